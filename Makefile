@@ -1,0 +1,24 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint docs benchmarks
+
+demo: .venv/.installed
+	$(BIN)/evoquay run quickstart --output results/quickstart
+
+test: .venv/.installed
+	$(BIN)/pytest -n auto
+
+# mypy and import-linter cannot follow the checkout's layout, so they read a built copy.
+lint: .venv/.installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	rm -rf build/copy
+	$(BIN)/pip install --quiet --no-deps --no-compile --target build/copy .
+	cd build/copy && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p evoquay
+	cd build/copy && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+
+.venv/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[all,dev]"
+	touch $@

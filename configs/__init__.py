@@ -1,0 +1,1 @@
+"""Shipped specs, presets and small instances."""

@@ -1,0 +1,23 @@
+"""The contracts and helpers that parts are written against. `evoquay` itself offers the same names."""
+
+from evoquay.core.catalogue.hooks import Lazy, hookimpl
+from evoquay.core.catalogue.local_module import LocalModule
+from evoquay.core.contracts.algorithm import Algorithm, PopulationSearch, Search, Solver, check_improver
+from evoquay.core.contracts.chart import Box, Chart, Line
+from evoquay.core.contracts.evaluator import Evaluator, Scores
+from evoquay.core.contracts.offers import Colony, Construction, ExactModel
+from evoquay.core.contracts.operators import Crossover, Improver, Mutation, Replacement, Selection
+from evoquay.core.contracts.part import Count, PopulationSize, Probability, Settings, named, require_fit
+from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
+from evoquay.core.contracts.problem import Case, Objective, Plan, Problem, Recipe, Verdict, plan_rows
+from evoquay.core.contracts.representation import Representation
+from evoquay.core.engine.budget import Stop
+from evoquay.core.engine.clock import pause_clocks, resume_clocks
+from evoquay.core.engine.context import Context
+from evoquay.core.engine.solution import Solution
+from evoquay.core.errors import InputError, RunError, require_extra, unknown
+from evoquay.core.files.cache import cache_folder
+from evoquay.core.files.source import Source
+from evoquay.core.files.table import Row, Table
+
+__all__ = ['Algorithm', 'Box', 'Case', 'Chart', 'Colony', 'Construction', 'Context', 'Count', 'Crossover', 'Evaluator', 'ExactModel', 'Floats', 'Genomes', 'Improver', 'InputError', 'Ints', 'Lazy', 'Line', 'LocalModule', 'Mutation', 'Objective', 'Plan', 'Population', 'PopulationSearch', 'PopulationSize', 'Probability', 'Problem', 'Recipe', 'Replacement', 'Representation', 'Row', 'RunError', 'Scores', 'Search', 'Selection', 'Settings', 'Solution', 'Solver', 'Source', 'Stop', 'Table', 'Verdict', 'cache_folder', 'check_improver', 'hookimpl', 'named', 'pause_clocks', 'plan_rows', 'require_extra', 'require_fit', 'resume_clocks', 'unknown']

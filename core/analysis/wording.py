@@ -1,0 +1,37 @@
+"""Numbers and lists as people read them."""
+
+import math
+from collections.abc import Sequence
+
+
+def number(value: float | None, digits: int = 5) -> str:
+    """Whole numbers in full, others to a few significant digits."""
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isfinite(value) and (value == round(value) or abs(value) >= 10 ** (digits - 1)) and abs(value) < 1e15:
+        return str(round(value))
+    return f"{value:.{digits}g}"
+
+
+def percent(value: float | None) -> str:
+    """A gap, to a hundredth of a per cent or, if small, a thousandth."""
+    if value is None or math.isnan(value):
+        return "–"
+    return f"{value:.3f}%" if 0 < abs(value) < 0.1 else f"{value:.2f}%"
+
+
+def p_value(value: float) -> str:
+    """Without false precision."""
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as `1 run` and `2 runs`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """Such as `a, b and c`."""
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} others"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,1 @@
+"""Finding parts and building them from YAML."""

@@ -1,0 +1,74 @@
+"""Pydantic's findings, reworded for people and traced to the line of the spec."""
+
+import typing
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from evoquay.core.errors import InputError, Place, quoted, unknown
+from evoquay.core.files.source import place_of
+from evoquay.core.files.yaml_reader import Mapping
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def validate(model: type[Model], data: Any, context: object = None, subject: str = "") -> Model:
+    """The model for `data`, or an `InputError` on the first thing wrong. `subject` leads the message."""
+    try:
+        return model.model_validate(data, context=context)
+    except ValidationError as failure:
+        # A misspelt key also leaves its right spelling missing; the former is the news.
+        errors = sorted(failure.errors(), key=lambda e: (e["type"] != "extra_forbidden", -len(e["loc"])))
+        path, place = _follow(data, errors[0]["loc"])
+        cause = _reworded(errors[0], model, path)
+        raise InputError(f"{subject}: {cause}" if subject else cause, place) from None
+
+
+def _follow(data: Any, location: tuple[int | str, ...]) -> tuple[list[str], Place | None]:
+    """The steps of `location` that are in the data, and the line of the last of them."""
+    path, place = [], place_of(data)
+    for step in location:
+        if isinstance(data, dict) and step in data:
+            place = (data.place_of(str(step)) if isinstance(data, Mapping) else None) or place
+        elif isinstance(data, list) and isinstance(step, int) and step < len(data):
+            place = place_of(data[step]) or place
+        else:
+            continue  # pydantic's label for a branch of a union, or a missing key
+        path.append(str(step))
+        data = data[step]
+    return path, place
+
+
+def _reworded(error: ErrorDetails, model: type[BaseModel], path: list[str]) -> str:
+    field = ".".join(path)
+    if error["type"] == "extra_forbidden":
+        within = f"in {'.'.join(path[:-1])}, " if path[:-1] else ""
+        return within + unknown("key", error["loc"][-1], _keys_at(model, error["loc"][:-1]))
+    if error["type"] == "missing":
+        return f"{'.'.join([*path, str(error['loc'][-1])])} is missing"
+    if error["type"] in ("value_error", "assertion_error"):
+        message = str(error["ctx"]["error"])
+        return f"{field}: {message}" if field else message
+    if error["type"] == "literal_error" and isinstance(error["input"], str):
+        choices = error["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        return unknown(field, error["input"], choices)
+    expected = error["msg"].removeprefix("Input ").partition(" or instance of")[0]
+    expected = expected.replace("valid dictionary", "mapping").replace("valid integer", "whole number")
+    if not expected.startswith("should"):
+        return f"{field}: {expected}"
+    return f"{field or 'this'} {expected.replace('valid ', '')}, not {quoted(error['input'])}"
+
+
+def _keys_at(model: type[BaseModel], location: tuple[int | str, ...]) -> set[str]:
+    models = [model]
+    for step in location:
+        fields = [each.model_fields[str(step)] for each in models if step in each.model_fields]
+        models = [inner for field in fields for inner in _models_in(field.annotation)] or models
+    return {key for each in models for key in each.model_fields}
+
+
+def _models_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and not typing.get_args(annotation) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [model for argument in typing.get_args(annotation) for model in _models_in(argument)]

@@ -1,0 +1,75 @@
+"""What commands show: results on standard output; progress, notices and errors on standard error."""
+
+import logging
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+from evoquay.core.errors import InputError
+
+EXIT_FAILED = 1
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+_WIDTH_WHEN_PIPED = 240
+
+output = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else _WIDTH_WHEN_PIPED)
+errors = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+class _NoticeHandler(logging.Handler):
+    """Says each thing once, although several workers may have it to say."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := self.format(record)) not in self._said:
+            self._said.add(message)
+            label = {logging.ERROR: ("error: ", "bold red"), logging.WARNING: ("warning: ", "yellow")}
+            errors.print(Text.assemble(label.get(record.levelno, ""), message), soft_wrap=True)
+
+
+def show_notices(debugging: bool) -> None:
+    """Show what evoquay logs."""
+    log = logging.getLogger("evoquay")
+    log.setLevel(logging.DEBUG if debugging else logging.INFO)
+    log.addHandler(_NoticeHandler())
+    log.propagate = False
+
+
+def show_error(message: str) -> None:
+    """An error on one line, which no terminal width breaks."""
+    errors.print(Text.assemble(("error: ", "bold red"), message), soft_wrap=True)
+
+
+def say(message: str) -> None:
+    """A line of a command's answer."""
+    output.print(message, soft_wrap=True)
+
+
+def write_data(text: str) -> None:
+    """Data for other programs, as UTF-8 whatever the terminal's encoding."""
+    try:
+        sys.stdout.buffer.write(text.encode())
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write the output: {error.strerror}") from None
+
+
+def show_table(columns: Sequence[str], rows: Iterable[Sequence[Any]], *, numeric: bool = True) -> None:
+    """A table whose first column is text, and whose others align to the right if `numeric`."""
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for position, column in enumerate(columns):
+        table.add_column(Text(column), justify="right" if numeric and position else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(str(cell)) for cell in row))
+    output.print(table)

@@ -1,0 +1,41 @@
+"""Ctrl-C ends a command within a second, even while numba is compiling and Python cannot answer."""
+
+import os
+import signal
+import socket
+import threading
+from types import FrameType
+
+from evoquay.core.cli.console import EXIT_INTERRUPTED, errors
+
+_GRACE_SECONDS = 0.6
+_handled = threading.Event()
+
+
+def exit_on_ctrl_c() -> None:
+    """Raise `KeyboardInterrupt` as usual, and leave anyway if that has not ended the command in time.
+
+    Leaving at once is safe: the store commits run by run, and files are replaced in one step.
+    """
+    listening, ringing = socket.socketpair()
+    ringing.setblocking(False)
+    signal.set_wakeup_fd(ringing.detach())
+    signal.signal(signal.SIGINT, _interrupt)
+    threading.Thread(target=_watch, args=(listening,), daemon=True).start()
+
+
+def let_command_finish() -> None:
+    """The interrupt was answered, and the command is saving what it has."""
+    _handled.set()
+
+
+def _interrupt(_number: int, _frame: FrameType | None) -> None:
+    raise KeyboardInterrupt
+
+
+def _watch(listening: socket.socket) -> None:
+    while listening.recv(1) != bytes([signal.SIGINT]):
+        pass
+    if not _handled.wait(_GRACE_SECONDS):
+        os.write(2, b"\x1b[?25h\ninterrupted\n" if errors.is_terminal else b"interrupted\n")
+        os._exit(EXIT_INTERRUPTED)

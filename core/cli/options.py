@@ -1,0 +1,26 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+SpecName = Annotated[str, Argument(metavar="SPEC", help="A YAML file, or a shipped config such as quickstart.")]
+ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="Such as qcsp, bacap, bacasp or robust-bap.")]
+InstanceFile = Annotated[Path, Argument(metavar="FILE", help="The instance.")]
+PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan or a front, as JSON.")]
+Folder = Annotated[Path, Argument(metavar="DIR", help="The folder that `run` wrote.")]
+Workers = Annotated[int, Option("--workers", metavar="N", help="How many processes to run on.")]
+Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Send the runs to a Dask cluster.")]
+Seed = Annotated[int, Option("--seed", metavar="K", min=0, help="The seed.")]
+Overrides = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a setting, such as problem.quay=900. May be repeated."),
+]
+Plugins = Annotated[
+    list[Path] | None, Option("--plugin", metavar="FILE.py", help="Load a local plugin. May be repeated.")
+]
+Choice = Annotated[
+    str | None,
+    Option("--pick", metavar="HOW", help="One plan of a front: knee, an objective, or weights such as a=2,b=1."),
+]

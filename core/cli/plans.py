@@ -1,0 +1,148 @@
+"""The commands on plan files: check, draw, pick and simulate."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+from evoquay.core.analysis.wording import counted, number, percent
+from evoquay.core.cli import options
+from evoquay.core.cli.console import EXIT_FAILED, say, show_error, show_table, write_data
+from evoquay.core.contracts.problem import Case, Plan
+from evoquay.core.engine import picking
+from evoquay.core.engine.checking import judge
+from evoquay.core.engine.job import Result
+from evoquay.core.errors import InputError, Place, located
+from evoquay.core.files.plans import as_json, plans_in, read_plan_file
+from evoquay.core.files.source import Source
+from evoquay.core.files.writing import write_file
+from evoquay.core.results.plan_files import plan_table, require_plan_path, write_plan
+from evoquay.core.spec.overrides import parse_overrides
+from evoquay.core.spec.single import single_case
+
+_MOST_FAULTS_SHOWN = 20
+_MOST_ROWS_SHOWN = 100
+_ENDINGS = {"optimal": "proven optimal", "finished": "the search had finished", "interrupted": "interrupted"}
+
+
+def check(
+    problem: options.ProblemName,
+    file: options.InstanceFile,
+    plan: options.PlanFile,
+    overrides: options.Overrides = None,
+    plugins: options.Plugins = None,
+) -> None:
+    """Check a plan, or each plan of a front, against the rules."""
+    case = single_case(problem, file, parse_overrides(overrides or []), plugins or [])
+    for objectives in _valid_objectives(case, read_plan_file(Source.read(plan)), plan):
+        say(f"valid: {_values(objectives)}")
+
+
+def draw(
+    problem: options.ProblemName,
+    file: options.InstanceFile,
+    plan: options.PlanFile,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help=".svg, .png, .pdf, .csv or .json.")],
+    choice: options.Choice = None,
+    overrides: options.Overrides = None,
+    plugins: options.Plugins = None,
+) -> None:
+    """Draw a saved plan, or write it as a table."""
+    require_plan_path(output)
+    case = single_case(problem, file, parse_overrides(overrides or []), plugins or [])
+    document = _one_plan(plan, choice)
+    [objectives] = _valid_objectives(case, document, plan)
+    chosen = {each.name: objectives[each.name] for each in case.objectives}
+    write_plan(case, case.problem.present(case.instance, {"objectives": chosen} | document), output)
+    say(f"Wrote {output}")
+
+
+def pick(
+    front: options.PlanFile,
+    choice: options.Choice = "knee",
+    output: Annotated[Path | None, Option("--output", "-o", metavar="PLAN.json", help="Else, printed.")] = None,
+) -> None:
+    """Choose one plan from a front."""
+    if output is not None and output.suffix.lower() != ".json":
+        raise InputError(f"pick writes JSON; `evoquay draw` with --pick writes {output.suffix or 'other'} files")
+    plan = _one_plan(front, choice)
+    if output is None:
+        write_data(as_json(plan) + "\n")
+    else:
+        write_file(output, as_json(plan) + "\n")
+        say(f"Wrote {output}: {_values(plan.get('objectives', {}))}")
+
+
+def simulate(
+    problem: options.ProblemName,
+    file: options.InstanceFile,
+    plan: options.PlanFile,
+    scenarios: Annotated[int, Option(metavar="N", min=2, max=10**6, help="How many to draw.")] = 10_000,
+    seed: options.Seed = 1,
+    choice: options.Choice = None,
+    overrides: options.Overrides = None,
+    plugins: options.Plugins = None,
+) -> None:
+    """Try a saved plan under random times or delays, and print the figures as JSON."""
+    case = single_case(problem, file, parse_overrides(overrides or []), plugins or [])
+    document = _one_plan(plan, choice)
+    _valid_objectives(case, document, plan)
+    with located(Place(str(plan))):
+        write_data(as_json(case.problem.simulate(case.instance, document, scenarios, seed)) + "\n")
+
+
+def chosen_plan(document: Plan, choice: str | None) -> Plan:
+    """The plan that `--pick` names, or the whole document without it."""
+    if choice is None:
+        return document
+    if "=" not in choice:
+        return picking.pick(document, choice)
+    try:
+        weights = {name.strip(): float(weight) for name, weight in (pair.split("=") for pair in choice.split(","))}
+    except ValueError:
+        raise InputError(f"weights are written as name=2,other=1, not as {choice}") from None
+    return picking.pick(document, weights)
+
+
+def show_result(result: Result, document: Plan, *, in_full: bool) -> None:
+    """What `solve` found, with the plan's rows if it goes to no file."""
+    if "front" in document:
+        rows = [[place, *map(number, values)] for place, values in enumerate(result.front, start=1)]
+        show_table(["plan", *result.ranked_by], rows[:_MOST_ROWS_SHOWN])
+        say(f"A front of {counted(len(rows), 'plan')}")
+    else:
+        columns, table = plan_table(document)
+        if in_full and 0 < len(table) <= _MOST_ROWS_SHOWN:
+            show_table(columns, ([_cell(row.get(column)) for column in columns] for row in table))
+        proof = f" (bound {number(result.bound)}, gap {percent(100 * document['gap'])})" if "gap" in document else ""
+        say(_values(document["objectives"]) + proof + (", infeasible" if result.status == "infeasible" else ""))
+    ending = _ENDINGS.get(result.reason, f"ended by the limit on {result.reason}")
+    say(f"{counted(result.evaluations, 'evaluation')} in {result.seconds:.2f} s; {ending}")
+
+
+def _one_plan(path: Path, choice: str | None) -> Plan:
+    with located(Place(str(path))):
+        return chosen_plan(read_plan_file(Source.read(path)), choice or "knee")
+
+
+def _valid_objectives(case: Case, document: Plan, path: Path) -> list[dict[str, float]]:
+    verdicts = [judge(case, plan) for plan in plans_in(document)]
+    faults = [
+        f"{path}{f', plan {place}' if 'front' in document else ''}: {fault}"
+        for place, verdict in enumerate(verdicts, start=1)
+        for fault in [*verdict.faults, *["its constraints are violated"] * (verdict.violation > 0)]
+    ]
+    for fault in faults[:_MOST_FAULTS_SHOWN]:
+        show_error(fault)
+    if faults:
+        say(f"invalid: {counted(len(faults), 'fault')}")
+        raise Exit(EXIT_FAILED)
+    return [verdict.objectives for verdict in verdicts]
+
+
+def _values(objectives: dict[str, float]) -> str:
+    return ", ".join(f"{name} {number(value, 7)}" for name, value in objectives.items())
+
+
+def _cell(value: Any) -> str:
+    return number(value) if isinstance(value, float) else "" if value is None else str(value)

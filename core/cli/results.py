@@ -1,0 +1,67 @@
+"""The commands on an experiment's folder: report and export."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from evoquay.core.cli import options
+from evoquay.core.cli.console import errors, say, show_table, write_data
+
+if TYPE_CHECKING:
+    from evoquay.core.results.records import Study
+
+
+def report(folder: options.Folder) -> None:
+    """Write DIR/report.html from the stored runs."""
+    from evoquay.core.results.records import read_study
+
+    show_study(read_study(folder))
+
+
+def export(
+    folder: options.Folder,
+    superseded: Annotated[bool, Option("--all", help="Also the runs of earlier versions of the spec.")] = False,
+    traces: Annotated[bool, Option("--traces", help="One row for each new best value, not for each run.")] = False,
+    plans: Annotated[Path | None, Option(metavar="DIR", help="Write each run's plan as JSON.")] = None,
+    figures: Annotated[Path | None, Option(metavar="DIR", help="Write the report's figures as SVG and PDF.")] = None,
+    tables: Annotated[Path | None, Option(metavar="DIR", help="Write the report's tables as CSV and LaTeX.")] = None,
+    iohanalyzer: Annotated[Path | None, Option(metavar="DIR", help="Write the traces for IOHanalyzer.")] = None,
+) -> None:
+    """Print the runs as CSV, or write plans, figures and tables."""
+    from evoquay.core.files.writing import as_csv
+    from evoquay.core.results import exports
+    from evoquay.core.results.records import read_study
+    from evoquay.core.results.rows import TRACE_COLUMNS, trace_rows
+
+    writers = [(plans, exports.write_plans), (iohanalyzer, exports.write_iohanalyzer)]
+    if figures or tables:
+        from evoquay.core.analysis.report import write_figures, write_tables
+
+        writers += [(figures, write_figures), (tables, write_tables)]
+    if wanted := [(target, write) for target, write in writers if target]:
+        study = read_study(folder)
+        for target, write in wanted:
+            write(study, target)
+            errors.print(f"Wrote {target}", soft_wrap=True)
+    elif traces:
+        write_data(as_csv(TRACE_COLUMNS, trace_rows(read_study(folder))))
+    else:
+        write_data(exports.runs_as_csv(folder, superseded=superseded))
+
+
+def show_study(study: "Study") -> None:
+    """Print the summary and the verdict, and write the report."""
+    from evoquay.core.analysis.comparison import comparisons
+    from evoquay.core.analysis.report import write_report
+    from evoquay.core.analysis.tables import summary_table
+    from evoquay.core.analysis.verdict import caveats, verdict
+
+    compared = comparisons(study)
+    for comparison in compared:
+        summary = summary_table(comparison)
+        show_table(summary.columns, summary.cells())
+        say(f"\n{verdict(comparison)}")
+    for caveat in caveats(study, compared):
+        say(caveat)
+    say(f"Report: {write_report(study, compared)}")

@@ -1,0 +1,130 @@
+"""The commands that search: run, solve and tune; and validate, which stops just short."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from evoquay.core.analysis.wording import counted
+from evoquay.core.cli import options
+from evoquay.core.cli.console import EXIT_FAILED, EXIT_INTERRUPTED, say
+from evoquay.core.cli.interrupts import let_command_finish
+from evoquay.core.errors import require_extra
+from evoquay.core.execution.dispatch import dispatcher
+from evoquay.core.execution.studies import default_folder, run_experiment, solve_experiment
+from evoquay.core.spec.assembly import assemble
+from evoquay.core.spec.document import read_document
+from evoquay.core.spec.overrides import parse_overrides
+from evoquay.core.spec.single import DEFAULT_SECONDS, solving
+
+_log = logging.getLogger("evoquay")
+_Output = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="By default, results/NAME.")]
+
+
+def run(
+    spec: options.SpecName,
+    output: _Output = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    overrides: options.Overrides = None,
+) -> None:
+    """Run an experiment, or resume it, and write its report."""
+    from evoquay.core.cli.progress import progress_bar
+    from evoquay.core.cli.results import show_study
+    from evoquay.core.results.records import read_study
+
+    experiment = assemble(read_document(spec, parse_overrides(overrides or [])))
+    folder = output or default_folder(experiment)
+    try:
+        with progress_bar() as watcher, dispatcher(workers, scheduler, watcher) as where:
+            run_experiment(experiment, folder, where)
+    except KeyboardInterrupt:
+        _log.info("interrupted. The finished runs are in %s; the same command goes on from there", folder)
+        raise Exit(EXIT_INTERRUPTED) from None
+    study = read_study(folder)
+    show_study(study)
+    if any(record.status == "failed" for record in study.records):
+        raise Exit(EXIT_FAILED)
+
+
+def solve(
+    problem: options.ProblemName,
+    file: options.InstanceFile,
+    algorithm: Annotated[str, Option("--algorithm", "-a", metavar="PRESET|FILE.yaml", help="How to search.")] = "default",
+    seconds: Annotated[
+        float | None, Option(metavar="S", help=f"Search time. Without any limit, {DEFAULT_SECONDS}.")
+    ] = None,
+    evaluations: Annotated[float | None, Option(metavar="N", help="A limit that repeats exactly.")] = None,
+    seed: options.Seed = 1,
+    workers: Annotated[int, Option(metavar="N", help="Run N seeds at once, and keep the best.")] = 1,
+    overrides: options.Overrides = None,
+    output: Annotated[
+        list[Path] | None, Option("--output", "-o", metavar="PLAN", help=".json, .csv, .svg or .png. May be repeated.")
+    ] = None,
+    start: Annotated[list[Path] | None, Option(metavar="PLAN", help="A known plan to start from.")] = None,
+    choice: options.Choice = None,
+    plugins: options.Plugins = None,
+) -> None:
+    """Find a plan for one instance."""
+    from evoquay.core.cli.plans import chosen_plan, show_result
+    from evoquay.core.cli.progress import progress_bar
+    from evoquay.core.results.plan_files import require_plan_path, write_plan
+
+    for path in output or []:
+        require_plan_path(path)
+    budget, extras = {"seconds": seconds, "evaluations": evaluations}, {"start_from": start, "plugins": plugins}
+    with progress_bar() as watcher, dispatcher(workers, watcher=watcher) as where:
+        seeds = range(seed, seed + workers)
+        experiment = solving(problem, file, algorithm, budget, seeds, parse_overrides(overrides or []), extras)
+        case = experiment.subjects[0].case
+        blank = {"objectives": {objective.name: 0 for objective in case.objectives}}
+        chosen_plan({"directions": blank["objectives"], "front": [blank]}, choice)  # refuse it before searching
+        result = solve_experiment(experiment, where, keep_interrupted=True)
+    if result.status == "failed":
+        raise Exit(EXIT_FAILED)
+    if result.reason == "interrupted":
+        let_command_finish()
+    document = chosen_plan(result.plan, choice)
+    show_result(result, document, in_full=not output)
+    for path in output or []:
+        write_plan(case, document, path)
+        say(f"Wrote {path}")
+    if result.reason == "interrupted":
+        raise Exit(EXIT_INTERRUPTED)
+
+
+def validate(spec: options.SpecName, overrides: options.Overrides = None) -> None:
+    """Check a spec and its files without running it."""
+    experiment = assemble(read_document(spec, parse_overrides(overrides or [])))
+    sizes = {"instance": experiment.subjects, "algorithm": experiment.contenders, "seed": experiment.seeds}
+    factors = " x ".join(counted(len(items), noun) for noun, items in sizes.items())
+    say(f"{spec} is valid: {factors} = {counted(len(experiment), 'run')}")
+
+
+def tune(
+    spec: options.SpecName,
+    output: _Output = None,
+    trials: Annotated[int | None, Option(metavar="N", min=1, help="How many settings to try in all.")] = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    overrides: options.Overrides = None,
+) -> None:
+    """Search the `tune` ranges of a spec, and write the winner as a preset."""
+    from evoquay.core.cli.progress import progress_bar
+    from evoquay.core.cli.results import show_study
+
+    require_extra("optuna", "tune")
+    from evoquay.core.tuning.session import TuningSession
+
+    changes = [*(overrides or []), *([f"tuning.trials={trials}"] if trials else [])]
+    session = TuningSession(read_document(spec, parse_overrides(changes)), output)
+    try:
+        with progress_bar() as watcher, dispatcher(workers, scheduler, watcher) as where:
+            outcome = session.run(where)
+    except KeyboardInterrupt:
+        _log.info("interrupted. The trials so far are in %s; the same command goes on from there", session.folder)
+        raise Exit(EXIT_INTERRUPTED) from None
+    say(outcome.summary)
+    show_study(outcome.comparison)
+    say(f"Preset: {outcome.preset}")

@@ -1,0 +1,160 @@
+"""The contract of an algorithm: its settings, and the search that they start."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, Generic, TypeVar
+
+from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.operators import Improver, Variation
+from evoquay.core.contracts.part import Misfit, Part, require_fit
+from evoquay.core.contracts.population import Genomes, Population
+from evoquay.core.contracts.problem import Case
+from evoquay.core.engine.context import Context
+from evoquay.core.engine.solution import Solution
+from evoquay.core.errors import InputError
+
+
+class Algorithm(Part):
+    """The settings of a search. Subclass it for a hybrid, and `Solver` for a search with an evaluator."""
+
+    kind: ClassVar[str] = "algorithm"
+
+    @abstractmethod
+    def start(self, context: Context) -> "Search[Any]":
+        """A search that has not evaluated anything yet."""
+
+    @abstractmethod
+    def check(self, case: Case) -> list[Evaluator[Any]]:
+        """Raise an `InputError` if the parts do not fit. Returns the evaluators of its genomes, bound."""
+
+
+class Solver(Algorithm):
+    """An algorithm that searches among the genomes of one evaluator."""
+
+    handles_fronts: ClassVar[bool] = False
+
+    evaluator: Evaluator[Any]
+    """How genomes become plans. By default, the problem's usual one."""
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        """Why this algorithm cannot work with the bound evaluator, or None."""
+        return None
+
+    def check(self, case: Case) -> list[Evaluator[Any]]:
+        require_fit(self.evaluator, lambda each: each.objection(case) or self._against(each.bind(case, 0)))
+        evaluator = self.evaluator.bind(case, 0)
+        if len(evaluator.objectives) > 1 and not self.handles_fronts:
+            reason = "it takes one objective; choose one with `objectives` under `problem`"
+            raise Misfit(self, reason, lambda other: _refusal(other.check, case))
+        for name in type(self).model_fields:
+            operator = getattr(self, name)
+            if isinstance(operator, Variation):
+                require_fit(operator, lambda each: each.objection(evaluator.space))
+            elif isinstance(operator, Improver):
+                check_improver(operator, evaluator)
+        return [evaluator]
+
+    def _against(self, evaluator: Evaluator[Any]) -> str | None:
+        reason = self.objection(evaluator)
+        return reason and f"{self} {reason}"
+
+
+def check_improver(improver: Improver, host: Evaluator[Any]) -> None:
+    """Raise an `InputError` unless the improver can work on genomes of the bound evaluator `host`."""
+    case, evaluator = host.case, host
+    if improver.evaluator is not None:
+
+        def objection(candidate: Evaluator[Any]) -> str | None:
+            if reason := candidate.objection(case):
+                return reason
+            bound = candidate.bind(case, 0)
+            if not bound.can_encode:
+                return "it cannot take plans from the algorithm"
+            if bound.objectives != host.objectives and not host.can_encode:
+                return f"it scores another objective, and {host} cannot take its plans back"
+            return None
+
+        require_fit(improver.evaluator, objection)
+        evaluator = improver.evaluator.bind(case, 0)
+    require_fit(improver, lambda each: each.objection(evaluator))
+
+
+def _refusal(check: Callable[[Case], object], case: Case) -> str | None:
+    try:
+        check(case)
+    except InputError as error:
+        return error.cause
+    return None
+
+
+A = TypeVar("A", bound=Algorithm)
+
+
+class Search(ABC, Generic[A]):
+    """A search under way. It is saved by pickling, so it holds all its state and no open resource."""
+
+    def __init__(self, settings: A, context: Context) -> None:
+        self.settings = settings
+        self.context = context
+        self.finished = False
+
+    @abstractmethod
+    def advance(self) -> None:
+        """Make one generation. Set `finished` when there is nothing left to do."""
+
+    @abstractmethod
+    def adopt(self, solutions: Sequence[Solution]) -> None:
+        """Take in solutions from outside, as far as the search can."""
+
+    def best(self, count: int) -> list[Solution]:
+        """Up to `count` good solutions, best first."""
+        return self.context.best()[:count]
+
+    def step(self) -> None:
+        """`advance`, with the time put on this member's account. Hybrids call this."""
+        with self.context.timed():
+            self.advance()
+
+
+S = TypeVar("S", bound=Solver)
+
+
+class PopulationSearch(Search[S]):
+    """A search that holds a population. Write `evolve`; seeding and migration come with it."""
+
+    def __init__(self, settings: S, context: Context, size: int, *, seeded: bool = False) -> None:
+        super().__init__(settings, context.using(settings.evaluator))
+        self.size = size
+        self.population: Population | None = None
+        self._seeded = seeded
+        self._arrivals: list[Solution] = []
+
+    @abstractmethod
+    def evolve(self, population: Population) -> Population:
+        """The next population. Genomes are scored by `self.context.evaluate`."""
+
+    def populate(self, known: Genomes) -> Population:
+        """The first population: the known genomes, then the evaluator's seeds, then random ones."""
+        return self.context.evaluate(self.context.fill(known, self.size, seeded=self._seeded))
+
+    def welcome(self, population: Population, migrants: Population) -> Population:
+        """The population with the migrants in place of its worst members."""
+        return Population.join(population, migrants).best(len(population))
+
+    def advance(self) -> None:
+        arrivals, self._arrivals = self.context.encode(self._arrivals[: self.size]), []
+        if self.population is None:
+            self.population = self.populate(arrivals)
+            return
+        if len(arrivals):
+            self.population = self.welcome(self.population, self.context.evaluate(arrivals))
+        self.population = self.evolve(self.population)
+
+    def adopt(self, solutions: Sequence[Solution]) -> None:
+        self._arrivals = [*solutions, *self._arrivals][: self.size]
+
+    def best(self, count: int) -> list[Solution]:
+        held = [] if self.population is None else self.context.solutions(self.population.best(count))
+        found = self.context.best()
+        scores = {solution.rank for solution in found}
+        return [*found, *(solution for solution in held if solution.rank not in scores)][:count]

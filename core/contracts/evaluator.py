@@ -1,0 +1,132 @@
+"""The contract of an evaluator, which joins an instance to a representation."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, ClassVar, Generic, NamedTuple, Self
+
+import numpy as np
+
+from evoquay.core.contracts.offers import Construction, ExactModel
+from evoquay.core.contracts.part import Part
+from evoquay.core.contracts.population import Floats, Genomes, Ints
+from evoquay.core.contracts.problem import Case, Instance, Objective, Plan
+from evoquay.core.contracts.representation import Representation
+
+
+class Scores(NamedTuple):
+    """Objective values with more to say: how far each genome is from feasible, and what it cost to score."""
+
+    values: Floats
+    violation: Floats | None = None
+    evaluations: Ints | None = None
+
+
+class Evaluator(Part, Generic[Instance]):
+    """Scores batches of genomes and turns a genome into a plan.
+
+    The engine works on a copy that is bound to one instance. Keep what is derived from
+    `self.instance` in a `functools.cached_property`. All but the three abstract methods are optional.
+    """
+
+    kind: ClassVar[str] = "evaluator"
+    problems: ClassVar[tuple[str, ...]] = ()
+
+    _case: Case
+    _seed: int
+
+    @abstractmethod
+    def representation(self) -> Representation:
+        """The space of genomes for this instance."""
+
+    @abstractmethod
+    def evaluate(self, genomes: Genomes) -> Floats | Scores:
+        """The values of `self.objectives`, in the user's sign: (genomes,) or (genomes, objectives)."""
+
+    @abstractmethod
+    def decode(self, genome: Any) -> Plan:
+        """The plan that one genome stands for."""
+
+    def encode(self, plan: Plan) -> Any:
+        """One genome that comes as near to a valid plan as this evaluator can."""
+        raise NotImplementedError
+
+    def translate(self, genomes: Genomes, target: "Evaluator[Any]") -> Genomes:
+        """The same solutions as genomes of `target`, by way of their plans."""
+        return np.stack([target.encode(self.decode(genome)) for genome in genomes])
+
+    def canonical(self, genomes: Genomes) -> Genomes:
+        """The genomes as decoding understands them, with any repair written in."""
+        return genomes
+
+    def seeds(self, rng: np.random.Generator) -> Genomes:
+        """Genomes from simple rules, for a seeded first population."""
+        return self.space.sample(0, rng)
+
+    def priors(self) -> Mapping[str, Floats]:
+        """Named guesses of how likely each choice is: (genes, choices), rows summing to 1."""
+        return {}
+
+    def relaxed(self) -> "Evaluator[Any] | None":
+        """A cheaper evaluator of the same genomes. Its objective has another name, so it is no result."""
+        return None
+
+    def constructions(self) -> Mapping[str, Construction]:
+        """Named ways for ants to build genomes."""
+        return {}
+
+    def exact_model(self) -> ExactModel | None:
+        """The instance as a model for CP-SAT."""
+        return None
+
+    def lower_bound(self) -> float | None:
+        """A cost that no plan can beat."""
+        return None
+
+    def objection(self, case: Case) -> str | None:
+        """Why this evaluator cannot serve the case, or None."""
+        if case.problem.type not in self.problems:
+            return f"it is for {' and '.join(self.problems)}, not for {case.problem.type}"
+        return None
+
+    def bind(self, case: Case, seed: int) -> Self:
+        """A copy for one instance. `seed` is the run's, for evaluators that draw scenarios."""
+        parameters = {name: getattr(self, name) for name in type(self).model_fields}
+        bound = self.model_construct(**parameters)
+        bound._case, bound._seed, bound._place, bound._places = case, seed, self._place, self._places
+        return bound
+
+    @property
+    def case(self) -> Case:
+        """The instance with its problem and objectives."""
+        return self._case
+
+    @property
+    def seed(self) -> int:
+        """The seed of the run."""
+        return self._seed
+
+    @cached_property
+    def instance(self) -> Instance:
+        """What the problem read."""
+        instance: Instance = self._case.instance
+        return instance
+
+    @cached_property
+    def space(self) -> Representation:
+        """The result of `representation`."""
+        return self.representation()
+
+    @cached_property
+    def objectives(self) -> tuple[Objective, ...]:
+        """What `evaluate` returns: the objectives that the spec chose."""
+        return self._case.objectives
+
+    @property
+    def can_encode(self) -> bool:
+        """Whether this evaluator takes plans."""
+        return type(self).encode is not Evaluator.encode
+
+    def chosen_columns(self, names: Sequence[str], values: Floats) -> Floats:
+        """Of `values`, whose columns are `names`, the columns that the spec chose."""
+        return values[:, [names.index(objective.name) for objective in self.objectives]]

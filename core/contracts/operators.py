@@ -1,0 +1,121 @@
+"""The contracts of operators. Each works on a whole batch, and knows nothing of its caller."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.part import Part
+from evoquay.core.contracts.population import Genomes, Ints, Population
+from evoquay.core.contracts.representation import Representation
+from evoquay.core.errors import RunError
+
+if TYPE_CHECKING:
+    from evoquay.core.engine.context import Context
+
+
+class Selection(Part):
+    """Picks parents by rank."""
+
+    kind: ClassVar[str] = "selection"
+
+    @abstractmethod
+    def select(self, ranks: Ints, count: int, rng: np.random.Generator) -> Ints:
+        """`count` rows of a population in which rank 0 is the best. Neighbours in the result mate."""
+
+    def parents(self, ranks: Ints, count: int, rng: np.random.Generator) -> Ints:
+        """`select`, checked. Algorithms call this."""
+        rows = np.asarray(self.select(ranks.copy(), count, rng))
+        is_batch = rows.shape == (count,) and rows.dtype.kind in "iu"
+        if not is_batch or ((rows < 0) | (rows >= len(ranks))).any():
+            raise RunError(f"{self} must return {count} whole numbers from 0 to {len(ranks) - 1}")
+        return rows
+
+
+class Replacement(Part):
+    """Decides who lives on, of parents and their offspring."""
+
+    kind: ClassVar[str] = "replacement"
+
+    @abstractmethod
+    def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
+        """The next population, of the same size. `offspring[i]` comes from `parents[i]` and its mate."""
+
+
+class Variation(Part):
+    """What crossovers and mutations share."""
+
+    fits: ClassVar[tuple[type[Representation], ...]] = (Representation,)
+
+    def objection(self, space: Representation) -> str | None:
+        """Why this operator cannot work in the space, or None."""
+        if isinstance(space, self.fits):
+            return None
+        return f"it works on {' or '.join(each.__name__ for each in self.fits)}, and the genome is {space}"
+
+    def _checked(self, genomes: Any, count: int, space: Representation) -> Genomes:
+        if not isinstance(genomes, np.ndarray) or genomes.shape[:1] != (count,):
+            raise RunError(f"{self} must return an array of {count} genomes")
+        if fault := space.fault(genomes):
+            raise RunError(f"{self} returned an invalid genome: {fault}")
+        return np.ascontiguousarray(genomes)
+
+
+class Crossover(Variation):
+    """Makes two children of each pair of parents."""
+
+    kind: ClassVar[str] = "crossover"
+
+    @abstractmethod
+    def cross(
+        self, mothers: Genomes, fathers: Genomes, space: Any, rng: np.random.Generator
+    ) -> tuple[Genomes, Genomes]:
+        """Two batches of children. The parents are copies, and may be changed and returned."""
+
+    def children(
+        self, mothers: Genomes, fathers: Genomes, space: Representation, rng: np.random.Generator
+    ) -> tuple[Genomes, Genomes]:
+        """`cross` on copies, checked. Algorithms call this."""
+        if not len(mothers):
+            return mothers, fathers
+        pair = self.cross(mothers.copy(), fathers.copy(), space, rng)
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise RunError(f"{self} must return two batches of children")
+        return self._checked(pair[0], len(mothers), space), self._checked(pair[1], len(mothers), space)
+
+
+class Mutation(Variation):
+    """Changes each genome a little. The algorithm decides which genomes mutate."""
+
+    kind: ClassVar[str] = "mutation"
+
+    @abstractmethod
+    def mutate(self, genomes: Genomes, space: Any, rng: np.random.Generator) -> Genomes:
+        """The changed batch. `genomes` is a copy, and may be changed and returned."""
+
+    def mutants(self, genomes: Genomes, space: Representation, rng: np.random.Generator) -> Genomes:
+        """`mutate` on a copy, checked. Algorithms call this."""
+        if not len(genomes):
+            return genomes
+        return self._checked(self.mutate(genomes.copy(), space, rng), len(genomes), space)
+
+
+class Improver(Part):
+    """Local search from scored genomes."""
+
+    kind: ClassVar[str] = "improver"
+
+    evaluator: Evaluator[Any] | None = None
+    """Search among this evaluator's genomes instead of the algorithm's; plans carry solutions across."""
+
+    @abstractmethod
+    def improve(self, population: Population, context: "Context") -> Population:
+        """For each member one that is no worse.
+
+        Score through `context.evaluate`; or in a kernel, between `context.allow` and `context.record`.
+        """
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        """Why this search cannot work with the bound evaluator, or None."""
+        return None

@@ -1,0 +1,115 @@
+"""What all parts share: strict parameters, a registered name, and a way to say that they do not fit."""
+
+import builtins
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, ClassVar, Protocol, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+
+from evoquay.core.errors import InputError, Place
+from evoquay.core.files import limits
+from evoquay.core.files.source import Source
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=1, le=limits.NUMBER)]
+PopulationSize = Annotated[int, Field(ge=1, le=limits.POPULATION)]
+
+
+class Settings(BaseModel):
+    """Parameters as YAML writes them. Unknown keys and values of the wrong type are refused."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        strict=True,
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+
+class PartBuilder(Protocol):
+    """Turns a name or a mapping from a spec into a part of the given kind."""
+
+    def build(self, kind: type["Part"], value: Any) -> "Part": ...
+
+
+class Part(Settings):
+    """Something that a spec can name. Its fields are its parameters, and may hold other parts."""
+
+    kind: ClassVar[str]
+
+    type: str = ""
+    """The name under which the part is registered."""
+
+    _place: Place | None = None
+    _places: dict[str, Place | None] = {}
+
+    def __class_getitem__(cls, _: Any) -> Any:
+        """Type arguments are for type checkers; pydantic would make a new class of each."""
+        return cls
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.type or builtins.type(self).__name__!r}"
+
+    def error(self, cause: str, parameter: str | None = None) -> InputError:
+        """An error that points at this part, or at one of its parameters, in the user's spec."""
+        return InputError(cause, self._places.get(parameter or "") or self._place)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _look_up(cls, value: Any, validate: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        if "kind" not in vars(cls) or isinstance(value, cls):
+            return validate(value)
+        if info.context is None:
+            raise ValueError(f"expected a {cls.kind}; only a spec can give one by name")
+        builder: PartBuilder = info.context
+        return builder.build(cls, value)
+
+
+def named(default: str | dict[str, Any]) -> Any:
+    """The default of a parameter that holds a part, written as a spec would write it."""
+    return Field(default=default, validate_default=True)
+
+
+P = TypeVar("P", bound=Part)
+
+
+class Misfit(InputError):
+    """A part that does not fit where it stands. Validation adds the names of those that would."""
+
+    def __init__(self, part: Part, reason: str, objection: Callable[[Any], str | None]) -> None:
+        super().__init__(f"{part} does not fit: {reason}", part._place)
+        self.part = part
+        self.objection = objection
+
+
+def require_fit(part: P, objection: Callable[[P], str | None]) -> None:
+    """Raise `Misfit` if `objection` gives a reason against the part."""
+    if reason := objection(part):
+        raise Misfit(part, reason, objection)
+
+
+def resolved(value: Any) -> Any:
+    """Settings as plain data with every default written out. A file stands as the hash of its content."""
+    if isinstance(value, BaseModel):
+        return {name: resolved(getattr(value, name)) for name in type(value).model_fields}
+    if isinstance(value, Source):
+        return f"sha256:{value.digest}"
+    if isinstance(value, dict):
+        return {str(key): resolved(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [resolved(item) for item in value]
+    return str(value) if isinstance(value, str) else value
+
+
+def nested(value: Any) -> Iterator[Any]:
+    """The value and all that its parameters hold, at any depth."""
+    yield value
+    if isinstance(value, BaseModel):
+        value = [getattr(value, name) for name in type(value).model_fields]
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list | tuple):
+        for item in value:
+            yield from nested(item)

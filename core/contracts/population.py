@@ -1,0 +1,87 @@
+"""A batch of genomes with their scores."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Genomes = NDArray[Any]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, slots=True)
+class Population:
+    """Scored genomes. Lower costs are better: a maximised objective is negated here.
+
+    `genomes` has one entry per member, `costs` is (members, objectives), and `violation` is 0 for a
+    feasible member. A member whose score was not a number has infinite costs and violation.
+    """
+
+    genomes: Genomes
+    costs: Floats
+    violation: Floats
+
+    def __len__(self) -> int:
+        return len(self.genomes)
+
+    def __getitem__(self, rows: slice | NDArray[Any] | list[int]) -> "Population":
+        return Population(self.genomes[rows], self.costs[rows], self.violation[rows])
+
+    @staticmethod
+    def join(*populations: "Population") -> "Population":
+        """All the members, in order."""
+        return Population(
+            np.concatenate([each.genomes for each in populations]),
+            np.concatenate([each.costs for each in populations]),
+            np.concatenate([each.violation for each in populations]),
+        )
+
+    def replaced(self, rows: slice | NDArray[Any], others: "Population") -> "Population":
+        """A copy in which `others` stand at `rows`."""
+        genomes, costs, violation = self.genomes.copy(), self.costs.copy(), self.violation.copy()
+        genomes[rows], costs[rows], violation[rows] = others.genomes, others.costs, others.violation
+        return Population(genomes, costs, violation)
+
+    def beats(self, other: "Population") -> Flags:
+        """Row by row: is this member less infeasible than the other, or as feasible and dominant?"""
+        dominates = (self.costs <= other.costs).all(axis=1) & (self.costs < other.costs).any(axis=1)
+        wins: Flags = np.where(self.violation == other.violation, dominates, self.violation < other.violation)
+        return wins
+
+    def order(self) -> Ints:
+        """The rows from best to worst; with several objectives, by front and then by crowding."""
+        if self.costs.shape[1] == 1:
+            return np.lexsort((self.costs[:, 0], self.violation))
+        import moocore
+
+        fronts = np.zeros(len(self), np.int64)
+        room = np.zeros(len(self))
+        feasible = np.flatnonzero(self.violation == 0)
+        if len(feasible):
+            fronts[feasible] = moocore.pareto_rank(self.costs[feasible])
+        for front in np.unique(fronts[feasible]):
+            members = feasible[fronts[feasible] == front]
+            room[members] = crowding_distance(self.costs[members])
+        return np.lexsort((-room, fronts, self.violation))
+
+    def ranks(self) -> Ints:
+        """Each member's place in `order`: 0 is the best."""
+        return np.argsort(self.order())
+
+    def best(self, count: int = 1) -> "Population":
+        """The best members, best first."""
+        return self[self.order()[:count]]
+
+
+def crowding_distance(costs: Floats) -> Floats:
+    """How much room each point of a front has between its neighbours (Deb and others, 2002)."""
+    room = np.zeros(len(costs))
+    for column in costs.T:
+        order = np.argsort(column, kind="stable")
+        if span := column[order[-1]] - column[order[0]]:
+            room[order[1:-1]] += (column[order[2:]] - column[order[:-2]]) / span
+            room[order[[0, -1]]] = np.inf
+    return room

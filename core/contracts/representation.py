@@ -1,0 +1,43 @@
+"""The contract of a space of genomes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from typing import ClassVar
+
+import numpy as np
+
+from evoquay.core.contracts.population import Floats, Genomes
+
+
+class Representation(ABC):
+    """A space of genomes. A batch is an array whose first axis runs over the genomes."""
+
+    kind: ClassVar[str] = "representation"
+
+    @abstractmethod
+    def sample(self, count: int, rng: np.random.Generator) -> Genomes:
+        """A batch of random genomes."""
+
+    @abstractmethod
+    def fault(self, genomes: Genomes) -> str | None:
+        """Why this is not a batch of genomes of this space, or None if it is."""
+
+    def identities(self, genomes: Genomes) -> list[Hashable]:
+        """One value per genome, equal where the genomes are."""
+        return [genome.tobytes() for genome in genomes]
+
+    @property
+    def key_count(self) -> int | None:
+        """How many random keys describe a genome, or None if keys cannot."""
+        return None
+
+    def from_keys(self, keys: Floats) -> Genomes:
+        """The genomes that (count, `key_count`) numbers in [0, 1) stand for."""
+        raise NotImplementedError
+
+    def to_keys(self, genomes: Genomes) -> Floats:
+        """Keys from which `from_keys` gives these genomes."""
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return type(self).__name__

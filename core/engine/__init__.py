@@ -1,0 +1,1 @@
+"""One run: its budget, accounts, checkpoints and checked result."""

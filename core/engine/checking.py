@@ -1,0 +1,66 @@
+"""No result without a check: the problem's own checker judges each final plan."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Verdict
+from evoquay.core.engine.solution import Solution
+from evoquay.core.errors import RunError, explain, quoted
+
+
+def judge(case: Case, plan: Plan) -> Verdict:
+    """The checker's verdict. A plan that claims other objectives than it has is at fault too."""
+    if plan.get("problem", case.problem.type) != case.problem.type:
+        return Verdict({}, [f"the plan is for {quoted(plan['problem'])}, not for {case.problem.type}"])
+    try:
+        verdict = case.problem.check(case.instance, plan)
+    except InvalidPlan as error:
+        return Verdict({}, [str(error)])
+    except (LookupError, TypeError, ValueError) as error:
+        return Verdict({}, [f"the checker cannot read the plan: {explain(error)}"])
+    claimed = plan.get("objectives", {})
+    if not isinstance(claimed, dict):
+        return Verdict({}, ["`objectives` must map names to numbers"])
+    noisy = {objective.name for objective in case.objectives if objective.noisy}
+    false_claims = [
+        f"the plan claims {name} {quoted(claimed[name])}, and has {value}"
+        for name, value in verdict.objectives.items()
+        if name in claimed and name not in noisy and not _agree(claimed[name], value)
+    ]
+    return verdict._replace(faults=[*verdict.faults, *false_claims])
+
+
+def checked_plan(case: Case, solution: Solution, objectives: Sequence[Objective]) -> Plan:
+    """The solution's plan as users get it. Raises `RunError` if the checker or its numbers disagree."""
+    scored = {each.name: cost * each.sign for each, cost in zip(objectives, solution.costs, strict=True)}
+    plan = _as_plain_data(solution.plan())
+    for key in ("problem", "instance", "objectives", "bound", "gap", "optimal"):
+        plan.pop(key, None)  # a supplied plan brings those of another run
+    verdict = judge(case, plan | {"objectives": scored})
+    if verdict.faults:
+        raise RunError(f"the checker refused the best plan: {'; '.join(verdict.faults[:3])}")
+    if (verdict.violation > 0) != (solution.violation > 0):
+        raise RunError("the checker and the evaluator disagree on whether the best plan is feasible")
+    chosen = [each.name for each in case.objectives if each.name in verdict.objectives]
+    header: Plan = {"objectives": {name: verdict.objectives[name] for name in chosen}}
+    if verdict.violation > 0:
+        header |= {"feasible": False, "violation": verdict.violation}
+    plan = _as_plain_data(case.problem.present(case.instance, header | plan))
+    if missing := scored.keys() - plan["objectives"].keys():
+        raise RunError(f"the checker of {case.problem} gives no value for {', '.join(sorted(missing))}")
+    return plan
+
+
+def _agree(claimed: Any, found: float) -> bool:
+    is_number = type(claimed) is float or (type(claimed) is int and abs(claimed) < 2**1000)
+    return is_number and math.isclose(claimed, found, rel_tol=1e-9, abs_tol=1e-6)
+
+
+def _as_plain_data(plan: Plan) -> Plan:
+    """What is checked is what will be stored."""
+    if not isinstance(plan, dict):
+        raise RunError(f"a plan must be a dict, not {quoted(plan)}")
+    data: Plan = json.loads(json.dumps(plan, default=lambda value: value.tolist()))
+    return data

@@ -1,0 +1,221 @@
+"""A search's only door to the run: scores, randomness, the budget, and its own members."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.operators import Improver
+from evoquay.core.contracts.part import resolved
+from evoquay.core.contracts.population import Genomes, Ints, Population
+from evoquay.core.contracts.problem import Case
+from evoquay.core.contracts.representation import Representation
+from evoquay.core.engine.budget import Budget, Stop
+from evoquay.core.engine.improvement import Improvement
+from evoquay.core.engine.ledger import Ledger, new_records
+from evoquay.core.engine.scoring import Scorer
+from evoquay.core.engine.solution import Solution
+
+
+@dataclass
+class _Member:
+    """A place in the tree of a hybrid, with the stretch of the run's budget that it may use."""
+
+    name: str = ""
+    parent: "_Member | None" = None
+    opens: float = 0.0
+    closes: float = 1.0
+    best: Solution | None = None
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a search sees of its run. Everything is counted, and `Stop` ends the search when time is up."""
+
+    case: Case
+    rng: np.random.Generator
+    _seed: int
+    _ledger: Ledger
+    _member: _Member = field(default_factory=_Member)
+    _scorer: Scorer | None = None
+    _improvements: tuple[Improvement, ...] = ()
+    _scorers: dict[str, Scorer] = field(default_factory=dict)
+
+    @property
+    def evaluator(self) -> Evaluator[Any]:
+        """The bound evaluator that `using` chose."""
+        assert self._scorer is not None, "call Context.using first"
+        return self._scorer.evaluator
+
+    @property
+    def space(self) -> Representation:
+        """The evaluator's representation."""
+        return self.evaluator.space
+
+    @property
+    def budget(self) -> Budget:
+        """The limits of the whole run."""
+        return self._ledger.budget
+
+    @property
+    def evaluations(self) -> int:
+        """What the whole run has spent."""
+        return self._ledger.evaluations
+
+    @property
+    def progress(self) -> float:
+        """How much of this member's budget is spent, from 0 to 1."""
+        member = self._member
+        length = max(member.closes - member.opens, 1e-12)
+        return min(1.0, max(0.0, (self._ledger.progress() - member.opens) / length))
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether this member must stop."""
+        return self._ledger.reason_to_stop(self._member.closes) is not None
+
+    def left(self) -> tuple[float, float]:
+        """The evaluations and the seconds that this member has left; infinite without such a limit."""
+        closes = self._member.closes
+        return self._ledger.evaluations_left(closes), self._ledger.seconds_left(closes)
+
+    def using(self, evaluator: Evaluator[Any]) -> "Context":
+        """This context with an evaluator. Members that name the same one share it, and so its genomes."""
+        key = repr((type(evaluator), resolved(evaluator)))
+        if key not in self._scorers:
+            self._scorers[key] = Scorer(evaluator.bind(self.case, self._seed))
+        return replace(self, _scorer=self._scorers[key])
+
+    def member(self, name: str, until: float | None = None) -> "Context":
+        """The context of a member with its own credit.
+
+        With `until`, its budget runs from now until `progress` here reaches that value.
+        """
+        own = self._member
+        opens, closes = own.opens, own.closes
+        if until is not None:
+            closes = closes if until >= 1 else opens + until * (closes - opens)
+            opens = min(closes, self._ledger.progress())
+        return replace(self, _member=_Member(f"{own.name}/{name}".lstrip("/"), own, opens, closes))
+
+    def improving(self, improver: Improver | None, share: float = 1.0, lamarckian: bool = True) -> "Context":
+        """This context, with the improver applied to the best `share` of every batch that it evaluates."""
+        if improver is None:
+            return self
+        return replace(self, _improvements=(Improvement(improver, share, lamarckian), *self._improvements))
+
+    def without_improvers(self) -> "Context":
+        """This context, with `evaluate` returning the very genomes that it was given."""
+        return replace(self, _improvements=()) if self._improvements else self
+
+    def evaluate(self, genomes: Genomes) -> Population:
+        """Score a batch. Keep the genomes that come back: in a memetic search they are improved."""
+        if not len(genomes):
+            return Population(genomes, np.empty((0, len(self.evaluator.objectives))), np.empty(0))
+        if self._improvements:
+            *inner, outermost = self._improvements
+            return outermost.evaluate(genomes, replace(self, _improvements=tuple(inner)))
+        assert self._scorer is not None, "call Context.using first"
+        allowed = genomes[: self.allow(len(genomes))]
+        population, spent = self._scorer.score(allowed, lambda: self.left()[1] <= 0)
+        moments, left = np.cumsum(spent), self.left()[0]
+        if moments[-1] > left:
+            # A simulation that the budget cuts short is paid for, and gives no score.
+            paid = max(int(np.searchsorted(moments, left, side="right")), self._ledger.best is None)
+            population, moments = population[:paid], moments[:paid]
+            self._book(population, max([int(left), *moments[-1:].tolist()]), moments)
+        else:
+            self._book(population, int(moments[-1]), moments)
+        if len(population) < len(genomes):
+            raise Stop
+        return population
+
+    def improve(self, improver: Improver, population: Population) -> Population:
+        """Apply an improver once, on an account of its own."""
+        return Improvement(improver).apply(population, self.without_improvers())
+
+    def allow(self, wanted: int) -> int:
+        """How many of `wanted` evaluations may be spent now: at least one, or `Stop` is raised.
+
+        Ask for a few milliseconds of work at a time, and for the same amounts on every machine.
+        """
+        if self.exhausted:
+            raise Stop
+        return int(min(wanted, self._ledger.evaluations_left(self._member.closes)))
+
+    def record(self, found: Population | None, evaluations: int) -> None:
+        """Report evaluations made in a kernel, and the best genomes that they found."""
+        self._book(found, evaluations, None)
+
+    def prove(self, bound: float) -> None:
+        """State that no plan costs less than `bound`. The run ends when its best plan meets it."""
+        if self.evaluator.objectives == self._ledger.objectives:
+            self._ledger.bound = max(self._ledger.bound, bound)
+
+    def best(self) -> list[Solution]:
+        """The best that this member has found; with several objectives, the run's front."""
+        archive = self._ledger.archive
+        if archive is not None and archive.solutions:
+            return list(archive.solutions)
+        return [] if self._member.best is None else [self._member.best]
+
+    def solutions(self, population: Population) -> list[Solution]:
+        """The members of a population in the form that other searches can adopt."""
+        if self.evaluator.objectives != self._ledger.objectives:
+            return []
+        scored = np.flatnonzero(np.isfinite(population.violation))
+        return [Solution.of(self.evaluator, population, row) for row in scored.tolist()]
+
+    def encode(self, solutions: Sequence[Solution]) -> Genomes:
+        """Genomes for those solutions that the evaluator can take."""
+        batches = [batch for each in solutions if (batch := each.genomes_for(self.evaluator)) is not None]
+        return np.concatenate(batches) if batches else self.space.sample(0, self.rng)
+
+    def fill(self, known: Genomes, size: int, *, seeded: bool = False) -> Genomes:
+        """`size` genomes: the known ones, the evaluator's seeds if `seeded`, then random ones."""
+        if seeded:
+            known = np.concatenate([known, self.evaluator.seeds(self.rng)])
+        return np.concatenate([known[:size], self.space.sample(max(0, size - len(known)), self.rng)])
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        """Put the time spent inside on this member's account."""
+        holder = self._ledger.hand_clock_to(self._member.name)
+        try:
+            yield
+        finally:
+            self._ledger.hand_clock_to(holder)
+
+    def _book(self, found: Population | None, evaluations: int, moments: Ints | None) -> None:
+        ledger, name = self._ledger, self._member.name
+        before = ledger.evaluations
+        ledger.evaluations += evaluations
+        ledger.account(name).evaluations += evaluations
+        # Another objective than the run's, such as a relaxed one, only guides the search.
+        if not found or self.evaluator.objectives != ledger.objectives:
+            return
+        for row in self._contenders(found):
+            solution = Solution.of(self.evaluator, found, row)
+            ledger.offer(solution, name, before + (evaluations if moments is None else int(moments[row])))
+            member: _Member | None = self._member
+            while member is not None and (member.best is None or solution.rank < member.best.rank):
+                member.best, member = solution, member.parent
+        if ledger.archive is not None and len(rows := ledger.archive.entrants(found)):
+            ledger.extend_front(self.solutions(found[rows]), name)
+
+    def _contenders(self, found: Population) -> list[int]:
+        """The rows that may be a new best of this member, in the order in which they were scored."""
+        best = self._member.best
+        to_beat = math.inf if best is None or best.violation else best.costs[0]
+        if not found.violation.any():
+            costs = found.costs[:, 0]
+            return new_records(costs, to_beat) if costs.min() < to_beat else []
+        self._ledger.not_numbers += int(np.isinf(found.violation).sum())
+        if found.violation.min() == 0:
+            return new_records(np.where(found.violation == 0, found.costs[:, 0], np.inf), to_beat)
+        least = int(np.lexsort((found.costs[:, 0], found.violation))[0])
+        return [least] if math.isfinite(found.violation[least]) else []

@@ -1,0 +1,70 @@
+"""An improver at work inside another search, on its genomes or across the bridge of plans."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from evoquay.core.contracts.operators import Improver
+from evoquay.core.contracts.population import Genomes, Population
+from evoquay.core.errors import RunError
+
+if TYPE_CHECKING:
+    from evoquay.core.engine.context import Context
+
+
+@dataclass(frozen=True)
+class Improvement:
+    """Which improver, on what share of a batch, and whether the genomes inherit what it finds."""
+
+    improver: Improver
+    share: float = 1.0
+    lamarckian: bool = True
+
+    def evaluate(self, genomes: Genomes, host: "Context") -> Population:
+        """Score a batch and improve its best members."""
+        own = self._context(host)
+        follows_a_guide = own.evaluator.objectives != host.evaluator.objectives
+        if follows_a_guide and self.share == 1 and self.lamarckian and host.best():
+            # The host's scores are the dear ones, so it scores only where the search ends.
+            guided = self._search(self._carried(genomes, host, own), own)
+            return host.evaluate(own.evaluator.translate(guided.genomes, host.evaluator))
+        population = host.evaluate(genomes)
+        chosen = np.sort(population.order()[: math.ceil(self.share * len(population))])
+        return population.replaced(chosen, self.apply(population[chosen], host))
+
+    def apply(self, population: Population, host: "Context") -> Population:
+        """The population after the search: each member is the better of before and after."""
+        own, host = self._context(host), host.without_improvers()
+        if own.evaluator is host.evaluator:
+            found, inherits = self._search(population, own), self.lamarckian
+        else:
+            found = self._search(self._carried(population.genomes, host, own), own)
+            inherits = self.lamarckian and host.evaluator.can_encode
+            if inherits or own.evaluator.objectives != host.evaluator.objectives:
+                found = host.evaluate(own.evaluator.translate(found.genomes, host.evaluator))
+        found = Population(found.genomes if inherits else population.genomes, found.costs, found.violation)
+        stays = population.beats(found)
+        return found.replaced(stays, population[stays]) if stays.any() else found
+
+    def _context(self, host: "Context") -> "Context":
+        own = host.without_improvers().member(self.improver.type)
+        return own if self.improver.evaluator is None else own.using(self.improver.evaluator)
+
+    def _carried(self, genomes: Genomes, host: "Context", own: "Context") -> Population:
+        """The host's genomes, scored as the improver's. Piece by piece, so that a limit can cut in."""
+        pieces = np.array_split(genomes, math.ceil(len(genomes) / 16))
+        with own.timed():
+            return Population.join(
+                *(own.evaluate(host.evaluator.translate(piece, own.evaluator)) for piece in pieces)
+            )
+
+    def _search(self, population: Population, own: "Context") -> Population:
+        with own.timed():
+            found = self.improver.improve(population, own)
+        if not isinstance(found, Population) or len(found) != len(population):
+            raise RunError(f"{self.improver} must return a population of {len(population)}")
+        if fault := own.space.fault(found.genomes):
+            raise RunError(f"{self.improver} returned an invalid genome: {fault}")
+        return found

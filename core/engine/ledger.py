@@ -1,0 +1,144 @@
+"""The accounts of one run: what it has spent, what it has found, and who found it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from evoquay.core.contracts.population import Floats
+from evoquay.core.contracts.problem import Objective
+from evoquay.core.engine.archive import Archive
+from evoquay.core.engine.budget import Budget
+from evoquay.core.engine.clock import Stopwatch
+from evoquay.core.engine.solution import Solution
+
+# Time counts in steps, so that a generous time limit cannot disturb a run that evaluations will end.
+_TIME_STEPS = 500
+_SNAPSHOT_GROWTH = 1.5
+
+
+class TracePoint(NamedTuple):
+    """A new best value, in the user's sign, and the member that found it."""
+
+    evaluations: int
+    seconds: float
+    value: float
+    member: str
+
+
+class Snapshot(NamedTuple):
+    """The costs of the front at some moment."""
+
+    evaluations: int
+    seconds: float
+    costs: Floats
+
+
+@dataclass
+class Credit:
+    """What one member of a hybrid spent and achieved, without its own members."""
+
+    evaluations: int = 0
+    seconds: float = 0.0
+    improvements: int = 0
+
+
+@dataclass
+class Ledger:
+    """All that the engine knows of a run. Searches reach it through their `Context`."""
+
+    budget: Budget
+    objectives: tuple[Objective, ...]
+    archive: Archive | None
+    clock: Stopwatch = field(default_factory=Stopwatch)
+    evaluations: int = 0
+    generations: int = 0
+    not_numbers: int = 0
+    best: Solution | None = None
+    bound: float = -math.inf
+    last_improved: int = 0
+    trace: list[TracePoint] = field(default_factory=list)
+    snapshots: list[Snapshot] = field(default_factory=list)
+    credit: dict[str, Credit] = field(default_factory=dict)
+    _on_the_clock: tuple[str, float] = ("", 0.0)
+
+    def account(self, member: str) -> Credit:
+        """The credit of one member."""
+        return self.credit.setdefault(member, Credit())
+
+    def hand_clock_to(self, member: str) -> str:
+        """Charge the time since the last call to the member that held the clock, and return that member."""
+        (holder, since), now = self._on_the_clock, self.clock()
+        self.account(holder).seconds += now - since
+        self._on_the_clock = member, now
+        return holder
+
+    def offer(self, solution: Solution, member: str, evaluations: int) -> None:
+        """Keep the solution if it is the best so far; with several objectives, the least infeasible."""
+        if self.best is not None and solution.rank >= self.best.rank:
+            return
+        self.best = solution
+        if self.archive is not None and solution.violation == 0:
+            return
+        self._credit_improvements(member, 1)
+        if solution.violation == 0:
+            value = solution.costs[0] * self.objectives[0].sign
+            self.trace.append(TracePoint(evaluations, self.clock(), value, member))
+
+    def extend_front(self, solutions: list[Solution], member: str) -> None:
+        """Add solutions that nothing in the archive dominates."""
+        assert self.archive is not None
+        self.archive.add(solutions)
+        self._credit_improvements(member, len(solutions))
+        if not self.snapshots or self.evaluations >= _SNAPSHOT_GROWTH * self.snapshots[-1].evaluations:
+            self.snapshots.append(Snapshot(self.evaluations, self.clock(), self.archive.costs))
+
+    def progress(self) -> float:
+        """The share of the budget that is spent."""
+        budget = self.budget
+        return max(
+            self.evaluations / (budget.evaluations or math.inf),
+            self.generations / (budget.generations or math.inf),
+            math.floor(_TIME_STEPS * self.clock() / (budget.seconds or math.inf)) / _TIME_STEPS,
+        )
+
+    def evaluations_left(self, share: float) -> float:
+        """How many evaluations remain of the first `share` of the budget."""
+        limit = self.budget.evaluations
+        return math.inf if limit is None else round(share * limit) - self.evaluations
+
+    def seconds_left(self, share: float) -> float:
+        """How much time remains of the first `share` of the budget."""
+        limit = self.budget.seconds
+        return math.inf if limit is None else share * limit - self.clock()
+
+    def reason_to_stop(self, share: float = 1.0) -> str | None:
+        """The limit that has been reached within the first `share` of the budget, if any."""
+        budget = self.budget
+        if self.best is not None and self.best.violation == 0 and self.archive is None:
+            if self.best.costs[0] <= self.bound:
+                return "optimal"
+            if budget.target is not None and self.best.costs[0] <= budget.target * self.objectives[0].sign:
+                return "target"
+        if self.evaluations_left(share) <= 0:
+            return "evaluations"
+        if budget.generations is not None and self.generations >= round(share * budget.generations):
+            return "generations"
+        if budget.stall is not None and self.generations - self.last_improved >= budget.stall:
+            return "stall"
+        # However short the time, a run scores something.
+        if (self.best is not None or self.not_numbers) and self.seconds_left(share) <= 0:
+            return "seconds"
+        return None
+
+    def _credit_improvements(self, member: str, count: int) -> None:
+        self.account(member).improvements += count
+        self.last_improved = self.generations + 1
+
+
+def new_records(costs: Floats, best: float) -> list[int]:
+    """The rows at which a sequence of costs falls below all before it, and below `best`."""
+    before = np.minimum.accumulate(np.concatenate([[best], costs]))[:-1]
+    rows: list[int] = np.flatnonzero(costs < before).tolist()
+    return rows

@@ -1,0 +1,124 @@
+"""The loop of one run: step, count, save, and stop."""
+
+import logging
+import math
+import random
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evoquay.core.engine.archive import Archive
+from evoquay.core.engine.budget import Stop
+from evoquay.core.engine.checking import judge
+from evoquay.core.engine.checkpoint import Checkpoint
+from evoquay.core.engine.clock import Stopwatch
+from evoquay.core.engine.context import Context
+from evoquay.core.engine.job import Job, Result
+from evoquay.core.engine.ledger import Ledger
+from evoquay.core.engine.outcome import failed, finished
+from evoquay.core.engine.solution import Solution
+from evoquay.core.errors import explain
+
+_log = logging.getLogger("evoquay")
+_MOST_IDLE_GENERATIONS = 200
+_GLOBAL_GENERATORS = threading.RLock()
+
+
+class Run:
+    """The whole state of a run between two generations. It pickles."""
+
+    def __init__(self, job: Job) -> None:
+        objectives = job.algorithm.check(job.case)[0].objectives
+        archive = Archive(len(objectives), job.front_size) if len(objectives) > 1 else None
+        self.ledger = Ledger(job.budget, objectives, archive)
+        # DEAP and careless plugins draw from the global generators, so those belong to the run too.
+        random.seed(job.seed)
+        np.random.seed(np.random.SeedSequence(job.seed).generate_state(4))
+        context = Context(job.case, np.random.default_rng(job.seed), job.seed, self.ledger)
+        self.search = job.algorithm.start(context)
+        self.search.adopt([self._supplied(job, plan) for plan in job.known_plans])
+        self.ledger.clock = Stopwatch()
+        self._idle_generations = 0
+
+    def step(self) -> None:
+        """One generation, or as much of it as the budget allows."""
+        before = self.ledger.evaluations
+        with suppress(Stop):
+            self.search.step()
+            self.ledger.generations += 1
+        self._idle_generations = 0 if self.ledger.evaluations > before else self._idle_generations + 1
+
+    def reason_to_stop(self) -> str | None:
+        """Why the run is over, if it is."""
+        has_nothing_to_do = self.search.finished or self._idle_generations >= _MOST_IDLE_GENERATIONS
+        return self.ledger.reason_to_stop() or ("finished" if has_nothing_to_do else None)
+
+    def _supplied(self, job: Job, plan: dict[str, Any]) -> Solution:
+        """A user's plan counts as found, so that the result is no worse, whatever encoding loses."""
+        verdict, ledger = judge(job.case, plan), self.ledger
+        if any(objective.name not in verdict.objectives for objective in ledger.objectives):
+            return Solution((math.inf,), math.inf, plan)
+        costs = tuple(float(verdict.objectives[each.name] * each.sign) for each in ledger.objectives)
+        solution = Solution(costs, verdict.violation, plan)
+        ledger.offer(solution, "start_from", 0)
+        if ledger.archive is not None and not solution.violation:
+            ledger.extend_front([solution], "start_from")
+        return solution
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return vars(self), random.getstate(), np.random.get_state()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        vars(self).update(state[0])
+        random.setstate(state[1])
+        np.random.set_state(state[2])
+
+
+def execute(
+    job: Job,
+    checkpoints: Path | None = None,
+    on_generation: Callable[[Ledger], None] | None = None,
+    *,
+    keep_interrupted: bool = False,
+) -> Result:
+    """Run a job to its end. A failure is a result too.
+
+    With `keep_interrupted`, Ctrl-C ends the search like a limit, if it has found anything.
+    """
+    run = None
+    with _borrowed_generators():
+        try:
+            checkpoint = Checkpoint(checkpoints / job.key, str(job)) if checkpoints else None
+            if checkpoint and (run := checkpoint.load()):
+                _log.info("%s goes on from its checkpoint, at %d evaluations", job, run.ledger.evaluations)
+            run = run or Run(job)
+            while not (reason := run.reason_to_stop()):
+                if checkpoint and checkpoint.is_due():
+                    checkpoint.save(run)
+                run.step()
+                if on_generation:
+                    on_generation(run.ledger)
+            return finished(job.case, run.ledger, reason)
+        except KeyboardInterrupt:
+            if not (keep_interrupted and run and run.ledger.best):
+                raise
+            return finished(job.case, run.ledger, "interrupted")
+        except (Exception, SystemExit) as error:
+            _log.debug("%s failed", job, exc_info=True)
+            return failed(explain(error), run.ledger if run else None)
+
+
+@contextmanager
+def _borrowed_generators() -> Iterator[None]:
+    """Runs in several threads take turns, and the caller's own random streams are left as they were."""
+    with _GLOBAL_GENERATORS:
+        python_state, numpy_state = random.getstate(), np.random.get_state()
+        try:
+            yield
+        finally:
+            random.setstate(python_state)
+            np.random.set_state(numpy_state)

@@ -1,0 +1,46 @@
+"""One scored solution, in a form that any member of a hybrid can take."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.population import Genomes, Population
+from evoquay.core.contracts.problem import Plan
+
+
+@dataclass(frozen=True, slots=True)
+class Solution:
+    """A genome with the evaluator that reads it, or a plan that the user supplied."""
+
+    costs: tuple[float, ...]
+    violation: float
+    origin: tuple[Evaluator[Any], Genomes] | Plan
+
+    @staticmethod
+    def of(evaluator: Evaluator[Any], population: Population, row: int) -> "Solution":
+        """One member of a population."""
+        origin = evaluator, population.genomes[row : row + 1].copy()
+        return Solution(tuple(population.costs[row].tolist()), float(population.violation[row]), origin)
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """Sorts solutions from best to worst."""
+        return self.violation, *self.costs
+
+    def plan(self) -> Plan:
+        """The solution as the problem sees it."""
+        if isinstance(self.origin, dict):
+            return self.origin
+        evaluator, genomes = self.origin
+        return evaluator.decode(genomes[0])
+
+    def genomes_for(self, target: Evaluator[Any]) -> Genomes | None:
+        """The solution as a batch of one genome of `target`, if that can take it."""
+        if isinstance(self.origin, dict):
+            return np.stack([target.encode(self.origin)]) if target.can_encode else None
+        evaluator, genomes = self.origin
+        if evaluator is target:
+            return genomes
+        return evaluator.translate(genomes, target) if target.can_encode else None

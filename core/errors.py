@@ -1,0 +1,97 @@
+"""Errors that are the user's to fix, and how they are worded."""
+
+import difflib
+import importlib.util
+import sysconfig
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+_LONGEST_QUOTE = 60
+_MOST_NAMES_LISTED = 24
+
+
+class Place(NamedTuple):
+    """Where in a file something stands."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}, line {self.line}"
+
+
+class InputError(Exception):
+    """Bad input. A command prints it without a traceback and exits with status 2."""
+
+    def __init__(self, cause: str, place: Place | None = None) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.place = place
+
+    def __str__(self) -> str:
+        return self.cause if self.place is None else f"{self.place}: {self.cause}"
+
+
+class RunError(Exception):
+    """A run that cannot give a result, for a reason that needs no traceback."""
+
+
+@contextmanager
+def located(place: Place | None) -> Iterator[None]:
+    """Give `place` to any input error that does not know its own."""
+    try:
+        yield
+    except InputError as error:
+        error.place = error.place or place
+        raise
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."
+
+
+def unknown(what: str, name: object, valid: Iterable[str]) -> str:
+    """The message for a name that does not exist, with the nearest one that does."""
+    names = sorted(valid)
+    message = f"unknown {what} {quoted(name)}"
+    if not names:
+        return f"{message}; there is none to choose from here"
+    wanted = str(name)[:_LONGEST_QUOTE].lower()
+    if nearest := difflib.get_close_matches(wanted, names, n=1, cutoff=0.5):
+        return f"{message}; did you mean {nearest[0]!r}?"
+    more = ", ..." if len(names) > _MOST_NAMES_LISTED else ""
+    return f"{message}; choose from {', '.join(names[:_MOST_NAMES_LISTED])}{more}"
+
+
+def require_extra(module: str, extra: str) -> None:
+    """Refuse, with the install command, if an optional dependency is missing."""
+    if importlib.util.find_spec(module) is None:
+        raise InputError(
+            f"this needs the package {module}. Install it with `pip install {module}`, "
+            f'or with `pip install ".[{extra}]"` in a checkout of evoquay'
+        )
+
+
+def explain(error: BaseException) -> str:
+    """One line on an exception from a plugin, pointing at the user's own code if that was involved."""
+    if isinstance(error, InputError | RunError):
+        return str(error)
+    if isinstance(error, SyntaxError) and error.filename:
+        return f"{Place(error.filename, error.lineno)}: SyntaxError: {error.msg}"
+    message = f"{type(error).__name__}: {error}".strip().partition("\n\n")[0]
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if not frame.filename.startswith(_not_the_users())]
+    if not (frames := own or frames):
+        return message
+    return f"{Place(frames[-1].filename, frames[-1].lineno)}: {message}"
+
+
+def _not_the_users() -> tuple[str, ...]:
+    package = Path(__file__).parents[1]
+    folders = [package / name for name in ("core", "operators", "plugins", "representations")]
+    return "<", sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"), *map(str, folders)

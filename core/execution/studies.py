@@ -1,0 +1,66 @@
+"""The two things that users run: an experiment into a folder, and one instance for its best plan."""
+
+import logging
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from evoquay.core.analysis.indicators import FrontScale
+from evoquay.core.engine.job import Job, Result
+from evoquay.core.execution.dispatch import Dispatcher
+from evoquay.core.files.writing import safe_file_name
+from evoquay.core.spec.experiment import Experiment
+
+_log = logging.getLogger("evoquay")
+
+
+def default_folder(experiment: Experiment) -> Path:
+    """Where results go unless the user says otherwise."""
+    return Path("results") / safe_file_name(experiment.name)
+
+
+def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher) -> None:
+    """Run whatever the folder does not hold yet."""
+    from evoquay.core.results.store import opened_store
+
+    with opened_store(folder) as store:
+        pending = store.begin(experiment, list(experiment.jobs()))
+        dispatcher.watcher.begin(len(pending), len(experiment))
+        with closing(dispatcher.results(pending, store.checkpoints)) as results:
+            for job, result in results:
+                store.add(job, result)
+                _mention_trouble(job, result)
+        store.drop_checkpoints()
+
+
+def solve_experiment(experiment: Experiment, dispatcher: Dispatcher, *, keep_interrupted: bool = False) -> Result:
+    """The best result among the seeds, without a store."""
+    jobs = list(experiment.jobs())
+    dispatcher.watcher.begin(len(jobs), len(jobs))
+    with closing(dispatcher.results(jobs, keep_interrupted=keep_interrupted)) as results:
+        ended = sorted(results, key=lambda pair: pair[0].seed)
+    for job, result in ended:
+        _mention_trouble(job, result)
+    return _best([result for _, result in ended])
+
+
+def _best(results: Sequence[Result]) -> Result:
+    done = [result for result in results if result.status == "done"]
+    if len(done) < 2:
+        return next(iter(done), min(results, key=lambda result: result.plan.get("violation", np.inf)))
+    if done[0].front:
+        scale = FrontScale.of([np.array(result.front) for result in done], done[0].ranked_by)
+        return max(done, key=lambda result: scale.hypervolume(np.array(result.front)))
+    [(name, direction)] = done[0].ranked_by.items()
+    return (max if direction == "max" else min)(done, key=lambda result: result.objectives[name])
+
+
+def _mention_trouble(job: Job, result: Result) -> None:
+    if result.status == "failed":
+        _log.error("%s failed: %s", job, result.reason)
+    elif result.status == "infeasible":
+        _log.warning("%s found no feasible plan; the least violating one is kept, marked infeasible", job)
+    if result.status != "failed" and result.not_numbers:
+        _log.warning("%s: %d scores were NaN or infinite, and ranked last", job, result.not_numbers)

@@ -1,0 +1,47 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+from collections.abc import Iterable
+
+_PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
+_GROUPED_BY_SPACE = re.compile(r"[+-]?[0-9]{1,3}([\s'’][0-9]{3})+([.,][0-9]+)?")  # noqa: RUF001
+_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_LONGEST = 40
+
+
+def decimal_mark(words: Iterable[str]) -> str | None:
+    """The decimal mark that these words prove, if they prove one."""
+    marks = {
+        "." if _read(word, ".") is not None else ","
+        for word in words
+        if (_read(word, ".") is None) != (_read(word, ",") is None)
+    }
+    return marks.pop() if len(marks) == 1 else None
+
+
+def read_number(word: str, mark: str | None) -> float:
+    """The number, or a `ValueError` that says what is wrong. `mark` settles words such as 1,250."""
+    if _EITHER.fullmatch(word):
+        if mark is None:
+            digits = re.sub("[.,]", "", word)
+            raise ValueError(f"could be {digits} or a fraction; write it without a separator or with fewer decimals")
+        number = _read(word, mark)
+    else:
+        number = _read(word, ".")
+        number = _read(word, ",") if number is None else number
+    if number is None:
+        raise ValueError("is not a number")
+    return number
+
+
+def _read(word: str, mark: str) -> float | None:
+    if len(word) > _LONGEST:
+        return None
+    word = word.replace("−", "-")
+    group = "," if mark == "." else "."
+    if _GROUPED_BY_SPACE.fullmatch(word):
+        word = re.sub(r"[\s'’]", "", word)  # noqa: RUF001
+    elif re.fullmatch(rf"[+-]?[1-9][0-9]{{0,2}}(\{group}[0-9]{{3}})+(\{mark}[0-9]*)?", word):
+        word = word.replace(group, "")
+    word = "" if group in word else word.replace(mark, ".")
+    return float(word) if _PLAIN.fullmatch(word) else None

@@ -1,0 +1,150 @@
+"""A table with named columns, from CSV or xlsx, however it was saved."""
+
+import difflib
+import itertools
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from functools import cached_property
+
+from evoquay.core.errors import InputError, quoted
+from evoquay.core.files import limits
+from evoquay.core.files.dates import DateOrder, looks_like_date, proven_order, read_moment
+from evoquay.core.files.grid import Cell, Line, is_workbook, readings
+from evoquay.core.files.numbers import decimal_mark, read_number
+from evoquay.core.files.source import Source
+
+Columns = Mapping[str, Sequence[str]]
+_ROWS_SEARCHED_FOR_HEADER = 30
+
+
+@dataclass(frozen=True)
+class Row:
+    """One row. Each reader names the file, the line and the column if the cell is wrong."""
+
+    table: "Table"
+    line: int
+    cells: dict[str, Cell]
+
+    def text(self, column: str) -> str:
+        """The cell as text; empty if it or its column is missing."""
+        cell = self.cells.get(column, "")
+        return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+    def number(self, column: str, default: float | None = None) -> float:
+        """The cell as a number. Without a default it must be filled."""
+        cell = self.cells.get(column, "")
+        if cell == "":
+            if default is None:
+                raise self.error(f"{column} is empty")
+            return default
+        try:
+            number = cell if isinstance(cell, int | float) else read_number(str(cell), self.table.decimal_mark)
+        except ValueError as error:
+            raise self.error(f"{column} {quoted(str(cell))} {error}") from None
+        if not abs(number) <= limits.NUMBER:
+            raise self.error(f"{column} is {quoted(cell)}, beyond the limit of {limits.NUMBER:,}")
+        return float(number)
+
+    def whole(self, column: str, default: int | None = None) -> int:
+        """The cell as a whole number."""
+        number = self.number(column, default)
+        if not math.isclose(number, round(number), rel_tol=0, abs_tol=1e-9):
+            raise self.error(f"{column} must be a whole number, not {quoted(self.text(column))}")
+        return round(number)
+
+    def error(self, cause: str) -> InputError:
+        """An error that names the file and this row."""
+        return self.table.source.error(cause, self.line)
+
+
+class Table:
+    """Finds its header below any title, by the names of its columns in any case, order and spacing."""
+
+    def __init__(self, source: Source, delimiter: str, names: list[str], lines: Iterable[Line], line: int) -> None:
+        self.source = source
+        self.columns = [name for name in names if name]
+        self.header_line = line
+        self._delimiter = delimiter
+        width = max(position for position, name in enumerate(names) if name) + 1
+        self.rows = [self._row(names, width, *each) for each in lines]
+        if repeated := next((name for name in self.columns if self.columns.count(name) > 1), None):
+            raise source.error(f"two columns mean {repeated}", line)
+        if not self.rows:
+            raise source.error("the table has a header and no rows", line)
+
+    @staticmethod
+    def is_table(source: Source) -> bool:
+        """Whether the file is a workbook or has a table's ending."""
+        return is_workbook(source) or source.name.lower().endswith((".csv", ".tsv", ".xlsx"))
+
+    @staticmethod
+    def read(source: Source, required: Columns, optional: Columns | None = None) -> "Table":
+        """The first table with the required columns. Each column comes with other names that it may have."""
+        known = {**required, **(optional or {})}
+        meanings = {_key(other): name for name, others in known.items() for other in (name, *others)}
+        nearest: tuple[int, int | None, list[str]] = (0, None, [])
+        for delimiter, lines in readings(source):
+            for line, cells in itertools.islice(lines, _ROWS_SEARCHED_FOR_HEADER):
+                names = [meanings.get(_key(cell), _key(cell)) for cell in cells]
+                found = len(required.keys() & set(names))
+                if found == len(required):
+                    table = Table(source, delimiter, names, lines, line)
+                    table._refuse_near_misses(known)
+                    return table
+                nearest = max(nearest, (found, line, names), key=lambda each: each[0])
+        missing = ", ".join(name for name in required if name not in nearest[2])
+        raise source.error(f"no column {missing}; the table needs a header with {', '.join(required)}", nearest[1])
+
+    def moments(self, column: str, order: DateOrder | None = None) -> list[datetime] | None:
+        """The column as dates and times, or None if it holds numbers."""
+        cells = [row.cells.get(column, "") for row in self.rows]
+        if not any(isinstance(cell, date | time) or (isinstance(cell, str) and looks_like_date(cell)) for cell in cells):
+            return None
+        order = order or proven_order(cell for cell in cells if isinstance(cell, str))
+        moments = []
+        for row, cell in zip(self.rows, cells, strict=True):
+            try:
+                moments.append(cell if isinstance(cell, datetime) else read_moment(str(cell), order))
+            except ValueError as error:
+                raise row.error(f"{column} {quoted(str(cell))} {error}") from None
+            if (moments[-1].tzinfo is None) != (moments[0].tzinfo is None):
+                raise row.error(f"some values of {column} have a time zone and some have none")
+        return moments
+
+    def names(self, column: str) -> list[str]:
+        """The users' names for the rows, which must differ; the rows' numbers if there is no such column."""
+        lines: dict[str, int] = {}
+        for number, row in enumerate(self.rows, start=1):
+            name = row.text(column) if column in self.columns else str(number)
+            if not name:
+                raise row.error(f"{column} is empty")
+            if lines.setdefault(name, row.line) != row.line:
+                raise row.error(f"{column} {quoted(name)} already stands on line {lines[name]}")
+        return list(lines)
+
+    @cached_property
+    def decimal_mark(self) -> str | None:
+        """The mark that the table's own numbers prove, if they prove one."""
+        words = {cell for row in self.rows for cell in row.cells.values() if isinstance(cell, str)}
+        return decimal_mark(word for word in words if not word.isdecimal())
+
+    def _row(self, names: list[str], width: int, line: int, cells: list[Cell]) -> Row:
+        if self._delimiter and any(cell != "" for cell in cells[width:]):
+            cause = f"more cells than the header's {width}; a value with {self._delimiter!r} in it needs quotes"
+            raise self.source.error(cause, line)
+        return Row(self, line, {name: cell for name, cell in zip(names, cells, strict=False) if name})
+
+    def _refuse_near_misses(self, known: Columns) -> None:
+        """A misspelt optional column would otherwise be passed over, and its default used."""
+        absent = {_key(name): name for name in known if name not in self.columns}
+        for column in self.columns:
+            if column not in known and (near := difflib.get_close_matches(column, absent, 1, cutoff=0.85)):
+                raise self.source.error(f"unknown column {column!r}; did you mean {absent[near[0]]}?", self.header_line)
+
+
+def _key(heading: Cell) -> str:
+    """`Length (m)`, `LENGTH` and ` length ` are one column."""
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading)[:200].casefold())

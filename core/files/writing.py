@@ -1,0 +1,67 @@
+"""Writing files so that a failure loses nothing, and users' text stays text."""
+
+import csv
+import io
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from evoquay.core.errors import InputError
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to write into a message for the user."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def require_writable(path: Path) -> None:
+    """Refuse now a file that could not be written after a long search."""
+    existing = next(folder for folder in path.absolute().parents if os.path.lexists(folder))
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not existing.is_dir():
+        raise InputError(f"cannot write {path}: {existing} is not a folder")
+    if not os.access(existing, os.W_OK):
+        raise InputError(f"cannot write {path}: the folder {existing} is read-only")
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """Replace the file in one step, so that it is never half written."""
+    data = content.encode() if isinstance(content, str) else content
+    with writing(path):
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)  # a device or a pipe, which must not be replaced
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name(f".{path.name}.{os.getpid()}")
+        try:
+            draft.write_bytes(data)
+            draft.replace(path)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def as_csv(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    """A CSV table in which no text can act as a spreadsheet formula."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_inert, columns))
+    writer.writerows([_inert(row.get(column)) for column in columns] for row in rows)
+    return text.getvalue()
+
+
+def safe_file_name(name: str) -> str:
+    """A name with nothing that a file system would read as a path or refuse."""
+    return "".join(letter if letter.isalnum() or letter in "-_=" else "_" for letter in name)[:100]
+
+
+def _inert(value: Any) -> Any:
+    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if is_formula else value

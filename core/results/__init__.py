@@ -1,0 +1,1 @@
+"""The store of an experiment, and the ways out of it."""

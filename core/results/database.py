@@ -1,0 +1,90 @@
+"""The SQLite file of an experiment: its format, and opening it safely. All content is JSON or text."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from evoquay.core.errors import InputError, Place
+
+FILE_NAME = "results.sqlite"
+FORMAT = 1
+_APPLICATION_ID = int.from_bytes(b"evoq")
+
+# A revision is the spec as it stood at one `run`. Runs are shared between revisions, and never deleted.
+_TABLES = f"""
+BEGIN;
+CREATE TABLE revisions (
+    number INTEGER PRIMARY KEY, created TEXT, name TEXT, description TEXT, spec TEXT, versions TEXT,
+    algorithms TEXT, instances TEXT, digest TEXT
+);
+CREATE TABLE planned (revision INTEGER, instance TEXT, algorithm TEXT, seed INTEGER, run TEXT);
+CREATE INDEX planned_by_revision ON planned (revision);
+CREATE TABLE files (digest TEXT PRIMARY KEY, name TEXT, content BLOB);
+CREATE TABLE runs (
+    key TEXT PRIMARY KEY, status TEXT, reason TEXT, evaluations INTEGER, generations INTEGER, seconds REAL,
+    not_numbers INTEGER, bound REAL, ranked_by TEXT, objectives TEXT, credit TEXT, revision INTEGER,
+    front BLOB, trace BLOB, front_trace BLOB, chart BLOB, plan BLOB
+);
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+def connect(path: Path, *, create: bool) -> sqlite3.Connection:
+    """A connection to a store of a format that this version reads."""
+    with guarded(path):
+        connection = sqlite3.connect(f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}", 30, uri=True)
+        try:
+            connection.row_factory = sqlite3.Row
+            connection.execute("PRAGMA trusted_schema = OFF")
+            connection.execute("PRAGMA synchronous = NORMAL")
+            if create and not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+                connection.executescript(_TABLES)
+            _require_known_format(connection, path)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+
+@contextmanager
+def guarded(path: Path) -> Iterator[None]:
+    """Turn what can go wrong with the file into a message."""
+    try:
+        yield
+    except (sqlite3.DatabaseError, zlib.error, json.JSONDecodeError, UnicodeDecodeError) as error:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+            advice = "is the disk full? The runs stored so far are safe; make room and run again"
+        elif code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
+            advice = "the file or its folder cannot be written or opened"
+        elif code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+            advice = "another program holds the store; close that and try again"
+        else:
+            advice = "the store is damaged. It was left as it is; restore a copy, or run into another folder"
+        raise InputError(f"{error}: {advice}", Place(str(path))) from None
+
+
+def pack(value: Any) -> bytes:
+    """Compressed JSON, for the large columns."""
+    return zlib.compress(json.dumps(value, separators=(",", ":")).encode(), 3)
+
+
+def unpack(data: bytes) -> Any:
+    """The reverse of `pack`."""
+    return json.loads(zlib.decompress(data))
+
+
+def _require_known_format(connection: sqlite3.Connection, path: Path) -> None:
+    [application] = connection.execute("PRAGMA application_id").fetchone()
+    [found] = connection.execute("PRAGMA user_version").fetchone()
+    if application != _APPLICATION_ID or found < 1:
+        raise InputError("this is not an evoquay store", Place(str(path)))
+    if found > FORMAT:
+        cause = f"a newer evoquay wrote this store in format {found}; this one reads {FORMAT}. Please upgrade"
+        raise InputError(cause, Place(str(path)))

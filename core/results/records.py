@@ -1,0 +1,157 @@
+"""Reading an experiment's folder. Nothing that the store names is imported or run."""
+
+import json
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evoquay.core.analysis.indicators import FrontScale
+from evoquay.core.contracts.population import Floats
+from evoquay.core.errors import InputError
+from evoquay.core.results.database import FILE_NAME, connect, guarded, unpack
+
+
+@dataclass(slots=True)
+class Record:
+    """One stored run, without its large columns."""
+
+    instance: str
+    algorithm: str
+    seed: int
+    revision: int
+    key: str
+    status: str
+    reason: str
+    evaluations: int
+    generations: int
+    seconds: float
+    not_numbers: int
+    bound: float | None
+    ranked_by: dict[str, str]
+    objectives: dict[str, float]
+    credit: dict[str, dict[str, float]]
+    front: Floats | None
+    reference: float | None = None
+    hypervolume: float | None = None
+    igd_plus: float | None = None
+
+    @property
+    def measure(self) -> str:
+        """The name of the one number by which this run is compared."""
+        return "hypervolume" if len(self.ranked_by) > 1 else next(iter(self.ranked_by), "")
+
+    @property
+    def maximise(self) -> bool:
+        """Whether more of the measure is better."""
+        return len(self.ranked_by) > 1 or "max" in self.ranked_by.values()
+
+    @property
+    def value(self) -> float | None:
+        """The measure of a feasible result."""
+        if self.status != "done":
+            return None
+        return self.hypervolume if len(self.ranked_by) > 1 else self.objectives[self.measure]
+
+    @property
+    def gap(self) -> float | None:
+        """How much worse than the reference value, in per cent."""
+        if self.value is None or self.reference is None or len(self.ranked_by) > 1:
+            return None
+        if not self.reference:
+            return None if self.value else 0.0
+        return 100 * (self.value - self.reference) / abs(self.reference) * (-1 if self.maximise else 1) + 0.0
+
+
+@dataclass
+class Study:
+    """A revision of an experiment with the runs that it has so far."""
+
+    folder: Path
+    name: str
+    description: str
+    created: str
+    spec: dict[str, Any]
+    versions: dict[str, str]
+    algorithms: dict[str, dict[str, Any]]
+    instances: dict[str, dict[str, Any]]
+    planned: int
+    records: list[Record]
+    scales: dict[str, FrontScale]
+
+    def large_column(self, column: str, records: Sequence[Record]) -> Iterator[Any]:
+        """The `trace`, `front_trace`, `chart` or `plan` of each record."""
+        assert column in ("trace", "front_trace", "chart", "plan")
+        with _reading(self.folder) as database:
+            for record in records:
+                rows = database.execute(f"SELECT {column} FROM runs WHERE key = ?", [record.key]).fetchall()
+                yield unpack(rows[0][0])
+
+
+def revisions(folder: Path) -> list[int]:
+    """The numbers of the experiment's revisions, oldest first."""
+    with _reading(folder) as database:
+        numbers = [row[0] for row in database.execute("SELECT number FROM revisions ORDER BY number")]
+    if not numbers:
+        raise InputError(f"{folder} holds no experiment yet")
+    return numbers
+
+
+def read_study(folder: Path, revision: int | None = None) -> Study:
+    """One revision, by default the current one, with its runs in order of instance, algorithm and seed."""
+    revision = revision or revisions(folder)[-1]
+    with _reading(folder) as database:
+        head = database.execute("SELECT * FROM revisions WHERE number = ?", [revision]).fetchone()
+        [planned] = database.execute("SELECT count(*) FROM planned WHERE revision = ?", [revision]).fetchone()
+        rows = database.execute(
+            "SELECT instance, algorithm, seed, planned.revision, key, status, reason, evaluations, generations,"
+            " seconds, not_numbers, bound, ranked_by, objectives, credit, front"
+            " FROM planned JOIN runs ON run = key WHERE planned.revision = ? ORDER BY planned.rowid",
+            [revision],
+        ).fetchall()
+        records = [_record(row) for row in rows]
+        spec, versions, algorithms, instances = (
+            json.loads(head[column]) for column in ("spec", "versions", "algorithms", "instances")
+        )
+    instance_order = {name: place for place, name in enumerate(instances)}
+    algorithm_order = {name: place for place, name in enumerate(algorithms)}
+    records.sort(key=lambda record: (instance_order[record.instance], algorithm_order[record.algorithm]))
+    for record in records:
+        record.reference = instances[record.instance]["reference"]
+    scales = _score_fronts(records)
+    about = head["name"], head["description"], head["created"]
+    return Study(folder, *about, spec, versions, algorithms, instances, planned, records, scales)
+
+
+def _record(row: sqlite3.Row) -> Record:
+    fields = dict(row)
+    for column in ("ranked_by", "objectives", "credit"):
+        fields[column] = json.loads(fields[column])
+    fields["front"] = np.array(unpack(fields["front"]), float) if len(fields["ranked_by"]) > 1 else None
+    return Record(**fields)
+
+
+def _score_fronts(records: list[Record]) -> dict[str, FrontScale]:
+    by_instance: dict[str, list[tuple[Record, Floats]]] = {}
+    for record in records:
+        if record.front is not None and record.status == "done":
+            by_instance.setdefault(record.instance, []).append((record, record.front))
+    scales = {}
+    for instance, runs in by_instance.items():
+        scale = scales[instance] = FrontScale.of([front for _, front in runs], runs[0][0].ranked_by)
+        for record, front in runs:
+            record.hypervolume, record.igd_plus = scale.hypervolume(front), scale.igd_plus(front)
+    return scales
+
+
+@contextmanager
+def _reading(folder: Path) -> Iterator[sqlite3.Connection]:
+    path = folder / FILE_NAME
+    if not path.is_file():
+        raise InputError(f"{folder} holds no results: there is no {FILE_NAME} in it")
+    with closing(connect(path, create=False)) as connection, guarded(path):
+        yield connection

@@ -1,0 +1,65 @@
+"""An experiment's results, for programs."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from evoquay.core.contracts.problem import Plan
+from evoquay.core.errors import InputError, unknown
+from evoquay.core.results.exports import runs_as_csv
+from evoquay.core.results.records import read_study
+from evoquay.core.results.rows import TRACE_COLUMNS, run_rows, trace_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Results:
+    """What is stored in an experiment's folder. Opening it runs no code of the experiment's."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        self._study = read_study(self.folder)
+
+    def runs(self) -> "pd.DataFrame":
+        """One row per run, with the columns of `evoquay export`."""
+        import pandas as pd
+
+        columns, rows = run_rows(self._study.records)
+        return pd.DataFrame(rows, columns=columns)
+
+    def traces(self) -> "pd.DataFrame":
+        """One row for each new best value of each run; for fronts, hypervolumes along the way."""
+        import pandas as pd
+
+        return pd.DataFrame(trace_rows(self._study), columns=list(TRACE_COLUMNS))
+
+    def plan(self, instance: str | None = None, algorithm: str | None = None, seed: int | None = None) -> Plan:
+        """The plan, or the front, of the best run among those named."""
+        study = self._study
+        if instance is None and len(study.instances) > 1:
+            raise InputError(f"name one of the {len(study.instances)} instances, such as {next(iter(study.instances))}")
+        for what, name, names in (("instance", instance, study.instances), ("algorithm", algorithm, study.algorithms)):
+            if name is not None and name not in names:
+                raise InputError(unknown(what, name, names))
+        records = [
+            record
+            for record in study.records
+            if instance in (None, record.instance) and algorithm in (None, record.algorithm)
+            if seed in (None, record.seed) and record.status != "failed"
+        ]
+        if not records:
+            raise InputError("no such run has a plan")
+        best = min(records, key=lambda r: (r.value is None, (r.value or 0) * (-1 if r.maximise else 1)))
+        [plan] = study.large_column("plan", [best])
+        return dict(plan, instance=best.instance)
+
+    def csv(self) -> str:
+        """The text that `evoquay export` prints."""
+        return runs_as_csv(self.folder)
+
+    def report(self) -> Path:
+        """Write `report.html` in the folder, and return its path."""
+        from evoquay.core.analysis.report import write_report
+
+        return write_report(self._study)

@@ -1,0 +1,77 @@
+"""The instances that a spec names: files, globs, and recipes to generate."""
+
+import glob
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core.catalogue.validation import validate
+from evoquay.core.contracts.part import Settings
+from evoquay.core.contracts.problem import Recipe
+from evoquay.core.errors import InputError, located, quoted
+from evoquay.core.files.source import Source, place_of, resolve_path
+from evoquay.core.spec.sweeps import variants
+
+
+class Generated(Settings):
+    """Instances that the problem's generator makes, the same ones every time."""
+
+    generate: dict[str, Any]
+    """The generator's parameters; see `evoquay describe PROBLEM`."""
+    count: Annotated[int, Field(ge=1, le=10_000)] = 1
+    """How many instances."""
+    seed: Annotated[int, Field(ge=0)] = 1
+    """Another seed gives other instances."""
+
+
+def matching_files(pattern: str) -> list[Path]:
+    """The files that a path or glob from a spec means, in a fixed order."""
+    path = resolve_path(pattern)
+    if path.exists() or not any(letter in pattern for letter in "*?["):
+        return [path]
+    folder = getattr(pattern, "folder", Path())
+    within = path.relative_to(folder) if path.is_relative_to(folder) else path
+    names = glob.glob(str(within), root_dir=folder, recursive=True)  # noqa: PTH207
+    if files := sorted(folder / name for name in names if (folder / name).is_file()):
+        return files
+    raise InputError(f"no file matches {path}", place_of(pattern))
+
+
+def generate_instances(recipe: type[Recipe] | None, request: Generated) -> Iterator[Source]:
+    """Each named after its parameters, seed and number."""
+    if recipe is None:
+        raise InputError("this problem has no generator")
+    settings = validate(recipe, request.generate, subject="generate")
+    words = [f"{key}{value}" for key, value in request.generate.items()]
+    stem = "-".join([*(words or ["generated"]), *[f"seed{request.seed}"] * (request.seed != 1)])
+    for number in range(1, request.count + 1):
+        text = settings.write(np.random.default_rng([request.seed, number]))
+        yield Source(f"{stem}-{number:02}{recipe.ending}", text.encode())
+
+
+def read_instances(entries: Any, recipe: type[Recipe] | None) -> dict[str, Source]:
+    """The instances by name: the file's stem, or as much of its path as tells it from the others."""
+    sources: dict[Path, Source] = {}
+    for entry in entries if isinstance(entries, list) else [entries]:
+        with located(place_of(entry)):
+            for source in _sources(entry, recipe):
+                sources.setdefault(Path(source.name).resolve(), source)
+    names = {path: source.stem for path, source in sources.items()}
+    for depth in range(1, max((len(path.parts) for path in sources), default=0) + 1):
+        uses = Counter(names.values())
+        names = {path: "/".join(path.parts[-depth:]) if uses[name] > 1 else name for path, name in names.items()}
+    return {names[path]: source for path, source in sources.items()}
+
+
+def _sources(entry: Any, recipe: type[Recipe] | None) -> Iterator[Source]:
+    if isinstance(entry, str):
+        yield from map(Source.read, matching_files(entry))
+    elif isinstance(entry, dict):
+        for variant in variants(entry):
+            yield from generate_instances(recipe, validate(Generated, variant.settings))
+    else:
+        raise InputError(f"an instance is a path, a glob or a mapping with `generate`, not {quoted(entry)}")

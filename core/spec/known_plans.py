@@ -1,0 +1,29 @@
+"""Plans that the user supplies as warm starts."""
+
+from collections import defaultdict
+
+from evoquay.core.contracts.problem import Case, Plan
+from evoquay.core.engine.checking import judge
+from evoquay.core.errors import located
+from evoquay.core.files.plans import plans_in, read_plan_file
+from evoquay.core.files.source import Source, place_of
+from evoquay.core.spec.instances import matching_files
+
+
+def read_known_plans(patterns: list[str], cases: list[Case]) -> dict[str, list[Plan]]:
+    """The plans by instance name. A plan serves the instance that it names, or else each that it solves."""
+    known: dict[str, list[Plan]] = defaultdict(list)
+    for pattern in patterns:
+        with located(place_of(pattern)):
+            sources = [Source.read(path) for path in matching_files(pattern)]
+        for source in sources:
+            document = read_plan_file(source)
+            candidates = [case for case in cases if case.name == document.get("instance")] or cases
+            for plan in plans_in(document):
+                verdicts = [(case, judge(case, plan)) for case in candidates]
+                if all(verdict.faults for _, verdict in verdicts):
+                    case, verdict = min(verdicts, key=lambda pair: len(pair[1].faults))
+                    raise source.error(f"not a valid plan for {case.name}: {verdict.faults[0]}")
+                for case in (case for case, verdict in verdicts if not verdict.faults):
+                    known[case.name].append(plan)
+    return known

@@ -1,0 +1,67 @@
+"""`--set KEY=VALUE`: changes to a spec from outside it."""
+
+from collections.abc import Iterable
+from pathlib import Path, PurePath
+from typing import Any
+
+from evoquay.core.errors import InputError, Place, quoted, unknown
+from evoquay.core.files.source import Source
+from evoquay.core.files.yaml_reader import Mapping, load_yaml
+
+Override = tuple[str, Any, Place]
+
+
+def parse_overrides(texts: Iterable[str]) -> list[Override]:
+    """Values are YAML, and paths in them are relative to the working folder."""
+    overrides = []
+    for text in texts:
+        key, equals, value = text.partition("=")
+        label = f"--set {text}"
+        if not equals or not key.strip():
+            raise InputError("expected KEY=VALUE, such as budget.seconds=5", Place(label))
+        parsed = load_yaml(Source(label, value.encode(errors="replace")), Path(), numbered=False)
+        overrides.append((key.strip(), parsed, Place(label)))
+    return overrides
+
+
+def given_overrides(values: dict[str, Any] | None) -> list[Override]:
+    """The same from Python."""
+    return [(key, from_python(value), Place(f"override {key}")) for key, value in (values or {}).items()]
+
+
+def from_python(value: Any) -> Any:
+    """Python data as the YAML reader would give it."""
+    if isinstance(value, dict):
+        return Mapping({str(key): from_python(item) for key, item in value.items()})
+    if isinstance(value, list | tuple | range):
+        return [from_python(item) for item in value]
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return str(value) if isinstance(value, PurePath) else value
+
+
+def apply_override(spec: Mapping, key: str, value: Any, place: Place) -> None:
+    """Set the value at a dotted key, such as `algorithms.mine.population`."""
+    steps = key.split(".")
+    if steps[0] == "algorithms" and len(steps) > 2 and isinstance(known := spec.get("algorithms"), dict):
+        if steps[1] not in known and steps[2] not in ("type", "preset"):
+            raise InputError(unknown("algorithm", steps[1], known), place)
+    node: Any = spec
+    for depth, step in enumerate(steps):
+        index: Any = step
+        if isinstance(node, list):
+            if not (step.isdecimal() and int(step) < len(node)):
+                raise InputError(f"expected a position from 0 to {len(node) - 1}, not {quoted(step)}", place)
+            index = int(step)
+        elif not isinstance(node, Mapping):
+            raise InputError(f"{'.'.join(steps[:depth])} is {quoted(node)}, and has no key {step}", place)
+        elif step not in node or depth == len(steps) - 1:
+            node[step], node.places[step] = None, place
+        if depth == len(steps) - 1:
+            node[index] = value
+        elif node[index] is None:
+            node[index] = Mapping(place=place)
+        elif isinstance(node[index], str):
+            is_algorithm = steps[0] == "algorithms" and depth == 1
+            node[index] = Mapping({"preset" if is_algorithm else "type": node[index]}, place)
+        node = node[index]

@@ -1,0 +1,77 @@
+"""The spec that a command on one instance, such as `solve`, stands for."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from evoquay.core.catalogue.local_module import LocalModule
+from evoquay.core.catalogue.registry import Registry
+from evoquay.core.contracts.problem import Case
+from evoquay.core.errors import InputError, Place
+from evoquay.core.files.source import Source
+from evoquay.core.files.yaml_reader import Mapping, load_yaml
+from evoquay.core.spec.assembly import assemble, read_cases
+from evoquay.core.spec.document import Spec
+from evoquay.core.spec.experiment import Experiment
+from evoquay.core.spec.overrides import Override, apply_override, from_python
+
+DEFAULT_SECONDS = 5
+
+
+def solving(
+    problem: str,
+    file: Path,
+    algorithm: str | dict[str, Any],
+    budget: dict[str, Any],
+    seeds: Sequence[int],
+    overrides: Sequence[Override],
+    extras: dict[str, Any],
+) -> Experiment:
+    """One algorithm on one instance. An override that names no top-level key is for the algorithm."""
+    label = Path(algorithm).stem if isinstance(algorithm, str) else "algorithm"
+    label = label.replace(".", "-")
+    document = from_python(
+        {"algorithms": {label: algorithm}, "budget": {k: v for k, v in budget.items() if v is not None}}
+        | {"problem": {"type": problem, "instances": [_existing(file)]}, "seeds": list(seeds)}
+        | extras
+    )
+    if isinstance(algorithm, str) and algorithm.endswith((".yaml", ".yml")):
+        _refuse_whole_spec(algorithm)
+    for key, value, place in overrides:
+        if key.partition(".")[0] not in Spec.model_fields:
+            key = f"algorithms.{label}.{key.removeprefix('algorithm.')}"
+        apply_override(document, key, value, place)
+    if isinstance(document["budget"], dict) and not document["budget"].keys() - {"target", "per_item"}:
+        document["budget"]["seconds"] = DEFAULT_SECONDS
+    experiment = assemble(document)
+    if len(experiment) != len(seeds):
+        raise InputError("`solve` runs one algorithm on one instance; sweeps and `seeds` belong in a spec for `run`")
+    return experiment
+
+
+def single_case(problem: str, file: Path, overrides: Sequence[Override], plugins: Sequence[Path] = ()) -> Case:
+    """One instance, with `problem.KEY` overrides as the problem's parameters."""
+    document: Mapping = from_python({"problem": {"type": problem, "instances": [_existing(file)]}})
+    for key, value, place in overrides:
+        if not key.startswith("problem."):
+            raise InputError(f"only the problem's parameters can be set here, as problem.{key}", place)
+        apply_override(document, key, value, place)
+    registry = Registry([LocalModule.of(Source.read(path)) for path in plugins])
+    cases, _ = read_cases(document["problem"], registry)
+    if len(cases) != 1:
+        raise InputError("this command takes one instance, without sweeps")
+    return cases[0]
+
+
+def _existing(file: Path) -> str:
+    """The path as it stands; it is no glob."""
+    if not file.exists():
+        Source.read(file)
+    return str(file)
+
+
+def _refuse_whole_spec(path: str) -> None:
+    content = load_yaml(Source.read(path))
+    if isinstance(content, dict) and "algorithms" in content:
+        cause = "this is a whole spec, for `run`. `--algorithm` takes one algorithm, with `type` or `preset`"
+        raise InputError(cause, Place(path))

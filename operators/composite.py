@@ -1,0 +1,102 @@
+"""Operators made of operators: the usual one for any representation, and one for each part of a product."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from evoquay.core import Crossover, Genomes, Mutation, Representation, pause_clocks, resume_clocks, unknown
+from evoquay.operators.permutations import PartiallyMapped, Swap
+from evoquay.operators.trees import SubtreeCrossover, SubtreeMutation
+from evoquay.operators.vectors import Redraw, UniformCrossover
+from evoquay.representations import Choices, Permutation, Product, RandomKeys, Reals, Tree
+
+_KNOWN = (Permutation, Choices, Reals, Tree, Product)
+
+
+class AutoCrossover(Crossover):
+    """The usual crossover for the genome: pmx, uniform, sbx, subtree or per-part."""
+
+    fits = _KNOWN
+
+    def cross(self, mothers: Genomes, fathers: Genomes, space: Any, rng: np.random.Generator) -> tuple[Genomes, Genomes]:
+        return _usual(type(space))[0].cross(mothers, fathers, space, rng)
+
+
+class AutoMutation(Mutation):
+    """The usual mutation for the genome: swap, redraw, polynomial, subtree or per-part."""
+
+    fits = _KNOWN
+
+    def mutate(self, genomes: Genomes, space: Any, rng: np.random.Generator) -> Genomes:
+        return _usual(type(space))[1].mutate(genomes, space, rng)
+
+
+class PerPartCrossover(Crossover):
+    """Crosses each part of a product on its own."""
+
+    fits = (Product,)
+
+    parts: dict[str, Crossover] = {}
+    """A crossover for each part by name. The others get `auto`."""
+
+    def objection(self, space: Representation) -> str | None:
+        return _against_parts(self.parts, space) if isinstance(space, Product) else super().objection(space)
+
+    def cross(
+        self, mothers: Genomes, fathers: Genomes, space: Product, rng: np.random.Generator
+    ) -> tuple[Genomes, Genomes]:
+        for name, part in space.parts.items():
+            crossover = self.parts.get(name) or AutoCrossover(type="auto")
+            mothers[name], fathers[name] = crossover.children(mothers[name], fathers[name], part, rng)
+        return mothers, fathers
+
+
+class PerPartMutation(Mutation):
+    """Mutates one part of a product, drawn at random for each genome; or all of them."""
+
+    fits = (Product,)
+
+    parts: dict[str, Mutation] = {}
+    """A mutation for each part by name. The others get `auto`."""
+    together: bool = False
+    """Mutate every part."""
+
+    def objection(self, space: Representation) -> str | None:
+        return _against_parts(self.parts, space) if isinstance(space, Product) else super().objection(space)
+
+    def mutate(self, genomes: Genomes, space: Product, rng: np.random.Generator) -> Genomes:
+        drawn = rng.integers(len(space.parts), size=len(genomes))
+        for number, (name, part) in enumerate(space.parts.items()):
+            rows = (drawn == number) | self.together
+            mutation = self.parts.get(name) or AutoMutation(type="auto")
+            genomes[name][rows] = mutation.mutants(genomes[name][rows], part, rng)
+        return genomes
+
+
+def _against_parts(operators: Mapping[str, Crossover | Mutation], space: Product) -> str | None:
+    for name, operator in operators.items():
+        if name not in space.parts:
+            return unknown("part", name, space.parts)
+        if reason := operator.objection(space.parts[name]):
+            return f"{operator} is set for {name}, but {reason}"
+    return None
+
+
+@cache
+def _usual(space: type[Representation]) -> tuple[Crossover, Mutation]:
+    if issubclass(space, Permutation):
+        return PartiallyMapped(), Swap()
+    if issubclass(space, Choices | RandomKeys):
+        return UniformCrossover(), Redraw()
+    if issubclass(space, Tree):
+        return SubtreeCrossover(), SubtreeMutation()
+    if issubclass(space, Product):
+        return PerPartCrossover(), PerPartMutation()
+    pause_clocks()  # pymoo takes half a second to load, and only real vectors need it
+    try:
+        from evoquay.operators.reals import Polynomial, SimulatedBinary
+    finally:
+        resume_clocks()
+    return SimulatedBinary(), Polynomial()

@@ -1,0 +1,40 @@
+"""Deciding who lives on."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core import Population, Replacement
+
+
+class Generational(Replacement):
+    """The offspring replace the population, apart from an elite."""
+
+    elite: Annotated[int, Field(ge=0)] = 1
+    """How many of the best members stay, in place of the worst offspring."""
+
+    def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
+        elite = min(self.elite, len(population) - 1)
+        if not elite:
+            return offspring
+        return Population.join(population.best(elite), offspring.best(len(population) - elite))
+
+
+class Fittest(Replacement):
+    """The best of the population and the offspring together: (μ + λ)."""
+
+    def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
+        return Population.join(offspring, population).best(len(population))
+
+
+class Family(Replacement):
+    """Of each two parents and their two children, the best two: a 4:2 tournament."""
+
+    def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
+        everyone = Population.join(offspring, parents)
+        count = len(offspring)
+        family = np.tile(np.arange(count) // 2, 2)
+        by_family = np.lexsort((everyone.ranks(), family))
+        # Families of four stand in a row. With an odd count, the last has two members and one survivor.
+        return everyone[by_family[np.arange(2 * count) % 4 < 2][:count]]

@@ -1,0 +1,30 @@
+"""Choosing parents."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core import Ints, Selection
+
+
+class Tournament(Selection):
+    """The best of a few members drawn at random."""
+
+    size: Annotated[int, Field(ge=1, le=1000)] = 2
+    """How many members compete. More means more pressure."""
+
+    def select(self, ranks: Ints, count: int, rng: np.random.Generator) -> Ints:
+        # DEAP's selTournament is 16 times slower, which shows beside a compiled decoder.
+        entrants = rng.integers(len(ranks), size=(count, self.size))
+        winners: Ints = entrants[np.arange(count), ranks[entrants].argmin(axis=1)]
+        return winners
+
+
+class RandomPairs(Selection):
+    """Every member once, in random pairs, whatever its rank."""
+
+    def select(self, ranks: Ints, count: int, rng: np.random.Generator) -> Ints:
+        rounds = [rng.permutation(len(ranks)) for _ in range(max(1, math.ceil(count / len(ranks))))]
+        return np.concatenate(rounds)[:count]

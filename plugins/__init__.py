@@ -1,0 +1,1 @@
+"""The built-in algorithms, hybrids and problems. Each is an ordinary plugin."""

@@ -1,0 +1,6 @@
+from evoquay.core import hookimpl
+
+
+@hookimpl
+def evoquay_parts():
+    return {}

@@ -1,0 +1,74 @@
+"""What the crane evaluators share."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from evoquay.core import Evaluator, Floats, Genomes, Ints, Plan
+from evoquay.plugins.qcsp.arrays import Outcomes, Scenarios, Schedule, ShipArrays
+from evoquay.plugins.qcsp.instance import Ship
+
+
+class CraneEvaluator(Evaluator[Ship]):
+    """A decoder that fills a `Schedule`. Subclasses write `schedule_all`."""
+
+    problems = ("qcsp",)
+
+    @abstractmethod
+    def schedule_all(self, genomes: Genomes, scenarios: Scenarios, outcomes: Outcomes) -> None:
+        """Decode each genome in each scenario."""
+
+    def dispatch_policy(self, genome: Any) -> dict[str, Any] | None:
+        """How a genome dispatches afresh when times differ, as a plan file holds it; None if it cannot."""
+        return None
+
+    def outcomes(self, genomes: Genomes, scenarios: Scenarios | None = None, *, with_schedules: bool = False) -> Outcomes:
+        """The results of `schedule_all`, by default at nominal times."""
+        scenarios = scenarios or self.nominal
+        outcomes = Outcomes.blank(len(genomes), scenarios, with_schedules=with_schedules)
+        self.schedule_all(np.ascontiguousarray(genomes), scenarios, outcomes)
+        return outcomes
+
+    def evaluate(self, genomes: Genomes) -> Floats:
+        outcomes = self.outcomes(genomes)
+        columns = [getattr(outcomes, objective.name) for objective in self.objectives]
+        values: Floats = columns[0] if len(columns) == 1 else np.hstack(columns)
+        return values
+
+    def decode(self, genome: Any) -> Plan:
+        outcomes = self.outcomes(np.stack([genome]), with_schedules=True)
+        return as_plan(outcomes.crane[0], outcomes.start[0])
+
+    @cached_property
+    def arrays(self) -> ShipArrays:
+        return ShipArrays.of(self.instance)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return Schedule.blank(self.instance)
+
+    @cached_property
+    def nominal(self) -> Scenarios:
+        return Scenarios.nominal(self.instance)
+
+
+def as_plan(cranes: Ints, starts: Floats) -> Plan:
+    """A schedule at nominal times as a plan."""
+    rows = enumerate(zip(cranes.tolist(), starts.tolist(), strict=True), start=1)
+    return {"tasks": [{"task": task, "crane": crane + 1, "start": round(start)} for task, (crane, start) in rows]}
+
+
+def order_and_cranes(ship: Ship, plan: Plan) -> tuple[Ints, Ints]:
+    """A valid plan's tasks in order of time, and the crane of each task."""
+    rows = sorted(plan["tasks"], key=lambda row: row["task"])
+    starts = np.array([row["start"] for row in rows], np.float64)
+    return np.lexsort((starts + ship.times, starts)), np.array([row["crane"] - 1 for row in rows], np.int64)
+
+
+def heading(ship: Ship, order: Ints, cranes: Ints) -> int:
+    """1 if all cranes move only right from their first task on, -1 if only left, and otherwise 0."""
+    by_crane = order[np.argsort(cranes[order], kind="stable")]
+    moves = np.diff(np.array(ship.bays)[by_crane])[np.diff(cranes[by_crane]) == 0]
+    return 1 if (moves >= 0).all() else -1 if (moves <= 0).all() else 0

@@ -1,0 +1,68 @@
+"""Uncertain handling and travel times."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from evoquay.core import Floats, Probability, Settings
+
+_Factor = Annotated[float, Field(ge=0, le=1000)]
+_PARAMETERS = {"fixed": set(), "uniform": {"spread"}, "erlang": {"shape"}, "triangular": {"low", "mode", "high"}}
+
+
+class Distribution(Settings):
+    """A random factor on a nominal time. A bare name takes the papers' values."""
+
+    type: Literal["fixed", "uniform", "erlang", "triangular"]
+    """The kind of distribution."""
+    spread: Probability = 0.2
+    """Uniform: the factor lies within this share of 1."""
+    shape: Annotated[int, Field(ge=1, le=10**6)] = 32
+    """Erlang: the number of phases. The mean is 1."""
+    low: _Factor = 1.0
+    """Triangular: the least factor."""
+    mode: _Factor = 1.5
+    """Triangular: the likeliest factor."""
+    high: _Factor = 2.5
+    """Triangular: the greatest factor."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return {"type": value} if isinstance(value, str) else value
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if foreign := self.model_fields_set - _PARAMETERS[self.type] - {"type"}:
+            raise ValueError(f"a {self.type} distribution has no {min(foreign)}")
+        if not self.low <= self.mode <= self.high:
+            raise ValueError("low, mode and high must be in that order")
+        return self
+
+    def factors(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
+        """Independent draws."""
+        if self.type == "uniform":
+            return rng.uniform(1 - self.spread, 1 + self.spread, shape)
+        if self.type == "erlang":
+            return rng.gamma(self.shape, 1 / self.shape, shape)
+        if self.type == "triangular" and self.low < self.high:
+            return rng.triangular(self.low, self.mode, self.high, shape)
+        return np.full(shape, self.mode if self.type == "triangular" else 1.0)
+
+    def as_written(self) -> dict[str, Any]:
+        """The settings that matter for this kind."""
+        return self.model_dump(include={"type", *_PARAMETERS[self.type]})
+
+
+class Noise(Settings):
+    """How times vary. Each task draws one factor for its handling, and one for the travel that leads to it."""
+
+    handling: Distribution = Distribution(type="fixed")
+    """The factor on each task's time."""
+    travel: Distribution = Distribution(type="fixed")
+    """The factor on the time for a bay."""
+
+    def as_written(self) -> dict[str, Any]:
+        """As a spec or a plan file holds it."""
+        return {"handling": self.handling.as_written(), "travel": self.travel.as_written()}

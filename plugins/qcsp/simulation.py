@@ -1,0 +1,1 @@
+FINAL_SEED = 0

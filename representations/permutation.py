@@ -1,0 +1,45 @@
+"""Orders of things."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evoquay.core import Floats, Genomes, Ints, Representation
+from evoquay.representations.batches import shape_fault
+from evoquay.representations.jit import kernel
+
+
+@dataclass(frozen=True)
+class Permutation(Representation):
+    """An order of the numbers 0 to `length` − 1. A batch is an int64 array of (genomes, length)."""
+
+    length: int
+
+    def sample(self, count: int, rng: np.random.Generator) -> Genomes:
+        return rng.permuted(np.tile(np.arange(self.length), (count, 1)), axis=1)
+
+    def fault(self, genomes: Genomes) -> str | None:
+        if fault := shape_fault(genomes, self.length, np.int64):
+            return fault
+        row = _first_invalid(np.ascontiguousarray(genomes), np.full(self.length, -1))
+        return None if row < 0 else f"{np.array2string(genomes[row], threshold=20)} is no order of 0 to {self.length - 1}"
+
+    @property
+    def key_count(self) -> int:
+        return self.length
+
+    def from_keys(self, keys: Floats) -> Genomes:
+        return np.argsort(keys, axis=1, kind="stable")
+
+    def to_keys(self, genomes: Genomes) -> Floats:
+        return (np.argsort(genomes, axis=1) + 0.5) / self.length
+
+
+@kernel
+def _first_invalid(genomes: Ints, seen_in: Ints) -> int:
+    for row in range(len(genomes)):
+        for gene in genomes[row]:
+            if not 0 <= gene < len(seen_in) or seen_in[gene] == row:
+                return row
+            seen_in[gene] = row
+    return -1

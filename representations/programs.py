@@ -1,0 +1,140 @@
+"""Expression trees as flat programs, and the one kernel that runs them all."""
+
+import ast
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from evoquay.core import Floats, Genomes, InputError, Ints, unknown
+from evoquay.representations.jit import helper
+
+FUNCTIONS = ("+", "-", "*", "/", "min", "max")
+_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _MIN, _MAX, _CONSTANT, _FIRST_TERMINAL = range(8)
+_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2}
+_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
+_LONGEST_FORMULA = 200_000
+
+
+@dataclass(frozen=True)
+class Program:
+    """A tree in prefix order. A node is one of `FUNCTIONS`, a terminal's name or a constant.
+
+    Division by 0 gives 1.
+    """
+
+    nodes: tuple[str | float, ...]
+
+    @staticmethod
+    def parse(formula: str, terminals: Sequence[str]) -> "Program":
+        """The program that `str` wrote, or that a person wrote in the same way."""
+        try:
+            if len(formula) > _LONGEST_FORMULA:
+                raise RecursionError
+            return Program(tuple(_prefix(ast.parse(" ".join(formula.split()), mode="eval").body, terminals)))
+        except (SyntaxError, ValueError, OverflowError) as error:
+            raise InputError(f"not a formula: {getattr(error, 'msg', error)}") from None
+        except (RecursionError, MemoryError):
+            raise InputError("the formula is too long or nests too deep") from None
+
+    @cached_property
+    def depth(self) -> int:
+        """The most edges from the root to a leaf; -1 if the nodes are not one tree."""
+        depths: list[int] = []
+        for node in reversed(self.nodes):
+            if node in FUNCTIONS and len(depths) < 2:
+                return -1
+            depths.append(1 + max(depths.pop(), depths.pop()) if node in FUNCTIONS else 0)
+        return depths[0] if len(depths) == 1 else -1
+
+    def __str__(self) -> str:
+        """A formula with no more brackets than it takes to parse to the same tree."""
+        stack: list[tuple[str, int]] = []
+        for node in reversed(self.nodes):
+            if node not in FUNCTIONS:
+                stack.append((node if isinstance(node, str) else repr(node).removesuffix(".0"), 3))
+                continue
+            (left, left_binding), (right, right_binding) = stack.pop(), stack.pop()
+            if node in _BINDING:
+                binding = _BINDING[str(node)]
+                left = f"({left})" if left_binding < binding else left
+                right = f"({right})" if right_binding <= binding else right
+                stack.append((f"{left} {node} {right}", binding))
+            else:
+                stack.append((f"{node}({left}, {right})", 3))
+        return stack[0][0]
+
+
+class Programs(NamedTuple):
+    """A batch for `run_program`. Program i is `codes[starts[i]:starts[i + 1]]`."""
+
+    codes: Ints
+    constants: Floats
+    starts: Ints
+    stack_rows: int
+
+
+def flatten(programs: Genomes, terminals: Sequence[str]) -> Programs:
+    """The batch with terminals numbered in the given order."""
+    codes = {name: code for code, name in enumerate([*FUNCTIONS, None, *terminals])}
+    nodes = [node for program in programs for node in program.nodes]
+    return Programs(
+        np.array([codes.get(node, _CONSTANT) for node in nodes], np.int64),
+        np.array([0.0 if isinstance(node, str) else node for node in nodes], np.float64),
+        np.cumsum([0, *(len(program.nodes) for program in programs)]),
+        2 + max((program.depth for program in programs), default=0),
+    )
+
+
+@helper
+def run_program(programs: Programs, index: int, terminals: Floats, count: int, stack: Floats) -> None:
+    """Run one program on `count` cases at once, which spreads the cost of reading it.
+
+    `terminals` is (terminals, cases) and `stack` is (`programs.stack_rows`, cases). The values end up
+    in `stack[0]`.
+    """
+    top = -1
+    for position in range(programs.starts[index + 1] - 1, programs.starts[index] - 1, -1):
+        code = programs.codes[position]
+        if code >= _CONSTANT:
+            top += 1
+            constant = programs.constants[position]
+            for case in range(count):
+                stack[top, case] = constant if code == _CONSTANT else terminals[code - _FIRST_TERMINAL, case]
+        else:
+            top -= 1
+            for case in range(count):
+                stack[top, case] = _apply(code, stack[top + 1, case], stack[top, case])
+
+
+@helper
+def _apply(code: int, left: float, right: float) -> float:
+    if code == _ADD:
+        return left + right
+    if code == _SUBTRACT:
+        return left - right
+    if code == _MULTIPLY:
+        return left * right
+    if code == _DIVIDE:
+        return left / right if right != 0 else 1.0
+    return min(left, right) if code == _MIN else max(left, right)
+
+
+def _prefix(node: ast.expr, terminals: Sequence[str]) -> Iterator[str | float]:
+    match node:
+        case ast.Constant(value=int() | float() as value) if abs(value) < 1e300:
+            yield float(value)
+        case ast.Name(id=name):
+            if name not in terminals:
+                raise InputError(unknown("terminal", name, terminals))
+            yield name
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            yield from ("-", 0.0, *_prefix(operand, terminals))
+        case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
+            yield from (_OPERATORS[type(operator)], *_prefix(left, terminals), *_prefix(right, terminals))
+        case ast.Call(func=ast.Name(id="min" | "max" as name), args=[left, right], keywords=[]):
+            yield from (name, *_prefix(left, terminals), *_prefix(right, terminals))
+        case _:
+            raise InputError(f"a formula has numbers, terminals, + - * /, min(a, b) and max(a, b); not {ast.unparse(node)[:40]}")

@@ -1,0 +1,75 @@
+"""Expression trees for genetic programming, grown by DEAP."""
+
+import random
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from deap import gp
+
+from evoquay.core import Genomes, Representation
+from evoquay.representations.deap_random import seeded_deap
+from evoquay.representations.programs import FUNCTIONS, Program, Programs, flatten
+
+_CONSTANT = "#"
+_CONSTANT_DIGITS = 3  # keeps formulas readable
+_FIRST_DEPTHS = 2, 6
+
+
+class Tree(Representation):
+    """Formulas over an evaluator's terminals, constants from 0 to 1, and + − * / min max.
+
+    A batch is an array of `Program`s. Sampling is ramped half-and-half, with depths 2 to 6.
+    """
+
+    def __init__(self, terminals: Sequence[str], depth: int = 8) -> None:
+        self.terminals = tuple(terminals)
+        self.depth = depth
+        self._names = {*FUNCTIONS, *terminals}
+        self._primitives = gp.PrimitiveSet("tree", 0)
+        for function in FUNCTIONS:
+            self._primitives.addPrimitive(max, 2, name=function)  # DEAP only shapes trees; kernels run them
+        for name in (*terminals, _CONSTANT):
+            self._primitives.addTerminal(name, name=name)
+
+    def sample(self, count: int, rng: np.random.Generator) -> Genomes:
+        low, high = (min(depth, self.depth) for depth in _FIRST_DEPTHS)
+        with seeded_deap(rng):
+            return self.batch(self.from_deap(self.grow(low, high)) for _ in range(count))
+
+    def fault(self, genomes: Genomes) -> str | None:
+        if not isinstance(genomes, np.ndarray) or genomes.ndim != 1 or genomes.dtype != object:
+            return "a batch is a one-dimensional array of programs; `space.batch` makes one"
+        for program in genomes:
+            if not isinstance(program, Program) or program.depth < 0:
+                return f"{program!r:.60} is not a tree"
+            if program.depth > self.depth:
+                return f"a tree has depth {program.depth}, and the limit is {self.depth}"
+            if strangers := [node for node in set(program.nodes) - self._names if type(node) is not float]:
+                return f"{strangers[0]!r} is not a function, a terminal or a constant"
+        return None
+
+    def identities(self, genomes: Genomes) -> list[Hashable]:
+        return list(genomes)
+
+    def batch(self, programs: Iterable[Program]) -> Genomes:
+        """Programs as a batch."""
+        return np.fromiter(programs, dtype=object)
+
+    def flatten(self, genomes: Genomes) -> Programs:
+        """A batch as `run_program` takes it."""
+        return flatten(genomes, self.terminals)
+
+    def grow(self, low: int, high: int) -> Any:
+        """A random DEAP tree with a depth from `low` to `high`. Call it inside `seeded_deap`."""
+        return gp.genHalfAndHalf(self._primitives, low, high)
+
+    def to_deap(self, program: Program) -> Any:
+        """The program as a `PrimitiveTree`, for DEAP's operators."""
+        known = self._primitives.mapping
+        return gp.PrimitiveTree([known.get(node) or gp.Terminal(node, False, object) for node in program.nodes])
+
+    def from_deap(self, tree: Any) -> Program:
+        """The reverse of `to_deap`. New constants get their values here."""
+        nodes = (node.name if node.arity else node.value for node in tree)
+        return Program(tuple(round(random.random(), _CONSTANT_DIGITS) if n == _CONSTANT else n for n in nodes))

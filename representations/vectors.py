@@ -1,0 +1,79 @@
+"""Vectors whose genes are independent: choices, real numbers and random keys."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evoquay.core import Floats, Genomes, Ints, Representation
+from evoquay.representations.batches import shape_fault
+
+_JUST_BELOW_ONE = np.nextafter(1.0, 0.0)
+
+
+class Choices(Representation):
+    """Gene i is one of the numbers 0 to `counts[i]` − 1. A batch is an int64 array of (genomes, genes)."""
+
+    def __init__(self, counts: ArrayLike) -> None:
+        self.counts: Ints = np.asarray(counts, dtype=np.int64)
+        self.length = len(self.counts)
+
+    def sample(self, count: int, rng: np.random.Generator) -> Genomes:
+        return self.from_keys(rng.random((count, self.length)))
+
+    def fault(self, genomes: Genomes) -> str | None:
+        if fault := shape_fault(genomes, self.length, np.int64):
+            return fault
+        # As unsigned numbers, negative genes are too large as well.
+        if not (outside := genomes.view(np.uint64) >= self.counts.view(np.uint64)).any():
+            return None
+        row, gene = np.argwhere(outside)[0]
+        return f"gene {gene} is {genomes[row, gene]}, outside 0 to {self.counts[gene] - 1}"
+
+    @property
+    def key_count(self) -> int:
+        return self.length
+
+    def from_keys(self, keys: Floats) -> Genomes:
+        return np.minimum((keys * self.counts).astype(np.int64), self.counts - 1)
+
+    def to_keys(self, genomes: Genomes) -> Floats:
+        keys: Floats = (genomes + 0.5) / self.counts
+        return keys
+
+
+class Reals(Representation):
+    """Gene i is a number from `low[i]` to `high[i]`. A batch is a float64 array of (genomes, genes)."""
+
+    def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
+        self.low: Floats = np.asarray(low, dtype=np.float64)
+        self.high: Floats = np.asarray(high, dtype=np.float64)
+        self.length = len(self.low)
+
+    def sample(self, count: int, rng: np.random.Generator) -> Genomes:
+        return self.from_keys(rng.random((count, self.length)))
+
+    def fault(self, genomes: Genomes) -> str | None:
+        if fault := shape_fault(genomes, self.length, np.float64):
+            return fault
+        if (inside := (genomes >= self.low) & (genomes <= self.high)).all():
+            return None
+        row, gene = np.argwhere(~inside)[0]
+        return f"gene {gene} is {genomes[row, gene]}, outside {self.low[gene]} to {self.high[gene]}"
+
+    @property
+    def key_count(self) -> int:
+        return self.length
+
+    def from_keys(self, keys: Floats) -> Genomes:
+        return np.minimum(self.low + keys * (self.high - self.low), self.high)
+
+    def to_keys(self, genomes: Genomes) -> Floats:
+        span = np.where(self.high > self.low, self.high - self.low, 1)
+        keys: Floats = np.minimum((genomes - self.low) / span, _JUST_BELOW_ONE)
+        return keys
+
+
+class RandomKeys(Reals):
+    """Numbers from 0 to 1, whose sorted order gives priorities (Bean, 1994)."""
+
+    def __init__(self, length: int) -> None:
+        super().__init__(np.zeros(length), np.ones(length))
