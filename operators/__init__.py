@@ -1,6 +1,9 @@
 """Selection, crossover, mutation, replacement and local search that fit any problem."""
 
 from evoquay.core import Crossover, Improver, Lazy, Mutation, Replacement, Selection, hookimpl
+from evoquay.operators.exact import run_cp_sat
+
+__all__ = ["run_cp_sat"]
 
 
 @hookimpl(specname="evoquay_parts")

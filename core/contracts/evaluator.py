@@ -67,6 +67,10 @@ class Evaluator(Part, Generic[Instance]):
         """Named guesses of how likely each choice is: (genes, choices), rows summing to 1."""
         return {}
 
+    def variants(self) -> "Sequence[Evaluator[Any]]":
+        """Evaluators that share out this one's search space, for a search that restarts to take in turn."""
+        return [self]
+
     def relaxed(self) -> "Evaluator[Any] | None":
         """A cheaper evaluator of the same genomes. Its objective has another name, so it is no result."""
         return None

@@ -44,6 +44,10 @@ class ExactModel(ABC):
 
     rounds: int = 1
 
+    def objection(self) -> str | None:
+        """Why the instance cannot be modelled, such as its size; or None."""
+        return None
+
     @abstractmethod
     def build(self, round_number: int, hint: Any) -> Any:
         """A `CpModel` whose objective is the cost, hinted with a genome."""

@@ -36,8 +36,7 @@ def checked_plan(case: Case, solution: Solution, objectives: Sequence[Objective]
     """The solution's plan as users get it. Raises `RunError` if the checker or its numbers disagree."""
     scored = {each.name: cost * each.sign for each, cost in zip(objectives, solution.costs, strict=True)}
     plan = _as_plain_data(solution.plan())
-    for key in ("problem", "instance", "objectives", "bound", "gap", "optimal"):
-        plan.pop(key, None)  # a supplied plan brings those of another run
+    plan.pop("objectives", None)
     verdict = judge(case, plan | {"objectives": scored})
     if verdict.faults:
         raise RunError(f"the checker refused the best plan: {'; '.join(verdict.faults[:3])}")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.part import Settings
@@ -65,6 +65,11 @@ def read_instances(entries: Any, recipe: type[Recipe] | None) -> dict[str, Sourc
         uses = Counter(names.values())
         names = {path: "/".join(path.parts[-depth:]) if uses[name] > 1 else name for path, name in names.items()}
     return {names[path]: source for path, source in sources.items()}
+
+
+def instance_files(recipe: type[Recipe] | None) -> BeforeValidator:
+    """Marks a `list[Source]` parameter that a spec writes like `instances`: paths, globs and recipes."""
+    return BeforeValidator(lambda entries: list(read_instances(entries, recipe).values()))
 
 
 def _sources(entry: Any, recipe: type[Recipe] | None) -> Iterator[Source]:

@@ -9,6 +9,8 @@ from evoquay.core.files.plans import plans_in, read_plan_file
 from evoquay.core.files.source import Source, place_of
 from evoquay.core.spec.instances import matching_files
 
+_OF_ITS_RUN = ("problem", "instance", "objectives", "ranked_by", "bound", "gap", "optimal", "feasible", "violation")
+
 
 def read_known_plans(patterns: list[str], cases: list[Case]) -> dict[str, list[Plan]]:
     """The plans by instance name. A plan serves the instance that it names, or else each that it solves."""
@@ -25,5 +27,5 @@ def read_known_plans(patterns: list[str], cases: list[Case]) -> dict[str, list[P
                     case, verdict = min(verdicts, key=lambda pair: len(pair[1].faults))
                     raise source.error(f"not a valid plan for {case.name}: {verdict.faults[0]}")
                 for case in (case for case, verdict in verdicts if not verdict.faults):
-                    known[case.name].append(plan)
+                    known[case.name].append({key: value for key, value in plan.items() if key not in _OF_ITS_RUN})
     return known

@@ -1,6 +1,14 @@
-from evoquay.core import hookimpl
+"""Algorithms that hold algorithms. They nest, and their members may use different representations."""
+
+from evoquay.core import Algorithm, Lazy, hookimpl
 
 
 @hookimpl
-def evoquay_parts():
-    return {}
+def evoquay_parts() -> dict[str, Lazy]:
+    targets = {
+        "memetic": "memetic:Memetic",
+        "relay": "relay:Relay",
+        "islands": "islands:Islands",
+        "portfolio": "portfolio:Portfolio",
+    }
+    return Lazy.all_of(Algorithm, __name__, targets)

@@ -106,6 +106,7 @@ class Outcomes(NamedTuple):
 
     makespan: Floats
     travel: Floats
+    direction: Ints  # in which each genome was dispatched
     order: Ints
     crane: Ints
     start: Floats
@@ -113,7 +114,8 @@ class Outcomes(NamedTuple):
     @staticmethod
     def blank(genomes: int, scenarios: Scenarios, *, with_schedules: bool) -> "Outcomes":
         scores, tasks = (genomes, len(scenarios.handling)), (genomes * with_schedules, scenarios.handling.shape[1])
-        return Outcomes(np.empty(scores), np.empty(scores), np.empty(tasks, np.int64), np.empty(tasks, np.int64), np.empty(tasks))
+        schedules = np.empty(tasks, np.int64), np.empty(tasks, np.int64), np.empty(tasks)
+        return Outcomes(np.empty(scores), np.empty(scores), np.zeros(genomes, np.int64), *schedules)
 
 
 def reduced_precedence(ship: Ship) -> tuple[list[list[int]], list[int]]:

@@ -12,21 +12,25 @@ from evoquay.plugins.qcsp.timing import append, clear, write_outcome
 from evoquay.representations import helper, kernel
 
 DIRECTIONS = {"right": 1, "left": -1, "both": 0}
+DIRECTION_NAMES = {sign: name for name, sign in DIRECTIONS.items()}
 _FAR = 1 << 40
 _SLOTS = 1 << 16
 
 
 @kernel
 def dispatch_by_priority(
-    ship: ShipArrays, orders: Ints, directions: Ints, scenarios: Scenarios, schedule: Schedule, outcomes: Outcomes
+    ship: ShipArrays, orders: Ints, scenarios: Scenarios, schedule: Schedule, outcomes: Outcomes
 ) -> None:
-    """Each order lists the tasks from the highest priority down. Numbers that are no task are passed over."""
+    """Each order lists the tasks from the highest priority down, and is dispatched in `outcomes.direction`.
+
+    Numbers in it that are no task are passed over.
+    """
     for genome in range(len(orders)):
         for position, task in enumerate(orders[genome]):
             if task < len(ship.bay):
                 schedule.rank[task] = position
         for scenario in range(len(scenarios.handling)):
-            _dispatch(ship, schedule, directions[genome], scenarios.handling[scenario], scenarios.pace[scenario])
+            _dispatch(ship, schedule, outcomes.direction[genome], scenarios.handling[scenario], scenarios.pace[scenario])
             write_outcome(ship, schedule, outcomes, genome, scenario)
 
 

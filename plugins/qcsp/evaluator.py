@@ -20,9 +20,22 @@ class CraneEvaluator(Evaluator[Ship]):
     def schedule_all(self, genomes: Genomes, scenarios: Scenarios, outcomes: Outcomes) -> None:
         """Decode each genome in each scenario."""
 
-    def dispatch_policy(self, genome: Any) -> dict[str, Any] | None:
-        """How a genome dispatches afresh when times differ, as a plan file holds it; None if it cannot."""
-        return None
+    def from_schedules(self, orders: Ints, cranes: Ints, directions: Ints) -> Genomes:
+        """The genomes that come nearest to these schedules, whose cranes move in these directions."""
+        raise NotImplementedError
+
+    def dispatch_policy(self, genome: Any) -> dict[str, Any]:
+        """For a decoder that `dispatches`: how the genome chooses tasks, as a plan file holds it."""
+        raise NotImplementedError
+
+    @property
+    def dispatches(self) -> bool:
+        """Whether a genome chooses cranes and tasks as time goes by, and so afresh in each scenario."""
+        return type(self).dispatch_policy is not CraneEvaluator.dispatch_policy
+
+    @property
+    def can_encode(self) -> bool:
+        return type(self).from_schedules is not CraneEvaluator.from_schedules
 
     def outcomes(self, genomes: Genomes, scenarios: Scenarios | None = None, *, with_schedules: bool = False) -> Outcomes:
         """The results of `schedule_all`, by default at nominal times."""
@@ -40,6 +53,28 @@ class CraneEvaluator(Evaluator[Ship]):
     def decode(self, genome: Any) -> Plan:
         outcomes = self.outcomes(np.stack([genome]), with_schedules=True)
         return as_plan(outcomes.crane[0], outcomes.start[0])
+
+    def encode(self, plan: Plan) -> Any:
+        rows = sorted(plan["tasks"], key=lambda row: row["task"])
+        starts = np.array([row["start"] for row in rows], np.float64)
+        order = np.lexsort((starts + self.instance.times, starts))
+        cranes = np.array([row["crane"] - 1 for row in rows], np.int64)
+        return self.from_schedules(order[None], cranes[None], np.array([self._heading(order, cranes)]))[0]
+
+    def translate(self, genomes: Genomes, target: Evaluator[Any]) -> Genomes:
+        if not isinstance(target, CraneEvaluator):
+            return super().translate(genomes, target)
+        found = self.outcomes(genomes, with_schedules=True)
+        directions = found.direction
+        if not self.dispatches:
+            directions = np.array([self._heading(*pair) for pair in zip(found.order, found.crane, strict=True)])
+        return target.from_schedules(found.order, found.crane, directions)
+
+    def _heading(self, order: Ints, cranes: Ints) -> int:
+        """1 if all cranes move only right from their first task on, -1 if only left, and otherwise 0."""
+        by_crane = order[np.argsort(cranes[order], kind="stable")]
+        moves = np.diff(self.arrays.bay[by_crane])[np.diff(cranes[by_crane]) == 0]
+        return 1 if (moves >= 0).all() else -1 if (moves <= 0).all() else 0
 
     @cached_property
     def arrays(self) -> ShipArrays:
@@ -60,15 +95,10 @@ def as_plan(cranes: Ints, starts: Floats) -> Plan:
     return {"tasks": [{"task": task, "crane": crane + 1, "start": round(start)} for task, (crane, start) in rows]}
 
 
-def order_and_cranes(ship: Ship, plan: Plan) -> tuple[Ints, Ints]:
-    """A valid plan's tasks in order of time, and the crane of each task."""
-    rows = sorted(plan["tasks"], key=lambda row: row["task"])
-    starts = np.array([row["start"] for row in rows], np.float64)
-    return np.lexsort((starts + ship.times, starts)), np.array([row["crane"] - 1 for row in rows], np.int64)
-
-
-def heading(ship: Ship, order: Ints, cranes: Ints) -> int:
-    """1 if all cranes move only right from their first task on, -1 if only left, and otherwise 0."""
-    by_crane = order[np.argsort(cranes[order], kind="stable")]
-    moves = np.diff(np.array(ship.bays)[by_crane])[np.diff(cranes[by_crane]) == 0]
-    return 1 if (moves >= 0).all() else -1 if (moves <= 0).all() else 0
+def unless_makespan_with(evaluator: Evaluator[Any], wanted: type[CraneEvaluator], name: str) -> str | None:
+    """The objection of a compiled search that minimises the makespan among one evaluator's genomes."""
+    if not isinstance(evaluator, wanted):
+        return f"it works with the evaluator {name}; add `evaluator: {name}` to it"
+    if [objective.name for objective in evaluator.case.objectives] != ["makespan"]:
+        return "it minimises the makespan alone"
+    return None

@@ -66,3 +66,6 @@ class Noise(Settings):
     def as_written(self) -> dict[str, Any]:
         """As a spec or a plan file holds it."""
         return {"handling": self.handling.as_written(), "travel": self.travel.as_written()}
+
+
+USUAL_NOISE = Noise(handling=Distribution(type="uniform"))

@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from evoquay.core import Genomes, Ints, Plan
+from evoquay.core import Genomes, Ints
 from evoquay.plugins.qcsp.arrays import Outcomes, Scenarios
-from evoquay.plugins.qcsp.dispatching import DIRECTIONS, dispatch_by_priority
-from evoquay.plugins.qcsp.evaluator import CraneEvaluator, heading, order_and_cranes
+from evoquay.plugins.qcsp.dispatching import DIRECTION_NAMES, DIRECTIONS, dispatch_by_priority
+from evoquay.plugins.qcsp.evaluator import CraneEvaluator
 from evoquay.representations import Permutation
 
 
@@ -23,22 +23,14 @@ class PriorityEvaluator(CraneEvaluator):
         return Permutation(self.instance.tasks + (self.direction == "mixed"))
 
     def schedule_all(self, genomes: Genomes, scenarios: Scenarios, outcomes: Outcomes) -> None:
-        dispatch_by_priority(self.arrays, genomes, self._directions(genomes), scenarios, self.schedule, outcomes)
+        outcomes.direction[:] = self._directions(genomes)
+        dispatch_by_priority(self.arrays, genomes, scenarios, self.schedule, outcomes)
 
     def dispatch_policy(self, genome: Any) -> dict[str, Any]:
-        [direction] = (name for name, sign in DIRECTIONS.items() if sign == self._directions(genome[None])[0])
+        direction = DIRECTION_NAMES[self._directions(genome[None])[0]]
         return {"type": "dispatch", "direction": direction, "priorities": (genome[genome < self.instance.tasks] + 1).tolist()}
 
-    def encode(self, plan: Plan) -> Any:
-        order, cranes = order_and_cranes(self.instance, plan)
-        policy = plan.get("policy")
-        direction = heading(self.instance, order, cranes)
-        if isinstance(policy, dict):
-            direction = DIRECTIONS.get(str(policy.get("direction")), direction)
-        return self.genomes_for(order[None], np.array([direction]))[0]
-
-    def genomes_for(self, orders: Ints, directions: Ints) -> Genomes:
-        """The genomes that dispatch these orders of the tasks in these directions."""
+    def from_schedules(self, orders: Ints, cranes: Ints, directions: Ints) -> Genomes:
         if self.direction != "mixed":
             return orders
         tasks = self.instance.tasks

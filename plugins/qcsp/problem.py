@@ -6,12 +6,14 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from evoquay.core import Chart, Count, Objective, Plan, Problem, Source, Table, Verdict
-from evoquay.plugins.qcsp import chart, checker, simulation
+from evoquay.plugins.qcsp import chart, checker
 from evoquay.plugins.qcsp.generator import ShipRecipe
 from evoquay.plugins.qcsp.instance import MOST_CRANES, Lines, Ship, require_sound
 from evoquay.plugins.qcsp.noise import Noise
 from evoquay.plugins.qcsp.reader import read_text
 from evoquay.plugins.qcsp.tables import read_table
+
+_FINAL_SEED = 1
 
 
 class CraneScheduling(Problem[Ship]):
@@ -36,7 +38,8 @@ class CraneScheduling(Problem[Ship]):
     margin: int | None = None
     """Bays that stay free between two cranes; for a table, 1."""
     noise: Noise | None = None
-    """Uncertain times. Every final plan is then simulated under them, and ranked by expected makespan."""
+    """Uncertain times. Every final plan is then simulated under them, and ranked by expected makespan.
+    Without them, `qcsp-uncertain` and `simulate` let handling times vary uniformly by 20%."""
     scenarios: Annotated[Count, Field(ge=2, le=10**6)] = 10_000
     """Fresh scenarios for a final estimate. They are the same for every plan of an instance."""
 
@@ -56,12 +59,13 @@ class CraneScheduling(Problem[Ship]):
             | {"crane": each.crane + 1, "bay": each.bay, "start": each.start, "end": each.end}
             for each in checker.work_of(instance, plan)
         ]
-        if (self.noise or "noise" in plan) and len(self.objectives or ()) < 2:
-            estimate = self.simulate(instance, plan, self.scenarios, simulation.FINAL_SEED)
-            plan = plan | {"noise": estimate.pop("noise"), "policy": estimate.pop("policy"), "estimate": estimate}
+        plan = {key: value for key, value in plan.items() if key not in ("tasks", "estimate")}
+        if (self.noise or "ranked_by" in plan) and len(self.objectives or ()) < 2:
+            estimate = self.simulate(instance, plan | {"tasks": tasks}, self.scenarios, _FINAL_SEED)
             plan["objectives"] = plan["objectives"] | {"expected_makespan": estimate["mean"]}
-            plan["ranked_by"] = "expected_makespan"
-        return {key: value for key, value in plan.items() if key != "tasks"} | {"tasks": tasks}
+            plan |= {"ranked_by": "expected_makespan", "noise": estimate.pop("noise"), "estimate": estimate}
+            plan.setdefault("policy", {"type": "order"})
+        return plan | {"tasks": tasks}
 
     def chart(self, instance: Ship, plan: Plan) -> Chart:
         return chart.chart(instance, plan)
@@ -70,7 +74,9 @@ class CraneScheduling(Problem[Ship]):
         return instance.tasks
 
     def simulate(self, instance: Ship, plan: Plan, scenarios: int, seed: int) -> dict[str, Any]:
-        return simulation.estimate(instance, plan, self.noise, scenarios, seed)
+        from evoquay.plugins.qcsp.simulation import estimate  # checking a plan needs no numba
+
+        return estimate(instance, plan, self.noise, scenarios, seed)
 
     def _with_parameters(self, ship: Ship, source: Source) -> Ship:
         travel = ship.travel if self.travel is None else self.travel

@@ -14,9 +14,10 @@ if not (_here / "core").is_dir():  # a source checkout, whose packages lie two f
 if TYPE_CHECKING:
     from evoquay.core import *  # noqa: F403
     from evoquay.core.api import *  # noqa: F403
+    from evoquay.operators import *  # noqa: F403
     from evoquay.representations import *  # noqa: F403
 else:
-    _PUBLIC = "evoquay.core", "evoquay.representations", "evoquay.core.api"
+    _PUBLIC = "evoquay.core", "evoquay.representations", "evoquay.operators", "evoquay.core.api"
 
     def __getattr__(name: str) -> Any:
         """Import on first use, so that `import evoquay` is quick."""

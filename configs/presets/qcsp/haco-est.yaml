@@ -1,0 +1,15 @@
+# HACO: ants that favour early starts, each followed by a neighbourhood descent (Rouky and others, 2019).
+type: aco
+evaluator: qcsp-sequence
+heuristic: est
+ants: 10
+trail_weight: 1
+heuristic_weight: 2
+row_greed: 0.8        # the paper's q0 chooses the crane
+greed: 0              # and tasks are always drawn by roulette
+evaporation: 0.2
+first_trail: 0.01
+local_update: add
+deposit: generation-best
+restart_after: 1000   # the length of the paper's runs
+improve: qcsp-vnd

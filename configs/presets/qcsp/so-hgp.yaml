@@ -1,0 +1,11 @@
+# HGP for expected makespan: dispatches afresh in 100 scenarios, and improves each generation's best alone.
+type: memetic
+algorithm:
+  preset: hgp
+  evaluator: {type: qcsp-uncertain, evaluator: qcsp-rule, policy: dispatch, replications: 100}
+  improve: null
+improve:
+  type: swap-search
+  steps: 100
+  evaluator: {type: qcsp-uncertain, evaluator: qcsp-priority, policy: dispatch, replications: 100}
+share: 0.002

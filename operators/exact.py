@@ -1,0 +1,88 @@
+"""Running CP-SAT within a search's budget, for algorithms and for local searches alike."""
+
+import math
+import queue
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from evoquay.core import Context, Population, RunError
+
+_EVALUATIONS_PER_SECOND = 100_000  # of CP-SAT's deterministic time
+_POLL_SECONDS = 0.02
+
+
+def run_cp_sat(
+    model: Any, genome_of: Callable[[Any], Any], context: Context, share: float = 1.0, **parameters: Any
+) -> tuple[Population | None, float | None]:
+    """Solve a `CpModel` on one core, in a `share` of the budget that is left.
+
+    Each solution becomes a genome by `genome_of` and is recorded. Returns the last of them and the
+    bound on the model's objective. An evaluation budget becomes deterministic time, so that it repeats.
+    """
+    from ortools.sat.python import cp_model
+
+    context.allow(1)
+    evaluations, seconds = (left * share for left in context.left())
+    solver = cp_model.CpSolver()
+    parameters |= {"num_workers": 1, "catch_sigint_signal": False, "random_seed": int(context.rng.integers(2**31))}
+    parameters |= {"max_time_in_seconds": max(0, seconds), "max_deterministic_time": evaluations / _EVALUATIONS_PER_SECOND}
+    for name, value in parameters.items():
+        setattr(solver.parameters, name, value)
+    news: queue.SimpleQueue[tuple[Any, float] | None] = queue.SimpleQueue()
+    outcome: list[Any] = []
+
+    class Listener(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            news.put((genome_of(self), self.deterministic_time))
+
+    def solve() -> None:
+        try:
+            outcome.append(solver.solve(model, Listener()))
+        except Exception as error:
+            outcome.append(error)
+        news.put(None)
+
+    account, last = _Account(context, evaluations), None
+    # In a thread of its own, so that this one can answer Ctrl-C.
+    thread = threading.Thread(target=solve, daemon=True)
+    thread.start()
+    try:
+        while item := news.get():
+            last = account.book(*item)
+            if context.exhausted and min(context.left()) > 0:  # the target is reached
+                return last, None
+    finally:
+        while thread.is_alive():
+            solver.stop_search()
+            thread.join(_POLL_SECONDS)
+    [status] = outcome
+    if isinstance(status, Exception):
+        raise status
+    if status == cp_model.MODEL_INVALID:
+        raise RunError(f"CP-SAT refused the model: {model.validate()[:200]}")
+    account.charge(None, solver.deterministic_time)
+    return last, solver.best_objective_bound if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+
+
+class _Account:
+    """Charges the solver's deterministic time as evaluations."""
+
+    def __init__(self, context: Context, limit: float) -> None:
+        self._context = context
+        self._limit = math.ceil(limit) if math.isfinite(limit) else 2**62
+        self._charged = 0
+
+    def book(self, genome: Any, time: float) -> Population:
+        evaluator, genomes = self._context.evaluator, np.stack([genome])
+        signs = [objective.sign for objective in evaluator.objectives]
+        found = Population(genomes, np.reshape(evaluator.evaluate(genomes), (1, -1)) * signs, np.zeros(1))
+        self.charge(found, time)
+        return found
+
+    def charge(self, found: Population | None, time: float) -> None:
+        total = min(self._limit, max(self._charged + 1, round(time * _EVALUATIONS_PER_SECOND)))
+        self._context.record(found, total - self._charged)
+        self._charged = total

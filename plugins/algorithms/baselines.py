@@ -1,0 +1,51 @@
+"""Plain baselines for any representation."""
+
+from evoquay.core import Context, Count, Genomes, Improver, Mutation, Population, PopulationSearch, PopulationSize, Solver, named
+
+
+class RandomSearch(Solver):
+    """Random genomes, again and again. With a local search it is multistart."""
+
+    handles_fronts = True
+
+    population: PopulationSize = 100
+    """Genomes in a generation."""
+    improve: Improver | None = None
+    """A local search for each of them."""
+
+    def start(self, context: Context) -> "_Sampling":
+        return _Sampling(self, context.improving(self.improve), self.population)
+
+
+class _Sampling(PopulationSearch[RandomSearch]):
+    def evolve(self, population: Population) -> Population:
+        drawn = self.context.evaluate(self.context.space.sample(self.size, self.context.rng))
+        return Population.join(population, drawn).best(self.size)
+
+
+class IteratedLocalSearch(Solver):
+    """Iterated local search: shake, search locally, and go on from the result unless it is worse."""
+
+    improve: Improver = named("hill-climb")
+    """The local search."""
+    mutation: Mutation = named("auto")
+    """The shake."""
+    strength: Count = 3
+    """Mutations in one shake."""
+    population: PopulationSize = 8
+    """Independent searches, which are scored together."""
+    seeded: bool = False
+    """Start from the evaluator's rule-based genomes, where it has any."""
+
+    def start(self, context: Context) -> "_Iteration":
+        return _Iteration(self, context.improving(self.improve), self.population, seeded=self.seeded)
+
+
+class _Iteration(PopulationSearch[IteratedLocalSearch]):
+    def evolve(self, population: Population) -> Population:
+        shaken: Genomes = population.genomes
+        for _ in range(self.settings.strength):
+            shaken = self.settings.mutation.mutants(shaken, self.context.space, self.context.rng)
+        found = self.context.evaluate(shaken)
+        stays = population.beats(found)
+        return found.replaced(stays, population[stays])

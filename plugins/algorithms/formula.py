@@ -1,0 +1,55 @@
+"""Applying a formula that is already known."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from evoquay.core import Context, Evaluator, InputError, Search, Solution, Solver, Source
+from evoquay.representations import Program, Tree
+
+
+class GivenFormula(Solver):
+    """No search: scores one given formula, such as a dispatching rule that was trained on other instances."""
+
+    handles_fronts = True
+
+    rule: str | None = None
+    """The formula, such as `HWL - 20 * D`."""
+    file: Source | None = None
+    """Or a plan file that holds it under `rule`."""
+
+    @model_validator(mode="after")
+    def _has_one_formula(self) -> Self:
+        if (self.rule is None) == (self.file is None):
+            raise ValueError("give either `rule` or `file`")
+        return self
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        if not isinstance(evaluator.space, Tree):
+            return f"needs trees, and the genome is {evaluator.space}"
+        return evaluator.space.fault(evaluator.space.batch([self.program(evaluator.space)]))
+
+    def program(self, space: Tree) -> Program:
+        """The formula over the space's terminals."""
+        saved = self.file.json() if self.file else {"rule": self.rule}
+        try:
+            if not isinstance(saved, dict) or not isinstance(saved.get("rule"), str):
+                raise InputError("there is no `rule` in this file")
+            return Program.parse(saved["rule"], space.terminals)
+        except InputError as error:
+            raise (self.file.error(error.cause) if self.file else self.error(error.cause, "rule")) from None
+
+    def start(self, context: Context) -> "_Search":
+        return _Search(self, context.using(self.evaluator))
+
+
+class _Search(Search[GivenFormula]):
+    def advance(self) -> None:
+        space = self.context.space
+        assert isinstance(space, Tree)
+        self.context.evaluate(space.batch([self.settings.program(space)]))
+        self.finished = True
+
+    def adopt(self, solutions: Sequence[Solution]) -> None:
+        """A given formula learns from nobody."""

@@ -1,0 +1,49 @@
+"""The evaluator that can say any plan: an order of the tasks, and a crane for each."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from evoquay.core import Construction, ExactModel, Genomes, Ints
+from evoquay.plugins.qcsp.arrays import Outcomes, Scenarios
+from evoquay.plugins.qcsp.evaluator import CraneEvaluator
+from evoquay.plugins.qcsp.listing import schedule_lists
+from evoquay.plugins.qcsp.walks import CraneWalks
+from evoquay.representations import Choices, Permutation, Product
+
+
+class SequenceEvaluator(CraneEvaluator):
+    """An `order` of the tasks and a `crane` for each: tasks start in turn, as early as they can.
+
+    Every plan can be encoded without loss. Offers the ants' heuristics `est` and `lwl`, and the exact model.
+    """
+
+    def representation(self) -> Product:
+        ship = self.instance
+        return Product(order=Permutation(ship.tasks), crane=Choices([ship.cranes] * ship.tasks))
+
+    def schedule_all(self, genomes: Genomes, scenarios: Scenarios, outcomes: Outcomes) -> None:
+        orders, cranes = genomes["order"].copy(), genomes["crane"].copy()
+        schedule_lists(self.arrays, orders, cranes, scenarios, self.schedule, outcomes)
+
+    def from_schedules(self, orders: Ints, cranes: Ints, directions: Ints) -> Genomes:
+        assert isinstance(self.space, Product)
+        return self.space.join(order=orders, crane=cranes)
+
+    def seeds(self, rng: np.random.Generator) -> Genomes:
+        """Each crane sweeps an equal share of the work, to the right or to the left."""
+        ship, arrays = self.instance, self.arrays
+        by_bay = np.array(ship.sweep_order(1))
+        work_before = np.cumsum(arrays.time[by_bay]) - arrays.time[by_bay] / 2
+        cranes = np.empty(ship.tasks, np.int64)
+        cranes[by_bay] = work_before * ship.cranes / (arrays.time.sum() + 1)
+        orders = [np.lexsort((-way * cranes, way * (arrays.bay - arrays.spacing * cranes))) for way in (1, -1)]
+        return self.from_schedules(np.array(orders), np.array([cranes, cranes]), np.array([1, -1]))
+
+    def constructions(self) -> Mapping[str, Construction]:
+        return {"est": CraneWalks(self, by_workload=False), "lwl": CraneWalks(self, by_workload=True)}
+
+    def exact_model(self) -> ExactModel:
+        from evoquay.plugins.qcsp.exact import CraneModel
+
+        return CraneModel(self)
