@@ -13,6 +13,7 @@ from evoquay.representations.jit import helper
 
 FUNCTIONS = ("+", "-", "*", "/", "min", "max")
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _MIN, _MAX, _CONSTANT, _FIRST_TERMINAL = range(8)
+_IS_FUNCTION = frozenset(FUNCTIONS)
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2}
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
 _LONGEST_FORMULA = 200_000
@@ -42,12 +43,16 @@ class Program:
     @cached_property
     def depth(self) -> int:
         """The most edges from the root to a leaf; -1 if the nodes are not one tree."""
-        depths: list[int] = []
-        for node in reversed(self.nodes):
-            if node in FUNCTIONS and len(depths) < 2:
+        open_depths, deepest = [0], 0
+        for node in self.nodes:
+            if not open_depths:
                 return -1
-            depths.append(1 + max(depths.pop(), depths.pop()) if node in FUNCTIONS else 0)
-        return depths[0] if len(depths) == 1 else -1
+            depth = open_depths.pop()
+            if node in _IS_FUNCTION:
+                open_depths += depth + 1, depth + 1
+            elif depth > deepest:
+                deepest = depth
+        return -1 if open_depths else deepest
 
     def __str__(self) -> str:
         """A formula with no more brackets than it takes to parse to the same tree."""

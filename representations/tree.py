@@ -71,5 +71,7 @@ class Tree(Representation):
 
     def from_deap(self, tree: Any) -> Program:
         """The reverse of `to_deap`. New constants get their values here."""
-        nodes = (node.name if node.arity else node.value for node in tree)
-        return Program(tuple(round(random.random(), _CONSTANT_DIGITS) if n == _CONSTANT else n for n in nodes))
+        nodes = [node.name if node.arity else node.value for node in tree]
+        while _CONSTANT in nodes:
+            nodes[nodes.index(_CONSTANT)] = round(random.random(), _CONSTANT_DIGITS)
+        return Program(tuple(nodes))

@@ -1,6 +1,6 @@
 """When a run ends."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -20,8 +20,8 @@ class Budget(Settings):
     """Steps of the outermost algorithm. The first population is the first."""
     stall: _Limit | None = None
     """Generations in a row that bring nothing better."""
-    target: float | None = None
-    """A value of the objective that is good enough."""
+    target: float | Literal["reference"] | None = None
+    """A value of the objective that is good enough; or `reference`, for each instance's reference value."""
     per_item: bool = False
     """Multiply `evaluations` and `seconds` by the instance's number of tasks or vessels."""
 
@@ -31,12 +31,12 @@ class Budget(Settings):
             raise ValueError("a budget needs evaluations, seconds, generations, stall or target")
         return self
 
-    def for_size(self, items: int) -> "Budget":
-        """The limits for an instance with so many tasks or vessels."""
-        if not self.per_item:
-            return self
-        scaled = {name: getattr(self, name) and getattr(self, name) * items for name in ("evaluations", "seconds")}
-        return self.model_copy(update=scaled | {"per_item": False})
+    def for_instance(self, items: int, reference: float | None) -> "Budget":
+        """The limits for an instance with so many tasks or vessels, and this reference value."""
+        changes: dict[str, object] = {"target": reference} if self.target == "reference" else {}
+        if self.per_item:
+            changes |= {name: limit * items for name in ("evaluations", "seconds") if (limit := getattr(self, name))}
+        return self.model_copy(update=changes | {"per_item": False}) if changes else self
 
 
 class Stop(BaseException):

@@ -119,7 +119,7 @@ class Ledger:
         if self.best is not None and self.best.violation == 0 and self.archive is None:
             if self.best.costs[0] <= self.bound:
                 return "optimal"
-            if budget.target is not None and self.best.costs[0] <= budget.target * self.objectives[0].sign:
+            if isinstance(budget.target, float) and self.best.costs[0] <= budget.target * self.objectives[0].sign:
                 return "target"
         if self.evaluations_left(share) <= 0:
             return "evaluations"

@@ -42,6 +42,8 @@ def assemble(document: Mapping) -> Experiment:
     for contender in contenders:
         with located(Mapping(document["algorithms"]).place_of(contender.family)):
             _check_fit(contender, cases, builder)
+            if contender.budget.target == "reference" and len(references) < len(cases):
+                raise InputError("`target: reference` needs a reference value for every instance")
     with located(document.place_of("start_from")):
         known = read_known_plans(_paths(document.get("start_from")), cases)
     return Experiment(

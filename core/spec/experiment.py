@@ -66,7 +66,7 @@ class Experiment:
         for seed in self.seeds:
             for subject, case_key in zip(self.subjects, cases, strict=True):
                 for contender, algorithm_key in zip(self.contenders, algorithms, strict=True):
-                    budget = contender.budget.for_size(subject.size)
+                    budget = contender.budget.for_instance(subject.size, subject.reference)
                     yield Job(
                         key=_digest(case_key, algorithm_key, budget.model_dump(exclude_defaults=True), seed),
                         label=contender.label,

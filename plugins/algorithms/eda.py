@@ -101,12 +101,17 @@ class _Search(PopulationSearch[EstimationOfDistribution]):
         if is_stuck:
             population = self._restart(population)
         if self.context is not self._exact:
-            count = self._elite_size if is_stuck or self._has_converged else 1
-            self._exact.evaluate(population.best(count).genomes)
+            self._score_exactly(population, is_stuck or self._has_converged)
         if self._has_converged:
             self._searches += 1
             self.finished = self.settings.converged == "stop" and self._searches >= len(self._variants)
         return population
+
+    def _score_exactly(self, population: Population, in_full: bool) -> None:
+        """Section 4.6. The guide's optimum may be a poor plan, so the local search goes on from it exactly."""
+        elite = self._exact.evaluate(population.best(self._elite_size if in_full else 1).genomes)
+        if in_full and self.settings.improve is not None:
+            self._exact.improve(self.settings.improve, elite.best(math.ceil(self.settings.improve_share * len(elite))))
 
     def _restart(self, population: Population) -> Population:
         """Sections 4.5 and 4.7."""

@@ -22,6 +22,7 @@ class ShipArrays(NamedTuple):
     home: Ints
     travel: float
     spacing: int
+    sweep_rank: Ints  # an order that keeps every precedence
     predecessor_count: Ints
     follower_starts: Ints
     followers: Ints
@@ -43,6 +44,7 @@ class ShipArrays(NamedTuple):
             np.array(ship.starting_bays, np.int64),
             float(ship.travel),
             ship.margin + 1,
+            np.argsort(ship.sweep_order(1)),
             np.bincount(flat_followers, minlength=ship.tasks),
             follower_starts,
             flat_followers,

@@ -7,89 +7,107 @@ import numpy as np
 from evoquay.core import Context, Evaluator, Floats, Improver, Ints, Population
 from evoquay.plugins.qcsp.arrays import Schedule, ShipArrays
 from evoquay.plugins.qcsp.evaluator import unless_makespan_with
-from evoquay.plugins.qcsp.listing import schedule_list, sort_by_start
+from evoquay.plugins.qcsp.listing import sort_by_start
+from evoquay.plugins.qcsp.routes import Routes, load_routes, nearest_place, place_of, put, take_out, time_routes, working_time
 from evoquay.plugins.qcsp.sequence import SequenceEvaluator
+from evoquay.plugins.qcsp.timing import makespan
 from evoquay.representations import helper, kernel
 
 _SWAP_WITHIN, _SWAP_BETWEEN, _RELOCATE = range(3)
-_TASKS_PER_CALL = 100_000
+_STAGE, _MOVE, _MOVES_IN_VAIN, _STAGES_IN_VAIN = range(4)
+_MAKESPAN, _SQUARES = range(2)
+_TASKS_PER_CALL = 200_000
 
 
 class NeighbourhoodDescent(Improver):
-    """Swaps on one crane, swaps between two, and relocation on one: each while it helps, in random order."""
+    """Swaps on one crane, swaps between two, and relocations: each while it helps, in random order.
+
+    Of two schedules with one makespan, the one whose other cranes end sooner is the better.
+    """
+
+    across: bool = False
+    """A task may also relocate to another crane, and one that changes crane goes where it adds least travel."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         return unless_makespan_with(evaluator, SequenceEvaluator, "qcsp-sequence")
 
     def improve(self, population: Population, context: Context) -> Population:
-        found = population[np.arange(len(population))]
-        for row in range(len(found)):
-            for neighbourhood in context.rng.permutation(3).tolist():
-                while self._scan(found[row : row + 1], neighbourhood, context):
-                    pass
-        return found
-
-    def _scan(self, member: Population, neighbourhood: int, context: Context) -> bool:
-        """Try each move on randomly chosen cranes, in place. Whether the makespan fell."""
         evaluator = context.evaluator
         assert isinstance(evaluator, SequenceEvaluator)
-        crane, other = context.rng.permutation(evaluator.instance.cranes)[[0, -1]].tolist()
-        order, cranes = member.genomes["order"][0], member.genomes["crane"][0]
-        partners = np.flatnonzero(cranes == (other if neighbourhood == _SWAP_BETWEEN else crane))
-        moves = _Moves(neighbourhood, np.flatnonzero(cranes == crane), partners)
-        before, move = member.costs[0, 0], 0
-        while move < len(moves.tasks) * len(partners):
-            allowed, trial = context.allow(1 + _TASKS_PER_CALL // len(order)), np.empty_like(order)
-            move, spent, member.costs[0, 0] = _try_moves(
-                evaluator.arrays, evaluator.nominal.pace[0], evaluator.schedule, order, cranes, trial,
-                member.costs[0, 0], moves, move, allowed,
-            )
-            context.record(member if member.costs[0, 0] < before else None, spent)
-        return bool(member.costs[0, 0] < before)
+        found, routes = population[np.arange(len(population))], Routes.blank(evaluator.instance)
+        for row in range(len(found)):
+            order, cranes = found.genomes["order"][row], found.genomes["crane"][row]
+            cursor = np.array([0, context.rng.integers(len(order) ** 2), 0, 0])
+            descent = _Descent(order, cranes, np.array([found.costs[row, 0], np.inf]), context.rng.permutation(3), cursor)
+            while cursor[_STAGES_IN_VAIN] < len(descent.neighbourhoods):
+                allowed = context.allow(1 + _TASKS_PER_CALL // len(order))
+                spent = _descend(evaluator.arrays, evaluator.schedule, routes, descent, self.across, allowed)
+                found.costs[row, 0] = descent.best[_MAKESPAN]
+                context.record(found[row : row + 1], spent)
+        return found
 
 
-class _Moves(NamedTuple):
-    """Each task with each partner: they swap, or the task goes to the partner's place."""
+class _Descent(NamedTuple):
+    """One genome's search, which a kernel can leave and take up again."""
 
-    neighbourhood: int
-    tasks: Ints
-    partners: Ints
+    order: Ints
+    cranes: Ints
+    best: Floats  # the makespan, and the sum of the squares of the cranes' ends
+    neighbourhoods: Ints
+    cursor: Ints
 
 
 @kernel
-def _try_moves(
-    ship: ShipArrays, pace: Floats, schedule: Schedule, order: Ints, cranes: Ints, trial: Ints, best: float,
-    moves: _Moves, move: int, allowed: int,
-) -> tuple[int, int, float]:
-    """Goes on from `move`, and keeps what helps. Returns the next move, the evaluations and the makespan."""
-    spent = 0
-    while move < len(moves.tasks) * len(moves.partners) and spent < allowed:
-        task, partner = moves.tasks[move // len(moves.partners)], moves.partners[move % len(moves.partners)]
-        move += 1
-        if task == partner or (moves.neighbourhood == _SWAP_WITHIN and task > partner):
-            continue
-        _rearrange(order, trial, task, partner, moves.neighbourhood == _RELOCATE)
-        cranes[task], cranes[partner] = cranes[partner], cranes[task]
-        length = schedule_list(ship, trial, cranes, ship.time, pace, schedule, best)
-        spent += 1
-        if length < best:
-            best = length
-            sort_by_start(schedule, order)
-        else:
-            cranes[task], cranes[partner] = cranes[partner], cranes[task]
-    return move, spent, best
+def _descend(ship: ShipArrays, schedule: Schedule, routes: Routes, descent: _Descent, across: bool, allowed: int) -> int:
+    """First improvement, round and round all pairs of a task and a partner. Returns the evaluations."""
+    tasks, cursor, spent = len(ship.bay), descent.cursor, 0
+    load_routes(routes, descent.order, descent.cranes)
+    while spent < allowed and cursor[_STAGES_IN_VAIN] < len(descent.neighbourhoods):
+        task, partner = divmod(cursor[_MOVE], tasks)
+        cursor[_MOVE], cursor[_MOVES_IN_VAIN] = (cursor[_MOVE] + 1) % tasks**2, cursor[_MOVES_IN_VAIN] + 1
+        neighbourhood = descent.neighbourhoods[cursor[_STAGE]]
+        if _applies(routes, neighbourhood, task, partner, across):
+            spent += 1
+            if _try(ship, schedule, routes, descent, neighbourhood == _RELOCATE, task, partner, across):
+                cursor[_MOVES_IN_VAIN] = cursor[_STAGES_IN_VAIN] = 0
+        if cursor[_MOVES_IN_VAIN] == tasks**2:
+            cursor[_STAGE] = (cursor[_STAGE] + 1) % len(descent.neighbourhoods)
+            cursor[_MOVES_IN_VAIN], cursor[_STAGES_IN_VAIN] = 0, cursor[_STAGES_IN_VAIN] + 1
+    return spent
 
 
 @helper
-def _rearrange(order: Ints, trial: Ints, task: int, partner: int, relocate: bool) -> None:
-    origin = target = 0
-    for position in range(len(order)):
-        trial[position] = order[position]
-        origin = position if order[position] == task else origin
-        target = position if order[position] == partner else target
-    trial[origin] = partner
-    if relocate:
-        step = 1 if target > origin else -1
-        for position in range(origin, target, step):
-            trial[position] = order[position + step]
-    trial[target] = task
+def _applies(routes: Routes, neighbourhood: int, task: int, partner: int, across: bool) -> bool:
+    share_a_crane = routes.crane[task] == routes.crane[partner]
+    if neighbourhood != _RELOCATE:
+        return bool(task < partner and share_a_crane == (neighbourhood == _SWAP_WITHIN))
+    # Another crane's first task stands for that crane.
+    return bool(task != partner if share_a_crane else across and routes.tasks[routes.crane[partner], 0] == partner)
+
+
+@helper
+def _try(
+    ship: ShipArrays, schedule: Schedule, routes: Routes, descent: _Descent, relocate: bool, task: int, partner: int, across: bool
+) -> bool:
+    """The task takes the partner's place and, unless it relocates, the partner the task's. Undone if no gain."""
+    origin, target = routes.crane[task], routes.crane[partner]
+    task_place, partner_place = place_of(routes, task), place_of(routes, partner)
+    finds_own_place = across and origin != target
+    take_out(routes, task)
+    put(routes, task, target, nearest_place(ship, routes, task, target) if finds_own_place else partner_place)
+    if not relocate:
+        take_out(routes, partner)
+        put(routes, partner, origin, nearest_place(ship, routes, partner, origin) if finds_own_place else task_place)
+    longest = descent.best[_MAKESPAN]
+    could_gain = max(working_time(ship, routes, origin), working_time(ship, routes, target)) <= longest
+    if could_gain and time_routes(ship, routes, schedule, longest):
+        squares = 0.0
+        for end in schedule.free:
+            squares += end * end
+        if makespan(schedule) < longest or squares < descent.best[_SQUARES]:
+            descent.best[_MAKESPAN], descent.best[_SQUARES] = makespan(schedule), squares
+            sort_by_start(schedule, descent.order)
+            descent.cranes[task], descent.cranes[partner] = routes.crane[task], routes.crane[partner]
+            return True
+    load_routes(routes, descent.order, descent.cranes)
+    return False

@@ -1,6 +1,6 @@
 """The local search of Expósito-Izquierdo and others (2013, section 4.5)."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,13 +12,16 @@ from evoquay.plugins.qcsp.listing import schedule_list
 from evoquay.plugins.qcsp.sweeping import Sweeps, is_passed, relaxed_makespan, sweep_list
 from evoquay.representations import helper, kernel
 
-_TASKS_PER_CALL = 200_000
-_MOVES_SEEN_PER_CALL = 1_000_000
-_GENOME, _MOVE, _FRUITLESS = range(3)
+_TASKS_PER_CALL = 400_000
+_MOVE, _MOVES_IN_VAIN = range(2)
+_MAKESPAN, _SQUARES = range(2)
 
 
 class Reassign(Improver):
-    """Gives a task to a neighbouring crane, or has two neighbours trade tasks, until neither helps."""
+    """Gives a task to a neighbouring crane, or has two neighbours trade tasks, until neither helps.
+
+    Of two schedules with one makespan, the one whose other cranes end sooner is the better.
+    """
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         return unless_makespan_with(evaluator, AssignmentEvaluator, "qcsp-assignment")
@@ -27,53 +30,70 @@ class Reassign(Improver):
         evaluator = context.evaluator
         assert isinstance(evaluator, AssignmentEvaluator)
         found = Population(evaluator.canonical(population.genomes), population.costs.copy(), population.violation)
-        directions, order = evaluator.directions(found.genomes), np.empty(evaluator.instance.tasks, np.int64)
-        cursor = np.zeros(3, np.int64)
-        while (first := cursor[_GENOME]) < len(found):
-            spent = _descend(
-                evaluator.arrays, evaluator.sweeps, evaluator.schedule, evaluator.nominal.pace[0], order,
-                found.genomes, directions, found.costs, evaluator.is_relaxed, cursor,
-                context.allow(1 + _TASKS_PER_CALL // len(order)),
-            )
-            context.record(found[first : cursor[_GENOME] + 1], spent)
+        order, pace = np.empty(evaluator.instance.tasks, np.int64), evaluator.nominal.pace[0]
+        for row, direction in enumerate(evaluator.directions(found.genomes).tolist()):
+            best, cursor = np.array([found.costs[row, 0], np.inf]), np.zeros(2, np.int64)
+            descent = _Descent(found.genomes[row], direction, evaluator.is_relaxed, order, pace, best, cursor)
+            while cursor[_MOVES_IN_VAIN] < len(order) * (len(order) + 2):
+                allowed = context.allow(1 + _TASKS_PER_CALL // len(order))
+                spent = _descend(evaluator.arrays, evaluator.sweeps, evaluator.schedule, descent, allowed)
+                found.costs[row, 0] = best[_MAKESPAN]
+                context.record(found[row : row + 1], spent)
         return found
 
 
+class _Descent(NamedTuple):
+    """One genome's search, which a kernel can leave and take up again."""
+
+    cranes: Ints
+    direction: int
+    relaxed: bool
+    order: Ints
+    pace: Floats
+    best: Floats  # the makespan, and the sum of the squares of the cranes' ends
+    cursor: Ints
+
+
 @kernel
-def _descend(
-    ship: ShipArrays, sweeps: Sweeps, schedule: Schedule, pace: Floats, order: Ints, assignments: Ints,
-    directions: Ints, costs: Floats, relaxed: bool, cursor: Ints, allowed: int,
-) -> int:
-    """First improvement, round and round a task's moves: to the left, to the right, and with each other task."""
-    tasks, spent = len(order), 0
-    for _ in range(_MOVES_SEEN_PER_CALL):
-        if cursor[_FRUITLESS] == tasks * (tasks + 2):
-            cursor[_GENOME], cursor[_FRUITLESS] = cursor[_GENOME] + 1, 0
-        if cursor[_GENOME] == len(assignments) or spent == allowed:
-            break
-        genome = cursor[_GENOME]
-        cranes, direction = assignments[genome], directions[genome]
-        task, partner = divmod(cursor[_MOVE], tasks + 2)
-        cursor[_MOVE], cursor[_FRUITLESS] = (cursor[_MOVE] + 1) % (tasks * (tasks + 2)), cursor[_FRUITLESS] + 1
+def _descend(ship: ShipArrays, sweeps: Sweeps, schedule: Schedule, descent: _Descent, allowed: int) -> int:
+    """First improvement, round and round each task's moves: with each other task, to the left, to the right."""
+    tasks, cranes, cursor, spent = len(ship.bay), descent.cranes, descent.cursor, 0
+    task, partner = divmod(cursor[_MOVE], tasks + 2)
+    while spent < allowed and cursor[_MOVES_IN_VAIN] < tasks * (tasks + 2):
+        cursor[_MOVES_IN_VAIN] += 1
         origin = cranes[task]
         target = origin - 1 if partner == tasks else origin + 1
-        if not 0 <= target < len(ship.home) or (partner < tasks and cranes[partner] != target):
-            continue
-        partner = partner if partner < tasks else task
-        cranes[partner], cranes[task] = origin, target
-        length = np.inf
-        if _is_unidirectional(ship, cranes, direction):
+        if cranes[partner] == target if partner < tasks else 0 <= target < len(ship.home):
+            other = partner if partner < tasks else task
+            cranes[other], cranes[task] = origin, target
             spent += 1
-            if relaxed:
-                length = relaxed_makespan(ship, sweeps, cranes, direction)
+            if _is_better(ship, sweeps, schedule, descent):
+                cursor[_MOVES_IN_VAIN] = 0
             else:
-                sweep_list(ship, sweeps, cranes, direction, order)
-                length = schedule_list(ship, order, cranes, ship.time, pace, schedule, costs[genome, 0])
-        if length < costs[genome, 0]:
-            costs[genome, 0], cursor[_FRUITLESS] = length, 0
-        else:
-            cranes[partner], cranes[task] = target, origin
+                cranes[other], cranes[task] = target, origin
+        task, partner = (task, partner + 1) if partner <= tasks else ((task + 1) % tasks, 0)
+    cursor[_MOVE] = task * (tasks + 2) + partner
     return spent
+
+
+@helper
+def _is_better(ship: ShipArrays, sweeps: Sweeps, schedule: Schedule, descent: _Descent) -> bool:
+    """Score the assignment, and note its score if that is a new best."""
+    longest = descent.best[_MAKESPAN]
+    length, ends = relaxed_makespan(ship, sweeps, descent.cranes, descent.direction), sweeps.work
+    if length > longest or not _is_unidirectional(ship, descent.cranes, descent.direction):
+        return False
+    if not descent.relaxed:
+        sweep_list(ship, sweeps, descent.cranes, descent.direction, descent.order)
+        length = schedule_list(ship, descent.order, descent.cranes, ship.time, descent.pace, schedule, longest + 1)
+        ends = schedule.free
+    squares = 0.0
+    for end in ends:
+        squares += end * end
+    if length > longest or (length == longest and squares >= descent.best[_SQUARES]):
+        return False
+    descent.best[_MAKESPAN], descent.best[_SQUARES] = length, squares
+    return True
 
 
 @helper
