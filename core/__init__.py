@@ -9,7 +9,7 @@ from evoquay.core.contracts.offers import Colony, Construction, ExactModel
 from evoquay.core.contracts.operators import Crossover, Improver, Mutation, Replacement, Selection
 from evoquay.core.contracts.part import Count, PopulationSize, Probability, Settings, named, require_fit
 from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
-from evoquay.core.contracts.problem import Case, Objective, Plan, Problem, Recipe, Verdict, plan_rows
+from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Problem, Recipe, Verdict, plan_rows
 from evoquay.core.contracts.representation import Representation
 from evoquay.core.engine.budget import Stop
 from evoquay.core.engine.clock import pause_clocks, resume_clocks
@@ -17,8 +17,9 @@ from evoquay.core.engine.context import Context
 from evoquay.core.engine.solution import Solution
 from evoquay.core.errors import InputError, RunError, require_extra, unknown
 from evoquay.core.files.cache import cache_folder
+from evoquay.core.files.calendar import Calendar
 from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
 from evoquay.core.spec.instances import instance_files
 
-__all__ = ['Algorithm', 'Box', 'Case', 'Chart', 'Colony', 'Construction', 'Context', 'Count', 'Crossover', 'Evaluator', 'ExactModel', 'Floats', 'Genomes', 'Improver', 'InputError', 'Ints', 'Lazy', 'Line', 'LocalModule', 'Mutation', 'Objective', 'Plan', 'Population', 'PopulationSearch', 'PopulationSize', 'Probability', 'Problem', 'Recipe', 'Replacement', 'Representation', 'Row', 'RunError', 'Scores', 'Search', 'Selection', 'Settings', 'Solution', 'Solver', 'Source', 'Stop', 'Table', 'Verdict', 'cache_folder', 'check_improver', 'hookimpl', 'instance_files', 'named', 'pause_clocks', 'plan_rows', 'require_extra', 'require_fit', 'resume_clocks', 'unknown']
+__all__ = ['Algorithm', 'Box', 'Calendar', 'Case', 'Chart', 'Colony', 'Construction', 'Context', 'Count', 'Crossover', 'Evaluator', 'ExactModel', 'Floats', 'Genomes', 'Improver', 'InputError', 'Ints', 'InvalidPlan', 'Lazy', 'Line', 'LocalModule', 'Mutation', 'Objective', 'Plan', 'Population', 'PopulationSearch', 'PopulationSize', 'Probability', 'Problem', 'Recipe', 'Replacement', 'Representation', 'Row', 'RunError', 'Scores', 'Search', 'Selection', 'Settings', 'Solution', 'Solver', 'Source', 'Stop', 'Table', 'Verdict', 'cache_folder', 'check_improver', 'hookimpl', 'instance_files', 'named', 'pause_clocks', 'plan_rows', 'require_extra', 'require_fit', 'resume_clocks', 'unknown']

@@ -33,13 +33,16 @@ class AutoMutation(Mutation):
         return _usual(type(space))[1].mutate(genomes, space, rng)
 
 
+_AUTO_CROSSOVER, _AUTO_MUTATION = AutoCrossover(type="auto"), AutoMutation(type="auto")
+
+
 class PerPartCrossover(Crossover):
     """Crosses each part of a product on its own."""
 
     fits = (Product,)
 
-    parts: dict[str, Crossover] = {}
-    """A crossover for each part by name. The others get `auto`."""
+    parts: dict[str, Crossover | None] = {}
+    """A crossover for each part by name, or null to leave it alone. The others get `auto`."""
 
     def objection(self, space: Representation) -> str | None:
         return _against_parts(self.parts, space) if isinstance(space, Product) else super().objection(space)
@@ -48,8 +51,8 @@ class PerPartCrossover(Crossover):
         self, mothers: Genomes, fathers: Genomes, space: Product, rng: np.random.Generator
     ) -> tuple[Genomes, Genomes]:
         for name, part in space.parts.items():
-            crossover = self.parts.get(name) or AutoCrossover(type="auto")
-            mothers[name], fathers[name] = crossover.children(mothers[name], fathers[name], part, rng)
+            if crossover := self.parts.get(name, _AUTO_CROSSOVER):
+                mothers[name], fathers[name] = crossover.children(mothers[name], fathers[name], part, rng)
         return mothers, fathers
 
 
@@ -58,8 +61,8 @@ class PerPartMutation(Mutation):
 
     fits = (Product,)
 
-    parts: dict[str, Mutation] = {}
-    """A mutation for each part by name. The others get `auto`."""
+    parts: dict[str, Mutation | None] = {}
+    """A mutation for each part by name, or null to leave it alone. The others get `auto`."""
     together: bool = False
     """Mutate every part."""
 
@@ -67,19 +70,19 @@ class PerPartMutation(Mutation):
         return _against_parts(self.parts, space) if isinstance(space, Product) else super().objection(space)
 
     def mutate(self, genomes: Genomes, space: Product, rng: np.random.Generator) -> Genomes:
-        drawn = rng.integers(len(space.parts), size=len(genomes))
-        for number, (name, part) in enumerate(space.parts.items()):
+        mutations = {name: each for name in space.parts if (each := self.parts.get(name, _AUTO_MUTATION))}
+        drawn = rng.integers(max(1, len(mutations)), size=len(genomes))
+        for number, (name, mutation) in enumerate(mutations.items()):
             rows = (drawn == number) | self.together
-            mutation = self.parts.get(name) or AutoMutation(type="auto")
-            genomes[name][rows] = mutation.mutants(genomes[name][rows], part, rng)
+            genomes[name][rows] = mutation.mutants(genomes[name][rows], space.parts[name], rng)
         return genomes
 
 
-def _against_parts(operators: Mapping[str, Crossover | Mutation], space: Product) -> str | None:
+def _against_parts(operators: Mapping[str, Crossover | Mutation | None], space: Product) -> str | None:
     for name, operator in operators.items():
         if name not in space.parts:
             return unknown("part", name, space.parts)
-        if reason := operator.objection(space.parts[name]):
+        if operator and (reason := operator.objection(space.parts[name])):
             return f"{operator} is set for {name}, but {reason}"
     return None
 

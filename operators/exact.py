@@ -3,7 +3,7 @@
 import math
 import queue
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,10 @@ _POLL_SECONDS = 0.02
 
 
 def run_cp_sat(
-    model: Any, genome_of: Callable[[Any], Any], context: Context, share: float = 1.0, **parameters: Any
+    model: Any, genome_of: Callable[[Any], Any], context: Context, *, share: float = 1.0,
+    effort: float = math.inf, parameters: Mapping[str, Any] | None = None,
 ) -> tuple[Population | None, float | None]:
-    """Solve a `CpModel` on one core, in a `share` of the budget that is left.
+    """Solve a `CpModel` on one core, in a `share` of the budget that is left and at most `effort` evaluations.
 
     Each solution becomes a genome by `genome_of` and is recorded. Returns the last of them and the
     bound on the model's objective. An evaluation budget becomes deterministic time, so that it repeats.
@@ -25,11 +26,11 @@ def run_cp_sat(
     from ortools.sat.python import cp_model
 
     context.allow(1)
-    evaluations, seconds = (left * share for left in context.left())
+    evaluations, seconds = min(effort, share * context.left()[0]), max(0, share * context.left()[1])
     solver = cp_model.CpSolver()
-    parameters |= {"num_workers": 1, "catch_sigint_signal": False, "random_seed": int(context.rng.integers(2**31))}
-    parameters |= {"max_time_in_seconds": max(0, seconds), "max_deterministic_time": evaluations / _EVALUATIONS_PER_SECOND}
-    for name, value in parameters.items():
+    own = {"num_workers": 1, "catch_sigint_signal": False, "random_seed": int(context.rng.integers(2**31))}
+    limits = {"max_time_in_seconds": seconds, "max_deterministic_time": evaluations / _EVALUATIONS_PER_SECOND}
+    for name, value in {**(parameters or {}), **own, **limits}.items():
         setattr(solver.parameters, name, value)
     news: queue.SimpleQueue[tuple[Any, float] | None] = queue.SimpleQueue()
     outcome: list[Any] = []

@@ -17,7 +17,8 @@ from evoquay.core import cache_folder, pause_clocks, resume_clocks
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("evoquay")
-_HOLDS_COMPILED_CODE = re.compile(rb"@kernel|@helper|jit\b|NamedTuple")
+_HOLDS_COMPILED_CODE = re.compile(rb"@kernel|@helper|@subroutine|jit\b|NamedTuple")
+_CALLED_FROM_KERNELS = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
@@ -33,9 +34,16 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function into the kernels that call it. It cannot allocate, so arrays pass for free."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Function, numba.njit(forceinline=True, **options)(function))
+    """Compile a function into each kernel that calls it.
+
+    It counts no references, so arrays pass for free; in return it can neither make nor return one.
+    """
+    return cast(Function, numba.njit(forceinline=True, **_CALLED_FROM_KERNELS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """As `helper`, for a long function with many callers: it is not copied into each, so it compiles sooner."""
+    return cast(Function, numba.njit(**_CALLED_FROM_KERNELS)(function))
 
 
 @cache
@@ -59,12 +67,16 @@ class _Loading(event.Listener):  # type: ignore[misc]
 
 class _Compiling(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
-        dispatcher = started.data["dispatcher"]
-        if dispatcher.stats.cache_path:
+        if started.data["dispatcher"].stats.cache_path:
             _log.info("Compiling kernels with numba. This takes some seconds, once, and is not search time.")
 
-    def on_end(self, _: Any) -> None:
-        pass
+    def on_end(self, ended: Any) -> None:
+        """Refuse now what would corrupt memory later."""
+        dispatcher = ended.data["dispatcher"]
+        if dispatcher.targetoptions.get("_nrt") is False:
+            for signature in dispatcher.nopython_signatures:
+                if "array" in str(signature.return_type):
+                    raise TypeError(f"the helper {dispatcher.__name__} returns an array; let it fill one instead")
 
 
 event.register("numba:compiler_lock", _Loading())

@@ -100,6 +100,10 @@ class Evaluator(Part, Generic[Instance]):
         bound._case, bound._seed, bound._place, bound._places = case, seed, self._place, self._places
         return bound
 
+    def __getstate__(self) -> dict[Any, Any]:
+        """What is cached can be made again, so a checkpoint need not hold it."""
+        return super().__getstate__() | {"__dict__": {name: getattr(self, name) for name in type(self).model_fields}}
+
     @property
     def case(self) -> Case:
         """The instance with its problem and objectives."""

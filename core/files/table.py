@@ -98,12 +98,15 @@ class Table:
         missing = ", ".join(name for name in required if name not in nearest[2])
         raise source.error(f"no column {missing}; the table needs a header with {', '.join(required)}", nearest[1])
 
-    def moments(self, column: str, order: DateOrder | None = None) -> list[datetime] | None:
+    def date_order(self, columns: Sequence[str]) -> DateOrder | None:
+        """The order of day and month that these columns prove, if they prove one."""
+        return proven_order(row.text(column) for column in columns for row in self.rows)
+
+    def moments(self, column: str, order: DateOrder | None) -> list[datetime] | None:
         """The column as dates and times, or None if it holds numbers."""
         cells = [row.cells.get(column, "") for row in self.rows]
         if not any(isinstance(cell, date | time) or (isinstance(cell, str) and looks_like_date(cell)) for cell in cells):
             return None
-        order = order or proven_order(cell for cell in cells if isinstance(cell, str))
         moments = []
         for row, cell in zip(self.rows, cells, strict=True):
             try:

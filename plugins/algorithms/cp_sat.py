@@ -66,7 +66,7 @@ class _Search(Search[CpSat]):
             model.genome,
             context,
             share=1 / (model.rounds - self._round),
-            interleave_search=self.settings.search == "portfolio",
+            parameters={"interleave_search": self.settings.search == "portfolio"},
         )
         self._hint = found or self._hint
         if bound is not None and model.rounds == 1:

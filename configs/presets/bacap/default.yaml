@@ -1,0 +1,2 @@
+# The best solver that evoquay has for berths.
+preset: brkga-ls

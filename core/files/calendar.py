@@ -1,0 +1,40 @@
+"""Between users' dates and a problem's numbered periods."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from evoquay.core.files.dates import DateOrder
+from evoquay.core.files.table import Table
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Time 0 is midnight before the first arrival."""
+
+    origin: datetime
+    period: timedelta
+
+    @staticmethod
+    def read(
+        table: Table, columns: list[str], period_minutes: float, order: DateOrder | None
+    ) -> tuple["Calendar | None", list[list[float]]]:
+        """The columns as numbers of periods, and the calendar if they held dates. The first sets the origin."""
+        order = order or table.date_order(columns)
+        moments = [table.moments(column, order) for column in columns]
+        if moments[0] is None:
+            return None, [[row.number(column) for row in table.rows] for column in columns]
+        origin = min(moments[0]).replace(hour=0, minute=0, second=0, microsecond=0)
+        calendar, times = Calendar(origin, timedelta(minutes=period_minutes)), []
+        for column, values in zip(columns, moments, strict=True):
+            if values is None or (values[0].tzinfo is None) != (origin.tzinfo is None):
+                raise table.rows[0].error(f"{column} must be a date written like {columns[0]}")
+            # Spreadsheets keep times as fractions of a day, which miss the second by a hair.
+            times.append([round((value - origin).total_seconds()) / calendar.period.total_seconds() for value in values])
+        return calendar, times
+
+    def date(self, time: float) -> str:
+        """A time of a plan, in ISO 8601."""
+        seconds = round(time * self.period.total_seconds())
+        if not abs(seconds) < 5000 * 365 * 86400:
+            return ""
+        return (self.origin + timedelta(seconds=seconds)).isoformat(" ", "seconds" if seconds % 60 else "minutes")

@@ -1,0 +1,64 @@
+"""The evaluator that can say any plan: a wait, a position and a number of cranes for each vessel."""
+
+import numpy as np
+
+from evoquay.core import ExactModel, Genomes, Ints
+from evoquay.plugins.berth.arrays import CRANES, POSITION, START, Layout, TerminalArrays
+from evoquay.plugins.berth.evaluator import BerthEvaluator
+from evoquay.plugins.berth.keys import KeysEvaluator
+from evoquay.plugins.berth.layout import NEVER, clear, moor, save
+from evoquay.plugins.berth.mooring import cheapest_place
+from evoquay.representations import Choices, Product, kernel
+
+
+class PlacementEvaluator(BerthEvaluator):
+    """A `wait`, a `position` and `cranes` for each vessel. One that does not fit there takes the best place after.
+
+    Every plan can be encoded without loss, so the local searches and the exact model work on this genome.
+    """
+
+    def representation(self) -> Product:
+        arrays = self.arrays
+        waits, positions = self.instance.latest_start + 1 - arrays.arrival, arrays.quay + 1 - arrays.length
+        return Product(wait=Choices(waits), position=Choices(positions), cranes=self.crane_choices())
+
+    def placements(self, genomes: Genomes) -> Ints:
+        placements = self.wishes(genomes)
+        _settle_all(self.arrays, self.layout, np.argsort(placements[:, START], axis=1, kind="stable"), placements)
+        return placements
+
+    def wishes(self, genomes: Genomes) -> Ints:
+        """The placements that the genomes ask for, valid or not."""
+        arrays = self.arrays
+        return np.stack([genomes["wait"] + arrays.arrival, genomes["position"] + 1, genomes["cranes"] + arrays.fewest], axis=1)
+
+    def from_placements(self, placements: Ints) -> Genomes:
+        return self.product.join(
+            wait=np.minimum(placements[:, START], self.instance.latest_start) - self.arrays.arrival,
+            position=placements[:, POSITION] - 1,
+            cranes=placements[:, CRANES] - self.arrays.fewest,
+        )
+
+    def seeds(self, rng: np.random.Generator) -> Genomes:
+        """The plans of the priority rules."""
+        constructive = KeysEvaluator().bind(self.case, self.seed)
+        return constructive.translate(constructive.seeds(rng), self)
+
+    def exact_model(self) -> ExactModel:
+        from evoquay.plugins.berth.exact import BerthModel
+
+        return BerthModel(self)
+
+
+@kernel
+def _settle_all(terminal: TerminalArrays, layout: Layout, orders: Ints, placements: Ints) -> None:
+    for row in range(len(orders)):
+        wish = placements[row]
+        clear(terminal, layout)
+        for vessel in orders[row]:
+            cranes, shift_cost = wish[CRANES, vessel], max(1, terminal.position_cost[vessel])
+            _, start, position = cheapest_place(
+                terminal, layout, vessel, cranes, wish[START, vessel], wish[POSITION, vessel], shift_cost, NEVER
+            )
+            moor(terminal, layout, vessel, start, position, cranes)
+        save(layout, wish)

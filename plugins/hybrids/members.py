@@ -1,0 +1,29 @@
+"""The members of a hybrid, as a spec writes them: a mapping by name, or a list."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from evoquay.core import Algorithm, Case, Evaluator
+
+
+def _by_name(members: Any) -> Any:
+    """Members of a list are named after their preset or type."""
+    if not isinstance(members, list):
+        return members
+    named: dict[str, Any] = {}
+    for position, member in enumerate(members, start=1):
+        algorithm = member.get("algorithm", member) if isinstance(member, dict) and "type" not in member else member
+        name = algorithm.get("preset", algorithm.get("type")) if isinstance(algorithm, dict) else algorithm
+        named[f"{name}-{position}" if str(name) in named else str(name)] = member
+    return named
+
+
+NAMED_OR_LISTED = BeforeValidator(_by_name)
+Members = Annotated[dict[str, Algorithm], Field(min_length=1), NAMED_OR_LISTED]
+
+
+def check_all(members: Mapping[str, Algorithm], case: Case) -> list[Evaluator[Any]]:
+    """Check each member, and return all their evaluators."""
+    return [evaluator for member in members.values() for evaluator in member.check(case)]

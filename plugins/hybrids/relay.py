@@ -1,0 +1,108 @@
+"""Algorithms one after another."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from evoquay.core import Algorithm, Case, Context, Count, Evaluator, Search, Settings, Solution, Stop
+from evoquay.plugins.hybrids.members import NAMED_OR_LISTED
+
+_STALL_WITHOUT_A_BUDGET = 20
+
+
+class Stage(Settings):
+    """One leg of a relay. An algorithm alone may stand for it."""
+
+    algorithm: Algorithm
+    """What runs."""
+    share: Annotated[float, Field(gt=0, le=1)] | None = None
+    """Its part of the budget. Stages without one share what is left, equally."""
+    stall: Count | None = None
+    """End it after so many of its generations without improvement. The later stages gain the time."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_algorithm(cls, value: Any) -> Any:
+        is_algorithm = isinstance(value, str) or (isinstance(value, dict) and value.keys() & {"type", "preset"})
+        return {"algorithm": value} if is_algorithm else value
+
+
+class Relay(Algorithm):
+    """Stages one after another, each starting from the best plans of those before."""
+
+    stages: Annotated[dict[str, Stage], Field(min_length=1), NAMED_OR_LISTED]
+    """The stages, as a list or by name."""
+    handover: Count = 100
+    """The most solutions that a stage passes on."""
+
+    @model_validator(mode="after")
+    def _shares_fit(self) -> Self:
+        shares = [stage.share for stage in self.stages.values() if stage.share]
+        if sum(shares) > 1 + 1e-9 or (len(shares) < len(self.stages) and sum(shares) > 1 - 1e-9):
+            raise ValueError(f"the stages' shares add up to {sum(shares):g}, and each stage needs a part of 1")
+        return self
+
+    def check(self, case: Case) -> list[Evaluator[Any]]:
+        evaluators: list[Evaluator[Any]] = []
+        for name, stage in self.stages.items():
+            own = stage.algorithm.check(case)
+            if evaluators and not any(each.can_encode or each == evaluators[-1] for each in own):
+                raise stage.algorithm.error(
+                    f"the stage {name} cannot start from the one before, for {own[0]} cannot encode a plan as a "
+                    f"genome ({own[0].space}). Make it the first stage, or an island"
+                )
+            evaluators += own
+        return evaluators
+
+    def start(self, context: Context) -> "_Search":
+        return _Search(self, context)
+
+    def ends(self) -> list[float]:
+        """The progress at which each stage ends. The last one runs to the end."""
+        shares = [stage.share for stage in self.stages.values()]
+        spare = (1 - sum(filter(None, shares))) / max(1, shares.count(None))
+        return [sum(share or spare for share in shares[:count]) for count in range(1, len(shares))] + [1.0]
+
+
+class _Search(Search[Relay]):
+    def __init__(self, settings: Relay, context: Context) -> None:
+        super().__init__(settings, context)
+        self._number = 0
+        self._begin_stage([])
+
+    def advance(self) -> None:
+        while self._is_stage_over() and not self._is_last_stage():
+            self._number += 1
+            self._begin_stage(self.best(self.settings.handover))
+        before = [solution.rank for solution in self._stage.context.best()]
+        try:
+            self._stage.step()
+        except Stop:
+            if self.context.exhausted:
+                raise
+        self._stale = self._stale + 1 if before == [solution.rank for solution in self._stage.context.best()] else 0
+        self.finished = self._is_last_stage() and self._is_stage_over()
+
+    def adopt(self, solutions: Sequence[Solution]) -> None:
+        self._stage.adopt(solutions)
+
+    def best(self, count: int) -> list[Solution]:
+        """The best of all stages first, so that it survives a stage that could not encode it exactly."""
+        found = {id(solution): solution for solution in (*self.context.best(), *self._stage.best(count))}
+        return list(found.values())[:count]
+
+    def _begin_stage(self, inheritance: list[Solution]) -> None:
+        name, stage = list(self.settings.stages.items())[self._number]
+        self._stage: Search[Any] = stage.algorithm.start(self.context.member(name, self.settings.ends()[self._number]))
+        self._stage.adopt(inheritance)
+        self._stale, self._stall = 0, stage.stall
+        budget = self.context.budget
+        if not (self._stall or budget.evaluations or budget.seconds or budget.generations or self._is_last_stage()):
+            self._stall = max(1, (budget.stall or 2 * _STALL_WITHOUT_A_BUDGET) // 2)  # there is nothing to share
+
+    def _is_stage_over(self) -> bool:
+        return self._stage.finished or self._stale == self._stall or self._stage.context.exhausted
+
+    def _is_last_stage(self) -> bool:
+        return self._number == len(self.settings.stages) - 1
