@@ -7,7 +7,7 @@ from evoquay.core import Lazy, Representation, hookimpl
 
 if TYPE_CHECKING:
     from evoquay.representations.deap_random import seeded_deap
-    from evoquay.representations.jit import helper, kernel, subroutine
+    from evoquay.representations.jit import helper, kernel
     from evoquay.representations.permutation import Permutation
     from evoquay.representations.product import Product
     from evoquay.representations.programs import Program, Programs, run_program
@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Choices", "Permutation", "Product", "Program", "Programs", "RandomKeys", "Reals", "Tree",
-    "below", "choose_step", "helper", "kernel", "random_stream", "run_program", "seeded_deap", "subroutine", "uniform", "Stream",
+    "below", "choose_step", "helper", "kernel", "random_stream", "run_program", "seeded_deap", "uniform", "Stream",
 ]
 _MODULES = {
     "deap_random": ("seeded_deap",),
-    "jit": ("helper", "kernel", "subroutine"),
+    "jit": ("helper", "kernel"),
     "permutation": ("Permutation",),
     "product": ("Product",),
     "programs": ("Program", "Programs", "run_program"),

@@ -17,8 +17,7 @@ from evoquay.core import cache_folder, pause_clocks, resume_clocks
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("evoquay")
-_HOLDS_COMPILED_CODE = re.compile(rb"@kernel|@helper|@subroutine|jit\b|NamedTuple")
-_CALLED_FROM_KERNELS = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_HOLDS_COMPILED_CODE = re.compile(rb"@kernel|@helper|jit\b|NamedTuple")
 
 
 def kernel(function: Function) -> Function:
@@ -38,12 +37,8 @@ def helper(function: Function) -> Function:
 
     It counts no references, so arrays pass for free; in return it can neither make nor return one.
     """
-    return cast(Function, numba.njit(forceinline=True, **_CALLED_FROM_KERNELS)(function))
-
-
-def subroutine(function: Function) -> Function:
-    """As `helper`, for a long function with many callers: it is not copied into each, so it compiles sooner."""
-    return cast(Function, numba.njit(**_CALLED_FROM_KERNELS)(function))
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 
 @cache

@@ -9,6 +9,7 @@ from evoquay.core import Ints
 from evoquay.plugins.berth.instance import Terminal
 
 START, POSITION, CRANES = range(3)  # the rows of a placement, which is (3, vessels)
+_Indices = NDArray[np.uint16]  # unsigned, so that numba need not test each for wrapping around
 
 
 class TerminalArrays(NamedTuple):
@@ -56,13 +57,13 @@ class Layout(NamedTuple):
     position: Ints
     cranes: Ints  # 0 for a vessel that is not placed
     moment: Ints
-    later: Ints
-    earlier: Ints
+    later: _Indices
+    earlier: _Indices
     load: Ints  # the cranes at work from the event on
-    found: Ints  # room for the vessels at the quay during some stay
+    found: _Indices  # room for the vessels at the quay during some stay
     # The rest serves named cranes.
     companion_count: Ints
-    companions: NDArray[np.int16]  # the vessels that each shares some time with
+    companions: _Indices  # the vessels that each shares some time with
     chain: Ints  # (2, vessels): the cranes that a vessel and those below it, or above it, need
     chain_version: Ints
     version: Ints  # one number, which grows with every change
@@ -72,9 +73,10 @@ class Layout(NamedTuple):
     def blank(terminal: Terminal) -> "Layout":
         count = len(terminal.vessels)
         start, end, position, cranes, companion_count, stack = np.zeros((6, count), np.int64)
-        found = np.zeros(count + 1, np.int64)
-        moment, later, earlier, load = np.zeros((4, 4 * count + 4), np.int64)
-        companions = np.zeros((count, count * terminal.named_cranes), np.int16)
+        found = np.zeros(count + 1, np.uint16)
+        moment, load = np.zeros((2, 4 * count + 4), np.int64)
+        later, earlier = np.zeros((2, 4 * count + 4), np.uint16)
+        companions = np.zeros((count, count * terminal.named_cranes), np.uint16)
         chain, chain_version = np.zeros((2, 2, count), np.int64)
         named = companion_count, companions, chain, chain_version, np.ones(1, np.int64), stack
         return Layout(start, end, position, cranes, moment, later, earlier, load, found, *named)

@@ -4,14 +4,14 @@ import numpy as np
 
 from evoquay.core import Ints
 from evoquay.plugins.berth.arrays import CRANES, POSITION, START, Layout, TerminalArrays
-from evoquay.representations import helper, subroutine
+from evoquay.representations import helper
 
 LEAVES, ARRIVES, MOORS = range(3)
 # NumPy's integers, since numba would compile a callee once more for each plain constant that it is passed.
 BELOW, ABOVE, NEVER = np.array([0, 1, 1 << 60])
 
 
-@subroutine
+@helper
 def clear(terminal: TerminalArrays, layout: Layout) -> None:
     """An empty quay: only the arrivals, between a first and a last event that belong to nobody."""
     count = len(terminal.length)
@@ -26,7 +26,7 @@ def clear(terminal: TerminalArrays, layout: Layout) -> None:
     layout.version[0] += 1
 
 
-@subroutine
+@helper
 def moor(terminal: TerminalArrays, layout: Layout, vessel: int, start: int, position: int, cranes: int) -> None:
     """Place a vessel where it fits."""
     end = start + terminal.hours[vessel, cranes]
@@ -48,7 +48,7 @@ def moor(terminal: TerminalArrays, layout: Layout, vessel: int, start: int, posi
     _link(layout, event, 4 * vessel + LEAVES, 4 * end + LEAVES, layout.load[event] - cranes)
 
 
-@subroutine
+@helper
 def unmoor(terminal: TerminalArrays, layout: Layout, vessel: int) -> None:
     """Take a placed vessel away. Its start and position stay readable."""
     event = layout.later[4 * vessel + MOORS]
@@ -112,7 +112,7 @@ def gather(layout: Layout, event: int, start: int, end: int) -> int:
     return count
 
 
-@subroutine
+@helper
 def cranes_through(layout: Layout, vessel: int, side: int) -> int:
     """The cranes of the heaviest sequence of concurrent vessels from this one to an end of the quay.
 

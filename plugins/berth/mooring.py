@@ -5,10 +5,10 @@ from evoquay.plugins.berth.arrays import Layout, TerminalArrays
 from evoquay.plugins.berth.layout import (
     ABOVE, BELOW, LEAVES, MOORS, NEVER, cranes_through, event_before, gather, moor, time_cost, unmoor,
 )
-from evoquay.representations import helper, subroutine
+from evoquay.representations import helper
 
 
-@subroutine
+@helper
 def cheapest_place(
     terminal: TerminalArrays, layout: Layout, vessel: int, cranes: int, earliest: int, wish: int, shift_cost: int, limit: int
 ) -> tuple[int, int, int]:
@@ -54,7 +54,7 @@ def moor_cheapest(terminal: TerminalArrays, layout: Layout, vessel: int, cranes:
     return cost
 
 
-@subroutine
+@helper
 def hand_out_idle_cranes(terminal: TerminalArrays, layout: Layout, vessels: Ints) -> bool:
     """Give each vessel in turn the cranes that are idle throughout its stay, if that shortens it."""
     changed = False

@@ -1,0 +1,7 @@
+# The paper's final method on its own files, at one second a vessel.
+problem:
+  type: bacasp
+  instances: ["${EVOQUAY_DATA}/bacap/mb-*.dat"]
+  reference: ${EVOQUAY_DATA}/bacap/best-known-bacasp.csv
+algorithms: {brkga-math: brkga-math}
+budget: {seconds: 1, per_item: true, target: reference}
