@@ -1,7 +1,7 @@
 """The contracts and helpers that parts are written against. `evoquay` itself offers the same names."""
 
 from evoquay.core.catalogue.hooks import Lazy, hookimpl
-from evoquay.core.catalogue.local_module import LocalModule
+from evoquay.core.catalogue.local_function import LocalFunction
 from evoquay.core.contracts.algorithm import Algorithm, PopulationSearch, Search, Solver, check_improver
 from evoquay.core.contracts.chart import Box, Chart, Line
 from evoquay.core.contracts.evaluator import Evaluator, Scores
@@ -22,4 +22,4 @@ from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
 from evoquay.core.spec.instances import instance_files
 
-__all__ = ['Algorithm', 'Box', 'Calendar', 'Case', 'Chart', 'Colony', 'Construction', 'Context', 'Count', 'Crossover', 'Evaluator', 'ExactModel', 'Floats', 'Genomes', 'Improver', 'InputError', 'Ints', 'InvalidPlan', 'Lazy', 'Line', 'LocalModule', 'Mutation', 'Objective', 'Plan', 'Population', 'PopulationSearch', 'PopulationSize', 'Probability', 'Problem', 'Recipe', 'Replacement', 'Representation', 'Row', 'RunError', 'Scores', 'Search', 'Selection', 'Settings', 'Solution', 'Solver', 'Source', 'Stop', 'Table', 'Verdict', 'cache_folder', 'check_improver', 'hookimpl', 'instance_files', 'named', 'pause_clocks', 'plan_rows', 'require_extra', 'require_fit', 'resume_clocks', 'unknown']
+__all__ = ['Algorithm', 'Box', 'Calendar', 'Case', 'Chart', 'Colony', 'Construction', 'Context', 'Count', 'Crossover', 'Evaluator', 'ExactModel', 'Floats', 'Genomes', 'Improver', 'InputError', 'Ints', 'InvalidPlan', 'Lazy', 'Line', 'LocalFunction', 'Mutation', 'Objective', 'Plan', 'Population', 'PopulationSearch', 'PopulationSize', 'Probability', 'Problem', 'Recipe', 'Replacement', 'Representation', 'Row', 'RunError', 'Scores', 'Search', 'Selection', 'Settings', 'Solution', 'Solver', 'Source', 'Stop', 'Table', 'Verdict', 'cache_folder', 'check_improver', 'hookimpl', 'instance_files', 'named', 'pause_clocks', 'plan_rows', 'require_extra', 'require_fit', 'resume_clocks', 'unknown']

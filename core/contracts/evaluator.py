@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, Self
 import numpy as np
 
 from evoquay.core.contracts.offers import Construction, ExactModel
-from evoquay.core.contracts.part import Part
+from evoquay.core.contracts.part import Part, resolved
 from evoquay.core.contracts.population import Floats, Genomes, Ints
 from evoquay.core.contracts.problem import Case, Instance, Objective, Plan
 from evoquay.core.contracts.representation import Representation
@@ -99,6 +99,11 @@ class Evaluator(Part, Generic[Instance]):
         bound = self.model_construct(**parameters)
         bound._case, bound._seed, bound._place, bound._places = case, seed, self._place, self._places
         return bound
+
+    @property
+    def identity(self) -> str:
+        """Equal for two evaluators that read the same genomes in the same way."""
+        return repr((type(self), resolved(self)))
 
     def __getstate__(self) -> dict[Any, Any]:
         """What is cached can be made again, so a checkpoint need not hold it."""

@@ -1,5 +1,6 @@
 """What an evaluator can offer to algorithms that need more than scores."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
@@ -50,7 +51,11 @@ class ExactModel(ABC):
 
     @abstractmethod
     def build(self, round_number: int, hint: Any) -> Any:
-        """A `CpModel` whose objective is the cost, hinted with a genome."""
+        """A `CpModel` to minimise, hinted with a genome."""
+
+    def cost_bound(self, objective_bound: float) -> float | None:
+        """The bound on the cost that a bound on the model's objective proves, if it proves one."""
+        return math.ceil(objective_bound - 1e-6)
 
     @abstractmethod
     def genome(self, solution: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Protocol, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
+from evoquay.core.catalogue.local_function import LocalFunction
 from evoquay.core.errors import InputError, Place
 from evoquay.core.files import limits
 from evoquay.core.files.source import Source
@@ -94,7 +95,7 @@ def resolved(value: Any) -> Any:
     """Settings as plain data with every default written out. A file stands as the hash of its content."""
     if isinstance(value, BaseModel):
         return {name: resolved(getattr(value, name)) for name in type(value).model_fields}
-    if isinstance(value, Source):
+    if isinstance(value, Source | LocalFunction):
         return f"sha256:{value.digest}"
     if isinstance(value, dict):
         return {str(key): resolved(item) for key, item in value.items()}

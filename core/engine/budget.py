@@ -27,9 +27,14 @@ class Budget(Settings):
 
     @model_validator(mode="after")
     def _has_an_end(self) -> Self:
-        if not (self.evaluations or self.seconds or self.generations or self.stall) and self.target is None:
+        if not (self.has_length or self.stall) and self.target is None:
             raise ValueError("a budget needs evaluations, seconds, generations, stall or target")
         return self
+
+    @property
+    def has_length(self) -> bool:
+        """Whether a run can know how far along it is. A stall rule or a target does not tell."""
+        return bool(self.evaluations or self.seconds or self.generations)
 
     def for_instance(self, items: int, reference: float | None) -> "Budget":
         """The limits for an instance with so many tasks or vessels, and this reference value."""

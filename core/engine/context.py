@@ -10,7 +10,6 @@ import numpy as np
 
 from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.operators import Improver
-from evoquay.core.contracts.part import resolved
 from evoquay.core.contracts.population import Genomes, Ints, Population
 from evoquay.core.contracts.problem import Case
 from evoquay.core.contracts.representation import Representation
@@ -85,8 +84,7 @@ class Context:
 
     def using(self, evaluator: Evaluator[Any]) -> "Context":
         """This context with an evaluator. Members that name the same one share it, and so its genomes."""
-        key = repr((type(evaluator), resolved(evaluator)))
-        if key not in self._scorers:
+        if (key := evaluator.identity) not in self._scorers:
             self._scorers[key] = Scorer(evaluator.bind(self.case, self._seed))
         return replace(self, _scorer=self._scorers[key])
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -48,18 +49,29 @@ def write_file(path: Path, content: str | bytes) -> None:
                 draft.unlink()
 
 
-def as_csv(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+def as_csv(columns: Sequence[str], rows: Iterable[Mapping[str, Any] | Sequence[Any]]) -> str:
     """A CSV table in which no text can act as a spreadsheet formula."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_inert, columns))
-    writer.writerows([_inert(row.get(column)) for column in columns] for row in rows)
+    for row in rows:
+        writer.writerow(map(_inert, map(row.get, columns) if isinstance(row, Mapping) else row))
     return text.getvalue()
 
 
 def safe_file_name(name: str) -> str:
     """A name with nothing that a file system would read as a path or refuse."""
-    return "".join(letter if letter.isalnum() or letter in "-_=" else "_" for letter in name)[:100]
+    return "".join(letter if letter.isalnum() or letter in "-_=" else "_" for letter in name)[:60] or "_"
+
+
+def distinct_file_names(names: Iterable[str]) -> list[str]:
+    """Safe names that stay different, also where the file system ignores case."""
+    uses = Counter[str]()
+    chosen = []
+    for safe in map(safe_file_name, names):
+        uses[safe.lower()] += 1
+        chosen.append(safe if uses[safe.lower()] == 1 else f"{safe}.{uses[safe.lower()]}")
+    return chosen
 
 
 def _inert(value: Any) -> Any:

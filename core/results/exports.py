@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from evoquay.core.files.plans import as_json
-from evoquay.core.files.writing import as_csv, safe_file_name, write_file
+from evoquay.core.files.writing import as_csv, distinct_file_names, write_file
 from evoquay.core.results.records import Record, Study, read_study, revisions
 from evoquay.core.results.rows import run_rows, traces
 
@@ -68,11 +68,4 @@ def _run_lines(record: Record, trace: list[Any]) -> str:
 
 
 def _file_names(names: dict[str, Any]) -> dict[str, str]:
-    """Safe names that stay different, also where the file system ignores case."""
-    chosen: dict[str, str] = {}
-    taken: set[str] = set()
-    for number, name in enumerate(names, start=1):
-        safe = safe_file_name(name)
-        chosen[name] = f"{safe}.{number}" if safe.lower() in taken or not safe else safe
-        taken.add(safe.lower())
-    return chosen
+    return dict(zip(names, distinct_file_names(names), strict=True))

@@ -11,10 +11,10 @@ from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, entry_points, version
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
+from evoquay.core.catalogue.local_function import LocalFunction
 from evoquay.core.contracts.part import nested, resolved
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.errors import InputError
@@ -130,11 +130,11 @@ def _described(experiment: Experiment) -> list[str]:
 
 
 def _files(experiment: Experiment) -> Iterator[Source]:
-    for module in experiment.plugins:
+    cases = [(each.case.source, each.case.problem) for each in experiment.subjects]
+    values = list(nested([cases, [each.algorithm for each in experiment.contenders]]))
+    for module in (*experiment.plugins, *(value.module for value in values if isinstance(value, LocalFunction))):
         yield from (module.source, *module.neighbours)
-    parts: list[Any] = [each.algorithm for each in experiment.contenders]
-    parts += [(each.case.source, each.case.problem) for each in experiment.subjects]
-    yield from (value for value in nested(parts) if isinstance(value, Source))
+    yield from (value for value in values if isinstance(value, Source))
 
 
 def _versions() -> dict[str, str]:

@@ -1,6 +1,5 @@
 """An exact model as an algorithm like the others."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -69,7 +68,7 @@ class _Search(Search[CpSat]):
             parameters={"interleave_search": self.settings.search == "portfolio"},
         )
         self._hint = found or self._hint
-        if bound is not None and model.rounds == 1:
-            context.prove(math.ceil(bound - 1e-6))
+        if bound is not None and (proven := model.cost_bound(bound)) is not None:
+            context.prove(proven)
         self._round += 1
         self.finished = self._round == model.rounds

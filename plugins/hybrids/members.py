@@ -1,11 +1,12 @@
 """The members of a hybrid, as a spec writes them: a mapping by name, or a list."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import chain, zip_longest
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from evoquay.core import Algorithm, Case, Evaluator
+from evoquay.core import Algorithm, Case, Context, Evaluator, Search, Solution
 
 
 def _by_name(members: Any) -> Any:
@@ -27,3 +28,12 @@ Members = Annotated[dict[str, Algorithm], Field(min_length=1), NAMED_OR_LISTED]
 def check_all(members: Mapping[str, Algorithm], case: Case) -> list[Evaluator[Any]]:
     """Check each member, and return all their evaluators."""
     return [evaluator for member in members.values() for evaluator in member.check(case)]
+
+
+def best_of(context: Context, searches: Sequence[Search[Any]], count: int) -> list[Solution]:
+    """The hybrid's own best, and then its members' in turn, without repeated scores."""
+    in_turn = chain.from_iterable(zip_longest(*(search.best(count) for search in searches)))
+    distinct: dict[tuple[float, ...], Solution] = {}
+    for solution in chain(context.best(), filter(None, in_turn)):
+        distinct.setdefault(solution.rank, solution)
+    return list(distinct.values())[:count]

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from evoquay.core import Algorithm, Case, Context, Count, Evaluator, Search, Settings, Solution, Stop
-from evoquay.plugins.hybrids.members import NAMED_OR_LISTED
+from evoquay.plugins.hybrids.members import NAMED_OR_LISTED, best_of
 
 _STALL_WITHOUT_A_BUDGET = 20
 
@@ -47,7 +47,7 @@ class Relay(Algorithm):
         evaluators: list[Evaluator[Any]] = []
         for name, stage in self.stages.items():
             own = stage.algorithm.check(case)
-            if evaluators and not any(each.can_encode or each == evaluators[-1] for each in own):
+            if evaluators and not any(each.can_encode or each.identity == evaluators[-1].identity for each in own):
                 raise stage.algorithm.error(
                     f"the stage {name} cannot start from the one before, for {own[0]} cannot encode a plan as a "
                     f"genome ({own[0].space}). Make it the first stage, or an island"
@@ -89,8 +89,7 @@ class _Search(Search[Relay]):
 
     def best(self, count: int) -> list[Solution]:
         """The best of all stages first, so that it survives a stage that could not encode it exactly."""
-        found = {id(solution): solution for solution in (*self.context.best(), *self._stage.best(count))}
-        return list(found.values())[:count]
+        return best_of(self.context, [self._stage], count)
 
     def _begin_stage(self, inheritance: list[Solution]) -> None:
         name, stage = list(self.settings.stages.items())[self._number]
@@ -98,7 +97,7 @@ class _Search(Search[Relay]):
         self._stage.adopt(inheritance)
         self._stale, self._stall = 0, stage.stall
         budget = self.context.budget
-        if not (self._stall or budget.evaluations or budget.seconds or budget.generations or self._is_last_stage()):
+        if not (self._stall or budget.has_length or self._is_last_stage()):
             self._stall = max(1, (budget.stall or 2 * _STALL_WITHOUT_A_BUDGET) // 2)  # there is nothing to share
 
     def _is_stage_over(self) -> bool:

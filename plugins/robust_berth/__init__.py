@@ -1,6 +1,17 @@
-from evoquay.core import hookimpl
+"""Robust berth allocation, with three objectives."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from evoquay.core import Evaluator, Lazy, Problem, hookimpl
 
 
 @hookimpl
-def evoquay_parts():
-    return {}
+def evoquay_parts() -> dict[str, Lazy]:
+    evaluators = {"robust-dispatch": "dispatch:DispatchEvaluator", "robust-placement": "placement:PlacementEvaluator"}
+    return Lazy.all_of(Problem, __name__, {"robust-bap": "problem:RobustBerths"}) | Lazy.all_of(Evaluator, __name__, evaluators)
+
+
+@hookimpl
+def evoquay_presets() -> dict[str, list[Path]]:
+    return {"robust-bap": [Path(str(files("evoquay.configs"))) / "presets" / "robust-bap"]}

@@ -1,0 +1,2 @@
+# The best solver that evoquay has for robust berths.
+preset: moga-sa

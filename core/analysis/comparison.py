@@ -1,0 +1,133 @@
+"""The runs of a study that can be compared, arranged by instance and algorithm."""
+
+import math
+import re
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from evoquay.core.analysis.statistics import Finding, across_instances, within_instance
+from evoquay.core.contracts.population import Floats
+from evoquay.core.results.records import Record, Study
+
+_DECIMALS = 10  # so that rounding noise in a mean cannot break a tie
+_MOST_INSTANCES_WITH_PAIRS = 10
+_MOST_TESTED_INSTANCES = 2000
+
+
+class Comparison:
+    """The feasible runs that are ranked by one measure.
+
+    A gap is in per cent of an instance's baseline: its reference value if every instance has one, and
+    otherwise the best value of any run here.
+    """
+
+    def __init__(self, study: Study, records: list[Record]) -> None:
+        self.study = study
+        self.records = records
+        self.measure = records[0].measure
+        self.sign = -1 if records[0].maximise else 1
+        self.runs: dict[tuple[str, str], list[Record]] = defaultdict(list)
+        by_instance: dict[str, list[float]] = defaultdict(list)
+        for record in records:
+            self.runs[record.instance, record.algorithm].append(record)
+            by_instance[record.instance].append(self.sign * (record.value or 0))
+        self.instances = list(by_instance)
+        present = {record.algorithm for record in records}
+        self.algorithms = [name for name in study.algorithms if name in present]
+        self.has_references = all(record.reference is not None and record.front is None for record in records)
+        self.baselines: dict[str, float] = {}
+        self._scales: dict[str, float] = {}
+        for instance, costs in by_instance.items():
+            baseline = study.instances[instance]["reference"] if self.has_references else self.sign * min(costs)
+            self.baselines[instance] = baseline
+            self._scales[instance] = abs(baseline) or max(map(abs, costs)) or 1.0
+
+    @property
+    def gap_name(self) -> str:
+        """What gaps are measured against."""
+        return "gap to the reference" if self.has_references else "gap to the best found"
+
+    @property
+    def is_single(self) -> bool:
+        """With one instance, plain values say more than gaps."""
+        return len(self.instances) == 1
+
+    def values(self, instance: str, algorithm: str) -> Floats:
+        """The measure of each seed."""
+        return np.array([record.value for record in self.runs.get((instance, algorithm), [])], float)
+
+    def gaps(self, instance: str, values: Floats) -> Floats:
+        """Values of the measure as gaps."""
+        return 100 * self.sign * (values - self.baselines[instance]) / self._scales[instance] + 0.0
+
+    def shown(self, instance: str, values: Floats) -> Floats:
+        """Values as figures show them: plain for one instance, and as gaps for several."""
+        return values if self.is_single else self.gaps(instance, values)
+
+    @property
+    def shown_name(self) -> str:
+        """The label of an axis of `shown` values."""
+        return self.measure if self.is_single else f"{self.gap_name} (%)"
+
+    @cached_property
+    def mean_values(self) -> Floats:
+        """(instances, algorithms): the mean over seeds, or NaN without a run."""
+        means = np.full((len(self.instances), len(self.algorithms)), np.nan)
+        rows, columns = ({name: place for place, name in enumerate(names)} for names in (self.instances, self.algorithms))
+        for (instance, algorithm), runs in self.runs.items():
+            means[rows[instance], columns[algorithm]] = math.fsum(record.value or 0 for record in runs) / len(runs)
+        return means
+
+    @cached_property
+    def mean_gaps(self) -> Floats:
+        """`mean_values` as gaps."""
+        return np.round([self.gaps(*pair) for pair in zip(self.instances, self.mean_values, strict=True)], _DECIMALS)
+
+    @cached_property
+    def finding(self) -> Finding | None:
+        """The main test: across the instances that all algorithms solved, or within the only instance."""
+        if len(self.algorithms) < 2 or self.is_single:
+            return self.findings_within.get(self.instances[0])
+        complete = self.mean_gaps[~np.isnan(self.mean_gaps).any(axis=1)]
+        return across_instances(complete) if len(complete) > 1 else None
+
+    @cached_property
+    def findings_within(self) -> dict[str, Finding]:
+        """For each instance on which every algorithm has two runs or more."""
+        findings = {}
+        for instance in self.instances[:_MOST_TESTED_INSTANCES] if len(self.algorithms) > 1 else []:
+            samples = [self.sign * self.values(instance, algorithm) for algorithm in self.algorithms]
+            if min(map(len, samples)) > 1:
+                findings[instance] = within_instance(samples, with_pairs=len(self.instances) <= _MOST_INSTANCES_WITH_PAIRS)
+        return findings
+
+    @cached_property
+    def standing(self) -> list[int]:
+        """The algorithms' positions from best to worst: by mean rank if there is one, then by mean gap."""
+        gaps = np.nanmean(self.mean_gaps, axis=0)
+        order: list[int] = np.lexsort((gaps, self.finding.mean_ranks if self.finding else gaps)).tolist()
+        return order
+
+    def leaders(self, most: int) -> list[str]:
+        """The best algorithms, as many as a figure can tell apart, in the spec's order."""
+        return [self.algorithms[position] for position in sorted(self.standing[:most])]
+
+    @cached_property
+    def groups(self) -> dict[str, list[int]]:
+        """The instances' rows by family: the name without its last number, or else the size."""
+        groups: dict[str, list[int]] = defaultdict(list)
+        for row, name in enumerate(self.instances):
+            family = re.sub(r"[-_]\d+(?=$|\[)", "", name)
+            groups[family if family != name else f"size {self.study.instances[name]['size']}"].append(row)
+        return groups
+
+
+def comparisons(study: Study) -> list[Comparison]:
+    """One for each measure. Most studies have one; expected and nominal makespans, say, do not compare."""
+    by_measure: dict[tuple[str, bool], list[Record]] = defaultdict(list)
+    for record in study.records:
+        if record.value is not None:
+            by_measure[record.measure, record.maximise].append(record)
+    return [Comparison(study, records) for records in by_measure.values()]

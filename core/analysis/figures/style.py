@@ -1,0 +1,74 @@
+"""One look for all figures: Okabe and Ito's colours, each with its own line and marker for print."""
+
+import io
+import logging
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C8C8C")
+_LINES = ("-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (8, 3)))
+_MARKERS = "os^Dv<>P"
+WIDTH = 9.0
+_LONGEST_LABEL = 48
+_SETTINGS: Any = {
+    "text.parse_math": False,  # a name with $ in it is a name
+    "svg.fonttype": "none",
+    "svg.hashsalt": "evoquay",
+    "pdf.fonttype": 42,
+    "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10,
+    "grid.color": "#E6E6E6",
+    "legend.frameon": False,
+    "savefig.dpi": 150,
+}
+_NO_METADATA: dict[str, Any] = {"svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]), "pdf": {"CreationDate": None}}
+
+logging.getLogger("matplotlib").setLevel(logging.ERROR)
+
+
+def new_figure(height: float) -> Figure:
+    """A figure of the report's width."""
+    return Figure(figsize=(WIDTH, height), layout="constrained")
+
+
+def look(series: int) -> dict[str, Any]:
+    """The colour, line and marker of a series."""
+    position = series % len(COLOURS)
+    return {"color": COLOURS[position], "linestyle": _LINES[position], "marker": _MARKERS[position]}
+
+
+def label(name: str) -> str:
+    """A name that fits, without characters that XML cannot hold."""
+    name = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in name)
+    return name if len(name) <= _LONGEST_LABEL else f"{name[:20]}…{name[21 - _LONGEST_LABEL :]}"
+
+
+def legend(figure: Figure, handles: dict[str, Any]) -> None:
+    """Below the axes, in as many columns as the names allow."""
+    names = [label(name) for name in handles]
+    columns = max(1, min(len(names), 110 // (max(map(len, names), default=0) + 9)))
+    figure.legend(list(handles.values()), names, loc="outside lower center", ncols=columns, handlelength=3)
+
+
+def plain_numbers(axis: Any) -> None:
+    """Ticks of a logarithmic axis as plain text, since formulas are switched off."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}" if abs(value) >= 1 else f"{value:g}"))
+    axis.set_minor_formatter(FuncFormatter(lambda *_: ""))
+
+
+def rendered(draw: Callable[[], Figure], form: str) -> bytes:
+    """The figure as svg, pdf or png."""
+    # Warnings are about glyphs that the fallback font lacks, and layouts that are merely tight.
+    with matplotlib.style.context("default"), matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(action="ignore"):
+        stream = io.BytesIO()
+        draw().savefig(stream, format=form, metadata=_NO_METADATA.get(form))
+    return stream.getvalue()

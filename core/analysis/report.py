@@ -1,0 +1,83 @@
+"""The report as one HTML file that needs nothing else, and its figures and tables as files of their own."""
+
+from collections.abc import Iterator
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+import yaml
+from markupsafe import Markup
+
+from evoquay.core.analysis import tables
+from evoquay.core.analysis.comparison import Comparison, comparisons
+from evoquay.core.analysis.figures.style import rendered
+from evoquay.core.analysis.sections import Item, Picture, sections
+from evoquay.core.analysis.sheet import Sheet
+from evoquay.core.analysis.verdict import budget_in_words, caveats, verdict
+from evoquay.core.analysis.wording import counted
+from evoquay.core.files.writing import distinct_file_names, write_file
+from evoquay.core.results.records import Study
+
+_MOST_CELLS = 20_000
+_MOST_LISTED = 200
+
+
+def write_report(study: Study, compared: list[Comparison] | None = None) -> Path:
+    """Write `report.html` in the study's folder."""
+    compared = comparisons(study) if compared is None else compared
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined)
+    environment.filters |= {"svg": _inline_svg, "yaml": _as_yaml, "budget": budget_in_words, "counted": counted}
+    environment.tests |= {"sheet": lambda item: isinstance(item, Sheet), "picture": lambda item: isinstance(item, Picture)}
+    page = environment.from_string((files("evoquay.core.analysis") / "report.html.jinja").read_text("utf-8")).render(
+        study=study,
+        verdicts=[verdict(comparison) for comparison in compared] or ["No run has given a feasible result."],
+        caveats=caveats(study, compared),
+        sections=_all_sections(study, compared),
+        most_cells=_MOST_CELLS,
+        most_listed=_MOST_LISTED,
+    )
+    write_file(path := study.folder / "report.html", page)
+    return path
+
+
+def write_figures(study: Study, folder: Path) -> None:
+    """Each figure as SVG and as PDF."""
+    for name, item in _named_items(study):
+        if isinstance(item, Picture):
+            for form in ("svg", "pdf"):
+                write_file(folder / f"{name}.{form}", rendered(item.draw, form))
+
+
+def write_tables(study: Study, folder: Path) -> None:
+    """Each table, in full, as CSV and as LaTeX."""
+    for name, item in _named_items(study):
+        if isinstance(item, Sheet):
+            write_file(folder / f"{name}.csv", item.csv())
+            write_file(folder / f"{name}.tex", item.latex())
+
+
+def _all_sections(study: Study, compared: list[Comparison]) -> dict[str, list[Item]]:
+    found = {
+        f"{title} ({comparison.measure})" if len(compared) > 1 else title: items
+        for comparison in compared
+        for title, items in sections(comparison).items()
+    }
+    sheets: list[Item] = [sheet for sheet in (tables.trouble_table(study), tables.ending_table(study)) if sheet.rows]
+    return found | ({"Runs": sheets} if sheets else {})
+
+
+def _named_items(study: Study) -> Iterator[tuple[str, Sheet | Picture]]:
+    everything = [item for items in _all_sections(study, comparisons(study)).values() for item in items]
+    exported = [item for item in everything if isinstance(item, Sheet | Picture)]
+    return zip(distinct_file_names([item.name for item in exported]), exported, strict=True)
+
+
+def _inline_svg(picture: Picture) -> Markup:
+    """matplotlib has escaped the text in it."""
+    text = rendered(picture.draw, "svg").decode()
+    return Markup(text[text.index("<svg") :])
+
+
+def _as_yaml(data: object) -> str:
+    text: str = yaml.safe_dump(data, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100)
+    return text

@@ -1,0 +1,57 @@
+"""A function in a user's file, as a part's parameter."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic_core import core_schema
+
+from evoquay.core.catalogue.local_module import LocalModule
+from evoquay.core.errors import InputError, Place, explain, located, quoted, unknown
+from evoquay.core.files.source import Source, place_of, resolve_path
+
+
+@dataclass(frozen=True)
+class LocalFunction:
+    """It travels to workers with its code, and results that used it are stale once that changes."""
+
+    module: LocalModule
+    name: str
+
+    @staticmethod
+    def named(reference: str) -> "LocalFunction":
+        """The function that a spec writes as `file.py:name`. Its file is run."""
+        with located(place_of(reference)):
+            path, _, name = str(resolve_path(reference)).rpartition(":")
+            if not path.endswith(".py"):
+                raise InputError(f"a function is written as file.py:name, not as {quoted(reference)}")
+            function = LocalFunction(LocalModule.of(Source.read(path)), name)
+            try:
+                members = vars(function.module.load())
+            except (Exception, SystemExit) as error:
+                raise InputError(f"{path} failed to load: {explain(error)}") from None
+            if not callable(members.get(name)):
+                defined = [key for key, value in members.items() if callable(value)]
+                raise InputError(f"in {path}: {unknown('function', name, defined)}")
+            return function
+
+    def load(self) -> Callable[..., Any]:
+        """The function itself."""
+        function: Callable[..., Any] = getattr(self.module.load(), self.name)
+        return function
+
+    @property
+    def digest(self) -> str:
+        """Changes with the function's name and code."""
+        return f"{self.module.digest}:{self.name}"
+
+    @property
+    def place(self) -> Place:
+        """Where the function is defined."""
+        code = getattr(inspect.unwrap(self.load()), "__code__", None)
+        return Place(self.module.source.name, code.co_firstlineno if code else None)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:
+        return core_schema.json_or_python_schema(core_schema.str_schema(), core_schema.is_instance_schema(cls))

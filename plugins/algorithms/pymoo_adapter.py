@@ -1,0 +1,69 @@
+"""One generation through pymoo's ask and tell.
+
+Genomes of any representation stay in our batches; a pymoo individual holds its row there as `X`.
+pymoo ranks, mates through our selection, and decides who survives.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population as PymooPopulation
+from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
+
+from evoquay.core import Context, Ints, Population, Selection
+
+_VERY_INFEASIBLE = 1e300  # stands for a score that is no number, which would wreck pymoo's fronts
+
+
+class _Mating:
+    """pymoo's mating, with one of our selections. Our operators then vary the parents as a batch."""
+
+    selection: Selection
+    rng: np.random.Generator
+
+    def do(self, problem: Any, individuals: Any, count: int, **_: Any) -> Any:
+        keys = [(each.CV[0], each.data.get("rank", each.data.get("SPEA_F", 0)), -each.data.get("crowding", 0)) for each in individuals]
+        ranks = np.argsort(np.lexsort(np.array(keys).T[::-1]))
+        return individuals[self.selection.parents(ranks, count, self.rng)]
+
+
+class PymooDriver:
+    """A pymoo algorithm, and the batch of genomes that its individuals stand for."""
+
+    def __init__(self, algorithm: Callable[..., Any], size: int, context: Context) -> None:
+        self._space = context.space
+        self._mating = _Mating()
+        self._algorithm = algorithm(pop_size=size, mating=self._mating, eliminate_duplicates=False)
+        problem = Problem(n_var=1, n_obj=len(context.evaluator.objectives), n_ieq_constr=1)
+        self._algorithm.setup(problem, termination=NoTermination(), seed=int(context.rng.integers(2**31)))
+        self._held: Population | None = None
+
+    def ask(self, selection: Selection, rng: np.random.Generator) -> Ints:
+        """The rows of the parents, in the population that `tell` returned last."""
+        self._mating.selection, self._mating.rng = selection, rng
+        return np.array([each.X[0] for each in self._algorithm.ask()])
+
+    def tell(self, newcomers: Population) -> Population:
+        """The population after survival. Repeats are dropped first, since they would crowd out others."""
+        held = newcomers[:0] if self._held is None else self._held
+        known = set(self._space.identities(held.genomes))
+        rows = {each: row for row, each in enumerate(self._space.identities(newcomers.genomes)) if each not in known}
+        if not rows:
+            return held
+        everyone = Population.join(held, newcomers[list(rows.values())])
+        self._algorithm.tell(infills=_individuals(everyone, len(held)))
+        self._held = everyone[np.array([each.X[0] for each in self._algorithm.pop])]
+        for row, survivor in enumerate(self._algorithm.pop):
+            survivor.X[0] = row
+        return self._held
+
+
+def _individuals(population: Population, first: int) -> Any:
+    costs = np.nan_to_num(population.costs, posinf=0)
+    violation = np.minimum(population.violation, _VERY_INFEASIBLE)[:, None]
+    config = Individual.default_config()
+    rows = range(first, len(population))
+    return PymooPopulation([Individual(config, X=np.array([row]), F=costs[row], G=violation[row], CV=violation[row]) for row in rows])

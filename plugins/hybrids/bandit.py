@@ -1,0 +1,33 @@
+"""Probability matching (Thierens, 2005), for arms whose turns differ in cost."""
+
+from collections.abc import Sequence
+
+
+class Bandit:
+    """Each arm's share of the evaluations follows its recent reward per evaluation.
+
+    Shares are kept by a queue, not by chance: the arm that has had least of its due goes next.
+    """
+
+    def __init__(self, arms: int, exploration: float, memory: float) -> None:
+        self._exploration = exploration
+        self._memory = memory
+        self._rewards = [0.0] * arms
+        self._costs = [0.0] * arms
+        self._had = [0.0] * arms
+
+    def choose(self, arms: Sequence[int]) -> int:
+        """The one of `arms` whose turn it is."""
+        return min(arms, key=self._had.__getitem__)
+
+    def update(self, arm: int, reward: float, evaluations: int) -> None:
+        """Note what a turn brought and cost."""
+        evaluations = max(1, evaluations)
+        self._rewards[arm] = self._memory * self._rewards[arm] + reward
+        self._costs[arm] = self._memory * self._costs[arm] + evaluations
+        self._had[arm] += evaluations / self._share(arm)
+
+    def _share(self, arm: int) -> float:
+        rates = [reward / cost if cost else 0.0 for reward, cost in zip(self._rewards, self._costs, strict=True)]
+        earned = rates[arm] / sum(rates) if sum(rates) else 1 / len(rates)
+        return self._exploration / len(rates) + (1 - self._exploration) * earned

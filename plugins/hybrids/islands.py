@@ -1,0 +1,93 @@
+"""Algorithms side by side, which exchange plans."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from evoquay.core import Algorithm, Case, Context, Count, Evaluator, Search, Solution
+from evoquay.plugins.hybrids.members import Members, best_of, check_all
+
+_MOST_STEPS_IN_A_ROUND = 1000
+_POOL_FOR_RANDOM_MIGRANTS = 50
+
+
+class Islands(Algorithm):
+    """Different algorithms side by side with equal shares of the evaluations, which now and then exchange plans.
+
+    An island whose evaluator cannot encode a plan, such as a tree's, only sends.
+    """
+
+    members: Members
+    """The islands, as a list or by name."""
+    topology: Literal["ring", "complete", "star"] = "ring"
+    """Each sends to the next, or to all; or the first exchanges with all the others."""
+    interval: Count = 5
+    """Rounds between migrations. In a round every island makes at least one generation."""
+    migrants: Count = 2
+    """How many plans an island sends to each neighbour."""
+    send: Literal["best", "random"] = "best"
+    """Its best plans, or random ones among its 50 best."""
+    accept: Literal["always", "better"] = "always"
+    """With `better`, an island takes only plans that beat its own best."""
+
+    def check(self, case: Case) -> list[Evaluator[Any]]:
+        return check_all(self.members, case)
+
+    def start(self, context: Context) -> "_Search":
+        return _Search(self, context)
+
+    def routes(self) -> list[tuple[int, int]]:
+        """Who sends to whom."""
+        count = len(self.members)
+        pairs = [(sender, receiver) for sender in range(count) for receiver in range(count) if sender != receiver]
+        if self.topology == "ring":
+            return [(sender, receiver) for sender, receiver in pairs if receiver == (sender + 1) % count]
+        return pairs if self.topology == "complete" else [pair for pair in pairs if 0 in pair]
+
+
+class _Search(Search[Islands]):
+    def __init__(self, settings: Islands, context: Context) -> None:
+        super().__init__(settings, context)
+        self._islands = [member.start(context.member(name)) for name, member in settings.members.items()]
+        self._spent = [0] * len(self._islands)
+        self._round = 0
+
+    def advance(self) -> None:
+        """Always the island that has spent least, until each has had a turn."""
+        waiting = set(self._active())
+        for _ in range(_MOST_STEPS_IN_A_ROUND):
+            if not waiting:
+                break
+            number, before = min(self._active(), key=self._spent.__getitem__), self.context.evaluations
+            self._islands[number].step()
+            self._spent[number] += max(1, self.context.evaluations - before)
+            waiting.discard(number)
+        self._round += 1
+        if self._round % self.settings.interval == 0:
+            self._migrate()
+        self.finished = not self._active()
+
+    def adopt(self, solutions: Sequence[Solution]) -> None:
+        for island in self._islands:
+            island.adopt(solutions)
+
+    def best(self, count: int) -> list[Solution]:
+        return best_of(self.context, self._islands, count)
+
+    def _active(self) -> list[int]:
+        return [number for number, island in enumerate(self._islands) if not island.finished]
+
+    def _migrate(self) -> None:
+        leaving = [self._emigrants(island) for island in self._islands]
+        for sender, receiver in self.settings.routes():
+            own = self._islands[receiver].best(1) if self.settings.accept == "better" else []
+            self._islands[receiver].adopt([each for each in leaving[sender] if not own or _improves(each, own[0])])
+
+    def _emigrants(self, island: Search[Any]) -> list[Solution]:
+        if self.settings.send == "best":
+            return island.best(self.settings.migrants)
+        pool = island.best(_POOL_FOR_RANDOM_MIGRANTS)
+        return [pool[row] for row in self.context.rng.permutation(len(pool))[: self.settings.migrants]]
+
+
+def _improves(migrant: Solution, own: Solution) -> bool:
+    return migrant.violation <= own.violation and any(map(float.__lt__, migrant.rank, own.rank))

@@ -1,0 +1,102 @@
+"""A bandit that gives the budget to the members, or the operators, that are paying off."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from evoquay.core import Algorithm, Case, Context, Crossover, Evaluator, Mutation, Search, Solution
+from evoquay.plugins.hybrids.bandit import Bandit
+from evoquay.plugins.hybrids.members import Members, best_of, check_all
+
+_LEADERS_WATCHED = 5
+_REWARD_FOR_OWN_PROGRESS = 0.1
+
+
+class Portfolio(Algorithm):
+    """Shares the evaluations by recent success: among `members`, or among the operators of one `algorithm`."""
+
+    members: Members | None = None
+    """Algorithms that compete, as a list or by name."""
+    share_best: bool = True
+    """A member is handed the best plan of all before its turn."""
+    algorithm: Algorithm | None = None
+    """Or one algorithm, whose population the operators below take turns on."""
+    crossovers: list[Crossover] = []
+    """Crossovers that compete."""
+    mutations: list[Mutation] = []
+    """Mutations that compete. With crossovers too, each pair does."""
+    exploration: Annotated[float, Field(gt=0, le=1)] = 0.2
+    """The share of the evaluations that is spread equally, whatever pays."""
+    memory: Annotated[float, Field(ge=0, lt=1)] = 0.8
+    """How much of an arm's record remains after each of its turns."""
+
+    @model_validator(mode="after")
+    def _has_one_kind_of_arm(self) -> Self:
+        has_operators = bool(self.crossovers or self.mutations)
+        if (self.members is None) == (self.algorithm is None) or has_operators != (self.members is None):
+            raise ValueError("give either `members`, or an `algorithm` with `crossovers` or `mutations`")
+        for name in ("crossover", "mutation"):
+            if getattr(self, f"{name}s") and not hasattr(self.algorithm, name):
+                raise ValueError(f"{self.algorithm} has no {name} to vary")
+        return self
+
+    def arms(self) -> dict[str, Algorithm]:
+        """The members, or the algorithm with each combination of operators."""
+        if self.algorithm is None:
+            return self.members or {}
+        options = {name: each for name, each in (("crossover", self.crossovers), ("mutation", self.mutations)) if each}
+        arms: dict[str, Algorithm] = {}
+        for operators in itertools.product(*options.values()):
+            name = "+".join(operator.type for operator in operators)  # type: ignore[attr-defined]
+            changes = dict(zip(options, operators, strict=True))
+            arms[f"{name}-{len(arms) + 1}" if name in arms else name] = self.algorithm.model_copy(update=changes)
+        return arms
+
+    def check(self, case: Case) -> list[Evaluator[Any]]:
+        return check_all(self.arms(), case)
+
+    def start(self, context: Context) -> "_Search":
+        return _Search(self, context)
+
+
+class _Search(Search[Portfolio]):
+    def __init__(self, settings: Portfolio, context: Context) -> None:
+        super().__init__(settings, context)
+        arms = settings.arms()
+        if settings.algorithm is None:
+            self._searches = [arm.start(context.member(name)) for name, arm in arms.items()]
+            self._guises = [(search.settings, search.context) for search in self._searches]
+        else:
+            # One search, which each arm steps with its own operators and on its own account.
+            self._searches = [search := next(iter(arms.values())).start(context)] * len(arms)
+            self._guises = [(arm, search.context.member(name)) for name, arm in arms.items()]
+        self._bandit = Bandit(len(arms), settings.exploration, settings.memory)
+        self._told: list[object] = [None] * len(arms)
+
+    def advance(self) -> None:
+        arm = self._bandit.choose([arm for arm, search in enumerate(self._searches) if not search.finished])
+        search = self._searches[arm]
+        best = _ranks(self.context.best())
+        if self.settings.algorithm is not None:
+            search.settings, search.context = self._guises[arm]
+        elif self.settings.share_best and best != self._told[arm]:
+            search.adopt(self.context.best())
+        leaders, spent = _ranks(search.best(_LEADERS_WATCHED)), self.context.evaluations
+        search.step()
+        self._told[arm] = _ranks(self.context.best())
+        reward = (self._told[arm] != best) + _REWARD_FOR_OWN_PROGRESS * (_ranks(search.best(_LEADERS_WATCHED)) != leaders)
+        self._bandit.update(arm, reward, self.context.evaluations - spent)
+        self.finished = all(each.finished for each in self._searches)
+
+    def adopt(self, solutions: Sequence[Solution]) -> None:
+        for search in dict.fromkeys(self._searches):
+            search.adopt(solutions)
+
+    def best(self, count: int) -> list[Solution]:
+        return best_of(self.context, list(dict.fromkeys(self._searches)), count)
+
+
+def _ranks(solutions: list[Solution]) -> list[tuple[float, ...]]:
+    return [solution.rank for solution in solutions]

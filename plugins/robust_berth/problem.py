@@ -1,0 +1,56 @@
+"""The problem `robust-bap`."""
+
+import math
+from typing import Any
+
+from evoquay.core import Chart, Objective, Plan, Problem, Source, Verdict
+from evoquay.plugins.robust_berth import chart, checker
+from evoquay.plugins.robust_berth.delays import absorbed_delays
+from evoquay.plugins.robust_berth.generator import QueueRecipe
+from evoquay.plugins.robust_berth.instance import Queue
+from evoquay.plugins.robust_berth.reader import TerminalSettings, read_queue
+
+
+class RobustBerths(Problem[Queue], TerminalSettings):
+    """Robust berth allocation: short service times against buffers that absorb delays, evenly spread.
+
+    Reads a table with the columns vessel, arrival, moves and length, and optionally delay_factor.
+    """
+
+    measures = (
+        Objective("service_time"),
+        Objective("robustness", maximise=True),
+        Objective("spread"),
+        Objective("normalised_service_time", default=False),
+    )
+    default_evaluator = "robust-dispatch"
+    recipe = QueueRecipe
+
+    def read(self, source: Source) -> Queue:
+        return read_queue(source, self)
+
+    def check(self, instance: Queue, plan: Plan) -> Verdict:
+        return checker.check(instance, plan)
+
+    def present(self, instance: Queue, plan: Plan) -> Plan:
+        stays = checker.stays_of(instance, plan)
+        return plan | {"vessels": [_row(instance, *each) for each in zip(stays, checker.buffers_of(stays), strict=True)]}
+
+    def chart(self, instance: Queue, plan: Plan) -> Chart:
+        return chart.chart(instance, plan)
+
+    def size(self, instance: Queue) -> int:
+        return len(instance.vessels)
+
+    def simulate(self, instance: Queue, plan: Plan, scenarios: int, seed: int) -> dict[str, Any]:
+        return absorbed_delays(instance, plan, scenarios, seed)
+
+
+def _row(queue: Queue, stay: checker.Stay, buffer: float) -> dict[str, Any]:
+    row: dict[str, Any] = {"vessel": stay.vessel + 1, "name": queue.names[stay.vessel], "start": stay.start, "end": stay.end}
+    row |= {"position": stay.position, "cranes": stay.cranes, "first_crane": stay.first_crane}
+    row["buffer"] = None if math.isinf(buffer) else buffer
+    if calendar := queue.calendar:
+        times = {"arrives": queue.vessels[stay.vessel].arrival, "moors": stay.start, "leaves": stay.end}
+        row |= {name: calendar.date(time) for name, time in times.items()}
+    return row
