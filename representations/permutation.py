@@ -15,6 +15,10 @@ class Permutation(Representation):
 
     length: int
 
+    @classmethod
+    def examples(cls) -> list[Representation]:
+        return [cls(1), cls(2), cls(3), cls(12)]
+
     def sample(self, count: int, rng: np.random.Generator) -> Genomes:
         return rng.permuted(np.tile(np.arange(self.length), (count, 1)), axis=1)
 

@@ -5,6 +5,8 @@ from collections.abc import Hashable
 import numpy as np
 
 from evoquay.core import Floats, Genomes, Representation
+from evoquay.representations.permutation import Permutation
+from evoquay.representations.vectors import Choices, RandomKeys
 
 
 class Product(Representation):
@@ -14,6 +16,11 @@ class Product(Representation):
         self.parts = parts
         empties = {name: part.sample(0, np.random.default_rng(0)) for name, part in parts.items()}
         self._dtype = np.dtype([(name, empty.dtype, empty.shape[1:]) for name, empty in empties.items()])
+
+    @classmethod
+    def examples(cls) -> list[Representation]:
+        joint = [cls(order=Permutation(n), choice=Choices([3] * n), key=RandomKeys(n)) for n in (1, 2, 8)]
+        return [*joint, cls(key=RandomKeys(3), inner=joint[-1])]
 
     def join(self, **batches: Genomes) -> Genomes:
         """One batch from a batch of each part."""

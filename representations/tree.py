@@ -32,6 +32,10 @@ class Tree(Representation):
         for name in (*terminals, _CONSTANT):
             self._primitives.addTerminal(name, name=name)
 
+    @classmethod
+    def examples(cls) -> list[Representation]:
+        return [cls(["x"], depth=1), cls(["x", "y", "z"], depth=5)]
+
     def sample(self, count: int, rng: np.random.Generator) -> Genomes:
         low, high = (min(depth, self.depth) for depth in _FIRST_DEPTHS)
         with seeded_deap(rng):

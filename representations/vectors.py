@@ -16,6 +16,10 @@ class Choices(Representation):
         self.counts: Ints = np.asarray(counts, dtype=np.int64)
         self.length = len(self.counts)
 
+    @classmethod
+    def examples(cls) -> list[Representation]:
+        return [cls([1]), cls([3]), cls([2, 2]), cls([4, 1, 2, 7, 3, 5])]
+
     def sample(self, count: int, rng: np.random.Generator) -> Genomes:
         return self.from_keys(rng.random((count, self.length)))
 
@@ -48,6 +52,10 @@ class Reals(Representation):
         self.high: Floats = np.asarray(high, dtype=np.float64)
         self.length = len(self.low)
 
+    @classmethod
+    def examples(cls) -> list[Representation]:
+        return [Reals([-1], [1]), Reals([0, 2], [1, 2]), Reals([-5] * 6, [1, 2, 3, 4, 5, 600])]
+
     def sample(self, count: int, rng: np.random.Generator) -> Genomes:
         return self.from_keys(rng.random((count, self.length)))
 
@@ -77,3 +85,7 @@ class RandomKeys(Reals):
 
     def __init__(self, length: int) -> None:
         super().__init__(np.zeros(length), np.ones(length))
+
+    @classmethod
+    def examples(cls) -> list[Representation]:
+        return [cls(1), cls(2), cls(12)]

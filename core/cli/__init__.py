@@ -10,7 +10,7 @@ import typer
 from evoquay.core.cli import catalogue, creating, plans, results, running
 from evoquay.core.cli.console import EXIT_BAD_INPUT, EXIT_FAILED, show_error, show_notices
 from evoquay.core.cli.interrupts import exit_on_ctrl_c
-from evoquay.core.errors import InputError, explain
+from evoquay.core.errors import InputError, RunError, explain
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (running.run, running.solve, running.validate, running.tune, results.report, results.export):
@@ -47,6 +47,9 @@ def main() -> None:
     except InputError as error:
         show_error(str(error))
         sys.exit(EXIT_BAD_INPUT)
+    except RunError as error:
+        show_error(str(error))
+        sys.exit(EXIT_FAILED)
     except Exception as error:
         if debugging:
             raise

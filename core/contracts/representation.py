@@ -22,6 +22,11 @@ class Representation(ABC):
     def fault(self, genomes: Genomes) -> str | None:
         """Why this is not a batch of genomes of this space, or None if it is."""
 
+    @classmethod
+    def examples(cls) -> list["Representation"]:
+        """Small spaces of this kind, edge cases included, on which the contract tests try operators."""
+        return []
+
     def identities(self, genomes: Genomes) -> list[Hashable]:
         """One value per genome, equal where the genomes are."""
         return [genome.tobytes() for genome in genomes]

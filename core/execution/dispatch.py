@@ -1,15 +1,15 @@
 """Where jobs run, and who hears of their progress."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.run import execute
 from evoquay.core.errors import InputError, require_extra
+from evoquay.core.execution.local import Crew
 
 _MOST_WORKERS = 512
 
@@ -29,43 +29,37 @@ class Watcher:
 
 @dataclass(frozen=True)
 class Dispatcher:
-    """Runs jobs in this process, on local workers, or on a cluster."""
+    """Runs jobs in this process, or `elsewhere`: on local workers or a cluster, `width` at a time."""
 
-    workers: int
     watcher: Watcher
-    client: Any = None
+    width: int = 1
+    elsewhere: Callable[[Sequence[Job], Path | None], Iterator[tuple[Job, Result]]] | None = None
 
     def results(
         self, jobs: Sequence[Job], checkpoints: Path | None = None, *, keep_interrupted: bool = False
-    ) -> Generator[tuple[Job, Result], None, None]:
-        """Each job with its result, as they end. Close the generator to stop the workers."""
-        if self.client is not None:
-            from evoquay.core.execution.cluster import run_on_cluster
-
-            ending = run_on_cluster(jobs, self.client)
-        elif self.workers > 1:
-            from evoquay.core.execution.local import run_on_workers
-
-            ending = run_on_workers(jobs, self.workers, checkpoints)
-        else:
-            tell = self.watcher.generation
-            ending = ((job, execute(job, checkpoints, tell, keep_interrupted=keep_interrupted)) for job in jobs)
-        with closing(ending):
-            for job, result in ending:
-                yield job, result
-                self.watcher.ended(job, result)
+    ) -> Iterator[tuple[Job, Result]]:
+        """Each job with its result, as they end."""
+        tell = self.watcher.generation
+        here = ((job, execute(job, checkpoints, tell, keep_interrupted=keep_interrupted)) for job in jobs)
+        for job, result in self.elsewhere(jobs, checkpoints) if self.elsewhere else here:
+            yield job, result
+            self.watcher.ended(job, result)
 
 
 @contextmanager
 def dispatcher(workers: int = 1, scheduler: str | None = None, watcher: Watcher | None = None) -> Iterator[Dispatcher]:
-    """A dispatcher, connected if there is a scheduler."""
+    """A dispatcher. Its workers stop, and its connection closes, on the way out."""
     if not 1 <= workers <= _MOST_WORKERS:
         raise InputError(f"the number of workers must be from 1 to {_MOST_WORKERS}, not {workers}")
-    if scheduler is None:
-        yield Dispatcher(workers, watcher or Watcher())
-        return
-    require_extra("distributed", "cluster")
-    from evoquay.core.execution.cluster import connected
+    watcher = watcher or Watcher()
+    if scheduler is not None:
+        require_extra("distributed", "cluster")
+        from evoquay.core.execution.cluster import connected, run_on_cluster
 
-    with connected(scheduler) as client:
-        yield Dispatcher(workers, watcher or Watcher(), client)
+        with connected(scheduler) as client:
+            yield Dispatcher(watcher, max(1, len(client.nthreads())), lambda jobs, _: run_on_cluster(jobs, client))
+    elif workers > 1:
+        with closing(Crew(workers)) as crew:
+            yield Dispatcher(watcher, workers, crew.run)
+    else:
+        yield Dispatcher(watcher)

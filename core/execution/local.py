@@ -28,7 +28,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 class _Worker:
     """A process, and a thread that passes on what it says. None means that it is gone."""
 
-    def __init__(self, events: "queue.SimpleQueue[tuple[_Worker, Result | Notice | None]]") -> None:
+    def __init__(self, events: "_Events") -> None:
         self.job: Job | None = None
         self._events = events
         self._process = subprocess.Popen(
@@ -62,37 +62,45 @@ class _Worker:
         self._events.put((self, None))
 
 
-def run_on_workers(
-    jobs: Sequence[Job], workers: int, checkpoints: Path | None
-) -> Generator[tuple[Job, Result], None, None]:
-    """Each job with its result, as they end. A run whose worker dies is tried once more."""
-    events: queue.SimpleQueue[tuple[_Worker, Result | Notice | None]] = queue.SimpleQueue()
-    waiting, deaths = deque(jobs), Counter[str]()
-    crew: list[_Worker] = []
-    try:
-        while waiting or any(worker.job for worker in crew):
-            while len(crew) < min(workers, len(waiting) + sum(bool(worker.job) for worker in crew)):
-                crew.append(_Worker(events))
-            if waiting and (idle := next((worker for worker in crew if not worker.job), None)):
+_Events = queue.SimpleQueue[tuple[_Worker, Result | Notice | None]]
+
+
+class Crew:
+    """Up to `size` workers, started when there is work for them."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._workers: list[_Worker] = []
+        self._events: _Events = queue.SimpleQueue()
+
+    def run(self, jobs: Sequence[Job], checkpoints: Path | None) -> Generator[tuple[Job, Result], None, None]:
+        """Each job with its result, as they end. A run whose worker dies is tried once more."""
+        waiting, deaths = deque(jobs), Counter[str]()
+        while busy := len(waiting) + sum(bool(worker.job) for worker in self._workers):
+            while len(self._workers) < min(self._size, busy):
+                self._workers.append(_Worker(self._events))
+            if waiting and (idle := next((worker for worker in self._workers if not worker.job), None)):
                 job = waiting.popleft()
                 if isinstance(parcel := Parcel.of(job, checkpoints), Parcel):
                     idle.give(job, parcel)
                 else:
                     yield job, parcel
                 continue
-            worker, message = events.get()
+            worker, message = self._events.get()
             if isinstance(message, tuple):
                 _log.log(message[0], "%s", message[1])
                 continue
             ended, worker.job = worker.job, None
             if message is None:
-                crew.remove(worker)
+                self._workers.remove(worker)
                 message = _after_death(ended, worker.stop(), deaths, waiting)
             if ended and message:
                 yield ended, message
-    finally:
-        for worker in crew:
-            worker.stop()
+
+    def close(self) -> None:
+        """Stop the workers, whatever they are doing."""
+        while self._workers:
+            self._workers.pop().stop()
 
 
 def _after_death(job: Job | None, status: int, deaths: Counter[str], waiting: deque[Job]) -> Result | None:

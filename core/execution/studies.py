@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -28,10 +27,9 @@ def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher)
     with opened_store(folder) as store:
         pending = store.begin(experiment, list(experiment.jobs()))
         dispatcher.watcher.begin(len(pending), len(experiment))
-        with closing(dispatcher.results(pending, store.checkpoints)) as results:
-            for job, result in results:
-                store.add(job, result)
-                _mention_trouble(job, result)
+        for job, result in dispatcher.results(pending, store.checkpoints):
+            store.add(job, result)
+            mention_trouble(job, result)
         store.drop_checkpoints()
 
 
@@ -39,10 +37,9 @@ def solve_experiment(experiment: Experiment, dispatcher: Dispatcher, *, keep_int
     """The best result among the seeds, without a store."""
     jobs = list(experiment.jobs())
     dispatcher.watcher.begin(len(jobs), len(jobs))
-    with closing(dispatcher.results(jobs, keep_interrupted=keep_interrupted)) as results:
-        ended = sorted(results, key=lambda pair: pair[0].seed)
+    ended = sorted(dispatcher.results(jobs, keep_interrupted=keep_interrupted), key=lambda pair: pair[0].seed)
     for job, result in ended:
-        _mention_trouble(job, result)
+        mention_trouble(job, result)
     return _best([result for _, result in ended])
 
 
@@ -57,7 +54,8 @@ def _best(results: Sequence[Result]) -> Result:
     return (max if direction == "max" else min)(done, key=lambda result: result.objectives[name])
 
 
-def _mention_trouble(job: Job, result: Result) -> None:
+def mention_trouble(job: Job, result: Result) -> None:
+    """Tell the user if a run failed, found nothing feasible, or met scores that were no numbers."""
     if result.status == "failed":
         _log.error("%s failed: %s", job, result.reason)
     elif result.status == "infeasible":

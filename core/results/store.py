@@ -90,7 +90,14 @@ class Store:
 
 @contextmanager
 def opened_store(folder: Path) -> Iterator[Store]:
-    """The folder's store, made if need be, and locked against other commands that would write it."""
+    """The folder's store, made if need be."""
+    with locked(folder), closing(connect(folder / FILE_NAME, create=True)) as connection:
+        yield Store(folder, connection)
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make the folder, and keep out other commands that would write it. A killed command leaves no lock."""
     require_writable(folder / FILE_NAME)
     lock = FileLock(folder / ".lock", timeout=0)
     with writing(folder):
@@ -100,8 +107,7 @@ def opened_store(folder: Path) -> Iterator[Store]:
         except Timeout:
             raise InputError(f"another evoquay command is running in {folder}; wait, or choose another folder") from None
     try:
-        with closing(connect(folder / FILE_NAME, create=True)) as connection:
-            yield Store(folder, connection)
+        yield
     finally:
         lock.release()
 

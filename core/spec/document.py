@@ -16,6 +16,17 @@ from evoquay.core.files.yaml_reader import Mapping, load_yaml
 from evoquay.core.spec.overrides import Override, apply_override
 
 
+class Tuning(Settings):
+    """How `evoquay tune` searches."""
+
+    trials: Annotated[int, Field(ge=1, le=100_000)] = 40
+    """How many settings to try, the starting ones first."""
+    held_out: Annotated[float, Field(gt=0, lt=1)] = 0.33
+    """The share of the instances that only the final comparison sees. A lone instance gets fresh seeds instead."""
+    seed: Annotated[int, Field(ge=0, le=10**9)] = 1
+    """For that choice, and for the search."""
+
+
 class Spec(Settings):
     """An experiment: every algorithm runs on every instance with every seed."""
 
@@ -37,6 +48,8 @@ class Spec(Settings):
     """Plan files, or globs of them, from which runs start. Each serves the instance that it solves."""
     front_size: Annotated[int, Field(ge=2, le=10_000)] = 100
     """With several objectives, the most plans that a run keeps."""
+    tuning: Tuning = Tuning()
+    """For `evoquay tune`; other commands ignore it."""
 
     @field_validator("seeds")
     @classmethod

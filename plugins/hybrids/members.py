@@ -21,8 +21,12 @@ def _by_name(members: Any) -> Any:
     return named
 
 
-NAMED_OR_LISTED = BeforeValidator(_by_name)
-Members = Annotated[dict[str, Algorithm], Field(min_length=1), NAMED_OR_LISTED]
+def named_or_listed(member: Any) -> BeforeValidator:
+    """Marks a mapping of members that may be written as a list."""
+    return BeforeValidator(_by_name, json_schema_input_type=dict[str, member] | list[member])
+
+
+Members = Annotated[dict[str, Algorithm], Field(min_length=1), named_or_listed(Algorithm)]
 
 
 def check_all(members: Mapping[str, Algorithm], case: Case) -> list[Evaluator[Any]]:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from evoquay.core import Algorithm, Case, Context, Count, Evaluator, Search, Settings, Solution, Stop
-from evoquay.plugins.hybrids.members import NAMED_OR_LISTED, best_of
+from evoquay.plugins.hybrids.members import best_of, named_or_listed
 
 _STALL_WITHOUT_A_BUDGET = 20
 
@@ -31,7 +31,7 @@ class Stage(Settings):
 class Relay(Algorithm):
     """Stages one after another, each starting from the best plans of those before."""
 
-    stages: Annotated[dict[str, Stage], Field(min_length=1), NAMED_OR_LISTED]
+    stages: Annotated[dict[str, Stage], Field(min_length=1), named_or_listed(Stage | Algorithm)]
     """The stages, as a list or by name."""
     handover: Count = 100
     """The most solutions that a stage passes on."""

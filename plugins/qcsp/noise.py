@@ -3,10 +3,11 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from evoquay.core import Floats, Probability, Settings
 
+_Kind = Literal["fixed", "uniform", "erlang", "triangular"]
 _Factor = Annotated[float, Field(ge=0, le=1000)]
 _PARAMETERS = {"fixed": set(), "uniform": {"spread"}, "erlang": {"shape"}, "triangular": {"low", "mode", "high"}}
 
@@ -14,7 +15,7 @@ _PARAMETERS = {"fixed": set(), "uniform": {"spread"}, "erlang": {"shape"}, "tria
 class Distribution(Settings):
     """A random factor on a nominal time. A bare name takes the papers' values."""
 
-    type: Literal["fixed", "uniform", "erlang", "triangular"]
+    type: _Kind
     """The kind of distribution."""
     spread: Probability = 0.2
     """Uniform: the factor lies within this share of 1."""
@@ -26,11 +27,6 @@ class Distribution(Settings):
     """Triangular: the likeliest factor."""
     high: _Factor = 2.5
     """Triangular: the greatest factor."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, value: Any) -> Any:
-        return {"type": value} if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -55,12 +51,19 @@ class Distribution(Settings):
         return self.model_dump(include={"type", *_PARAMETERS[self.type]})
 
 
+def _from_name(value: Any) -> Any:
+    return {"type": value} if isinstance(value, str) else value
+
+
+_NamedDistribution = Annotated[Distribution, BeforeValidator(_from_name, json_schema_input_type=Distribution | _Kind)]
+
+
 class Noise(Settings):
     """How times vary. Each task draws one factor for its handling, and one for the travel that leads to it."""
 
-    handling: Distribution = Distribution(type="fixed")
+    handling: _NamedDistribution = Distribution(type="fixed")
     """The factor on each task's time."""
-    travel: Distribution = Distribution(type="fixed")
+    travel: _NamedDistribution = Distribution(type="fixed")
     """The factor on the time for a bay."""
 
     def as_written(self) -> dict[str, Any]:

@@ -1,0 +1,75 @@
+"""Running jobs on a Dask cluster. Workers need evoquay, and no access to the user's disk."""
+
+import itertools
+import logging
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from importlib.metadata import version
+from typing import Any
+
+from distributed import Client, KilledWorker, as_completed
+
+from evoquay.core.engine.job import Job, Result
+from evoquay.core.engine.outcome import failed
+from evoquay.core.errors import InputError, explain
+from evoquay.core.execution.parcel import RELEASE, Parcel
+
+_log = logging.getLogger("evoquay")
+_CONNECT_SECONDS = 5
+_MOST_IN_FLIGHT = 2000
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    """A client of the scheduler, whose workers have this release of evoquay."""
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we report what matters, in one line
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        _require_matching_workers(client)
+        yield client
+
+
+def run_on_cluster(jobs: Sequence[Job], client: Any) -> Generator[tuple[Job, Result], None, None]:
+    """Each job with its result, as they end. Dask gives a lost worker's runs to another, which starts them anew."""
+    waiting, in_flight = iter(jobs), as_completed(loop=client.loop)
+    owners: dict[Any, Job] = {}
+    while True:
+        for job in itertools.islice(waiting, _MOST_IN_FLIGHT - len(owners)):
+            if isinstance(parcel := Parcel.of(job, None), Result):
+                yield job, parcel
+            else:
+                owners[future := client.submit(Parcel.open, parcel, pure=False)] = job
+                in_flight.add(future)
+        if not owners:
+            return
+        future = next(in_flight)
+        yield owners.pop(future), _result_of(future)
+        future.release()
+
+
+def _result_of(future: Any) -> Result:
+    try:
+        result: Result = future.result()
+    except CancelledError:
+        raise InputError("the connection to the scheduler was lost. The runs stored so far are safe") from None
+    except KilledWorker:
+        return failed("every worker that took it died; is it out of memory, or did it crash?")
+    except Exception as error:
+        return failed(f"a worker could not run it: {explain(error)}")
+    return result
+
+
+def _require_matching_workers(client: Any) -> None:
+    releases = client.run(version, "evoquay", on_error="return")
+    for address, release in releases.items():
+        if release != RELEASE:
+            found = f"evoquay {release}" if isinstance(release, str) else "no evoquay"
+            raise InputError(f"the worker {address} has {found}, and this command has {RELEASE}; install the same on all")
+    if not releases:
+        _log.warning("the scheduler has no workers yet; the runs wait for them")
+    elif max(client.nthreads().values(), default=1) > 1:
+        _log.warning("a worker process makes one run at a time; start workers with `--nthreads 1 --nworkers N`")

@@ -1,0 +1,43 @@
+"""The files that `evoquay new` writes."""
+
+import keyword
+import re
+import sys
+from importlib.metadata import packages_distributions
+from pathlib import Path
+from string import Template
+
+from evoquay.core.errors import InputError
+from evoquay.core.files.writing import write_file
+
+_TEMPLATES = Path(__file__).parent
+_PLUGIN_FILES = {
+    "pyproject.toml": "pyproject.toml",
+    "README.md": "README.md",
+    "example.yaml": "example.yaml",
+    "module.py": "src/$module/__init__.py",
+    "tests.py": "tests/test_$module.py",
+}
+
+
+def write_experiment(path: Path) -> None:
+    """A commented spec that runs as it is."""
+    if path.exists():
+        raise InputError(f"{path} exists; choose another name")
+    write_file(path, (_TEMPLATES / "experiment.yaml.template").read_text("utf-8"))
+
+
+def write_plugin(folder: Path) -> None:
+    """A package named after the folder, with one mutation and its tests."""
+    name = re.sub(r"[^a-z0-9]+", "-", folder.resolve().name.lower()).strip("-")
+    module = name.replace("-", "_")
+    if not module.isidentifier() or keyword.iskeyword(module):
+        raise InputError(f"cannot name a package after {folder.resolve().name!r}; start with a letter, as in my-operators")
+    if module in sys.stdlib_module_names or module in ("evoquay", *packages_distributions()):
+        raise InputError(f"a module called {module} exists already; choose another name")
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder} exists and is not an empty folder; choose another name")
+    for template, target in _PLUGIN_FILES.items():
+        text = (_TEMPLATES / "plugin" / f"{template}.template").read_text("utf-8")
+        path, content = (Template(each).substitute(name=name, module=module) for each in (target, text))
+        write_file(folder / path, content)

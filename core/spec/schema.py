@@ -1,0 +1,81 @@
+"""The JSON Schema of specs, from the parts' own models."""
+
+import logging
+from typing import Any
+
+from pydantic import BaseModel
+
+from evoquay.core.catalogue.registry import KINDS, Registry
+from evoquay.core.errors import InputError
+from evoquay.core.spec.document import Spec
+from evoquay.core.spec.instances import Generated
+from evoquay.core.spec.ranges import Range
+
+Schema = dict[str, Any]
+_TEXT: Schema = {"type": "string"}
+
+
+def spec_schema(registry: Registry) -> Schema:
+    """Each kind of part is a name, or a mapping whose `type` chooses its parameters."""
+    definitions: dict[str, Schema] = {}
+    root = _model(Spec, definitions)
+    kinds = {kind.capitalize(): _kind(kind, registry, definitions) for kind in KINDS if kind != "representation"}
+    presets = {"enum": sorted({preset.name for preset in registry.presets()})}
+    preset = {"anyOf": [presets, {"type": "string", "pattern": r"\.ya?ml$"}]}
+    kinds["Algorithm"]["anyOf"] += [preset, {"type": "object", "properties": {"preset": _open(preset)}, "required": ["preset"]}]
+    varying = {
+        "sweep": {"type": "array", "minItems": 1, "description": "One variant for each value."},
+        "tune": {"anyOf": [{"type": "array"}, _model(Range, definitions)]},
+    }
+    definitions |= kinds
+    definitions["Varying"] = {"type": "object", "properties": varying, "additionalProperties": False, "minProperties": 1}
+    root["properties"]["problem"] |= _reference("Problem")
+    root["properties"]["algorithms"]["additionalProperties"] = _open(_reference("Algorithm"))
+    root["properties"]["seeds"]["anyOf"] = [{"type": "integer", "minimum": 1}, {"type": "array", "items": {"type": "integer"}}]
+    for key in ("plugins", "start_from"):
+        root["properties"][key] |= _one_or_list(_TEXT)
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **root, "$defs": definitions}
+
+
+def _kind(kind: str, registry: Registry, definitions: dict[str, Schema]) -> Schema:
+    names = []
+    for entry in registry.parts(kind):
+        try:
+            schema = _model(entry.load(), definitions)
+        except InputError as error:
+            logging.getLogger("evoquay").warning("%s", error)
+            continue
+        properties = {name: _open(each) for name, each in schema["properties"].items()}
+        properties |= {"type": {"const": entry.name, "description": entry.summary}} | _extra_keys(kind, definitions)
+        required = ["type", *(name for name in schema.get("required", []) if name != "evaluator")]
+        definitions[f"{kind}.{entry.name}"] = schema | {"title": entry.name, "properties": properties, "required": required}
+        names.append(entry.name)
+    return {"anyOf": [{"enum": names}, *(_reference(f"{kind}.{name}") for name in names)]}
+
+
+def _extra_keys(kind: str, definitions: dict[str, Schema]) -> Schema:
+    if kind != "problem":
+        return {"budget": {"type": "object"}} if kind == "algorithm" else {}
+    return {"instances": _one_or_list({"anyOf": [_TEXT, _model(Generated, definitions)]}), "reference": {"type": ["string", "object"]}}
+
+
+def _model(model: type[BaseModel], definitions: dict[str, Schema]) -> Schema:
+    """A model's schema, with the models inside it moved to `definitions`."""
+    schema = model.model_json_schema()
+    for name, inner in schema.pop("$defs", {}).items():
+        definitions[name] = inner
+    return schema
+
+
+def _open(schema: Schema) -> Schema:
+    """The value, or a sweep or range in its place."""
+    notes = {key: schema[key] for key in ("description", "default") if key in schema}
+    return notes | {"anyOf": [schema, _reference("Varying")]}
+
+
+def _one_or_list(schema: Schema) -> Schema:
+    return {"anyOf": [schema, {"type": "array", "items": schema}]}
+
+
+def _reference(name: str) -> Schema:
+    return {"$ref": f"#/$defs/{name}"}

@@ -1,0 +1,58 @@
+"""What the contract tests share: building the part, and a case to try it on."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from evoquay.core.catalogue.builder import Builder
+from evoquay.core.catalogue.local_module import LocalModule
+from evoquay.core.catalogue.registry import Registry
+from evoquay.core.contracts.part import Part
+from evoquay.core.contracts.population import Genomes
+from evoquay.core.contracts.problem import Case
+from evoquay.core.contracts.representation import Representation
+from evoquay.core.files.source import Source
+from evoquay.core.spec.assembly import read_cases
+from evoquay.core.spec.overrides import from_python
+
+P = TypeVar("P", bound=Part)
+
+
+class Contract:
+    """Subclasses set the attributes, written as in a spec."""
+
+    part: Any = None
+    """A name, a mapping with `type`, or for an operator also an object."""
+    problem: Any = None
+    """For parts that need one: a mapping with `type` and small `instances`."""
+    plugins: Sequence[str | Path] = ()
+    """Local files, for parts that are not installed."""
+
+    @cached_property
+    def _registry(self) -> Registry:
+        return Registry([LocalModule.of(Source.read(path)) for path in self.plugins])
+
+    @cached_property
+    def _cases(self) -> list[Case]:
+        assert self.problem is not None, "set `problem` to a mapping with `type` and `instances`"
+        return read_cases(from_python(self.problem), self._registry)[0]
+
+    def _built(self, kind: type[P], setting: Any = None) -> P:
+        setting = self.part if setting is None else setting
+        assert setting is not None, "set `part` to the part's name, or to a mapping with `type`"
+        if isinstance(setting, kind):
+            return setting
+        return Builder(self._registry, self._cases[0].problem.type if self.problem else "").build(kind, from_python(setting))
+
+
+def rng(seed: int = 1) -> np.random.Generator:
+    """A fresh generator."""
+    return np.random.default_rng(seed)
+
+
+def are_equal(space: Representation, genomes: Genomes, others: Genomes) -> bool:
+    """Whether two batches hold the same genomes."""
+    return space.identities(genomes) == space.identities(others)

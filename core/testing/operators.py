@@ -1,0 +1,95 @@
+"""The contracts of selections, replacements, crossovers and mutations."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection, Variation
+from evoquay.core.contracts.population import Genomes, Population
+from evoquay.core.contracts.representation import Representation
+from evoquay.core.testing.contract import Contract, are_equal, rng
+
+_SIZES = (1, 2, 3, 7, 25)
+
+
+class SelectionContract(Contract):
+    """Rows are valid, follow the seed, and do not favour the worst."""
+
+    def test_rows_are_valid_and_follow_the_seed(self) -> None:
+        selection = self._built(Selection)
+        for size in _SIZES:
+            for count in (1, size, 2 * size + 1):
+                first, second = (selection.parents(rng().permutation(size), count, rng()) for _ in range(2))
+                assert (first == second).all(), "one seed gave two results; draw from `rng` alone"
+
+    def test_the_worse_half_is_not_favoured(self) -> None:
+        ranks = rng().permutation(20)
+        mean = ranks[self._built(Selection).parents(ranks, 4000, rng())].mean()
+        assert mean < 10, f"the mean rank of the chosen is {mean} of 0 to 19, and 0 is the best"
+
+
+class ReplacementContract(Contract):
+    """The size stays, and each survivor is a member with its own score."""
+
+    def test_survivors_keep_their_number_and_their_scores(self) -> None:
+        for size in _SIZES:
+            genes = rng().permutation(2 * size)[:, None]
+            everyone = Population(genes, genes.astype(float), np.zeros(2 * size))
+            survivors = self._built(Replacement).survivors(everyone[:size], everyone[:size][::-1], everyone[size:])
+            assert len(survivors) == size, f"{len(survivors)} survivors for a population of {size}"
+            assert (survivors.genomes == survivors.costs).all(), "genomes and scores were mixed up"
+
+
+class _VariationContract(Contract):
+    spaces: Sequence[Representation] = ()
+    """By default, the examples of every registered representation that the operator fits."""
+
+    def _operator(self) -> Variation:
+        raise NotImplementedError
+
+    def _vary(self, parents: Genomes, space: Representation, seed: int) -> Genomes:
+        raise NotImplementedError
+
+    def _batches(self) -> Iterator[tuple[Representation, Genomes]]:
+        known = [space for entry in self._registry.parts("representation") for space in entry.load().examples()]
+        spaces = self.spaces or [space for space in known if self._operator().objection(space) is None]
+        assert spaces, "the operator fits no known example; set `spaces`"
+        for space in spaces:
+            yield from ((space, space.sample(2 * size, rng(size))) for size in _SIZES)
+
+    def test_offspring_are_valid_and_parents_untouched(self) -> None:
+        for space, parents in self._batches():
+            before = parents.copy()
+            for seed in range(5):
+                self._vary(parents, space, seed)  # raises if an offspring is invalid
+            assert are_equal(space, parents, before), "the parents changed"
+
+    def test_equal_seeds_give_equal_offspring(self) -> None:
+        for space, parents in self._batches():
+            first, second = (self._vary(parents, space, 1) for _ in range(2))
+            assert are_equal(space, first, second), "one seed gave two results; draw from `rng` alone"
+
+    def test_it_changes_something(self) -> None:
+        changed = (not are_equal(space, parents, self._vary(parents, space, 1)) for space, parents in self._batches())
+        assert any(changed), "every offspring equals its parent"
+
+
+class CrossoverContract(_VariationContract):
+    """Children are valid and follow the seed, also with one or two genes."""
+
+    def _operator(self) -> Crossover:
+        return self._built(Crossover)
+
+    def _vary(self, parents: Genomes, space: Representation, seed: int) -> Genomes:
+        mothers, fathers = np.split(parents, 2)
+        return np.concatenate(self._operator().children(mothers, fathers, space, rng(seed)))
+
+
+class MutationContract(_VariationContract):
+    """Mutants are valid and follow the seed, also with one or two genes."""
+
+    def _operator(self) -> Mutation:
+        return self._built(Mutation)
+
+    def _vary(self, parents: Genomes, space: Representation, seed: int) -> Genomes:
+        return self._operator().mutants(parents, space, rng(seed))

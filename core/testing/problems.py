@@ -1,0 +1,76 @@
+"""The contracts of problems and evaluators."""
+
+import pickle
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.population import Genomes, Population
+from evoquay.core.engine.checking import checked_plan, judge
+from evoquay.core.engine.scoring import Scorer
+from evoquay.core.engine.solution import Solution
+from evoquay.core.errors import InputError
+from evoquay.core.files.source import Source
+from evoquay.core.testing.contract import Contract, rng
+
+
+class ProblemContract(Contract):
+    """Set `problem`. Damaged files get clear errors, and the checker can refuse."""
+
+    def test_instances_can_travel_to_a_worker(self) -> None:
+        for case in self._cases:
+            assert pickle.loads(pickle.dumps(case)).objectives == case.objectives
+
+    def test_a_damaged_file_gives_an_input_error_or_an_instance(self) -> None:
+        """Any other exception would reach the user as a crash."""
+        for case in self._cases:
+            data = case.source.data
+            cuts = range(0, len(data), 1 + len(data) // 40)
+            for damaged in [data[:cut] for cut in cuts] + [data[:cut] + b"x" + data[cut + 1 :] for cut in cuts]:
+                with suppress(InputError):
+                    case.problem.read(Source(case.source.name, damaged))
+
+    def test_an_empty_plan_is_refused(self) -> None:
+        for case in self._cases:
+            assert judge(case, {}).faults, "the checker accepts a plan with nothing in it"
+
+
+class EvaluatorContract(Contract):
+    """Set `part` and `problem`. Scores agree with the checker, whatever the batch."""
+
+    def _scored(self) -> Iterator[tuple[Evaluator[Any], Population]]:
+        for case in self._cases:
+            evaluator = self._built(Evaluator)
+            assert evaluator.objection(case) is None, evaluator.objection(case)
+            bound = evaluator.bind(case, 1)
+            yield bound, _score(bound, np.concatenate([bound.space.sample(12, rng()), bound.seeds(rng())[:4]]))
+
+    def test_random_genomes_give_plans_that_the_checker_confirms(self) -> None:
+        for evaluator, population in self._scored():
+            for row in range(len(population)):
+                checked_plan(evaluator.case, Solution.of(evaluator, population, row), evaluator.objectives)
+
+    def test_a_score_depends_on_its_genome_alone(self) -> None:
+        """Not on the batch, on what was scored before, or on a restart from a checkpoint."""
+        for evaluator, population in self._scored():
+            restored = pickle.loads(pickle.dumps(evaluator))
+            alone = [_score(restored, population.genomes[[row]]) for row in reversed(range(len(population)))]
+            assert (Population.join(*alone[::-1]).costs == population.costs).all(), "scores changed with the batch"
+
+    def test_plans_encode_to_valid_genomes(self) -> None:
+        for evaluator, population in self._scored():
+            if evaluator.can_encode:
+                genomes = np.stack([evaluator.encode(evaluator.decode(genome)) for genome in population.genomes])
+                assert evaluator.space.fault(genomes) is None, evaluator.space.fault(genomes)
+
+    def test_no_plan_beats_the_lower_bound(self) -> None:
+        for evaluator, population in self._scored():
+            bound = evaluator.lower_bound()
+            assert bound is None or bound <= population.costs.min(), f"a plan costs less than the bound {bound}"
+
+
+def _score(evaluator: Evaluator[Any], genomes: Genomes) -> Population:
+    return Scorer(evaluator).score(genomes, lambda: False)[0]

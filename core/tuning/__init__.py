@@ -1,0 +1,1 @@
+"""`evoquay tune`: searching a spec's ranges with Optuna."""

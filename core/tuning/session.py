@@ -1,0 +1,111 @@
+"""A tuning from start to end: trials on some instances, and a comparison on the others."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from evoquay.core.analysis.wording import counted
+from evoquay.core.catalogue.builder import Builder
+from evoquay.core.catalogue.registry import Registry
+from evoquay.core.catalogue.validation import validate
+from evoquay.core.contracts.algorithm import Algorithm
+from evoquay.core.errors import InputError
+from evoquay.core.execution.dispatch import Dispatcher
+from evoquay.core.execution.studies import default_folder, run_experiment
+from evoquay.core.files.source import Text, resolve_path
+from evoquay.core.files.writing import write_file
+from evoquay.core.files.yaml_reader import Mapping, plain
+from evoquay.core.results.records import Study, read_study
+from evoquay.core.results.store import locked
+from evoquay.core.spec.assembly import assemble
+from evoquay.core.spec.document import Spec
+from evoquay.core.spec.experiment import Contender, Experiment
+from evoquay.core.spec.ranges import starting_values
+from evoquay.core.spec.sweeps import rebuilt
+from evoquay.core.tuning.trials import Trials
+
+_FRESH_SEEDS = 10
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a tuning found."""
+
+    summary: str
+    preset: Path
+    comparison: Study
+
+
+class TuningSession:
+    """Tunes the one algorithm of a spec that has ranges. Any others join the final comparison."""
+
+    def __init__(self, document: Mapping, folder: Path | None) -> None:
+        self._experiment = assemble(document)
+        self._settings = validate(Spec, document).tuning
+        self.folder = folder or Path(f"{default_folder(self._experiment)}-tuning")
+        ranged = [name for name, each in document["algorithms"].items() if plain(starting_values(each)) != plain(each)]
+        starts = [each for each in self._experiment.contenders if each.family in ranged]
+        if len(starts) != 1:
+            cause = "tune needs one algorithm with ranges and without sweeps, such as `population: {tune: {low: 20, high: 500}}`"
+            raise InputError(f"{cause}; this spec has {len(starts)}", document.place_of("algorithms"))
+        [self._start] = starts
+        self._ranges = Mapping(document["algorithms"][self._start.family])
+        self._ranges.pop("budget", None)
+        self._builder = Builder(Registry(self._experiment.plugins), self._experiment.subjects[0].case.problem.type)
+
+    def run(self, dispatcher: Dispatcher) -> Outcome:
+        """Make the trials that are missing, write the preset, and compare."""
+        training, held_out = self._split()
+        with locked(self.folder):
+            trials = Trials(self.folder / "trials.sqlite", self._identity(training), self._ranges, self._settings.seed)
+            trials.run(self._settings.trials, lambda settings: replace(training, contenders=(self._contender(settings),)), dispatcher)
+            winner, gain, counts = trials.best()
+            write_file(preset := self.folder / "tuned.yaml", self._as_preset(winner))
+        others = [each for each in held_out.contenders if each is not self._start]
+        start = replace(self._start, label=f"{self._start.label} (start)")
+        run_experiment(replace(held_out, contenders=(self._contender(winner), start, *others)), self.folder, dispatcher)
+        unseen = "fresh seeds" if training.subjects == held_out.subjects else counted(len(held_out.subjects), "held-out instance")
+        summary = (
+            f"{counts}. On {counted(len(training.subjects), 'training instance')} the winner is {gain:.2f}% better than "
+            f"the start, which flatters it. On {unseen}:"
+        )
+        return Outcome(summary, preset, read_study(self.folder))
+
+    def _split(self) -> tuple[Experiment, Experiment]:
+        whole = self._experiment
+        if len(whole.subjects) == 1:
+            fresh = range(max(whole.seeds) + 1, max(whole.seeds) + 1 + max(_FRESH_SEEDS, len(whole.seeds)))
+            return whole, replace(whole, seeds=tuple(fresh))
+        order = np.random.default_rng(self._settings.seed).permutation(len(whole.subjects)).tolist()
+        count = min(len(order) - 1, max(1, round(self._settings.held_out * len(order))))
+        training, held_out = (tuple(whole.subjects[each] for each in part) for part in (order[count:], sorted(order[:count])))
+        return replace(whole, subjects=training), replace(whole, subjects=held_out)
+
+    def _contender(self, settings: Any) -> Contender:
+        algorithm = self._builder.build(Algorithm, settings)
+        for subject in self._experiment.subjects:
+            algorithm.check(subject.case)
+        return replace(self._start, label=f"{self._start.label} (tuned)", algorithm=algorithm)
+
+    def _identity(self, training: Experiment) -> str:
+        """Trials are reused only while all that they rest on is the same."""
+        keys = [job.key for job in replace(training, contenders=(self._start,)).jobs()]
+        facts = keys, plain(self._ranges), [module.digest for module in training.plugins], self._settings.seed
+        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
+
+    def _as_preset(self, settings: Any) -> str:
+        plugins = [os.path.relpath(module.source.name, self.folder) for module in self._experiment.plugins]
+        content = ({"plugins": plugins} if plugins else {}) | plain(self._relocated(settings))
+        return f"# {self._start.label}, tuned. Use it as `preset: tuned.yaml`, or with `solve --algorithm`.\n" + yaml.safe_dump(content, sort_keys=False)
+
+    def _relocated(self, value: Any) -> Any:
+        """Paths in the settings, as seen from the preset's folder."""
+        if isinstance(value, Text) and Path(value).suffix and resolve_path(value).is_file():
+            return os.path.relpath(resolve_path(value), self.folder)
+        return rebuilt(value, lambda _, item: self._relocated(item))
