@@ -1,9 +1,10 @@
 """Selection, crossover, mutation, replacement and local search that fit any problem."""
 
 from evoquay.core import Crossover, Improver, Lazy, Mutation, Replacement, Selection, hookimpl
+from evoquay.operators.annealer import Annealer
 from evoquay.operators.exact import run_cp_sat
 
-__all__ = ["run_cp_sat"]
+__all__ = ["Annealer", "run_cp_sat"]
 
 
 @hookimpl(specname="evoquay_parts")
@@ -41,6 +42,7 @@ def evoquay_mutations() -> dict[str, Lazy]:
         "polynomial": "reals:Polynomial",
         "subtree": "trees:SubtreeMutation",
         "shuffle-redraw": "joint:ShuffleRedraw",
+        "nudge": "joint:Nudge",
         "swap-redraw": "joint:SwapRedraw",
     }
     return Lazy.all_of(Mutation, __name__, targets)

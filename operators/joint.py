@@ -6,7 +6,7 @@ The genome is a product of one permutation and vectors of its length, whose gene
 import numpy as np
 from numpy.typing import NDArray
 
-from evoquay.core import Crossover, Genomes, Ints, Mutation, Representation
+from evoquay.core import Count, Crossover, Genomes, Ints, Mutation, Representation
 from evoquay.operators.permutations import Swap
 from evoquay.operators.positions import stretches
 from evoquay.representations import Choices, Permutation, Product, Reals
@@ -59,6 +59,32 @@ class SwapRedraw(Mutation):
         name, order = _order_of(space)
         genomes[name] = Swap().mutate(genomes[name], order, rng)
         return _redrawn(genomes, np.arange(order.length) == rng.integers(order.length, size=(len(genomes), 1)), space, rng)
+
+
+class Nudge(Mutation):
+    """One small step: an item moves a few places, one attribute changes a little, or an attribute shifts for all."""
+
+    reach: Count = 6
+    """How far an item moves at most."""
+
+    def objection(self, space: Representation) -> str | None:
+        return _against(space)
+
+    def mutate(self, genomes: Genomes, space: Product, rng: np.random.Generator) -> Genomes:
+        drawn = rng.integers(len(space.parts), size=len(genomes))
+        for number, (name, part) in enumerate(space.parts.items()):
+            keys = part.to_keys(genomes[name][drawn == number])
+            (count, length), rows = keys.shape, np.arange(len(keys))
+            item = rng.integers(length, size=count)
+            if isinstance(part, Permutation):
+                keys[rows, item] += rng.choice([-1, 1], count) * (1.5 + rng.integers(self.reach, size=count)) / length
+            else:
+                # Another item's value, a value near its own, or either end.
+                options = keys[rows, rng.integers(length, size=count)], keys[rows, item] + rng.normal(0, 0.25, count), 0, 1
+                keys[rows, item] = np.choose(rng.choice(4, count, p=[0.3, 0.5, 0.1, 0.1]), options)
+                keys = (keys + rng.normal(0, 0.04, (count, 1)) * (rng.random((count, 1)) < 0.1)).clip(0, 1)
+            genomes[name][drawn == number] = part.from_keys(keys)
+        return genomes
 
 
 def _against(space: Representation) -> str | None:

@@ -12,14 +12,16 @@ class RandomSearch(Solver):
     """Genomes in a generation."""
     improve: Improver | None = None
     """A local search for each of them."""
+    seeded: bool = False
+    """Draw from the evaluator's rule-based genomes first, in every generation."""
 
     def start(self, context: Context) -> "_Sampling":
-        return _Sampling(self, context.improving(self.improve), self.population)
+        return _Sampling(self, context.improving(self.improve), self.population, seeded=self.seeded)
 
 
 class _Sampling(PopulationSearch[RandomSearch]):
     def evolve(self, population: Population) -> Population:
-        drawn = self.context.evaluate(self.context.space.sample(self.size, self.context.rng))
+        drawn = self.context.evaluate(self.context.fill(population.genomes[:0], self.size, seeded=self.settings.seeded))
         return Population.join(population, drawn).best(self.size)
 
 

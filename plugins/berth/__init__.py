@@ -3,7 +3,7 @@
 from importlib.resources import files
 from pathlib import Path
 
-from evoquay.core import Evaluator, Improver, Lazy, Problem, hookimpl
+from evoquay.core import Crossover, Evaluator, Improver, Lazy, Problem, hookimpl
 
 
 @hookimpl
@@ -12,6 +12,7 @@ def evoquay_parts() -> dict[str, Lazy]:
     evaluators = {"berth-keys": "keys:KeysEvaluator", "berth-placement": "placement:PlacementEvaluator"}
     improvers = {
         "berth-idle-cranes": "idle_cranes:IdleCranes",
+        "berth-annealing": "annealing:BerthAnnealing",
         "berth-ruin": "ruin:RuinAndRecreate",
         "berth-push": "ruin:Pushing",
         "berth-matheuristic": "matheuristic:Matheuristic",
@@ -19,6 +20,7 @@ def evoquay_parts() -> dict[str, Lazy]:
     return (
         Lazy.all_of(Problem, __name__, problems)
         | Lazy.all_of(Evaluator, __name__, evaluators)
+        | Lazy.all_of(Crossover, __name__, {"berth-windows": "windows:WindowCrossover"})
         | Lazy.all_of(Improver, __name__, improvers)
     )
 

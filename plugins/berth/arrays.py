@@ -43,6 +43,19 @@ class TerminalArrays(NamedTuple):
         facts = terminal.quay, terminal.horizon, terminal.horizon_cost, terminal.cranes, terminal.named_cranes
         return TerminalArrays(*facts, **columns, hours=hours, by_arrival=np.argsort(columns["arrival"], kind="stable"))
 
+    def ends(self, placement: Ints) -> Ints:
+        """When each vessel leaves."""
+        ends: Ints = placement[START] + self.hours[np.arange(placement.shape[1]), placement[CRANES]]
+        return ends
+
+    def vessel_costs(self, placement: Ints) -> Ints:
+        """What each vessel costs."""
+        costs: Ints = self.wait_cost * (placement[START] - self.arrival)
+        costs += self.delay_cost * np.maximum(0, self.ends(placement) - self.due - 1)
+        costs += self.position_cost * abs(placement[POSITION] - self.desired)
+        costs += self.horizon_cost * np.maximum(0, placement[START] - self.horizon)
+        return costs
+
 
 class Layout(NamedTuple):
     """The vessels that are placed, with their events as a linked list in order of time.

@@ -46,7 +46,7 @@ class ClusterSearch(Improver):
         evaluator = context.evaluator
         assert isinstance(evaluator, PlacementEvaluator)
         [placement] = evaluator.placements(member.genomes)
-        belongs, costs = clusters(evaluator, placement, self.cluster), vessel_costs(evaluator, placement)
+        belongs, costs = clusters(evaluator, placement, self.cluster), evaluator.arrays.vessel_costs(placement)
         scores, tried = belongs @ costs, set()
         for centre in np.argsort(-scores, kind="stable")[: np.count_nonzero(scores)]:
             others = np.flatnonzero(belongs[centre] & (np.arange(len(costs)) != centre))
@@ -69,7 +69,7 @@ class ClusterSearch(Improver):
 def clusters(evaluator: PlacementEvaluator, placement: Ints, kind: ClusterKind) -> NDArray[np.bool_]:
     """(vessels, vessels): row v marks v's cluster, with v."""
     arrays, start, position = evaluator.arrays, placement[START], placement[POSITION]
-    end, top = evaluator.ends(placement), position + arrays.length
+    end, top = evaluator.arrays.ends(placement), position + arrays.length
     own_start, own_position = start, position
     if kind == "overlap":
         own_start, own_position = arrays.arrival, np.clip(arrays.desired, 1, arrays.quay + 1 - arrays.length)
@@ -83,13 +83,3 @@ def clusters(evaluator: PlacementEvaluator, placement: Ints, kind: ClusterKind) 
             component = lowest[lowest]
         belongs = component[:, None] == component
     return belongs
-
-
-def vessel_costs(evaluator: PlacementEvaluator, placement: Ints) -> Ints:
-    """What each vessel costs."""
-    arrays = evaluator.arrays
-    costs: Ints = arrays.wait_cost * (placement[START] - arrays.arrival)
-    costs += arrays.delay_cost * np.maximum(0, evaluator.ends(placement) - arrays.due - 1)
-    costs += arrays.position_cost * abs(placement[POSITION] - arrays.desired)
-    costs += arrays.horizon_cost * np.maximum(0, placement[START] - arrays.horizon)
-    return costs

@@ -11,7 +11,7 @@ from evoquay.plugins.berth.arrays import CRANES, POSITION, START, Layout, Termin
 from evoquay.plugins.berth.checker import COST_KINDS
 from evoquay.plugins.berth.instance import Terminal
 from evoquay.plugins.berth.layout import BELOW, cranes_through, load
-from evoquay.representations import Choices, Product, kernel
+from evoquay.representations import Product, kernel
 
 
 class BerthEvaluator(Evaluator[Terminal]):
@@ -55,15 +55,6 @@ class BerthEvaluator(Evaluator[Terminal]):
         first = np.empty(placement.shape[1], np.int64)
         _name_cranes(self.arrays, self.layout, placement, first)
         return first
-
-    def ends(self, placement: Ints) -> Ints:
-        """When each vessel leaves."""
-        ends: Ints = placement[START] + self.arrays.hours[np.arange(placement.shape[1]), placement[CRANES]]
-        return ends
-
-    def crane_choices(self) -> Choices:
-        """For each vessel, how many cranes it has beyond its fewest."""
-        return Choices(self.arrays.most - self.arrays.fewest + 1)
 
     @property
     def product(self) -> Product:

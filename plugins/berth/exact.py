@@ -7,7 +7,6 @@ import numpy as np
 
 from evoquay.core import ExactModel, Ints
 from evoquay.plugins.berth.arrays import CRANES, POSITION, START
-from evoquay.plugins.berth.clusters import vessel_costs
 from evoquay.plugins.berth.placement import PlacementEvaluator
 
 _MOST_VESSELS = 250
@@ -49,7 +48,7 @@ class BerthModel(ExactModel):
 
         model, arrays = CpModel(), self._arrays
         [self._known] = self._evaluator.placements(np.stack([hint]))
-        ceiling = int(vessel_costs(self._evaluator, self._known)[self._free].sum())
+        ceiling = int(self._arrays.vessel_costs(self._known)[self._free].sum())
         self._berths = [self._free_berth(model, vessel, ceiling) for vessel in self._free.tolist()]
         berths = self._berths + self._fixed_berths(model)
         for one, other in combinations(berths, 2):
@@ -94,7 +93,7 @@ class BerthModel(ExactModel):
     def _fixed_berths(self, model: Any) -> list[_Berth]:
         """Those that a free vessel could meet; with named cranes all, since sequences run through them."""
         opens, closes = min(each.opens for each in self._berths), max(each.closes for each in self._berths)
-        ends = self._evaluator.ends(self._known)
+        ends = self._arrays.ends(self._known)
         matters = ((ends > opens) & (self._known[START] < closes)) | self._arrays.named_cranes
         matters[self._free] = False
         berths = []

@@ -7,7 +7,7 @@ from evoquay.plugins.berth.arrays import CRANES, POSITION, START, Layout, Termin
 from evoquay.plugins.berth.evaluator import BerthEvaluator
 from evoquay.plugins.berth.layout import clear, save
 from evoquay.plugins.berth.mooring import moor_cheapest
-from evoquay.representations import Permutation, Product, RandomKeys, helper, kernel
+from evoquay.representations import Choices, Permutation, Product, RandomKeys, helper, kernel
 
 
 class KeysEvaluator(BerthEvaluator):
@@ -17,7 +17,7 @@ class KeysEvaluator(BerthEvaluator):
     """
 
     def representation(self) -> Product:
-        return Product(keys=RandomKeys(len(self.instance.vessels)), cranes=self.crane_choices())
+        return Product(keys=RandomKeys(len(self.instance.vessels)), cranes=Choices(self.arrays.most - self.arrays.fewest + 1))
 
     def placements(self, genomes: Genomes) -> Ints:
         placements = np.empty((len(genomes), 3, len(self.instance.vessels)), np.int64)
@@ -36,7 +36,7 @@ class KeysEvaluator(BerthEvaluator):
         areas, slacks = [arrays.length * stay for stay in stays], [arrays.due - arrays.arrival - stay for stay in stays]
         measures = arrays.arrival, arrays.length, arrays.due, *stays, *areas, *slacks
         orders = np.array([np.argsort(sign * measure, kind="stable") for measure in measures for sign in (1, -1)])
-        return self._genomes(orders, self.crane_choices().sample(len(orders), rng))
+        return self._genomes(orders, self.product.parts["cranes"].sample(len(orders), rng))
 
     def orders(self, genomes: Genomes) -> Ints:
         """The vessels by rising key."""

@@ -11,26 +11,34 @@ from evoquay.plugins.berth.mooring import cheapest_place
 from evoquay.representations import Choices, Product, kernel
 
 
+class Placements(Product):
+    """The genomes of `berth-placement`, with the terminal that gives them meaning."""
+
+    def __init__(self, arrays: TerminalArrays, latest_start: int) -> None:
+        waits, positions = latest_start + 1 - arrays.arrival, arrays.quay + 1 - arrays.length
+        super().__init__(wait=Choices(waits), position=Choices(positions), cranes=Choices(arrays.most - arrays.fewest + 1))
+        self.arrays = arrays
+
+    def wishes(self, genomes: Genomes) -> Ints:
+        """The placements that the genomes ask for, valid or not."""
+        arrays = self.arrays
+        return np.stack([genomes["wait"] + arrays.arrival, genomes["position"] + 1, genomes["cranes"] + arrays.fewest], axis=1)
+
+
 class PlacementEvaluator(BerthEvaluator):
     """A `wait`, a `position` and `cranes` for each vessel. One that does not fit there takes the best place after.
 
     Every plan can be encoded without loss, so the local searches and the exact model work on this genome.
     """
 
-    def representation(self) -> Product:
-        arrays = self.arrays
-        waits, positions = self.instance.latest_start + 1 - arrays.arrival, arrays.quay + 1 - arrays.length
-        return Product(wait=Choices(waits), position=Choices(positions), cranes=self.crane_choices())
+    def representation(self) -> Placements:
+        return Placements(self.arrays, self.instance.latest_start)
 
     def placements(self, genomes: Genomes) -> Ints:
-        placements = self.wishes(genomes)
+        assert isinstance(self.space, Placements)
+        placements = self.space.wishes(genomes)
         _settle_all(self.arrays, self.layout, np.argsort(placements[:, START], axis=1, kind="stable"), placements)
         return placements
-
-    def wishes(self, genomes: Genomes) -> Ints:
-        """The placements that the genomes ask for, valid or not."""
-        arrays = self.arrays
-        return np.stack([genomes["wait"] + arrays.arrival, genomes["position"] + 1, genomes["cranes"] + arrays.fewest], axis=1)
 
     def from_placements(self, placements: Ints) -> Genomes:
         return self.product.join(

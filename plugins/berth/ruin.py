@@ -8,7 +8,7 @@ from pydantic import Field
 
 from evoquay.core import Context, Ints, Population, Probability
 from evoquay.plugins.berth.arrays import CRANES, POSITION, START, Layout, TerminalArrays
-from evoquay.plugins.berth.clusters import ClusterKind, ClusterSearch, vessel_costs
+from evoquay.plugins.berth.clusters import ClusterKind, ClusterSearch
 from evoquay.plugins.berth.layout import NEVER, load, moor, save, total_cost, unmoor
 from evoquay.plugins.berth.mooring import cheapest_place, hand_out_idle_cranes, moor_cheapest
 from evoquay.plugins.berth.placement import PlacementEvaluator
@@ -33,7 +33,7 @@ class RuinAndRecreate(ClusterSearch):
 
     def attempts(self, evaluator: PlacementEvaluator, placement: Ints, cluster: Ints) -> list[_Attempt]:
         """The costliest vessel goes first."""
-        vessels = cluster[np.argsort(-vessel_costs(evaluator, placement)[cluster], kind="stable")]
+        vessels = cluster[np.argsort(-evaluator.arrays.vessel_costs(placement)[cluster], kind="stable")]
         return [_Attempt(vessels, int(evaluator.arrays.arrival[vessels[0]]), int(evaluator.arrays.desired[vessels[0]]))]
 
     def replace(self, member: Population, placement: Ints, cluster: Ints, context: Context) -> Population | None:

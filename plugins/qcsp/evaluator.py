@@ -70,6 +70,18 @@ class CraneEvaluator(Evaluator[Ship]):
             directions = np.array([self._heading(*pair) for pair in zip(found.order, found.crane, strict=True)])
         return target.from_schedules(found.order, found.crane, directions)
 
+    def even_shares(self, direction: int, unevenness: float = 0.0) -> Ints:
+        """A crane for each task, so that each has a stretch of the ship with an equal share of the work.
+
+        A leading crane gets the top of a bay that is split. `unevenness` moves all the cuts by that part of a share.
+        """
+        arrays, cranes = self.arrays, np.empty(self.instance.tasks, np.int64)
+        along = np.lexsort((-direction * arrays.sweep_rank, arrays.bay))
+        work_before = np.cumsum(arrays.time[along]) - arrays.time[along] / 2
+        shares = work_before * self.instance.cranes / (arrays.time.sum() + 1) + unevenness
+        cranes[along] = shares.clip(0, self.instance.cranes - 1)
+        return cranes
+
     def _heading(self, order: Ints, cranes: Ints) -> int:
         """1 if all cranes move only right from their first task on, -1 if only left, and otherwise 0."""
         by_crane = order[np.argsort(cranes[order], kind="stable")]

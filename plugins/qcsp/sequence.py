@@ -32,13 +32,10 @@ class SequenceEvaluator(CraneEvaluator):
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
         """Each crane sweeps an equal share of the work, to the right or to the left."""
-        ship, arrays = self.instance, self.arrays
-        by_bay = np.array(ship.sweep_order(1))
-        work_before = np.cumsum(arrays.time[by_bay]) - arrays.time[by_bay] / 2
-        cranes = np.empty(ship.tasks, np.int64)
-        cranes[by_bay] = work_before * ship.cranes / (arrays.time.sum() + 1)
-        orders = [np.lexsort((-way * cranes, way * (arrays.bay - arrays.spacing * cranes))) for way in (1, -1)]
-        return self.from_schedules(np.array(orders), np.array([cranes, cranes]), np.array([1, -1]))
+        arrays, ways = self.arrays, np.array([1, -1])
+        cranes = np.array([self.even_shares(way) for way in ways])
+        advance = ways[:, None] * (arrays.bay - arrays.spacing * cranes)
+        return self.from_schedules(np.lexsort((-ways[:, None] * cranes, advance)), cranes, ways)
 
     def constructions(self) -> Mapping[str, Construction]:
         return {"est": CraneWalks(self, by_workload=False), "lwl": CraneWalks(self, by_workload=True)}

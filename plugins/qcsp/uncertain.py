@@ -50,7 +50,7 @@ class UncertainEvaluator(CraneEvaluator):
         if reason := super().objection(case):
             return reason
         if not isinstance(self.evaluator, CraneEvaluator) or isinstance(self.evaluator, UncertainEvaluator):
-            return "it wraps qcsp-priority, qcsp-rule, qcsp-assignment or qcsp-sequence"
+            return "it wraps qcsp-priority, qcsp-rule, qcsp-assignment, qcsp-sequence or qcsp-passes"
         if self.policy == "dispatch" and not self.evaluator.dispatches:
             return f"{self.evaluator} does not dispatch, so the policy must be `order`"
         return None if [each.name for each in case.objectives] == ["makespan"] else "it estimates the makespan alone"
