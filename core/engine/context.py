@@ -18,6 +18,7 @@ from evoquay.core.engine.improvement import Improvement
 from evoquay.core.engine.ledger import Ledger, new_records
 from evoquay.core.engine.scoring import Scorer
 from evoquay.core.engine.solution import Solution
+from evoquay.core.errors import RunError
 
 
 @dataclass
@@ -119,6 +120,8 @@ class Context:
             return outermost.evaluate(genomes, replace(self, _improvements=tuple(inner)))
         assert self._scorer is not None, "call Context.using first"
         allowed = genomes[: self.allow(len(genomes))]
+        if fault := self.space.fault(allowed):
+            raise RunError(f"{self._member.name or 'the algorithm'} asked for the score of an invalid genome: {fault}")
         population, spent = self._scorer.score(allowed, lambda: self.left()[1] <= 0)
         moments, left = np.cumsum(spent), self.left()[0]
         if moments[-1] > left:

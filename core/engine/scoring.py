@@ -23,8 +23,6 @@ class Scorer:
 
     def score(self, genomes: Genomes, out_of_time: Callable[[], bool]) -> tuple[Population, Ints]:
         """The scored genomes and the evaluations that each took; only the first ones if time runs out."""
-        if fault := self.evaluator.space.fault(genomes):
-            raise RunError(f"{self.evaluator} was handed an invalid genome: {fault}")
         pieces: list[tuple[Population, Ints]] = []
         done = 0
         while done < len(genomes) and not (pieces and out_of_time()):

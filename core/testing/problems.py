@@ -73,4 +73,5 @@ class EvaluatorContract(Contract):
 
 
 def _score(evaluator: Evaluator[Any], genomes: Genomes) -> Population:
+    assert evaluator.space.fault(genomes) is None, evaluator.space.fault(genomes)
     return Scorer(evaluator).score(genomes, lambda: False)[0]

@@ -27,13 +27,13 @@ class Balancing(Annealer):
     what that has unbalanced. The run ends as soon as a plan meets the evaluator's lower bound.
     """
 
-    hottest: _Temperature = 0.1
+    hottest: _Temperature = 0.05
     """The first temperature, as a share of the mean task time."""
-    coldest: _Temperature = 0.01
+    coldest: _Temperature = 0.007
     """The last one."""
     turning: Probability = 0.15
     """The share of the moves that go to another pass."""
-    thrift: Annotated[float, Field(ge=0, le=10)] = 0.2
+    thrift: Annotated[float, Field(ge=0, le=10)] = 0.03
     """The weight of all the cranes' time beside that of their overshoot."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
@@ -97,9 +97,8 @@ def _anneal(
         if move >= 0:
             limit = _energy(walk.finish, target, walk.thrift) - temperature * math.log(1 - uniform(stream))
             shifts = random_move(ship, stacks, walk.shifts, walk.turning, stream)
-            if shifts == 0:
-                continue
-            for _ in range(below(stream, MOST_SHIFTS)):
+            # Where cranes wait for each other, loads mislead; so a third of the moves stand alone.
+            for _ in range(below(stream, MOST_SHIFTS + 1) - 1):
                 if _predicted(stacks, walk.idle, target, walk.thrift) <= limit:
                     break
                 shifts = rebalance(stacks, walk.idle, walk.shifts, shifts, stream)

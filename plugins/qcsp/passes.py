@@ -19,6 +19,7 @@ from evoquay.plugins.qcsp.listing import schedule_lists
 from evoquay.representations import Choices, helper, kernel
 
 _SEEDS = 16
+_TASKS_LOOKED_BACK = 2000
 
 
 class PassesEvaluator(CraneEvaluator):
@@ -45,17 +46,26 @@ class PassesEvaluator(CraneEvaluator):
         return repaired
 
     def from_schedules(self, orders: Ints, cranes: Ints, directions: Ints) -> Genomes:
-        """The middle pass takes all the tasks."""
-        count, middle = self.instance.cranes, (self.passes - 1) // 2
-        ranks = np.where(directions[:, None] < 0, cranes, count - 1 - cranes)
-        return np.column_stack([middle * count + ranks, (middle + (directions < 0)) % 2])
+        """Without loss, where the passes suffice. Spare passes lie before and after the ones in use."""
+        count, genomes = self.instance.cranes, []
+        for order, crane in zip(orders, cranes, strict=True):
+            options = np.zeros((2, len(order)), np.int64)
+            for goes_left, layers in enumerate(options):
+                _earliest_layers(self.arrays, order, crane, goes_left, layers)
+            goes_left = int(options.sum(axis=1).argmin())
+            spare = max(0, self.passes - 1 - options[goes_left].max() // count) // 2
+            layers = options[goes_left] + spare * count
+            last = self.passes - 1
+            beyond = np.where((layers // count - last) % 2, count - 1 - layers % count, layers % count) + last * count
+            genomes.append([*np.where(layers // count > last, beyond, layers), (goes_left + spare) % 2])
+        return np.array(genomes, np.int64)
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        """Rightward and leftward in turn. After the first two, the cranes' shares are a little uneven."""
-        directions = np.resize([1, -1], _SEEDS)
+        """Rightward and leftward in turn, in the middle pass. After the first two, the shares are a little uneven."""
+        count, middle, goes_left = self.instance.cranes, (self.passes - 1) // 2, np.arange(_SEEDS) % 2
         unevenness = rng.uniform(-0.1, 0.1, _SEEDS) * (np.arange(_SEEDS) > 1)
-        cranes = np.array([self.even_shares(*pair) for pair in zip(directions, unevenness, strict=True)])
-        return self.from_schedules(cranes, cranes, directions)
+        cranes = np.array([self.even_shares(*pair) for pair in zip(1 - 2 * goes_left, unevenness, strict=True)])
+        return np.column_stack([middle * count + np.where(goes_left[:, None], cranes, count - 1 - cranes), (middle + goes_left) % 2])
 
     def lower_bound(self) -> float | None:
         return self._bound if [each.name for each in self.objectives] == ["makespan"] else None
@@ -119,6 +129,23 @@ def _list_all(ship: ShipArrays, sweep: Ints, genomes: Ints, orders: Ints, cranes
     keys = np.empty(len(sweep), np.int64)
     for row in range(len(genomes)):
         list_passes(ship, sweep, genomes[row], keys, orders[row], cranes[row])
+
+
+@kernel
+def _earliest_layers(ship: ShipArrays, order: Ints, cranes: Ints, first_goes_left: int, layers: Ints) -> None:
+    """For each task of a schedule, the first layer of its crane that comes after all that were in its way."""
+    count = len(ship.home)
+    for step, task in enumerate(order):
+        crane, this_pass = cranes[task], 0
+        for earlier in order[max(0, step - _TASKS_LOOKED_BACK) : step]:
+            its_pass, apart = layers[earlier] // count, cranes[earlier] - crane
+            heading, ahead = heading_of(layers[earlier], count, first_goes_left), ship.bay[task] - ship.bay[earlier]
+            if apart == 0:
+                this_pass = max(this_pass, its_pass + (heading * ahead < 0))
+            elif apart * (ahead + ship.spacing * apart) > 0:
+                this_pass = max(this_pass, its_pass + (heading * apart < 0))
+        goes_right = heading_of(this_pass * count, count, first_goes_left) > 0
+        layers[task] = this_pass * count + (count - 1 - crane if goes_right else crane)
 
 
 @kernel

@@ -10,11 +10,20 @@ _SWAP = -1  # in place of the stack: the tasks at a place and the next were swap
 _SWAP_CHANCE = 0.5
 _SKIP_CHANCE = 0.25
 _DEEPEST_CUT = 8
+_MOST_DRAWS = 20
 
 
 @helper
 def random_move(ship: ShipArrays, stacks: Stacks, shifts: Ints, turning: float, stream: Stream) -> int:
-    """A random task goes to another layer, with those in its way. Returns 1, or 0 if it could not."""
+    """A random task goes to another layer, with those in its way. Returns 1, or 0 if none seems able to."""
+    for _ in range(_MOST_DRAWS):
+        if _try_move(ship, stacks, shifts, turning, stream):
+            return 1
+    return 0
+
+
+@helper
+def _try_move(ship: ShipArrays, stacks: Stacks, shifts: Ints, turning: float, stream: Stream) -> int:
     place, cranes = below(stream, len(stacks.task)), len(stacks.load)
     stack, giver = stacks.stack[place], stacks.layer[place]
     if can_swap(ship, stacks, place) and uniform(stream) < _SWAP_CHANCE:
@@ -54,7 +63,7 @@ def rebalance(stacks: Stacks, idle: Ints, shifts: Ints, made: int, stream: Strea
         taker = giver + (-1 if soonest > latest else 1) * stacks.heading[giver]
         for stack in range(len(stacks.bay)):
             size = stacks.size[giver, stack]
-            is_undoing = stack == shifts[made - 1, 0] and giver == shifts[made - 1, 2] and taker == shifts[made - 1, 1]
+            is_undoing = made > 0 and stack == shifts[made - 1, 0] and giver == shifts[made - 1, 2] and taker == shifts[made - 1, 1]
             if size == 0 or is_undoing or uniform(stream) < _SKIP_CHANCE:
                 continue
             edge, inward = (stacks.first[giver, stack] + size, -1) if taker > giver else (stacks.first[giver, stack], 1)

@@ -124,10 +124,16 @@ def time_cells(ship: ShipArrays, stacks: Stacks, timing: Timing, latest: int) ->
     for crane in range(cranes):
         timing.finish[crane] = timing.travel[crane] = -1
         timing.position[crane] = ship.home[crane]
+    last_pass = 0
     for layer in range(len(stacks.crane)):
+        last_pass = layer if stacks.population[layer] else last_pass
+    last_pass -= last_pass % cranes
+    for layer in range(last_pass + cranes):
         if stacks.population[layer] == 0:
             continue
         crane, heading = stacks.crane[layer], stacks.heading[layer]
+        # In the last pass, only the cranes that follow can still be held up.
+        holds_up_lower, holds_up_higher = layer < last_pass or heading > 0, layer < last_pass or heading < 0
         is_new = timing.finish[crane] < 0
         clock = int(ship.ready[crane]) if is_new else timing.finish[crane]
         travel, here = clock if is_new else timing.travel[crane], timing.position[crane]
@@ -136,7 +142,7 @@ def time_cells(ship: ShipArrays, stacks: Stacks, timing: Timing, latest: int) ->
             size = stacks.size[layer, stack]
             if size == 0:
                 continue
-            bay, track, first = stacks.bay[stack], stacks.track[crane, stack], stacks.first[layer, stack]
+            bay, track, first = stacks.bay[stack], np.uint64(stacks.track[crane, stack]), stacks.first[layer, stack]
             way, offset = pace * abs(bay - here), pace * (bay - ship.spacing * crane)
             clock, travel, here = clock + way, travel + way, bay
             for other in range(cranes):
@@ -145,10 +151,13 @@ def time_cells(ship: ShipArrays, stacks: Stacks, timing: Timing, latest: int) ->
                 elif timing.finish[other] >= 0 and other < crane:
                     clock = max(clock, timing.shadows[1, other, track] - offset)
             clock += stacks.work_before[first + size] - stacks.work_before[first]
-            timing.ends[0, track], timing.ends[1, track] = clock - offset, clock + offset
+            timing.ends[0, track] = clock - offset if holds_up_lower else _LONG_AGO
+            timing.ends[1, track] = clock + offset if holds_up_higher else _LONG_AGO
         timing.finish[crane], timing.travel[crane], timing.position[crane] = clock, travel, here
-        _cast_shadow(timing, 0, crane, tracks, is_new)
-        _cast_shadow(timing, 1, crane, tracks, is_new)
+        if holds_up_lower:
+            _cast_shadow(timing, 0, crane, tracks, is_new)
+        if holds_up_higher:
+            _cast_shadow(timing, 1, crane, tracks, is_new)
         if clock > latest:
             return False
     return True

@@ -1,11 +1,35 @@
-# The best solver that evoquay has for cranes.
-type: ga
-evaluator: qcsp-passes
-population: 8
-seeded: true
-selection: {type: tournament, size: 2}
-crossover: two-point
-crossover_rate: 0
-mutation_rate: 0
-replacement: fittest
-improve: {type: qcsp-balance}
+# The best solver that evoquay has for cranes: three islands of annealed schedules, in which cranes may turn.
+type: islands
+topology: complete
+interval: 1
+migrants: 1
+accept: better
+members:
+  # Most good schedules are a single sweep with perfectly even loads.
+  sweep:
+    type: ga
+    evaluator: {type: qcsp-passes, passes: 1}
+    population: 6
+    seeded: true
+    selection: {type: tournament, size: 2}
+    crossover_rate: 0
+    mutation_rate: 0
+    replacement: fittest
+    improve: {type: qcsp-balance, steps: 60, hottest: 0.04, turning: 0}
+  # Those in which all the cranes go there and back lie far from any sweep, so they start at random.
+  return:
+    type: random-search
+    evaluator: {type: qcsp-passes, passes: 2}
+    population: 1
+    improve: {type: qcsp-balance, steps: 300, hottest: 0.3, coldest: 0.015, turning: 0.3}
+  # Short detours then shave off the last units of the others' best.
+  detour:
+    type: ga
+    evaluator: {type: qcsp-passes, passes: 4}
+    population: 3
+    seeded: true
+    selection: {type: tournament, size: 2}
+    crossover_rate: 0
+    mutation_rate: 0
+    replacement: fittest
+    improve: {type: qcsp-balance, steps: 100, hottest: 0.07, turning: 0.3}

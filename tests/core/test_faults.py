@@ -1,0 +1,147 @@
+"""Kills, interrupts and a failing machine, with real processes."""
+
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import evoquay
+from evoquay.core.engine import checkpoint
+from evoquay.core.engine.run import Run
+from support import COMMAND, INSTANCES, SHIP, cli, everything, function_spec, registry, rows, write
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+GA, ANTS = {"type": "ga", "population": 20}, {"type": "aco", "evaluator": "qcsp-sequence", "improve": "qcsp-vnd"}
+TREES = GA | {"evaluator": "qcsp-rule"}
+EVERY_KIND = {name: {"type": name, "population": 20} for name in ("eda", "brkga", "de", "dde", "nsga2", "spea2", "spea2-plus", "annealing", "ils", "random-search", "ga")}
+EVERY_KIND |= {
+    "gp": TREES,
+    "aco": ANTS | {"budget": {"evaluations": 300_000}},
+    "cp-sat": "cp-sat",
+    "default": {"preset": "default", "budget": {"evaluations": 300_000}},
+    "formula": {"type": "formula", "evaluator": "qcsp-rule", "rule": "P"},
+    "memetic": {"type": "memetic", "algorithm": GA | {"evaluator": {"type": "qcsp-uncertain", "replications": 2}}, "improve": "swap-search", "share": 0.05},
+    "relay": {"type": "relay", "stages": [TREES, GA, {"type": "polish", "improve": "swap-search"}]},
+    "islands": {"type": "islands", "members": [TREES, {"type": "relay", "stages": ["de", GA]}]},
+    "portfolio": {"type": "portfolio", "members": [GA, "annealing"]},
+}
+# The real command, but with a checkpoint every few generations, so that short runs have some too.
+EAGER = "from evoquay.core.engine import checkpoint as c; c._SECONDS_BETWEEN, c._TIME_SHARE = 0.01, 0.3\n"
+EAGER += "from evoquay.core.cli import main; main()"
+
+
+def wait_for(condition, process, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert process.poll() is None and time.monotonic() < deadline, "the command ended, or took too long"
+        time.sleep(0.01)
+
+
+def spec_file(tmp_path, spec):
+    return write(tmp_path / "spec.yaml", json.dumps(spec, default=str))
+
+
+def test_after_twenty_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp_path):
+    built_in = {each.name for each in registry().parts("algorithm") if each.origin.startswith("evoquay ")}
+    assert built_in - {"polish"} <= EVERY_KIND.keys()
+    problem = {"type": "qcsp", "instances": [INSTANCES / "panamax-3.txt"], "scenarios": 50}
+    spec = spec_file(tmp_path, {"problem": problem, "algorithms": EVERY_KIND, "budget": {"evaluations": 5000}, "seeds": 2})
+    began = time.monotonic()
+    runs = evoquay.run(spec, tmp_path / "straight").runs()
+    assert (runs.status == "done").all()
+    moments, resumed, checkpoints = random.Random(1), 0, tmp_path / "killed" / "checkpoints"
+    longest = min(time.monotonic() - began, runs.seconds.sum()) / 25
+
+    def newest():
+        return checkpoints.stat().st_mtime_ns if checkpoints.exists() else 0
+
+    for _ in range(20):
+        before = newest()
+        with subprocess.Popen([sys.executable, "-c", EAGER, "run", spec, "-o", tmp_path / "killed"], stderr=subprocess.PIPE, text=True) as process:
+            wait_for(lambda before=before: newest() > before, process)
+            time.sleep(moments.uniform(0, longest))
+            process.kill()
+            resumed += process.stderr.read().count("goes on from its checkpoint")
+    evoquay.run(spec, tmp_path / "killed")
+    assert resumed >= 5
+    assert everything(tmp_path / "killed") == everything(tmp_path / "straight")
+
+
+def test_a_damaged_checkpoint_costs_only_time(tmp_path, monkeypatch, caplog):
+    spec = {"problem": {"type": "qcsp", "instances": [SHIP]}, "algorithms": {"a": GA}, "budget": {"evaluations": 400}}
+    step = Run.step
+
+    def interrupted_step(run):
+        if run.ledger.generations == 5:
+            raise KeyboardInterrupt
+        step(run)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(checkpoint.Checkpoint, "is_due", lambda _: True)
+        patch.setattr(Run, "step", interrupted_step)
+        evoquay.run(spec, tmp_path / "out")
+    [file] = (tmp_path / "out" / "checkpoints").iterdir()
+    file.write_bytes(file.read_bytes()[:-20])
+    evoquay.run(spec, tmp_path / "out")
+    assert "starts again from its seed" in caplog.text
+    assert everything(tmp_path / "out") == everything(evoquay.run(spec, tmp_path / "straight").folder)
+
+
+def endless_study(tmp_path):
+    """A quick run, and then two that note their process and go on for ever."""
+    body = f"import os\nopen({str(tmp_path)!r} + f'/pid-{{os.getpid()}}', 'w').close()\nreturn x.sum()"
+    spec = function_spec(tmp_path, body, budget={"seconds": 1000})
+    spec["algorithms"] = {"quick": {"type": "ga", "budget": {"evaluations": 10}}, "a": "ga", "b": "de"}
+    return spec_file(tmp_path, spec)
+
+
+def stored(folder):
+    try:
+        return rows(folder)
+    except evoquay.InputError:
+        return []
+
+
+@pytest.mark.parametrize("workers, number", [(1, signal.SIGINT), (2, signal.SIGINT), (2, signal.SIGKILL)])
+def test_an_interrupt_loses_no_finished_run_and_leaves_no_worker(workers, number, tmp_path):
+    command = [*COMMAND, "run", endless_study(tmp_path), "-o", tmp_path / "out", "--workers", str(workers)]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        wait_for(lambda: stored(tmp_path / "out") and len(list(tmp_path.glob("pid-*"))) == workers, process)
+        process.send_signal(number)
+        _, errors = process.communicate(timeout=30)  # the pipe closes once every worker is gone too
+    assert process.returncode == (130 if number == signal.SIGINT else -number)
+    assert "Traceback" not in errors
+    assert [row["algorithm"] for row in rows(tmp_path / "out")] == ["quick"]
+
+
+def test_a_worker_that_dies_fails_its_run_alone(tmp_path, caplog):
+    spec = function_spec(tmp_path, "import os\nif len(x) == 7:\n    os._exit(9)\nreturn x.sum(axis=1)", batch=True)
+    spec["algorithms"] = {name: {"type": "random-search", "population": size} for name, size in (("fatal", 8), ("a", 50), ("b", 60))}
+    runs = evoquay.run(spec | {"budget": {"generations": 1}}, tmp_path / "out", workers=2).runs()
+    assert runs.status.tolist() == ["failed", "done", "done"]
+    assert "its worker died twice, with exit status 9" in runs.reason[0]
+
+
+def test_a_full_disk_gets_a_message_and_loses_no_finished_run(tmp_path):
+    import resource
+
+    spec = spec_file(tmp_path, {"problem": {"type": "qcsp", "instances": [SHIP]}, "algorithms": {"a": GA}, "budget": {"evaluations": 40}, "seeds": 150})
+    evoquay.run(spec, tmp_path / "straight")
+    done = cli("run", spec, "-o", tmp_path / "out", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (120_000, 120_000)))
+    assert (done.returncode, "is the disk full?" in done.stderr) == (2, True)
+    assert 0 < len(rows(tmp_path / "out")) < 150
+    assert rows(evoquay.run(spec, tmp_path / "out").folder) == rows(tmp_path / "straight")
+
+
+def test_without_a_writable_cache_kernels_compile_anyway(tmp_path):
+    spec = spec_file(tmp_path, function_spec(tmp_path, "return x[0]", variables={"permutation": 3}))
+    done = cli("run", spec, "-o", tmp_path / "out", env={"EVOQUAY_CACHE": str(write(tmp_path / "file", "") / "cache")})
+    assert done.returncode == 0
+    assert "set EVOQUAY_CACHE to a writable folder" in done.stderr
+    assert "Compiling kernels" in done.stderr

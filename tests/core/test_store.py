@@ -1,0 +1,107 @@
+import csv
+import io
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+import evoquay
+from evoquay.core.execution import dispatch
+from evoquay.core.results.store import opened_store
+from support import ROOT, SHIP, TINY_SHIP, cli, function_spec, refusal, rows, write
+
+PLUGIN = "from evoquay import Mutation, hookimpl\nfrom tools import STEP\n\nclass M(Mutation):\n    def mutate(self, genomes, space, rng):\n        return genomes[:, ::STEP]\n\n@hookimpl\ndef evoquay_parts():\n    return {'mine': M}\n"
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    """Runs a small spec with overrides, and returns which runs had to be made."""
+    write(tmp_path / "a.txt", TINY_SHIP)
+    write(tmp_path / "tools.py", "STEP = -1\n")
+    spec = {"plugins": [write(tmp_path / "p.py", PLUGIN)], "problem": {"type": "qcsp", "instances": [tmp_path / "a.txt"]}}
+    spec |= {"algorithms": {"plain": {"type": "ga"}, "local": {"type": "ga", "mutation": "mine"}}, "budget": {"evaluations": 30}}
+    made, real = [], dispatch.execute
+    monkeypatch.setattr("evoquay.core.execution.dispatch.execute", lambda job, *a, **k: made.append(f"{job.label} {job.case.name} {job.seed}") or real(job, *a, **k))
+
+    def run(**overrides):
+        made.clear()
+        evoquay.run(spec, tmp_path / "out", overrides={key.replace("__", "."): value for key, value in overrides.items()})
+        return made
+
+    assert run() == ["plain a 1", "local a 1"]
+    return run
+
+
+def test_a_study_that_grows_runs_only_what_is_new(study, tmp_path):
+    assert study() == []
+    assert study(seeds=2) == ["plain a 2", "local a 2"]
+    assert study(algorithms__third="de") == ["third a 1"]
+    assert study(problem__instances=[tmp_path / "a.txt", SHIP]) == ["plain feeder-1 1", "local feeder-1 1"]
+    assert study(algorithms={"renamed": {"type": "ga", "population": 100}}) == []
+
+
+def test_a_change_never_reuses_a_stale_result_nor_destroys_one(study, tmp_path, caplog):
+    assert study(algorithms__plain__population=7) == ["plain a 1"]
+    assert "1 earlier runs are no longer part of it" in caplog.text
+    write(tmp_path / "tools.py", "STEP = 1\n")
+    assert study() == ["local a 1"]
+    assert len(study(budget__evaluations=31)) == len(study(problem__margin=0)) == 2
+    write(tmp_path / "a.txt", TINY_SHIP.replace("10,5", "11,5"))
+    assert len(study()) == 2
+    assert len(rows(tmp_path / "out")) == 2
+    assert len(list(csv.DictReader(io.StringIO(cli("export", tmp_path / "out", "--all").stdout)))) == 10
+
+
+def test_a_failed_run_is_tried_again(tmp_path):
+    spec = function_spec(tmp_path, f"return float(open({str(tmp_path / 'value')!r}).read())")
+    assert evoquay.run(spec, tmp_path / "out").runs().status[0] == "failed"
+    write(tmp_path / "value", "1")
+    assert evoquay.run(spec, tmp_path / "out").runs().status[0] == "done"
+
+
+def test_opening_results_runs_nothing(tmp_path):
+    spec = function_spec(tmp_path, "return x.sum()")
+    with (tmp_path / "f.py").open("a") as file:
+        file.write(f"open({str(tmp_path / 'ran')!r}, 'w').close()\n")
+    evoquay.run(spec, tmp_path / "out")
+    (tmp_path / "ran").unlink()
+    assert cli("report", tmp_path / "out").returncode == 0
+    assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("damage, message", [("newer", "a newer evoquay wrote this store in format 99"), ("junk", "the store is damaged"), ("cut", "the store is damaged"), ("foreign", "not an evoquay store")])
+def test_a_store_that_cannot_be_read_is_named_and_left_alone(study, damage, message, tmp_path):
+    path = tmp_path / "out" / "results.sqlite"
+    if damage in ("junk", "cut"):
+        path.write_bytes(b"junk" * 500 if damage == "junk" else path.read_bytes()[:5000])
+    else:
+        with closing(sqlite3.connect(path)) as connection:
+            connection.execute("PRAGMA user_version = 99" if damage == "newer" else "PRAGMA application_id = 1")
+    before = path.read_bytes()
+    assert message in refusal(study)
+    assert message in refusal(evoquay.Results, tmp_path / "out")
+    assert path.read_bytes() == before
+
+
+def test_two_commands_cannot_write_one_folder(tmp_path):
+    with opened_store(tmp_path / "out"):
+        done = cli("run", "quickstart", "-o", tmp_path / "out")
+    assert (done.returncode, "another evoquay command is running" in done.stderr) == (2, True)
+
+
+def test_a_folder_that_cannot_be_written_is_refused_before_any_run(tmp_path):
+    assert "is not a folder" in refusal(evoquay.run, "quickstart", write(tmp_path / "file", "") / "out")
+
+
+def test_a_store_of_format_1_opens_whole(tmp_path):
+    """These files stay as they are for good. Beside each is what it held when it was written."""
+    for folder in sorted((ROOT / "tests" / "core" / "format-1").iterdir()):
+        results = evoquay.Results(shutil.copytree(folder, tmp_path / folder.name))
+        expected = json.loads((folder / "expected.json").read_text())
+        for frame, stored in ((results.runs(), expected["runs"]), (results.traces(), expected["traces"])):
+            for column, values in stored.items():
+                assert json.loads(frame[column].to_json(orient="values")) == pytest.approx(values), column
+        assert results.plan(**expected["run"]) == expected["plan"]
+        assert "<svg" in results.report().read_text()

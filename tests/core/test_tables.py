@@ -1,0 +1,102 @@
+import zipfile
+from datetime import UTC, datetime
+
+import pytest
+
+from evoquay import Calendar, Source, Table
+from support import refusal
+
+COLUMNS = {"vessel": ("name",), "length": ()}
+
+
+def table(text, encoding="utf-8"):
+    return Table.read(Source("t.csv", text.encode(encoding)), COLUMNS, {"delay_factor": ()})
+
+
+def content(text, encoding="utf-8"):
+    return [(row.text("vessel"), row.number("length")) for row in table(text, encoding).rows]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "vessel,length\nÅsa,1250.5\nB,7",
+        "vessel;length\r\nÅsa;1250,5\r\nB;7\r\n",
+        "sep=;\nvessel;length\nÅsa;1.250,5\nB;7",
+        'vessel,length\nÅsa,"1,250.5"\nB,7',
+        "Length (m)\t NAME \n1 250,5\t Åsa\n7.0\tB\n\n\n",
+        "Calls in March, week 11\n\nvessel,length,,\n,,,\nÅsa,1.2505e3,,\n\nB,+7,,\n",
+        '"vessel", "note", "length"\n"Åsa", "a, b", "1250.5"\nB,,7',
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_a_table_reads_the_same_however_it_was_saved(text, encoding):
+    assert content(text, encoding) == [("Åsa", 1250.5), ("B", 7)]
+
+
+def test_a_legacy_code_page_is_read_with_a_warning(caplog):
+    content("vessel,length\nÅsa,1", "cp1252")
+    assert "line 2: not UTF-8, so read as Windows-1252" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("vessel;length\nA;1,250", "line 2: length '1,250' could be 1250 or a fraction"),
+        ("vessel;length\nA;1.250", "could be 1250 or a fraction"),
+        ("vessel,length\nA,12,5", "line 2: more cells than the header's 2"),
+        ("vessel,length\nA,12 m", "line 2: length '12 m' is not a number"),
+        ("vessel,length\nA,nan", "is not a number"),
+        ("vessel,length\nA,1e300", "beyond the limit"),
+        ("vessel,length,Length\nA,1,2", "two columns mean length"),
+        ("vessel,length,delay_facter\nA,1,2", "did you mean delay_factor?"),
+        ("vessel,width\nA,1", "line 1: no column length"),
+        ("vessel,length\n", "a header and no rows"),
+    ],
+)
+def test_what_is_ambiguous_or_wrong_is_named(text, message):
+    assert message in refusal(content, text)
+
+
+@pytest.mark.parametrize("other, meaning", [("2,5", 1.25), ("2.5", 1250)])
+def test_another_number_settles_the_decimal_mark(other, meaning):
+    assert content(f"vessel;length\nA;1,250\nB;{other}")[0][1] == meaning
+
+
+def moments(*words, order=None):
+    dated = table("vessel;length\n" + "".join(f"{word};1\n" for word in words))
+    calendar, [times] = Calendar.read(dated, ["vessel"], 1, order)
+    return [datetime.fromisoformat(calendar.date(time)) for time in times]
+
+
+@pytest.mark.parametrize(
+    "word",
+    [
+        "2026-03-14 18:30", "2026-03-14T18:30:00", "2026/3/14 18:30:00.000", "14.03.2026 18:30", "14/03/26 18:30", "3/14/2026 6:30 PM",
+        "14 Mar 2026 18:30", "March 14, 2026, 6:30 p.m.", "Sat 14-Mar-26 18:30", "Saturday, 14 March 2026 at 18:30",
+    ],
+)
+def test_dates_in_any_spelling(word):
+    assert moments(word) == [datetime(2026, 3, 14, 18, 30)]
+
+
+def test_day_and_month_are_never_guessed():
+    assert "could have the day or the month first" in refusal(moments, "03/04/2026")
+    assert moments("03/04/2026", "25/04/2026")[0] == moments("03/04/2026", order="day-first")[0] == datetime(2026, 4, 3)
+    assert moments("03/04/2026", "04/25/2026")[0] == datetime(2026, 3, 4)
+    assert "line 3" in refusal(moments, "25/04/2026", "04/25/2026")
+
+
+def test_time_zones_count_and_may_not_be_mixed_with_none():
+    assert moments("2026-03-14T10:00Z", "2026-03-14T12:00+01:00")[1] == datetime(2026, 3, 14, 11, tzinfo=UTC)
+    assert "some have none" in refusal(moments, "2026-03-14T10:00Z", "2026-03-14 12:00")
+
+
+def test_files_that_are_no_tables_or_too_large_are_refused(tmp_path):
+    with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("sheet.xml", bytes(130 * 2**20))
+    (tmp_path / "huge.csv").write_bytes(bytes(33 * 2**20))
+    assert "unpacks to more than the limit" in refusal(Table.read, Source.read(tmp_path / "bomb.xlsx"), COLUMNS)
+    assert "larger than the limit of 32 MB" in refusal(Source.read, tmp_path / "huge.csv")
+    for data, message in [(b"PK\x03\x04junk", "not a readable xlsx"), (b"\xd0\xcf\x11\xe0", "old or locked"), (b"\x89PNG\0\0\0x", "not a text file")]:
+        assert message in refusal(Table.read, Source("t.xlsx", data), COLUMNS)

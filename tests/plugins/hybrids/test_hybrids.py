@@ -1,0 +1,107 @@
+import pytest
+
+import evoquay
+from evoquay.core.results.records import read_study
+from evoquay.plugins.hybrids.bandit import Bandit
+from evoquay.plugins.hybrids.islands import Islands
+from support import INSTANCES, SHIP, function_spec, refusal
+
+LARGER = INSTANCES / "panamax-1.txt"
+GA, TREES = {"type": "ga", "population": 20}, {"type": "ga", "population": 20, "evaluator": "qcsp-rule"}
+ANTS = {"type": "aco", "evaluator": "qcsp-sequence"}
+
+
+def spent(result):
+    return {member: credit["evaluations"] for member, credit in result.credit.items() if credit["evaluations"]}
+
+
+def test_stages_get_their_shares_of_the_evaluations():
+    relay = {"type": "relay", "stages": {"a": {"algorithm": TREES, "share": 0.2}, "b": ANTS, "c": GA}}
+    assert spent(evoquay.solve("qcsp", LARGER, relay, evaluations=1000)) == {"a": 200, "b": 400, "c": 400}
+
+
+def test_a_stage_that_stalls_leaves_its_time_to_the_next():
+    relay = {"type": "relay", "stages": {"a": {"algorithm": GA, "stall": 2}, "b": ANTS}}
+    shares = spent(evoquay.solve("qcsp", SHIP, relay, evaluations=20_000))
+    assert shares["a"] < 1000 and shares["a"] + shares["b"] == 20_000
+
+
+def test_a_stage_starts_from_the_best_of_the_one_before(tmp_path):
+    """The first genome that the second stage scores is the first stage's best."""
+    body = f"open({str(tmp_path / 'log')!r}, 'a').write(f'{{x.sum()}} ')\nreturn x.sum()"
+    evoquay.run(function_spec(tmp_path, body, {"type": "relay", "stages": ["de", "ga"]}), tmp_path / "out")
+    scores = list(map(float, (tmp_path / "log").read_text().split()))
+    assert scores[300] == min(scores[:300])
+
+
+def test_a_later_stage_that_cannot_encode_is_refused_with_the_reason():
+    message = refusal(evoquay.solve, "qcsp", SHIP, {"type": "relay", "stages": {"first": GA, "second": TREES}})
+    assert "the stage second cannot start from the one before, for evaluator 'qcsp-rule' cannot encode a plan" in message
+
+
+def test_members_must_score_the_same_thing():
+    assert "expected_makespan, makespan" in refusal(evoquay.solve, "qcsp", SHIP, {"type": "islands", "members": ["hga", "so-hga"]})
+
+
+def test_nested_members_share_the_budget_and_each_has_its_credit():
+    inner = {"type": "relay", "stages": {"ants": ANTS, "ga": GA | {"improve": {"type": "swap-search", "steps": 2}}}}
+    result = evoquay.solve("qcsp", LARGER, {"type": "islands", "members": {"gp": TREES, "relay": inner}}, evaluations=4000)
+    shares = spent(result)
+    assert shares.keys() == {"gp", "relay/ants", "relay/ga", "relay/ga/swap-search"}
+    assert sum(shares.values()) == result.evaluations == 4000
+    assert shares["gp"] == pytest.approx(2000, abs=100)
+    assert sum(credit["improvements"] for credit in result.credit.values()) == len(result.trace)
+    assert sum(credit["seconds"] for credit in result.credit.values()) == pytest.approx(result.seconds, abs=0.02)
+
+
+@pytest.mark.parametrize("accept", ["always", "better"])
+def test_migrants_reach_another_island(accept, tmp_path):
+    """Random search never scores a point twice, unless it is handed one."""
+    body = f"open({str(tmp_path / 'log')!r}, 'a').write(f'{{x.sum()}} ')\nreturn x.sum()"
+    for interval, repeats in ((1, True), (1000, False)):
+        (tmp_path / "log").write_text("")
+        islands = {"type": "islands", "members": ["random-search"] * 2, "interval": interval, "accept": accept}
+        evoquay.run(function_spec(tmp_path, body, islands), tmp_path / "out")
+        assert (len(set((tmp_path / "log").read_text().split())) < 600) == repeats
+
+
+def test_topologies():
+    routes = {name: Islands.model_construct(members=dict.fromkeys("abc"), topology=name).routes() for name in ("ring", "star", "complete")}
+    assert routes["ring"] == [(0, 1), (1, 2), (2, 0)]
+    assert routes["star"] == [(0, 1), (0, 2), (1, 0), (2, 0)]
+    assert len(routes["complete"]) == 6
+
+
+def test_a_portfolio_gives_most_to_the_member_that_pays(tmp_path):
+    members = {"good": {"type": "de", "population": 20}, "blind": {"type": "random-search", "population": 20}}
+    spec = function_spec(tmp_path, "return (x**2).sum()", {"type": "portfolio", "members": members}, {"evaluations": 3000})
+    [record] = read_study(evoquay.run(spec, tmp_path / "out").folder).records
+    assert record.credit["good"]["evaluations"] > 3 * record.credit["blind"]["evaluations"] > 0
+
+
+def test_operators_take_turns_on_one_population():
+    portfolio = {"type": "portfolio", "algorithm": GA, "crossovers": ["pmx", "order"], "mutations": ["swap", "insert"]}
+    assert spent(evoquay.solve("qcsp", LARGER, portfolio, evaluations=2000)).keys() == {"pmx+swap", "pmx+insert", "order+swap", "order+insert"}
+
+
+def test_the_bandit_shares_evaluations_and_not_turns():
+    bandit, totals = Bandit(2, exploration=0.2, memory=0.8), [0, 0]
+    for _ in range(3000):
+        arm = bandit.choose([0, 1])
+        bandit.update(arm, reward=arm == 0, evaluations=(10, 100)[arm])
+        totals[arm] += (10, 100)[arm]
+    assert totals[1] / sum(totals) == pytest.approx(0.1, abs=0.01)
+
+
+@pytest.mark.parametrize("learning, inherits", [("lamarckian", True), ("baldwinian", False)])
+def test_only_lamarckian_genomes_inherit_what_the_search_finds(learning, inherits, tmp_path):
+    """One genome that never varies but by local search, which the GA scores again in each generation."""
+    frozen = {"type": "ga", "population": 1, "mutation_rate": 1, "mutation": {"type": "polynomial", "eta": 1000}}
+    memetic = {"type": "memetic", "algorithm": frozen, "improve": {"type": "hill-climb", "steps": 2, "mutation": "redraw"}, "learning": learning}
+    spec = function_spec(tmp_path, "return x.sum()", memetic, variables={"reals": 20})
+    assert (evoquay.run(spec, tmp_path / "out").runs().value[0] < 4) == inherits
+
+
+def test_a_share_limits_the_local_search_to_the_best_of_each_batch():
+    memetic = {"type": "memetic", "algorithm": {"type": "random-search", "population": 40}, "improve": {"type": "swap-search", "steps": 3}, "share": 0.25}
+    assert spent(evoquay.solve("qcsp", SHIP, memetic, overrides={"budget.generations": 2})) == {"": 80, "swap-search": 60}

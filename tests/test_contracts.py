@@ -1,0 +1,78 @@
+"""Every built-in part passes the contract tests that plugin authors get."""
+
+from evoquay import testing
+from support import QUEUE, SHIP, WEEK, bound, case_of, registry
+
+CRANES = {"type": "qcsp", "instances": [SHIP], "scenarios": 20}
+BERTHS = {"type": "bacasp", "instances": [{"generate": {"vessels": 12, "quay": 45}}]}
+ROBUST = {"type": "robust-bap", "instances": [QUEUE]}
+PROBLEMS = {
+    "qcsp": CRANES,
+    "qcsp-rules": {"type": "qcsp-rules", "ships": [SHIP]},
+    "bacap": {"type": "bacap", "instances": [WEEK]},
+    "bacasp": BERTHS,
+    "robust-bap": ROBUST,
+    "function": {"type": "function", "function": "rastrigin"},
+}
+IMPROVERS = {
+    "swap-search": (CRANES, "qcsp-priority"),
+    "hill-climb": (CRANES, "qcsp-sequence"),
+    "reinsertion": (BERTHS, "berth-keys"),
+    "archive-annealing": (ROBUST, "robust-dispatch"),
+    "qcsp-reassign": (CRANES, "qcsp-assignment"),
+    "qcsp-vnd": (CRANES, "qcsp-sequence"),
+    "qcsp-balance": ({"type": "qcsp", "instances": [{"generate": {"tasks": 12, "bays": 6, "cranes": 3, "travel": 9}}]}, "qcsp-passes"),
+    "berth-idle-cranes": (BERTHS, "berth-keys"),
+} | dict.fromkeys(["berth-ruin", "berth-push", "berth-matheuristic", "berth-annealing"], (BERTHS, "berth-placement"))
+SMALL_GA = {"type": "ga", "population": 10}
+ANTS = {"type": "aco", "evaluator": "qcsp-sequence"}
+ALGORITHMS = {
+    "aco": ANTS,
+    "cp-sat": "cp-sat",
+    "eda": {"type": "eda", "population": 20, "patience": 2, "improve": "swap-search"},
+    "formula": {"type": "formula", "evaluator": "qcsp-rule", "rule": "P - D"},
+    "polish": {"type": "polish", "improve": "swap-search"},
+    "memetic": {"type": "memetic", "algorithm": "brkga", "improve": {"type": "swap-search", "steps": 5}, "share": 0.2},
+    "relay": {"type": "relay", "stages": [SMALL_GA | {"evaluator": "qcsp-rule"}, ANTS, SMALL_GA]},
+    "islands": {"type": "islands", "interval": 1, "members": [SMALL_GA | {"evaluator": "qcsp-rule"}, {"type": "relay", "stages": [ANTS, "de"]}]},
+    "portfolio": {"type": "portfolio", "members": [SMALL_GA, ANTS, "annealing"]},
+}
+
+
+def built_in(kind):
+    return [entry.name for entry in registry().parts(kind) if entry.origin.startswith("evoquay ")]
+
+
+def add(contract, name, **attributes):
+    title = f"Test{contract.__name__}_{name}".replace("-", "_")
+    globals()[title] = type(title, (contract,), attributes)
+
+
+for kind in ("representation", "selection", "replacement", "crossover", "mutation"):
+    for name in sorted(set(built_in(kind)) - {"berth-windows"}):
+        add(getattr(testing, f"{kind.capitalize()}Contract"), name, part=name)
+for name in built_in("problem"):
+    add(testing.ProblemContract, name, problem=PROBLEMS[name])
+for name in built_in("evaluator"):
+    for problem in registry().part("evaluator", name).load().problems:
+        add(testing.EvaluatorContract, f"{name}_{problem}", part=name, problem=PROBLEMS[problem])
+for name in built_in("improver"):
+    add(testing.ImproverContract, name, part=name, problem=IMPROVERS[name][0], evaluator=IMPROVERS[name][1])
+for name in built_in("algorithm"):
+    add(testing.AlgorithmContract, name, part=ALGORITHMS.get(name, {"type": name, "population": 20}), problem=CRANES)
+add(testing.AlgorithmContract, "operators", problem=CRANES, part={"type": "portfolio", "algorithm": SMALL_GA, "mutations": ["swap", "insert"]})
+
+# Each preset, with a budget that takes it through a few generations.
+LONGER = {"hga": 110_000, "hgp": 110_000, "so-hga": 130_000, "so-hgp": 70_000, "eda-ls": 70_000, "eda": 50_000, "moga-sa": 7000}
+for preset in registry().presets():
+    if preset.problem in PROBLEMS:
+        evaluations = LONGER.get(preset.name, 20_000 if preset.problem == "qcsp" else 4000)
+        add(testing.AlgorithmContract, f"{preset.problem}_{preset.name}", part=preset.name, problem=PROBLEMS[preset.problem], evaluations=evaluations)
+
+
+class TestWindowCrossover(testing.CrossoverContract):
+    part = "berth-windows"
+
+    @property
+    def spaces(self):
+        return [bound("berth-placement", case_of("bacap", WEEK)).space]
