@@ -31,6 +31,8 @@ def given_overrides(values: dict[str, Any] | None) -> list[Override]:
 
 def from_python(value: Any) -> Any:
     """Python data as the YAML reader would give it."""
+    if isinstance(value, Mapping):
+        return value
     if isinstance(value, dict):
         return Mapping({str(key): from_python(item) for key, item in value.items()})
     if isinstance(value, list | tuple | range):

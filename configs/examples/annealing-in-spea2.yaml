@@ -1,0 +1,9 @@
+# The annealing of MOGA+SA inside SPEA2.
+problem:
+  type: robust-bap
+  instances: [../instances/queue.csv]
+algorithms:
+  spea2: spea2
+  annealed: {preset: spea2, front_search: {type: archive-annealing, mutation: swap-redraw}}
+budget: {evaluations: 20000}
+seeds: 5

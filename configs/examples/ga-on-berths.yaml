@@ -1,0 +1,14 @@
+# DEAP's GA on the berth decoder, with an operator for each part of the genome.
+problem:
+  type: bacap
+  instances: [../instances/week.dat]
+algorithms:
+  ga:
+    type: ga
+    evaluator: berth-keys
+    seeded: true
+    crossover: {type: per-part, parts: {keys: uniform, cranes: two-point}}
+    mutation: {type: per-part, parts: {keys: swap, cranes: redraw}}
+    improve: {sweep: [null, berth-idle-cranes]}
+budget: {evaluations: 30000}
+seeds: 5

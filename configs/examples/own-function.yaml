@@ -1,0 +1,10 @@
+# Your own function, in the file beside this one.
+problem:
+  type: function
+  function: tank.py:tank
+  variables: {reals: 2, low: 0.1, high: 5}
+  objectives: [steel]
+  constraints: 1
+algorithms: {ga: ga, de: de, annealing: annealing}
+budget: {evaluations: 3000}
+seeds: 8

@@ -1,0 +1,24 @@
+import pytest
+
+import evoquay
+from evoquay.core.spec.assembly import assemble
+from evoquay.core.spec.document import read_document, shipped_configs
+
+
+@pytest.mark.parametrize("name", shipped_configs())
+def test_every_shipped_config_runs_on_a_small_budget(name, tmp_path, monkeypatch):
+    """In full it is validated; then every algorithm of it runs on its first instance."""
+    monkeypatch.chdir(tmp_path)
+    document = read_document(name)
+    assert len(assemble(document)) > 0
+    problem = document["problem"]
+    if "instances" in problem:
+        first = problem["instances"][0]
+        problem["instances"] = [first | {"count": 1} if isinstance(first, dict) else first]
+    if problem["type"] == "qcsp":
+        problem["scenarios"] = 10
+    for settings in document["algorithms"].values():
+        if isinstance(settings, dict):
+            settings.pop("budget", None)
+    runs = evoquay.run(document, overrides={"budget": {"evaluations": 250}, "seeds": 1}).runs()
+    assert (runs.status == "done").all(), runs.reason.tolist()

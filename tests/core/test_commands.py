@@ -1,0 +1,110 @@
+import csv
+import io
+import json
+import xml.etree.ElementTree as ET
+
+import pytest
+
+import evoquay
+from support import QUEUE, SHIP, TINY_SHIP, WEEK, cli, write
+
+
+def test_a_new_experiment_runs_exports_and_resumes(tmp_path):
+    assert cli("new", "experiment", "mine.yaml", cwd=tmp_path).returncode == 0
+    assert cli("new", "experiment", "mine.yaml", cwd=tmp_path).returncode == 2
+    assert "8 instances x 3 algorithms x 3 seeds = 72 runs" in cli("validate", "mine.yaml", cwd=tmp_path).stdout
+    first, again = (cli("run", "mine.yaml", "--set", "budget.evaluations=50", cwd=tmp_path) for _ in range(2))
+    assert (first.returncode, first.stdout.splitlines()[-1]) == (0, "Report: results/mine/report.html")
+    assert "72 of 72 runs are already stored" in again.stderr
+    header, *lines = csv.reader(io.StringIO(cli("export", "results/mine", cwd=tmp_path).stdout))
+    assert header[:7] == ["instance", "algorithm", "seed", "status", "evaluations", "seconds", "makespan"]
+    assert [line[3:5] for line in lines] == [["done", "50"]] * 72
+
+
+def test_solve_writes_each_kind_of_file_and_check_judges_the_plan(tmp_path):
+    outputs = [word for ending in ("json", "csv", "svg", "png") for word in ("--output", tmp_path / f"plan.{ending}")]
+    assert cli("solve", "bacasp", WEEK, "--evaluations", "2e3", "--set", "problem.quay=120", *outputs).returncode == 0
+    assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
+    assert ET.parse(tmp_path / "plan.svg").getroot().tag.endswith("svg")
+    assert len(list(csv.DictReader(io.StringIO((tmp_path / "plan.csv").read_text())))) == 30
+    assert cli("check", "bacasp", WEEK, tmp_path / "plan.json", "--set", "problem.quay=120").stdout.startswith("valid: cost")
+    refused = cli("check", "bacasp", WEEK, tmp_path / "plan.json", "--set", "problem.quay=60")
+    assert (refused.returncode, "is off the quay" in refused.stderr) == (1, True)
+
+
+def test_solve_on_workers_keeps_the_best_of_as_many_seeds():
+    alone = [evoquay.solve("bacap", WEEK, "ga", evaluations=100, seed=seed).objectives["cost"] for seed in (4, 5)]
+    assert alone[0] != alone[1]
+    assert evoquay.solve("bacap", WEEK, "ga", evaluations=100, seed=4, workers=2).objectives["cost"] == min(alone)
+
+
+def test_an_algorithm_can_come_from_a_file_and_be_changed_on_the_command_line(tmp_path):
+    recipe = write(tmp_path / "my.recipe.yaml", "preset: hga\nimprove: null\n")
+    done = cli("solve", "qcsp", SHIP, "--algorithm", recipe, "--set", "population=7", "--set", "budget.generations=1")
+    assert "7 evaluations" in done.stdout
+
+
+def test_one_plan_of_a_front_can_be_picked_saved_and_drawn(tmp_path):
+    front = evoquay.solve("robust-bap", QUEUE, "nsga2", evaluations=1500).plan
+    saved, values = write(tmp_path / "front.json", json.dumps(front)), [plan["objectives"] for plan in front["front"]]
+    assert cli("pick", saved, "--pick", "robustness", "-o", tmp_path / "plan.json").returncode == 0
+    assert json.loads((tmp_path / "plan.json").read_text())["objectives"]["robustness"] == max(each["robustness"] for each in values)
+    assert cli("draw", "robust-bap", QUEUE, saved, "--pick", "service_time=2,spread=1", "-o", tmp_path / "plan.svg").returncode == 0
+    assert "buffer" in (tmp_path / "plan.svg").read_text()
+    assert "did you mean 'robustness'?" in cli("pick", saved, "--pick", "robustnes").stderr
+
+
+def test_the_knee_and_weights_on_a_front_that_can_be_followed_by_hand():
+    points = [(0, 0), (2, 8), (10, 10)]
+    front = {"directions": {"cost": "min", "gain": "max"}, "front": [{"objectives": {"cost": c, "gain": g}} for c, g in points]}
+    picked = [tuple(evoquay.pick(front, by)["objectives"].values()) for by in ("knee", "cost", "gain", {"cost": 9, "gain": 1})]
+    assert picked == [(2, 8), (0, 0), (10, 10), (0, 0)]
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        (["run", "quickstrat"], "did you mean 'quickstart'?"),
+        (["run", "missing.yaml"], "there is no file missing.yaml"),
+        (["run", "quickstart", "--workers", "0"], "from 1 to"),
+        (["solve", "qcps", "ship.txt"], "did you mean 'qcsp'?"),
+        (["solve", "qcsp", "shpi.txt"], "there is no file shpi.txt; did you mean 'ship.txt'?"),
+        (["solve", "qcsp", "."], "cannot read"),
+        (["solve", "bacap", "ship.txt"], "ship.txt, line 1: the header needs 4 numbers"),
+        (["solve", "qcsp", "ship.txt", "--algorithm", "hgaa"], "did you mean 'hga'?"),
+        (["solve", "qcsp", "ship.txt", "--seconds", "-1"], "seconds should be greater than 0"),
+        (["solve", "qcsp", "ship.txt", "--output", "plan.jsn"], "did you mean '.json'?"),
+        (["solve", "qcsp", "ship.txt", "--output", "ship.txt/plan.json"], "is not a folder"),
+        (["solve", "qcsp", "ship.txt", "--set", "problem.margni=2"], "did you mean 'margin'?"),
+        (["check", "qcsp", "ship.txt", "ship.txt"], "ship.txt, line 1: not valid JSON"),
+        (["export", "."], "holds no results"),
+        (["describe", "pmxx"], "did you mean 'pmx'?"),
+        (["generate", "qcsp", "--taks", "5"], "did you mean 'tasks'?"),
+        (["tune", "quickstart"], "tune needs one algorithm with ranges"),
+    ],
+    ids=lambda each: " ".join(each) if isinstance(each, list) else "",
+)
+def test_bad_input_gets_a_message_and_status_2_and_writes_nothing(arguments, message, tmp_path):
+    write(tmp_path / "ship.txt", TINY_SHIP)
+    done = cli(*arguments, cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["ship.txt"]
+
+
+def test_describe_shows_parameters_presets_and_recipes():
+    assert "crossover_rate" in cli("describe", "ga").stdout
+    both = cli("describe", "eda").stdout
+    assert "algorithm eda" in both and "preset eda for qcsp" in both
+    assert "handling_rate" in cli("describe", "qcsp").stdout
+
+
+@pytest.mark.parametrize(
+    "module, extra, arguments",
+    [("ortools", "exact", ["solve", "bacap", WEEK, "-a", "brkga-math"]), ("optuna", "tune", ["tune", "quickstart"]), ("distributed", "cluster", ["run", "quickstart", "--scheduler", "x"])],
+)
+def test_a_missing_extra_is_answered_with_its_install_command(module, extra, arguments, tmp_path):
+    write(tmp_path / "sitecustomize.py", f"import sys\nsys.modules[{module!r}] = None\n")
+    done = cli(*arguments, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+    assert done.returncode == 2
+    assert f'pip install ".[{extra}]"' in done.stderr
