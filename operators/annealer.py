@@ -30,7 +30,9 @@ class Annealer(Improver):
         share, begun, done = self.share * context.budget.has_length, context.progress, 0
         while (cooled := min(done / steps, (context.progress - begun) / share if share else 1)) < 1:
             # The end of the budget cools it too, so that it is not cut off while hot.
-            cooled = max(cooled, (context.progress - _RUN_COOLS_FROM) / (1 - _RUN_COOLS_FROM) * (begun < _RUN_COOLS_FROM))
+            cooled = max(
+                cooled, (context.progress - _RUN_COOLS_FROM) / (1 - _RUN_COOLS_FROM) * (begun < _RUN_COOLS_FROM)
+            )
             moves = context.allow(min(most_moves, 1 + steps // _FEWEST_LEVELS))
             yield moves, self.hottest * (self.coldest / self.hottest) ** cooled
             done += moves

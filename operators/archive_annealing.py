@@ -62,12 +62,14 @@ def _front(population: Population) -> Population:
     return feasible[moocore.is_nondominated(feasible.costs)] if len(feasible) else feasible
 
 
-def _stepped(walkers: Population, tried: Population, front: Population, temperature: float, rng: np.random.Generator) -> Population:
+def _stepped(
+    walkers: Population, tried: Population, front: Population, temperature: float, rng: np.random.Generator
+) -> Population:
     """The paper's three cases, for all the walkers at once."""
     is_feasible = tried.violation == 0
     costs, span = np.where(is_feasible[:, None], tried.costs, walkers.costs), np.ptp(front.costs, axis=0)
     span[span == 0] = 1
-    by_front, by_walker = _domination(front.costs, costs[:, None], span), _domination(walkers.costs, costs, span)
+    by_front, by_walker = (_domination(front.costs, costs[:, None], span), _domination(walkers.costs, costs, span))
     dominators = np.count_nonzero(by_front, axis=1) + (by_walker > 0)
     mean = (by_front.sum(axis=1) + by_walker) / np.maximum(1, dominators)
     luck, improves = rng.random(len(costs)), tried.beats(walkers)
@@ -95,7 +97,7 @@ def _logistic(values: Floats) -> Floats:
 
 def _merged(population: Population, front: Population, context: Context) -> Population:
     """The population with the front's new members in the rows of its worst."""
-    identities, present = context.space.identities(front.genomes), context.space.identities(population.genomes)
+    identities, present = (context.space.identities(front.genomes), context.space.identities(population.genomes))
     is_known, stays = set(present).__contains__, set(identities).__contains__
     new = [row for row, each in enumerate(identities) if not is_known(each)]
     leaving = sorted(population.order()[::-1].tolist(), key=lambda row: stays(present[row]))[: len(new)]

@@ -20,7 +20,9 @@ class AutoCrossover(Crossover):
 
     fits = _KNOWN
 
-    def cross(self, mothers: Genomes, fathers: Genomes, space: Any, rng: np.random.Generator) -> tuple[Genomes, Genomes]:
+    def cross(
+        self, mothers: Genomes, fathers: Genomes, space: Any, rng: np.random.Generator
+    ) -> tuple[Genomes, Genomes]:
         return _usual(type(space))[0].cross(mothers, fathers, space, rng)
 
 

@@ -15,8 +15,13 @@ _POLL_SECONDS = 0.02
 
 
 def run_cp_sat(
-    model: Any, genome_of: Callable[[Any], Any], context: Context, *, share: float = 1.0,
-    effort: float = math.inf, parameters: Mapping[str, Any] | None = None,
+    model: Any,
+    genome_of: Callable[[Any], Any],
+    context: Context,
+    *,
+    share: float = 1.0,
+    effort: float = math.inf,
+    parameters: Mapping[str, Any] | None = None,
 ) -> tuple[Population | None, float | None]:
     """Solve a `CpModel` on one core, in a `share` of the budget that is left and at most `effort` evaluations.
 

@@ -58,7 +58,9 @@ class SwapRedraw(Mutation):
     def mutate(self, genomes: Genomes, space: Product, rng: np.random.Generator) -> Genomes:
         name, order = _order_of(space)
         genomes[name] = Swap().mutate(genomes[name], order, rng)
-        return _redrawn(genomes, np.arange(order.length) == rng.integers(order.length, size=(len(genomes), 1)), space, rng)
+        return _redrawn(
+            genomes, np.arange(order.length) == rng.integers(order.length, size=(len(genomes), 1)), space, rng
+        )
 
 
 class Nudge(Mutation):
@@ -80,7 +82,12 @@ class Nudge(Mutation):
                 keys[rows, item] += rng.choice([-1, 1], count) * (1.5 + rng.integers(self.reach, size=count)) / length
             else:
                 # Another item's value, a value near its own, or either end.
-                options = keys[rows, rng.integers(length, size=count)], keys[rows, item] + rng.normal(0, 0.25, count), 0, 1
+                options = (
+                    keys[rows, rng.integers(length, size=count)],
+                    keys[rows, item] + rng.normal(0, 0.25, count),
+                    0,
+                    1,
+                )
                 keys[rows, item] = np.choose(rng.choice(4, count, p=[0.3, 0.5, 0.1, 0.1]), options)
                 keys = (keys + rng.normal(0, 0.04, (count, 1)) * (rng.random((count, 1)) < 0.1)).clip(0, 1)
             genomes[name][drawn == number] = part.from_keys(keys)

@@ -25,7 +25,7 @@ class SwapSearch(Improver):
         return f"it works on Permutation, and the genome is {evaluator.space}"
 
     def improve(self, population: Population, context: Context) -> Population:
-        genomes, costs, violation = population.genomes.copy(), population.costs.copy(), population.violation.copy()
+        genomes, costs, violation = (population.genomes.copy(), population.costs.copy(), population.violation.copy())
         swapped = np.zeros((len(genomes), 2), np.int64)
         stream = random_stream(context.rng)
         for _ in range(self.steps):
@@ -46,7 +46,13 @@ def _swap_each(genomes: Ints, swapped: Ints, stream: Stream) -> None:
 
 @kernel
 def _keep_or_undo(
-    genomes: Ints, swapped: Ints, costs: Floats, violation: Floats, new_costs: Floats, new_violation: Floats, sideways: bool
+    genomes: Ints,
+    swapped: Ints,
+    costs: Floats,
+    violation: Floats,
+    new_costs: Floats,
+    new_violation: Floats,
+    sideways: bool,
 ) -> None:
     for row in range(len(genomes)):
         better = worse = False

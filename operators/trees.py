@@ -15,11 +15,13 @@ class SubtreeCrossover(Crossover):
 
     fits = (Tree,)
 
-    def cross(self, mothers: Genomes, fathers: Genomes, space: Tree, rng: np.random.Generator) -> tuple[Genomes, Genomes]:
+    def cross(
+        self, mothers: Genomes, fathers: Genomes, space: Tree, rng: np.random.Generator
+    ) -> tuple[Genomes, Genomes]:
         with seeded_deap(rng):
             for row, (mother, father) in enumerate(zip(mothers, fathers, strict=True)):
                 daughter, son = gp.cxOnePoint(space.to_deap(mother), space.to_deap(father))
-                mothers[row], fathers[row] = _if_shallow(daughter, mother, space), _if_shallow(son, father, space)
+                mothers[row], fathers[row] = (_if_shallow(daughter, mother, space), _if_shallow(son, father, space))
         return mothers, fathers
 
 

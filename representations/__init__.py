@@ -16,8 +16,23 @@ if TYPE_CHECKING:
     from evoquay.representations.vectors import Choices, RandomKeys, Reals
 
 __all__ = [
-    "Choices", "Permutation", "Product", "Program", "Programs", "RandomKeys", "Reals", "Tree",
-    "below", "choose_step", "helper", "kernel", "random_stream", "run_program", "seeded_deap", "uniform", "Stream",
+    "Choices",
+    "Permutation",
+    "Product",
+    "Program",
+    "Programs",
+    "RandomKeys",
+    "Reals",
+    "Stream",
+    "Tree",
+    "below",
+    "choose_step",
+    "helper",
+    "kernel",
+    "random_stream",
+    "run_program",
+    "seeded_deap",
+    "uniform",
 ]
 _MODULES = {
     "deap_random": ("seeded_deap",),

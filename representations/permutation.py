@@ -26,7 +26,9 @@ class Permutation(Representation):
         if fault := shape_fault(genomes, self.length, np.int64):
             return fault
         row = _first_invalid(np.ascontiguousarray(genomes), np.full(self.length, -1))
-        return None if row < 0 else f"{np.array2string(genomes[row], threshold=20)} is no order of 0 to {self.length - 1}"
+        return (
+            None if row < 0 else f"{np.array2string(genomes[row], threshold=20)} is no order of 0 to {self.length - 1}"
+        )
 
     @property
     def key_count(self) -> int:

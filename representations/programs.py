@@ -142,4 +142,6 @@ def _prefix(node: ast.expr, terminals: Sequence[str]) -> Iterator[str | float]:
         case ast.Call(func=ast.Name(id="min" | "max" as name), args=[left, right], keywords=[]):
             yield from (name, *_prefix(left, terminals), *_prefix(right, terminals))
         case _:
-            raise InputError(f"a formula has numbers, terminals, + - * /, min(a, b) and max(a, b); not {ast.unparse(node)[:40]}")
+            raise InputError(
+                f"a formula has numbers, terminals, + - * /, min(a, b) and max(a, b); not {ast.unparse(node)[:40]}"
+            )

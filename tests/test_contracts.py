@@ -21,7 +21,10 @@ IMPROVERS = {
     "archive-annealing": (ROBUST, "robust-dispatch"),
     "qcsp-reassign": (CRANES, "qcsp-assignment"),
     "qcsp-vnd": (CRANES, "qcsp-sequence"),
-    "qcsp-balance": ({"type": "qcsp", "instances": [{"generate": {"tasks": 12, "bays": 6, "cranes": 3, "travel": 9}}]}, "qcsp-passes"),
+    "qcsp-balance": (
+        {"type": "qcsp", "instances": [{"generate": {"tasks": 12, "bays": 6, "cranes": 3, "travel": 9}}]},
+        "qcsp-passes",
+    ),
     "berth-idle-cranes": (BERTHS, "berth-keys"),
 } | dict.fromkeys(["berth-ruin", "berth-push", "berth-matheuristic", "berth-annealing"], (BERTHS, "berth-placement"))
 SMALL_GA = {"type": "ga", "population": 10}
@@ -34,7 +37,11 @@ ALGORITHMS = {
     "polish": {"type": "polish", "improve": "swap-search"},
     "memetic": {"type": "memetic", "algorithm": "brkga", "improve": {"type": "swap-search", "steps": 5}, "share": 0.2},
     "relay": {"type": "relay", "stages": [SMALL_GA | {"evaluator": "qcsp-rule"}, ANTS, SMALL_GA]},
-    "islands": {"type": "islands", "interval": 1, "members": [SMALL_GA | {"evaluator": "qcsp-rule"}, {"type": "relay", "stages": [ANTS, "de"]}]},
+    "islands": {
+        "type": "islands",
+        "interval": 1,
+        "members": [SMALL_GA | {"evaluator": "qcsp-rule"}, {"type": "relay", "stages": [ANTS, "de"]}],
+    },
     "portfolio": {"type": "portfolio", "members": [SMALL_GA, ANTS, "annealing"]},
 }
 
@@ -60,14 +67,33 @@ for name in built_in("improver"):
     add(testing.ImproverContract, name, part=name, problem=IMPROVERS[name][0], evaluator=IMPROVERS[name][1])
 for name in built_in("algorithm"):
     add(testing.AlgorithmContract, name, part=ALGORITHMS.get(name, {"type": name, "population": 20}), problem=CRANES)
-add(testing.AlgorithmContract, "operators", problem=CRANES, part={"type": "portfolio", "algorithm": SMALL_GA, "mutations": ["swap", "insert"]})
+add(
+    testing.AlgorithmContract,
+    "operators",
+    problem=CRANES,
+    part={"type": "portfolio", "algorithm": SMALL_GA, "mutations": ["swap", "insert"]},
+)
 
 # Each preset, with a budget that takes it through a few generations.
-LONGER = {"hga": 110_000, "hgp": 110_000, "so-hga": 130_000, "so-hgp": 70_000, "eda-ls": 70_000, "eda": 50_000, "moga-sa": 7000}
+LONGER = {
+    "hga": 110_000,
+    "hgp": 110_000,
+    "so-hga": 130_000,
+    "so-hgp": 70_000,
+    "eda-ls": 70_000,
+    "eda": 50_000,
+    "moga-sa": 7000,
+}
 for preset in registry().presets():
     if preset.problem in PROBLEMS:
         evaluations = LONGER.get(preset.name, 20_000 if preset.problem == "qcsp" else 4000)
-        add(testing.AlgorithmContract, f"{preset.problem}_{preset.name}", part=preset.name, problem=PROBLEMS[preset.problem], evaluations=evaluations)
+        add(
+            testing.AlgorithmContract,
+            f"{preset.problem}_{preset.name}",
+            part=preset.name,
+            problem=PROBLEMS[preset.problem],
+            evaluations=evaluations,
+        )
 
 
 class TestWindowCrossover(testing.CrossoverContract):

@@ -21,8 +21,16 @@ HYBRIDS = [
     {"type": "islands", "members": ["ga", "de"], "interval": 1},
     {"type": "portfolio", "members": ["ga", "annealing"]},
 ]
-FOR_FRONTS = ["nsga2", "spea2", "spea2-plus", "random-search", {"type": "nsga2", "front_search": "archive-annealing", "front_search_interval": 1}]
-every_algorithm = pytest.mark.parametrize("algorithm", PLAIN + HYBRIDS, ids=lambda each: each if isinstance(each, str) else each["type"])
+FOR_FRONTS = [
+    "nsga2",
+    "spea2",
+    "spea2-plus",
+    "random-search",
+    {"type": "nsga2", "front_search": "archive-annealing", "front_search_interval": 1},
+]
+every_algorithm = pytest.mark.parametrize(
+    "algorithm", PLAIN + HYBRIDS, ids=lambda each: each if isinstance(each, str) else each["type"]
+)
 
 CARELESS = """
     import random
@@ -48,7 +56,14 @@ def test_searches_that_share_a_process_and_global_generators_give_what_they_give
     plugin = write(tmp_path / "careless.py", CARELESS)
 
     def solve(seed):
-        return evoquay.solve("qcsp", SHIP, {"type": "ga", "mutation": "careless"}, evaluations=1500, seed=seed, overrides={"plugins": [plugin]}).plan
+        return evoquay.solve(
+            "qcsp",
+            SHIP,
+            {"type": "ga", "mutation": "careless"},
+            evaluations=1500,
+            seed=seed,
+            overrides={"plugins": [plugin]},
+        ).plan
 
     alone = [solve(seed) for seed in (1, 2, 3)]
     random.seed(5)
@@ -58,7 +73,10 @@ def test_searches_that_share_a_process_and_global_generators_give_what_they_give
 
 
 def test_spawned_workers_give_the_serial_results_with_trees_and_local_plugins(tmp_path):
-    algorithms = {name: {"type": "ga", "population": 20, "evaluator": f"qcsp-{name}"} for name in ("rule", "sequence", "assignment")}
+    algorithms = {
+        name: {"type": "ga", "population": 20, "evaluator": f"qcsp-{name}"}
+        for name in ("rule", "sequence", "assignment")
+    }
     algorithms |= {"local": {"type": "ga", "mutation": "careless"}, "keys": "brkga"}
     spec = {"plugins": [write(tmp_path / "careless.py", CARELESS)], "problem": {"type": "qcsp", "instances": [SHIP]}}
     spec |= {"algorithms": algorithms, "budget": {"evaluations": 600}, "seeds": 2}
@@ -79,7 +97,9 @@ def test_scores_that_are_no_numbers_rank_last_and_are_counted(algorithm, tmp_pat
 
 @pytest.mark.parametrize("algorithm", FOR_FRONTS, ids=str)
 def test_scores_that_are_no_numbers_never_enter_a_front(algorithm, tmp_path):
-    front = run(tmp_path, "return x[0], np.nan if x[1] < 0 else -x[0]", algorithm=algorithm, objectives=["a", "b"]).plan()["front"]
+    front = run(
+        tmp_path, "return x[0], np.nan if x[1] < 0 else -x[0]", algorithm=algorithm, objectives=["a", "b"]
+    ).plan()["front"]
     assert len(front) > 20
     assert all(plan["x"][1] >= 0 for plan in front)
 
@@ -110,7 +130,9 @@ def test_a_front_without_a_feasible_candidate_holds_the_least_violating(algorith
 @pytest.mark.parametrize("size", [1, 2, 3, 7, 25])
 def test_a_small_population_runs_at_its_size_or_is_refused_by_name(algorithm, size, tmp_path):
     try:
-        first = run(tmp_path, "return x.sum()", algorithm={"type": algorithm, "population": size}, budget={"generations": 1}).runs()
+        first = run(
+            tmp_path, "return x.sum()", algorithm={"type": algorithm, "population": size}, budget={"generations": 1}
+        ).runs()
     except evoquay.InputError as error:
         assert size < 4 and "population should be" in str(error)
         return
@@ -119,9 +141,14 @@ def test_a_small_population_runs_at_its_size_or_is_refused_by_name(algorithm, si
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 7, 25])
-@pytest.mark.parametrize("settings", [{"variation": "or"}, {"replacement": "family", "selection": "random-pairs"}, {"replacement": "fittest"}])
+@pytest.mark.parametrize(
+    "settings",
+    [{"variation": "or"}, {"replacement": "family", "selection": "random-pairs"}, {"replacement": "fittest"}],
+)
 def test_every_scheme_of_the_ga_takes_a_small_population(size, settings):
-    assert evoquay.solve("qcsp", SHIP, {"type": "ga", "population": size} | settings, evaluations=100).evaluations == 100
+    assert (
+        evoquay.solve("qcsp", SHIP, {"type": "ga", "population": size} | settings, evaluations=100).evaluations == 100
+    )
 
 
 ONE_OF_EACH = {
@@ -132,11 +159,17 @@ ONE_OF_EACH = {
 ONE_OF_EACH["bacasp"] = ONE_OF_EACH["bacap"]
 
 
-@pytest.mark.parametrize("preset", [each for each in registry().presets() if each.problem in ONE_OF_EACH], ids=lambda each: f"{each.problem}-{each.name}")
+@pytest.mark.parametrize(
+    "preset",
+    [each for each in registry().presets() if each.problem in ONE_OF_EACH],
+    ids=lambda each: f"{each.problem}-{each.name}",
+)
 def test_one_task_one_crane_or_one_vessel(preset, tmp_path):
     name, text = ONE_OF_EACH[preset.problem]
     result = evoquay.solve(preset.problem, write(tmp_path / name, text), preset.name, evaluations=2500)
-    assert (result.front[0] if result.front else [*result.objectives.values()])[0] == {"qcsp": 5, "robust-bap": 4}.get(preset.problem, 1)
+    assert (result.front[0] if result.front else [*result.objectives.values()])[0] == {"qcsp": 5, "robust-bap": 4}.get(
+        preset.problem, 1
+    )
 
 
 @every_algorithm
@@ -159,7 +192,9 @@ def test_maximising_f_and_minimising_minus_f_choose_alike(algorithm, tmp_path):
 def test_a_front_keeps_the_users_signs(algorithm, tmp_path):
     up = run(tmp_path / "up", "return x[0], x.sum()", algorithm=algorithm, objectives=["a", "b"], maximise=["b"])
     down = run(tmp_path / "down", "return x[0], -x.sum()", algorithm=algorithm, objectives=["a", "b"])
-    assert [plan["objectives"]["b"] for plan in up.plan()["front"]] == [-plan["objectives"]["b"] for plan in down.plan()["front"]]
+    assert [plan["objectives"]["b"] for plan in up.plan()["front"]] == [
+        -plan["objectives"]["b"] for plan in down.plan()["front"]
+    ]
     assert up.runs().hypervolume[0] == pytest.approx(down.runs().hypervolume[0])
 
 
@@ -180,7 +215,9 @@ def test_a_known_solution_enters_the_first_population(algorithm, tmp_path):
     assert len((tmp_path / "seen").read_text()) > checks
 
 
-@pytest.mark.parametrize("problem, path, preset", [("qcsp", SHIP, "hgp"), ("bacap", WEEK, "brkga"), ("robust-bap", QUEUE, "nsga2")])
+@pytest.mark.parametrize(
+    "problem, path, preset", [("qcsp", SHIP, "hgp"), ("bacap", WEEK, "brkga"), ("robust-bap", QUEUE, "nsga2")]
+)
 def test_a_known_plan_survives_an_evaluator_that_cannot_encode_it_exactly(problem, path, preset, tmp_path):
     good = evoquay.solve(problem, path, evaluations=20_000)
     known = write(tmp_path / "known.json", json.dumps(good.plan))
@@ -205,5 +242,10 @@ def test_the_first_limit_reached_ends_the_run_and_is_named(algorithm, tmp_path):
 @every_algorithm
 def test_every_evaluation_is_counted(algorithm, tmp_path):
     """The checker's call is the one that is not an evaluation."""
-    run(tmp_path, f"open({str(tmp_path / 'calls')!r}, 'a').write('x')\nreturn x.sum()", algorithm=algorithm, budget={"evaluations": 333})
+    run(
+        tmp_path,
+        f"open({str(tmp_path / 'calls')!r}, 'a').write('x')\nreturn x.sum()",
+        algorithm=algorithm,
+        budget={"evaluations": 333},
+    )
     assert len((tmp_path / "calls").read_text()) == 333 + 1

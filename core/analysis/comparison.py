@@ -75,7 +75,9 @@ class Comparison:
     def mean_values(self) -> Floats:
         """(instances, algorithms): the mean over seeds, or NaN without a run."""
         means = np.full((len(self.instances), len(self.algorithms)), np.nan)
-        rows, columns = ({name: place for place, name in enumerate(names)} for names in (self.instances, self.algorithms))
+        rows, columns = (
+            {name: place for place, name in enumerate(names)} for names in (self.instances, self.algorithms)
+        )
         for (instance, algorithm), runs in self.runs.items():
             means[rows[instance], columns[algorithm]] = math.fsum(record.value or 0 for record in runs) / len(runs)
         return means
@@ -100,7 +102,9 @@ class Comparison:
         for instance in self.instances[:_MOST_TESTED_INSTANCES] if len(self.algorithms) > 1 else []:
             samples = [self.sign * self.values(instance, algorithm) for algorithm in self.algorithms]
             if min(map(len, samples)) > 1:
-                findings[instance] = within_instance(samples, with_pairs=len(self.instances) <= _MOST_INSTANCES_WITH_PAIRS)
+                findings[instance] = within_instance(
+                    samples, with_pairs=len(self.instances) <= _MOST_INSTANCES_WITH_PAIRS
+                )
         return findings
 
     @cached_property

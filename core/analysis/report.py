@@ -25,9 +25,14 @@ _MOST_LISTED = 200
 def write_report(study: Study, compared: list[Comparison] | None = None) -> Path:
     """Write `report.html` in the study's folder."""
     compared = comparisons(study) if compared is None else compared
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined)
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
     environment.filters |= {"svg": _inline_svg, "yaml": _as_yaml, "budget": budget_in_words, "counted": counted}
-    environment.tests |= {"sheet": lambda item: isinstance(item, Sheet), "picture": lambda item: isinstance(item, Picture)}
+    environment.tests |= {
+        "sheet": lambda item: isinstance(item, Sheet),
+        "picture": lambda item: isinstance(item, Picture),
+    }
     page = environment.from_string((files("evoquay.core.analysis") / "report.html.jinja").read_text("utf-8")).render(
         study=study,
         verdicts=[verdict(comparison) for comparison in compared] or ["No run has given a feasible result."],

@@ -52,7 +52,10 @@ def sections(comparison: Comparison) -> dict[str, list[Item]]:
         "Fronts": _fronts,
         "Best plans": _plans,
     }
-    filled = {title: [item for item in make(comparison) if not isinstance(item, Sheet) or item.rows] for title, make in makers.items()}
+    filled = {
+        title: [item for item in make(comparison) if not isinstance(item, Sheet) or item.rows]
+        for title, make in makers.items()
+    }
     return {title: items for title, items in filled.items() if items}
 
 
@@ -79,7 +82,9 @@ def _statistics(comparison: Comparison) -> Iterator[Item]:
 def _progress(comparison: Comparison) -> Iterator[Item]:
     sampled = cache(partial(progress.curves, comparison))
     which = f" The best {len(COLOURS)} algorithms are shown." * (len(comparison.algorithms) > len(COLOURS))
-    caption = f"The best so far, as the search scored it: the median of the runs, and a band between the quartiles.{which}"
+    caption = (
+        f"The best so far, as the search scored it: the median of the runs, and a band between the quartiles.{which}"
+    )
     yield Picture("convergence", caption, lambda: progress.convergence(comparison, sampled()))
     caption = f"The share of targets reached. The targets are a {comparison.gap_name} of {listed(list(map(number, progress.TARGET_GAPS)), 9)}%."
     yield Picture("targets", caption, lambda: progress.targets_reached(sampled()))
@@ -88,20 +93,30 @@ def _progress(comparison: Comparison) -> Iterator[Item]:
 def _sweeps(comparison: Comparison) -> Iterator[Item]:
     for (family, parameter), values in list(standings.swept_parameters(comparison).items())[: 2 * _MOST_OF_A_KIND]:
         caption = f"The effect of {parameter} on {family}: the mean and its 95% interval, over the other swept values."
-        yield Picture(f"sweep-{family}-{parameter}", caption, partial(standings.sweep_effect, comparison, family, parameter, values))
+        yield Picture(
+            f"sweep-{family}-{parameter}",
+            caption,
+            partial(standings.sweep_effect, comparison, family, parameter, values),
+        )
 
 
 def _credit(comparison: Comparison) -> Iterator[Item]:
     yield (sheet := tables.credit_table(comparison))
     hybrids = list(dict.fromkeys(row[0] for row in sheet.rows)) if comparison.measure != "hypervolume" else []
     for name in hybrids[:_MOST_OF_A_KIND]:
-        yield Picture(f"credit-{name}", f"The improvements in the runs of {name}.", partial(progress.discoveries, comparison, name))
+        yield Picture(
+            f"credit-{name}",
+            f"The improvements in the runs of {name}.",
+            partial(progress.discoveries, comparison, name),
+        )
 
 
 def _fronts(comparison: Comparison) -> Iterator[Item]:
     for instance in _sample(comparison.instances) if comparison.records[0].front is not None else []:
         scale = comparison.study.scales[instance]
-        ranges = listed([f"{number(best)} to {number(worst)}" for best, worst in zip(scale.best, scale.worst, strict=True)])
+        ranges = listed(
+            [f"{number(best)} to {number(worst)}" for best, worst in zip(scale.best, scale.worst, strict=True)]
+        )
         caption = (
             f"The median run of each algorithm on {instance}. For hypervolume and IGD+, the objectives are scaled "
             f"from {ranges}, the best and worst on any front here, and the reference point is {REFERENCE_POINT} in each."
@@ -112,7 +127,9 @@ def _fronts(comparison: Comparison) -> Iterator[Item]:
 def _plans(comparison: Comparison) -> Iterator[Item]:
     study, shown = comparison.study, _sample(comparison.instances)
     if len(shown) < len(comparison.instances):
-        yield Remark(f"{len(shown)} of the {len(comparison.instances):,} instances; `evoquay export --plans` writes every plan.")
+        yield Remark(
+            f"{len(shown)} of the {len(comparison.instances):,} instances; `evoquay export --plans` writes every plan."
+        )
     for instance in shown:
         runs = [record for record in comparison.records if record.instance == instance]
         best = min(runs, key=lambda record: comparison.sign * (record.value or 0))
@@ -120,7 +137,9 @@ def _plans(comparison: Comparison) -> Iterator[Item]:
         plan, whose = pick(document), f"{instance}, by {best.algorithm} with seed {best.seed}"
         caption = f"The knee of the best front for {whose}." if "front" in document else f"The best plan for {whose}."
         if chart is not None:
-            yield Picture(f"plan-{instance}", caption, partial(plan_figure, chart_from_data(chart), instance, plan["objectives"]))
+            yield Picture(
+                f"plan-{instance}", caption, partial(plan_figure, chart_from_data(chart), instance, plan["objectives"])
+            )
         else:
             facts = {key: value for key, value in plan.items() if key not in ("problem", "instance")}
             yield Remark(caption, "\n".join(f"{key}: {value!s:.1000}" for key, value in facts.items()))
@@ -128,4 +147,8 @@ def _plans(comparison: Comparison) -> Iterator[Item]:
 
 def _sample(instances: list[str]) -> list[str]:
     """Evenly spread, so that small and large ones both appear."""
-    return list(dict.fromkeys(instances[round(step * (len(instances) - 1) / (_MOST_OF_A_KIND - 1))] for step in range(_MOST_OF_A_KIND)))
+    return list(
+        dict.fromkeys(
+            instances[round(step * (len(instances) - 1) / (_MOST_OF_A_KIND - 1))] for step in range(_MOST_OF_A_KIND)
+        )
+    )

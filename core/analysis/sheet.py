@@ -11,8 +11,18 @@ from evoquay.core.files.writing import as_csv
 
 Format = Callable[[Any], str]
 _LATEX = {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
-    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "–": "--", "−": "$-$", "\n": " ",
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "–": "--",
+    "−": "$-$",
+    "\n": " ",
 } | {letter: f"\\{letter}" for letter in "&%$#_{}"}
 
 
@@ -53,7 +63,10 @@ class Sheet:
         lines = [r"\begin{tabular}{" + "".join("l" if text else "r" for text in self.is_text) + "}", r"\toprule"]
         lines += [" & ".join(map(_escaped, self.columns)) + r" \\", r"\midrule"]
         for row, cells in enumerate(self.cells()):
-            marked = (rf"\textbf{{{_escaped(cell)}}}" if (row, column) in self.bold else _escaped(cell) for column, cell in enumerate(cells))
+            marked = (
+                rf"\textbf{{{_escaped(cell)}}}" if (row, column) in self.bold else _escaped(cell)
+                for column, cell in enumerate(cells)
+            )
             lines.append(" & ".join(marked) + r" \\")
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 

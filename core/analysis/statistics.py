@@ -91,7 +91,9 @@ def mean_interval(values: Floats) -> tuple[float, float]:
 def _pairs(ranks: Floats) -> list[tuple[int, int]]:
     """All pairs; among many algorithms, the leader with each other one."""
     order = np.argsort(ranks, kind="stable").tolist()
-    return list(combinations(order, 2)) if len(order) <= _MOST_FOR_ALL_PAIRS else [(order[0], each) for each in order[1:]]
+    return (
+        list(combinations(order, 2)) if len(order) <= _MOST_FOR_ALL_PAIRS else [(order[0], each) for each in order[1:]]
+    )
 
 
 def _signed_ranks(values: Floats, first: int, second: int) -> Pair:
@@ -102,7 +104,14 @@ def _signed_ranks(values: Floats, first: int, second: int) -> Pair:
         return Pair(first, second, 0.0, mean_interval(differences), 0.0, 1.0)
     ranks = stats.rankdata(abs(unequal))
     effect = float(ranks @ np.sign(unequal) / ranks.sum())
-    return Pair(first, second, float(differences.mean()), mean_interval(differences), effect, float(stats.wilcoxon(differences).pvalue))
+    return Pair(
+        first,
+        second,
+        float(differences.mean()),
+        mean_interval(differences),
+        effect,
+        float(stats.wilcoxon(differences).pvalue),
+    )
 
 
 def _rank_sums(samples: Sequence[Floats], first: int, second: int) -> Pair:

@@ -18,7 +18,9 @@ def summary_table(comparison: Comparison) -> Sheet:
     rows = []
     for position in comparison.standing:
         runs = by_algorithm[name := comparison.algorithms[position]]
-        facts = _single_facts(comparison, position) if comparison.is_single else _overall_facts(comparison, position, runs)
+        facts = (
+            _single_facts(comparison, position) if comparison.is_single else _overall_facts(comparison, position, runs)
+        )
         if runs[0].front is not None:
             facts["IGD+", number] = np.mean([record.igd_plus or 0 for record in runs])
         facts["evaluations", _count] = np.mean([record.evaluations for record in runs])
@@ -32,7 +34,10 @@ def summary_table(comparison: Comparison) -> Sheet:
 def instance_table(comparison: Comparison) -> Sheet:
     """Mean values, and the test among each instance's runs."""
     tests = comparison.findings_within
-    formats: list[tuple[str, Format]] = [("instance", str), ("reference" if comparison.has_references else "best found", number)]
+    formats: list[tuple[str, Format]] = [
+        ("instance", str),
+        ("reference" if comparison.has_references else "best found", number),
+    ]
     formats += [(name, number) for name in comparison.algorithms] + [("Kruskal–Wallis p", p_value)] * bool(tests)
     rows = [
         [name, comparison.baselines[name], *means.tolist(), *[tests[name].p if name in tests else None] * bool(tests)]
@@ -45,10 +50,15 @@ def instance_table(comparison: Comparison) -> Sheet:
 def gap_table(comparison: Comparison, *, by_group: bool) -> Sheet:
     """Mean gaps, by instance or by family of instances."""
     groups = comparison.groups if by_group else {name: [row] for row, name in enumerate(comparison.instances)}
-    gaps = np.array([np.ma.masked_invalid(comparison.mean_gaps[rows]).mean(axis=0).filled(np.nan) for rows in groups.values()])
+    gaps = np.array(
+        [np.ma.masked_invalid(comparison.mean_gaps[rows]).mean(axis=0).filled(np.nan) for rows in groups.values()]
+    )
     unit = "group" if by_group else "instance"
     formats: list[tuple[str, Format]] = [(unit, str), *[("instances", _count)] * by_group]
-    rows = [[name, *[len(members)] * by_group, *means] for (name, members), means in zip(groups.items(), gaps.tolist(), strict=True)]
+    rows = [
+        [name, *[len(members)] * by_group, *means]
+        for (name, members), means in zip(groups.items(), gaps.tolist(), strict=True)
+    ]
     columns = formats + [(name, percent) for name in comparison.algorithms]
     note = f"The mean {comparison.gap_name}, in per cent."
     return Sheet(f"gaps-by-{unit}", f"Gaps by {unit}", note, columns, rows, _best_cells(gaps, len(formats)))
@@ -58,10 +68,32 @@ def pair_table(comparison: Comparison, *, within: bool) -> Sheet:
     """The pairwise tests across instances, or within each."""
     findings = comparison.findings_within if within else {"": comparison.finding} if comparison.finding else {}
     names, render = comparison.algorithms, number if within else percent
-    formats: list[tuple[str, Format]] = [*[("instance", str)] * within, ("better ranked", str), ("other", str), ("lead", render)]
-    formats += [("95% from", render), ("to", render), ("effect", decimals), ("p", p_value), ("Holm p", p_value), ("significant", str)]
+    formats: list[tuple[str, Format]] = [
+        *[("instance", str)] * within,
+        ("better ranked", str),
+        ("other", str),
+        ("lead", render),
+    ]
+    formats += [
+        ("95% from", render),
+        ("to", render),
+        ("effect", decimals),
+        ("p", p_value),
+        ("Holm p", p_value),
+        ("significant", str),
+    ]
     rows = [
-        [*[instance] * within, names[pair.first], names[pair.second], pair.difference, *pair.interval, pair.effect, pair.raw_p, pair.p, "yes" if finding.differs(pair) else "no"]
+        [
+            *[instance] * within,
+            names[pair.first],
+            names[pair.second],
+            pair.difference,
+            *pair.interval,
+            pair.effect,
+            pair.raw_p,
+            pair.p,
+            "yes" if finding.differs(pair) else "no",
+        ]
         for instance, finding in findings.items()
         for pair in finding.pairs
     ]
@@ -83,9 +115,13 @@ def credit_table(comparison: Comparison) -> Sheet:
             for member, credit in record.credit.items():
                 totals[member].update(credit)  # type: ignore[arg-type]
         members = {member: total for member, total in totals.items() if total["evaluations"] or total["improvements"]}
-        whole = {key: sum(total[key] for total in totals.values()) or 1 for key in ("evaluations", "seconds", "improvements")}
+        whole = {
+            key: sum(total[key] for total in totals.values()) or 1 for key in ("evaluations", "seconds", "improvements")
+        }
         for member, total in members.items() if len(members) > 1 else []:
-            rows.append([name, member_name(comparison.study, name, member), *(100 * total[key] / whole[key] for key in whole)])
+            rows.append(
+                [name, member_name(comparison.study, name, member), *(100 * total[key] / whole[key] for key in whole)]
+            )
     formats: list[tuple[str, Format]] = [("algorithm", str), ("member", str)]
     formats += [(share, _share) for share in ("evaluations", "time", "improvements")]
     note = "Each member's share, in per cent. An improvement is a new best plan, or a new plan on the front."
@@ -99,8 +135,16 @@ def trouble_table(study: Study) -> Sheet:
         for record in study.records
         if record.status != "done"
     ]
-    formats: list[tuple[str, Format]] = [("instance", str), ("algorithm", str), ("seed", number), ("status", str), ("reason", str)]
-    return Sheet("trouble", "Runs without a result", "Running the spec again tries the failed ones anew.", formats, rows)
+    formats: list[tuple[str, Format]] = [
+        ("instance", str),
+        ("algorithm", str),
+        ("seed", number),
+        ("status", str),
+        ("reason", str),
+    ]
+    return Sheet(
+        "trouble", "Runs without a result", "Running the spec again tries the failed ones anew.", formats, rows
+    )
 
 
 def ending_table(study: Study) -> Sheet:
@@ -124,15 +168,23 @@ def _single_facts(comparison: Comparison, position: int) -> dict[tuple[str, Form
     values = comparison.values(comparison.instances[0], comparison.algorithms[position])
     low, high = mean_interval(values)
     facts: dict[tuple[str, Format], Any] = {(f"mean {comparison.measure}", number): values.mean()}
-    facts |= {("95% from", number): low, ("to", number): high, ("best", number): comparison.sign * (comparison.sign * values).min()}
+    facts |= {
+        ("95% from", number): low,
+        ("to", number): high,
+        ("best", number): comparison.sign * (comparison.sign * values).min(),
+    }
     return facts | ({("gap", percent): comparison.mean_gaps[0, position]} if comparison.has_references else {})
 
 
 def _overall_facts(comparison: Comparison, position: int, runs: list[Record]) -> dict[tuple[str, Format], Any]:
     gaps = comparison.mean_gaps[:, position]
     low, high = mean_interval(gaps[np.isfinite(gaps)])
-    hits = sum(comparison.sign * ((record.value or 0) - comparison.baselines[record.instance]) <= 1e-9 for record in runs)
-    facts: dict[tuple[str, Format], Any] = {(f"mean {comparison.measure}", number): np.nanmean(comparison.mean_values[:, position])}
+    hits = sum(
+        comparison.sign * ((record.value or 0) - comparison.baselines[record.instance]) <= 1e-9 for record in runs
+    )
+    facts: dict[tuple[str, Format], Any] = {
+        (f"mean {comparison.measure}", number): np.nanmean(comparison.mean_values[:, position])
+    }
     facts |= {("mean gap", percent): np.nanmean(gaps), ("95% from", percent): low, ("to", percent): high}
     facts["at reference" if comparison.has_references else "at best", _count] = hits
     return facts | ({("mean rank", decimals): comparison.finding.mean_ranks[position]} if comparison.finding else {})

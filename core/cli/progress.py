@@ -52,7 +52,7 @@ class _Bar(Watcher):
 @contextmanager
 def progress_bar() -> Iterator[Watcher]:
     """A bar on a terminal; a line now and then in a log."""
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn(), TimeRemainingColumn()
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn(), TimeRemainingColumn())
     hidden = not errors.is_terminal
     with Progress(*columns, console=errors, transient=True, disable=hidden, refresh_per_second=4) as progress:
         yield _Bar(progress)

@@ -51,7 +51,9 @@ def run(
 def solve(
     problem: options.ProblemName,
     file: options.InstanceFile,
-    algorithm: Annotated[str, Option("--algorithm", "-a", metavar="PRESET|FILE.yaml", help="How to search.")] = "default",
+    algorithm: Annotated[
+        str, Option("--algorithm", "-a", metavar="PRESET|FILE.yaml", help="How to search.")
+    ] = "default",
     seconds: Annotated[
         float | None, Option(metavar="S", help=f"Search time. Without any limit, {DEFAULT_SECONDS}.")
     ] = None,
@@ -73,7 +75,7 @@ def solve(
 
     for path in output or []:
         require_plan_path(path)
-    budget, extras = {"seconds": seconds, "evaluations": evaluations}, {"start_from": start, "plugins": plugins}
+    budget, extras = ({"seconds": seconds, "evaluations": evaluations}, {"start_from": start, "plugins": plugins})
     with progress_bar() as watcher, dispatcher(workers, watcher=watcher) as where:
         seeds = range(seed, seed + workers)
         experiment = solving(problem, file, algorithm, budget, seeds, parse_overrides(overrides or []), extras)

@@ -56,9 +56,7 @@ class Improvement:
         """The host's genomes, scored as the improver's. Piece by piece, so that a limit can cut in."""
         pieces = np.array_split(genomes, math.ceil(len(genomes) / 16))
         with own.timed():
-            return Population.join(
-                *(own.evaluate(host.evaluator.translate(piece, own.evaluator)) for piece in pieces)
-            )
+            return Population.join(*(own.evaluate(host.evaluator.translate(piece, own.evaluator)) for piece in pieces))
 
     def _search(self, population: Population, own: "Context") -> Population:
         with own.timed():

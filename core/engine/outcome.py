@@ -37,9 +37,7 @@ def finished(case: Case, ledger: Ledger, reason: str) -> Result:
 def _spent(ledger: Ledger) -> Result:
     ledger.hand_clock_to("")
     credit = {name: dict(vars(account)) for name, account in ledger.credit.items()}
-    return Result(
-        "done", "", ledger.evaluations, ledger.generations, ledger.clock(), ledger.not_numbers, credit=credit
-    )
+    return Result("done", "", ledger.evaluations, ledger.generations, ledger.clock(), ledger.not_numbers, credit=credit)
 
 
 def _fill_in_best(result: Result, case: Case, ledger: Ledger) -> Plan:

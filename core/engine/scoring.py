@@ -41,9 +41,7 @@ class Scorer:
         count, width = len(genomes), len(self._signs)
         values = np.asarray(values, dtype=np.float64)
         if values.shape != (count, width) and (width > 1 or values.shape != (count,)):
-            raise RunError(
-                f"{self.evaluator} must return scores of shape ({count}, {width}), not {values.shape}"
-            )
+            raise RunError(f"{self.evaluator} must return scores of shape ({count}, {width}), not {values.shape}")
         costs = values.reshape(count, width) * self._signs
         violation = np.zeros(count) if violation is None else np.maximum(violation, 0.0)
         if not np.isfinite(costs.sum() + violation.sum()):

@@ -68,7 +68,9 @@ def _require_matching_workers(client: Any) -> None:
     for address, release in releases.items():
         if release != RELEASE:
             found = f"evoquay {release}" if isinstance(release, str) else "no evoquay"
-            raise InputError(f"the worker {address} has {found}, and this command has {RELEASE}; install the same on all")
+            raise InputError(
+                f"the worker {address} has {found}, and this command has {RELEASE}; install the same on all"
+            )
     if not releases:
         _log.warning("the scheduler has no workers yet; the runs wait for them")
     elif max(client.nthreads().values(), default=1) > 1:

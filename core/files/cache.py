@@ -20,8 +20,7 @@ def cache_folder() -> Path:
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, RuntimeError):
         logging.getLogger("evoquay").warning(
-            "cannot write %s, so kernels are compiled on every start; set EVOQUAY_CACHE to a writable folder",
-            wanted,
+            "cannot write %s, so kernels are compiled on every start; set EVOQUAY_CACHE to a writable folder", wanted
         )
         folder = Path(tempfile.mkdtemp(prefix="evoquay-"))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)

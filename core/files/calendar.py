@@ -29,7 +29,9 @@ class Calendar:
             if values is None or (values[0].tzinfo is None) != (origin.tzinfo is None):
                 raise table.rows[0].error(f"{column} must be a date written like {columns[0]}")
             # Spreadsheets keep times as fractions of a day, which miss the second by a hair.
-            times.append([round((value - origin).total_seconds()) / calendar.period.total_seconds() for value in values])
+            times.append(
+                [round((value - origin).total_seconds()) / calendar.period.total_seconds() for value in values]
+            )
         return calendar, times
 
     def date(self, time: float) -> str:

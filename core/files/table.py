@@ -105,7 +105,9 @@ class Table:
     def moments(self, column: str, order: DateOrder | None) -> list[datetime] | None:
         """The column as dates and times, or None if it holds numbers."""
         cells = [row.cells.get(column, "") for row in self.rows]
-        if not any(isinstance(cell, date | time) or (isinstance(cell, str) and looks_like_date(cell)) for cell in cells):
+        if not any(
+            isinstance(cell, date | time) or (isinstance(cell, str) and looks_like_date(cell)) for cell in cells
+        ):
             return None
         moments = []
         for row, cell in zip(self.rows, cells, strict=True):

@@ -105,7 +105,9 @@ def locked(folder: Path) -> Iterator[None]:
         try:
             lock.acquire()
         except Timeout:
-            raise InputError(f"another evoquay command is running in {folder}; wait, or choose another folder") from None
+            raise InputError(
+                f"another evoquay command is running in {folder}; wait, or choose another folder"
+            ) from None
     try:
         yield
     finally:

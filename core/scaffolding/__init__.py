@@ -32,7 +32,9 @@ def write_plugin(folder: Path) -> None:
     name = re.sub(r"[^a-z0-9]+", "-", folder.resolve().name.lower()).strip("-")
     module = name.replace("-", "_")
     if not module.isidentifier() or keyword.iskeyword(module):
-        raise InputError(f"cannot name a package after {folder.resolve().name!r}; start with a letter, as in my-operators")
+        raise InputError(
+            f"cannot name a package after {folder.resolve().name!r}; start with a letter, as in my-operators"
+        )
     if module in sys.stdlib_module_names or module in ("evoquay", *packages_distributions()):
         raise InputError(f"a module called {module} exists already; choose another name")
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):

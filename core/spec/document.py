@@ -58,8 +58,7 @@ class Spec(Settings):
             return list(range(1, seeds + 1))
         if not (isinstance(seeds, list) and seeds and all(type(s) is int and 0 <= s < 2**63 for s in seeds)):
             raise ValueError(
-                f"expected a count from 1 to {limits.RUNS:,}, or a list of whole numbers from 0 up; "
-                f"not {quoted(seeds)}"
+                f"expected a count from 1 to {limits.RUNS:,}, or a list of whole numbers from 0 up; not {quoted(seeds)}"
             )
         if len(set(seeds)) < len(seeds):
             raise ValueError("a seed is repeated")

@@ -59,8 +59,7 @@ class Experiment:
     def jobs(self) -> Iterator[Job]:
         """Seed by seed, so that a study cut short is balanced. A key changes with all that a result rests on."""
         cases = [
-            _digest(_identity(each.case.problem), each.case.source.digest, each.known_plans)
-            for each in self.subjects
+            _digest(_identity(each.case.problem), each.case.source.digest, each.known_plans) for each in self.subjects
         ]
         algorithms = [_digest(_identity(each.algorithm), self.front_size) for each in self.contenders]
         for seed in self.seeds:

@@ -70,7 +70,9 @@ def read_instances(entries: Any, recipe: type[Recipe] | None) -> dict[str, Sourc
 def instance_files(recipe: type[Recipe] | None) -> BeforeValidator:
     """Marks a `list[Source]` parameter that a spec writes like `instances`: paths, globs and recipes."""
     written = str | list[str | Generated]
-    return BeforeValidator(lambda entries: list(read_instances(entries, recipe).values()), json_schema_input_type=written)
+    return BeforeValidator(
+        lambda entries: list(read_instances(entries, recipe).values()), json_schema_input_type=written
+    )
 
 
 def _sources(entry: Any, recipe: type[Recipe] | None) -> Iterator[Source]:

@@ -22,16 +22,27 @@ def spec_schema(registry: Registry) -> Schema:
     kinds = {kind.capitalize(): _kind(kind, registry, definitions) for kind in KINDS if kind != "representation"}
     presets = {"enum": sorted({preset.name for preset in registry.presets()})}
     preset = {"anyOf": [presets, {"type": "string", "pattern": r"\.ya?ml$"}]}
-    kinds["Algorithm"]["anyOf"] += [preset, {"type": "object", "properties": {"preset": _open(preset)}, "required": ["preset"]}]
+    kinds["Algorithm"]["anyOf"] += [
+        preset,
+        {"type": "object", "properties": {"preset": _open(preset)}, "required": ["preset"]},
+    ]
     varying = {
         "sweep": {"type": "array", "minItems": 1, "description": "One variant for each value."},
         "tune": {"anyOf": [{"type": "array"}, _model(Range, definitions)]},
     }
     definitions |= kinds
-    definitions["Varying"] = {"type": "object", "properties": varying, "additionalProperties": False, "minProperties": 1}
+    definitions["Varying"] = {
+        "type": "object",
+        "properties": varying,
+        "additionalProperties": False,
+        "minProperties": 1,
+    }
     root["properties"]["problem"] |= _reference("Problem")
     root["properties"]["algorithms"]["additionalProperties"] = _open(_reference("Algorithm"))
-    root["properties"]["seeds"]["anyOf"] = [{"type": "integer", "minimum": 1}, {"type": "array", "items": {"type": "integer"}}]
+    root["properties"]["seeds"]["anyOf"] = [
+        {"type": "integer", "minimum": 1},
+        {"type": "array", "items": {"type": "integer"}},
+    ]
     for key in ("plugins", "start_from"):
         root["properties"][key] |= _one_or_list(_TEXT)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **root, "$defs": definitions}
@@ -48,7 +59,11 @@ def _kind(kind: str, registry: Registry, definitions: dict[str, Schema]) -> Sche
         properties = {name: _open(each) for name, each in schema["properties"].items()}
         properties |= {"type": {"const": entry.name, "description": entry.summary}} | _extra_keys(kind, definitions)
         required = ["type", *(name for name in schema.get("required", []) if name != "evaluator")]
-        definitions[f"{kind}.{entry.name}"] = schema | {"title": entry.name, "properties": properties, "required": required}
+        definitions[f"{kind}.{entry.name}"] = schema | {
+            "title": entry.name,
+            "properties": properties,
+            "required": required,
+        }
         names.append(entry.name)
     return {"anyOf": [{"enum": names}, *(_reference(f"{kind}.{name}") for name in names)]}
 
@@ -56,7 +71,10 @@ def _kind(kind: str, registry: Registry, definitions: dict[str, Schema]) -> Sche
 def _extra_keys(kind: str, definitions: dict[str, Schema]) -> Schema:
     if kind != "problem":
         return {"budget": {"type": "object"}} if kind == "algorithm" else {}
-    return {"instances": _one_or_list({"anyOf": [_TEXT, _model(Generated, definitions)]}), "reference": {"type": ["string", "object"]}}
+    return {
+        "instances": _one_or_list({"anyOf": [_TEXT, _model(Generated, definitions)]}),
+        "reference": {"type": ["string", "object"]},
+    }
 
 
 def _model(model: type[BaseModel], definitions: dict[str, Schema]) -> Schema:

@@ -1,7 +1,7 @@
 """Tests that every part of a kind must pass. Subclass one in a pytest file, and say which part it is for.
 
-    class TestRotate(MutationContract):
-        part = {"type": "rotate", "width": 2}
+class TestRotate(MutationContract):
+    part = {"type": "rotate", "width": 2}
 """
 
 from evoquay.core.testing.operators import CrossoverContract, MutationContract, ReplacementContract, SelectionContract
@@ -10,6 +10,13 @@ from evoquay.core.testing.representations import RepresentationContract
 from evoquay.core.testing.searches import AlgorithmContract, ImproverContract
 
 __all__ = [
-    "AlgorithmContract", "CrossoverContract", "EvaluatorContract", "ImproverContract", "MutationContract",
-    "ProblemContract", "ReplacementContract", "RepresentationContract", "SelectionContract",
+    "AlgorithmContract",
+    "CrossoverContract",
+    "EvaluatorContract",
+    "ImproverContract",
+    "MutationContract",
+    "ProblemContract",
+    "ReplacementContract",
+    "RepresentationContract",
+    "SelectionContract",
 ]

@@ -45,7 +45,9 @@ class Contract:
         assert setting is not None, "set `part` to the part's name, or to a mapping with `type`"
         if isinstance(setting, kind):
             return setting
-        return Builder(self._registry, self._cases[0].problem.type if self.problem else "").build(kind, from_python(setting))
+        return Builder(self._registry, self._cases[0].problem.type if self.problem else "").build(
+            kind, from_python(setting)
+        )
 
 
 def rng(seed: int = 1) -> np.random.Generator:

@@ -46,7 +46,7 @@ class EvaluatorContract(Contract):
             evaluator = self._built(Evaluator)
             assert evaluator.objection(case) is None, evaluator.objection(case)
             bound = evaluator.bind(case, 1)
-            yield bound, _score(bound, np.concatenate([bound.space.sample(12, rng()), bound.seeds(rng())[:4]]))
+            yield (bound, _score(bound, np.concatenate([bound.space.sample(12, rng()), bound.seeds(rng())[:4]])))
 
     def test_random_genomes_give_plans_that_the_checker_confirms(self) -> None:
         for evaluator, population in self._scored():

@@ -74,7 +74,9 @@ class ImproverContract(Contract):
         for case in self._cases:
             objectives = evaluator.bind(case, 1).objectives
             archive = Archive(len(objectives), 20) if len(objectives) > 1 else None
-            context = Context(case, rng(), 1, Ledger(Budget(evaluations=evaluations), objectives, archive)).using(evaluator)
+            context = Context(case, rng(), 1, Ledger(Budget(evaluations=evaluations), objectives, archive)).using(
+                evaluator
+            )
             check_improver(improver, context.evaluator)
             before, after = context.evaluate(context.space.sample(3, context.rng)), None
             untouched = before.genomes.copy()
@@ -92,7 +94,9 @@ class ImproverContract(Contract):
 
     def test_equal_seeds_give_equal_results(self) -> None:
         for (context, _, first), (_, _, second) in zip(self._improved(10**9), self._improved(10**9), strict=True):
-            assert first and second and are_equal(context.space, first.genomes, second.genomes), "draw from `context.rng` alone"
+            assert first and second and are_equal(context.space, first.genomes, second.genomes), (
+                "draw from `context.rng` alone"
+            )
 
     def test_the_budget_cuts_in(self) -> None:
         for context, _, _ in self._improved(5):

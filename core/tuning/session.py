@@ -64,13 +64,21 @@ class TuningSession:
         training, held_out = self._split()
         with locked(self.folder):
             trials = Trials(self.folder / "trials.sqlite", self._identity(training), self._ranges, self._settings.seed)
-            trials.run(self._settings.trials, lambda settings: replace(training, contenders=(self._contender(settings),)), dispatcher)
+            trials.run(
+                self._settings.trials,
+                lambda settings: replace(training, contenders=(self._contender(settings),)),
+                dispatcher,
+            )
             winner, gain, counts = trials.best()
             write_file(preset := self.folder / "tuned.yaml", self._as_preset(winner))
         others = [each for each in held_out.contenders if each is not self._start]
         start = replace(self._start, label=f"{self._start.label} (start)")
         run_experiment(replace(held_out, contenders=(self._contender(winner), start, *others)), self.folder, dispatcher)
-        unseen = "fresh seeds" if training.subjects == held_out.subjects else counted(len(held_out.subjects), "held-out instance")
+        unseen = (
+            "fresh seeds"
+            if training.subjects == held_out.subjects
+            else counted(len(held_out.subjects), "held-out instance")
+        )
         summary = (
             f"{counts}. On {counted(len(training.subjects), 'training instance')} the winner is {gain:.2f}% better than "
             f"the start, which flatters it. On {unseen}:"
@@ -84,7 +92,9 @@ class TuningSession:
             return whole, replace(whole, seeds=tuple(fresh))
         order = np.random.default_rng(self._settings.seed).permutation(len(whole.subjects)).tolist()
         count = min(len(order) - 1, max(1, round(self._settings.held_out * len(order))))
-        training, held_out = (tuple(whole.subjects[each] for each in part) for part in (order[count:], sorted(order[:count])))
+        training, held_out = (
+            tuple(whole.subjects[each] for each in part) for part in (order[count:], sorted(order[:count]))
+        )
         return replace(whole, subjects=training), replace(whole, subjects=held_out)
 
     def _contender(self, settings: Any) -> Contender:
@@ -102,7 +112,10 @@ class TuningSession:
     def _as_preset(self, settings: Any) -> str:
         plugins = [os.path.relpath(module.source.name, self.folder) for module in self._experiment.plugins]
         content = ({"plugins": plugins} if plugins else {}) | plain(self._relocated(settings))
-        return f"# {self._start.label}, tuned. Use it as `preset: tuned.yaml`, or with `solve --algorithm`.\n" + yaml.safe_dump(content, sort_keys=False)
+        return (
+            f"# {self._start.label}, tuned. Use it as `preset: tuned.yaml`, or with `solve --algorithm`.\n"
+            + yaml.safe_dump(content, sort_keys=False)
+        )
 
     def _relocated(self, value: Any) -> Any:
         """Paths in the settings, as seen from the preset's folder."""

@@ -58,7 +58,12 @@ class Trials:
                 study.tell(trial, state=TrialState.FAIL)
                 continue
             study.tell(trial, score, TrialState.PRUNED if score is None else TrialState.COMPLETE)
-            _log.info("trial %d of %d: %s", number + 1, wanted, "pruned" if score is None else f"gap to the start {score:+.2f}%")
+            _log.info(
+                "trial %d of %d: %s",
+                number + 1,
+                wanted,
+                "pruned" if score is None else f"gap to the start {score:+.2f}%",
+            )
 
     def best(self) -> tuple[Any, float, str]:
         """The winning settings, their gain in per cent, and a count of the trials in words."""
@@ -120,6 +125,8 @@ def _gap(outcomes: list[Any], baseline: list[Any], directions: dict[str, str]) -
     sign = -1 if len(directions) > 1 or "max" in directions.values() else 1
     if len(directions) > 1:
         scale = FrontScale.of([np.array(front) for front in baseline], directions)
-        outcomes, baseline = ([scale.hypervolume(np.array(front)) for front in fronts] for fronts in (outcomes, baseline))
+        outcomes, baseline = (
+            [scale.hypervolume(np.array(front)) for front in fronts] for fronts in (outcomes, baseline)
+        )
     start = statistics.fmean(baseline)
     return 100 * sign * (statistics.fmean(outcomes) - start) / (abs(start) or 1)

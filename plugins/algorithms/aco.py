@@ -6,8 +6,18 @@ import numpy as np
 from pydantic import Field
 
 from evoquay.core import (
-    Colony, Context, Count, Evaluator, Genomes, Improver, Population, PopulationSearch, PopulationSize, Probability,
-    Solver, unknown,
+    Colony,
+    Context,
+    Count,
+    Evaluator,
+    Genomes,
+    Improver,
+    Population,
+    PopulationSearch,
+    PopulationSize,
+    Probability,
+    Solver,
+    unknown,
 )
 from evoquay.representations import random_stream
 

@@ -1,6 +1,17 @@
 """Plain baselines for any representation."""
 
-from evoquay.core import Context, Count, Genomes, Improver, Mutation, Population, PopulationSearch, PopulationSize, Solver, named
+from evoquay.core import (
+    Context,
+    Count,
+    Genomes,
+    Improver,
+    Mutation,
+    Population,
+    PopulationSearch,
+    PopulationSize,
+    Solver,
+    named,
+)
 
 
 class RandomSearch(Solver):

@@ -6,8 +6,18 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from evoquay.core import (
-    Context, Count, Evaluator, Floats, Genomes, Improver, Ints, Population, PopulationSearch, PopulationSize,
-    Probability, Solver,
+    Context,
+    Count,
+    Evaluator,
+    Floats,
+    Genomes,
+    Improver,
+    Ints,
+    Population,
+    PopulationSearch,
+    PopulationSize,
+    Probability,
+    Solver,
 )
 from evoquay.plugins.algorithms.coding import evaluate_keys, unless_keyed
 
@@ -46,7 +56,7 @@ class BiasedRandomKeys(Solver):
         return unless_keyed(evaluator)
 
     def start(self, context: Context) -> "_Search":
-        items, keys = context.case.problem.size(context.case.instance), context.using(self.evaluator).space.key_count
+        items, keys = (context.case.problem.size(context.case.instance), context.using(self.evaluator).space.key_count)
         size = min(round(self.population_per_item * items), _MOST_KEYS // (self.populations * (keys or 1)))
         return _Search(self, context.improving(self.improve), self.population or max(10, size))
 

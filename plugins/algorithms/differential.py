@@ -6,8 +6,19 @@ import numpy as np
 from pydantic import Field
 
 from evoquay.core import (
-    Context, Crossover, Evaluator, Floats, Genomes, Improver, Mutation, Population, PopulationSearch, PopulationSize,
-    Probability, Solver, named,
+    Context,
+    Crossover,
+    Evaluator,
+    Floats,
+    Genomes,
+    Improver,
+    Mutation,
+    Population,
+    PopulationSearch,
+    PopulationSize,
+    Probability,
+    Solver,
+    named,
 )
 from evoquay.plugins.algorithms.coding import differ, evaluate_keys, unless_keyed
 

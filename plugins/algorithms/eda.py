@@ -7,8 +7,18 @@ import numpy as np
 from pydantic import Field
 
 from evoquay.core import (
-    Context, Count, Evaluator, Genomes, Improver, Ints, Population, PopulationSearch, PopulationSize, Probability,
-    Solver, unknown,
+    Context,
+    Count,
+    Evaluator,
+    Genomes,
+    Improver,
+    Ints,
+    Population,
+    PopulationSearch,
+    PopulationSize,
+    Probability,
+    Solver,
+    unknown,
 )
 from evoquay.plugins.algorithms.coding import unless_keyed
 from evoquay.plugins.algorithms.distribution import Distribution
@@ -76,7 +86,11 @@ class _Search(PopulationSearch[EstimationOfDistribution]):
         if settings.evaluation == "relaxed" and (guide := evaluator.relaxed()):
             self.context = self._exact.using(guide)
         self._is_direct = isinstance(space, Choices) and space.counts.max() <= _MOST_CHOICES
-        counts = space.counts if isinstance(space, Choices) and self._is_direct else np.full(space.key_count or 0, settings.levels)
+        counts = (
+            space.counts
+            if isinstance(space, Choices) and self._is_direct
+            else np.full(space.key_count or 0, settings.levels)
+        )
         self._choices = Choices(counts)
         self._model = Distribution(counts, evaluator.priors().get(settings.prior), settings.floor)
         self._stale = 0

@@ -5,8 +5,18 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from evoquay.core import (
-    Context, Crossover, Improver, Mutation, Population, PopulationSearch, PopulationSize, Probability,
-    Replacement, Selection, Solver, named,
+    Context,
+    Crossover,
+    Improver,
+    Mutation,
+    Population,
+    PopulationSearch,
+    PopulationSize,
+    Probability,
+    Replacement,
+    Selection,
+    Solver,
+    named,
 )
 from evoquay.plugins.algorithms.deap_adapter import breed
 

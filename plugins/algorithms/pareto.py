@@ -9,8 +9,20 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.spea2 import SPEA2
 
 from evoquay.core import (
-    Context, Count, Crossover, Genomes, Improver, Mutation, Population, PopulationSearch, PopulationSize, Probability,
-    Replacement, Selection, Solver, named,
+    Context,
+    Count,
+    Crossover,
+    Genomes,
+    Improver,
+    Mutation,
+    Population,
+    PopulationSearch,
+    PopulationSize,
+    Probability,
+    Replacement,
+    Selection,
+    Solver,
+    named,
 )
 from evoquay.plugins.algorithms.coding import differ
 from evoquay.plugins.algorithms.pymoo_adapter import PymooDriver
@@ -41,7 +53,9 @@ class ParetoSolver(Solver):
         """A child for each parent. Neighbours mate, and an odd one out only mutates."""
         children, rng = parents.copy(), context.rng
         mothers = 2 * np.flatnonzero(rng.random(len(parents) // 2) < self.crossover_rate)
-        children[mothers], children[mothers + 1] = self.crossover.children(parents[mothers], parents[mothers + 1], context.space, rng)
+        children[mothers], children[mothers + 1] = self.crossover.children(
+            parents[mothers], parents[mothers + 1], context.space, rng
+        )
         mutants = rng.random(len(parents)) < self.mutation_rate
         children[mutants] = self.mutation.mutants(children[mutants], context.space, rng)
         return children

@@ -25,7 +25,10 @@ class _Mating:
     rng: np.random.Generator
 
     def do(self, problem: Any, individuals: Any, count: int, **_: Any) -> Any:
-        keys = [(each.CV[0], each.data.get("rank", each.data.get("SPEA_F", 0)), -each.data.get("crowding", 0)) for each in individuals]
+        keys = [
+            (each.CV[0], each.data.get("rank", each.data.get("SPEA_F", 0)), -each.data.get("crowding", 0))
+            for each in individuals
+        ]
         ranks = np.argsort(np.lexsort(np.array(keys).T[::-1]))
         return individuals[self.selection.parents(ranks, count, self.rng)]
 
@@ -66,4 +69,6 @@ def _individuals(population: Population, first: int) -> Any:
     violation = np.minimum(population.violation, _VERY_INFEASIBLE)[:, None]
     config = Individual.default_config()
     rows = range(first, len(population))
-    return PymooPopulation([Individual(config, X=np.array([row]), F=costs[row], G=violation[row], CV=violation[row]) for row in rows])
+    return PymooPopulation(
+        [Individual(config, X=np.array([row]), F=costs[row], G=violation[row], CV=violation[row]) for row in rows]
+    )

@@ -54,7 +54,9 @@ class BerthAnnealing(Annealer):
 
 def _cost_scale(terminal: TerminalArrays, cost: float) -> float:
     stays = terminal.hours[np.arange(len(terminal.most)), terminal.most]
-    small_step = ((terminal.wait_cost + terminal.delay_cost) * stays + terminal.position_cost * terminal.length).mean() / 8
+    small_step = (
+        (terminal.wait_cost + terminal.delay_cost) * stays + terminal.position_cost * terminal.length
+    ).mean() / 8
     small_step = small_step or terminal.horizon_cost
     return math.sqrt(small_step * max(cost / len(stays), small_step / 4))
 
@@ -76,11 +78,15 @@ class _Walk(NamedTuple):
     def of(settings: BerthAnnealing, placement: Ints, best_cost: Floats) -> "_Walk":
         most = min(settings.most_vessels, placement.shape[1])
         room = np.zeros(most, np.int64), np.zeros(most), placement.copy()
-        return _Walk(most, float(settings.noise), float(settings.greed), placement.copy(), placement.copy(), best_cost, *room)
+        return _Walk(
+            most, float(settings.noise), float(settings.greed), placement.copy(), placement.copy(), best_cost, *room
+        )
 
 
 @kernel
-def _anneal(terminal: TerminalArrays, layout: Layout, walk: _Walk, temperature: float, moves: int, stream: Stream) -> None:
+def _anneal(
+    terminal: TerminalArrays, layout: Layout, walk: _Walk, temperature: float, moves: int, stream: Stream
+) -> None:
     load(terminal, layout, walk.current)
     cost = total_cost(terminal, layout)
     for _ in range(moves):
@@ -88,11 +94,13 @@ def _anneal(terminal: TerminalArrays, layout: Layout, walk: _Walk, temperature: 
         before = 0
         for vessel in taken:
             before += vessel_cost(terminal, layout, vessel)
-            walk.was[START, vessel], walk.was[POSITION, vessel] = layout.start[vessel], layout.position[vessel]
+            walk.was[START, vessel], walk.was[POSITION, vessel] = (layout.start[vessel], layout.position[vessel])
             walk.was[CRANES, vessel] = layout.cranes[vessel]
             unmoor(terminal, layout, vessel)
         _shuffle(terminal, walk, taken, stream)
-        after = _put_back(terminal, layout, walk, taken, before + 1 + int(-temperature * math.log(1 - uniform(stream))), stream)
+        after = _put_back(
+            terminal, layout, walk, taken, before + 1 + int(-temperature * math.log(1 - uniform(stream))), stream
+        )
         if after == NEVER:
             _restore(terminal, layout, walk, taken)
             continue
@@ -106,7 +114,10 @@ def _anneal(terminal: TerminalArrays, layout: Layout, walk: _Walk, temperature: 
 @helper
 def _choose_neighbours(terminal: TerminalArrays, layout: Layout, walk: _Walk, stream: Stream) -> int:
     """A random vessel, and some that moor about when it arrives or moors; often only those near it on the quay."""
-    centre, wanted = below(stream, len(terminal.length)), min(walk.most_vessels, 2 + below(stream, walk.most_vessels - 1))
+    centre, wanted = (
+        below(stream, len(terminal.length)),
+        min(walk.most_vessels, 2 + below(stream, walk.most_vessels - 1)),
+    )
     is_at_wish = uniform(stream) < 0.5
     middle = (terminal.desired[centre] if is_at_wish else layout.position[centre]) + terminal.length[centre] / 2
     reach = terminal.length[centre] * (1 + 2 * uniform(stream)) if uniform(stream) < 0.5 else np.inf
@@ -122,7 +133,10 @@ def _choose_neighbours(terminal: TerminalArrays, layout: Layout, walk: _Walk, st
             event = earlier = layout.earlier[earlier]
         vessel = event >> 2
         if event & 3 == MOORS and vessel != centre and uniform(stream) < chance:
-            if abs(layout.position[vessel] + terminal.length[vessel] / 2 - middle) <= reach + terminal.length[vessel] / 2:
+            if (
+                abs(layout.position[vessel] + terminal.length[vessel] / 2 - middle)
+                <= reach + terminal.length[vessel] / 2
+            ):
                 walk.taken[count], count = vessel, count + 1
     return count
 
@@ -164,7 +178,16 @@ def _put_back(terminal: TerminalArrays, layout: Layout, walk: _Walk, taken: Ints
         if unsettled >> slot & 1:
             vessel, cranes = taken[slot], layout.cranes[taken[slot]]
             unmoor(terminal, layout, vessel)
-            spent = _moor_best(terminal, layout, vessel, cranes, cranes, terminal.arrival[vessel], terminal.desired[vessel], limit - cost)
+            spent = _moor_best(
+                terminal,
+                layout,
+                vessel,
+                cranes,
+                cranes,
+                terminal.arrival[vessel],
+                terminal.desired[vessel],
+                limit - cost,
+            )
             if spent == NEVER:
                 return NEVER
             cost += spent
@@ -196,11 +219,15 @@ def _cranes_to_try(terminal: TerminalArrays, walk: _Walk, vessel: int, stream: S
 
 
 @helper
-def _moor_best(terminal: TerminalArrays, layout: Layout, vessel: int, fewest: int, most: int, earliest: int, wish: int, limit: int) -> int:
+def _moor_best(
+    terminal: TerminalArrays, layout: Layout, vessel: int, fewest: int, most: int, earliest: int, wish: int, limit: int
+) -> int:
     """With the number of cranes that costs least, the fewer the better. `NEVER` if none is below the limit."""
     best_start, best_position, best_cranes = -1, 0, 0
     for cranes in range(fewest, most + 1):
-        limit, start, position = cheapest_place(terminal, layout, vessel, cranes, earliest, wish, terminal.position_cost[vessel], limit)
+        limit, start, position = cheapest_place(
+            terminal, layout, vessel, cranes, earliest, wish, terminal.position_cost[vessel], limit
+        )
         if start >= 0:
             best_start, best_position, best_cranes = start, position, cranes
     if best_start < 0:

@@ -35,7 +35,9 @@ class TerminalArrays(NamedTuple):
     @staticmethod
     def of(terminal: Terminal) -> "TerminalArrays":
         vessels = terminal.vessels
-        columns = {name: np.array([getattr(each, name) for each in vessels], np.int64) for name in TerminalArrays._fields[5:-2]}
+        columns = {
+            name: np.array([getattr(each, name) for each in vessels], np.int64) for name in TerminalArrays._fields[5:-2]
+        }
         columns["most"] = np.minimum(columns["most"], terminal.cranes)
         hours = np.zeros((len(vessels), max(each.most for each in vessels) + 1), np.int64)
         for row, vessel in zip(hours, vessels, strict=True):

@@ -19,7 +19,9 @@ def chart(terminal: Terminal, plan: Plan) -> Chart:
         drawing.boxes.append(Box(stay.start, stay.position, stay.end - stay.start, vessel.length, group, label))
         if (late := max(stay.start, vessel.due + 1)) < stay.end:
             drawing.boxes.append(Box(late, stay.position, stay.end - late, vessel.length, "delay", style="hatched"))
-        if (stay.start, stay.position) != (vessel.arrival, vessel.desired) and (stay.start > vessel.arrival or vessel.position_cost):
+        if (stay.start, stay.position) != (vessel.arrival, vessel.desired) and (
+            stay.start > vessel.arrival or vessel.position_cost
+        ):
             wanted = vessel.desired if vessel.position_cost else stay.position
             middles = [wanted + vessel.length / 2, stay.position + vessel.length / 2]
             drawing.lines.append(Line([vessel.arrival, stay.start], middles, "waiting and shift", "dotted"))

@@ -30,7 +30,9 @@ def stays_of(terminal: Terminal, plan: Plan) -> list[Stay]:
     for number, row in enumerate(plan_rows(plan, "vessel", len(terminal.vessels), whole)):
         vessel = terminal.vessels[number]
         if not vessel.fewest <= row["cranes"] <= vessel.most:
-            raise InvalidPlan(f"vessel {terminal.label(number)} takes {vessel.fewest} to {vessel.most} cranes, not {row['cranes']}")
+            raise InvalidPlan(
+                f"vessel {terminal.label(number)} takes {vessel.fewest} to {vessel.most} cranes, not {row['cranes']}"
+            )
         end, top = row["start"] + vessel.hours[row["cranes"] - vessel.fewest], row["position"] + vessel.length
         first_crane = row["first_crane"] if terminal.named_cranes else 0
         stays.append(Stay(row["start"], end, number, row["position"], top, row["cranes"], first_crane))

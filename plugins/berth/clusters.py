@@ -46,7 +46,7 @@ class ClusterSearch(Improver):
         evaluator = context.evaluator
         assert isinstance(evaluator, PlacementEvaluator)
         [placement] = evaluator.placements(member.genomes)
-        belongs, costs = clusters(evaluator, placement, self.cluster), evaluator.arrays.vessel_costs(placement)
+        belongs, costs = (clusters(evaluator, placement, self.cluster), evaluator.arrays.vessel_costs(placement))
         scores, tried = belongs @ costs, set()
         for centre in np.argsort(-scores, kind="stable")[: np.count_nonzero(scores)]:
             others = np.flatnonzero(belongs[centre] & (np.arange(len(costs)) != centre))

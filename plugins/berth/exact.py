@@ -73,7 +73,10 @@ class BerthModel(ExactModel):
         hours, arrival = arrays.hours[vessel, options].tolist(), int(arrays.arrival[vessel])
         latest = max(self._latest_start(vessel, min(hours), ceiling), int(self._known[START, vessel]))
         start = model.new_int_var(arrival, latest, "")
-        end, stay = model.new_int_var(arrival + min(hours), latest + max(hours), ""), model.new_int_var(min(hours), max(hours), "")
+        end, stay = (
+            model.new_int_var(arrival + min(hours), latest + max(hours), ""),
+            model.new_int_var(min(hours), max(hours), ""),
+        )
         position = model.new_int_var(1, int(arrays.quay + 1 - arrays.length[vessel]), "")
         cranes = model.new_int_var(options[0], options[-1], "")
         model.add_allowed_assignments([cranes, stay], list(zip(options, hours, strict=True)))

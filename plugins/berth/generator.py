@@ -23,7 +23,11 @@ class _Class(NamedTuple):
 
 
 _CLASSES = {
-    "mb": (_Class(0.6, (8, 21), (5, 15), (1, 2)), _Class(0.3, (21, 30), (15, 50), (2, 4)), _Class(0.1, (30, 40), (50, 65), (4, 6))),
+    "mb": (
+        _Class(0.6, (8, 21), (5, 15), (1, 2)),
+        _Class(0.3, (21, 30), (15, 50), (2, 4)),
+        _Class(0.1, (30, 40), (50, 65), (4, 6)),
+    ),
     "pk": (_Class(1.0, (15, 35), (10, 48), (2, 5)),),
 }
 
@@ -50,7 +54,9 @@ class TerminalRecipe(Recipe):
         horizon = self.weeks * ((210 if self.vessels < 80 * self.weeks else 252) if is_mb else 300)
         first, last = (0, _WEEK * self.weeks) if is_mb else (1, _WEEK * self.weeks + 2)
         arrivals = np.sort(rng.integers(first, last + 1, self.vessels))
-        kinds = np.searchsorted(np.cumsum([each.share for each in classes]), (np.arange(self.vessels) + 0.5) / self.vessels)
+        kinds = np.searchsorted(
+            np.cumsum([each.share for each in classes]), (np.arange(self.vessels) + 0.5) / self.vessels
+        )
         rows = [[quay, horizon, cranes, self.vessels]]
         for arrival, kind in zip(arrivals.tolist(), rng.permutation(kinds), strict=True):
             length, workload = (int(rng.integers(low, high + 1)) for low, high in classes[kind][1:3])

@@ -30,7 +30,9 @@ class IdleCranes(Improver):
         row = 0
         while row < len(found):
             allowed, first = context.allow(100 + _VESSELS_PER_CALL // len(fewest)), row
-            row, spent = _refine(evaluator.arrays, evaluator.layout, orders, cranes, found.costs, trial, leaving, row, allowed)
+            row, spent = _refine(
+                evaluator.arrays, evaluator.layout, orders, cranes, found.costs, trial, leaving, row, allowed
+            )
             found.genomes["cranes"][first : row + 1] = cranes[first : row + 1] - fewest
             context.record(found[first : row + 1], spent)
         return found
@@ -38,8 +40,15 @@ class IdleCranes(Improver):
 
 @kernel
 def _refine(
-    terminal: TerminalArrays, layout: Layout, orders: Ints, cranes: Ints, costs: Floats, trial: Ints, leaving: Ints,
-    row: int, allowed: int,
+    terminal: TerminalArrays,
+    layout: Layout,
+    orders: Ints,
+    cranes: Ints,
+    costs: Floats,
+    trial: Ints,
+    leaving: Ints,
+    row: int,
+    allowed: int,
 ) -> tuple[int, int]:
     """Goes on from `row`. Returns the first row that is not finished, and how many plans were built."""
     spent = 0

@@ -56,7 +56,7 @@ class Terminal:
 
 def require_sound(terminal: Terminal, source: Source, header_line: int | None) -> None:
     """Refuse a terminal that has no valid plan, or whose costs a kernel could not hold."""
-    sizes = ("the quay's length", terminal.quay, MOST_QUAY), ("the number of cranes", terminal.cranes, MOST_CRANES)
+    sizes = (("the quay's length", terminal.quay, MOST_QUAY), ("the number of cranes", terminal.cranes, MOST_CRANES))
     for what, size, limit in (*sizes, ("the number of vessels", len(terminal.vessels), MOST_VESSELS)):
         if not 1 <= size <= limit:
             raise source.error(f"{what} must be from 1 to {limit:,}, not {size}", header_line)
@@ -67,7 +67,8 @@ def require_sound(terminal: Terminal, source: Source, header_line: int | None) -
             raise source.error(f"vessel {terminal.label(number)} {cause}", vessel.line)
     latest = 2 * terminal.latest_start
     worst = sum(
-        (each.wait_cost + each.delay_cost + terminal.horizon_cost) * latest + each.position_cost * (terminal.quay + each.desired)
+        (each.wait_cost + each.delay_cost + terminal.horizon_cost) * latest
+        + each.position_cost * (terminal.quay + each.desired)
         for each in terminal.vessels
     )
     if worst >= _LARGEST_EXACT:

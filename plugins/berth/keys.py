@@ -17,23 +17,32 @@ class KeysEvaluator(BerthEvaluator):
     """
 
     def representation(self) -> Product:
-        return Product(keys=RandomKeys(len(self.instance.vessels)), cranes=Choices(self.arrays.most - self.arrays.fewest + 1))
+        return Product(
+            keys=RandomKeys(len(self.instance.vessels)), cranes=Choices(self.arrays.most - self.arrays.fewest + 1)
+        )
 
     def placements(self, genomes: Genomes) -> Ints:
         placements = np.empty((len(genomes), 3, len(self.instance.vessels)), np.int64)
-        _construct_all(self.arrays, self.layout, self.orders(genomes), genomes["cranes"] + self.arrays.fewest, placements)
+        _construct_all(
+            self.arrays, self.layout, self.orders(genomes), genomes["cranes"] + self.arrays.fewest, placements
+        )
         return placements
 
     def from_placements(self, placements: Ints) -> Genomes:
         # Vessels that are where they want to be go first: nothing that comes later can displace them.
         is_displaced = (placements[:, START] > self.arrays.arrival) | (placements[:, POSITION] != self.arrays.desired)
-        return self._genomes(np.lexsort((placements[:, START], is_displaced)), placements[:, CRANES] - self.arrays.fewest)
+        return self._genomes(
+            np.lexsort((placements[:, START], is_displaced)), placements[:, CRANES] - self.arrays.fewest
+        )
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
         """Section 4.1: nine measures, each rising and falling, with random cranes."""
         arrays, vessels = self.arrays, np.arange(len(self.instance.vessels))
         stays = arrays.hours[vessels, arrays.most], arrays.hours[vessels, arrays.fewest]
-        areas, slacks = [arrays.length * stay for stay in stays], [arrays.due - arrays.arrival - stay for stay in stays]
+        areas, slacks = (
+            [arrays.length * stay for stay in stays],
+            [arrays.due - arrays.arrival - stay for stay in stays],
+        )
         measures = arrays.arrival, arrays.length, arrays.due, *stays, *areas, *slacks
         orders = np.array([np.argsort(sign * measure, kind="stable") for measure in measures for sign in (1, -1)])
         return self._genomes(orders, self.product.parts["cranes"].sample(len(orders), rng))

@@ -35,6 +35,13 @@ class Matheuristic(ClusterSearch):
         context.allow(1)
         model = BerthModel(context.evaluator, cluster)
         # On models this small, the solver's preparations take longer than its search.
-        lean = {"cp_model_probing_level": 0, "symmetry_level": 0, "linearization_level": 0, "max_presolve_iterations": 1}
-        found, _ = run_cp_sat(model.build(0, member.genomes[0]), model.genome, context, effort=self.effort, parameters=lean)
+        lean = {
+            "cp_model_probing_level": 0,
+            "symmetry_level": 0,
+            "linearization_level": 0,
+            "max_presolve_iterations": 1,
+        }
+        found, _ = run_cp_sat(
+            model.build(0, member.genomes[0]), model.genome, context, effort=self.effort, parameters=lean
+        )
         return found if found and found.beats(member)[0] else None

@@ -3,14 +3,31 @@
 from evoquay.core import Ints
 from evoquay.plugins.berth.arrays import Layout, TerminalArrays
 from evoquay.plugins.berth.layout import (
-    ABOVE, BELOW, LEAVES, MOORS, NEVER, cranes_through, event_before, gather, moor, time_cost, unmoor,
+    ABOVE,
+    BELOW,
+    LEAVES,
+    MOORS,
+    NEVER,
+    cranes_through,
+    event_before,
+    gather,
+    moor,
+    time_cost,
+    unmoor,
 )
 from evoquay.representations import helper
 
 
 @helper
 def cheapest_place(
-    terminal: TerminalArrays, layout: Layout, vessel: int, cranes: int, earliest: int, wish: int, shift_cost: int, limit: int
+    terminal: TerminalArrays,
+    layout: Layout,
+    vessel: int,
+    cranes: int,
+    earliest: int,
+    wish: int,
+    shift_cost: int,
+    limit: int,
 ) -> tuple[int, int, int]:
     """The cost, start and position of the best place from `earliest` on, if it costs less than `limit`.
 
@@ -31,7 +48,9 @@ def cheapest_place(
             event = probe  # short of cranes there, so no start before the next departure can do
         else:
             furthest = (limit - cost - 1) // shift_cost if shift_cost else NEVER
-            position = _nearest_gap(terminal, layout, gather(layout, event, start, start + stay), vessel, spare, wish, furthest)
+            position = _nearest_gap(
+                terminal, layout, gather(layout, event, start, start + stay), vessel, spare, wish, furthest
+            )
             if position > 0:
                 limit, best_start, best_position = cost + shift_cost * abs(position - wish), start, position
         event = layout.later[event]
@@ -75,7 +94,9 @@ def hand_out_idle_cranes(terminal: TerminalArrays, layout: Layout, vessels: Ints
 
 
 @helper
-def _nearest_gap(terminal: TerminalArrays, layout: Layout, count: int, vessel: int, spare: int, wish: int, furthest: int) -> int:
+def _nearest_gap(
+    terminal: TerminalArrays, layout: Layout, count: int, vessel: int, spare: int, wish: int, furthest: int
+) -> int:
     """The free position nearest `wish`, and at most `furthest` from it, among `count` found vessels; or -1."""
     found, length = layout.found, terminal.length[vessel]
     for slot in range(1, count):

@@ -16,13 +16,17 @@ class Placements(Product):
 
     def __init__(self, arrays: TerminalArrays, latest_start: int) -> None:
         waits, positions = latest_start + 1 - arrays.arrival, arrays.quay + 1 - arrays.length
-        super().__init__(wait=Choices(waits), position=Choices(positions), cranes=Choices(arrays.most - arrays.fewest + 1))
+        super().__init__(
+            wait=Choices(waits), position=Choices(positions), cranes=Choices(arrays.most - arrays.fewest + 1)
+        )
         self.arrays = arrays
 
     def wishes(self, genomes: Genomes) -> Ints:
         """The placements that the genomes ask for, valid or not."""
         arrays = self.arrays
-        return np.stack([genomes["wait"] + arrays.arrival, genomes["position"] + 1, genomes["cranes"] + arrays.fewest], axis=1)
+        return np.stack(
+            [genomes["wait"] + arrays.arrival, genomes["position"] + 1, genomes["cranes"] + arrays.fewest], axis=1
+        )
 
 
 class PlacementEvaluator(BerthEvaluator):

@@ -5,8 +5,15 @@ from evoquay.plugins.berth.instance import MOST_CRANES, MOST_VESSELS, Terminal, 
 
 _HEADER = ("quay length", "horizon", "cranes", "vessels")
 _FIELDS = (
-    "length", "arrival", "due time", "position cost", "waiting cost", "delay cost", "desired position",
-    "fewest cranes", "most cranes",
+    "length",
+    "arrival",
+    "due time",
+    "position cost",
+    "waiting cost",
+    "delay cost",
+    "desired position",
+    "fewest cranes",
+    "most cranes",
 )
 
 
@@ -19,7 +26,9 @@ def read_text(source: Source) -> tuple[Terminal, int]:
     line, words = rows[0][0], rows[0][1].split(maxsplit=len(_HEADER))
     if len(words) != len(_HEADER):
         raise source.error(f"the header needs {len(_HEADER)} numbers, parted by spaces: {', '.join(_HEADER)}", line)
-    quay, horizon, cranes, count = (source.whole(word, f"the {what}", line) for word, what in zip(words, _HEADER, strict=True))
+    quay, horizon, cranes, count = (
+        source.whole(word, f"the {what}", line) for word, what in zip(words, _HEADER, strict=True)
+    )
     vessels = [_vessel(source, number, *row) for number, row in enumerate(rows[1 : MOST_VESSELS + 2], start=1)]
     if len(rows) - 1 != count:
         raise source.error(f"the header says {count} vessels, and there are {len(rows) - 1}", line)
@@ -38,6 +47,8 @@ def _vessel(source: Source, number: int, line: int, text: str) -> Vessel:
     if most < fewest:
         raise source.error(f"vessel {number} takes at least {fewest} cranes and at most {most}", line)
     if len(hours) != most - fewest + 1:
-        cause = f"vessel {number} takes {fewest} to {most} cranes, so it needs {most - fewest + 1} stays, not {len(hours)}"
+        cause = (
+            f"vessel {number} takes {fewest} to {most} cranes, so it needs {most - fewest + 1} stays, not {len(hours)}"
+        )
         raise source.error(cause, line)
     return Vessel(length, arrival, due, position_cost, wait_cost, delay_cost, desired, fewest, hours, line)

@@ -101,7 +101,10 @@ def _try_all(context: Context, placement: Ints, attempt: _Attempt, crane_lists: 
     evaluator, costs, done = context.evaluator, np.empty(len(crane_lists), np.int64), 0
     assert isinstance(evaluator, PlacementEvaluator)
     while done < len(crane_lists):
-        before, count = best.cost[0], context.allow(min(len(costs) - done, 1 + _VESSELS_PER_CALL // len(attempt.vessels)))
+        before, count = (
+            best.cost[0],
+            context.allow(min(len(costs) - done, 1 + _VESSELS_PER_CALL // len(attempt.vessels))),
+        )
         rows = slice(done, done + count)
         _recreate(evaluator.arrays, evaluator.layout, placement, attempt, crane_lists[rows], costs[rows], best)
         context.record(best.as_member(evaluator) if best.cost[0] < before else None, count)
@@ -111,7 +114,12 @@ def _try_all(context: Context, placement: Ints, attempt: _Attempt, crane_lists: 
 
 @kernel
 def _recreate(
-    terminal: TerminalArrays, layout: Layout, placement: Ints, attempt: _Attempt, crane_lists: Ints, costs: Ints,
+    terminal: TerminalArrays,
+    layout: Layout,
+    placement: Ints,
+    attempt: _Attempt,
+    crane_lists: Ints,
+    costs: Ints,
     best: _Best,
 ) -> None:
     load(terminal, layout, placement)
@@ -120,7 +128,9 @@ def _recreate(
         for vessel in attempt.vessels:
             unmoor(terminal, layout, vessel)
         cranes, shift_cost = crane_lists[row], terminal.position_cost[first]
-        _, start, position = cheapest_place(terminal, layout, first, cranes[0], attempt.earliest, attempt.wish, shift_cost, NEVER)
+        _, start, position = cheapest_place(
+            terminal, layout, first, cranes[0], attempt.earliest, attempt.wish, shift_cost, NEVER
+        )
         moor(terminal, layout, first, start, position, cranes[0])
         for slot in range(1, len(cranes)):
             moor_cheapest(terminal, layout, attempt.vessels[slot], cranes[slot])

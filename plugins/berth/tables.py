@@ -28,8 +28,12 @@ def read_table(source: Source, period_minutes: float, dates: Literal["day-first"
     """The terminal without quay and cranes, for the problem's parameters give those."""
     table = Table.read(source, _REQUIRED, _OPTIONAL)
     if not {"workload", "hours"} & set(table.columns):
-        raise source.error("no column workload (in crane periods), nor hours (a stay for each number of cranes)", table.header_line)
-    calendar, times = Calendar.read(table, [name for name in ("arrival", "due") if name in table.columns], period_minutes, dates)
+        raise source.error(
+            "no column workload (in crane periods), nor hours (a stay for each number of cranes)", table.header_line
+        )
+    calendar, times = Calendar.read(
+        table, [name for name in ("arrival", "due") if name in table.columns], period_minutes, dates
+    )
     vessels = []
     for row, (arrival, *due) in zip(table.rows, zip(*times, strict=True), strict=True):
         if calendar is None:

@@ -15,7 +15,9 @@ class WindowCrossover(Crossover):
 
     fits = (Placements,)
 
-    def cross(self, mothers: Genomes, fathers: Genomes, space: Placements, rng: np.random.Generator) -> tuple[Genomes, Genomes]:
+    def cross(
+        self, mothers: Genomes, fathers: Genomes, space: Placements, rng: np.random.Generator
+    ) -> tuple[Genomes, Genomes]:
         children = mothers.copy(), fathers.copy()
         for row, (mother, father) in enumerate(zip(space.wishes(mothers), space.wishes(fathers), strict=True)):
             stretch = _stretches(mother, father, space)
@@ -31,7 +33,10 @@ class WindowCrossover(Crossover):
 
 def _stretches(mother: Ints, father: Ints, space: Placements) -> Ints:
     """For each vessel the number of its stretch, from 1; or 0 where the parents agree."""
-    opens, closes = np.minimum(mother[START], father[START]), np.maximum(space.arrays.ends(mother), space.arrays.ends(father))
+    opens, closes = (
+        np.minimum(mother[START], father[START]),
+        np.maximum(space.arrays.ends(mother), space.arrays.ends(father)),
+    )
     differing = np.flatnonzero((mother != father).any(axis=0))
     differing = differing[np.argsort(opens[differing], kind="stable")]
     reached = np.maximum.accumulate(np.concatenate([[-1], closes[differing]]))[:-1]

@@ -55,7 +55,9 @@ class UsersFunction(Function):
             return numbers.astype(np.float64).reshape(shape)
         got = f"the shape {numbers.shape}" if numbers.dtype.kind in "biuf" else f"{answer!r:.60}"
         wanted = ", ".join([*self.objectives, *[f"{self.constraints} constraints"] * bool(self.constraints)])
-        raise RunError(f"{self.function.place}: {self.function.name} must return numbers of the shape {shape} ({wanted}), and gave {got}")
+        raise RunError(
+            f"{self.function.place}: {self.function.name} must return numbers of the shape {shape} ({wanted}), and gave {got}"
+        )
 
 
 @dataclass

@@ -48,7 +48,9 @@ class FunctionProblem(Problem[Function]):
         foreign = {"variables", "constraints", "batch"} if isinstance(self.function, str) else {"options"}
         if given := foreign & self.model_fields_set:
             source = "a test problem; your own function is written as file.py:name"
-            raise ValueError(f"{min(given)} does not go with {source if isinstance(self.function, str) else 'a function of your own'}")
+            raise ValueError(
+                f"{min(given)} does not go with {source if isinstance(self.function, str) else 'a function of your own'}"
+            )
         if isinstance(self.function, LocalFunction) and self.variables is None:
             raise ValueError("say what the function takes, such as `variables: {reals: 10, low: -5, high: 5}`")
         return self
@@ -56,7 +58,9 @@ class FunctionProblem(Problem[Function]):
     def read(self, source: Source) -> Function:
         if isinstance(self.function, LocalFunction):
             assert self.variables is not None
-            return UsersFunction(self.variables.space(), self.objectives or ["value"], self.constraints, self.function, self.batch)
+            return UsersFunction(
+                self.variables.space(), self.objectives or ["value"], self.constraints, self.function, self.batch
+            )
         try:
             return PymooFunction.named(self.function, self.options)
         except InputError as error:

@@ -86,7 +86,9 @@ class _Search(Search[Portfolio]):
         leaders, spent = _ranks(search.best(_LEADERS_WATCHED)), self.context.evaluations
         search.step()
         self._told[arm] = _ranks(self.context.best())
-        reward = (self._told[arm] != best) + _REWARD_FOR_OWN_PROGRESS * (_ranks(search.best(_LEADERS_WATCHED)) != leaders)
+        reward = (self._told[arm] != best) + _REWARD_FOR_OWN_PROGRESS * (
+            _ranks(search.best(_LEADERS_WATCHED)) != leaders
+        )
         self._bandit.update(arm, reward, self.context.evaluations - spent)
         self.finished = all(each.finished for each in self._searches)
 

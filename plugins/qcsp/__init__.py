@@ -18,7 +18,11 @@ def evoquay_parts() -> dict[str, Lazy]:
         "qcsp-uncertain": "uncertain:UncertainEvaluator",
         "qcsp-fleet-rule": "rule_training:FleetRuleEvaluator",
     }
-    improvers = {"qcsp-reassign": "reassign:Reassign", "qcsp-vnd": "descent:NeighbourhoodDescent", "qcsp-balance": "balancing:Balancing"}
+    improvers = {
+        "qcsp-reassign": "reassign:Reassign",
+        "qcsp-vnd": "descent:NeighbourhoodDescent",
+        "qcsp-balance": "balancing:Balancing",
+    }
     return (
         Lazy.all_of(Problem, __name__, problems)
         | Lazy.all_of(Evaluator, __name__, evaluators)

@@ -65,7 +65,9 @@ class Scenarios(NamedTuple):
     @staticmethod
     def draw(ship: Ship, noise: Noise, count: int, rng: np.random.Generator) -> "Scenarios":
         shape = count, ship.tasks
-        return Scenarios(noise.handling.factors(shape, rng) * ship.times, noise.travel.factors(shape, rng) * ship.travel)
+        return Scenarios(
+            noise.handling.factors(shape, rng) * ship.times, noise.travel.factors(shape, rng) * ship.travel
+        )
 
     def between(self, first: int, end: int) -> "Scenarios":
         return Scenarios(self.handling[first:end], self.pace[first:end])
@@ -115,7 +117,7 @@ class Outcomes(NamedTuple):
 
     @staticmethod
     def blank(genomes: int, scenarios: Scenarios, *, with_schedules: bool) -> "Outcomes":
-        scores, tasks = (genomes, len(scenarios.handling)), (genomes * with_schedules, scenarios.handling.shape[1])
+        scores, tasks = ((genomes, len(scenarios.handling)), (genomes * with_schedules, scenarios.handling.shape[1]))
         schedules = np.empty(tasks, np.int64), np.empty(tasks, np.int64), np.empty(tasks)
         return Outcomes(np.empty(scores), np.empty(scores), np.zeros(genomes, np.int64), *schedules)
 

@@ -81,7 +81,18 @@ class _Walk(NamedTuple):
         finish, travel, idle = np.zeros((3, ship.cranes), np.int64)
         room = np.zeros((MOST_SHIFTS, 4), np.int64), evaluator.sweep, evaluator.nominal.pace[0]
         scratch = np.tile(member.genomes[0], (4, 1))
-        return _Walk(float(settings.turning), float(settings.thrift), has_ties, member.genomes[0], member.costs[0], finish, travel, idle, *room, scratch)
+        return _Walk(
+            float(settings.turning),
+            float(settings.thrift),
+            has_ties,
+            member.genomes[0],
+            member.costs[0],
+            finish,
+            travel,
+            idle,
+            *room,
+            scratch,
+        )
 
     def cells(self, stacks: Stacks) -> int:
         """About the work of one move."""
@@ -90,7 +101,14 @@ class _Walk(NamedTuple):
 
 @kernel
 def _anneal(
-    ship: ShipArrays, stacks: Stacks, timing: Timing, schedule: Schedule, walk: _Walk, temperature: float, moves: int, stream: Stream
+    ship: ShipArrays,
+    stacks: Stacks,
+    timing: Timing,
+    schedule: Schedule,
+    walk: _Walk,
+    temperature: float,
+    moves: int,
+    stream: Stream,
 ) -> None:
     for move in range(-1, moves):  # the first only times where the walk stands
         target, shifts, limit = int(walk.best_makespan[0]) - 1, 0, 1e18
@@ -102,13 +120,15 @@ def _anneal(
                 if _predicted(stacks, walk.idle, target, walk.thrift) <= limit:
                     break
                 shifts = rebalance(stacks, walk.idle, walk.shifts, shifts, stream)
-        has_a_chance = _predicted(stacks, walk.travel, target + int(ship.travel), 0.0) <= limit - walk.thrift * _least_time(stacks, walk)
+        has_a_chance = _predicted(
+            stacks, walk.travel, target + int(ship.travel), 0.0
+        ) <= limit - walk.thrift * _least_time(stacks, walk)
         if not (has_a_chance and _is_within(ship, stacks, timing, schedule, walk, target, limit)):
             undo(stacks, walk.shifts, shifts)
             continue
         longest = 0
         for crane in range(len(walk.finish)):
-            walk.finish[crane], walk.travel[crane] = max(0, timing.finish[crane]), max(0, timing.travel[crane])
+            walk.finish[crane], walk.travel[crane] = (max(0, timing.finish[crane]), max(0, timing.travel[crane]))
             walk.idle[crane] = walk.finish[crane] - stacks.load[crane]
             longest = max(longest, walk.finish[crane])
         if longest <= walk.best_makespan[0]:
@@ -125,7 +145,9 @@ def _least_time(stacks: Stacks, walk: _Walk) -> float:
 
 
 @helper
-def _is_within(ship: ShipArrays, stacks: Stacks, timing: Timing, schedule: Schedule, walk: _Walk, target: int, limit: float) -> bool:
+def _is_within(
+    ship: ShipArrays, stacks: Stacks, timing: Timing, schedule: Schedule, walk: _Walk, target: int, limit: float
+) -> bool:
     """Time the schedule, and say whether its energy stays within the limit."""
     latest = target + int(limit - walk.thrift * stacks.work_before[-1])
     if not time_cells(ship, stacks, timing, latest) or _energy(timing.finish, target, walk.thrift) > limit:

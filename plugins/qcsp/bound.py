@@ -15,7 +15,9 @@ def lower_bound(ship: Ship) -> int:
     work = np.zeros(max(ship.bays) + 1, np.int64)
     np.add.at(work, ship.bays, ship.times)
     least = max(_longest_chain(ship, arrival), _busiest_neighbourhood(ship, arrival, work))
-    enough = max(ship.ready_times) + sum(ship.times) + ship.travel * 4 * (len(work) + int(abs(homes).max())) * ship.cranes
+    enough = (
+        max(ship.ready_times) + sum(ship.times) + ship.travel * 4 * (len(work) + int(abs(homes).max())) * ship.cranes
+    )
     return least + bisect_left(range(least, max(least, enough)), True, key=lambda time: _has_capacity(ship, work, time))
 
 
@@ -47,7 +49,10 @@ def _has_capacity(ship: Ship, work: Ints, time: int) -> bool:
     gaps = np.arange(min(0, homes.min()), max(len(work) - 1, homes.max()))  # between bay g and bay g + 1
     work_before = np.concatenate([[0], np.cumsum(work)])[np.clip(gaps + 1, 0, len(work))]
     crossings = 0
-    for distance, needed in ((gaps[:, None] + 1 - homes, work.sum() - work_before), (homes - gaps[:, None], work_before)):
+    for distance, needed in (
+        (gaps[:, None] + 1 - homes, work.sum() - work_before),
+        (homes - gaps[:, None], work_before),
+    ):
         capacity = np.maximum(0, available - ship.travel * np.maximum(0, distance))
         missing = needed - np.where(distance <= 0, capacity, 0).sum(axis=1)
         help_from = np.cumsum(-np.sort(np.where(distance > 0, -capacity, 0), axis=1), axis=1)

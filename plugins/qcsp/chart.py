@@ -17,6 +17,8 @@ def chart(ship: Ship, plan: Plan) -> Chart:
             times += [each.start - ship.travel * abs(each.bay - bays[-1]), each.start, each.end]
             bays += [bays[-1], each.bay, each.bay]
             bottom = each.bay - _BOX_HEIGHT / 2
-            drawing.boxes.append(Box(each.start, bottom, each.end - each.start, _BOX_HEIGHT, group, ship.label(each.task)))
+            drawing.boxes.append(
+                Box(each.start, bottom, each.end - each.start, _BOX_HEIGHT, group, ship.label(each.task))
+            )
         drawing.lines.append(Line(times, bays, group))
     return drawing

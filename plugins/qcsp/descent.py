@@ -8,7 +8,16 @@ from evoquay.core import Context, Evaluator, Floats, Improver, Ints, Population
 from evoquay.plugins.qcsp.arrays import Schedule, ShipArrays
 from evoquay.plugins.qcsp.evaluator import unless_makespan_with
 from evoquay.plugins.qcsp.listing import sort_by_start
-from evoquay.plugins.qcsp.routes import Routes, load_routes, nearest_place, place_of, put, take_out, time_routes, working_time
+from evoquay.plugins.qcsp.routes import (
+    Routes,
+    load_routes,
+    nearest_place,
+    place_of,
+    put,
+    take_out,
+    time_routes,
+    working_time,
+)
 from evoquay.plugins.qcsp.sequence import SequenceEvaluator
 from evoquay.plugins.qcsp.timing import makespan
 from evoquay.representations import helper, kernel
@@ -38,7 +47,9 @@ class NeighbourhoodDescent(Improver):
         for row in range(len(found)):
             order, cranes = found.genomes["order"][row], found.genomes["crane"][row]
             cursor = np.array([0, context.rng.integers(len(order) ** 2), 0, 0])
-            descent = _Descent(order, cranes, np.array([found.costs[row, 0], np.inf]), context.rng.permutation(3), cursor)
+            descent = _Descent(
+                order, cranes, np.array([found.costs[row, 0], np.inf]), context.rng.permutation(3), cursor
+            )
             while cursor[_STAGES_IN_VAIN] < len(descent.neighbourhoods):
                 allowed = context.allow(1 + _TASKS_PER_CALL // len(order))
                 spent = _descend(evaluator.arrays, evaluator.schedule, routes, descent, self.across, allowed)
@@ -58,7 +69,9 @@ class _Descent(NamedTuple):
 
 
 @kernel
-def _descend(ship: ShipArrays, schedule: Schedule, routes: Routes, descent: _Descent, across: bool, allowed: int) -> int:
+def _descend(
+    ship: ShipArrays, schedule: Schedule, routes: Routes, descent: _Descent, across: bool, allowed: int
+) -> int:
     """First improvement, round and round all pairs of a task and a partner. Returns the evaluations."""
     tasks, cursor, spent = len(ship.bay), descent.cursor, 0
     load_routes(routes, descent.order, descent.cranes)
@@ -87,7 +100,14 @@ def _applies(routes: Routes, neighbourhood: int, task: int, partner: int, across
 
 @helper
 def _try(
-    ship: ShipArrays, schedule: Schedule, routes: Routes, descent: _Descent, relocate: bool, task: int, partner: int, across: bool
+    ship: ShipArrays,
+    schedule: Schedule,
+    routes: Routes,
+    descent: _Descent,
+    relocate: bool,
+    task: int,
+    partner: int,
+    across: bool,
 ) -> bool:
     """The task takes the partner's place and, unless it relocates, the partner the task's. Undone if no gain."""
     origin, target = routes.crane[task], routes.crane[partner]

@@ -30,7 +30,9 @@ def dispatch_by_priority(
             if task < len(ship.bay):
                 schedule.rank[task] = position
         for scenario in range(len(scenarios.handling)):
-            _dispatch(ship, schedule, outcomes.direction[genome], scenarios.handling[scenario], scenarios.pace[scenario])
+            _dispatch(
+                ship, schedule, outcomes.direction[genome], scenarios.handling[scenario], scenarios.pace[scenario]
+            )
             write_outcome(ship, schedule, outcomes, genome, scenario)
 
 
@@ -60,7 +62,9 @@ def next_crane(schedule: Schedule) -> int:
     first = 0
     for crane in range(1, len(schedule.clock)):
         is_tied = schedule.clock[crane] == schedule.clock[first]
-        is_sooner = (schedule.clock[crane] < schedule.clock[first]) | (is_tied & (schedule.turn[crane] < schedule.turn[first]))
+        is_sooner = (schedule.clock[crane] < schedule.clock[first]) | (
+            is_tied & (schedule.turn[crane] < schedule.turn[first])
+        )
         first = crane if is_sooner else first
     return first
 
@@ -88,7 +92,14 @@ def reach(ship: ShipArrays, schedule: Schedule, crane: int, direction: int, read
 
 @helper
 def take(
-    ship: ShipArrays, schedule: Schedule, step: int, slot: int, crane: int, handling: Floats, pace: Floats, ready_count: int
+    ship: ShipArrays,
+    schedule: Schedule,
+    step: int,
+    slot: int,
+    crane: int,
+    handling: Floats,
+    pace: Floats,
+    ready_count: int,
 ) -> int:
     """The crane takes the ready task in `slot`. Returns the new number of ready tasks."""
     task = schedule.ready_tasks[slot]

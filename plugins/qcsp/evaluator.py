@@ -37,7 +37,9 @@ class CraneEvaluator(Evaluator[Ship]):
     def can_encode(self) -> bool:
         return type(self).from_schedules is not CraneEvaluator.from_schedules
 
-    def outcomes(self, genomes: Genomes, scenarios: Scenarios | None = None, *, with_schedules: bool = False) -> Outcomes:
+    def outcomes(
+        self, genomes: Genomes, scenarios: Scenarios | None = None, *, with_schedules: bool = False
+    ) -> Outcomes:
         """The results of `schedule_all`, by default at nominal times."""
         scenarios = scenarios or self.nominal
         outcomes = Outcomes.blank(len(genomes), scenarios, with_schedules=with_schedules)

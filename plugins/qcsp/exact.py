@@ -92,13 +92,19 @@ class CraneModel(ExactModel):
         """Cranes with room between them are side by side, so no plan has two encodings."""
         from ortools.sat.python.cp_model import Domain
 
-        model.add_linear_expression_in_domain(cranes_between, Domain(1, most).complement()).only_enforce_if(~side_by_side)
+        model.add_linear_expression_in_domain(cranes_between, Domain(1, most).complement()).only_enforce_if(
+            ~side_by_side
+        )
 
     def _add_neighbourhoods(self, model: Any) -> None:
         ship = self._ship
         for first in set(ship.bays):
-            tasks = [task for task, bay in enumerate(ship.bays) if first <= bay <= first + ship.margin and ship.times[task]]
-            model.add_no_overlap(model.new_fixed_size_interval_var(self._starts[task], ship.times[task], "") for task in tasks)
+            tasks = [
+                task for task, bay in enumerate(ship.bays) if first <= bay <= first + ship.margin and ship.times[task]
+            ]
+            model.add_no_overlap(
+                model.new_fixed_size_interval_var(self._starts[task], ship.times[task], "") for task in tasks
+            )
 
     def _add_workload(self, model: Any, crane: int, serves: list[Any], makespan: Any) -> None:
         """A crane goes to its furthest task on each side of its home, and passes one side twice."""

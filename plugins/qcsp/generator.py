@@ -50,7 +50,9 @@ class ShipRecipe(Recipe):
         apart = []
         if self.apart_density:
             drawn = (np.flatnonzero(rng.random(self.tasks) < self.apart_density) for _ in bays)
-            apart = [(one + 1, other + 1) for one, others in enumerate(drawn) for other in others if bays[other] > bays[one]]
+            apart = [
+                (one + 1, other + 1) for one, others in enumerate(drawn) for other in others if bays[other] > bays[one]
+            ]
         header = self.tasks, self.bays, len(before), len(apart), self.cranes, self.travel, self.margin
         starts = 1 + (self.margin + 1) * np.arange(self.cranes)
         rows = [header, times, bays + 1, [0] * self.cranes, starts, ["Phi:"], *before, ["Psi:"], *apart, ["end."]]
@@ -58,7 +60,9 @@ class ShipRecipe(Recipe):
 
     def _times(self, rng: np.random.Generator) -> Ints:
         """At least 1 each, and no more than a bay holds."""
-        workload = max(self.tasks, min(round(self.handling_rate * self.bays * self.capacity), self.tasks * self.capacity))
+        workload = max(
+            self.tasks, min(round(self.handling_rate * self.bays * self.capacity), self.tasks * self.capacity)
+        )
         cuts = np.sort(rng.choice(workload - 1, self.tasks - 1, replace=False)) + 1 if self.tasks > 1 else []
         times: Ints = np.diff(np.concatenate([[0], cuts, [workload]])).astype(np.int64)
         while excess := int(np.maximum(times - self.capacity, 0).sum()):

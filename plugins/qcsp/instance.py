@@ -97,12 +97,16 @@ def require_sound(ship: Ship, source: Source, lines: Lines) -> None:
     require(in_order, "starting_bays", "the cranes' starting bays must run from left to right")
     for task, (time, bay) in enumerate(zip(ship.times, ship.bays, strict=True)):
         require(time >= 0, "times", f"task {ship.label(task)} has the negative time {time}", task)
-        require(0 <= bay <= MOST_BAYS, "bays", f"task {ship.label(task)} is in bay {bay}, outside 0 to {MOST_BAYS:,}", task)
+        require(
+            0 <= bay <= MOST_BAYS, "bays", f"task {ship.label(task)} is in bay {bay}, outside 0 to {MOST_BAYS:,}", task
+        )
     if len(ship.before) + len(ship.apart) > MOST_PAIRS:
         raise source.error(f"more pairs than the limit of {MOST_PAIRS:,}")
     for pair in (*ship.before, *ship.apart):
         if outside := [task + 1 for task in pair if not 0 <= task < ship.tasks]:
-            raise source.error(f"a pair names task {outside[0]}, and the tasks are 1 to {ship.tasks}", lines.pairs.get(pair))
+            raise source.error(
+                f"a pair names task {outside[0]}, and the tasks are 1 to {ship.tasks}", lines.pairs.get(pair)
+            )
         if pair[0] == pair[1]:
             raise source.error(f"task {ship.label(pair[0])} is paired with itself, a cycle", lines.pairs.get(pair))
     _refuse_cycles(ship, source, lines)

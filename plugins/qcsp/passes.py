@@ -65,7 +65,9 @@ class PassesEvaluator(CraneEvaluator):
         count, middle, goes_left = self.instance.cranes, (self.passes - 1) // 2, np.arange(_SEEDS) % 2
         unevenness = rng.uniform(-0.1, 0.1, _SEEDS) * (np.arange(_SEEDS) > 1)
         cranes = np.array([self.even_shares(*pair) for pair in zip(1 - 2 * goes_left, unevenness, strict=True)])
-        return np.column_stack([middle * count + np.where(goes_left[:, None], cranes, count - 1 - cranes), (middle + goes_left) % 2])
+        return np.column_stack(
+            [middle * count + np.where(goes_left[:, None], cranes, count - 1 - cranes), (middle + goes_left) % 2]
+        )
 
     def lower_bound(self) -> float | None:
         return self._bound if [each.name for each in self.objectives] == ["makespan"] else None
@@ -139,7 +141,7 @@ def _earliest_layers(ship: ShipArrays, order: Ints, cranes: Ints, first_goes_lef
         crane, this_pass = cranes[task], 0
         for earlier in order[max(0, step - _TASKS_LOOKED_BACK) : step]:
             its_pass, apart = layers[earlier] // count, cranes[earlier] - crane
-            heading, ahead = heading_of(layers[earlier], count, first_goes_left), ship.bay[task] - ship.bay[earlier]
+            heading, ahead = (heading_of(layers[earlier], count, first_goes_left), ship.bay[task] - ship.bay[earlier])
             if apart == 0:
                 this_pass = max(this_pass, its_pass + (heading * ahead < 0))
             elif apart * (ahead + ship.spacing * apart) > 0:

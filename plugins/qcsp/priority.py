@@ -28,7 +28,11 @@ class PriorityEvaluator(CraneEvaluator):
 
     def dispatch_policy(self, genome: Any) -> dict[str, Any]:
         direction = DIRECTION_NAMES[self._directions(genome[None])[0]]
-        return {"type": "dispatch", "direction": direction, "priorities": (genome[genome < self.instance.tasks] + 1).tolist()}
+        return {
+            "type": "dispatch",
+            "direction": direction,
+            "priorities": (genome[genome < self.instance.tasks] + 1).tolist(),
+        }
 
     def from_schedules(self, orders: Ints, cranes: Ints, directions: Ints) -> Genomes:
         if self.direction != "mixed":

@@ -42,13 +42,20 @@ def read_brackets(source: Source) -> Ship:
 
     lines = Lines({name: item.line for name, item in zip(_LIST_FIELDS, lists, strict=True)})
     lines.fields |= {"travel": items[0].line, "margin": items[0].line}
-    values = {name: _flat(source, item, f"the list of {name.replace('_', ' ')}") for name, item in zip(_LIST_FIELDS, lists, strict=True)}
+    values = {
+        name: _flat(source, item, f"the list of {name.replace('_', ' ')}")
+        for name, item in zip(_LIST_FIELDS, lists, strict=True)
+    }
     if len(values["times"]) != tasks:
         raise source.error(f"{len(values['times'])} times, and the header says {tasks} tasks", lists[0].line)
     before = _pairs(source, pair_items, values["bays"], lines)
     ship = Ship(**values, travel=travel, margin=margin, before=before, apart=[], names=None)
     require_sound(ship, source, lines)
-    counts = {"cranes": (cranes, ship.cranes), "bays": (bays, max(bays, *ship.bays)), "pairs": (pair_count, len(before))}
+    counts = {
+        "cranes": (cranes, ship.cranes),
+        "bays": (bays, max(bays, *ship.bays)),
+        "pairs": (pair_count, len(before)),
+    }
     for what, (stated, found) in counts.items():
         if stated != found:
             source.warn(f"the header says {stated} {what}, and the lists have {found}; the lists count", items[0].line)
@@ -65,10 +72,15 @@ def read_json(source: Source) -> Ship:
         line = lines.fields[key] = source.text.count("\n", 0, found.start()) + 1 if found else 1
         if key not in data:
             raise source.error(f"the key {key!r} is missing", 1)
-        return [source.whole(str(each), f"each value of {key}", line) for each in (value if isinstance(value, list) else [value])]
+        return [
+            source.whole(str(each), f"each value of {key}", line)
+            for each in (value if isinstance(value, list) else [value])
+        ]
 
     def pairs(key: str) -> list[Pair]:
-        if not isinstance(listed := data.get(key, []), list) or not all(isinstance(p, list) and len(p) == 2 for p in listed):
+        if not isinstance(listed := data.get(key, []), list) or not all(
+            isinstance(p, list) and len(p) == 2 for p in listed
+        ):
             raise source.error(f"{key} must be a list of pairs of tasks")
         flat = numbers(key, [task for pair in listed for task in pair]) if listed else []
         found = [(first - 1, second - 1) for first, second in zip(flat[::2], flat[1::2], strict=True)]
@@ -83,7 +95,9 @@ def read_json(source: Source) -> Ship:
         raise source.error("the safety margin s must be one number", lines.fields["s"])
     for key, name in (("n", "times"), ("q", "starting_bays")):
         if key in data and numbers(key, data[key]) != [len(values[name])]:
-            raise source.error(f"{key} is {data[key]}, and {_JSON_LISTS[name]} lists {len(values[name])}", lines.fields[key])
+            raise source.error(
+                f"{key} is {data[key]}, and {_JSON_LISTS[name]} lists {len(values[name])}", lines.fields[key]
+            )
     lines.fields |= {name: lines.fields[key] for name, key in (_JSON_LISTS | {"travel": "t", "margin": "s"}).items()}
     ship = Ship(**values, travel=travel[0], margin=margin[0], before=pairs("Phi"), apart=pairs("Psi"), names=None)
     require_sound(ship, source, lines)

@@ -7,12 +7,7 @@ from evoquay.plugins.qcsp.instance import MOST_PAIRS, MOST_TASKS, Lines, Pair, S
 from evoquay.plugins.qcsp.published import read_brackets, read_json
 
 _HEADER = ("tasks", "bays", "precedence pairs", "pairs apart", "cranes", "travel time", "safety margin")
-_LISTS = {
-    "times": "processing times",
-    "bays": "bays",
-    "ready_times": "ready times",
-    "starting_bays": "starting bays",
-}
+_LISTS = {"times": "processing times", "bays": "bays", "ready_times": "ready times", "starting_bays": "starting bays"}
 _SECTIONS = ("phi", "psi", "end")
 
 
@@ -33,7 +28,9 @@ def _read_plain(source: Source) -> Ship:
         raise source.error("the file is empty", 1)
     header = _numbers(source, *rows[0], "the header")
     if len(header) != len(_HEADER):
-        raise source.error(f"the header needs {len(_HEADER)} numbers ({', '.join(_HEADER)}), not {len(header)}", rows[0][0])
+        raise source.error(
+            f"the header needs {len(_HEADER)} numbers ({', '.join(_HEADER)}), not {len(header)}", rows[0][0]
+        )
     tasks, bays, precedences, separations, cranes, travel, margin = header
     lines = Lines({"travel": rows[0][0], "margin": rows[0][0]})
     lists = {}

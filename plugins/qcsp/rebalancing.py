@@ -63,17 +63,32 @@ def rebalance(stacks: Stacks, idle: Ints, shifts: Ints, made: int, stream: Strea
         taker = giver + (-1 if soonest > latest else 1) * stacks.heading[giver]
         for stack in range(len(stacks.bay)):
             size = stacks.size[giver, stack]
-            is_undoing = made > 0 and stack == shifts[made - 1, 0] and giver == shifts[made - 1, 2] and taker == shifts[made - 1, 1]
+            is_undoing = (
+                made > 0
+                and stack == shifts[made - 1, 0]
+                and giver == shifts[made - 1, 2]
+                and taker == shifts[made - 1, 1]
+            )
             if size == 0 or is_undoing or uniform(stream) < _SKIP_CHANCE:
                 continue
             edge, inward = (stacks.first[giver, stack] + size, -1) if taker > giver else (stacks.first[giver, stack], 1)
             for count in range(1, size + 1):
                 work = abs(stacks.work_before[edge + inward * count] - stacks.work_before[edge])
                 if abs(work - wanted) < best_miss:
-                    best_miss, best_stack, best_giver, best_taker, best_count = abs(work - wanted), stack, giver, taker, count
+                    best_miss, best_stack, best_giver, best_taker, best_count = (
+                        abs(work - wanted),
+                        stack,
+                        giver,
+                        taker,
+                        count,
+                    )
                 if work >= wanted:
                     break
-    return made if best_stack < 0 else _note_and_shift(stacks, shifts, made, best_stack, best_giver, best_taker, best_count)
+    return (
+        made
+        if best_stack < 0
+        else _note_and_shift(stacks, shifts, made, best_stack, best_giver, best_taker, best_count)
+    )
 
 
 @helper

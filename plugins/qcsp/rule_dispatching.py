@@ -57,8 +57,15 @@ def dispatch_by_rule(
 
 @helper
 def _dispatch(
-    ship: ShipArrays, rules: Programs, rule: int, direction: int, handling: Floats, pace: Floats,
-    schedule: Schedule, desk: Desk, stack: Floats,
+    ship: ShipArrays,
+    rules: Programs,
+    rule: int,
+    direction: int,
+    handling: Floats,
+    pace: Floats,
+    schedule: Schedule,
+    desk: Desk,
+    stack: Floats,
 ) -> None:
     ready_count = clear(ship, schedule)
     for task in range(len(ship.bay)):
@@ -105,8 +112,8 @@ def _describe(ship: ShipArrays, schedule: Schedule, desk: Desk, case: int, crane
     if current >= 0 and done > now:
         done = schedule.start[current] + ship.time[current]
     values = desk.terminals
-    values[_P, case], values[_D, case], values[_C, case] = ship.time[task], abs(schedule.position[crane] - bay), now
-    values[_HWL, case], values[_LWL, case], values[_LQC, case] = desk.held_work[task], local_work, local_cranes
+    values[_P, case], values[_D, case], values[_C, case] = (ship.time[task], abs(schedule.position[crane] - bay), now)
+    values[_HWL, case], values[_LWL, case], values[_LQC, case] = (desk.held_work[task], local_work, local_cranes)
     values[_DNQ, case], values[_CNQ, case] = nearest_distance, max(now, done)
 
 

@@ -7,7 +7,19 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Case, Evaluator, Floats, Genomes, Objective, Plan, Problem, Source, Verdict, instance_files, plan_rows
+from evoquay.core import (
+    Case,
+    Evaluator,
+    Floats,
+    Genomes,
+    Objective,
+    Plan,
+    Problem,
+    Source,
+    Verdict,
+    instance_files,
+    plan_rows,
+)
 from evoquay.plugins.qcsp.bound import lower_bound
 from evoquay.plugins.qcsp.generator import ShipRecipe
 from evoquay.plugins.qcsp.problem import CraneScheduling

@@ -48,7 +48,9 @@ class Stacks(NamedTuple):
         load = np.bincount(crane[layer], times, count).astype(np.int64)
         track = np.unique(bay - ship.spacing * np.arange(count)[:, None], return_inverse=True)[1].reshape(count, -1)
         cells = bottom[:-1] + np.cumsum(size, axis=0) - size, size, size.sum(axis=1)
-        return Stacks(bay, bottom, task, stack, layer, np.cumsum([0, *times.tolist()]), *cells, crane, heading, load, track)
+        return Stacks(
+            bay, bottom, task, stack, layer, np.cumsum([0, *times.tolist()]), *cells, crane, heading, load, track
+        )
 
 
 class Timing(NamedTuple):
@@ -64,7 +66,9 @@ class Timing(NamedTuple):
     def blank(stacks: Stacks) -> "Timing":
         cranes, tracks = len(stacks.load), stacks.track.max() + 1
         finish, travel, position = np.zeros((3, cranes), np.int64)
-        return Timing(finish, travel, position, np.full((2, tracks), _LONG_AGO), np.zeros((2, cranes, tracks), np.int64))
+        return Timing(
+            finish, travel, position, np.full((2, tracks), _LONG_AGO), np.zeros((2, cranes, tracks), np.int64)
+        )
 
 
 @helper
@@ -142,7 +146,7 @@ def time_cells(ship: ShipArrays, stacks: Stacks, timing: Timing, latest: int) ->
             size = stacks.size[layer, stack]
             if size == 0:
                 continue
-            bay, track, first = stacks.bay[stack], np.uint64(stacks.track[crane, stack]), stacks.first[layer, stack]
+            bay, track, first = (stacks.bay[stack], np.uint64(stacks.track[crane, stack]), stacks.first[layer, stack])
             way, offset = pace * abs(bay - here), pace * (bay - ship.spacing * crane)
             clock, travel, here = clock + way, travel + way, bay
             for other in range(cranes):

@@ -45,7 +45,14 @@ def earliest_start(ship: ShipArrays, schedule: Schedule, task: int, crane: int, 
 
 @helper
 def append(
-    ship: ShipArrays, schedule: Schedule, step: int, task: int, crane: int, handling: float, pace: float, ready_count: int
+    ship: ShipArrays,
+    schedule: Schedule,
+    step: int,
+    task: int,
+    crane: int,
+    handling: float,
+    pace: float,
+    ready_count: int,
 ) -> int:
     """Schedule the task as number `step`, and add the tasks that it frees to the `ready_count` ready ones."""
     start = earliest_start(ship, schedule, task, crane, pace)

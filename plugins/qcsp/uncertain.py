@@ -8,7 +8,19 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from evoquay.core import Case, Construction, Evaluator, Floats, Genomes, Ints, Objective, Plan, Representation, Scores, named
+from evoquay.core import (
+    Case,
+    Construction,
+    Evaluator,
+    Floats,
+    Genomes,
+    Ints,
+    Objective,
+    Plan,
+    Representation,
+    Scores,
+    named,
+)
 from evoquay.plugins.qcsp.arrays import Outcomes, Scenarios
 from evoquay.plugins.qcsp.evaluator import CraneEvaluator
 from evoquay.plugins.qcsp.listing import schedule_lists
@@ -62,7 +74,7 @@ class UncertainEvaluator(CraneEvaluator):
     def evaluate(self, genomes: Genomes) -> Scores:  # type: ignore[override]
         limit = len(self._scenarios.handling)
         critical = NormalDist().inv_cdf((1 + self.confidence) / 2)
-        total, squares, spent = np.zeros(len(genomes)), np.zeros(len(genomes)), np.zeros(len(genomes), np.int64)
+        total, squares, spent = (np.zeros(len(genomes)), np.zeros(len(genomes)), np.zeros(len(genomes), np.int64))
         unsettled, done, size = np.arange(len(genomes)), 0, self.replications
         while len(unsettled) and done < limit:
             makespans = self.outcomes(genomes[unsettled], self._scenarios.between(done, size)).makespan
@@ -110,7 +122,9 @@ class UncertainEvaluator(CraneEvaluator):
         return self._inner.priors()
 
     def variants(self) -> Sequence[Evaluator[Any]]:
-        return [self.model_copy(update={"evaluator": each}).bind(self.case, self.seed) for each in self._inner.variants()]
+        return [
+            self.model_copy(update={"evaluator": each}).bind(self.case, self.seed) for each in self._inner.variants()
+        ]
 
     def relaxed(self) -> Evaluator[Any] | None:
         return self._inner.relaxed()

@@ -29,7 +29,9 @@ class CraneWalks(Construction):
         evaluator = self._evaluator
         orders, cranes = np.empty((2, ants, evaluator.instance.tasks), np.int64)
         work_left, appeal = np.zeros(evaluator.arrays.bay.max() + 1), np.empty(evaluator.instance.tasks)
-        _walk(evaluator.arrays, colony, self._by_workload, evaluator.schedule, work_left, appeal, stream, orders, cranes)
+        _walk(
+            evaluator.arrays, colony, self._by_workload, evaluator.schedule, work_left, appeal, stream, orders, cranes
+        )
         return evaluator.from_schedules(orders, cranes, np.zeros(ants, np.int64))
 
     def steps(self, genome: Any) -> tuple[Ints, Ints]:
@@ -38,8 +40,15 @@ class CraneWalks(Construction):
 
 @kernel
 def _walk(
-    ship: ShipArrays, colony: Colony, by_workload: bool, schedule: Schedule, work_left: Floats, appeal: Floats,
-    stream: Stream, orders: Ints, cranes: Ints,
+    ship: ShipArrays,
+    colony: Colony,
+    by_workload: bool,
+    schedule: Schedule,
+    work_left: Floats,
+    appeal: Floats,
+    stream: Stream,
+    orders: Ints,
+    cranes: Ints,
 ) -> None:
     for ant in range(len(orders)):
         ready_count = clear(ship, schedule)

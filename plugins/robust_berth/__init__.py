@@ -9,7 +9,9 @@ from evoquay.core import Evaluator, Lazy, Problem, hookimpl
 @hookimpl
 def evoquay_parts() -> dict[str, Lazy]:
     evaluators = {"robust-dispatch": "dispatch:DispatchEvaluator", "robust-placement": "placement:PlacementEvaluator"}
-    return Lazy.all_of(Problem, __name__, {"robust-bap": "problem:RobustBerths"}) | Lazy.all_of(Evaluator, __name__, evaluators)
+    return Lazy.all_of(Problem, __name__, {"robust-bap": "problem:RobustBerths"}) | Lazy.all_of(
+        Evaluator, __name__, evaluators
+    )
 
 
 @hookimpl

@@ -33,7 +33,9 @@ class QueueArrays(NamedTuple):
             [[each.arrival, each.width, each.full_buffer, each.stays[-1]] for each in vessels], np.float64
         ).T.copy()
         most = np.array([min(queue.cranes, len(each.stays)) for each in vessels], np.int64)
-        return QueueArrays(float(queue.quay), queue.cranes, queue.queue_wait, arrival, width, full_buffer, most, fastest, stay)
+        return QueueArrays(
+            float(queue.quay), queue.cranes, queue.queue_wait, arrival, width, full_buffer, most, fastest, stay
+        )
 
 
 class Layout(NamedTuple):

@@ -12,7 +12,11 @@ def chart(queue: Queue, plan: Plan) -> Chart:
     for stay, buffer, vessel in zip(stays, buffers_of(stays), queue.vessels, strict=True):
         cranes = f"{stay.first_crane}" + f"–{stay.first_crane + stay.cranes - 1}" * (stay.cranes > 1)
         label = f"{queue.names[stay.vessel]}\n({cranes})"
-        drawing.boxes.append(Box(stay.start, stay.position, stay.end - stay.start, vessel.width, "vessel (its cranes)", label))
+        drawing.boxes.append(
+            Box(stay.start, stay.position, stay.end - stay.start, vessel.width, "vessel (its cranes)", label)
+        )
         if buffer > 0:
-            drawing.boxes.append(Box(stay.end, stay.position, min(buffer, vessel.full_buffer), vessel.width, "buffer", style="hatched"))
+            drawing.boxes.append(
+                Box(stay.end, stay.position, min(buffer, vessel.full_buffer), vessel.width, "buffer", style="hatched")
+            )
     return drawing

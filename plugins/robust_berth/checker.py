@@ -28,17 +28,31 @@ class Stay(NamedTuple):
         return self.position + TOLERANCE < other.top and other.position + TOLERANCE < self.top
 
     def shares_cranes(self, other: "Stay") -> bool:
-        return self.first_crane < other.first_crane + other.cranes and other.first_crane < self.first_crane + self.cranes
+        return (
+            self.first_crane < other.first_crane + other.cranes and other.first_crane < self.first_crane + self.cranes
+        )
 
 
 def stays_of(queue: Queue, plan: Plan) -> list[Stay]:
     """The plan's vessels, in the order of the instance."""
     stays = []
-    for number, row in enumerate(plan_rows(plan, "vessel", len(queue.vessels), ["cranes", "first_crane"], ["start", "position"])):
+    for number, row in enumerate(
+        plan_rows(plan, "vessel", len(queue.vessels), ["cranes", "first_crane"], ["start", "position"])
+    ):
         vessel, start, position, cranes = queue.vessels[number], row["start"], row["position"], row["cranes"]
         if not 1 <= cranes <= len(vessel.stays):
             raise InvalidPlan(f"vessel {queue.names[number]} takes 1 to {len(vessel.stays)} cranes, not {cranes}")
-        stays.append(Stay(start, start + vessel.stays[cranes - 1], number, position, position + vessel.width, row["first_crane"], cranes))
+        stays.append(
+            Stay(
+                start,
+                start + vessel.stays[cranes - 1],
+                number,
+                position,
+                position + vessel.width,
+                row["first_crane"],
+                cranes,
+            )
+        )
     return stays
 
 
@@ -64,10 +78,12 @@ def check(queue: Queue, plan: Plan) -> Verdict:
         if (leeway := vessel.stays[0] - vessel.stays[-1]) > 0:
             slowness += (vessel.stays[stay.cranes - 1] - vessel.stays[-1]) / leeway
     objectives = {
-        "service_time": waiting + sum(vessel.stays[stay.cranes - 1] for stay, vessel in zip(stays, vessels, strict=True)),
+        "service_time": waiting
+        + sum(vessel.stays[stay.cranes - 1] for stay, vessel in zip(stays, vessels, strict=True)),
         "robustness": robustness,
         "spread": math.sqrt(statistics.fmean((share - robustness) ** 2 for share in shares)),
-        "normalised_service_time": ((waiting / queue.queue_wait if queue.queue_wait else 0) + slowness / len(stays)) / 2,
+        "normalised_service_time": ((waiting / queue.queue_wait if queue.queue_wait else 0) + slowness / len(stays))
+        / 2,
     }
     return Verdict(objectives, list(islice(_faults(queue, stays), _MOST_FAULTS)))
 

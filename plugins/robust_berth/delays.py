@@ -18,7 +18,7 @@ def absorbed_delays(queue: Queue, plan: Plan, scenarios: int, seed: int) -> dict
     """
     stays, rng = stays_of(queue, plan), np.random.default_rng(seed)
     hit, luck = rng.integers(len(stays), size=scenarios), rng.random(scenarios)
-    buffers, handling = np.array(buffers_of(stays))[hit], np.array([stay.end - stay.start for stay in stays])[hit]
+    buffers, handling = (np.array(buffers_of(stays))[hit], np.array([stay.end - stay.start for stay in stays])[hit])
     rows = []
     for share in _LONGEST_DELAYS:
         delays = 1 + np.floor(luck * np.maximum(1, np.floor(share * handling + TOLERANCE)))

@@ -36,7 +36,9 @@ class DispatchEvaluator(RobustEvaluator):
     def from_placement(self, placement: Floats) -> Any:
         exact = PlacementEvaluator().bind(self.case, self.seed)
         [shares] = exact.outcomes(np.stack([exact.from_placement(placement)])).shares
-        buffers = np.where(shares == 1, np.ceil(self.arrays.full_buffer), np.floor(shares * self.arrays.full_buffer + 1e-6))
+        buffers = np.where(
+            shares == 1, np.ceil(self.arrays.full_buffer), np.floor(shares * self.arrays.full_buffer + 1e-6)
+        )
         order = np.argsort(placement[START], kind="stable")
         return self.product.join(order=order[None], cranes=placement[None, CRANES] - 1, buffer=buffers[None])[0]
 
@@ -71,9 +73,13 @@ class DispatchEvaluator(RobustEvaluator):
 
 
 @kernel
-def _dispatch_all(queue: QueueArrays, layout: Layout, orders: Ints, cranes: Ints, buffers: Ints, outcomes: Outcomes) -> None:
+def _dispatch_all(
+    queue: QueueArrays, layout: Layout, orders: Ints, cranes: Ints, buffers: Ints, outcomes: Outcomes
+) -> None:
     for row in range(len(orders)):
         clear(layout)
         for vessel in orders[row]:
-            moor_earliest(queue, layout, vessel, cranes[row, vessel] + 1, float(buffers[row, vessel]), queue.arrival[vessel])
+            moor_earliest(
+                queue, layout, vessel, cranes[row, vessel] + 1, float(buffers[row, vessel]), queue.arrival[vessel]
+            )
         write_outcome(queue, layout, outcomes, row)

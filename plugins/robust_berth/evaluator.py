@@ -38,7 +38,9 @@ class RobustEvaluator(Evaluator[Queue]):
     def outcomes(self, genomes: Genomes) -> Outcomes:
         """The results of `lay_out`."""
         count, vessels = len(genomes), len(self.instance.vessels)
-        outcomes = Outcomes(np.empty((count, len(_OBJECTIVES))), np.empty((count, 4, vessels)), np.empty((count, vessels)))
+        outcomes = Outcomes(
+            np.empty((count, len(_OBJECTIVES))), np.empty((count, 4, vessels)), np.empty((count, vessels))
+        )
         self.lay_out(genomes, outcomes)
         return outcomes
 
@@ -49,7 +51,13 @@ class RobustEvaluator(Evaluator[Queue]):
         rows = enumerate(self.outcomes(np.stack([genome])).placements[0].T.tolist(), start=1)
         return {
             "vessels": [
-                {"vessel": vessel, "start": _plain(start), "position": _plain(round(position, 9)), "cranes": int(cranes), "first_crane": int(first) + 1}
+                {
+                    "vessel": vessel,
+                    "start": _plain(start),
+                    "position": _plain(round(position, 9)),
+                    "cranes": int(cranes),
+                    "first_crane": int(first) + 1,
+                }
                 for vessel, (start, position, first, cranes) in rows
             ]
         }
@@ -84,8 +92,8 @@ def write_outcome(queue: QueueArrays, layout: Layout, outcomes: Outcomes, row: i
     waiting = handling = slowness = robustness = variance = 0.0
     for place, vessel in enumerate(layout.placed):
         placement[START, vessel], placement[POSITION, vessel] = layout.start[vessel], layout.position[vessel]
-        placement[FIRST_CRANE, vessel], placement[CRANES, vessel] = layout.first_crane[vessel], layout.cranes[vessel]
-        stay, leeway = queue.stay[vessel, layout.cranes[vessel]], queue.stay[vessel, 1] - queue.fastest[vessel]
+        placement[FIRST_CRANE, vessel], placement[CRANES, vessel] = (layout.first_crane[vessel], layout.cranes[vessel])
+        stay, leeway = (queue.stay[vessel, layout.cranes[vessel]], queue.stay[vessel, 1] - queue.fastest[vessel])
         waiting += layout.start[vessel] - queue.arrival[vessel]
         handling += stay
         slowness += (stay - queue.fastest[vessel]) / leeway if leeway else 0.0
@@ -107,8 +115,13 @@ def _buffer(queue: QueueArrays, layout: Layout, place: int) -> float:
         gap: float = layout.start[other] - layout.end[vessel]
         if gap >= queue.full_buffer[vessel]:
             break
-        overlap = min(bottom + queue.width[vessel] - layout.position[other], layout.position[other] + queue.width[other] - bottom)
-        shares_cranes = first < layout.first_crane[other] + layout.cranes[other] and layout.first_crane[other] < first + layout.cranes[vessel]
+        overlap = min(
+            bottom + queue.width[vessel] - layout.position[other], layout.position[other] + queue.width[other] - bottom
+        )
+        shares_cranes = (
+            first < layout.first_crane[other] + layout.cranes[other]
+            and layout.first_crane[other] < first + layout.cranes[vessel]
+        )
         if gap >= -TOLERANCE and (overlap > TOLERANCE or shares_cranes):
             return max(0.0, gap)
     return float(queue.full_buffer[vessel])

@@ -36,7 +36,10 @@ class WeightedModel(ExactModel):
         self._arrays = evaluator.arrays
         names = {objective.name for objective in evaluator.objectives}
         self._is_normalised = "normalised_service_time" in names
-        wants_service, wants_buffers = self._is_normalised or "service_time" in names, bool(names & {"robustness", "spread"})
+        wants_service, wants_buffers = (
+            self._is_normalised or "service_time" in names,
+            bool(names & {"robustness", "spread"}),
+        )
         self._weights = np.linspace(1, 0, 11).tolist() if wants_service and wants_buffers else [float(wants_service)]
         self.rounds = len(self._weights)
 
@@ -66,7 +69,9 @@ class WeightedModel(ExactModel):
         """A weighted sum bounds no single objective."""
 
     def genome(self, solution: Any) -> Any:
-        values = [[solution.value(each) for each in (b.start, b.position, b.first_crane, b.cranes)] for b in self._berths]
+        values = [
+            [solution.value(each) for each in (b.start, b.position, b.first_crane, b.cranes)] for b in self._berths
+        ]
         return self._evaluator.from_placement((np.array(values) / [1, _UNITS_PER_LENGTH, 1, 1]).T)
 
     def _berth(self, model: Any, vessel: int) -> _Berth:
@@ -76,8 +81,8 @@ class WeightedModel(ExactModel):
         model.add_allowed_assignments([cranes, stay], list(enumerate(stays))[1 : arrays.most[vessel] + 1])
         width = math.ceil(arrays.width[vessel] * _UNITS_PER_LENGTH - 1e-4)
         position = model.new_int_var(0, max(0, math.floor(arrays.quay * _UNITS_PER_LENGTH) - width), "")
-        first_crane, share = model.new_int_var(0, arrays.cranes - 1, ""), model.new_int_var(0, _FULL_SHARE, "")
-        buffer, held_until = model.new_int_var(0, math.ceil(arrays.full_buffer[vessel]), ""), self._time(model)
+        first_crane, share = (model.new_int_var(0, arrays.cranes - 1, ""), model.new_int_var(0, _FULL_SHARE, ""))
+        buffer, held_until = (model.new_int_var(0, math.ceil(arrays.full_buffer[vessel]), ""), self._time(model))
         model.add(first_crane + cranes <= arrays.cranes)
         model.add(held_until == start + stay + buffer)
         model.add(share * math.ceil(100 * arrays.full_buffer[vessel]) <= buffer * 100 * _FULL_SHARE)

@@ -36,7 +36,9 @@ def moor_earliest(queue: QueueArrays, layout: Layout, vessel: int, cranes: int, 
 
 
 @helper
-def fits(queue: QueueArrays, layout: Layout, vessel: int, start: float, position: float, first_crane: int, cranes: int) -> bool:
+def fits(
+    queue: QueueArrays, layout: Layout, vessel: int, start: float, position: float, first_crane: int, cranes: int
+) -> bool:
     """Whether the vessel can lie exactly there, among vessels without buffers."""
     for other in layout.found[: _gather(layout, start + 10 * _SLACK, start + queue.stay[vessel, cranes] - 10 * _SLACK)]:
         is_above = position + 10 * _SLACK >= layout.position[other] + queue.width[other]
@@ -50,7 +52,14 @@ def fits(queue: QueueArrays, layout: Layout, vessel: int, start: float, position
 
 @helper
 def moor(
-    queue: QueueArrays, layout: Layout, vessel: int, start: float, position: float, first_crane: int, cranes: int, buffer: float
+    queue: QueueArrays,
+    layout: Layout,
+    vessel: int,
+    start: float,
+    position: float,
+    first_crane: int,
+    cranes: int,
+    buffer: float,
 ) -> None:
     """Place a vessel where it fits."""
     end = start + queue.stay[vessel, cranes]

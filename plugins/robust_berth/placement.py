@@ -27,7 +27,9 @@ class PlacementEvaluator(RobustEvaluator):
         )
 
     def lay_out(self, genomes: Genomes, outcomes: Outcomes) -> None:
-        wishes = np.stack([genomes["start"], genomes["position"], genomes["first_crane"], genomes["cranes"] + 1], axis=1)
+        wishes = np.stack(
+            [genomes["start"], genomes["position"], genomes["first_crane"], genomes["cranes"] + 1], axis=1
+        )
         _settle_all(self.arrays, self.layout, np.argsort(genomes["start"], axis=1, kind="stable"), wishes, outcomes)
 
     def from_placement(self, placement: Floats) -> Any:

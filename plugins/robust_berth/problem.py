@@ -34,7 +34,9 @@ class RobustBerths(Problem[Queue], TerminalSettings):
 
     def present(self, instance: Queue, plan: Plan) -> Plan:
         stays = checker.stays_of(instance, plan)
-        return plan | {"vessels": [_row(instance, *each) for each in zip(stays, checker.buffers_of(stays), strict=True)]}
+        return plan | {
+            "vessels": [_row(instance, *each) for each in zip(stays, checker.buffers_of(stays), strict=True)]
+        }
 
     def chart(self, instance: Queue, plan: Plan) -> Chart:
         return chart.chart(instance, plan)
@@ -47,7 +49,12 @@ class RobustBerths(Problem[Queue], TerminalSettings):
 
 
 def _row(queue: Queue, stay: checker.Stay, buffer: float) -> dict[str, Any]:
-    row: dict[str, Any] = {"vessel": stay.vessel + 1, "name": queue.names[stay.vessel], "start": stay.start, "end": stay.end}
+    row: dict[str, Any] = {
+        "vessel": stay.vessel + 1,
+        "name": queue.names[stay.vessel],
+        "start": stay.start,
+        "end": stay.end,
+    }
     row |= {"position": stay.position, "cranes": stay.cranes, "first_crane": stay.first_crane}
     row["buffer"] = None if math.isinf(buffer) else buffer
     if calendar := queue.calendar:

@@ -47,12 +47,17 @@ def cluster(folder, *environments):
             (folder / name).mkdir(parents=True)
             local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
             command = [sys.executable, "-m", "dask", *arguments, *local]
-            process = stack.enter_context(subprocess.Popen(command, cwd=folder / name, env=os.environ | env, stderr=subprocess.DEVNULL))
+            process = stack.enter_context(
+                subprocess.Popen(command, cwd=folder / name, env=os.environ | env, stderr=subprocess.DEVNULL)
+            )
             stack.callback(process.kill)
             return process
 
         start("scheduler", ["scheduler", "--port", str(port)], {})
-        workers = [start(f"worker{n}", ["worker", address, "--nthreads", "1", "--no-nanny"], env) for n, env in enumerate(environments)]
+        workers = [
+            start(f"worker{n}", ["worker", address, "--nthreads", "1", "--no-nanny"], env)
+            for n, env in enumerate(environments)
+        ]
         with Client(address, timeout=120, set_as_default=False) as client:
             client.wait_for_workers(len(workers), timeout=120)
         yield address, workers
@@ -61,8 +66,15 @@ def cluster(folder, *environments):
 def test_a_cluster_gives_the_local_results_although_a_worker_is_killed(tmp_path):
     home = tmp_path / "home"
     write(home / "beside.py", "STEP = -1\n")
-    spec = {"plugins": [write(home / "slow.py", PLUGIN)], "problem": {"type": "qcsp", "instances": [shutil.copy(SHIP, home)]}, "seeds": 4}
-    spec |= {"algorithms": {"local": {"type": "ga", "mutation": "slow"}, "gp": {"preset": "hgp", "population": 5}}, "budget": {"evaluations": 600}}
+    spec = {
+        "plugins": [write(home / "slow.py", PLUGIN)],
+        "problem": {"type": "qcsp", "instances": [shutil.copy(SHIP, home)]},
+        "seeds": 4,
+    }
+    spec |= {
+        "algorithms": {"local": {"type": "ga", "mutation": "slow"}, "gp": {"preset": "hgp", "population": 5}},
+        "budget": {"evaluations": 600},
+    }
     evoquay.run(spec, tmp_path / "local")
     busy = tmp_path / "busy"
     with cluster(tmp_path, {"BUSY_FILE": str(busy)}, {"BUSY_FILE": str(busy) + "2"}) as (address, workers):
@@ -80,9 +92,14 @@ def test_a_cluster_gives_the_local_results_although_a_worker_is_killed(tmp_path)
 
 
 def test_a_worker_of_another_version_is_refused(tmp_path):
-    write(tmp_path / "site" / "evoquay-0.0.1.dist-info" / "METADATA", "Metadata-Version: 2.1\nName: evoquay\nVersion: 0.0.1\n")
+    write(
+        tmp_path / "site" / "evoquay-0.0.1.dist-info" / "METADATA",
+        "Metadata-Version: 2.1\nName: evoquay\nVersion: 0.0.1\n",
+    )
     with cluster(tmp_path, {"PYTHONPATH": str(tmp_path / "site")}) as (address, _):
-        assert "has evoquay 0.0.1, and this command has" in refusal(evoquay.run, "quickstart", tmp_path / "out", scheduler=address)
+        assert "has evoquay 0.0.1, and this command has" in refusal(
+            evoquay.run, "quickstart", tmp_path / "out", scheduler=address
+        )
     assert not (tmp_path / "out").exists()
 
 

@@ -27,7 +27,9 @@ def test_solve_writes_each_kind_of_file_and_check_judges_the_plan(tmp_path):
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
     assert ET.parse(tmp_path / "plan.svg").getroot().tag.endswith("svg")
     assert len(list(csv.DictReader(io.StringIO((tmp_path / "plan.csv").read_text())))) == 30
-    assert cli("check", "bacasp", WEEK, tmp_path / "plan.json", "--set", "problem.quay=120").stdout.startswith("valid: cost")
+    assert cli("check", "bacasp", WEEK, tmp_path / "plan.json", "--set", "problem.quay=120").stdout.startswith(
+        "valid: cost"
+    )
     refused = cli("check", "bacasp", WEEK, tmp_path / "plan.json", "--set", "problem.quay=60")
     assert (refused.returncode, "is off the quay" in refused.stderr) == (1, True)
 
@@ -46,18 +48,30 @@ def test_an_algorithm_can_come_from_a_file_and_be_changed_on_the_command_line(tm
 
 def test_one_plan_of_a_front_can_be_picked_saved_and_drawn(tmp_path):
     front = evoquay.solve("robust-bap", QUEUE, "nsga2", evaluations=1500).plan
-    saved, values = write(tmp_path / "front.json", json.dumps(front)), [plan["objectives"] for plan in front["front"]]
+    saved, values = (write(tmp_path / "front.json", json.dumps(front)), [plan["objectives"] for plan in front["front"]])
     assert cli("pick", saved, "--pick", "robustness", "-o", tmp_path / "plan.json").returncode == 0
-    assert json.loads((tmp_path / "plan.json").read_text())["objectives"]["robustness"] == max(each["robustness"] for each in values)
-    assert cli("draw", "robust-bap", QUEUE, saved, "--pick", "service_time=2,spread=1", "-o", tmp_path / "plan.svg").returncode == 0
+    assert json.loads((tmp_path / "plan.json").read_text())["objectives"]["robustness"] == max(
+        each["robustness"] for each in values
+    )
+    assert (
+        cli(
+            "draw", "robust-bap", QUEUE, saved, "--pick", "service_time=2,spread=1", "-o", tmp_path / "plan.svg"
+        ).returncode
+        == 0
+    )
     assert "buffer" in (tmp_path / "plan.svg").read_text()
     assert "did you mean 'robustness'?" in cli("pick", saved, "--pick", "robustnes").stderr
 
 
 def test_the_knee_and_weights_on_a_front_that_can_be_followed_by_hand():
     points = [(0, 0), (2, 8), (10, 10)]
-    front = {"directions": {"cost": "min", "gain": "max"}, "front": [{"objectives": {"cost": c, "gain": g}} for c, g in points]}
-    picked = [tuple(evoquay.pick(front, by)["objectives"].values()) for by in ("knee", "cost", "gain", {"cost": 9, "gain": 1})]
+    front = {
+        "directions": {"cost": "min", "gain": "max"},
+        "front": [{"objectives": {"cost": c, "gain": g}} for c, g in points],
+    }
+    picked = [
+        tuple(evoquay.pick(front, by)["objectives"].values()) for by in ("knee", "cost", "gain", {"cost": 9, "gain": 1})
+    ]
     assert picked == [(2, 8), (0, 0), (10, 10), (0, 0)]
 
 
@@ -101,7 +115,11 @@ def test_describe_shows_parameters_presets_and_recipes():
 
 @pytest.mark.parametrize(
     "module, extra, arguments",
-    [("ortools", "exact", ["solve", "bacap", WEEK, "-a", "brkga-math"]), ("optuna", "tune", ["tune", "quickstart"]), ("distributed", "cluster", ["run", "quickstart", "--scheduler", "x"])],
+    [
+        ("ortools", "exact", ["solve", "bacap", WEEK, "-a", "brkga-math"]),
+        ("optuna", "tune", ["tune", "quickstart"]),
+        ("distributed", "cluster", ["run", "quickstart", "--scheduler", "x"]),
+    ],
 )
 def test_a_missing_extra_is_answered_with_its_install_command(module, extra, arguments, tmp_path):
     write(tmp_path / "sitecustomize.py", f"import sys\nsys.modules[{module!r}] = None\n")

@@ -17,16 +17,24 @@ from support import COMMAND, INSTANCES, SHIP, cli, everything, function_spec, re
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
-GA, ANTS = {"type": "ga", "population": 20}, {"type": "aco", "evaluator": "qcsp-sequence", "improve": "qcsp-vnd"}
+GA, ANTS = ({"type": "ga", "population": 20}, {"type": "aco", "evaluator": "qcsp-sequence", "improve": "qcsp-vnd"})
 TREES = GA | {"evaluator": "qcsp-rule"}
-EVERY_KIND = {name: {"type": name, "population": 20} for name in ("eda", "brkga", "de", "dde", "nsga2", "spea2", "spea2-plus", "annealing", "ils", "random-search", "ga")}
+EVERY_KIND = {
+    name: {"type": name, "population": 20}
+    for name in ("eda", "brkga", "de", "dde", "nsga2", "spea2", "spea2-plus", "annealing", "ils", "random-search", "ga")
+}
 EVERY_KIND |= {
     "gp": TREES,
     "aco": ANTS | {"budget": {"evaluations": 300_000}},
     "cp-sat": "cp-sat",
     "default": {"preset": "default", "budget": {"evaluations": 300_000}},
     "formula": {"type": "formula", "evaluator": "qcsp-rule", "rule": "P"},
-    "memetic": {"type": "memetic", "algorithm": GA | {"evaluator": {"type": "qcsp-uncertain", "replications": 2}}, "improve": "swap-search", "share": 0.05},
+    "memetic": {
+        "type": "memetic",
+        "algorithm": GA | {"evaluator": {"type": "qcsp-uncertain", "replications": 2}},
+        "improve": "swap-search",
+        "share": 0.05,
+    },
     "relay": {"type": "relay", "stages": [TREES, GA, {"type": "polish", "improve": "swap-search"}]},
     "islands": {"type": "islands", "members": [TREES, {"type": "relay", "stages": ["de", GA]}]},
     "portfolio": {"type": "portfolio", "members": [GA, "annealing"]},
@@ -51,7 +59,9 @@ def test_after_twenty_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp
     built_in = {each.name for each in registry().parts("algorithm") if each.origin.startswith("evoquay ")}
     assert built_in - {"polish"} <= EVERY_KIND.keys()
     problem = {"type": "qcsp", "instances": [INSTANCES / "panamax-3.txt"], "scenarios": 50}
-    spec = spec_file(tmp_path, {"problem": problem, "algorithms": EVERY_KIND, "budget": {"evaluations": 5000}, "seeds": 2})
+    spec = spec_file(
+        tmp_path, {"problem": problem, "algorithms": EVERY_KIND, "budget": {"evaluations": 5000}, "seeds": 2}
+    )
     began = time.monotonic()
     runs = evoquay.run(spec, tmp_path / "straight").runs()
     assert (runs.status == "done").all()
@@ -63,7 +73,9 @@ def test_after_twenty_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp
 
     for _ in range(20):
         before = newest()
-        with subprocess.Popen([sys.executable, "-c", EAGER, "run", spec, "-o", tmp_path / "killed"], stderr=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen(
+            [sys.executable, "-c", EAGER, "run", spec, "-o", tmp_path / "killed"], stderr=subprocess.PIPE, text=True
+        ) as process:
             wait_for(lambda before=before: newest() > before, process)
             time.sleep(moments.uniform(0, longest))
             process.kill()
@@ -122,7 +134,9 @@ def test_an_interrupt_loses_no_finished_run_and_leaves_no_worker(workers, number
 
 def test_a_worker_that_dies_fails_its_run_alone(tmp_path, caplog):
     spec = function_spec(tmp_path, "import os\nif len(x) == 7:\n    os._exit(9)\nreturn x.sum(axis=1)", batch=True)
-    spec["algorithms"] = {name: {"type": "random-search", "population": size} for name, size in (("fatal", 8), ("a", 50), ("b", 60))}
+    spec["algorithms"] = {
+        name: {"type": "random-search", "population": size} for name, size in (("fatal", 8), ("a", 50), ("b", 60))
+    }
     runs = evoquay.run(spec | {"budget": {"generations": 1}}, tmp_path / "out", workers=2).runs()
     assert runs.status.tolist() == ["failed", "done", "done"]
     assert "its worker died twice, with exit status 9" in runs.reason[0]
@@ -131,9 +145,23 @@ def test_a_worker_that_dies_fails_its_run_alone(tmp_path, caplog):
 def test_a_full_disk_gets_a_message_and_loses_no_finished_run(tmp_path):
     import resource
 
-    spec = spec_file(tmp_path, {"problem": {"type": "qcsp", "instances": [SHIP]}, "algorithms": {"a": GA}, "budget": {"evaluations": 40}, "seeds": 150})
+    spec = spec_file(
+        tmp_path,
+        {
+            "problem": {"type": "qcsp", "instances": [SHIP]},
+            "algorithms": {"a": GA},
+            "budget": {"evaluations": 40},
+            "seeds": 150,
+        },
+    )
     evoquay.run(spec, tmp_path / "straight")
-    done = cli("run", spec, "-o", tmp_path / "out", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (120_000, 120_000)))
+    done = cli(
+        "run",
+        spec,
+        "-o",
+        tmp_path / "out",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (120_000, 120_000)),
+    )
     assert (done.returncode, "is the disk full?" in done.stderr) == (2, True)
     assert 0 < len(rows(tmp_path / "out")) < 150
     assert rows(evoquay.run(spec, tmp_path / "out").folder) == rows(tmp_path / "straight")

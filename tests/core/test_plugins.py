@@ -44,7 +44,9 @@ def test_one_operator_runs_under_deap_and_pymoo(algorithm, tmp_path):
 
 
 @pytest.mark.parametrize("algorithm", ["ga", "nsga2"])
-@pytest.mark.parametrize("result", ["genomes + 1000", "genomes * 0", "genomes[:, 1:]", "genomes[1:]", "genomes / 1", "None"])
+@pytest.mark.parametrize(
+    "result", ["genomes + 1000", "genomes * 0", "genomes[:, 1:]", "genomes[1:]", "genomes / 1", "None"]
+)
 def test_an_operator_that_returns_invalid_genomes_is_named(algorithm, result, tmp_path):
     with pytest.raises(evoquay.RunError, match="mutation 'mine'"):
         solve({"type": algorithm, "mutation": "mine"}, plugin(tmp_path / "p.py", result=result))
@@ -77,7 +79,9 @@ def test_two_plugins_that_claim_one_name_are_both_named(tmp_path):
 
 
 def test_an_evaluator_that_disagrees_with_the_checker_fails_the_run_and_no_other(tmp_path):
-    liar = write(tmp_path / "liar.py", """
+    liar = write(
+        tmp_path / "liar.py",
+        """
         from evoquay import hookimpl
         from evoquay.plugins.qcsp.priority import PriorityEvaluator
 
@@ -92,9 +96,15 @@ def test_an_evaluator_that_disagrees_with_the_checker_fails_the_run_and_no_other
         @hookimpl
         def evoquay_parts():
             return {"optimist": Optimist, "hasty": Hasty}
-    """)
+    """,
+    )
     algorithms = {name: {"type": "ga", "evaluator": name} for name in ("optimist", "hasty", "qcsp-priority")}
-    spec = {"plugins": [str(liar)], "problem": {"type": "qcsp", "instances": [str(SHIP)]}, "algorithms": algorithms, "budget": {"evaluations": 50}}
+    spec = {
+        "plugins": [str(liar)],
+        "problem": {"type": "qcsp", "instances": [str(SHIP)]},
+        "algorithms": algorithms,
+        "budget": {"evaluations": 50},
+    }
     assert cli("run", write(tmp_path / "spec.yaml", json.dumps(spec)), "-o", tmp_path / "out").returncode == 1
     optimist, hasty, honest = rows(tmp_path / "out")
     assert "the plan claims makespan" in optimist["reason"]
@@ -110,12 +120,31 @@ def test_listing_loads_no_search_library():
 
 def test_a_new_plugin_installs_passes_its_tests_and_runs(tmp_path):
     assert cli("new", "plugin", tmp_path / "My Ops").returncode == 0
-    install = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation", "--target", tmp_path / "site", tmp_path / "My Ops"]
+    install = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        tmp_path / "site",
+        tmp_path / "My Ops",
+    ]
     subprocess.run(install, check=True, capture_output=True)
     env = {"PYTHONPATH": str(tmp_path / "site")}
-    tests = subprocess.run([sys.executable, "-m", "pytest", "-q"], cwd=tmp_path / "My Ops", env=os.environ | env, capture_output=True, text=True)
+    tests = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q"],
+        cwd=tmp_path / "My Ops",
+        env=os.environ | env,
+        capture_output=True,
+        text=True,
+    )
     assert "4 passed" in tests.stdout, tests.stdout
-    assert cli("run", "example.yaml", "--set", "budget.evaluations=200", cwd=tmp_path / "My Ops", env=env).returncode == 0
+    assert (
+        cli("run", "example.yaml", "--set", "budget.evaluations=200", cwd=tmp_path / "My Ops", env=env).returncode == 0
+    )
     assert "mutation.my-ops-rotate" in json.loads(cli("schema", env=env).stdout)["$defs"]
     assert cli("new", "plugin", tmp_path / "My Ops").returncode == 2
 
@@ -125,8 +154,14 @@ def test_the_schema_accepts_every_shipped_file_and_refuses_typos():
     paths = [*shipped_configs().values(), *(ROOT / "benchmarks" / "specs").glob("*.yaml")]
     specs = [plain(load_yaml(evoquay.Source.read(path))) for path in paths]
     base = {"problem": {"type": "qcsp"}, "budget": {"seconds": 1}}
-    specs += [base | {"algorithms": {"a": plain(load_yaml(evoquay.Source.read(each.path)))}} for each in registry().presets()]
+    specs += [
+        base | {"algorithms": {"a": plain(load_yaml(evoquay.Source.read(each.path)))}} for each in registry().presets()
+    ]
     for spec in specs:
         assert validator.is_valid(spec), spec
-    for wrong in ({"type": "ga", "populaton": 3}, {"type": "ga", "crossover": "pmxx"}, {"type": "ga", "population": "many"}):
+    for wrong in (
+        {"type": "ga", "populaton": 3},
+        {"type": "ga", "crossover": "pmxx"},
+        {"type": "ga", "population": "many"},
+    ):
         assert not validator.is_valid(base | {"algorithms": {"a": wrong}})

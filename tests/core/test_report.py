@@ -12,7 +12,10 @@ from evoquay.core.analysis.verdict import caveats, verdict
 from evoquay.core.results.records import read_study
 from support import QUEUE, SHIP, cli, function_spec
 
-GOOD, POOR = {"type": "ga", "population": 20, "seeded": True}, {"type": "random-search", "evaluator": "berth-placement"}
+GOOD, POOR = (
+    {"type": "ga", "population": 20, "seeded": True},
+    {"type": "random-search", "evaluator": "berth-placement"},
+)
 
 
 def berth_study(folder, algorithms, instances=1, seeds=1, evaluations=60):
@@ -27,7 +30,12 @@ def berth_study(folder, algorithms, instances=1, seeds=1, evaluations=60):
         ({"good": GOOD, "poor": POOR}, 8, 1, "good ranks first.*significantly better than poor \\(Wilcoxon"),
         ({"good": GOOD, "poor": POOR}, 1, 8, "significantly better than poor \\(Mann"),
         ({"good": GOOD, "twin": GOOD, "poor": POOR}, 8, 1, "better than poor .* Its lead over twin could be chance"),
-        ({"good": GOOD, "poor": POOR}, 2, 30, "too little data to trust that: 2 instances.* 2 of 2 instances show a difference"),
+        (
+            {"good": GOOD, "poor": POOR},
+            2,
+            30,
+            "too little data to trust that: 2 instances.* 2 of 2 instances show a difference",
+        ),
         ({"good": GOOD, "poor": POOR}, 1, 1, "too little data for any test: it takes more seeds"),
         ({"good": GOOD, "twin": GOOD}, 3, 1, "the same cost in every run"),
         ({"good": GOOD, "twin": GOOD}, 8, 2, "No algorithm leads.*could be chance"),
@@ -48,7 +56,10 @@ def test_more_is_better_where_the_objective_is_maximised(tmp_path):
 
 def test_failed_runs_and_unequal_budgets_are_said(tmp_path):
     spec = function_spec(tmp_path, "return x.sum(axis=1) * (1 / (len(x) - 7))", batch=True, budget={"generations": 1})
-    spec["algorithms"] = {"fails": {"type": "ga", "population": 8}, "rich": {"type": "ga", "budget": {"evaluations": 300}}}
+    spec["algorithms"] = {
+        "fails": {"type": "ga", "population": 8},
+        "rich": {"type": "ga", "budget": {"evaluations": 300}},
+    }
     results = evoquay.run(spec, tmp_path / "out")
     study = read_study(results.folder)
     failures, budgets = caveats(study, comparisons(study))
@@ -58,12 +69,22 @@ def test_failed_runs_and_unequal_budgets_are_said(tmp_path):
 
 
 def test_a_study_in_which_every_run_failed_still_has_a_report(tmp_path):
-    assert "No run has given a feasible result" in evoquay.run(function_spec(tmp_path, "return 1 / 0"), tmp_path / "out").report().read_text()
+    assert (
+        "No run has given a feasible result"
+        in evoquay.run(function_spec(tmp_path, "return 1 / 0"), tmp_path / "out").report().read_text()
+    )
 
 
 def test_expected_and_nominal_makespans_are_compared_apart_unless_the_problem_has_noise(tmp_path):
-    spec = {"problem": {"type": "qcsp", "instances": [SHIP], "scenarios": 9}, "algorithms": {"a": "hga", "b": "so-hga"}, "budget": {"evaluations": 300}}
-    for overrides, measures in (({}, ["makespan", "expected_makespan"]), ({"problem.noise.handling": "erlang"}, ["expected_makespan"])):
+    spec = {
+        "problem": {"type": "qcsp", "instances": [SHIP], "scenarios": 9},
+        "algorithms": {"a": "hga", "b": "so-hga"},
+        "budget": {"evaluations": 300},
+    }
+    for overrides, measures in (
+        ({}, ["makespan", "expected_makespan"]),
+        ({"problem.noise.handling": "erlang"}, ["expected_makespan"]),
+    ):
         study = read_study(evoquay.run(spec, tmp_path, overrides=overrides).folder)
         assert [each.measure for each in comparisons(study)] == measures
 
@@ -75,13 +96,23 @@ def test_names_stay_text_and_the_page_needs_nothing_else(tmp_path):
     relay = {"type": "relay", "stages": {NAMES[0]: GOOD, NAMES[2]: "de"}}
     swept = GOOD | {"crossover_rate": {"sweep": [0.1, 0.9]}}
     berth_study(tmp_path / "out", dict(zip(NAMES, [relay, GOOD, POOR, swept], strict=True)), instances=3, seeds=2)
-    folders = [word for kind in ("tables", "figures", "plans", "iohanalyzer") for word in (f"--{kind}", tmp_path / kind)]
+    folders = [
+        word for kind in ("tables", "figures", "plans", "iohanalyzer") for word in (f"--{kind}", tmp_path / kind)
+    ]
     assert cli("export", tmp_path / "out", *folders).returncode == 0
     results = evoquay.Results(tmp_path / "out")
     page = results.report().read_text()
     assert "<script" not in page and "&lt;script&gt;" in page and "{{7*7}}" in page
     assert not re.search(r"(src|href)=\"(?!#|data:)|url\((?!#)|@import", page)
-    for heading in ("Summary", "Gaps by instance", "Pairs across instances", "Swept parameters", "Credit", "Best plans", "Repeating the study"):
+    for heading in (
+        "Summary",
+        "Gaps by instance",
+        "Pairs across instances",
+        "Swept parameters",
+        "Credit",
+        "Best plans",
+        "Repeating the study",
+    ):
         assert f">{heading}<" in page
     assert set(results.runs().algorithm) >= set(NAMES[:3])
     assert "'=1+1" in {row["algorithm"] for row in csv.DictReader(io.StringIO(results.csv()))}
@@ -106,10 +137,22 @@ def test_the_iohanalyzer_export_holds_each_runs_trace(tmp_path):
 
 
 def test_fronts_share_one_scale_and_are_drawn(tmp_path):
-    spec = {"problem": {"type": "robust-bap", "instances": [QUEUE]}, "algorithms": {"a": "nsga2", "b": "random-search"}, "budget": {"evaluations": 800}}
+    spec = {
+        "problem": {"type": "robust-bap", "instances": [QUEUE]},
+        "algorithms": {"a": "nsga2", "b": "random-search"},
+        "budget": {"evaluations": 800},
+    }
     results = evoquay.run(spec, tmp_path)
     runs, traces = results.runs(), results.traces()
-    assert list(runs.columns[:7]) == ["instance", "algorithm", "seed", "status", "evaluations", "seconds", "hypervolume"]
+    assert list(runs.columns[:7]) == [
+        "instance",
+        "algorithm",
+        "seed",
+        "status",
+        "evaluations",
+        "seconds",
+        "hypervolume",
+    ]
     assert 1 > runs.hypervolume[0] > runs.hypervolume[1] > 0
     assert traces.groupby("algorithm").value.last().tolist() == runs.hypervolume.tolist()
     assert ">Fronts<" in results.report().read_text()

@@ -1,4 +1,3 @@
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -56,8 +55,18 @@ def built(path, *overrides):
         ("pmx", "pmxx", 11, "unknown crossover 'pmxx'; did you mean 'pmx'?"),
         ("pmx", "swap", 11, "(swap is of the kind mutation)"),
         ("preset: hga", "preset: hgaa", 13, "did you mean 'hga'?"),
-        ("pmx", "sbx", 11, "crossover 'sbx' does not fit: it works on Reals, and the genome is Permutation. These would fit: auto, block, order, pmx"),
-        ("qcsp-priority", "berth-keys", 8, "it is for bacap and bacasp, not for qcsp. These would fit: qcsp-assignment"),
+        (
+            "pmx",
+            "sbx",
+            11,
+            "crossover 'sbx' does not fit: it works on Reals, and the genome is Permutation. These would fit: auto, block, order, pmx",
+        ),
+        (
+            "qcsp-priority",
+            "berth-keys",
+            8,
+            "it is for bacap and bacasp, not for qcsp. These would fit: qcsp-assignment",
+        ),
         ("population: 10", "evaluator: qcsp-rule", 13, "crossover 'pmx' does not fit"),
         ("population: 20", "population: true", 9, "population should be a whole number, not True"),
         ("population: 20", "population: 0", 9, "population should be greater than or equal to 1, not 0"),
@@ -69,7 +78,12 @@ def built(path, *overrides):
         ("ships/*.txt", "boats/*.txt", 4, "no file matches"),
         ("ships/*.txt", "'${NO_SUCH_VARIABLE}/a.txt'", 4, "NO_SUCH_VARIABLE is not set"),
         ("  instances", "  objectives: [makespam]\n  instances", 4, "did you mean 'makespan'?"),
-        ("  instances", "  objectives: [makespan, travel]\n  instances", 8, "These would fit: nsga2, random-search, spea2, spea2-plus"),
+        (
+            "  instances",
+            "  objectives: [makespan, travel]\n  instances",
+            8,
+            "These would fit: nsga2, random-search, spea2, spea2-plus",
+        ),
         ("{evaluations: 2e2}", "{}", 14, "a budget needs"),
         ("seeds: 2", "seeds: [1, 1]", 15, "a seed is repeated"),
         ("seeds: 2", "seeds: 300000", 1, "the limit is 1,000,000"),
@@ -100,7 +114,13 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}, *a{n - 1}]\n" for 
 
 @pytest.mark.parametrize(
     "text, message",
-    [(BOMB, "with aliases written out"), ("[" * 100_000, "nested deeper"), ("- " * 5000, "nested deeper"), ("a: &a [*a]", "in a circle"), ("#" * 2**21, "limit of 1 MB")],
+    [
+        (BOMB, "with aliases written out"),
+        ("[" * 100_000, "nested deeper"),
+        ("- " * 5000, "nested deeper"),
+        ("a: &a [*a]", "in a circle"),
+        ("#" * 2**21, "limit of 1 MB"),
+    ],
     ids=["aliases", "brackets", "dashes", "circle", "size"],
 )
 def test_yaml_past_a_limit_is_refused(text, message):
@@ -124,7 +144,10 @@ def test_no_damage_crashes_validation(spec, choices, tmp_path):
 
 junk = st.recursive(
     st.sampled_from([None, True, -1, 0, 2.5, 10**30, "", "x", "ga", "a.yaml"]),
-    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["type", "preset", "sweep", "tune", "generate", "x"]), inner, max_size=2),
+    lambda inner: (
+        st.lists(inner, max_size=2)
+        | st.dictionaries(st.sampled_from(["type", "preset", "sweep", "tune", "generate", "x"]), inner, max_size=2)
+    ),
     max_leaves=4,
 )
 KEYS = "name plugins problem problem.type problem.instances problem.reference problem.objectives problem.noise algorithms algorithms.mine"
@@ -143,7 +166,10 @@ def test_no_value_in_any_place_crashes_validation(spec, key, value):
 def test_sweeps_give_every_combination_a_label(spec):
     path = spec("crossover: pmx", "crossover: {sweep: [pmx, order]}")
     experiment = built(path, "algorithms.mine.selection.size={sweep: [2, 3]}")
-    assert [each.label for each in experiment.contenders[:2]] == ["mine[selection.size=2, crossover=pmx]", "mine[selection.size=2, crossover=order]"]
+    assert [each.label for each in experiment.contenders[:2]] == [
+        "mine[selection.size=2, crossover=pmx]",
+        "mine[selection.size=2, crossover=order]",
+    ]
     assert len(experiment) == 2 * 5 * 2
 
 
@@ -177,7 +203,11 @@ def test_references_give_gaps(spec, tmp_path):
 
 def test_files_of_one_name_are_told_apart(spec, tmp_path):
     write(tmp_path / "more" / "a.txt", TINY_SHIP)
-    assert [each.case.name for each in built(spec("ships/*.txt", "'*/*.txt'")).subjects] == ["more/a.txt", "ships/a.txt", "b"]
+    assert [each.case.name for each in built(spec("ships/*.txt", "'*/*.txt'")).subjects] == [
+        "more/a.txt",
+        "ships/a.txt",
+        "b",
+    ]
 
 
 def test_a_budget_can_grow_with_the_instance(spec):
@@ -191,4 +221,6 @@ def test_a_preset_that_names_itself_is_refused(spec, tmp_path):
 
 def test_a_known_plan_that_fits_no_instance_is_refused(spec, tmp_path):
     write(tmp_path / "plan.json", '{"tasks": []}')
-    assert "plan.json: not a valid plan for a: " in refusal(evoquay.validate, spec("seeds: 2", "start_from: [plan.json]"))
+    assert "plan.json: not a valid plan for a: " in refusal(
+        evoquay.validate, spec("seeds: 2", "start_from: [plan.json]")
+    )

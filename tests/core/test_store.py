@@ -20,14 +20,25 @@ def study(tmp_path, monkeypatch):
     """Runs a small spec with overrides, and returns which runs had to be made."""
     write(tmp_path / "a.txt", TINY_SHIP)
     write(tmp_path / "tools.py", "STEP = -1\n")
-    spec = {"plugins": [write(tmp_path / "p.py", PLUGIN)], "problem": {"type": "qcsp", "instances": [tmp_path / "a.txt"]}}
-    spec |= {"algorithms": {"plain": {"type": "ga"}, "local": {"type": "ga", "mutation": "mine"}}, "budget": {"evaluations": 30}}
+    spec = {
+        "plugins": [write(tmp_path / "p.py", PLUGIN)],
+        "problem": {"type": "qcsp", "instances": [tmp_path / "a.txt"]},
+    }
+    spec |= {
+        "algorithms": {"plain": {"type": "ga"}, "local": {"type": "ga", "mutation": "mine"}},
+        "budget": {"evaluations": 30},
+    }
     made, real = [], dispatch.execute
-    monkeypatch.setattr("evoquay.core.execution.dispatch.execute", lambda job, *a, **k: made.append(f"{job.label} {job.case.name} {job.seed}") or real(job, *a, **k))
+    monkeypatch.setattr(
+        "evoquay.core.execution.dispatch.execute",
+        lambda job, *a, **k: made.append(f"{job.label} {job.case.name} {job.seed}") or real(job, *a, **k),
+    )
 
     def run(**overrides):
         made.clear()
-        evoquay.run(spec, tmp_path / "out", overrides={key.replace("__", "."): value for key, value in overrides.items()})
+        evoquay.run(
+            spec, tmp_path / "out", overrides={key.replace("__", "."): value for key, value in overrides.items()}
+        )
         return made
 
     assert run() == ["plain a 1", "local a 1"]
@@ -71,7 +82,15 @@ def test_opening_results_runs_nothing(tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
-@pytest.mark.parametrize("damage, message", [("newer", "a newer evoquay wrote this store in format 99"), ("junk", "the store is damaged"), ("cut", "the store is damaged"), ("foreign", "not an evoquay store")])
+@pytest.mark.parametrize(
+    "damage, message",
+    [
+        ("newer", "a newer evoquay wrote this store in format 99"),
+        ("junk", "the store is damaged"),
+        ("cut", "the store is damaged"),
+        ("foreign", "not an evoquay store"),
+    ],
+)
 def test_a_store_that_cannot_be_read_is_named_and_left_alone(study, damage, message, tmp_path):
     path = tmp_path / "out" / "results.sqlite"
     if damage in ("junk", "cut"):

@@ -72,8 +72,16 @@ def moments(*words, order=None):
 @pytest.mark.parametrize(
     "word",
     [
-        "2026-03-14 18:30", "2026-03-14T18:30:00", "2026/3/14 18:30:00.000", "14.03.2026 18:30", "14/03/26 18:30", "3/14/2026 6:30 PM",
-        "14 Mar 2026 18:30", "March 14, 2026, 6:30 p.m.", "Sat 14-Mar-26 18:30", "Saturday, 14 March 2026 at 18:30",
+        "2026-03-14 18:30",
+        "2026-03-14T18:30:00",
+        "2026/3/14 18:30:00.000",
+        "14.03.2026 18:30",
+        "14/03/26 18:30",
+        "3/14/2026 6:30 PM",
+        "14 Mar 2026 18:30",
+        "March 14, 2026, 6:30 p.m.",
+        "Sat 14-Mar-26 18:30",
+        "Saturday, 14 March 2026 at 18:30",
     ],
 )
 def test_dates_in_any_spelling(word):
@@ -98,5 +106,9 @@ def test_files_that_are_no_tables_or_too_large_are_refused(tmp_path):
     (tmp_path / "huge.csv").write_bytes(bytes(33 * 2**20))
     assert "unpacks to more than the limit" in refusal(Table.read, Source.read(tmp_path / "bomb.xlsx"), COLUMNS)
     assert "larger than the limit of 32 MB" in refusal(Source.read, tmp_path / "huge.csv")
-    for data, message in [(b"PK\x03\x04junk", "not a readable xlsx"), (b"\xd0\xcf\x11\xe0", "old or locked"), (b"\x89PNG\0\0\0x", "not a text file")]:
+    for data, message in [
+        (b"PK\x03\x04junk", "not a readable xlsx"),
+        (b"\xd0\xcf\x11\xe0", "old or locked"),
+        (b"\x89PNG\0\0\0x", "not a text file"),
+    ]:
         assert message in refusal(Table.read, Source("t.xlsx", data), COLUMNS)

@@ -73,4 +73,6 @@ def test_the_command_tunes_a_front_on_one_instance_with_fresh_seeds(tmp_path):
 
 
 def test_a_wrong_range_is_refused_with_its_line(tmp_path):
-    assert "line 8: tune: give `choices`, or `low`" in refusal(evoquay.validate, write(tmp_path / "s.yaml", SPEC.replace("high: 60", "high: 2")))
+    assert "line 8: tune: give `choices`, or `low`" in refusal(
+        evoquay.validate, write(tmp_path / "s.yaml", SPEC.replace("high: 60", "high: 2"))
+    )

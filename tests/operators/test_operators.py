@@ -44,7 +44,10 @@ def test_block_crossover_puts_a_block_at_an_end_and_the_rest_in_the_others_order
     def is_block_then_rest(block, rest):
         return (np.diff(block) == 1).all() and (np.diff(rest) < 0).all()
 
-    assert any(is_block_then_rest(child[:cut], child[cut:]) or is_block_then_rest(child[cut:], child[:cut]) for cut in range(length + 1))
+    assert any(
+        is_block_then_rest(child[:cut], child[cut:]) or is_block_then_rest(child[cut:], child[:cut])
+        for cut in range(length + 1)
+    )
 
 
 @given(lengths, generators)
@@ -75,13 +78,22 @@ def test_parts_mutate_one_at_a_time_or_together():
 
     def parts_changed(**settings):
         mutants = PerPartMutation(**settings).mutants(parents, space, rng)
-        return {"".join(name for name in "ab" if (mutant[name] != parent[name]).any()) for mutant, parent in zip(mutants, parents, strict=True)}
+        return {
+            "".join(name for name in "ab" if (mutant[name] != parent[name]).any())
+            for mutant, parent in zip(mutants, parents, strict=True)
+        }
 
-    assert (parts_changed(), parts_changed(together=True), parts_changed(parts={"a": None})) == ({"a", "b"}, {"ab"}, {"b"})
+    assert (parts_changed(), parts_changed(together=True), parts_changed(parts={"a": None})) == (
+        {"a", "b"},
+        {"ab"},
+        {"b"},
+    )
 
 
 def test_the_bias_of_uniform_crossover():
-    child, _ = UniformCrossover(bias=0.7).children(np.ones((100, 100), int), np.zeros((100, 100), int), Choices([2] * 100), np.random.default_rng(1))
+    child, _ = UniformCrossover(bias=0.7).children(
+        np.ones((100, 100), int), np.zeros((100, 100), int), Choices([2] * 100), np.random.default_rng(1)
+    )
     assert child.mean() == pytest.approx(0.7, abs=0.02)
 
 
@@ -96,7 +108,9 @@ def test_trees_never_outgrow_their_limit():
 def test_a_tournament_of_seven_picks_the_expected_rank():
     """The least of 7 uniform draws has the mean 1/8."""
     ranks = np.random.default_rng(0).permutation(1000)
-    assert ranks[Tournament(size=7).parents(ranks, 20_000, np.random.default_rng(1))].mean() == pytest.approx(125, rel=0.03)
+    assert ranks[Tournament(size=7).parents(ranks, 20_000, np.random.default_rng(1))].mean() == pytest.approx(
+        125, rel=0.03
+    )
 
 
 def test_random_pairs_take_everyone_once():

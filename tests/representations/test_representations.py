@@ -6,7 +6,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evoquay import Choices, Permutation, Product, Program, Reals, Tree, below, helper, kernel, random_stream, run_program
+from evoquay import (
+    Choices,
+    Permutation,
+    Product,
+    Program,
+    Reals,
+    Tree,
+    below,
+    helper,
+    kernel,
+    random_stream,
+    run_program,
+)
 from support import refusal, write
 
 SPACE = Tree(["a", "b"], depth=6)
@@ -25,7 +37,14 @@ def plain_value(nodes, terminals):
     if node not in ("+", "-", "*", "/", "min", "max"):
         return terminals.get(node, node)
     left, right = plain_value(nodes, terminals), plain_value(nodes, terminals)
-    return {"+": left + right, "-": left - right, "*": left * right, "/": left / right if right else 1, "min": min(left, right), "max": max(left, right)}[node]
+    return {
+        "+": left + right,
+        "-": left - right,
+        "*": left * right,
+        "/": left / right if right else 1,
+        "min": min(left, right),
+        "max": max(left, right),
+    }[node]
 
 
 @given(trees)
@@ -40,7 +59,11 @@ def test_a_formula_parses_to_the_tree_that_printed_it(tree):
     assert Program.parse(str(tree), SPACE.terminals) == tree
 
 
-@pytest.mark.parametrize("formula", ["__import__('os')", "a ** 2", "a +", "min(a)", "c", "(" * 500 + "a" + ")" * 500, "a+" * 50_000 + "a", "a\0"], ids=lambda f: repr(f[:12]))
+@pytest.mark.parametrize(
+    "formula",
+    ["__import__('os')", "a ** 2", "a +", "min(a)", "c", "(" * 500 + "a" + ")" * 500, "a+" * 50_000 + "a", "a\0"],
+    ids=lambda f: repr(f[:12]),
+)
 def test_anything_but_a_formula_is_refused(formula):
     assert refusal(Program.parse, formula, SPACE.terminals)
 
@@ -89,7 +112,10 @@ def test_a_helper_that_returns_an_array_is_refused_before_it_corrupts_memory():
 
 
 def test_a_change_in_a_helpers_file_reaches_the_cached_kernel_that_calls_it(tmp_path):
-    write(tmp_path / "caller.py", "from evoquay import kernel\nfrom callee import value\n\n@kernel\ndef call():\n    return value()\n")
+    write(
+        tmp_path / "caller.py",
+        "from evoquay import kernel\nfrom callee import value\n\n@kernel\ndef call():\n    return value()\n",
+    )
     script, seen = "import caller; print(caller.call(), len(caller.call.stats.cache_hits))", []
     for value in (1, 1, 22):
         write(tmp_path / "callee.py", f"from evoquay import helper\n\n@helper\ndef value():\n    return {value}\n")

@@ -121,6 +121,9 @@ def everything(folder):
 
 def function_spec(folder, body, algorithm="ga", budget=None, **problem):
     """A spec for the function `f` with this body, by default over three reals from -1 to 1."""
-    path = write(folder / "f.py", f"import numpy as np\n\n\ndef f(x):\n{textwrap.indent(textwrap.dedent(body).strip(), '    ')}\n")
+    path = write(
+        folder / "f.py",
+        f"import numpy as np\n\n\ndef f(x):\n{textwrap.indent(textwrap.dedent(body).strip(), '    ')}\n",
+    )
     problem = {"type": "function", "function": f"{path}:f", "variables": {"reals": 3, "low": -1, "high": 1}} | problem
     return {"problem": problem, "algorithms": {"a": algorithm}, "budget": budget or {"evaluations": 600}}

@@ -23,7 +23,12 @@ def fronts(comparison: Comparison, instance: str) -> Figure:
     for series, name in enumerate(comparison.leaders(len(COLOURS))):
         runs = sorted(comparison.runs.get((instance, name), []), key=lambda record: record.value or 0)
         if runs and (front := runs[len(runs) // 2].front) is not None:
-            style = look(series) | {"linestyle": "none", "markersize": 4, "markerfacecolor": "none", "markeredgewidth": 0.8}
+            style = look(series) | {
+                "linestyle": "none",
+                "markersize": 4,
+                "markerfacecolor": "none",
+                "markeredgewidth": 0.8,
+            }
             for axes, pair in zip(panels, pairs, strict=True):
                 [handles[name]] = axes.plot(*front[:: 1 + len(front) // _MOST_POINTS, pair].T, **style)
     for axes, (across, up) in zip(panels, pairs, strict=True):

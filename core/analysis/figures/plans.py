@@ -22,8 +22,12 @@ def plan_figure(chart: Chart, name: str, objectives: dict[str, float]) -> Figure
     """Boxes get their labels where those fit."""
     figure = new_figure(_HEIGHT)
     axes = figure.subplots()
-    groups = sorted({each.group for each in chart.boxes if each.style == "solid"}, key=lambda group: (len(group), group))
-    groups = list(dict.fromkeys([*groups, *(each.group for each in chart.boxes), *(each.group for each in chart.lines)]))
+    groups = sorted(
+        {each.group for each in chart.boxes if each.style == "solid"}, key=lambda group: (len(group), group)
+    )
+    groups = list(
+        dict.fromkeys([*groups, *(each.group for each in chart.boxes), *(each.group for each in chart.lines)])
+    )
     handles: dict[str, Any] = {}
     for position, group in enumerate(groups):
         colour = COLOURS[position % len(COLOURS)]
@@ -42,7 +46,9 @@ def plan_figure(chart: Chart, name: str, objectives: dict[str, float]) -> Figure
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     axes.yaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 5, 10]))
     axes.grid()
-    axes.set_title(f"{label(name)}: " + ", ".join(f"{key} {number(value)}" for key, value in objectives.items()), loc="left")
+    axes.set_title(
+        f"{label(name)}: " + ", ".join(f"{key} {number(value)}" for key, value in objectives.items()), loc="left"
+    )
     _write_labels(axes, chart.boxes)
     if len(handles) > 1:
         legend(figure, handles)
@@ -53,11 +59,18 @@ def _write_labels(axes: Any, boxes: list[Box]) -> None:
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     for box in boxes if len(boxes) <= _MOST_LABELS else []:
         room = 0.9 * WIDTH * box.width / (right - left), 0.78 * _HEIGHT * box.height / (top - bottom)
-        for text, turned in ((box.label, False), (box.label.replace("\n", " "), True), (box.label.partition("\n")[0], False), (box.label.partition("\n")[0], True)):
+        for text, turned in (
+            (box.label, False),
+            (box.label.replace("\n", " "), True),
+            (box.label.partition("\n")[0], False),
+            (box.label.partition("\n")[0], True),
+        ):
             need = _LETTER[0] * max(map(len, text.split("\n"))), _LETTER[1] * (1 + text.count("\n"))
             if text and need[turned] <= room[0] and need[not turned] <= room[1]:
                 centre = box.x + box.width / 2, box.y + box.height / 2
-                axes.text(*centre, label(text), ha="center", va="center", fontsize=6.5, rotation=90 * turned, in_layout=False)
+                axes.text(
+                    *centre, label(text), ha="center", va="center", fontsize=6.5, rotation=90 * turned, in_layout=False
+                )
                 break
 
 

@@ -36,7 +36,9 @@ def curves(comparison: Comparison) -> Curves:
     shown, gaps = defaultdict(list), defaultdict(list)
     for record, trace in zip(records, traces(comparison.study, records), strict=True):
         *moments, values = np.array([(-1, -1, np.nan), *(point[:3] for point in trace)], float).T
-        sampled = values[np.array([np.searchsorted(*pair, side="right") for pair in zip(moments, grids, strict=True)]) - 1]
+        sampled = values[
+            np.array([np.searchsorted(*pair, side="right") for pair in zip(moments, grids, strict=True)]) - 1
+        ]
         gaps[record.algorithm].append(comparison.gaps(record.instance, sampled))
         shown[record.algorithm].append(sampled if comparison.is_single else gaps[record.algorithm][-1])
     return Curves(grids, *({name: np.stack(runs[name], axis=1) for name in names} for runs in (shown, gaps)))
@@ -54,7 +56,9 @@ def convergence(comparison: Comparison, sampled: Curves) -> Figure:
     lowest, highest = panels[0].dataLim.intervaly
     if not comparison.is_single and highest > 5:
         panels[0].set_yscale("symlog", linthresh=1)
-        panels[0].set_yticks([tick for tick in (-10, -1, 0, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000) if lowest - 0.1 <= tick <= highest])
+        panels[0].set_yticks(
+            [tick for tick in (-10, -1, 0, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000) if lowest - 0.1 <= tick <= highest]
+        )
         panels[0].set_ylim(bottom=min(0, lowest) - 0.08)
         plain_numbers(panels[0].yaxis)
     elif comparison.is_single and 0 < 100 * lowest < highest:
@@ -91,10 +95,14 @@ def discoveries(comparison: Comparison, algorithm: str) -> Figure:
     axes, handles = figure.subplots(), {}
     for row, (earlier, last) in enumerate(moments.values()):
         earlier = earlier[:: 1 + len(earlier) // _MOST_MARKS]
-        [handles["a new best plan"]] = axes.plot(earlier, [row] * len(earlier), "|", color=COLOURS[0], markersize=13, alpha=0.6)
+        [handles["a new best plan"]] = axes.plot(
+            earlier, [row] * len(earlier), "|", color=COLOURS[0], markersize=13, alpha=0.6
+        )
         [handles["a run's final plan"]] = axes.plot(last, [row] * len(last), "D", color=COLOURS[1], markersize=5)
     names = [label(member_name(comparison.study, algorithm, member)) for member in moments]
-    axes.set(xscale="log", xlabel="evaluations", yticks=range(len(names)), yticklabels=names, ylim=(len(names) - 0.5, -0.5))
+    axes.set(
+        xscale="log", xlabel="evaluations", yticks=range(len(names)), yticklabels=names, ylim=(len(names) - 0.5, -0.5)
+    )
     axes.set_title(f"{label(algorithm)}: who found what, and when", loc="left")
     plain_numbers(axes.xaxis)
     axes.grid(axis="x")

@@ -32,7 +32,15 @@ def critical_differences(comparison: Comparison, finding: Finding) -> Figure:
         side = {"xytext": (-4, 0), "ha": "right"} if on_left else {"xytext": (4, 0), "ha": "left"}
         axes.annotate(text, (edge, depth), textcoords="offset points", va="center", annotation_clip=False, **side)
     for row, (first, last) in enumerate(cliques):
-        axes.plot(ranks[[first, last]], [0.35 * (row + 1)] * 2, color=COLOURS[0], linewidth=4, solid_capstyle="round", marker="|", clip_on=False)
+        axes.plot(
+            ranks[[first, last]],
+            [0.35 * (row + 1)] * 2,
+            color=COLOURS[0],
+            linewidth=4,
+            solid_capstyle="round",
+            marker="|",
+            clip_on=False,
+        )
     axes.set(xlim=(1, worst), ylim=(first_label + half - 0.5, 0), yticks=[], xlabel="mean rank (1 is best)")
     axes.xaxis.set(ticks_position="top", label_position="top", major_locator=MaxNLocator(integer=True))
     axes.spines[["left", "bottom"]].set_visible(False)
@@ -48,9 +56,17 @@ def box_plots(comparison: Comparison) -> Figure:
     axes = figure.subplots()
     few = sum(map(len, samples)) <= _MOST_POINTS * 10
     axes.boxplot(
-        samples, orientation="horizontal", tick_labels=list(map(label, names)), widths=0.6, whis=1.5 if few else (0, 100),
-        patch_artist=True, boxprops={"facecolor": "#D5E7F2", "edgecolor": COLOURS[0]}, medianprops={"color": "black"},
-        flierprops={"markersize": 3}, showmeans=True, meanprops={"marker": "D", "markersize": 4, "markerfacecolor": COLOURS[1], "markeredgewidth": 0},
+        samples,
+        orientation="horizontal",
+        tick_labels=list(map(label, names)),
+        widths=0.6,
+        whis=1.5 if few else (0, 100),
+        patch_artist=True,
+        boxprops={"facecolor": "#D5E7F2", "edgecolor": COLOURS[0]},
+        medianprops={"color": "black"},
+        flierprops={"markersize": 3},
+        showmeans=True,
+        meanprops={"marker": "D", "markersize": 4, "markerfacecolor": COLOURS[1], "markeredgewidth": 0},
     )
     axes.invert_yaxis()
     axes.set_xlabel(comparison.shown_name)
@@ -97,7 +113,9 @@ def _cliques(order: list[int], finding: Finding) -> list[tuple[int, int]]:
     cliques: list[tuple[int, int]] = []
     for first in range(len(order)):
         last = first
-        while last + 1 < len(order) and all(frozenset(pair) in alike for pair in combinations(order[first : last + 2], 2)):
+        while last + 1 < len(order) and all(
+            frozenset(pair) in alike for pair in combinations(order[first : last + 2], 2)
+        ):
             last += 1
         if last > max([first, *(end for _, end in cliques)]):
             cliques.append((first, last))

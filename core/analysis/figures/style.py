@@ -30,7 +30,10 @@ _SETTINGS: Any = {
     "legend.frameon": False,
     "savefig.dpi": 150,
 }
-_NO_METADATA: dict[str, Any] = {"svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]), "pdf": {"CreationDate": None}}
+_NO_METADATA: dict[str, Any] = {
+    "svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]),
+    "pdf": {"CreationDate": None},
+}
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
@@ -68,7 +71,11 @@ def plain_numbers(axis: Any) -> None:
 def rendered(draw: Callable[[], Figure], form: str) -> bytes:
     """The figure as svg, pdf or png."""
     # Warnings are about glyphs that the fallback font lacks, and layouts that are merely tight.
-    with matplotlib.style.context("default"), matplotlib.rc_context(_SETTINGS), warnings.catch_warnings(action="ignore"):
+    with (
+        matplotlib.style.context("default"),
+        matplotlib.rc_context(_SETTINGS),
+        warnings.catch_warnings(action="ignore"),
+    ):
         stream = io.BytesIO()
         draw().savefig(stream, format=form, metadata=_NO_METADATA.get(form))
     return stream.getvalue()

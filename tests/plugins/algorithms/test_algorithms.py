@@ -20,7 +20,9 @@ def test_the_compiled_spea2_survival_chooses_as_pymoos(seed, size, objectives, s
     if shape != "cloud":
         costs = np.floor(costs * 8) if shape == "grid" else costs
         costs[:, -1] = -costs[:, :-1].sum(axis=1)
-    theirs = SPEA2Survival().do(Problem(n_obj=objectives), Population.new(F=costs, X=np.arange(size)), n_survive=size // 2 + 1)
+    theirs = SPEA2Survival().do(
+        Problem(n_obj=objectives), Population.new(F=costs, X=np.arange(size)), n_survive=size // 2 + 1
+    )
     rows, fitness = strongest(costs, size // 2 + 1)
     assert sorted(fitness[rows]) == pytest.approx(sorted(theirs.get("SPEA_F")))
     assert set(rows) == set(theirs.get("X")) or (shape == "cloud" and len(set(fitness)) < size)
@@ -36,27 +38,51 @@ def test_a_generation_of_the_ga_goes_through_deap(variation, name, monkeypatch):
 
 @pytest.mark.parametrize(
     "algorithm",
-    ["ga", "eda", "brkga", {"type": "brkga", "populations": 3, "population": 20, "migration_interval": 2}, "de", "dde", "annealing", "ils", "spea2"],
+    [
+        "ga",
+        "eda",
+        "brkga",
+        {"type": "brkga", "populations": 3, "population": 20, "migration_interval": 2},
+        "de",
+        "dde",
+        "annealing",
+        "ils",
+        "spea2",
+    ],
     ids=str,
 )
 def test_each_algorithm_learns(algorithm, tmp_path):
     """Forty coins: the best of 6000 random throws has about 9 tails."""
-    spec = function_spec(tmp_path, "return x.sum(axis=1)", algorithm, {"evaluations": 6000}, variables={"choices": 40}, batch=True)
+    spec = function_spec(
+        tmp_path, "return x.sum(axis=1)", algorithm, {"evaluations": 6000}, variables={"choices": 40}, batch=True
+    )
     assert evoquay.run(spec, tmp_path / "out").runs().value[0] <= 4
 
 
-@pytest.mark.parametrize("rules", [{}, {"local_update": "none", "evaporates": "all", "deposit": "generation-best", "greed": 0}])
+@pytest.mark.parametrize(
+    "rules", [{}, {"local_update": "none", "evaporates": "all", "deposit": "generation-best", "greed": 0}]
+)
 def test_ants_do_better_with_their_trail_than_without(rules):
     def total(trail_weight):
-        ants = {"type": "aco", "evaluator": "qcsp-sequence", "heuristic_weight": 0, "trail_weight": trail_weight} | rules
-        return sum(evoquay.solve("qcsp", INSTANCES / "panamax-1.txt", ants, evaluations=3000, seed=seed).objectives["makespan"] for seed in range(3))
+        ants = {
+            "type": "aco",
+            "evaluator": "qcsp-sequence",
+            "heuristic_weight": 0,
+            "trail_weight": trail_weight,
+        } | rules
+        return sum(
+            evoquay.solve("qcsp", INSTANCES / "panamax-1.txt", ants, evaluations=3000, seed=seed).objectives["makespan"]
+            for seed in range(3)
+        )
 
     assert total(1) < total(0)
 
 
 def test_the_eda_never_draws_a_genome_twice_for_one_population(tmp_path):
     body = "assert f.__dict__.setdefault(x.tobytes(), []).append(1) or len(f.__dict__[x.tobytes()]) == 1 or x.sum() == 0\nreturn x.sum()"
-    spec = function_spec(tmp_path, body, {"type": "eda", "population": 16}, {"generations": 1}, variables={"choices": 4})
+    spec = function_spec(
+        tmp_path, body, {"type": "eda", "population": 16}, {"generations": 1}, variables={"choices": 4}
+    )
     runs = evoquay.run(spec, tmp_path / "out").runs()
     assert (runs.status[0], runs.evaluations[0]) == ("done", 16)
 

@@ -10,7 +10,10 @@ PROBLEMS = {
     "robust-bap": {"instances": [QUEUE], "objectives": ["service_time"]},
     "function": {"function": "rastrigin"},
 }
-BUILT_IN = {kind: [each.name for each in registry().parts(kind) if each.origin.startswith("evoquay ")] for kind in ("algorithm", "evaluator")}
+BUILT_IN = {
+    kind: [each.name for each in registry().parts(kind) if each.origin.startswith("evoquay ")]
+    for kind in ("algorithm", "evaluator")
+}
 
 
 def settings(algorithm, evaluator):
@@ -21,7 +24,9 @@ def settings(algorithm, evaluator):
         "islands": {"members": [ga, ga], "interval": 1},
         "portfolio": {"members": [ga, ga]},
     }
-    own = {"polish": {"improve": "hill-climb"}, "formula": {"rule": "P"}, "aco": {}, "cp-sat": {}}.get(algorithm, {"population": 6})
+    own = {"polish": {"improve": "hill-climb"}, "formula": {"rule": "P"}, "aco": {}, "cp-sat": {}}.get(
+        algorithm, {"population": 6}
+    )
     return {"type": algorithm} | hybrids.get(algorithm, own | {"evaluator": evaluator})
 
 

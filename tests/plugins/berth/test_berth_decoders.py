@@ -67,7 +67,9 @@ def test_an_improper_sequence_costs_more_with_named_cranes(tmp_path):
 
     By count that fits at no cost, but A cannot have crane 3 for B and crane 1 for C.
     """
-    path = write(tmp_path / "t.dat", "30 99 3 3\n10 0 99 1 9 9 11 1 1 20\n10 0 99 1 9 9 1 2 2 5\n10 10 99 1 9 9 21 2 2 5\n")
+    path = write(
+        tmp_path / "t.dat", "30 99 3 3\n10 0 99 1 9 9 11 1 1 20\n10 0 99 1 9 9 1 2 2 5\n10 10 99 1 9 9 21 2 2 5\n"
+    )
     costs = [evoquay.solve(problem, path, "cp-sat", evaluations=10**6).objectives["cost"] for problem in PROBLEMS]
     assert costs == [0, 20]
     assert [evoquay.solve(problem, path, evaluations=20_000).objectives["cost"] for problem in PROBLEMS] == costs
@@ -87,7 +89,9 @@ def test_every_preset_finds_a_known_optimum(problem, preset, tmp_path):
 @given(text=terminals(most_vessels=8))
 def test_every_local_search_handles_any_terminal(problem, search, text, tmp_path):
     path = write(tmp_path / "terminal.dat", text)
-    result = evoquay.solve(problem, path, {"type": "polish", "evaluator": "berth-placement", "improve": search}, evaluations=2500)
+    result = evoquay.solve(
+        problem, path, {"type": "polish", "evaluator": "berth-placement", "improve": search}, evaluations=2500
+    )
     second_opinion(path, result.plan)
     assert result.objectives["cost"] <= result.trace[0].value
 
@@ -114,10 +118,15 @@ def test_the_memetic_step_writes_idle_cranes_back_into_the_genome(tmp_path):
 
 def test_the_three_kinds_of_cluster(tmp_path):
     """A row of three that touch, and a fourth far later. The third wanted the first one's place."""
-    vessels = "".join(f"10 {arrival} 99 1 1 1 {desired} 1 1 5\n" for arrival, desired in [(0, 1), (0, 11), (0, 1), (40, 1)])
+    vessels = "".join(
+        f"10 {arrival} 99 1 1 1 {desired} 1 1 5\n" for arrival, desired in [(0, 1), (0, 11), (0, 1), (40, 1)]
+    )
     evaluator = bound("berth-placement", case_of("bacap", write(tmp_path / "t.dat", f"30 99 9 4\n{vessels}")))
     placement = np.array([[0, 0, 0, 40], [1, 11, 21, 1], [1, 1, 1, 1]])
-    of_third = {kind: np.flatnonzero(clusters(evaluator, placement, kind)[2]).tolist() for kind in ("overlap", "adjacent", "connected")}
+    of_third = {
+        kind: np.flatnonzero(clusters(evaluator, placement, kind)[2]).tolist()
+        for kind in ("overlap", "adjacent", "connected")
+    }
     assert of_third == {"overlap": [0, 2], "adjacent": [1, 2], "connected": [0, 1, 2]}
 
 

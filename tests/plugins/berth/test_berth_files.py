@@ -41,7 +41,9 @@ def test_a_damaged_file_names_the_line_and_the_vessel(row, message, tmp_path):
 @given(choices=st.data())
 def test_no_damage_crashes_a_reader(name, text, choices):
     try:
-        assert BerthsWithCraneCounts(**TERMINAL).read(evoquay.Source(name, choices.draw(damaged(text.encode())))).vessels
+        assert (
+            BerthsWithCraneCounts(**TERMINAL).read(evoquay.Source(name, choices.draw(damaged(text.encode())))).vessels
+        )
     except evoquay.InputError as error:
         assert error.place.file == name
 
@@ -49,7 +51,10 @@ def test_no_damage_crashes_a_reader(name, text, choices):
 def test_names_and_dates_come_back_and_no_vessel_moors_before_it_arrives(tmp_path):
     overrides = {f"problem.{key}": value for key, value in TERMINAL.items()}
     plan = evoquay.solve("bacasp", write(tmp_path / "t.csv", TABLE), evaluations=3000, overrides=overrides).plan
-    assert [(each["name"], each["moors"]) for each in plan["vessels"]] == [("Ægir", "2026-03-14 06:00"), ("=Nord", "2026-03-14 08:00")]
+    assert [(each["name"], each["moors"]) for each in plan["vessels"]] == [
+        ("Ægir", "2026-03-14 06:00"),
+        ("=Nord", "2026-03-14 08:00"),
+    ]
 
 
 def test_a_workbook_with_a_title_gives_what_the_csv_gives(tmp_path):
@@ -57,10 +62,17 @@ def test_a_workbook_with_a_title_gives_what_the_csv_gives(tmp_path):
     workbook.active.append(["Notes, and no table"])
     sheet = workbook.create_sheet()
     header, *vessels = (line.split(",") for line in TABLE.replace("=", "").splitlines())
-    for row in (["Week 11"], [], header, *([name, *map(datetime.fromisoformat, rest[:2]), *map(float, rest[2:])] for name, *rest in vessels)):
+    for row in (
+        ["Week 11"],
+        [],
+        header,
+        *([name, *map(datetime.fromisoformat, rest[:2]), *map(float, rest[2:])] for name, *rest in vessels),
+    ):
         sheet.append(row)
     workbook.save(tmp_path / "t.xlsx")
-    from_workbook, from_csv = (case_of("bacap", path, **TERMINAL).instance for path in (tmp_path / "t.xlsx", write(tmp_path / "t.csv", TABLE)))
+    from_workbook, from_csv = (
+        case_of("bacap", path, **TERMINAL).instance for path in (tmp_path / "t.xlsx", write(tmp_path / "t.csv", TABLE))
+    )
     assert [each[:-1] for each in from_workbook.vessels] == [each[:-1] for each in from_csv.vessels]
 
 
@@ -70,7 +82,10 @@ def test_a_table_needs_the_terminals_parameters(tmp_path):
 
 def test_the_generators_keep_the_papers_recipes(tmp_path):
     for recipe in ("mb", "pk"):
-        assert cli("generate", "bacap", "--recipe", recipe, "--vessels", 40, "-o", tmp_path / f"{recipe}.dat").returncode == 0
+        assert (
+            cli("generate", "bacap", "--recipe", recipe, "--vessels", 40, "-o", tmp_path / f"{recipe}.dat").returncode
+            == 0
+        )
     mb, pk = (case_of("bacap", tmp_path / f"{recipe}.dat").instance for recipe in ("mb", "pk"))
     assert (mb.quay, mb.horizon, mb.cranes, pk.quay, pk.horizon, pk.cranes) == (100, 210, 10, 120, 300, 11)
     assert Counter((each.fewest, each.most) for each in mb.vessels) == {(1, 2): 24, (2, 4): 12, (4, 6): 4}

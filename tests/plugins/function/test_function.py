@@ -23,7 +23,9 @@ def test_discrete_variables_reach_their_optimum(variables, body, best, tmp_path)
 @pytest.mark.parametrize("algorithm", ["ga", "de", "brkga", "eda", "annealing", "nsga2"])
 def test_a_constraint_moves_the_optimum(algorithm, tmp_path):
     """The nearest point to 0 with x0 >= 0.5 has the value 0.25."""
-    plan = run(tmp_path, "return (x**2).sum(), 0.5 - x[0]", algorithm=algorithm, constraints=1, budget={"evaluations": 5000}).plan()
+    plan = run(
+        tmp_path, "return (x**2).sum(), 0.5 - x[0]", algorithm=algorithm, constraints=1, budget={"evaluations": 5000}
+    ).plan()
     assert plan["x"][0] >= 0.5
     assert 0.25 <= plan["objectives"]["value"] < 0.28
 
@@ -81,7 +83,11 @@ def test_wrong_names_and_variables_are_refused_before_any_run(tmp_path):
 def test_a_pymoo_test_problem_converges_to_its_front(algorithm, tmp_path):
     """ZDT1's front is f2 = 1 - sqrt(f1)."""
     problem = {"type": "function", "function": "zdt1", "options": {"n_var": 6}}
-    spec = {"problem": problem, "algorithms": {"a": {"type": algorithm, "population": 40}}, "budget": {"evaluations": 5000}}
+    spec = {
+        "problem": problem,
+        "algorithms": {"a": {"type": algorithm, "population": 40}},
+        "budget": {"evaluations": 5000},
+    }
     f1, f2 = np.array([list(plan["objectives"].values()) for plan in evoquay.run(spec, tmp_path).plan()["front"]]).T
     assert np.ptp(f1) > 0.9
     assert np.median(f2 - (1 - np.sqrt(f1))) < 0.02

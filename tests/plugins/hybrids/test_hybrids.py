@@ -36,16 +36,22 @@ def test_a_stage_starts_from_the_best_of_the_one_before(tmp_path):
 
 def test_a_later_stage_that_cannot_encode_is_refused_with_the_reason():
     message = refusal(evoquay.solve, "qcsp", SHIP, {"type": "relay", "stages": {"first": GA, "second": TREES}})
-    assert "the stage second cannot start from the one before, for evaluator 'qcsp-rule' cannot encode a plan" in message
+    assert (
+        "the stage second cannot start from the one before, for evaluator 'qcsp-rule' cannot encode a plan" in message
+    )
 
 
 def test_members_must_score_the_same_thing():
-    assert "expected_makespan, makespan" in refusal(evoquay.solve, "qcsp", SHIP, {"type": "islands", "members": ["hga", "so-hga"]})
+    assert "expected_makespan, makespan" in refusal(
+        evoquay.solve, "qcsp", SHIP, {"type": "islands", "members": ["hga", "so-hga"]}
+    )
 
 
 def test_nested_members_share_the_budget_and_each_has_its_credit():
     inner = {"type": "relay", "stages": {"ants": ANTS, "ga": GA | {"improve": {"type": "swap-search", "steps": 2}}}}
-    result = evoquay.solve("qcsp", LARGER, {"type": "islands", "members": {"gp": TREES, "relay": inner}}, evaluations=4000)
+    result = evoquay.solve(
+        "qcsp", LARGER, {"type": "islands", "members": {"gp": TREES, "relay": inner}}, evaluations=4000
+    )
     shares = spent(result)
     assert shares.keys() == {"gp", "relay/ants", "relay/ga", "relay/ga/swap-search"}
     assert sum(shares.values()) == result.evaluations == 4000
@@ -66,7 +72,10 @@ def test_migrants_reach_another_island(accept, tmp_path):
 
 
 def test_topologies():
-    routes = {name: Islands.model_construct(members=dict.fromkeys("abc"), topology=name).routes() for name in ("ring", "star", "complete")}
+    routes = {
+        name: Islands.model_construct(members=dict.fromkeys("abc"), topology=name).routes()
+        for name in ("ring", "star", "complete")
+    }
     assert routes["ring"] == [(0, 1), (1, 2), (2, 0)]
     assert routes["star"] == [(0, 1), (0, 2), (1, 0), (2, 0)]
     assert len(routes["complete"]) == 6
@@ -74,14 +83,21 @@ def test_topologies():
 
 def test_a_portfolio_gives_most_to_the_member_that_pays(tmp_path):
     members = {"good": {"type": "de", "population": 20}, "blind": {"type": "random-search", "population": 20}}
-    spec = function_spec(tmp_path, "return (x**2).sum()", {"type": "portfolio", "members": members}, {"evaluations": 3000})
+    spec = function_spec(
+        tmp_path, "return (x**2).sum()", {"type": "portfolio", "members": members}, {"evaluations": 3000}
+    )
     [record] = read_study(evoquay.run(spec, tmp_path / "out").folder).records
     assert record.credit["good"]["evaluations"] > 3 * record.credit["blind"]["evaluations"] > 0
 
 
 def test_operators_take_turns_on_one_population():
     portfolio = {"type": "portfolio", "algorithm": GA, "crossovers": ["pmx", "order"], "mutations": ["swap", "insert"]}
-    assert spent(evoquay.solve("qcsp", LARGER, portfolio, evaluations=2000)).keys() == {"pmx+swap", "pmx+insert", "order+swap", "order+insert"}
+    assert spent(evoquay.solve("qcsp", LARGER, portfolio, evaluations=2000)).keys() == {
+        "pmx+swap",
+        "pmx+insert",
+        "order+swap",
+        "order+insert",
+    }
 
 
 def test_the_bandit_shares_evaluations_and_not_turns():
@@ -97,11 +113,24 @@ def test_the_bandit_shares_evaluations_and_not_turns():
 def test_only_lamarckian_genomes_inherit_what_the_search_finds(learning, inherits, tmp_path):
     """One genome that never varies but by local search, which the GA scores again in each generation."""
     frozen = {"type": "ga", "population": 1, "mutation_rate": 1, "mutation": {"type": "polynomial", "eta": 1000}}
-    memetic = {"type": "memetic", "algorithm": frozen, "improve": {"type": "hill-climb", "steps": 2, "mutation": "redraw"}, "learning": learning}
+    memetic = {
+        "type": "memetic",
+        "algorithm": frozen,
+        "improve": {"type": "hill-climb", "steps": 2, "mutation": "redraw"},
+        "learning": learning,
+    }
     spec = function_spec(tmp_path, "return x.sum()", memetic, variables={"reals": 20})
     assert (evoquay.run(spec, tmp_path / "out").runs().value[0] < 4) == inherits
 
 
 def test_a_share_limits_the_local_search_to_the_best_of_each_batch():
-    memetic = {"type": "memetic", "algorithm": {"type": "random-search", "population": 40}, "improve": {"type": "swap-search", "steps": 3}, "share": 0.25}
-    assert spent(evoquay.solve("qcsp", SHIP, memetic, overrides={"budget.generations": 2})) == {"": 80, "swap-search": 60}
+    memetic = {
+        "type": "memetic",
+        "algorithm": {"type": "random-search", "population": 40},
+        "improve": {"type": "swap-search", "steps": 3},
+        "share": 0.25,
+    }
+    assert spent(evoquay.solve("qcsp", SHIP, memetic, overrides={"budget.generations": 2})) == {
+        "": 80,
+        "swap-search": 60,
+    }

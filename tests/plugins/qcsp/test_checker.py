@@ -24,8 +24,16 @@ def plan(*tasks, **extra):
         (TINY_SHIP, plan((1, 0), (1.5, 11), (2, 1)), "needs a whole number as crane"),
         (TINY_SHIP, plan((1, 0), (1, 11), (2, 1), objectives={"makespan": 15}), "claims makespan 15, and has 16"),
         (TINY_SHIP, plan((1, 0), (1, 11), (2, 1), problem="bacap"), "not for qcsp"),
-        (TINY_SHIP.replace("3,4,0", "3,4,1").replace("Phi:", "Phi:\n1,3"), plan((1, 0), (1, 11), (2, 1)), "task 1 must end before task 3"),
-        (TINY_SHIP.replace("4,0,0", "4,0,1").replace("Psi:", "Psi:\n1,3"), plan((1, 0), (1, 11), (2, 1)), "must not overlap"),
+        (
+            TINY_SHIP.replace("3,4,0", "3,4,1").replace("Phi:", "Phi:\n1,3"),
+            plan((1, 0), (1, 11), (2, 1)),
+            "task 1 must end before task 3",
+        ),
+        (
+            TINY_SHIP.replace("4,0,0", "4,0,1").replace("Psi:", "Psi:\n1,3"),
+            plan((1, 0), (1, 11), (2, 1)),
+            "must not overlap",
+        ),
     ],
 )
 def test_each_rule_can_fail(text, wrong, fault, tmp_path):

@@ -11,7 +11,20 @@ from support import ROOT, SHIP, TINY_SHIP, bound, case_of, data, random_plans, r
 from support.strategies import ships
 
 DECODERS = ["qcsp-priority", "qcsp-rule", "qcsp-assignment", "qcsp-sequence", "qcsp-passes"]
-PRESETS = ["default", "hga", "hgp", "eda-ls", "eda", "multistart", "haco-est", "haco-lwl", "so-hga", "so-hgp", "so-haco", "cp-sat"]
+PRESETS = [
+    "default",
+    "hga",
+    "hgp",
+    "eda-ls",
+    "eda",
+    "multistart",
+    "haco-est",
+    "haco-lwl",
+    "so-hga",
+    "so-hgp",
+    "so-haco",
+    "cp-sat",
+]
 
 
 @pytest.mark.parametrize("decoder", DECODERS)
@@ -43,7 +56,9 @@ def test_unidirectional_cranes_never_turn(direction, sign):
 
 def test_the_first_free_crane_takes_the_best_task_that_it_can_reach(tmp_path):
     """Crane 1 takes task 1 at 0. That bars bay 2, so crane 2 takes task 3; task 2 follows at 10 + 1."""
-    evaluator = bound({"type": "qcsp-priority", "direction": "both"}, case_of("qcsp", write(tmp_path / "s.txt", TINY_SHIP)))
+    evaluator = bound(
+        {"type": "qcsp-priority", "direction": "both"}, case_of("qcsp", write(tmp_path / "s.txt", TINY_SHIP))
+    )
     tasks = evaluator.decode(np.array([0, 1, 2]))["tasks"]
     assert [task["start"] for task in tasks] == [0, 11, 1]
 
@@ -82,9 +97,13 @@ def test_the_bound_and_the_exact_model_agree_with_search(text, tmp_path, monkeyp
     monkeypatch.setattr("evoquay.plugins.qcsp.exact.lower_bound", lambda ship: 0)
     path = write(tmp_path / "ship.txt", text)
     exact = evoquay.solve("qcsp", path, "cp-sat", evaluations=10**6)
-    searched = evoquay.solve("qcsp", path, {"type": "random-search", "evaluator": "qcsp-sequence", "population": 3000}, evaluations=3000)
+    searched = evoquay.solve(
+        "qcsp", path, {"type": "random-search", "evaluator": "qcsp-sequence", "population": 3000}, evaluations=3000
+    )
     assert exact.reason == "optimal"
-    assert lower_bound(case_of("qcsp", path).instance) <= exact.objectives["makespan"] <= searched.objectives["makespan"]
+    assert (
+        lower_bound(case_of("qcsp", path).instance) <= exact.objectives["makespan"] <= searched.objectives["makespan"]
+    )
 
 
 def test_the_bound_is_below_every_best_known_makespan():
@@ -95,7 +114,9 @@ def test_the_bound_is_below_every_best_known_makespan():
 
 @pytest.mark.parametrize("preset", [preset for preset in PRESETS if not preset.startswith("so-")])
 def test_known_optima(preset, tmp_path):
-    assert evoquay.solve("qcsp", write(tmp_path / "s.txt", TINY_SHIP), preset, evaluations=20000).objectives == {"makespan": 16}
+    assert evoquay.solve("qcsp", write(tmp_path / "s.txt", TINY_SHIP), preset, evaluations=20000).objectives == {
+        "makespan": 16
+    }
 
 
 @pytest.mark.parametrize("preset", ["default", "hga", "hgp", "eda-ls", "haco-est", "cp-sat"])
@@ -121,7 +142,12 @@ def test_kernels_give_the_same_plans_as_plain_python():
         "print(json.dumps([evoquay.solve(p, f'configs/instances/{f}', a, evaluations=250).plan for p, f, a in jobs]))"
     )
     compiled, plain = (
-        subprocess.run(["env", f"NUMBA_DISABLE_JIT={off}", sys.executable, "-W", "ignore", "-c", script], cwd=ROOT, capture_output=True, text=True)
+        subprocess.run(
+            ["env", f"NUMBA_DISABLE_JIT={off}", sys.executable, "-W", "ignore", "-c", script],
+            cwd=ROOT,
+            capture_output=True,
+            text=True,
+        )
         for off in (0, 1)
     )
     assert compiled.returncode == plain.returncode == 0, plain.stderr + compiled.stderr

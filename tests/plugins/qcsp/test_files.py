@@ -15,7 +15,20 @@ FORMS = {
     "plain.txt": WITH_PAIR,
     "brackets.txt": "[3,4,1,0,2,1,1][10,5,\n8][1,2,4]\n[0,0][1,3][1,2]",
     "lines.txt": "3\n4\n2\n1\n1\n[10,5,8]\n[1,2,4]\n[[1,2]]\n[0,0]\n[1,3]\n",
-    "ship.json": json.dumps({"n": 3, "p": [10, 5, 8], "l": [1, 2, 4], "Phi": [[1, 2]], "Psi": [], "q": 2, "r": [0, 0], "l0": [1, 3], "t": [1, 1], "s": 1}),
+    "ship.json": json.dumps(
+        {
+            "n": 3,
+            "p": [10, 5, 8],
+            "l": [1, 2, 4],
+            "Phi": [[1, 2]],
+            "Psi": [],
+            "q": 2,
+            "r": [0, 0],
+            "l0": [1, 3],
+            "t": [1, 1],
+            "s": 1,
+        }
+    ),
     "ship.csv": "task,bay,time,after\nfore,1,10,\nmid ship,2,5,fore\naft,4,8,\n",
 }
 
@@ -66,7 +79,8 @@ def test_no_damage_crashes_a_reader(name, choices):
 
 
 @pytest.mark.parametrize(
-    "name, clean", [("A-n10-01.txt", "meisel-bierwirth"), ("F-q2-01.txt", "meisel-bierwirth"), ("ship-2.txt", "practice")]
+    "name, clean",
+    [("A-n10-01.txt", "meisel-bierwirth"), ("F-q2-01.txt", "meisel-bierwirth"), ("ship-2.txt", "practice")],
 )
 def test_published_brackets_equal_their_clean_twins(name, clean):
     published, twin = ship(data("qcsp", "as-published", name)), ship(data("qcsp", clean, name))
@@ -75,7 +89,10 @@ def test_published_brackets_equal_their_clean_twins(name, clean):
 
 @pytest.mark.parametrize("name, optimum, notice", [("k23.txt", 192, "count tasks from 0"), ("k14.txt", 182, "")])
 def test_published_kim_park_forms_have_their_optima(name, optimum, notice, caplog):
-    assert evoquay.solve("qcsp", data("qcsp", "as-published", name), "cp-sat", evaluations=10**7).objectives["makespan"] == optimum
+    assert (
+        evoquay.solve("qcsp", data("qcsp", "as-published", name), "cp-sat", evaluations=10**7).objectives["makespan"]
+        == optimum
+    )
     assert notice in caplog.text
 
 
@@ -84,7 +101,9 @@ def test_published_oddities(caplog, tmp_path):
     assert "the header says 4 cranes, and the lists have 2" in caplog.text
     assert "line 471: a pair is two tasks" in refusal(ship, data("qcsp", "as-published", "C-n100-02.txt"))
     assert 0 in ship(data("qcsp", "as-published", "qcspgen.json")).times
-    assert "differ by crane" in refusal(ship, write(tmp_path / "s.json", FORMS["ship.json"].replace("[1, 1]", "[1, 2]")))
+    assert "differ by crane" in refusal(
+        ship, write(tmp_path / "s.json", FORMS["ship.json"].replace("[1, 1]", "[1, 2]"))
+    )
 
 
 def test_pairs_count_from_zero_where_only_that_keeps_them_in_one_bay(tmp_path, caplog):
@@ -104,7 +123,10 @@ def test_names_from_a_table_come_back_in_the_plan(tmp_path):
 @pytest.mark.parametrize("distribution", ["uniform", "cl1", "cl2"])
 def test_the_generator_keeps_its_recipe(distribution, tmp_path):
     options = "--tasks 50 --bays 15 --cranes 4 --capacity 400 --handling-rate 0.8 --margin 2 --precedence-density 1"
-    assert cli("generate", "qcsp", *options.split(), "--distribution", distribution, "-o", tmp_path / "s.txt").returncode == 0
+    assert (
+        cli("generate", "qcsp", *options.split(), "--distribution", distribution, "-o", tmp_path / "s.txt").returncode
+        == 0
+    )
     made = ship(tmp_path / "s.txt")
     assert (made.tasks, sum(made.times), made.starting_bays) == (50, 0.8 * 15 * 400, [1, 4, 7, 10])
     assert set(made.before) == {(i, j) for j in range(50) for i in range(j) if made.bays[i] == made.bays[j]}

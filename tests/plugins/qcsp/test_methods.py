@@ -46,7 +46,9 @@ def test_a_converged_eda_starts_afresh_unless_it_is_told_to_stop():
 
 @pytest.mark.parametrize("preset", ["so-hga", "so-hgp", "so-haco"])
 def test_without_noise_the_simulation_gives_the_nominal_makespan(preset):
-    result = evoquay.solve("qcsp", SHIP, preset, evaluations=8000, overrides={"problem.noise": NO_NOISE, "problem.scenarios": 5})
+    result = evoquay.solve(
+        "qcsp", SHIP, preset, evaluations=8000, overrides={"problem.noise": NO_NOISE, "problem.scenarios": 5}
+    )
     assert result.objectives["expected_makespan"] == result.objectives["makespan"] == result.trace[-1].value
     assert result.plan["estimate"]["standard_deviation"] == 0
 
@@ -84,7 +86,11 @@ def test_simulating_a_saved_plan_repeats_its_estimate(preset, tmp_path):
 
 def test_a_trained_rule_is_saved_as_a_formula_and_applies_to_other_ships(tmp_path):
     problem = {"type": "qcsp-rules", "ships": [SHIP, {"generate": {"tasks": 12}, "count": 2}]}
-    spec = {"problem": problem, "algorithms": {"gp": {"preset": "default", "population": 30}}, "budget": {"evaluations": 300}}
+    spec = {
+        "problem": problem,
+        "algorithms": {"gp": {"preset": "default", "population": 30}},
+        "budget": {"evaluations": 300},
+    }
     trained = evoquay.run(spec, tmp_path / "out").plan()
     saved = write(tmp_path / "rule.json", json.dumps(trained))
     applied = evoquay.solve("qcsp", SHIP, {"type": "formula", "evaluator": "qcsp-rule", "file": saved}).plan

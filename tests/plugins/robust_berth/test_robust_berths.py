@@ -19,7 +19,12 @@ TWO = "vessel,arrival,moves,length\nA,0,150,400\nB,0,150,400\n"
 
 
 def two_in_turn(gap):
-    return {"vessels": [{"vessel": n, "start": start, "position": 0, "cranes": 5, "first_crane": 1} for n, start in ((1, 0), (2, 12 + gap))]}
+    return {
+        "vessels": [
+            {"vessel": n, "start": start, "position": 0, "cranes": 5, "first_crane": 1}
+            for n, start in ((1, 0), (2, 12 + gap))
+        ]
+    }
 
 
 def test_the_objectives_of_a_plan_that_can_be_followed_by_hand(tmp_path):
@@ -45,7 +50,9 @@ def test_random_genomes_give_valid_plans_that_encode_without_loss(decoder, queue
     for plan in random_plans(bound(decoder, case), 5):
         second_opinion(path, plan, **queue[1])
         if max(each["start"] for each in plan["vessels"]) <= case.instance.latest_start:
-            assert exact.evaluate(np.stack([exact.encode(plan)]))[0] == pytest.approx(list(plan["objectives"].values()), abs=1e-6)
+            assert exact.evaluate(np.stack([exact.encode(plan)]))[0] == pytest.approx(
+                list(plan["objectives"].values()), abs=1e-6
+            )
 
 
 @given(queue=queues())
@@ -54,7 +61,10 @@ def test_a_buffer_in_the_genome_stays_free(queue, tmp_path):
     evaluator = bound("robust-dispatch", case)
     for genome in evaluator.space.sample(4, np.random.default_rng(1)):
         vessels = case.problem.present(case.instance, evaluator.decode(genome))["vessels"]
-        assert all(each["buffer"] is None or each["buffer"] >= wanted - 1e-6 for each, wanted in zip(vessels, genome["buffer"], strict=True))
+        assert all(
+            each["buffer"] is None or each["buffer"] >= wanted - 1e-6
+            for each, wanted in zip(vessels, genome["buffer"], strict=True)
+        )
 
 
 @given(queue=queues())
@@ -64,7 +74,7 @@ def test_the_checker_and_the_referee_agree_on_disturbed_plans(queue, tmp_path):
     for plan in random_plans(bound("robust-dispatch", case), 10):
         del plan["objectives"]
         rng.choice(plan["vessels"])[rng.choice(["start", "position", "first_crane"])] += rng.choice([-30, -1, 1, 30])
-        ours, (objectives, faults) = case.problem.check(case.instance, plan), referee().judge(path, plan, **queue[1])
+        ours, (objectives, faults) = (case.problem.check(case.instance, plan), referee().judge(path, plan, **queue[1]))
         assert bool(ours.faults) == bool(faults)
         assert ours.objectives == pytest.approx(objectives)
 

@@ -6,7 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from evoquay import Colony, Construction, Evaluator, Floats, Genomes, Ints, Permutation, Plan, Stream, below, choose_step, kernel
+from evoquay import (
+    Colony,
+    Construction,
+    Evaluator,
+    Floats,
+    Genomes,
+    Ints,
+    Permutation,
+    Plan,
+    Stream,
+    below,
+    choose_step,
+    kernel,
+)
 from evoquay_tsp.problem import Cities
 
 

@@ -21,7 +21,9 @@ class RandomCities(Recipe):
 
     def write(self, rng: np.random.Generator) -> str:
         rows = (f"{city} {x} {y}\n" for city, (x, y) in enumerate(rng.integers(1000, size=(self.cities, 2)), start=1))
-        return f"TYPE: TSP\nDIMENSION: {self.cities}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{''.join(rows)}EOF\n"
+        return (
+            f"TYPE: TSP\nDIMENSION: {self.cities}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{''.join(rows)}EOF\n"
+        )
 
 
 class TravellingSalesman(Problem[Cities]):
