@@ -84,7 +84,7 @@ def explain(error: BaseException) -> str:
     if isinstance(error, SyntaxError) and error.filename:
         return f"{Place(error.filename, error.lineno)}: SyntaxError: {error.msg}"
     message = f"{type(error).__name__}: {error}".strip().partition("\n\n")[0]
-    frames = traceback.extract_tb(error.__traceback__)
+    frames = list(traceback.extract_tb(error.__traceback__))
     own = [frame for frame in frames if not frame.filename.startswith(_not_the_users())]
     if not (frames := own or frames):
         return message

@@ -23,6 +23,8 @@ class Annealer(Improver):
     """The first temperature, on the problem's own scale."""
     coldest: _Temperature = 0.1
     """The last one."""
+    fading: Annotated[float, Field(gt=0, le=1)] = 1
+    """Both fall to this share of themselves over the run, so that late annealings keep more of their start."""
 
     def cooling(self, context: Context, most_moves: int) -> Iterator[tuple[int, float]]:
         """Pairs of a number of moves, which the budget allows, and their temperature."""
@@ -34,5 +36,5 @@ class Annealer(Improver):
                 cooled, (context.progress - _RUN_COOLS_FROM) / (1 - _RUN_COOLS_FROM) * (begun < _RUN_COOLS_FROM)
             )
             moves = context.allow(min(most_moves, 1 + steps // _FEWEST_LEVELS))
-            yield moves, self.hottest * (self.coldest / self.hottest) ** cooled
+            yield moves, self.hottest * (self.coldest / self.hottest) ** cooled * self.fading**begun
             done += moves

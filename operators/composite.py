@@ -23,7 +23,7 @@ class AutoCrossover(Crossover):
     def cross(
         self, mothers: Genomes, fathers: Genomes, space: Any, rng: np.random.Generator
     ) -> tuple[Genomes, Genomes]:
-        return _usual(type(space))[0].cross(mothers, fathers, space, rng)
+        return _usual(space)[0].cross(mothers, fathers, space, rng)
 
 
 class AutoMutation(Mutation):
@@ -32,7 +32,7 @@ class AutoMutation(Mutation):
     fits = _KNOWN
 
     def mutate(self, genomes: Genomes, space: Any, rng: np.random.Generator) -> Genomes:
-        return _usual(type(space))[1].mutate(genomes, space, rng)
+        return _usual(space)[1].mutate(genomes, space, rng)
 
 
 _AUTO_CROSSOVER, _AUTO_MUTATION = AutoCrossover(type="auto"), AutoMutation(type="auto")
@@ -89,8 +89,12 @@ def _against_parts(operators: Mapping[str, Crossover | Mutation | None], space: 
     return None
 
 
+def _usual(space: Representation) -> tuple[Crossover, Mutation]:
+    return _usual_for(type(space))
+
+
 @cache
-def _usual(space: type[Representation]) -> tuple[Crossover, Mutation]:
+def _usual_for(space: type) -> tuple[Crossover, Mutation]:
     if issubclass(space, Permutation):
         return PartiallyMapped(), Swap()
     if issubclass(space, Choices | RandomKeys):

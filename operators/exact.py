@@ -84,7 +84,7 @@ class _Account:
     def book(self, genome: Any, time: float) -> Population:
         evaluator, genomes = self._context.evaluator, np.stack([genome])
         signs = [objective.sign for objective in evaluator.objectives]
-        found = Population(genomes, np.reshape(evaluator.evaluate(genomes), (1, -1)) * signs, np.zeros(1))
+        found = Population(genomes, np.asarray(evaluator.evaluate(genomes)).reshape(1, -1) * signs, np.zeros(1))
         self.charge(found, time)
         return found
 

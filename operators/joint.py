@@ -13,7 +13,7 @@ from evoquay.representations import Choices, Permutation, Product, Reals
 
 
 class WholeGeneCrossover(Crossover):
-    """A stretch of one parent stays in place, and the other gives the rest in its order. Items keep their attributes."""
+    """A stretch of one parent stays in place, and the other gives the rest in its order, attributes and all."""
 
     def objection(self, space: Representation) -> str | None:
         return _against(space)

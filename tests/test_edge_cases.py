@@ -207,7 +207,10 @@ def test_a_reported_genome_has_its_stored_objectives(algorithm, tmp_path):
 @every_algorithm
 def test_a_known_solution_enters_the_first_population(algorithm, tmp_path):
     """A needle that no search would find. The function notes each time that it is scored."""
-    body = f"if abs(x - 0.123).max() < 1e-9:\n    open({str(tmp_path / 'seen')!r}, 'a').write('x')\n    return -1\nreturn 0"
+    body = (
+        f"if abs(x - 0.123).max() < 1e-9:\n    open({str(tmp_path / 'seen')!r}, 'a').write('x')\n    return "
+        "-1\nreturn 0"
+    )
     spec = function_spec(tmp_path, body, algorithm, {"evaluations": 3})
     known = write(tmp_path / "known.json", json.dumps({"x": [0.123] * 3}))
     assert evoquay.run(spec | {"start_from": [known]}, tmp_path / "out").runs().value[0] == -1

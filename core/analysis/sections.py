@@ -86,7 +86,8 @@ def _progress(comparison: Comparison) -> Iterator[Item]:
         f"The best so far, as the search scored it: the median of the runs, and a band between the quartiles.{which}"
     )
     yield Picture("convergence", caption, lambda: progress.convergence(comparison, sampled()))
-    caption = f"The share of targets reached. The targets are a {comparison.gap_name} of {listed(list(map(number, progress.TARGET_GAPS)), 9)}%."
+    gaps = listed(list(map(number, progress.TARGET_GAPS)), 9)
+    caption = f"The share of targets reached. The targets are a {comparison.gap_name} of {gaps}%."
     yield Picture("targets", caption, lambda: progress.targets_reached(sampled()))
 
 
@@ -119,7 +120,8 @@ def _fronts(comparison: Comparison) -> Iterator[Item]:
         )
         caption = (
             f"The median run of each algorithm on {instance}. For hypervolume and IGD+, the objectives are scaled "
-            f"from {ranges}, the best and worst on any front here, and the reference point is {REFERENCE_POINT} in each."
+            f"from {ranges}, the best and worst on any front here, and the reference point is "
+            f"{REFERENCE_POINT} in each."
         )
         yield Picture(f"front-{instance}", caption, partial(fronts, comparison, instance))
 

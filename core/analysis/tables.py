@@ -113,7 +113,7 @@ def credit_table(comparison: Comparison) -> Sheet:
         totals: dict[str, Counter[str]] = defaultdict(Counter)
         for record in runs:
             for member, credit in record.credit.items():
-                totals[member].update(credit)  # type: ignore[arg-type]
+                totals[member].update(credit)
         members = {member: total for member, total in totals.items() if total["evaluations"] or total["improvements"]}
         whole = {
             key: sum(total[key] for total in totals.values()) or 1 for key in ("evaluations", "seconds", "improvements")

@@ -42,7 +42,8 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
         if lost := Counter(record.algorithm for record in study.records if record.status == status):
             whose = listed([f"{count} of {name}" for name, count in lost.items()])
             notes.append(
-                f"{counted(lost.total(), 'run')} {what} ({whose}). They are left out, which may flatter those algorithms."
+                f"{counted(lost.total(), 'run')} {what} ({whose}). They are left out, which may flatter "
+                "those algorithms."
             )
     if missing := study.planned - len(study.records):
         notes.append(f"{missing:,} of {counted(study.planned, 'run')} have not been made yet.")
@@ -56,7 +57,8 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
         notes.append("The budget limits neither evaluations nor seconds, so the algorithms' efforts may differ.")
     if len(compared) > 1:
         notes.append(
-            f"Runs are ranked by different measures ({listed([each.measure for each in compared])}), and are compared apart."
+            f"Runs are ranked by different measures ({listed([each.measure for each in compared])}), and "
+            "are compared apart."
         )
     return notes
 
@@ -105,4 +107,5 @@ def _within(comparison: Comparison) -> str:
     differing = sum(finding.p < LEVEL for finding in findings.values())
     if comparison.is_single or not differing:
         return ""
-    return f" Taken one by one, {differing} of {counted(len(findings), 'instance')} show a difference between the algorithms' runs."
+    instances = counted(len(findings), "instance")
+    return f" Taken one by one, {differing} of {instances} show a difference between the algorithms' runs."

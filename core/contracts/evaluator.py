@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, Self
 
 import numpy as np
+from pydantic import PrivateAttr
 
 from evoquay.core.contracts.offers import Construction, ExactModel
 from evoquay.core.contracts.part import Part, resolved
@@ -32,8 +33,8 @@ class Evaluator(Part, Generic[Instance]):
     kind: ClassVar[str] = "evaluator"
     problems: ClassVar[tuple[str, ...]] = ()
 
-    _case: Case
-    _seed: int
+    _case: Case = PrivateAttr()
+    _seed: int = PrivateAttr()
 
     @abstractmethod
     def representation(self) -> Representation:

@@ -88,7 +88,8 @@ def read_cases(setting: Any, registry: Registry) -> tuple[list[Case], dict[str, 
     sources = sources or {first.type: Source(first.type, b"")}
     with located(settings.place_of("reference")):
         values = read_references(reference, sources)
-    cases, references = [], {}
+    cases: list[Case] = []
+    references: dict[str, float] = {}
     for variant, problem in problems:
         for name, source in sources.items():
             cases.append(Case.read(variant.label(name), problem, source))

@@ -45,9 +45,9 @@ def from_python(value: Any) -> Any:
 def apply_override(spec: Mapping, key: str, value: Any, place: Place) -> None:
     """Set the value at a dotted key, such as `algorithms.mine.population`."""
     steps = key.split(".")
-    if steps[0] == "algorithms" and len(steps) > 2 and isinstance(known := spec.get("algorithms"), dict):
-        if steps[1] not in known and steps[2] not in ("type", "preset"):
-            raise InputError(unknown("algorithm", steps[1], known), place)
+    tweaks_algorithm = steps[0] == "algorithms" and len(steps) > 2 and steps[2] not in ("type", "preset")
+    if tweaks_algorithm and isinstance(known := spec.get("algorithms"), dict) and steps[1] not in known:
+        raise InputError(unknown("algorithm", steps[1], known), place)
     node: Any = spec
     for depth, step in enumerate(steps):
         index: Any = step

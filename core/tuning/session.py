@@ -52,7 +52,10 @@ class TuningSession:
         ranged = [name for name, each in document["algorithms"].items() if plain(starting_values(each)) != plain(each)]
         starts = [each for each in self._experiment.contenders if each.family in ranged]
         if len(starts) != 1:
-            cause = "tune needs one algorithm with ranges and without sweeps, such as `population: {tune: {low: 20, high: 500}}`"
+            cause = (
+                "tune needs one algorithm with ranges and without sweeps, such as `population: {tune: {low: "
+                "20, high: 500}}`"
+            )
             raise InputError(f"{cause}; this spec has {len(starts)}", document.place_of("algorithms"))
         [self._start] = starts
         self._ranges = Mapping(document["algorithms"][self._start.family])
@@ -80,7 +83,8 @@ class TuningSession:
             else counted(len(held_out.subjects), "held-out instance")
         )
         summary = (
-            f"{counts}. On {counted(len(training.subjects), 'training instance')} the winner is {gain:.2f}% better than "
+            f"{counts}. On {counted(len(training.subjects), 'training instance')} the winner is "
+            f"{gain:.2f}% better than "
             f"the start, which flatters it. On {unseen}:"
         )
         return Outcome(summary, preset, read_study(self.folder))

@@ -132,12 +132,11 @@ def _choose_neighbours(terminal: TerminalArrays, layout: Layout, walk: _Walk, st
         else:
             event = earlier = layout.earlier[earlier]
         vessel = event >> 2
-        if event & 3 == MOORS and vessel != centre and uniform(stream) < chance:
-            if (
-                abs(layout.position[vessel] + terminal.length[vessel] / 2 - middle)
-                <= reach + terminal.length[vessel] / 2
-            ):
-                walk.taken[count], count = vessel, count + 1
+        is_near = (
+            abs(layout.position[vessel] + terminal.length[vessel] / 2 - middle) <= reach + terminal.length[vessel] / 2
+        )
+        if event & 3 == MOORS and vessel != centre and is_near and uniform(stream) < chance:
+            walk.taken[count], count = vessel, count + 1
     return count
 
 

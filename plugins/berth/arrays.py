@@ -1,6 +1,6 @@
 """A terminal, and the room to lay vessels out in, as the arrays that kernels take."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +35,7 @@ class TerminalArrays(NamedTuple):
     @staticmethod
     def of(terminal: Terminal) -> "TerminalArrays":
         vessels = terminal.vessels
-        columns = {
+        columns: dict[str, Any] = {
             name: np.array([getattr(each, name) for each in vessels], np.int64) for name in TerminalArrays._fields[5:-2]
         }
         columns["most"] = np.minimum(columns["most"], terminal.cranes)

@@ -47,7 +47,8 @@ class ClusterSearch(Improver):
         assert isinstance(evaluator, PlacementEvaluator)
         [placement] = evaluator.placements(member.genomes)
         belongs, costs = (clusters(evaluator, placement, self.cluster), evaluator.arrays.vessel_costs(placement))
-        scores, tried = belongs @ costs, set()
+        scores = belongs @ costs
+        tried: set[object] = set()
         for centre in np.argsort(-scores, kind="stable")[: np.count_nonzero(scores)]:
             others = np.flatnonzero(belongs[centre] & (np.arange(len(costs)) != centre))
             if len(tried) == self.tries:

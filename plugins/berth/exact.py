@@ -119,7 +119,7 @@ class BerthModel(ExactModel):
             if self._arrays.named_cranes:
                 model.add(low.first_crane + low.cranes <= high.first_crane)
             return
-        ways = []
+        ways: list[Any] = []
         for first, second in ((one, other), (other, one)):
             ways += (before := model.new_bool_var("")), (below := model.new_bool_var(""))
             model.add(first.end <= second.start).only_enforce_if(before)

@@ -56,7 +56,8 @@ class UsersFunction(Function):
         got = f"the shape {numbers.shape}" if numbers.dtype.kind in "biuf" else f"{answer!r:.60}"
         wanted = ", ".join([*self.objectives, *[f"{self.constraints} constraints"] * bool(self.constraints)])
         raise RunError(
-            f"{self.function.place}: {self.function.name} must return numbers of the shape {shape} ({wanted}), and gave {got}"
+            f"{self.function.place}: {self.function.name} must return numbers of the shape {shape} "
+            f"({wanted}), and gave {got}"
         )
 
 

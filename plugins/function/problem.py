@@ -49,7 +49,8 @@ class FunctionProblem(Problem[Function]):
         if given := foreign & self.model_fields_set:
             source = "a test problem; your own function is written as file.py:name"
             raise ValueError(
-                f"{min(given)} does not go with {source if isinstance(self.function, str) else 'a function of your own'}"
+                f"{min(given)} does not go with "
+                f"{source if isinstance(self.function, str) else 'a function of your own'}"
             )
         if isinstance(self.function, LocalFunction) and self.variables is None:
             raise ValueError("say what the function takes, such as `variables: {reals: 10, low: -5, high: 5}`")

@@ -49,7 +49,7 @@ class Portfolio(Algorithm):
         options = {name: each for name, each in (("crossover", self.crossovers), ("mutation", self.mutations)) if each}
         arms: dict[str, Algorithm] = {}
         for operators in itertools.product(*options.values()):
-            name = "+".join(operator.type for operator in operators)  # type: ignore[attr-defined]
+            name = "+".join(operator.type for operator in operators)
             changes = dict(zip(options, operators, strict=True))
             arms[f"{name}-{len(arms) + 1}" if name in arms else name] = self.algorithm.model_copy(update=changes)
         return arms

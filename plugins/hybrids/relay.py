@@ -68,7 +68,7 @@ class Relay(Algorithm):
 class _Search(Search[Relay]):
     def __init__(self, settings: Relay, context: Context) -> None:
         super().__init__(settings, context)
-        self._number = 0
+        self._number = self._stale = 0
         self._begin_stage([])
 
     def advance(self) -> None:

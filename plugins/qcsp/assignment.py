@@ -42,14 +42,16 @@ class AssignmentEvaluator(CraneEvaluator):
     def priors(self) -> Mapping[str, Floats]:
         """Section 4.2: the nearer a crane starts to a task, the likelier it is to take it."""
         bays, homes = self.arrays.bay, self.arrays.home
-        exponents = -((bays[:, None] - homes) ** 2) / (2 * max(1, np.ptp(bays)))
+        exponents = -((bays[:, None] - homes) ** 2) / (2 * max(1, int(np.ptp(bays))))
         prior = np.zeros((len(bays) + 1, max(len(homes), 1 + (self.direction == "either"))))
         prior[:-1, : len(homes)] = np.exp(exponents - exponents.max(axis=1, keepdims=True))
         prior[-1, : 1 + (self.direction == "either")] = 1
         return {"gaussian": prior / prior.sum(axis=1, keepdims=True)}
 
     def variants(self) -> Sequence[Evaluator[Any]]:
-        ways = ("right", "left") if self.direction == "either" else (self.direction,)
+        if self.direction != "either":
+            return [self]
+        ways: list[Literal["right", "left"]] = ["right", "left"]
         return [AssignmentEvaluator(type=self.type, direction=way).bind(self.case, self.seed) for way in ways]
 
     def relaxed(self) -> Evaluator[Any] | None:

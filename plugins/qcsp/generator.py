@@ -1,5 +1,6 @@
 """Random ships with the parameters of Meisel and Bierwirth (2011)."""
 
+from collections.abc import Iterable
 from itertools import combinations
 from typing import Annotated, Literal, Self
 
@@ -55,7 +56,18 @@ class ShipRecipe(Recipe):
             ]
         header = self.tasks, self.bays, len(before), len(apart), self.cranes, self.travel, self.margin
         starts = 1 + (self.margin + 1) * np.arange(self.cranes)
-        rows = [header, times, bays + 1, [0] * self.cranes, starts, ["Phi:"], *before, ["Psi:"], *apart, ["end."]]
+        rows: list[Iterable[object]] = [
+            header,
+            times,
+            bays + 1,
+            [0] * self.cranes,
+            starts,
+            ["Phi:"],
+            *before,
+            ["Psi:"],
+            *apart,
+            ["end."],
+        ]
         return "".join(",".join(map(str, row)) + "\n" for row in rows)
 
     def _times(self, rng: np.random.Generator) -> Ints:
@@ -63,7 +75,7 @@ class ShipRecipe(Recipe):
         workload = max(
             self.tasks, min(round(self.handling_rate * self.bays * self.capacity), self.tasks * self.capacity)
         )
-        cuts = np.sort(rng.choice(workload - 1, self.tasks - 1, replace=False)) + 1 if self.tasks > 1 else []
+        cuts = np.sort(rng.choice(max(1, workload - 1), self.tasks - 1, replace=False)) + 1
         times: Ints = np.diff(np.concatenate([[0], cuts, [workload]])).astype(np.int64)
         while excess := int(np.maximum(times - self.capacity, 0).sum()):
             times = np.minimum(times, self.capacity)

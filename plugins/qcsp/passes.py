@@ -64,7 +64,7 @@ class PassesEvaluator(CraneEvaluator):
         """Rightward and leftward in turn, in the middle pass. After the first two, the shares are a little uneven."""
         count, middle, goes_left = self.instance.cranes, (self.passes - 1) // 2, np.arange(_SEEDS) % 2
         unevenness = rng.uniform(-0.1, 0.1, _SEEDS) * (np.arange(_SEEDS) > 1)
-        cranes = np.array([self.even_shares(*pair) for pair in zip(1 - 2 * goes_left, unevenness, strict=True)])
+        cranes = np.array(list(map(self.even_shares, (1 - 2 * goes_left).tolist(), unevenness)))
         return np.column_stack(
             [middle * count + np.where(goes_left[:, None], cranes, count - 1 - cranes), (middle + goes_left) % 2]
         )

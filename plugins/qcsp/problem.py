@@ -84,7 +84,8 @@ class CraneScheduling(Problem[Ship]):
         cranes = self.cranes or len(self.starting_bays or self.ready_times or ship.starting_bays)
         if not cranes:
             raise source.error(
-                "a table does not say how many cranes there are; add `--set problem.cranes=2`, or `cranes` under `problem`"
+                "a table does not say how many cranes there are; add `--set problem.cranes=2`, or "
+                "`cranes` under `problem`"
             )
         for name in ("starting_bays", "ready_times"):
             if (listed := getattr(self, name)) is not None and len(listed) != cranes:

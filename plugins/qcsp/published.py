@@ -33,7 +33,10 @@ def read_brackets(source: Source) -> Ship:
             raise source.error(cause, items[0].line)
     else:
         if [isinstance(item.value, int) for item in items] != [True] * 5 + [False] * 5:
-            cause = "expected tasks, bays, cranes, travel and margin, then lists of times, bays, pairs, ready times and starting bays"
+            cause = (
+                "expected tasks, bays, cranes, travel and margin, then lists of times, bays, pairs, ready "
+                "times and starting bays"
+            )
             raise source.error(cause, items[0].line)
         tasks, bays, cranes, travel, margin = (item.value for item in items[:5] if isinstance(item.value, int))
         assert isinstance(items[7].value, list)

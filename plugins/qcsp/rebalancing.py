@@ -50,7 +50,7 @@ def _try_move(ship: ShipArrays, stacks: Stacks, shifts: Ints, turning: float, st
 
 @helper
 def rebalance(stacks: Stacks, idle: Ints, shifts: Ints, made: int, stream: Stream) -> int:
-    """The crane that would end last hands towards the one that would end first as near half the difference as it can."""
+    """The crane that would end last hands about half the difference towards the one that would end first."""
     cranes, latest, soonest = len(idle), 0, 0
     for crane in range(1, cranes):
         latest = crane if stacks.load[crane] + idle[crane] > stacks.load[latest] + idle[latest] else latest

@@ -59,7 +59,8 @@ def built(path, *overrides):
             "pmx",
             "sbx",
             11,
-            "crossover 'sbx' does not fit: it works on Reals, and the genome is Permutation. These would fit: auto, block, order, pmx",
+            "crossover 'sbx' does not fit: it works on Reals, and the genome is Permutation. These would "
+            "fit: auto, block, order, pmx",
         ),
         (
             "qcsp-priority",
@@ -150,8 +151,14 @@ junk = st.recursive(
     ),
     max_leaves=4,
 )
-KEYS = "name plugins problem problem.type problem.instances problem.reference problem.objectives problem.noise algorithms algorithms.mine"
-KEYS += " algorithms.mine.type algorithms.mine.selection algorithms.mine.budget algorithms.paper.preset budget budget.target seeds start_from"
+KEYS = (
+    "name plugins problem problem.type problem.instances problem.reference problem.objectives problem.noise "
+    "algorithms algorithms.mine"
+)
+KEYS += (
+    " algorithms.mine.type algorithms.mine.selection algorithms.mine.budget algorithms.paper.preset budget "
+    "budget.target seeds start_from"
+)
 
 
 @settings(max_examples=500)

@@ -7,21 +7,17 @@ from scipy import stats
 from evoquay.core.analysis.indicators import FrontScale
 from evoquay.core.analysis.statistics import Pair, across_instances, holm, mean_interval, within_instance
 
-# Demšar (2006), "Statistical comparisons of classifiers over multiple data sets", table 6: the AUC of
-# C4.5, C4.5+m, C4.5+cf and C4.5+m+cf on 14 data sets, as the ranks that he gives them.
-DEMSAR_RANKS = np.array([
-    [4, 3, 2, 1], [1, 2, 3, 4], [4, 1, 2, 3], [4, 1, 3, 2], [4, 2, 3, 1], [4, 2.5, 2.5, 1], [3, 2, 4, 1],
-    [2.5, 2.5, 2.5, 2.5], [4, 3, 2, 1], [2.5, 2.5, 2.5, 2.5], [4, 2, 3, 1], [2, 1, 4, 3], [4, 1, 3, 2], [1, 2.5, 4, 2.5],
-])  # fmt: skip
-
 tables = st.tuples(st.integers(0, 10**6), st.integers(2, 9), st.integers(3, 5)).map(
     lambda drawn: np.random.default_rng(drawn[0]).integers(4, size=drawn[1:]).astype(float)
 )
 
 
 def test_friedman_on_a_published_example():
-    finding = across_instances(DEMSAR_RANKS)
-    assert finding.mean_ranks == pytest.approx([3.143, 2.000, 2.893, 1.964], abs=0.001)
+    # Pulse rates from Sprent and Smeeton (2000), section 6.3.2, as SciPy's tutorial works them.
+    pulses = [[72, 96, 88, 92, 74, 76, 82], [120, 120, 132, 120, 101, 96, 112], [76, 95, 104, 96, 84, 72, 76]]
+    finding = across_instances(np.array(pulses, float).T)
+    assert finding.p == pytest.approx(0.0050634, abs=1e-7)
+    assert finding.mean_ranks == pytest.approx([10 / 7, 3, 11 / 7])
 
 
 @given(tables)

@@ -12,7 +12,11 @@ from evoquay.core.execution import dispatch
 from evoquay.core.results.store import opened_store
 from support import ROOT, SHIP, TINY_SHIP, cli, function_spec, refusal, rows, write
 
-PLUGIN = "from evoquay import Mutation, hookimpl\nfrom tools import STEP\n\nclass M(Mutation):\n    def mutate(self, genomes, space, rng):\n        return genomes[:, ::STEP]\n\n@hookimpl\ndef evoquay_parts():\n    return {'mine': M}\n"
+PLUGIN = (
+    "from evoquay import Mutation, hookimpl\nfrom tools import STEP\n\nclass M(Mutation):\n    def "
+    "mutate(self, genomes, space, rng):\n        return genomes[:, ::STEP]\n\n@hookimpl\ndef "
+    "evoquay_parts():\n    return {'mine': M}\n"
+)
 
 
 @pytest.fixture

@@ -66,7 +66,10 @@ def test_an_interrupted_tuning_ends_like_a_straight_one_and_stale_trials_are_not
 
 
 def test_the_command_tunes_a_front_on_one_instance_with_fresh_seeds(tmp_path):
-    spec = "problem: {type: function, function: zdt1}\nalgorithms: {a: {type: nsga2, population: {tune: {low: 10, high: 40}}}}\nbudget: {evaluations: 200}"
+    spec = (
+        "problem: {type: function, function: zdt1}\nalgorithms: {a: {type: nsga2, population: {tune: {low: "
+        "10, high: 40}}}}\nbudget: {evaluations: 200}"
+    )
     done = cli("tune", write(tmp_path / "spec.yaml", spec), "--trials", 3, "--workers", 2, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert "On fresh seeds:" in done.stdout and "Preset: results/spec-tuning/tuned.yaml" in done.stdout

@@ -1,6 +1,7 @@
 """Fronts, two objectives at a time."""
 
 from itertools import combinations
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -23,7 +24,7 @@ def fronts(comparison: Comparison, instance: str) -> Figure:
     for series, name in enumerate(comparison.leaders(len(COLOURS))):
         runs = sorted(comparison.runs.get((instance, name), []), key=lambda record: record.value or 0)
         if runs and (front := runs[len(runs) // 2].front) is not None:
-            style = look(series) | {
+            style: dict[str, Any] = look(series) | {
                 "linestyle": "none",
                 "markersize": 4,
                 "markerfacecolor": "none",

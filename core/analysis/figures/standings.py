@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -29,7 +30,7 @@ def critical_differences(comparison: Comparison, finding: Finding) -> Figure:
         depth, edge = first_label + (place if on_left else len(order) - 1 - place), 1 if on_left else worst
         axes.plot([rank, rank, edge], [0, depth, depth], color="#555555", linewidth=0.9, clip_on=False)
         text = f"{label(comparison.algorithms[position])} ({rank:.2f})"
-        side = {"xytext": (-4, 0), "ha": "right"} if on_left else {"xytext": (4, 0), "ha": "left"}
+        side: dict[str, Any] = {"xytext": (-4, 0), "ha": "right"} if on_left else {"xytext": (4, 0), "ha": "left"}
         axes.annotate(text, (edge, depth), textcoords="offset points", va="center", annotation_clip=False, **side)
     for row, (first, last) in enumerate(cliques):
         axes.plot(

@@ -79,7 +79,10 @@ def test_ants_do_better_with_their_trail_than_without(rules):
 
 
 def test_the_eda_never_draws_a_genome_twice_for_one_population(tmp_path):
-    body = "assert f.__dict__.setdefault(x.tobytes(), []).append(1) or len(f.__dict__[x.tobytes()]) == 1 or x.sum() == 0\nreturn x.sum()"
+    body = (
+        "assert f.__dict__.setdefault(x.tobytes(), []).append(1) or len(f.__dict__[x.tobytes()]) == 1 or "
+        "x.sum() == 0\nreturn x.sum()"
+    )
     spec = function_spec(
         tmp_path, body, {"type": "eda", "population": 16}, {"generations": 1}, variables={"choices": 4}
     )

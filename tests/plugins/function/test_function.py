@@ -31,7 +31,10 @@ def test_a_constraint_moves_the_optimum(algorithm, tmp_path):
 
 
 def test_one_at_a_time_in_batches_and_jitted_give_the_same(tmp_path):
-    code = "import numba\n\ndef one(x):\n    return x[0] - x[1] * x[2]\n\ndef many(x):\n    return one(x.T)\n\nfast = numba.njit(one)\n"
+    code = (
+        "import numba\n\ndef one(x):\n    return x[0] - x[1] * x[2]\n\ndef many(x):\n    return one(x.T)\n\n"
+        "fast = numba.njit(one)\n"
+    )
     path, found = write(tmp_path / "three.py", code), []
     for name in ("one", "many", "fast"):
         spec = function_spec(tmp_path, "pass", function=f"{path}:{name}", batch=name == "many")

@@ -136,8 +136,10 @@ def test_kernels_give_the_same_plans_as_plain_python():
     """With the compiler off, an index out of range raises instead of reading its neighbour."""
     script = (
         "import evoquay, json, sys\n"
-        "jobs = [('qcsp', 'feeder-1.txt', a) for a in ('default', 'haco-lwl', 'multistart', {'preset': 'hgp', 'population': 4})]\n"
-        "jobs += [(p, 'week.dat', a) for p in ('bacap', 'bacasp') for a in ('default', {'preset': 'brkga', 'population': 4})]\n"
+        "jobs = [('qcsp', 'feeder-1.txt', a) for a in ('default', 'haco-lwl', 'multistart', {'preset': "
+        "'hgp', 'population': 4})]\n"
+        "jobs += [(p, 'week.dat', a) for p in ('bacap', 'bacasp') for a in ('default', {'preset': "
+        "'brkga', 'population': 4})]\n"
         "jobs += [('robust-bap', 'queue.csv', 'nsga2')]\n"
         "print(json.dumps([evoquay.solve(p, f'configs/instances/{f}', a, evaluations=250).plan for p, f, a in jobs]))"
     )
