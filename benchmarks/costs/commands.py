@@ -1,0 +1,95 @@
+"""The time that commands take besides searching."""
+
+import signal
+import subprocess
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from time import perf_counter, sleep
+from typing import Any
+
+import pandas as pd
+
+import evoquay
+from benchmarks.costs.command_line import EVOQUAY, seconds_outside_search, timed_command, write_spec
+from benchmarks.speed.instances import PROBLEMS, recipe, size_in_words, write_instance
+from evoquay.core import InputError
+
+REPEATS = 3
+SEARCH_SECONDS = 0.3
+TINY_RUNS = 300
+_INTERRUPTED = 130
+_PATIENCE_SECONDS = 120
+
+
+def measure(scale: float = 1.0) -> pd.DataFrame:
+    """One row for each cost, with the median of some tries."""
+
+    def typical(timing: Callable[[], float]) -> float:
+        return median(timing() for _ in range(max(1, round(REPEATS * scale))))
+
+    timed_command("list")  # warms up Python's own cache
+    times = {
+        "`evoquay --help`": f"{typical(lambda: timed_command('--help').seconds):.2f} s",
+        "`evoquay list`": f"{typical(lambda: timed_command('list').seconds):.2f} s",
+    }
+    with TemporaryDirectory() as folder:
+        for problem in PROBLEMS:
+            file = write_instance(problem, Path(folder))
+            evoquay.solve(problem, file, seconds=SEARCH_SECONDS)  # fills the cache of kernels
+            seconds = typical(partial(seconds_outside_search, problem, file, SEARCH_SECONDS))
+            times[f"`evoquay solve {problem}` outside the search, {size_in_words(problem)}"] = f"{seconds:.2f} s"
+    _seconds_a_run(1)  # warms up
+    seconds = typical(partial(_seconds_a_run, max(10, round(TINY_RUNS * scale))))
+    times["A run of one evaluation, checked and stored"] = f"{1000 * seconds:.1f} ms"
+    times["From Ctrl-C to the exit of `evoquay run`"] = f"{typical(_seconds_to_stop):.2f} s"
+    return pd.DataFrame(times.items(), columns=["What", "Time"])
+
+
+def _crane_study(algorithm: str, budget: dict[str, float], seeds: int) -> dict[str, Any]:
+    problem = {"type": "qcsp", "instances": [{"generate": recipe("qcsp")}]}
+    return {"problem": problem, "algorithms": {algorithm: algorithm}, "budget": budget, "seeds": seeds}
+
+
+def _seconds_a_run(runs: int) -> float:
+    with TemporaryDirectory() as folder:
+        started = perf_counter()
+        evoquay.run(_crane_study("random-search", {"evaluations": 1}, runs), folder)
+        return (perf_counter() - started) / runs
+
+
+def _seconds_to_stop() -> float:
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        spec = write_spec(_crane_study("hga", {"seconds": SEARCH_SECONDS}, seeds=1000), folder)
+        command = [*EVOQUAY, "run", str(spec), "--output", str(folder / "results")]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+            try:
+                _wait_for_first_run(process, folder / "results")
+                sleep(SEARCH_SECONDS / 3)  # into the next run's search
+                started = perf_counter()
+                process.send_signal(signal.SIGINT)
+                status = process.wait(_PATIENCE_SECONDS)
+                seconds = perf_counter() - started
+            finally:
+                process.kill()
+    if status != _INTERRUPTED:
+        raise RuntimeError(f"evoquay run answered Ctrl-C with status {status}")
+    return seconds
+
+
+def _wait_for_first_run(process: subprocess.Popen[bytes], folder: Path) -> None:
+    deadline = perf_counter() + _PATIENCE_SECONDS
+    while not _holds_a_run(folder):
+        if process.poll() is not None or perf_counter() > deadline:
+            raise RuntimeError("evoquay run stored no run")
+        sleep(0.05)
+
+
+def _holds_a_run(folder: Path) -> bool:
+    try:
+        return len(evoquay.Results(folder).runs()) > 0
+    except InputError:  # there is no store yet
+        return False
