@@ -9,6 +9,12 @@ demo: .venv/.installed
 test: .venv/.installed
 	$(BIN)/pytest -n auto
 
+docs: .venv/.installed
+	$(BIN)/python docs/generate.py
+
+benchmarks: .venv/.installed
+	$(BIN)/python -m benchmarks
+
 # mypy and import-linter cannot follow the checkout's layout, so they read a built copy.
 lint: .venv/.installed
 	$(BIN)/ruff check

@@ -1,4 +1,4 @@
-# A first experiment: three algorithms schedule the cranes of six small ships.
+# A first experiment: three algorithms schedule the cranes of eight small ships.
 name: quickstart
 problem:
   type: qcsp

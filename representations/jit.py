@@ -63,7 +63,7 @@ class _Loading(event.Listener):  # type: ignore[misc]
 class _Compiling(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if started.data["dispatcher"].stats.cache_path:
-            _log.info("Compiling kernels with numba. This takes some seconds, once, and is not search time.")
+            _log.info("Compiling kernels with numba. This can take half a minute, once, and is not search time.")
 
     def on_end(self, ended: Any) -> None:
         """Refuse now what would corrupt memory later."""

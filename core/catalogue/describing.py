@@ -64,8 +64,8 @@ def _values(annotation: Any) -> str:
 
 
 def _bounds(metadata: list[Any]) -> str:
-    limits = [(sign, getattr(each, name)) for each in metadata for name, sign in _BOUNDS.items() if hasattr(each, name)]
-    words = [f"{sign} {limit:g}" for sign, limit in limits if abs(limit) < _TOO_LARGE_TO_MENTION]
+    limits = {sign: getattr(each, name) for each in metadata for name, sign in _BOUNDS.items() if hasattr(each, name)}
+    words = [f"{sign} {limit:g}" for sign, limit in limits.items() if abs(limit) < _TOO_LARGE_TO_MENTION]
     return f" {', '.join(words)}" if words else ""
 
 

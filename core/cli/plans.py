@@ -108,13 +108,15 @@ def show_result(result: Result, document: Plan, *, in_full: bool) -> None:
     """What `solve` found, with the plan's rows if it goes to no file."""
     if "front" in document:
         rows = [[place, *map(number, values)] for place, values in enumerate(result.front, start=1)]
-        show_table(["plan", *result.ranked_by], rows[:_MOST_ROWS_SHOWN])
+        if in_full:
+            show_table(["plan", *result.ranked_by], rows[:_MOST_ROWS_SHOWN])
         say(f"A front of {counted(len(rows), 'plan')}")
     else:
         columns, table = plan_table(document)
         if in_full and 0 < len(table) <= _MOST_ROWS_SHOWN:
             show_table(columns, ([_cell(row.get(column)) for column in columns] for row in table))
-        proof = f" (bound {number(result.bound)}, gap {percent(100 * document['gap'])})" if "gap" in document else ""
+        has_bound = "gap" in document and result.bound  # that no cost is below 0 is not worth saying
+        proof = f" (bound {number(result.bound)}, gap {percent(100 * document['gap'])})" if has_bound else ""
         say(_values(document["objectives"]) + proof + (", infeasible" if result.status == "infeasible" else ""))
     ending = _ENDINGS.get(result.reason, f"ended by the limit on {result.reason}")
     say(f"{counted(result.evaluations, 'evaluation')} in {result.seconds:.2f} s; {ending}")

@@ -62,7 +62,7 @@ def solve(
     workers: Annotated[int, Option(metavar="N", help="Run N seeds at once, and keep the best.")] = 1,
     overrides: options.Overrides = None,
     output: Annotated[
-        list[Path] | None, Option("--output", "-o", metavar="PLAN", help=".json, .csv, .svg or .png. May be repeated.")
+        list[Path] | None, Option("--output", "-o", metavar="PLAN", help=".json, .csv, .svg, .png or .pdf; repeatable.")
     ] = None,
     start: Annotated[list[Path] | None, Option(metavar="PLAN", help="A known plan to start from.")] = None,
     choice: options.Choice = None,

@@ -42,7 +42,7 @@ class RuleTraining(Problem[Fleet]):
     applies such a plan file to other ships.
     """
 
-    measures = (Objective("mean_excess"),)
+    measures = (Objective("excess"),)
     default_evaluator = "qcsp-fleet-rule"
     needs_files = False
 
@@ -60,7 +60,7 @@ class RuleTraining(Problem[Fleet]):
             verdict = case.problem.check(case.instance, schedule)
             faults += [f"{case.name}: {fault}" for fault in verdict.faults]
             excess.append(100 * (verdict.objectives.get("makespan", 0) / bound - 1))
-        return Verdict({"mean_excess": statistics.fmean(excess)}, faults)
+        return Verdict({"excess": statistics.fmean(excess)}, faults)
 
     def size(self, instance: Fleet) -> int:
         return len(instance.cases)

@@ -1,4 +1,4 @@
-# The best solver that evoquay has for cranes: three islands of annealed schedules, in which cranes may turn.
+# The best solver that evoquay has for cranes: four islands of annealed schedules, in which cranes may turn.
 type: islands
 topology: complete
 interval: 1
@@ -33,3 +33,9 @@ members:
     mutation_rate: 0
     replacement: fittest
     improve: {type: qcsp-balance, steps: 100, hottest: 0.07, turning: 0.3}
+  # On small ships with one heavy bay, cranes take turns at it, going to and fro.
+  zigzag:
+    type: random-search
+    evaluator: {type: qcsp-passes, passes: 4}
+    population: 1
+    improve: {type: qcsp-balance, steps: 100, hottest: 0.3, coldest: 0.03, turning: 0.3}

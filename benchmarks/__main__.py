@@ -1,0 +1,57 @@
+"""Measure, and rewrite the tables in the docs."""
+
+import argparse
+import shutil
+from collections.abc import Callable
+
+import pandas as pd
+
+from benchmarks import berths, cranes, largest, page, peers, robust, studies, uncertainty
+from benchmarks.costs import commands, compilation, report, scaling, workers
+from benchmarks.speed import generations, pymoo_parity, rivals
+
+TABLES: dict[str, Callable[[], pd.DataFrame]] = {
+    "cranes-default": cranes.default,
+    "berths-default": berths.default,
+    "berths-default-gaps": berths.default_gaps,
+    "robust-default": robust.default,
+    "against-cp-sat": peers.against_cp_sat,
+    "proofs": peers.proofs,
+    "largest": largest.measure,
+    "records": peers.new_records,
+    "headline": peers.headline,
+    "crane-papers": cranes.papers,
+    "sets-a-to-g": cranes.sets_a_to_g,
+    "rules": cranes.trained_rule,
+    "noise": uncertainty.measure,
+    "brkga": berths.brkga,
+    "brkga-parts": berths.brkga_parts,
+    "robust-paper": robust.paper,
+    "delays": robust.delays,
+    "hybrids": cranes.hybrids,
+    "rivals": rivals.measure,
+    "pymoo-parity": pymoo_parity.measure,
+    "generations": generations.measure,
+    "commands": commands.measure,
+    "compilation": compilation.measure,
+    "workers": workers.measure,
+    "report": report.measure,
+    "scaling": scaling.measure,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"by default all of: {', '.join(TABLES)}")
+    parser.add_argument("--keep", action="store_true", help=f"use the studies that are in {studies.FOLDER}")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.tables) - set(TABLES):
+        parser.error(f"no such table: {', '.join(sorted(unknown))}")
+    if not arguments.keep:
+        shutil.rmtree(studies.FOLDER, ignore_errors=True)
+    for name in arguments.tables or TABLES:
+        print(f"{name}\n{page.rewrite(name, TABLES[name]())}\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()

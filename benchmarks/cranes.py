@@ -1,0 +1,73 @@
+"""The tables on quay crane scheduling."""
+
+import json
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+import evoquay
+from benchmarks.studies import FOLDER, SPECS, gap_and_hits, runs
+
+_PAPERS = {
+    "hga": "about 0.27% in 60 s",
+    "hgp": "0.13% in 60 s",
+    "haco-est": "under 0.1% as its best runs",
+    "haco-lwl": "under 0.1% as its best runs",
+    "eda-ls": "0.018% as the best of ten, against a heuristic",
+}
+_TABLE_4 = {"hga": (0.03, 0.56, 0.55, 0.26, 0.42, 0.21, 0.19), "hgp": (0.00, 0.46, 0.49, 0.21, 0.30, 0.12, 0.18)}
+
+
+def default() -> pd.DataFrame:
+    studies = [
+        ("Kim–Park and Meisel–Bierwirth", "1 s", "cranes-default-1s"),
+        ("Kim–Park and Meisel–Bierwirth", "10 s", "cranes-default-10s"),
+        ("From practice, and drawn, up to 25 tasks", "1 s", "cranes-default-small"),
+    ]
+    return pd.DataFrame({"Files": files, "Time": time, **gap_and_hits(runs(name))} for files, time, name in studies)
+
+
+def papers() -> pd.DataFrame:
+    return pd.DataFrame(
+        {"Preset": f"`{preset}`", "Files": files, "Time": time, **gap_and_hits(rows), "The paper": _PAPERS[preset]}
+        for files, time, name in (("k13–k49", "5 s", "kim-park-small"), ("k43–k102", "10 s", "kim-park-large"))
+        for preset, rows in runs(name).groupby("algorithm", sort=False)
+    )
+
+
+def sets_a_to_g() -> pd.DataFrame:
+    table = []
+    for preset, rows in runs("sets-a-to-g").groupby("algorithm", sort=False):
+        ours = rows.groupby(rows.instance.str[0]).gap_percent.mean()
+        for name, gaps in ((f"`{preset}`", ours), (f"{preset.upper()}, Table 4", _TABLE_4[preset])):
+            table.append([name, *(f"{gap:.2f}" for gap in gaps)])
+    return pd.DataFrame(table, columns=["Mean gap in %", *"ABCDEFG"])
+
+
+def trained_rule() -> pd.DataFrame:
+    """A rule that was trained on generated ships, and plain ones, on the published files."""
+    rule = evoquay.run("train-rule", FOLDER / "train-rule").plan()
+    with TemporaryDirectory() as folder:
+        file = Path(folder) / "rule.json"
+        file.write_text(json.dumps(rule), "utf-8")
+        trained = {"algorithms.trained": {"type": "formula", "evaluator": "qcsp-rule", "file": str(file)}}
+        rows = evoquay.run(SPECS / "rules.yaml", folder, overrides=trained).runs()
+    gaps = rows.groupby("algorithm", sort=False).gap_percent.mean()
+    return pd.DataFrame({"Rule": name, "Mean gap": f"{gap:.1f}%"} for name, gap in gaps.items())
+
+
+def hybrids() -> pd.DataFrame:
+    rows = evoquay.run("hybrid-study", FOLDER / "hybrid-study").runs()
+    rows["gap"] = 100 * (rows.makespan / rows.groupby("instance").makespan.transform("min") - 1)
+    means = rows.pivot_table("makespan", "instance", "algorithm")
+    ranks = means.rank(axis=1).mean()
+    return pd.DataFrame(
+        {
+            "Algorithm": name,
+            "Mean gap to the best found": f"{own.gap.mean():.2f}%",
+            "Mean rank": f"{ranks[name]:.2f}",
+            "Seconds a run": f"{own.seconds.mean():.2f}",
+        }
+        for name, own in rows.groupby("algorithm", sort=False)
+    )

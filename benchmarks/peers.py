@@ -1,0 +1,57 @@
+"""The tables that span the problems: CP-SAT, the best-known values, and the README's summary."""
+
+import pandas as pd
+
+from benchmarks.berths import PAPER_AT_3_SECONDS, PROBLEMS
+from benchmarks.studies import gap_and_hits, runs
+
+_MEASURES = {"cranes": "makespan", "bacap": "cost", "bacasp": "cost", "robust": "hypervolume"}
+
+
+def against_cp_sat() -> pd.DataFrame:
+    table = []
+    for problem, measure in _MEASURES.items():
+        for instance, rows in runs(f"{problem}-against-cp-sat").groupby("instance", sort=False):
+            values = rows.set_index("algorithm")[measure].where(rows.status.to_numpy() == "done")
+            cells = values.map(f"{{:.{3 * (measure == 'hypervolume')}f}}".format, na_action="ignore").fillna("no plan")
+            table.append([problem, instance, measure, cells["default"], cells["cp-sat"]])
+    return pd.DataFrame(table, columns=["Problem", "File", "Measure", "`default`, 1 s", "`cp-sat`, 30 s"])
+
+
+def proofs() -> pd.DataFrame:
+    table = []
+    for files, name, measure in (
+        ("k13–k22, practice and drawn ships", "crane-proofs", "makespan"),
+        ("20 vessels, bacap", "bacap-proofs", "cost"),
+        ("20 vessels, bacasp", "bacasp-proofs", "cost"),
+    ):
+        rows = runs(name)
+        proven = ((rows.reason == "optimal") & (rows.gap_percent == 0)).sum()
+        table.append([files, f"{proven} of {len(rows)}", f"{rows[measure].mean():.0f}", f"{rows.seconds.max():.1f} s"])
+    return pd.DataFrame(table, columns=["Files", "Best known proven", "Mean value", "Longest"])
+
+
+def new_records() -> pd.DataFrame:
+    """The plans of `default` that beat the best-known value."""
+    studies = [("cranes", "1s"), ("cranes", "10s")]
+    studies += [(problem, name) for problem in PROBLEMS for name in ("short", "long", "drawn")]
+    table = [
+        (problem, row["instance"], round(row["reference"]), round(row[_MEASURES[problem]]))
+        for problem, name in studies
+        for _, row in runs(f"{problem}-default-{name}").query("gap_percent < 0").iterrows()
+    ]
+    records = pd.DataFrame(table, columns=["Problem", "File", "Best known", "`default`"])
+    return records.groupby(["Problem", "File"], as_index=False, sort=False).min()
+
+
+def headline() -> pd.DataFrame:
+    gap, hits = gap_and_hits(runs("cranes-default-1s")).values()
+    table = [["Cranes, the published files", "1 s a file", f"{gap} above the best known, and at it on {hits}"]]
+    for problem in PROBLEMS:
+        ours, paper = runs(f"{problem}-default-short").cost.mean(), pd.Series(PAPER_AT_3_SECONDS[problem]).mean()
+        result = f"mean cost {ours:.0f}; the paper has {paper:.0f} in 30 times the time"
+        table.append([f"Berths (`{problem}`), the paper's files", "0.1 s a vessel", result])
+    volumes = runs("robust-default").groupby("algorithm").hypervolume.mean()
+    result = f"hypervolume {volumes['default']:.2f}; NSGA-II has {volumes['nsga2']:.2f}"
+    table.append(["Robust berths, 50 and 100 vessels", "10 s a file", result])
+    return pd.DataFrame(table, columns=["Work", "Time on one core", "`default`"])

@@ -1,0 +1,9 @@
+# The noise of Rouky and others (2019) on every fifth file of k13-k49.
+problem:
+  type: qcsp
+  instances: ["${EVOQUAY_DATA}/qcsp/kim-park/k[1-4][38].txt"]
+  noise: {handling: erlang, travel: triangular}
+algorithms:
+  deterministic: {preset: default, budget: {seconds: 1}}
+  so-haco: so-haco
+budget: {seconds: 5}

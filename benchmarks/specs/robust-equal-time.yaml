@@ -1,0 +1,11 @@
+# The paper's study at equal time.
+problem:
+  type: robust-bap
+  instances:
+    - ${EVOQUAY_DATA}/robust-bap/drawn-n50-*.csv
+  objectives: [normalised_service_time, robustness, spread]
+algorithms:
+  nsga2: nsga2
+  spea2-plus: spea2-plus
+  moga-sa: moga-sa
+budget: {seconds: 3}
