@@ -34,7 +34,8 @@ def measure(scale: float = 1.0) -> pd.DataFrame:
         with TemporaryDirectory() as name:
             usual_steps, large_steps = (_steps(problem, Path(name), each) for each in (1, times))
             for step in usual_steps:
-                usual_steps[step]()  # imports what it needs
+                if problem == PROBLEMS[0]:
+                    usual_steps[step]()  # imports what it needs
                 usual, large = _cost(usual_steps[step]), _cost(large_steps[step])
                 rows.append(
                     {
@@ -62,7 +63,8 @@ def _steps(problem: str, folder: Path, times: int) -> dict[str, Step]:
     results = evoquay.run(spec, folder / f"results-{times}")
     case, plan = read_case(problem, file), plans_in(results.plan())[0]
     return {
-        "read the instance": lambda: case.problem.read(Source.read(file)),
+        # From its bytes: loading any file reserves the largest size allowed, which would hide what parsing takes.
+        "read the instance": lambda: case.problem.read(Source(file.name, case.source.data)),
         "check a plan": lambda: judge(case, plan),
         "write the report": lambda: evoquay.Results(results.folder).report(),
     }
