@@ -56,12 +56,14 @@ def solve(
     seed: int = 1,
     workers: int = 1,
     overrides: dict[str, Any] | None = None,
+    plugins: Sequence[PathLike] = (),
 ) -> Result:
     """The best plan for one instance. Raises `RunError` if the run fails."""
     with dispatcher(workers) as where:
         budget = {"seconds": seconds, "evaluations": evaluations}
         seeds = range(seed, seed + workers)
-        experiment = solving(problem, Path(file), algorithm, budget, seeds, given_overrides(overrides), {})
+        extras = {"plugins": list(map(str, plugins))} if plugins else {}
+        experiment = solving(problem, Path(file), algorithm, budget, seeds, given_overrides(overrides), extras)
         result = solve_experiment(experiment, where)
     if result.status == "failed":
         raise RunError(result.reason)

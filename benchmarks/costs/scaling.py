@@ -63,8 +63,7 @@ def _steps(problem: str, folder: Path, times: int) -> dict[str, Step]:
     results = evoquay.run(spec, folder / f"results-{times}")
     case, plan = read_case(problem, file), plans_in(results.plan())[0]
     return {
-        # From its bytes: loading any file reserves the largest size allowed, which would hide what parsing takes.
-        "read the instance": lambda: case.problem.read(Source(file.name, case.source.data)),
+        "read the instance": lambda: case.problem.read(Source.read(file)),
         "check a plan": lambda: judge(case, plan),
         "write the report": lambda: evoquay.Results(results.folder).report(),
     }

@@ -8,7 +8,8 @@ import os
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path, PurePath
 from typing import Any, Self
 
@@ -54,6 +55,9 @@ def resolve_path(text: str) -> Path:
     return folder / os.path.expanduser(re.sub(r"\$\{(\w+)\}", variable, text))  # noqa: PTH111
 
 
+_CHUNK_BYTES = 1 << 16
+
+
 @dataclass(frozen=True)
 class Source:
     """The name and content of a file. As a part's parameter it is written as a path."""
@@ -67,7 +71,8 @@ class Source:
         file = Path(path)
         try:
             with file.open("rb") as stream:
-                data = stream.read(limits.FILE_BYTES + 1)
+                chunks = iter(partial(stream.read, _CHUNK_BYTES), b"")  # a pipe or a device tells no size
+                data = b"".join(islice(chunks, limits.FILE_BYTES // _CHUNK_BYTES + 1))
         except FileNotFoundError:
             raise InputError(_missing(file)) from None
         except OSError as error:

@@ -2,17 +2,20 @@
 
 import hashlib
 import json
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from evoquay.core.catalogue.local_module import LOCAL_PREFIX, LocalModule
 from evoquay.core.contracts.algorithm import Algorithm
-from evoquay.core.contracts.part import nested, resolved
+from evoquay.core.contracts.part import Settings, nested, resolved
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.budget import Budget
 from evoquay.core.engine.job import Job
+from evoquay.core.files.source import Source
 
 
 @dataclass(frozen=True)
@@ -80,9 +83,16 @@ class Experiment:
 
 
 def _identity(part: object) -> object:
-    """A part's parameters, and the versions of the local files that its classes come from."""
-    modules = {base.__module__ for each in nested(part) for base in type(each).__mro__}
-    return resolved(part), sorted(name for name in modules if name.startswith(LOCAL_PREFIX))
+    """A part's parameters, and the versions of the plugins' files that its classes come from."""
+    classes = {base for each in nested(part) for base in type(each).__mro__ if issubclass(base, Settings)}
+    modules = {each.__module__ for each in classes if not each.__module__.startswith("evoquay.")}
+    return resolved(part), sorted(map(_version_of, modules))
+
+
+def _version_of(module: str) -> str:
+    """A local file's module has its digest in its name."""
+    file = None if module.startswith(LOCAL_PREFIX) else getattr(sys.modules.get(module), "__file__", None)
+    return Source.read(file).digest if file and Path(file).is_file() else module
 
 
 def _digest(*facts: object) -> str:

@@ -81,6 +81,8 @@ def _model(model: type[BaseModel], definitions: dict[str, Schema]) -> Schema:
     """A model's schema, with the models inside it moved to `definitions`."""
     schema = model.model_json_schema()
     for name, inner in schema.pop("$defs", {}).items():
+        if "properties" in inner:
+            inner["properties"] = {key: _open(each) for key, each in inner["properties"].items()}
         definitions[name] = inner
     return schema
 

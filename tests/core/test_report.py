@@ -7,10 +7,11 @@ import xml.etree.ElementTree as ET
 import pytest
 
 import evoquay
+from evoquay.core.analysis.indicators import FrontScale
 from evoquay.core.analysis.comparison import comparisons
 from evoquay.core.analysis.verdict import caveats, verdict
 from evoquay.core.results.records import read_study
-from support import QUEUE, SHIP, cli, function_spec
+from support import QUEUE, SHIP, cli, function_spec, write
 
 GOOD, POOR = (
     {"type": "ga", "population": 20, "seeded": True},
@@ -55,16 +56,28 @@ def test_more_is_better_where_the_objective_is_maximised(tmp_path):
 
 
 def test_failed_runs_and_unequal_budgets_are_said(tmp_path):
-    spec = function_spec(tmp_path, "return x.sum(axis=1) * (1 / (len(x) - 7))", batch=True, budget={"generations": 1})
+    plugin = """
+        from evoquay import Mutation, hookimpl
+
+        class Broken(Mutation):
+            def mutate(self, genomes, space, rng):
+                return 1 / 0
+
+        @hookimpl
+        def evoquay_parts():
+            return {"broken": Broken}
+    """
+    spec = function_spec(tmp_path, "return x.sum()", budget={"generations": 3})
+    spec["plugins"] = [write(tmp_path / "broken.py", plugin)]
     spec["algorithms"] = {
-        "fails": {"type": "ga", "population": 8},
+        "fails": {"type": "ga", "mutation": "broken", "mutation_rate": 1},
         "rich": {"type": "ga", "budget": {"evaluations": 300}},
     }
     results = evoquay.run(spec, tmp_path / "out")
     study = read_study(results.folder)
     failures, budgets = caveats(study, comparisons(study))
     assert "1 run failed (1 of fails)" in failures
-    assert "fails has generations 1 and rich has evaluations 300" in budgets
+    assert "fails has generations 3 and rich has evaluations 300" in budgets
     assert "ZeroDivisionError" in results.report().read_text()
 
 
@@ -153,6 +166,8 @@ def test_fronts_share_one_scale_and_are_drawn(tmp_path):
         "seconds",
         "hypervolume",
     ]
-    assert 1 > runs.hypervolume[0] > runs.hypervolume[1] > 0
+    fronts = [record.front for record in read_study(tmp_path).records]
+    scale = FrontScale.of(fronts, read_study(tmp_path).records[0].ranked_by)
+    assert runs.hypervolume.tolist() == [scale.hypervolume(front) for front in fronts]
     assert traces.groupby("algorithm").value.last().tolist() == runs.hypervolume.tolist()
     assert ">Fronts<" in results.report().read_text()
