@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm, Solver
-from evoquay.core.contracts.part import Misfit, Part
+from evoquay.core.contracts.part import Misfit, Part, resolved
+from evoquay.core.contracts.problem import Case
 from evoquay.core.errors import InputError, located, quoted, unknown
 from evoquay.core.files import limits
 from evoquay.core.files.source import Source, place_of, resolve_path
@@ -47,6 +48,15 @@ class Builder:
                     names.append(entry.name)
         return names
 
+    def algorithms_for(self, evaluator: Part, case: Case) -> list[str]:
+        """The names of the algorithms that work with this evaluator as they are."""
+        names = []
+        for entry in self._registry.parts("algorithm"):
+            with suppress(InputError):
+                self.build(Algorithm, {"type": entry.name, "evaluator": resolved(evaluator)}).check(case)
+                names.append(entry.name)
+        return names
+
     def _build(self, kind: type[P], value: Any) -> P:
         settings = self._as_mapping(kind, value)
         if "preset" in settings and kind is Algorithm:
@@ -78,6 +88,8 @@ class Builder:
         is_preset = kind is Algorithm and (value in self._presets or not self._is_registered(kind, value))
         if is_preset and value not in self._presets and not value.endswith((".yaml", ".yml")):
             names = {*self._presets, *(entry.name for entry in self._registry.parts("algorithm"))}
+            if value == "default":
+                raise InputError(f"{self._problem} has no default preset; name an algorithm, such as ga")
             raise InputError(unknown(f"preset or algorithm for {self._problem}", value, names))
         return Mapping({"preset" if is_preset else "type": value}, place_of(value))
 

@@ -90,6 +90,8 @@ class Evaluator(Part, Generic[Instance]):
 
     def objection(self, case: Case) -> str | None:
         """Why this evaluator cannot serve the case, or None."""
+        if not self.problems:
+            return f'its class must name its problems, as `problems = ("{case.problem.type}",)`'
         if case.problem.type not in self.problems:
             return f"it is for {' and '.join(self.problems)}, not for {case.problem.type}"
         return None

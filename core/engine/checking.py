@@ -39,7 +39,9 @@ def checked_plan(case: Case, solution: Solution, objectives: Sequence[Objective]
     plan.pop("objectives", None)
     verdict = judge(case, plan | {"objectives": scored})
     if verdict.faults:
-        raise RunError(f"the checker refused the best plan: {'; '.join(verdict.faults[:3])}")
+        only_values_differ = not judge(case, plan).faults
+        hint = ". If the objective is random, declare it `noisy`" * only_values_differ
+        raise RunError(f"the checker refused the best plan: {'; '.join(verdict.faults[:3])}{hint}")
     if (verdict.violation > 0) != (solution.violation > 0):
         raise RunError("the checker and the evaluator disagree on whether the best plan is feasible")
     chosen = [each.name for each in case.objectives if each.name in verdict.objectives]

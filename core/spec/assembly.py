@@ -123,6 +123,8 @@ def _check_fit(contender: Contender, cases: list[Case], builder: Builder) -> Non
         except Misfit as misfit:
             names = builder.alternatives(misfit)
             advice = f". These would fit: {', '.join(names)}" if names else ""
+            if not names and misfit.part.kind == "evaluator" and (names := builder.algorithms_for(misfit.part, case)):
+                advice = f". No other evaluator would do; these algorithms would fit: {', '.join(names)}"
             raise InputError(f"in {contender.label}, {misfit.cause}{advice}", misfit.place) from None
         scored = {" and ".join(each.name for each in evaluator.objectives) for evaluator in evaluators}
         if len(scored) > 1:

@@ -24,5 +24,6 @@ def chart(terminal: Terminal, plan: Plan) -> Chart:
         ):
             wanted = vessel.desired if vessel.position_cost else stay.position
             middles = [wanted + vessel.length / 2, stay.position + vessel.length / 2]
-            drawing.lines.append(Line([vessel.arrival, stay.start], middles, "waiting and shift", "dotted"))
+            inside = stay.start + (stay.end - stay.start) / 6  # on the edge, a pure shift would not show
+            drawing.lines.append(Line([vessel.arrival, inside], middles, "waiting and shift", "dotted"))
     return drawing

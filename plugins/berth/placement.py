@@ -32,7 +32,8 @@ class Placements(Product):
 class PlacementEvaluator(BerthEvaluator):
     """A `wait`, a `position` and `cranes` for each vessel. One that does not fit there takes the best place after.
 
-    Every plan can be encoded without loss, so the local searches and the exact model work on this genome.
+    It holds any plan that is no slower than serving the vessels one by one, so the local searches and the
+    exact model work on this genome.
     """
 
     def representation(self) -> Placements:

@@ -1,9 +1,11 @@
 """Algorithms side by side, which exchange plans."""
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from evoquay.core import Algorithm, Case, Context, Count, Evaluator, Search, Solution
+from pydantic import Field
+
+from evoquay.core import Algorithm, Case, Context, Count, Evaluator, Search, Solution, unknown
 from evoquay.plugins.hybrids.members import Members, best_of, check_all
 
 _MOST_STEPS_IN_A_ROUND = 1000
@@ -11,13 +13,15 @@ _POOL_FOR_RANDOM_MIGRANTS = 50
 
 
 class Islands(Algorithm):
-    """Different algorithms side by side with equal shares of the evaluations, which now and then exchange plans.
+    """Different algorithms side by side, which share the evaluations and now and then exchange plans.
 
     An island whose evaluator cannot encode a plan, such as a tree's, only sends.
     """
 
     members: Members
     """The islands, as a list or by name."""
+    shares: dict[str, Annotated[float, Field(ge=0.01, le=100)]] = {}
+    """An island's evaluations beside the others', by its name. Each has 1 unless it is named here."""
     topology: Literal["ring", "complete", "star"] = "ring"
     """Each sends to the next, or to all; or the first exchanges with all the others."""
     interval: Count = 5
@@ -30,6 +34,9 @@ class Islands(Algorithm):
     """With `better`, an island takes only plans that beat its own best."""
 
     def check(self, case: Case) -> list[Evaluator[Any]]:
+        for name in self.shares:
+            if name not in self.members:
+                raise self.error(unknown("island", name, self.members), "shares")
         return check_all(self.members, case)
 
     def start(self, context: Context) -> "_Search":
@@ -48,18 +55,19 @@ class _Search(Search[Islands]):
     def __init__(self, settings: Islands, context: Context) -> None:
         super().__init__(settings, context)
         self._islands = [member.start(context.member(name)) for name, member in settings.members.items()]
-        self._spent = [0] * len(self._islands)
+        self._shares = [settings.shares.get(name, 1) for name in settings.members]
+        self._spent = [0.0] * len(self._islands)
         self._round = 0
 
     def advance(self) -> None:
-        """Always the island that has spent least, until each has had a turn."""
+        """Always the island that has spent least of its share, until each has had a turn."""
         waiting = set(self._active())
         for _ in range(_MOST_STEPS_IN_A_ROUND):
             if not waiting:
                 break
             number, before = min(self._active(), key=self._spent.__getitem__), self.context.evaluations
             self._islands[number].step()
-            self._spent[number] += max(1, self.context.evaluations - before)
+            self._spent[number] += max(1, self.context.evaluations - before) / self._shares[number]
             waiting.discard(number)
         self._round += 1
         if self._round % self.settings.interval == 0:

@@ -4,9 +4,10 @@ topology: complete
 interval: 1
 migrants: 1
 accept: better
+shares: {zigzag: 0.2}
 members:
   # Most good schedules are a single sweep with perfectly even loads.
-  sweep:
+  one-way:
     type: ga
     evaluator: {type: qcsp-passes, passes: 1}
     population: 6
@@ -38,4 +39,4 @@ members:
     type: random-search
     evaluator: {type: qcsp-passes, passes: 4}
     population: 1
-    improve: {type: qcsp-balance, steps: 100, hottest: 0.3, coldest: 0.03, turning: 0.3}
+    improve: {type: qcsp-balance, steps: 70, hottest: 0.3, coldest: 0.03, turning: 0.3}

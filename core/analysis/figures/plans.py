@@ -32,7 +32,9 @@ def plan_figure(chart: Chart, name: str, objectives: dict[str, float]) -> Figure
     for position, group in enumerate(groups):
         colour = COLOURS[position % len(COLOURS)]
         for line in (each for each in chart.lines if each.group == group):
-            style: Any = {"color": colour, "linewidth": 1.1, "linestyle": ":" if line.style == "dotted" else "-"}
+            style: Any = {"color": colour, "linewidth": 1.1}
+            if line.style == "dotted":
+                style |= {"linestyle": ":", "marker": "o", "markersize": 3, "markevery": [0]}
             axes.add_line(Line2D(line.x, line.y, zorder=0.9 if line.style == "solid" else 2, **style))
             handles[group] = Line2D([], [], **style)
         for kind in ("solid", "hatched"):
