@@ -1,10 +1,10 @@
-# The best solver that evoquay has for cranes: four islands of annealed schedules, in which cranes may turn.
+# The best solver that evoquay has for cranes: islands of annealed schedules, in which cranes may turn.
 type: islands
 topology: complete
 interval: 1
 migrants: 1
 accept: better
-shares: {zigzag: 0.2}
+shares: {fresh: 0.7, return: 0.6, zigzag: 0.2}
 members:
   # Most good schedules are a single sweep with perfectly even loads.
   one-way:
@@ -17,7 +17,13 @@ members:
     mutation_rate: 0
     replacement: fittest
     improve: {type: qcsp-balance, steps: 60, hottest: 0.04, turning: 0}
-  # Those in which all the cranes go there and back lie far from any sweep, so they start at random.
+  # That population soon settles on one way to share the bays, so other ways start at random.
+  fresh:
+    type: random-search
+    evaluator: {type: qcsp-passes, passes: 1}
+    population: 1
+    improve: {type: qcsp-balance, steps: 150, hottest: 0.15, turning: 0}
+  # Schedules in which all the cranes go there and back lie far from any sweep.
   return:
     type: random-search
     evaluator: {type: qcsp-passes, passes: 2}
