@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Without bytecode, every command that a test starts would parse all of evoquay again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint docs benchmarks
 
 demo: .venv/.installed

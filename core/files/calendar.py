@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 from evoquay.core.files.dates import DateOrder
 from evoquay.core.files.table import Table
 
+_SERIAL_DATES = 36_526, 54_789  # the years 2000 to 2050, as spreadsheets count days
+
 
 @dataclass(frozen=True)
 class Calendar:
@@ -22,7 +24,11 @@ class Calendar:
         order = order or table.date_order(columns)
         moments = [table.moments(column, order) for column in columns]
         if moments[0] is None:
-            return None, [[row.number(column) for row in table.rows] for column in columns]
+            numbers = [[row.number(column) for row in table.rows] for column in columns]
+            if all(_SERIAL_DATES[0] <= each <= _SERIAL_DATES[1] for each in numbers[0]):
+                cause = f"{columns[0]} is read as periods; if these are a spreadsheet's dates, save them as dates"
+                table.source.warn(cause, table.rows[0].line)
+            return None, numbers
         origin = min(moments[0]).replace(hour=0, minute=0, second=0, microsecond=0)
         calendar, times = Calendar(origin, timedelta(minutes=period_minutes)), []
         for column, values in zip(columns, moments, strict=True):

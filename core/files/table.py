@@ -18,6 +18,7 @@ from evoquay.core.files.source import Source
 
 Columns = Mapping[str, Sequence[str]]
 _ROWS_SEARCHED_FOR_HEADER = 30
+_NAMES_OF_SUMS = "total", "totals", "grandtotal", "sum"
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,8 @@ class Table:
             name = row.text(column) if column in self.columns else str(number)
             if not name:
                 raise row.error(f"{column} is empty")
+            if row is self.rows[-1] and _key(name) in _NAMES_OF_SUMS:
+                raise row.error(f"{column} {quoted(name)} looks like a row of sums; remove it, or rename it")
             if lines.setdefault(name, row.line) != row.line:
                 raise row.error(f"{column} {quoted(name)} already stands on line {lines[name]}")
         return list(lines)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Evaluator, Floats, Genomes, Ints, Plan
+from evoquay.core import Case, Evaluator, Floats, Genomes, Ints, Plan
 from evoquay.plugins.qcsp.arrays import Outcomes, Scenarios, Schedule, ShipArrays
 from evoquay.plugins.qcsp.instance import Ship
 
@@ -19,6 +19,14 @@ class CraneEvaluator(Evaluator[Ship]):
     @abstractmethod
     def schedule_all(self, genomes: Genomes, scenarios: Scenarios, outcomes: Outcomes) -> None:
         """Decode each genome in each scenario."""
+
+    def objection(self, case: Case) -> str | None:
+        if reason := super().objection(case):
+            return reason
+        counts_travel = any(objective.name == "travel" for objective in case.objectives)
+        if counts_travel and case.instance.travel == 0 and case.instance.times.count(0) > 1:
+            return "where neither moving nor two of the tasks take time, a plan has no one order, and so no `travel`"
+        return None
 
     def from_schedules(self, orders: Ints, cranes: Ints, directions: Ints) -> Genomes:
         """The genomes that come nearest to these schedules, whose cranes move in these directions."""

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 import pytest
 
 from evoquay import Calendar, Source, Table
-from support import refusal
+from support import case_of, refusal, write
 
 COLUMNS = {"vessel": ("name",), "length": ()}
 
@@ -112,3 +112,13 @@ def test_files_that_are_no_tables_or_too_large_are_refused(tmp_path):
         (b"\x89PNG\0\0\0x", "not a text file"),
     ]:
         assert message in refusal(Table.read, Source("t.xlsx", data), COLUMNS)
+
+
+def test_a_row_of_sums_is_not_taken_for_a_task(tmp_path):
+    path = write(tmp_path / "tasks.csv", "task,bay,time\na,1,10\nb,3,20\nTotal,4,30\n")
+    assert "looks like a row of sums" in refusal(case_of, "qcsp", path, cranes=1)
+
+
+def test_numbers_that_may_be_a_spreadsheets_dates_get_a_warning(tmp_path, caplog):
+    case_of("robust-bap", write(tmp_path / "calls.csv", "arrival,moves,length\n46083.25,900,320\n46083.5,400,180\n"))
+    assert "save them as dates" in caplog.text

@@ -4,7 +4,7 @@ topology: complete
 interval: 1
 migrants: 1
 accept: better
-shares: {fresh: 0.7, return: 0.6, zigzag: 0.2}
+shares: {fresh: 0.5, zigzag: 0.15}
 members:
   # Most good schedules are a single sweep with perfectly even loads.
   one-way:

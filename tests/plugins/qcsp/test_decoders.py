@@ -31,7 +31,11 @@ PRESETS = [
 @given(text=ships())
 def test_random_genomes_give_valid_plans_on_any_ship(decoder, text, tmp_path):
     path = write(tmp_path / "ship.txt", text)
-    for plan in random_plans(bound(decoder, case_of("qcsp", path, objectives=["makespan", "travel"])), 6):
+    case = case_of("qcsp", path, objectives=["makespan", "travel"])
+    if reason := bound(decoder, case).objection(case):
+        assert "no one order" in reason and case.instance.travel == 0
+        case = case_of("qcsp", path)
+    for plan in random_plans(bound(decoder, case), 6):
         second_opinion(path, plan)
 
 
