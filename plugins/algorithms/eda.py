@@ -75,7 +75,7 @@ class _Search(PopulationSearch[EstimationOfDistribution]):
     def __init__(self, settings: EstimationOfDistribution, context: Context) -> None:
         super().__init__(settings, context, settings.population)
         self._variants = [self.context.using(each) for each in self.context.evaluator.variants()]
-        self._searches = 0
+        self._searches = self._enumerations = 0
         self._elite_size = min(self.size - 1, math.ceil(settings.elite * self.size))
         self._begin()
 
@@ -98,6 +98,8 @@ class _Search(PopulationSearch[EstimationOfDistribution]):
 
     def populate(self, known: Genomes) -> Population:
         genomes = np.concatenate([known, self._novel(known, self.size - len(known))])
+        self._enumerations += len(genomes) < self.size
+        self._has_converged = False  # even a space that it holds whole gets a generation, to be scored exactly
         if self.context is not self._exact:
             self._exact.evaluate(genomes[: max(1, len(known))])  # a result, however soon the budget ends
         return self.context.evaluate(genomes)
@@ -118,7 +120,8 @@ class _Search(PopulationSearch[EstimationOfDistribution]):
             self._score_exactly(population, is_stuck or self._has_converged)
         if self._has_converged:
             self._searches += 1
-            self.finished = self.settings.converged == "stop" and self._searches >= len(self._variants)
+            is_futile = self._enumerations == self._searches  # another start would draw the same few genomes
+            self.finished = (self.settings.converged == "stop" or is_futile) and self._searches >= len(self._variants)
         return population
 
     def _score_exactly(self, population: Population, in_full: bool) -> None:

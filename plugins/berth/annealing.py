@@ -132,10 +132,10 @@ def _choose_neighbours(terminal: TerminalArrays, layout: Layout, walk: _Walk, st
         else:
             event = earlier = layout.earlier[earlier]
         vessel = event >> 2
-        is_near = (
-            abs(layout.position[vessel] + terminal.length[vessel] / 2 - middle) <= reach + terminal.length[vessel] / 2
-        )
-        if event & 3 == MOORS and vessel != centre and is_near and uniform(stream) < chance:
+        if event & 3 != MOORS or vessel == centre:
+            continue
+        half = terminal.length[vessel] / 2
+        if abs(layout.position[vessel] + half - middle) <= reach + half and uniform(stream) < chance:
             walk.taken[count], count = vessel, count + 1
     return count
 

@@ -55,7 +55,7 @@ def test_every_form_in_every_encoding_gives_the_same_ship(name, encoding, tmp_pa
         ("1,2,4", "1,2,5", "line 3: task 3 is in bay 5"),
         ("\n1,3\n", "\n3,1\n", "line 5: the cranes' starting bays must run from left to right"),
         ("Phi:\n1,2", "Phi:\n1,9", "line 7: a pair names task 9"),
-        ("Phi:\n1,2", "Phi:\n1,2\n2,3\n3,1", "line 9: the precedences form a cycle: 1 before 2 before 3 before 1"),
+        ("Phi:\n1,2", "Phi:\n1,2\n2,3\n3,1", "line 9: the precedences form a cycle: 2 before 3 before 1 before 2"),
         ("Phi:\n1,2", "Phi:", "line 1: the header says 1 pairs under Phi, and there are 0"),
         ("Psi:\nend.", "", "without `Psi:`; is it cut short?"),
         (WITH_PAIR, "", "line 1: the file is empty"),

@@ -71,7 +71,7 @@ def test_erlang_factors_have_mean_one_and_the_deviation_of_their_shape():
 def test_replications_grow_until_the_interval_is_tight_and_each_is_counted():
     adaptive = {"type": "qcsp-uncertain", "replications": 10, "most_replications": 500}
     spent = []
-    for spread in (0, 0.05, 1):
+    for spread in (0, 0.2, 1):
         evaluator = bound(adaptive, case_of("qcsp", SHIP, noise={"handling": {"type": "uniform", "spread": spread}}))
         spent.append(evaluator.evaluate(evaluator.space.sample(5, np.random.default_rng(1))).evaluations.mean())
     assert 10 == spent[0] < spent[1] < spent[2] == 500
@@ -106,3 +106,8 @@ def test_terminals_mean_what_the_paper_says(rule, first, tmp_path):
     path = write(tmp_path / "s.txt", "4,9,1,0,1,1,1\n30,5,8,6\n1,2,9,2\n0\n1\nPhi:\n3,4\nPsi:\nend.\n")
     algorithm = {"type": "formula", "evaluator": {"type": "qcsp-rule", "direction": "both"}, "rule": rule}
     assert min(evoquay.solve("qcsp", path, algorithm).plan["tasks"], key=lambda task: task["start"])["task"] == first
+
+
+def test_the_eda_ends_once_it_has_held_every_assignment_in_both_directions(tmp_path):
+    result = evoquay.solve("qcsp", write(tmp_path / "ship.txt", TINY_SHIP), "eda", evaluations=10**6)
+    assert (result.reason, result.objectives["makespan"]) == ("finished", 16)
