@@ -22,7 +22,7 @@ IMPROVERS = {
     "qcsp-reassign": (CRANES, "qcsp-assignment"),
     "qcsp-vnd": (CRANES, "qcsp-sequence"),
     "qcsp-balance": (
-        {"type": "qcsp", "instances": [{"generate": {"tasks": 12, "bays": 6, "cranes": 3, "travel": 9}}]},
+        {"type": "qcsp", "instances": [{"generate": {"tasks": 24, "bays": 9, "cranes": 3, "travel": 9, "margin": 2}}]},
         "qcsp-passes",
     ),
     "berth-idle-cranes": (BERTHS, "berth-keys"),

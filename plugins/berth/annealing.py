@@ -47,7 +47,8 @@ class BerthAnnealing(Annealer):
                 before = member.costs[0, 0]
                 _anneal(terminal, evaluator.layout, walk, warmth * _cost_scale(terminal, before), moves, stream)
                 if member.costs[0, 0] < before:
-                    member.genomes[:] = evaluator.from_placements(walk.best[None])
+                    best = evaluator.as_member(walk.best)
+                    member.genomes[:], member.costs[:] = best.genomes, best.costs
                 context.record(member if member.costs[0, 0] < before else None, moves)
         return found
 

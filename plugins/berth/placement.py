@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evoquay.core import ExactModel, Genomes, Ints
+from evoquay.core import ExactModel, Genomes, Ints, Population
 from evoquay.plugins.berth.arrays import CRANES, POSITION, START, Layout, TerminalArrays
 from evoquay.plugins.berth.evaluator import BerthEvaluator
 from evoquay.plugins.berth.keys import KeysEvaluator
@@ -32,8 +32,7 @@ class Placements(Product):
 class PlacementEvaluator(BerthEvaluator):
     """A `wait`, a `position` and `cranes` for each vessel. One that does not fit there takes the best place after.
 
-    It holds any plan that is no slower than serving the vessels one by one, so the local searches and the
-    exact model work on this genome.
+    Every plan can be encoded at no greater cost, so the local searches and the exact model work on this genome.
     """
 
     def representation(self) -> Placements:
@@ -46,11 +45,28 @@ class PlacementEvaluator(BerthEvaluator):
         return placements
 
     def from_placements(self, placements: Ints) -> Genomes:
+        placements = self._in_time(placements)
         return self.product.join(
-            wait=np.minimum(placements[:, START], self.instance.latest_start) - self.arrays.arrival,
+            wait=placements[:, START] - self.arrays.arrival,
             position=placements[:, POSITION] - 1,
             cranes=placements[:, CRANES] - self.arrays.fewest,
         )
+
+    def as_member(self, placement: Ints) -> Population:
+        """A local search's result as a genome with its cost."""
+        placements = self._in_time(placement[None])
+        cost = self.arrays.vessel_costs(placements[0]).sum()
+        return Population(self.from_placements(placements), np.array([[cost]], np.float64), np.zeros(1))
+
+    def _in_time(self, placements: Ints) -> Ints:
+        """A plan that runs past the latest start leaves the quay empty after the last arrival. Close those gaps."""
+        placements = placements.copy()
+        for row in np.flatnonzero(placements[:, START].max(axis=1) > self.instance.latest_start):
+            starts, ends = placements[row, START], self.arrays.ends(placements[row])
+            order = np.argsort(starts, kind="stable")
+            busy_until = np.maximum.accumulate(np.concatenate([[self.arrays.arrival.max()], ends[order][:-1]]))
+            starts[order] -= np.cumsum(np.maximum(0, starts[order] - busy_until))
+        return placements
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
         """The plans of the priority rules."""

@@ -45,7 +45,7 @@ class RuinAndRecreate(ClusterSearch):
             ends = np.array([own, evaluator.arrays.fewest[attempt.vessels], evaluator.arrays.most[attempt.vessels]])
             guide = ends[1 + _try_all(context, placement, attempt, ends, best)[1:].argmin()]
             _try_all(context, placement, attempt, self._between(own, guide, context.rng), best)
-        return best.as_member(evaluator) if best.cost[0] < member.costs[0, 0] else None
+        return evaluator.as_member(best.placement) if best.cost[0] < member.costs[0, 0] else None
 
     def _between(self, own: Ints, guide: Ints, rng: np.random.Generator) -> Ints:
         """The distinct lists of cranes along the paths. The first path follows the order of the vessels."""
@@ -92,9 +92,6 @@ class _Best(NamedTuple):
     placement: Ints
     cost: Ints
 
-    def as_member(self, evaluator: PlacementEvaluator) -> Population:
-        return Population(evaluator.from_placements(self.placement[None]), self.cost[None].astype(float), np.zeros(1))
-
 
 def _try_all(context: Context, placement: Ints, attempt: _Attempt, crane_lists: Ints, best: _Best) -> Ints:
     """The plan's cost with each list of cranes."""
@@ -107,7 +104,7 @@ def _try_all(context: Context, placement: Ints, attempt: _Attempt, crane_lists: 
         )
         rows = slice(done, done + count)
         _recreate(evaluator.arrays, evaluator.layout, placement, attempt, crane_lists[rows], costs[rows], best)
-        context.record(best.as_member(evaluator) if best.cost[0] < before else None, count)
+        context.record(evaluator.as_member(best.placement) if best.cost[0] < before else None, count)
         done += count
     return costs
 

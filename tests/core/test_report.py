@@ -7,8 +7,8 @@ import xml.etree.ElementTree as ET
 import pytest
 
 import evoquay
-from evoquay.core.analysis.indicators import FrontScale
 from evoquay.core.analysis.comparison import comparisons
+from evoquay.core.analysis.indicators import FrontScale
 from evoquay.core.analysis.verdict import caveats, verdict
 from evoquay.core.results.records import read_study
 from support import QUEUE, SHIP, cli, function_spec, write

@@ -24,8 +24,7 @@ def test_random_genomes_give_valid_plans_that_encode_without_loss(problem, decod
     exact = bound("berth-placement", case)
     for plan in random_plans(bound(decoder, case), 5):
         second_opinion(path, plan)
-        if max(row["start"] for row in plan["vessels"]) <= case.instance.latest_start:
-            assert exact.evaluate(np.stack([exact.encode(plan)]))[0, 0] <= plan["objectives"]["cost"]
+        assert exact.evaluate(np.stack([exact.encode(plan)]))[0, 0] <= plan["objectives"]["cost"]
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
