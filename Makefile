@@ -10,7 +10,7 @@ demo: .venv/.installed
 	$(BIN)/evoquay run quickstart --output results/quickstart
 
 test: .venv/.installed
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 docs: .venv/.installed
 	$(BIN)/python docs/generate.py
