@@ -4,7 +4,7 @@ topology: complete
 interval: 1
 migrants: 1
 accept: better
-shares: {fresh: 0.5, zigzag: 0.15}
+shares: {fresh: 0.5, zigzag: 0.3}
 members:
   # Most good schedules are a single sweep with perfectly even loads.
   one-way:
@@ -16,13 +16,13 @@ members:
     crossover_rate: 0
     mutation_rate: 0
     replacement: fittest
-    improve: {type: qcsp-balance, steps: 60, hottest: 0.04, turning: 0}
+    improve: {type: qcsp-balance, steps: 60, share: 0.002, hottest: 0.04, turning: 0}
   # That population soon settles on one way to share the bays, so other ways start at random.
   fresh:
     type: random-search
     evaluator: {type: qcsp-passes, passes: 1}
     population: 1
-    improve: {type: qcsp-balance, steps: 150, hottest: 0.15, turning: 0}
+    improve: {type: qcsp-balance, steps: 150, share: 0.003, hottest: 0.15, turning: 0}
   # Schedules in which all the cranes go there and back lie far from any sweep.
   return:
     type: random-search
@@ -39,7 +39,7 @@ members:
     crossover_rate: 0
     mutation_rate: 0
     replacement: fittest
-    improve: {type: qcsp-balance, steps: 100, hottest: 0.07, turning: 0.3}
+    improve: {type: qcsp-balance, steps: 100, share: 0.003, hottest: 0.07, turning: 0.3}
   # On small ships with one heavy bay, cranes take turns at it, going to and fro.
   zigzag:
     type: random-search
