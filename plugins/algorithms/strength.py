@@ -16,7 +16,11 @@ class StrengthSurvival(Survival):  # type: ignore[misc]
     """For pymoo's SPEA2, with each objective scaled to its range."""
 
     def _do(self, problem: Any, individuals: Any, *_: Any, n_survive: int, **__: Any) -> Any:
-        rows, fitness = strongest(scaled(np.array([each.F for each in individuals])), n_survive)
+        costs = scaled(np.array([each.F for each in individuals]))
+        rows, fitness = strongest(costs, n_survive)
+        # As in pymoo, the ends of the front win every tournament.
+        front = rows[fitness[rows] < 1]
+        fitness[front[costs[front].argmin(axis=0)]] = -1
         for row in rows:
             individuals[row].data["SPEA_F"] = fitness[row]
         return individuals[rows]
