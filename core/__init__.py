@@ -1,10 +1,9 @@
 """The contracts and helpers that parts are written against. `evoquay` itself offers the same names."""
 
 from evoquay.core.catalogue.hooks import Lazy, hookimpl
-from evoquay.core.catalogue.local_function import LocalFunction
 from evoquay.core.contracts.algorithm import Algorithm, PopulationSearch, Search, Solver, check_improver
 from evoquay.core.contracts.chart import Box, Chart, Line
-from evoquay.core.contracts.evaluator import Evaluator, Scores
+from evoquay.core.contracts.evaluator import Evaluator, FailedEvaluation, Scores
 from evoquay.core.contracts.offers import Colony, Construction, ExactModel
 from evoquay.core.contracts.operators import Crossover, Improver, Mutation, Replacement, Selection
 from evoquay.core.contracts.part import Count, PopulationSize, Probability, Settings, named, require_fit
@@ -21,6 +20,7 @@ from evoquay.core.files.calendar import Calendar
 from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
 from evoquay.core.spec.instances import instance_files
+from evoquay.core.user_code.local_function import LocalFunction
 
 __all__ = [
     "Algorithm",
@@ -35,6 +35,7 @@ __all__ = [
     "Crossover",
     "Evaluator",
     "ExactModel",
+    "FailedEvaluation",
     "Floats",
     "Genomes",
     "Improver",

@@ -20,6 +20,7 @@ from evoquay.core.spec.document import read_document
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.overrides import apply_override, from_python, given_overrides
 from evoquay.core.spec.single import single_case, solving
+from evoquay.core.user_code.imports import Imports
 
 __all__ = ["Result", "Results", "check", "pick", "run", "solve", "validate"]
 PathLike = str | os.PathLike[str]
@@ -32,12 +33,16 @@ def run(
     workers: int = 1,
     scheduler: str | None = None,
     overrides: dict[str, Any] | None = None,
+    fresh: bool = False,
 ) -> Results:
-    """Run an experiment, or what is missing of it. `overrides` maps dotted keys to values, like `--set`."""
+    """Run an experiment, or what is missing of it; if `fresh`, all of it again.
+
+    `overrides` maps dotted keys to values, like `--set`.
+    """
     experiment = _experiment(spec, overrides)
     folder = default_folder(experiment) if output is None else Path(output)
     with dispatcher(workers, scheduler) as where:
-        run_experiment(experiment, folder, where)
+        run_experiment(experiment, folder, where, fresh=fresh)
     return Results(folder)
 
 
@@ -58,7 +63,7 @@ def solve(
     overrides: dict[str, Any] | None = None,
     plugins: Sequence[PathLike] = (),
 ) -> Result:
-    """The best plan for one instance. Raises `RunError` if the run fails."""
+    """The best plan for one instance. If the run fails, raises a `RunError` with the result so far as `found`."""
     with dispatcher(workers) as where:
         budget = {"seconds": seconds, "evaluations": evaluations}
         seeds = range(seed, seed + workers)
@@ -66,7 +71,7 @@ def solve(
         experiment = solving(problem, Path(file), algorithm, budget, seeds, given_overrides(overrides), extras)
         result = solve_experiment(experiment, where)
     if result.status == "failed":
-        raise RunError(result.reason)
+        raise RunError(result.reason, found=result)
     return result
 
 
@@ -79,9 +84,10 @@ def check(
     plugins: Sequence[PathLike] = (),
 ) -> list[Verdict]:
     """The checker's verdict on a plan, or on each plan of a front."""
-    case = single_case(problem, Path(file), given_overrides(overrides), [Path(path) for path in plugins])
-    document = plan if isinstance(plan, dict) else read_plan_file(Source.read(plan))
-    return [judge(case, each) for each in plans_in(document)]
+    with Imports():
+        case = single_case(problem, Path(file), given_overrides(overrides), [Path(path) for path in plugins])
+        document = plan if isinstance(plan, dict) else read_plan_file(Source.read(plan))
+        return [judge(case, each) for each in plans_in(document)]
 
 
 def _experiment(spec: PathLike | dict[str, Any], overrides: dict[str, Any] | None) -> Experiment:

@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 _LONGEST_QUOTE = 60
 _MOST_NAMES_LISTED = 24
@@ -36,7 +36,11 @@ class InputError(Exception):
 
 
 class RunError(Exception):
-    """A run that cannot give a result, for a reason that needs no traceback."""
+    """A run that cannot give a result, for a reason that needs no traceback. `found` is its result so far."""
+
+    def __init__(self, *message: object, found: Any = None) -> None:
+        super().__init__(*message)
+        self.found = found
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """Operators made of operators: the usual one for any representation, and one for each part of a product."""
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -90,18 +89,13 @@ def _against_parts(operators: Mapping[str, Crossover | Mutation | None], space: 
 
 
 def _usual(space: Representation) -> tuple[Crossover, Mutation]:
-    return _usual_for(type(space))
-
-
-@cache
-def _usual_for(space: type) -> tuple[Crossover, Mutation]:
-    if issubclass(space, Permutation):
+    if isinstance(space, Permutation):
         return PartiallyMapped(), Swap()
-    if issubclass(space, Choices | RandomKeys):
+    if isinstance(space, Choices | RandomKeys):
         return UniformCrossover(), Redraw()
-    if issubclass(space, Tree):
+    if isinstance(space, Tree):
         return SubtreeCrossover(), SubtreeMutation()
-    if issubclass(space, Product):
+    if isinstance(space, Product):
         return PerPartCrossover(), PerPartMutation()
     pause_clocks()  # pymoo takes half a second to load, and only real vectors need it
     try:

@@ -6,8 +6,6 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
-
 from evoquay.core import Context, Population, RunError
 
 _EVALUATIONS_PER_SECOND = 100_000  # of CP-SAT's deterministic time
@@ -82,9 +80,7 @@ class _Account:
         self._charged = 0
 
     def book(self, genome: Any, time: float) -> Population:
-        evaluator, genomes = self._context.evaluator, np.stack([genome])
-        signs = [objective.sign for objective in evaluator.objectives]
-        found = Population(genomes, np.asarray(evaluator.evaluate(genomes)).reshape(1, -1) * signs, np.zeros(1))
+        found = self._context.score(genome)
         self.charge(found, time)
         return found
 

@@ -1,53 +1,49 @@
 """Compiling with numba: a cache that cannot go stale, and a clock that stands still meanwhile."""
 
-import hashlib
-import inspect
 import logging
-import re
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 
-from evoquay.core import cache_folder, pause_clocks, resume_clocks
+from evoquay.core import pause_clocks, resume_clocks
+from evoquay.representations.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger("evoquay")
-_HOLDS_COMPILED_CODE = re.compile(rb"@kernel|@helper|jit\b|NamedTuple")
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It is compiled once, and kept until its sources change."""
-    source = Path(inspect.getfile(function))
-    shared_setting = numba.config.CACHE_DIR
-    # numba watches the function's own file alone, and would miss a change in a helper elsewhere.
-    numba.config.CACHE_DIR = str(_cache_for(source.parent))
-    try:
-        return cast(Function, numba.njit(cache=source.is_file(), nogil=True, error_model="numpy")(function))
-    finally:
-        numba.config.CACHE_DIR = shared_setting
+    """Compile a function that Python calls. It is kept on disk until it, a callee or a constant in it changes."""
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    if isinstance(compiled, CPUDispatcher):  # it is not under NUMBA_DISABLE_JIT
+        compiled._cache = KernelCache(cast(FunctionType, function))
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
-    """Compile a function into each kernel that calls it.
+    """Compile a function into each kernel that calls it. Called from Python, it runs as plain Python.
 
     It counts no references, so arrays pass for free; in return it can neither make nor return one.
     """
+    if numba.config.DISABLE_JIT:
+        return function
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Function, numba.njit(forceinline=True, **options)(function))
+    return cast(
+        Function, _Helper(function, locals={}, targetoptions={"nopython": True, "forceinline": True, **options})
+    )
 
 
-@cache
-def _cache_for(folder: Path) -> Path:
-    digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
-    for path in sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        if path.is_file() and _HOLDS_COMPILED_CODE.search(code := path.read_bytes()):
-            digest.update(code)
-    return cache_folder() / "kernels" / digest.hexdigest()[:16]
+class _Helper(CPUDispatcher):  # type: ignore[misc]
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        """The compiled code has no door for Python."""
+        with np.errstate(over="ignore"):  # whole numbers wrap around, as in a kernel
+            return self.py_func(*arguments, **keywords)
 
 
 class _Loading(event.Listener):  # type: ignore[misc]

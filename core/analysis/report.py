@@ -15,11 +15,13 @@ from evoquay.core.analysis.sections import Item, Picture, sections
 from evoquay.core.analysis.sheet import Sheet
 from evoquay.core.analysis.verdict import budget_in_words, caveats, verdict
 from evoquay.core.analysis.wording import counted
+from evoquay.core.files.own_files import own_path
 from evoquay.core.files.writing import distinct_file_names, write_file
 from evoquay.core.results.records import Study
 
 _MOST_CELLS = 20_000
 _MOST_LISTED = 200
+_MARK = " · evoquay</title>".encode()
 
 
 def write_report(study: Study, compared: list[Comparison] | None = None) -> Path:
@@ -41,24 +43,23 @@ def write_report(study: Study, compared: list[Comparison] | None = None) -> Path
         most_cells=_MOST_CELLS,
         most_listed=_MOST_LISTED,
     )
-    write_file(path := study.folder / "report.html", page)
+    write_file(path := own_path(study.folder / "report.html", _MARK), page)
     return path
 
 
-def write_figures(study: Study, folder: Path) -> None:
+def figure_files(study: Study) -> Iterator[tuple[Path, bytes]]:
     """Each figure as SVG and as PDF."""
     for name, item in _named_items(study):
         if isinstance(item, Picture):
-            for form in ("svg", "pdf"):
-                write_file(folder / f"{name}.{form}", rendered(item.draw, form))
+            yield from ((Path(f"{name}.{form}"), rendered(item.draw, form)) for form in ("svg", "pdf"))
 
 
-def write_tables(study: Study, folder: Path) -> None:
+def table_files(study: Study) -> Iterator[tuple[Path, str]]:
     """Each table, in full, as CSV and as LaTeX."""
     for name, item in _named_items(study):
         if isinstance(item, Sheet):
-            write_file(folder / f"{name}.csv", item.csv())
-            write_file(folder / f"{name}.tex", item.latex())
+            yield Path(f"{name}.csv"), item.csv()
+            yield Path(f"{name}.tex"), item.latex()
 
 
 def _all_sections(study: Study, compared: list[Comparison]) -> dict[str, list[Item]]:

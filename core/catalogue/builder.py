@@ -2,20 +2,34 @@
 
 import difflib
 import inspect
+import logging
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from evoquay.core.catalogue.registry import Registry
+from evoquay.core.catalogue.registry import Entry, Preset, Registry, Standing
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm, Solver
 from evoquay.core.contracts.part import Misfit, Part, resolved
 from evoquay.core.contracts.problem import Case
 from evoquay.core.errors import InputError, located, quoted, unknown
 from evoquay.core.files import limits
-from evoquay.core.files.source import Source, place_of, resolve_path
+from evoquay.core.files.source import BareName, Source, place_of, resolve_path
 from evoquay.core.files.yaml_reader import Mapping, load_yaml, plain
+from evoquay.core.user_code.watching import unwatched
 
 P = TypeVar("P", bound=Part)
+_log = logging.getLogger("evoquay")
+
+
+class UnknownAlgorithm(InputError):
+    """A bare name that is neither a preset's nor an algorithm's."""
+
+
+class _Name(str):
+    """A name in a plugin's own preset or default. Plugins of a higher standing cannot change its meaning."""
+
+    up_to = Standing.LOCAL
 
 
 class Builder:
@@ -24,7 +38,6 @@ class Builder:
     def __init__(self, registry: Registry, problem: str = "") -> None:
         self._registry = registry
         self._problem = problem
-        self._presets = {preset.name: preset for preset in registry.presets(problem)} if problem else {}
         self._depth = 0
 
     def build(self, kind: type[P], value: Any) -> P:
@@ -40,21 +53,19 @@ class Builder:
 
     def alternatives(self, misfit: Misfit) -> list[str]:
         """The names of the parts that would fit where this one does not."""
-        names = []
         kind = next(base for base in type(misfit.part).__mro__ if "kind" in vars(base))
-        for entry in self._registry.parts(misfit.part.kind):
-            with suppress(InputError):  # it needs parameters, or an extra that is not installed
-                if misfit.objection(self.build(kind, entry.name)) is None:
-                    names.append(entry.name)
-        return names
+        return self._names_that(misfit.part.kind, lambda name: misfit.objection(self.build(kind, name)) is None)
 
     def algorithms_for(self, evaluator: Part, case: Case) -> list[str]:
         """The names of the algorithms that work with this evaluator as they are."""
+        settings = {"evaluator": resolved(evaluator)}
+        return self._names_that("algorithm", lambda name: self.build(Algorithm, settings | {"type": name}).check(case))
+
+    def _names_that(self, kind: str, fits: Callable[[str], object]) -> list[str]:
         names = []
-        for entry in self._registry.parts("algorithm"):
-            with suppress(InputError):
-                self.build(Algorithm, {"type": entry.name, "evaluator": resolved(evaluator)}).check(case)
-                names.append(entry.name)
+        for entry in self._registry.parts(kind):
+            with suppress(InputError):  # it does not fit, or needs parameters or an extra that is not installed
+                names += [entry.name] * bool(fits(entry.name))
         return names
 
     def _build(self, kind: type[P], value: Any) -> P:
@@ -68,12 +79,16 @@ class Builder:
                     raise InputError(unknown("key", key, ["type", "preset"]), settings.place_of(key))
             raise InputError(f"this {kind.kind} needs a `type`" + " or a `preset`" * (kind is Algorithm))
         with located(settings.place_of("type")):
-            if kind is Algorithm and name in self._presets and not self._is_registered(kind, name):
+            if kind is Algorithm and self._preset(name) and not self._algorithm(name):
                 raise InputError(f"{name} is a preset; write `preset: {name}`")
-            part_class: type[P] = self._registry.part(kind.kind, name).load()
+            entry = self._registry.part(kind.kind, name, _up_to(name))
+            part_class: type[P] = entry.load()
             if inspect.isabstract(part_class):
                 missing = ", ".join(sorted(part_class.__abstractmethods__))
                 raise InputError(f"the class of {kind.kind} {name!r} must define {missing}")
+        for key, field in part_class.model_fields.items():
+            if field.validate_default and isinstance(field.default, str | dict) and entry.standing < Standing.LOCAL:
+                settings.setdefault(key, _owned(field.default, entry.standing))
         if issubclass(part_class, Solver) and "evaluator" not in settings:
             settings.update(self._default_evaluator())
         part = validate(part_class, settings, self, f"{kind.kind} {name!r}")
@@ -81,32 +96,52 @@ class Builder:
         return part
 
     def _as_mapping(self, kind: type[Part], value: Any) -> Mapping:
-        if isinstance(value, dict):
-            return Mapping(value)
-        if not isinstance(value, str):
+        if isinstance(value, str):
+            return Mapping({self._key_for(kind, value): value}, place_of(value))
+        if not isinstance(value, dict):
             raise ValueError(f"expected a name, or a mapping with `type`, not {quoted(value)}")
-        is_preset = kind is Algorithm and (value in self._presets or not self._is_registered(kind, value))
-        if is_preset and value not in self._presets and not value.endswith((".yaml", ".yml")):
-            names = {*self._presets, *(entry.name for entry in self._registry.parts("algorithm"))}
-            if value == "default":
-                raise InputError(f"{self._problem} has no default preset; name an algorithm, such as ga")
-            raise InputError(unknown(f"preset or algorithm for {self._problem}", value, names))
-        return Mapping({"preset" if is_preset else "type": value}, place_of(value))
+        settings = Mapping(value)
+        for key in [key for key in ("type", "preset") if isinstance(settings.get(key), BareName)]:
+            name = settings.pop(key).name
+            settings.setdefault(self._key_for(kind, name), name)
+        return settings
 
-    def _is_registered(self, kind: type[Part], name: str) -> bool:
-        return any(entry.name == name for entry in self._registry.parts(kind.kind))
+    def _key_for(self, kind: type[Part], name: str) -> str:
+        """Whether a bare name is a `type` or a `preset`. It is the preset, unless a higher plugin has the type."""
+        if kind is not Algorithm:
+            return "type"
+        preset, algorithm = self._preset(name), self._algorithm(name)
+        if preset and algorithm and algorithm.standing > preset.standing:
+            _log.warning(
+                "%r means the algorithm of %s here; `preset: %s` is the preset", str(name), algorithm.origin, name
+            )
+            return "type"
+        if not (preset or algorithm or name.endswith((".yaml", ".yml"))):
+            names = {each.name for each in (*self._presets(), *self._registry.parts("algorithm"))}  # type: ignore[attr-defined]
+            raise UnknownAlgorithm(unknown(f"preset or algorithm for {self._problem}", name, names))
+        return "type" if algorithm and not preset else "preset"
+
+    def _presets(self, up_to: Standing = Standing.LOCAL) -> list[Preset]:
+        return list(self._registry.presets(self._problem, up_to)) if self._problem else []
+
+    def _preset(self, name: str) -> Preset | None:
+        return next((each for each in self._presets(_up_to(name)) if each.name == name), None)
+
+    def _algorithm(self, name: str) -> Entry | None:
+        return next((each for each in self._registry.parts("algorithm", _up_to(name)) if each.name == name), None)
 
     def _expanded(self, settings: Mapping) -> Mapping:
         name = settings.pop("preset")
-        with located(settings.place_of("preset")):
-            if isinstance(name, str) and name in self._presets:
-                path = self._presets[name].path
+        with located(settings.place_of("preset")), unwatched():  # the settings count for a run, and not their file
+            if isinstance(name, str) and (preset := self._preset(name)):
                 # Without its places, a fault in a shipped preset points at the user's own line.
-                recipe = plain(load_yaml(Source.read(path)))
+                recipe = _owned(plain(load_yaml(Source.read(preset.path))), preset.standing)
             elif isinstance(name, str) and name.endswith((".yaml", ".yml")):
                 recipe = load_yaml(Source.read(resolve_path(name)))
+            elif isinstance(name, str) and self._algorithm(name):
+                recipe = {"type": name}
             else:
-                raise InputError(unknown(f"preset for {self._problem}", name, self._presets))
+                raise InputError(unknown(f"preset for {self._problem}", name, [each.name for each in self._presets()]))
             if not isinstance(recipe, dict):
                 raise InputError(f"the preset {name} must be a mapping with `type` or `preset`")
         recipe = Mapping(recipe)
@@ -114,12 +149,28 @@ class Builder:
         return _overlaid(recipe, settings)
 
     def _default_evaluator(self) -> dict[str, str]:
-        name = self._registry.part("problem", self._problem).load().default_evaluator
-        if name is not None:
-            return {"evaluator": name}
-        entries = self._registry.parts("evaluator")
-        names = [entry.name for entry in entries if self._problem in entry.load().problems]
+        problem = self._registry.part("problem", self._problem)
+        if (name := problem.load().default_evaluator) is not None:
+            return {"evaluator": _owned(name, problem.standing)}
+        fitting = [each for each in self._registry.parts("evaluator") if self._problem in each.load().problems]
+        names = [each.name for each in fitting if each.standing >= problem.standing]
         return {"evaluator": names[0]} if len(names) == 1 else {}
+
+
+def _up_to(name: str) -> Standing:
+    return name.up_to if isinstance(name, _Name) else Standing.LOCAL
+
+
+def _owned(value: Any, standing: Standing) -> Any:
+    """The settings, with their names meaning what they mean to a plugin of this standing."""
+    if isinstance(value, dict):
+        return {key: _owned(item, standing) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_owned(item, standing) for item in value]
+    if isinstance(value, str):
+        value = _Name(value)
+        value.up_to = standing
+    return value
 
 
 def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> Mapping:
@@ -128,7 +179,7 @@ def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> Mapping:
     result.places |= getattr(changes, "places", {})
     for key, change in changes.items():
         old = result.get(key)
-        old = {"type": old} if isinstance(old, str) and isinstance(change, dict) else old
+        old = {"type": BareName(old)} if isinstance(old, str) and isinstance(change, dict) else old
         is_same_part = (
             isinstance(old, dict)
             and isinstance(change, dict)

@@ -3,17 +3,20 @@
 import inspect
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
-from importlib.metadata import entry_points
+from enum import IntEnum
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pluggy
 
 from evoquay.core.catalogue import hooks
 from evoquay.core.catalogue.hooks import Lazy
-from evoquay.core.catalogue.local_module import LocalModule
 from evoquay.core.errors import InputError, explain, unknown
+from evoquay.core.user_code import installed
+from evoquay.core.user_code.local_module import LocalModule
 
 _log = logging.getLogger("evoquay")
 KINDS = (
@@ -29,6 +32,14 @@ KINDS = (
 )
 
 
+class Standing(IntEnum):
+    """Of two plugins that claim one name, the higher has it."""
+
+    BUILT_IN = 0
+    INSTALLED = 1
+    LOCAL = 2
+
+
 @dataclass(frozen=True)
 class Entry:
     """A registered part. `origin` is the package with its version, or the local file."""
@@ -36,6 +47,7 @@ class Entry:
     kind: str
     name: str
     origin: str
+    standing: Standing
     _target: type[Any] | Lazy
 
     def load(self) -> type[Any]:
@@ -43,7 +55,9 @@ class Entry:
         if not isinstance(self._target, Lazy):
             return self._target
         try:
-            return self._target.load()
+            module = self._target.target.partition(":")[0]
+            with installed.importing(module) if self.standing is Standing.INSTALLED else nullcontext():
+                return self._target.load()
         except InputError:
             raise
         except Exception as error:
@@ -64,6 +78,7 @@ class Preset:
     problem: str
     name: str
     origin: str
+    standing: Standing
     path: Path
 
     @property
@@ -73,50 +88,69 @@ class Preset:
         return first.lstrip("# ") if first.startswith("#") else ""
 
 
+Claim = TypeVar("Claim", Entry, Preset)
+
+
 class Registry:
-    """Asks each plugin once. A plugin that fails is named in a warning and left out."""
+    """Asks each plugin once. A plugin that fails is named in a warning and left out.
+
+    `up_to` passes over the plugins of a higher standing, so that a plugin's own recipes keep their meaning.
+    """
 
     def __init__(self, local: Sequence[LocalModule] = ()) -> None:
-        self._parts: dict[str, dict[str, Entry]] = {kind: {} for kind in KINDS}
-        self._presets: dict[str, dict[str, Preset]] = {}
-        for point in sorted(entry_points(group="evoquay"), key=lambda point: point.value):
+        self._parts: dict[str, dict[str, list[Entry]]] = {kind: {} for kind in KINDS}
+        self._presets: dict[str, dict[str, list[Preset]]] = {}
+        self.local: list[LocalModule] = []  # those that loaded
+        points = {point: _standing(point) for point in entry_points(group="evoquay")}
+        for point in sorted(points, key=lambda point: (points[point], point.value)):
             origin = f"{point.dist.name} {point.dist.version}" if point.dist else point.value
-            self._register(point.load, origin, point.value)
-        for module in {module.digest: module for module in local}.values():
-            self._register(module.load, module.source.name, module.source.name)
+            with installed.importing(point.module):
+                self._register(point.load, origin, points[point], point.value)
+        for module in {module.file: module for module in local}.values():
+            self.local += [module] * self._register(module.load, module.written, Standing.LOCAL, module.written)
 
-    def parts(self, kind: str | None = None) -> Iterator[Entry]:
+    def parts(self, kind: str | None = None, up_to: Standing = Standing.LOCAL) -> Iterator[Entry]:
         """The parts of one kind or of all, in order of kind and name."""
         for each in [kind] if kind else KINDS:
-            yield from (entry for _, entry in sorted(self._parts[each].items()))
+            yield from _holders(self._parts[each], up_to)
 
-    def presets(self, problem: str | None = None) -> Iterator[Preset]:
+    def presets(self, problem: str | None = None, up_to: Standing = Standing.LOCAL) -> Iterator[Preset]:
         """The presets of one problem or of all."""
         for each in [problem] if problem else sorted(self._presets):
-            yield from (preset for _, preset in sorted(self._presets.get(each, {}).items()))
+            yield from _holders(self._presets.get(each, {}), up_to)
 
-    def part(self, kind: str, name: str) -> Entry:
+    def part(self, kind: str, name: str, up_to: Standing = Standing.LOCAL) -> Entry:
         """The part of this kind and name, or an error with the nearest name."""
         if name in self._parts[kind]:
-            return self._parts[kind][name]
+            return next(_holders({name: self._parts[kind][name]}, up_to), self._parts[kind][name][0])
         message = unknown(kind, name, self._parts[kind])
         if other := next((each for each in KINDS if name in self._parts[each]), None):
             message += f" ({name} is of the kind {other})"
         raise InputError(message)
 
-    def _register(self, load: Callable[[], object], origin: str, name: str) -> None:
+    def _register(self, load: Callable[[], object], origin: str, standing: Standing, name: str) -> bool:
         try:
-            parts, presets = _ask(load(), origin)
+            parts, presets = _ask(load(), origin, standing)
         except (Exception, SystemExit) as error:
             _log.warning("the plugin %s failed to load and is left out: %s", name, explain(error))
-            return
+            return False
         for entry in parts:
             _claim(self._parts[entry.kind], entry, entry.kind)
         for preset in presets:
             _claim(self._presets.setdefault(preset.problem, {}), preset, f"{preset.problem} preset")
+        return True
 
 
-def _ask(plugin: object, origin: str) -> tuple[list[Entry], list[Preset]]:
+def _standing(point: EntryPoint) -> Standing:
+    return Standing.BUILT_IN if point.module.startswith("evoquay.") else Standing.INSTALLED
+
+
+def _holders(claims: Mapping[str, list[Claim]], up_to: Standing) -> Iterator[Claim]:
+    for _, rivals in sorted(claims.items()):
+        yield from [each for each in rivals if each.standing <= up_to][-1:]
+
+
+def _ask(plugin: object, origin: str, standing: Standing) -> tuple[list[Entry], list[Preset]]:
     # A manager of its own for each plugin, so that a failure or a clash can be laid at its door.
     manager = pluggy.PluginManager("evoquay")
     manager.add_hookspecs(hooks)
@@ -124,9 +158,9 @@ def _ask(plugin: object, origin: str) -> tuple[list[Entry], list[Preset]]:
     manager.check_pending()
     if not manager.get_hookcallers(plugin):
         raise InputError("it has no function `evoquay_parts` marked with `@hookimpl`")
-    parts = [entry for answer in manager.hook.evoquay_parts() for entry in _entries(answer, origin)]
+    parts = [entry for answer in manager.hook.evoquay_parts() for entry in _entries(answer, origin, standing)]
     presets = {
-        (problem, path.stem): Preset(problem, path.stem, origin, path)
+        (problem, path.stem): Preset(problem, path.stem, origin, standing, path)
         for answer in manager.hook.evoquay_presets()
         for problem, folders in answer.items()
         for folder in reversed(folders)
@@ -135,17 +169,27 @@ def _ask(plugin: object, origin: str) -> tuple[list[Entry], list[Preset]]:
     return parts, list(presets.values())
 
 
-def _entries(answer: object, origin: str) -> Iterator[Entry]:
+def _entries(answer: object, origin: str, standing: Standing) -> Iterator[Entry]:
     if not isinstance(answer, Mapping):
         raise InputError("`evoquay_parts` must return a dict from names to classes")
     for name, target in answer.items():
         base = target.base if isinstance(target, Lazy) else target
         if not isinstance(base, type) or getattr(base, "kind", None) not in KINDS:
             raise InputError(f"{name!r} must be a subclass of Problem, Evaluator, Mutation or another kind")
-        yield Entry(base.kind, name, origin, target)  # type: ignore[attr-defined]
+        yield Entry(base.kind, name, origin, standing, target)  # type: ignore[attr-defined]
 
 
-def _claim(names: dict[str, Any], newcomer: Entry | Preset, what: str) -> None:
-    holder = names.setdefault(newcomer.name, newcomer)
-    if holder is not newcomer:
-        raise InputError(f"both {holder.origin} and {newcomer.origin} claim the {what} {newcomer.name!r}")
+def _claim(names: dict[str, list[Claim]], newcomer: Claim, what: str) -> None:
+    """Plugins register from the lowest standing up."""
+    rivals = names.setdefault(newcomer.name, [])
+    if rivals and rivals[-1].standing == newcomer.standing:
+        raise InputError(f"both {rivals[-1].origin} and {newcomer.origin} claim the {what} {newcomer.name!r}")
+    if rivals:
+        _log.warning(
+            "the %s %r of %s takes the place of that of %s, whose presets keep their own",
+            what,
+            newcomer.name,
+            newcomer.origin,
+            rivals[-1].origin,
+        )
+    rivals.append(newcomer)

@@ -11,6 +11,7 @@ from evoquay.core.cli import catalogue, creating, plans, results, running
 from evoquay.core.cli.console import EXIT_BAD_INPUT, EXIT_FAILED, show_error, show_notices
 from evoquay.core.cli.interrupts import exit_on_ctrl_c
 from evoquay.core.errors import InputError, RunError, explain
+from evoquay.core.files.writing import protecting_inputs
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (running.run, running.solve, running.validate, running.tune, results.report, results.export):
@@ -43,7 +44,8 @@ def main() -> None:
     show_notices(debugging)
     exit_on_ctrl_c()
     try:
-        app(prog_name="evoquay")
+        with protecting_inputs():
+            app(prog_name="evoquay")
     except InputError as error:
         show_error(str(error))
         sys.exit(EXIT_BAD_INPUT)

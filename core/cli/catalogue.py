@@ -8,13 +8,12 @@ from typing import Annotated, Any
 from typer import Argument
 
 from evoquay.core.catalogue.describing import docstring, parameters
-from evoquay.core.catalogue.local_module import LocalModule
 from evoquay.core.catalogue.registry import KINDS, Registry
 from evoquay.core.cli import options
 from evoquay.core.cli.console import output, say, show_table, write_data
 from evoquay.core.errors import InputError, unknown
-from evoquay.core.files.source import Source
 from evoquay.core.spec.document import shipped_configs
+from evoquay.core.user_code.local_module import LocalModule
 
 _GROUPS = (*KINDS, "preset", "config")
 
@@ -71,7 +70,7 @@ def schema(plugins: options.Plugins = None) -> None:
 
 
 def _registry(plugins: list[Path] | None) -> Registry:
-    return Registry([LocalModule.of(Source.read(path)) for path in plugins or []])
+    return Registry([LocalModule.at(path) for path in plugins or []])
 
 
 def _show_group(title: str, rows: list[tuple[str, str, str]]) -> None:

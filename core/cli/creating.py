@@ -6,16 +6,15 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from evoquay.core.catalogue.local_module import LocalModule
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.cli import options
 from evoquay.core.cli.console import say, write_data
 from evoquay.core.errors import InputError
-from evoquay.core.files.source import Source
 from evoquay.core.files.writing import write_file
 from evoquay.core.files.yaml_reader import Mapping
 from evoquay.core.spec.instances import Generated, generate_instances
 from evoquay.core.spec.overrides import apply_override, parse_overrides
+from evoquay.core.user_code.local_module import LocalModule
 
 new = typer.Typer(help="Start an experiment or a plugin.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -36,7 +35,7 @@ def generate(
     The recipe's parameters are options too, such as `--tasks 40 --cranes 4` for qcsp or `--vessels 50`
     for the berth problems. `evoquay describe PROBLEM` lists them.
     """
-    registry = Registry([LocalModule.of(Source.read(path)) for path in plugins or []])
+    registry = Registry([LocalModule.at(path) for path in plugins or []])
     recipe = registry.part("problem", problem).load().recipe
     settings = Mapping()
     for override in parse_overrides([*_as_settings(context.args), *(overrides or [])]):

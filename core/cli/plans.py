@@ -48,9 +48,9 @@ def draw(
     plugins: options.Plugins = None,
 ) -> None:
     """Draw a saved plan, or write it as a table."""
-    require_plan_path(output)
     case = single_case(problem, file, parse_overrides(overrides or []), plugins or [])
     document = _one_plan(plan, choice)
+    require_plan_path(output)
     [objectives] = _valid_objectives(case, document, plan)
     chosen = {each.name: objectives[each.name] for each in case.objectives}
     write_plan(case, case.problem.present(case.instance, {"objectives": chosen} | document), output)
@@ -119,6 +119,7 @@ def show_result(result: Result, document: Plan, *, in_full: bool) -> None:
         proof = f" (bound {number(result.bound)}, gap {percent(100 * document['gap'])})" if has_bound else ""
         say(_values(document["objectives"]) + proof + (", infeasible" if result.status == "infeasible" else ""))
     ending = _ENDINGS.get(result.reason, f"ended by the limit on {result.reason}")
+    ending = "then the search failed" if result.status == "failed" else ending
     say(f"{counted(result.evaluations, 'evaluation')} in {result.seconds:.2f} s; {ending}")
 
 

@@ -28,6 +28,7 @@ def run(
     workers: options.Workers = 1,
     scheduler: options.Scheduler = None,
     overrides: options.Overrides = None,
+    fresh: Annotated[bool, Option("--fresh", help="Make every run again. The stored ones are kept apart.")] = False,
 ) -> None:
     """Run an experiment, or resume it, and write its report."""
     from evoquay.core.cli.progress import progress_bar
@@ -38,9 +39,10 @@ def run(
     folder = output or default_folder(experiment)
     try:
         with progress_bar() as watcher, dispatcher(workers, scheduler, watcher) as where:
-            run_experiment(experiment, folder, where)
+            run_experiment(experiment, folder, where, fresh=fresh)
     except KeyboardInterrupt:
-        _log.info("interrupted. The finished runs are in %s; the same command goes on from there", folder)
+        again = "the same command" + " without --fresh" * fresh
+        _log.info("interrupted. The finished runs are in %s; %s goes on from there", folder, again)
         raise Exit(EXIT_INTERRUPTED) from None
     study = read_study(folder)
     show_study(study)
@@ -73,25 +75,28 @@ def solve(
     from evoquay.core.cli.progress import progress_bar
     from evoquay.core.results.plan_files import require_plan_path, write_plan
 
-    for path in output or []:
-        require_plan_path(path)
     budget, extras = ({"seconds": seconds, "evaluations": evaluations}, {"start_from": start, "plugins": plugins})
     with progress_bar() as watcher, dispatcher(workers, watcher=watcher) as where:
         seeds = range(seed, seed + workers)
         experiment = solving(problem, file, algorithm, budget, seeds, parse_overrides(overrides or []), extras)
+        for path in output or []:
+            require_plan_path(path)
         case = experiment.subjects[0].case
         blank = {"objectives": {objective.name: 0 for objective in case.objectives}}
         chosen_plan({"directions": blank["objectives"], "front": [blank]}, choice)  # refuse it before searching
         result = solve_experiment(experiment, where, keep_interrupted=True)
-    if result.status == "failed":
+    if not result.plan:
         raise Exit(EXIT_FAILED)
     if result.reason == "interrupted":
         let_command_finish()
     document = chosen_plan(result.plan, choice)
     show_result(result, document, in_full=not output)
     for path in output or []:
-        write_plan(case, document, path)
+        with experiment.imports:
+            write_plan(case, document, path)
         say(f"Wrote {path}")
+    if result.status == "failed":
+        raise Exit(EXIT_FAILED)
     if result.reason == "interrupted":
         raise Exit(EXIT_INTERRUPTED)
 

@@ -23,6 +23,17 @@ class Scores(NamedTuple):
     evaluations: Ints | None = None
 
 
+class FailedEvaluation(Exception):
+    """Raised by `evaluate`, from the error itself, so that the scores before it are kept.
+
+    The fault lies with one of the next `suspects` genomes.
+    """
+
+    def __init__(self, earlier: Scores, suspects: int = 1) -> None:
+        self.earlier = earlier
+        self.suspects = suspects
+
+
 class Evaluator(Part, Generic[Instance]):
     """Scores batches of genomes and turns a genome into a plan.
 
@@ -137,6 +148,11 @@ class Evaluator(Part, Generic[Instance]):
     def objectives(self) -> tuple[Objective, ...]:
         """What `evaluate` returns: the objectives that the spec chose."""
         return self._case.objectives
+
+    @property
+    def is_divisible(self) -> bool:
+        """Whether batches may be cut anywhere, as neither scores nor speed depend on it. Limits then cut in sooner."""
+        return False
 
     @property
     def can_encode(self) -> bool:

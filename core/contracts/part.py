@@ -6,10 +6,10 @@ from typing import Annotated, Any, ClassVar, Protocol, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
-from evoquay.core.catalogue.local_function import LocalFunction
 from evoquay.core.errors import InputError, Place
 from evoquay.core.files import limits
 from evoquay.core.files.source import Source
+from evoquay.core.user_code.local_function import LocalFunction
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, Field(ge=1, le=limits.NUMBER)]
@@ -90,13 +90,13 @@ def resolved(value: Any) -> Any:
     """Settings as plain data with every default written out. A file stands as the hash of its content."""
     if isinstance(value, BaseModel):
         return {name: resolved(getattr(value, name)) for name in type(value).model_fields}
-    if isinstance(value, Source | LocalFunction):
+    if isinstance(value, Source):
         return f"sha256:{value.digest}"
     if isinstance(value, dict):
         return {str(key): resolved(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [resolved(item) for item in value]
-    return str(value) if isinstance(value, str) else value
+    return str(value) if isinstance(value, str | LocalFunction) else value
 
 
 def nested(value: Any) -> Iterator[Any]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from evoquay.core.contracts.chart import Chart
 from evoquay.core.contracts.part import Part, Settings
+from evoquay.core.contracts.population import Floats
 from evoquay.core.errors import InputError, quoted, unknown
 from evoquay.core.files.source import Source
 
@@ -65,6 +66,8 @@ class Problem(Part, Generic[Instance]):
     default_evaluator: ClassVar[str | None] = None
     recipe: ClassVar[type[Recipe] | None] = None
     needs_files: ClassVar[bool] = True
+    has_checker: ClassVar[bool] = True
+    """False if `check` only calls again what the evaluator calls. Then no run fails for disagreeing with it."""
 
     objectives: list[str] | None = None
     """Which of the problem's objectives to optimise."""
@@ -95,6 +98,10 @@ class Problem(Part, Generic[Instance]):
     def size(self, instance: Instance) -> int:
         """The number of tasks, vessels or the like, for budgets that grow with it."""
         return 1
+
+    def true_front(self, instance: Instance, objectives: Sequence[Objective]) -> Floats | None:
+        """Points on the Pareto front of these objectives, if it is known. Runs' fronts are scored against it."""
+        return None
 
     def simulate(self, instance: Instance, plan: Plan, scenarios: int, seed: int) -> dict[str, Any]:
         """Figures on how a valid plan fares in random scenarios."""

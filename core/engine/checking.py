@@ -9,6 +9,9 @@ from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, V
 from evoquay.core.engine.solution import Solution
 from evoquay.core.errors import RunError, explain, quoted
 
+_RELATIVE_TOLERANCE = 1e-9
+_ABSOLUTE_TOLERANCE = 1e-6  # for sums that cancel, and for plan files with rounded values
+
 
 def judge(case: Case, plan: Plan) -> Verdict:
     """The checker's verdict. A plan that claims other objectives than it has is at fault too."""
@@ -27,23 +30,28 @@ def judge(case: Case, plan: Plan) -> Verdict:
     false_claims = [
         f"the plan claims {name} {quoted(claimed[name])}, and has {value}"
         for name, value in verdict.objectives.items()
-        if name in claimed and name not in noisy and not _agree(claimed[name], value)
+        if name in claimed and name not in noisy and case.problem.has_checker and not _agree(claimed[name], value)
     ]
     return verdict._replace(faults=[*verdict.faults, *false_claims])
 
 
-def checked_plan(case: Case, solution: Solution, objectives: Sequence[Objective]) -> Plan:
-    """The solution's plan as users get it. Raises `RunError` if the checker or its numbers disagree."""
+def checked_plan(
+    case: Case, solution: Solution, objectives: Sequence[Objective], doubts: list[str] | None = None
+) -> Plan:
+    """The solution's plan as users get it. Raises `RunError` if the checker or its numbers disagree.
+
+    Where the check is only one more call of the same code, a disagreement is added to `doubts` instead.
+    """
     scored = {each.name: cost * each.sign for each, cost in zip(objectives, solution.costs, strict=True)}
+    searched = Verdict(scored, violation=solution.violation)
     plan = _as_plain_data(solution.plan())
     plan.pop("objectives", None)
-    verdict = judge(case, plan | {"objectives": scored})
-    if verdict.faults:
-        only_values_differ = not judge(case, plan).faults
-        hint = ". If the objective is random, declare it `noisy`" * only_values_differ
-        raise RunError(f"the checker refused the best plan: {'; '.join(verdict.faults[:3])}{hint}")
-    if (verdict.violation > 0) != (solution.violation > 0):
-        raise RunError("the checker and the evaluator disagree on whether the best plan is feasible")
+    if case.problem.has_checker:
+        verdict = _confirmed(case, plan, searched)
+    else:
+        verdict, doubt = _scored_again(case, plan, searched)
+        if doubt and doubts is not None:
+            doubts.append(doubt)
     chosen = [each.name for each in case.objectives if each.name in verdict.objectives]
     header: Plan = {"objectives": {name: verdict.objectives[name] for name in chosen}}
     if verdict.violation > 0:
@@ -54,9 +62,43 @@ def checked_plan(case: Case, solution: Solution, objectives: Sequence[Objective]
     return plan
 
 
+def _confirmed(case: Case, plan: Plan, searched: Verdict) -> Verdict:
+    verdict = judge(case, plan | {"objectives": searched.objectives})
+    if verdict.faults:
+        only_values_differ = not judge(case, plan).faults
+        hint = ". If the objective is random, declare it `noisy`" * only_values_differ
+        raise RunError(f"the checker refused the best plan: {'; '.join(verdict.faults[:3])}{hint}")
+    if (verdict.violation > 0) != (searched.violation > 0) and not any(each.noisy for each in case.objectives):
+        raise RunError("the checker and the evaluator disagree on whether the best plan is feasible")
+    return verdict
+
+
+def _scored_again(case: Case, plan: Plan, searched: Verdict) -> tuple[Verdict, str | None]:
+    """The fresh verdict if there is one, and what the user should know of it."""
+    try:
+        fresh = case.problem.check(case.instance, plan)
+    except (Exception, SystemExit) as error:
+        cause = str(error) if isinstance(error, InvalidPlan) else explain(error)
+        return searched, f"the best plan failed when scored again ({cause}), so the search's own value is reported"
+    if (fresh.violation > 0) != (searched.violation > 0):
+        now = f"breaks its constraints by {fresh.violation:.3g}" if fresh.violation else "keeps its constraints"
+        return (
+            fresh,
+            f"scored again, the best plan {now}, unlike in the search. That gives its status",
+        )
+    for each in case.objectives:
+        before, after = searched.objectives[each.name], fresh.objectives[each.name]
+        if not each.noisy and not math.isclose(before, after, rel_tol=_RELATIVE_TOLERANCE):
+            return fresh, (
+                f"the best plan scored {each.name} {before} in the search, and {after} when scored again. "
+                "The fresh value is reported; `noisy: true` says that this is expected"
+            )
+    return fresh, None
+
+
 def _agree(claimed: Any, found: float) -> bool:
     is_number = type(claimed) is float or (type(claimed) is int and abs(claimed) < 2**1000)
-    return is_number and math.isclose(claimed, found, rel_tol=1e-9, abs_tol=1e-6)
+    return is_number and math.isclose(claimed, found, rel_tol=_RELATIVE_TOLERANCE, abs_tol=_ABSOLUTE_TOLERANCE)
 
 
 def _as_plain_data(plan: Plan) -> Plan:

@@ -5,14 +5,17 @@ import logging
 import pickle
 import time
 from contextlib import suppress
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from evoquay.core.engine.job import Job
 from evoquay.core.errors import explain
 from evoquay.core.files.writing import write_file
+from evoquay.core.user_code.provenance import RunFiles
+from evoquay.core.user_code.versions import versions
+from evoquay.core.user_code.watching import unwatched
 
+ENDING = ".evoquay-checkpoint"
 _log = logging.getLogger("evoquay")
 _SECONDS_BETWEEN = 2.0
 _TIME_SHARE = 0.02
@@ -22,9 +25,10 @@ _SEAL_BYTES = 32
 class Checkpoint:
     """The file of one run. Saving takes at most a fiftieth of the run's time."""
 
-    def __init__(self, path: Path, run: str) -> None:
-        self._path = path
-        self._run = run
+    def __init__(self, folder: Path, job: Job, files: RunFiles) -> None:
+        self._path = folder / f"{job.key}{ENDING}"
+        self._job = job
+        self._files = files
         self._due = time.monotonic() + _SECONDS_BETWEEN
 
     def is_due(self) -> bool:
@@ -35,10 +39,11 @@ class Checkpoint:
         """Replace the file in one step. If that fails, the run goes on without checkpoints."""
         began = time.monotonic()
         try:
-            data = pickle.dumps(state)
-            write_file(self._path, _seal(data) + data)
+            with unwatched():
+                data = pickle.dumps((self._files.so_far(), pickle.dumps(state)))
+                write_file(self._path, _seal(data) + data)
         except Exception as error:
-            _log.warning("%s goes on without checkpoints: %s", self._run, explain(error))
+            _log.warning("%s goes on without checkpoints: %s", self._job, explain(error))
             self._due = float("inf")
         else:
             self._due = time.monotonic() + max(_SECONDS_BETWEEN, (time.monotonic() - began) / _TIME_SHARE)
@@ -47,18 +52,16 @@ class Checkpoint:
         """The saved state, or None."""
         if not self._path.exists():
             return None
-        with suppress(Exception):
+        with suppress(Exception), unwatched():
             content = self._path.read_bytes()
             if content[:_SEAL_BYTES] == _seal(content[_SEAL_BYTES:]):
-                return pickle.loads(content[_SEAL_BYTES:])
-        _log.warning("the checkpoint of %s is damaged or outdated; that run starts again from its seed", self._run)
+                files, state = pickle.loads(content[_SEAL_BYTES:])
+                if self._files.resume(files):
+                    return pickle.loads(state)
+        _log.warning("the checkpoint of %s is damaged or outdated; that run starts again from its seed", self._job)
         return None
 
 
 def _seal(data: bytes) -> bytes:
-    return hashlib.sha256(_release() + data).digest()
-
-
-@cache
-def _release() -> bytes:
-    return version("evoquay").encode()
+    """Other versions would go on in another way, and the run would be the work of neither."""
+    return hashlib.sha256(repr(versions()).encode() + data).digest()

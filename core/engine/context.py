@@ -15,8 +15,8 @@ from evoquay.core.contracts.problem import Case
 from evoquay.core.contracts.representation import Representation
 from evoquay.core.engine.budget import Budget, Stop
 from evoquay.core.engine.improvement import Improvement
-from evoquay.core.engine.ledger import Ledger, new_records
-from evoquay.core.engine.scoring import Scorer
+from evoquay.core.engine.ledger import Ledger, Turn, new_records
+from evoquay.core.engine.scoring import Scored, Scorer
 from evoquay.core.engine.solution import Solution
 from evoquay.core.errors import RunError
 
@@ -43,7 +43,6 @@ class Context:
     _member: _Member = field(default_factory=_Member)
     _scorer: Scorer | None = None
     _improvements: tuple[Improvement, ...] = ()
-    _scorers: dict[str, Scorer] = field(default_factory=dict)
 
     @property
     def evaluator(self) -> Evaluator[Any]:
@@ -85,9 +84,10 @@ class Context:
 
     def using(self, evaluator: Evaluator[Any]) -> "Context":
         """This context with an evaluator. Members that name the same one share it, and so its genomes."""
-        if (key := evaluator.identity) not in self._scorers:
-            self._scorers[key] = Scorer(evaluator.bind(self.case, self._seed))
-        return replace(self, _scorer=self._scorers[key])
+        scorers = self._ledger.scorers
+        if (key := evaluator.identity) not in scorers:
+            scorers[key] = Scorer(evaluator.bind(self.case, self._seed), self.budget)
+        return replace(self, _scorer=scorers[key])
 
     def member(self, name: str, until: float | None = None) -> "Context":
         """The context of a member with its own credit.
@@ -118,21 +118,26 @@ class Context:
         if self._improvements:
             *inner, outermost = self._improvements
             return outermost.evaluate(genomes, replace(self, _improvements=tuple(inner)))
-        assert self._scorer is not None, "call Context.using first"
-        allowed = genomes[: self.allow(len(genomes))]
-        if fault := self.space.fault(allowed):
-            raise RunError(f"{self._member.name or 'the algorithm'} asked for the score of an invalid genome: {fault}")
-        population, spent = self._scorer.score(allowed, lambda: self.left()[1] <= 0)
+        population, spent, failure = self._scored(genomes[: self.allow(len(genomes))])
         moments, left = np.cumsum(spent), self.left()[0]
-        if moments[-1] > left:
+        if spent.sum() > left:
             # A simulation that the budget cuts short is paid for, and gives no score.
             paid = max(int(np.searchsorted(moments, left, side="right")), self._ledger.best is None)
             population, moments = population[:paid], moments[:paid]
             self._book(population, max([int(left), *moments[-1:].tolist()]), moments)
         else:
-            self._book(population, int(moments[-1]), moments)
+            self._book(population, int(spent.sum()), moments)
+        if failure is not None:
+            raise failure
         if len(population) < len(genomes):
             raise Stop
+        return population
+
+    def score(self, genome: Any) -> Population:
+        """One genome's score, for a search that counts its own work and reports both with `record`."""
+        population, _, failure = self._scored(np.stack([genome]))
+        if failure is not None:
+            raise failure
         return population
 
     def improve(self, improver: Improver, population: Population) -> Population:
@@ -190,6 +195,30 @@ class Context:
             yield
         finally:
             self._ledger.hand_clock_to(holder)
+
+    @contextmanager
+    def turn(self, evaluations: float = math.inf, seconds: float = math.inf) -> Iterator[None]:
+        """Let what runs inside spend at most so much. The `Stop` that ends it there goes no further."""
+        ledger = self._ledger
+        outer = ledger.turn
+        last_evaluation = ledger.evaluations + max(1.0, float(np.ceil(evaluations)))
+        ledger.turn = Turn(
+            min(outer.last_evaluation, last_evaluation), min(outer.last_second, ledger.clock() + seconds)
+        )
+        try:
+            yield
+        except Stop:
+            ledger.turn = outer
+            if self.exhausted:
+                raise
+        finally:
+            ledger.turn = outer
+
+    def _scored(self, genomes: Genomes) -> Scored:
+        assert self._scorer is not None, "call Context.using first"
+        if fault := self.space.fault(genomes):
+            raise RunError(f"{self._member.name or 'the algorithm'} asked for the score of an invalid genome: {fault}")
+        return self._scorer.score(genomes, lambda: self.left()[1])
 
     def _book(self, found: Population | None, evaluations: int, moments: Ints | None) -> None:
         ledger, name = self._ledger, self._member.name

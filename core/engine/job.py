@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from evoquay.core.catalogue.local_module import LocalModule
 from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.budget import Budget
 from evoquay.core.engine.ledger import TracePoint
+from evoquay.core.user_code.imports import Imports
+from evoquay.core.user_code.provenance import UserCode
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,7 +23,9 @@ class Job:
     seed: int
     known_plans: tuple[Plan, ...] = ()
     front_size: int = 100
-    plugins: tuple[LocalModule, ...] = ()
+    code: UserCode = field(default_factory=lambda: UserCode(""))
+    imports: Imports | None = None
+    """The modules that its parts were built from."""
 
     def __str__(self) -> str:
         return f"{self.label} on {self.case.name}, seed {self.seed}"
@@ -57,3 +60,9 @@ class Result:
     """The front at some moments: evaluations, seconds and values."""
     credit: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
     """Per member of a hybrid: evaluations, seconds and improvements."""
+    warnings: list[str] = field(default_factory=list, repr=False)
+    """What the user should know of this result."""
+    versions: dict[str, str] = field(default_factory=dict, repr=False)
+    """Of Python, the libraries and the plugins where the run was made."""
+    files: dict[str, str] = field(default_factory=dict, repr=False)
+    """The SHA-256 of each of the user's files that the run imported or read."""

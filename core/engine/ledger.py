@@ -11,6 +11,7 @@ from evoquay.core.contracts.problem import Objective
 from evoquay.core.engine.archive import Archive
 from evoquay.core.engine.budget import Budget
 from evoquay.core.engine.clock import Stopwatch
+from evoquay.core.engine.scoring import Scorer
 from evoquay.core.engine.solution import Solution
 
 # Time counts in steps, so that a generous time limit cannot disturb a run that evaluations will end.
@@ -33,6 +34,13 @@ class Snapshot(NamedTuple):
     evaluations: int
     seconds: float
     costs: Floats
+
+
+class Turn(NamedTuple):
+    """Where the member of a hybrid that is running must give way."""
+
+    last_evaluation: float = math.inf
+    last_second: float = math.inf
 
 
 @dataclass
@@ -61,6 +69,8 @@ class Ledger:
     trace: list[TracePoint] = field(default_factory=list)
     snapshots: list[Snapshot] = field(default_factory=list)
     credit: dict[str, Credit] = field(default_factory=dict)
+    scorers: dict[str, Scorer] = field(default_factory=dict)
+    turn: Turn = field(default_factory=Turn)
     _on_the_clock: tuple[str, float] = ("", 0.0)
 
     def account(self, member: str) -> Credit:
@@ -106,12 +116,12 @@ class Ledger:
     def evaluations_left(self, share: float) -> float:
         """How many evaluations remain of the first `share` of the budget."""
         limit = self.budget.evaluations
-        return math.inf if limit is None else round(share * limit) - self.evaluations
+        return min(self.turn.last_evaluation, math.inf if limit is None else round(share * limit)) - self.evaluations
 
     def seconds_left(self, share: float) -> float:
         """How much time remains of the first `share` of the budget."""
         limit = self.budget.seconds
-        return math.inf if limit is None else share * limit - self.clock()
+        return math.inf if limit is None else min(self.turn.last_second, share * limit) - self.clock()
 
     def reason_to_stop(self, share: float = 1.0) -> str | None:
         """The limit that has been reached within the first `share` of the budget, if any."""

@@ -1,10 +1,12 @@
 """From a run's accounts to its checked result."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from evoquay.core.contracts.population import Floats
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.checking import checked_plan
 from evoquay.core.engine.job import Result
@@ -12,10 +14,19 @@ from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.picking import knee
 from evoquay.core.errors import RunError
 
+_DIGITS_THAT_COUNT = 40  # binary ones; the checker's last may differ from a kernel's
+
 
 def failed(cause: str, ledger: Ledger | None = None) -> Result:
     """The result of a run that gave no plan."""
     return replace(_spent(ledger), status="failed", reason=cause) if ledger else Result("failed", cause)
+
+
+def cut_short(case: Case, ledger: Ledger, cause: str) -> Result:
+    """The result of a search that failed, with its best plan so far if that passes the check."""
+    with suppress(Exception, SystemExit):
+        return replace(finished(case, ledger, cause), status="failed")
+    return failed(cause, ledger)
 
 
 def finished(case: Case, ledger: Ledger, reason: str) -> Result:
@@ -24,10 +35,12 @@ def finished(case: Case, ledger: Ledger, reason: str) -> Result:
     if ledger.best is None:
         all_nan = f"all {ledger.not_numbers} scores were NaN or infinite"
         raise RunError(all_nan if ledger.not_numbers else "the search ended before it scored a plan")
-    if ledger.best.violation > 0:
-        result.status = "infeasible"
     result.ranked_by = {each.name: "max" if each.maximise else "min" for each in ledger.objectives}
     shown = _fill_in_best(result, case, ledger) if ledger.archive is None else _fill_in_front(result, case, ledger)
+    if shown.get("feasible") is False:
+        result.status = "infeasible"
+    if ledger.best.violation > 0:
+        result.warnings.append("it found no feasible plan; the least violating one is kept, marked infeasible")
     result.plan = {"problem": case.problem.type, "instance": case.name} | result.plan
     chart = case.problem.chart(case.instance, shown)
     result.chart = None if chart is None else vars(chart)
@@ -37,17 +50,29 @@ def finished(case: Case, ledger: Ledger, reason: str) -> Result:
 def _spent(ledger: Ledger) -> Result:
     ledger.hand_clock_to("")
     credit = {name: dict(vars(account)) for name, account in ledger.credit.items()}
-    return Result("done", "", ledger.evaluations, ledger.generations, ledger.clock(), ledger.not_numbers, credit=credit)
+    counts = ledger.evaluations, ledger.generations, ledger.clock(), ledger.not_numbers
+    return Result("done", "", *counts, credit=credit, warnings=_on_scores(ledger))
+
+
+def _on_scores(ledger: Ledger) -> list[str]:
+    warnings = [f"{ledger.not_numbers} scores were NaN or infinite, and ranked last"] * bool(ledger.not_numbers)
+    for scorer in ledger.scorers.values():
+        if scorer.infinite_gains:
+            warnings.append(
+                f"{scorer.infinite_gains} scores were infinitely good, such as that of {scorer.first_infinite_gain}. "
+                "They were set aside; if they are exact hits, make the value finite there"
+            )
+    return warnings
 
 
 def _fill_in_best(result: Result, case: Case, ledger: Ledger) -> Plan:
     assert ledger.best is not None
-    plan = checked_plan(case, ledger.best, ledger.objectives)
+    plan = checked_plan(case, ledger.best, ledger.objectives, result.warnings)
     if "ranked_by" in plan:
         result.ranked_by = {plan["ranked_by"]: "min"}
-    if math.isfinite(ledger.bound):
+    if math.isfinite(ledger.bound) and not ledger.best.violation:
         [objective], [cost] = ledger.objectives, ledger.best.costs
-        if ledger.bound > cost + 1e-6:
+        if ledger.bound > cost + max(1e-6, 1e-9 * abs(cost)):
             raise RunError(f"the proven bound {ledger.bound} lies above the cost {cost} of a valid plan")
         result.bound = ledger.bound * objective.sign
         gap = (cost - ledger.bound) / abs(cost) if cost else 0.0
@@ -64,11 +89,13 @@ def _fill_in_front(result: Result, case: Case, ledger: Ledger) -> Plan:
     objectives = ledger.objectives
     ledger.archive.thin()
     solutions = sorted(ledger.archive.solutions or [ledger.best], key=lambda solution: solution.rank)
-    plans = [checked_plan(case, solution, objectives) for solution in solutions]
+    doubts: list[str] = []
+    plans = [checked_plan(case, solution, objectives, doubts) for solution in solutions]
+    result.warnings += [f"for {len(doubts)} of the front's {len(plans)} plans: {doubt}" for doubt in doubts[:1]]
+    plans = [plan for plan in plans if plan.get("feasible") is not False] or plans
     signs = np.array([objective.sign for objective in objectives])
     values = np.array([[plan["objectives"][each.name] for each in objectives] for plan in plans], float)
-    # The checker's last digits may differ from the kernel's, and ties must not pass for trade-offs.
-    kept = np.flatnonzero(moocore.is_nondominated(np.round(values * signs, 10)))
+    kept = np.flatnonzero(moocore.is_nondominated(_rounded(values * signs)))
     plans, values = [plans[row] for row in kept], values[kept]
     result.front = values.tolist()
     result.plan = {"directions": result.ranked_by, "front": plans}
@@ -76,3 +103,12 @@ def _fill_in_front(result: Result, case: Case, ledger: Ledger) -> Plan:
         (moment.evaluations, moment.seconds, (moment.costs * signs).tolist()) for moment in ledger.snapshots
     ]
     return plans[knee(values * signs)]
+
+
+def _rounded(costs: Floats) -> Floats:
+    """So that ties do not pass for trade-offs, whatever an objective's unit."""
+    fractions, exponents = np.frexp(costs)
+    is_zero = abs(costs) < np.median(abs(costs), axis=0) * 2.0 ** -(_DIGITS_THAT_COUNT + 8)
+    return np.where(
+        is_zero, 0, np.ldexp(np.round(np.ldexp(fractions, _DIGITS_THAT_COUNT)), exponents - _DIGITS_THAT_COUNT)
+    )

@@ -3,10 +3,8 @@
 import logging
 import math
 import random
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -19,13 +17,13 @@ from evoquay.core.engine.clock import Stopwatch
 from evoquay.core.engine.context import Context
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
-from evoquay.core.engine.outcome import failed, finished
+from evoquay.core.engine.outcome import cut_short, failed, finished
 from evoquay.core.engine.solution import Solution
 from evoquay.core.errors import explain
+from evoquay.core.user_code.process_state import borrowed_generators, seed_generators
 
 _log = logging.getLogger("evoquay")
 _MOST_IDLE_GENERATIONS = 200
-_GLOBAL_GENERATORS = threading.RLock()
 
 
 class Run:
@@ -36,8 +34,7 @@ class Run:
         archive = Archive(len(objectives), job.front_size) if len(objectives) > 1 else None
         self.ledger = Ledger(job.budget, objectives, archive)
         # DEAP and careless plugins draw from the global generators, so those belong to the run too.
-        random.seed(job.seed)
-        np.random.seed(np.random.SeedSequence(job.seed).generate_state(4))
+        seed_generators(job.seed)
         context = Context(job.case, np.random.default_rng(job.seed), job.seed, self.ledger)
         self.search = job.algorithm.start(context)
         self.search.adopt([self._supplied(job, plan) for plan in job.known_plans])
@@ -80,19 +77,18 @@ class Run:
 
 def execute(
     job: Job,
-    checkpoints: Path | None = None,
+    checkpoint: Checkpoint | None = None,
     on_generation: Callable[[Ledger], None] | None = None,
     *,
     keep_interrupted: bool = False,
 ) -> Result:
-    """Run a job to its end. A failure is a result too.
+    """Run a job to its end. A failure is a result too, with what was found before it.
 
     With `keep_interrupted`, Ctrl-C ends the search like a limit, if it has found anything.
     """
-    run = None
-    with _borrowed_generators():
+    run, reason = None, None
+    with borrowed_generators():
         try:
-            checkpoint = Checkpoint(checkpoints / job.key, str(job)) if checkpoints else None
             if checkpoint and (run := checkpoint.load()):
                 _log.info("%s goes on from its checkpoint, at %d evaluations", job, run.ledger.evaluations)
             run = run or Run(job)
@@ -109,16 +105,6 @@ def execute(
             return finished(job.case, run.ledger, "interrupted")
         except (Exception, SystemExit) as error:
             _log.debug("%s failed", job, exc_info=True)
-            return failed(explain(error), run.ledger if run else None)
-
-
-@contextmanager
-def _borrowed_generators() -> Iterator[None]:
-    """Runs in several threads take turns, and the caller's own random streams are left as they were."""
-    with _GLOBAL_GENERATORS:
-        python_state, numpy_state = random.getstate(), np.random.get_state()
-        try:
-            yield
-        finally:
-            random.setstate(python_state)
-            np.random.set_state(numpy_state)
+            if run is None or reason:
+                return failed(explain(error), run and run.ledger)
+            return cut_short(job.case, run.ledger, explain(error))

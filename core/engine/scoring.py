@@ -1,42 +1,83 @@
 """Calling an evaluator: in pieces short enough to stop in, and with its answer checked."""
 
+import json
+import math
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from evoquay.core.contracts.evaluator import Evaluator, Scores
-from evoquay.core.contracts.population import Genomes, Ints, Population
+from evoquay.core.contracts.evaluator import Evaluator, FailedEvaluation, Scores
+from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
+from evoquay.core.engine.budget import Budget
 from evoquay.core.engine.clock import Stopwatch
-from evoquay.core.errors import RunError
+from evoquay.core.errors import RunError, explain
 
 _PIECE_SECONDS = 0.01
+_GROWTH = 16
+_LONGEST_INPUT = 1000
+
+
+class Scored(NamedTuple):
+    """The first genomes of a batch, or all; what each cost; and why the others have no score, if one failed."""
+
+    population: Population
+    evaluations: Ints
+    failure: RunError | None = None
 
 
 class Scorer:
     """Scores batches with one bound evaluator."""
 
-    def __init__(self, evaluator: Evaluator[Any]) -> None:
+    def __init__(self, evaluator: Evaluator[Any], budget: Budget | None = None) -> None:
         self.evaluator = evaluator
+        self.infinite_gains = 0
+        self.first_infinite_gain = ""
         self._signs = np.array([float(objective.sign) for objective in evaluator.objectives])
-        self._piece = 1
+        is_timed = budget is not None and budget.seconds is not None and budget.evaluations is None
+        self._follows_the_clock = evaluator.is_divisible or is_timed
+        self._last_piece = 0
+        self._seconds_each = 0.0
 
-    def score(self, genomes: Genomes, out_of_time: Callable[[], bool]) -> tuple[Population, Ints]:
-        """The scored genomes and the evaluations that each took; only the first ones if time runs out."""
-        pieces: list[tuple[Population, Ints]] = []
+    def score(self, genomes: Genomes, seconds_left: Callable[[], float] = lambda: math.inf) -> Scored:
+        """Only the first genomes get a score if time runs out, or if one fails."""
+        pieces: list[Scored] = []
         done = 0
-        while done < len(genomes) and not (pieces and out_of_time()):
-            piece, watch = np.ascontiguousarray(genomes[done : done + self._piece]), Stopwatch()
+        while done < len(genomes) and not (pieces and (pieces[-1].failure or seconds_left() <= 0)):
+            size = self._piece_size(seconds_left) if self._follows_the_clock else len(genomes)
+            piece, watch = np.ascontiguousarray(genomes[done : done + size]), Stopwatch()
             pieces.append(self._score_piece(piece))
             done += len(piece)
-            fits_in_time = int(len(piece) * _PIECE_SECONDS / max(watch(), 1e-6))
-            self._piece = max(1, min(fits_in_time, max(self._piece, 16 * len(piece))))
-        if len(pieces) == 1:
-            return pieces[0]
-        return Population.join(*(scored for scored, _ in pieces)), np.concatenate([n for _, n in pieces])
+            self._last_piece, self._seconds_each = max(self._last_piece, len(piece)), watch() / len(piece)
+        return _joined(pieces)
 
-    def _score_piece(self, genomes: Genomes) -> tuple[Population, Ints]:
-        answer = self.evaluator.evaluate(genomes)
+    def _piece_size(self, seconds_left: Callable[[], float]) -> int:
+        """A few milliseconds of work; or, if the evaluator wants whole batches, all that there is time for."""
+        seconds = _PIECE_SECONDS if self.evaluator.is_divisible else seconds_left()
+        return max(1, int(min(seconds / max(self._seconds_each, 1e-9), _GROWTH * self._last_piece)))
+
+    def _score_piece(self, genomes: Genomes) -> Scored:
+        try:
+            answer = self.evaluator.evaluate(genomes)
+        except FailedEvaluation as failure:
+            done = len(failure.earlier.values)
+            named = self._named(failure.__cause__ or failure, genomes[done : done + failure.suspects])
+            return self._checked(genomes[:done], failure.earlier)._replace(failure=named)
+        except (Exception, SystemExit) as error:
+            return self._until_failure(genomes, error)
+        return self._checked(genomes, answer)
+
+    def _until_failure(self, genomes: Genomes, error: BaseException) -> Scored:
+        """The evaluator does not say which genome it failed on, so each is tried alone."""
+        pieces = [self._checked(genomes[:0], np.empty((0, len(self._signs))))]
+        for row in range(len(genomes)) if len(genomes) > 1 else []:
+            pieces.append(self._score_piece(genomes[row : row + 1]))
+            if pieces[-1].failure:
+                return _joined(pieces)
+        return pieces[0]._replace(failure=self._named(error, genomes))
+
+    def _checked(self, genomes: Genomes, answer: Floats | Scores) -> Scored:
         values, violation, evaluations = answer if isinstance(answer, Scores) else Scores(answer)
         count, width = len(genomes), len(self._signs)
         values = np.asarray(values, dtype=np.float64)
@@ -44,8 +85,37 @@ class Scorer:
             raise RunError(f"{self.evaluator} must return scores of shape ({count}, {width}), not {values.shape}")
         costs = values.reshape(count, width) * self._signs
         violation = np.zeros(count) if violation is None else np.maximum(violation, 0.0)
-        if not np.isfinite(costs.sum() + violation.sum()):
+        if not (np.isfinite(costs).all() and np.isfinite(violation).all()):
+            self._note_infinite_gains(genomes[(costs == -np.inf).any(axis=1) & (violation == 0)])
             failed = ~(np.isfinite(costs).all(axis=1) & np.isfinite(violation))
             costs[failed] = violation[failed] = np.inf
         spent = np.ones(count, np.int64) if evaluations is None else evaluations
-        return Population(genomes, costs, violation), spent
+        return Scored(Population(genomes, costs, violation), spent)
+
+    def _note_infinite_gains(self, genomes: Genomes) -> None:
+        if len(genomes) and not self.infinite_gains:
+            self.first_infinite_gain = self._shown(genomes[0])
+        self.infinite_gains += len(genomes)
+
+    def _named(self, error: BaseException, suspects: Genomes) -> RunError:
+        which = "the input was" if len(suspects) == 1 else f"the input was a batch of {len(suspects)}, beginning with"
+        failure = RunError(f"{explain(error)}; {which} {self._shown(suspects[0])}")
+        failure.__cause__ = error
+        return failure
+
+    def _shown(self, genome: Any) -> str:
+        """With every digit, so that the user can try it again."""
+        text = f"the genome {genome.tolist() if hasattr(genome, 'tolist') else genome}"
+        with suppress(Exception):  # decoding may fail as scoring did
+            plan = self.evaluator.decode(genome)
+            text = ", ".join(
+                f"{key} = {json.dumps(value, default=lambda x: x.tolist())}" for key, value in plan.items()
+            )
+        return text if len(text) <= _LONGEST_INPUT else f"{text[:_LONGEST_INPUT]}..."
+
+
+def _joined(pieces: list[Scored]) -> Scored:
+    if len(pieces) == 1:
+        return pieces[0]
+    populations, evaluations, failures = zip(*pieces, strict=True)
+    return Scored(Population.join(*populations), np.concatenate(evaluations), failures[-1])

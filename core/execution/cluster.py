@@ -5,6 +5,7 @@ import logging
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
@@ -13,7 +14,9 @@ from distributed import Client, KilledWorker, as_completed
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.outcome import failed
 from evoquay.core.errors import InputError, explain
-from evoquay.core.execution.parcel import RELEASE, Parcel
+from evoquay.core.execution.payload import RELEASE, Payload
+from evoquay.core.user_code.bundle import Bundle
+from evoquay.core.user_code.imports import Imports
 
 _log = logging.getLogger("evoquay")
 _CONNECT_SECONDS = 5
@@ -37,18 +40,36 @@ def run_on_cluster(jobs: Sequence[Job], client: Any) -> Generator[tuple[Job, Res
     """Each job with its result, as they end. Dask gives a lost worker's runs to another, which starts them anew."""
     waiting, in_flight = iter(jobs), as_completed(loop=client.loop)
     owners: dict[Any, Job] = {}
+    one_job_each = {id(job.code): job for job in jobs if job.code.modules}
+    bundles = {code: _bundle(job) for code, job in one_job_each.items()}
     while True:
         for job in itertools.islice(waiting, _MOST_IN_FLIGHT - len(owners)):
-            if isinstance(parcel := Parcel.of(job, None), Result):
-                yield job, parcel
+            if isinstance(payload := Payload.of(job, None, bundles.get(id(job.code))), Result):
+                yield job, payload
             else:
-                owners[future := client.submit(Parcel.open, parcel, pure=False)] = job
+                owners[future := client.submit(Payload.run, payload, pure=False)] = job
                 in_flight.add(future)
         if not owners:
             return
         future = next(in_flight)
-        yield owners.pop(future), _result_of(future)
+        job = owners.pop(future)
+        yield job, _as_seen_from_here(_result_of(future), job)
         future.release()
+
+
+def _bundle(job: Job) -> Bundle:
+    with job.imports or Imports():
+        return Bundle.of(job.code)
+
+
+def _as_seen_from_here(result: Result, job: Job) -> Result:
+    """A file that only the workers have cannot be checked later, and must not make its runs stale for good."""
+    unseen = {
+        label
+        for label in result.files.keys() - job.code.files.keys()
+        if (path := job.code.path(label)) and not path.exists()
+    }
+    return replace(result, files={label: digest for label, digest in result.files.items() if label not in unseen})
 
 
 def _result_of(future: Any) -> Result:

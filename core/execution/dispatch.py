@@ -7,9 +7,9 @@ from pathlib import Path
 
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
-from evoquay.core.engine.run import execute
 from evoquay.core.errors import InputError, require_extra
-from evoquay.core.execution.local import Crew
+from evoquay.core.execution.local import WorkerPool
+from evoquay.core.execution.payload import run_here
 
 _MOST_WORKERS = 512
 
@@ -40,7 +40,7 @@ class Dispatcher:
     ) -> Iterator[tuple[Job, Result]]:
         """Each job with its result, as they end."""
         tell = self.watcher.generation
-        here = ((job, execute(job, checkpoints, tell, keep_interrupted=keep_interrupted)) for job in jobs)
+        here = ((job, run_here(job, checkpoints, tell, keep_interrupted=keep_interrupted)) for job in jobs)
         for job, result in self.elsewhere(jobs, checkpoints) if self.elsewhere else here:
             yield job, result
             self.watcher.ended(job, result)
@@ -59,7 +59,7 @@ def dispatcher(workers: int = 1, scheduler: str | None = None, watcher: Watcher 
         with connected(scheduler) as client:
             yield Dispatcher(watcher, max(1, len(client.nthreads())), lambda jobs, _: run_on_cluster(jobs, client))
     elif workers > 1:
-        with closing(Crew(workers)) as crew:
-            yield Dispatcher(watcher, workers, crew.run)
+        with closing(WorkerPool(workers)) as pool:
+            yield Dispatcher(watcher, workers, pool.run)
     else:
         yield Dispatcher(watcher)

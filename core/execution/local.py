@@ -18,7 +18,7 @@ from pathlib import Path
 
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.outcome import failed
-from evoquay.core.execution.parcel import Notice, Parcel
+from evoquay.core.execution.payload import Notice, Payload
 
 _log = logging.getLogger("evoquay")
 _ATTEMPTS = 2
@@ -40,11 +40,11 @@ class _Worker:
         )
         threading.Thread(target=self._listen, daemon=True).start()
 
-    def give(self, job: Job, parcel: Parcel) -> None:
+    def give(self, job: Job, payload: Payload) -> None:
         assert self._process.stdin is not None
         self.job = job
         with suppress(OSError):  # the listener reports a dead worker
-            self._process.stdin.write(pickle.dumps(parcel))
+            self._process.stdin.write(pickle.dumps(payload))
             self._process.stdin.flush()
 
     def stop(self) -> int:
@@ -65,7 +65,7 @@ class _Worker:
 _Events = queue.SimpleQueue[tuple[_Worker, Result | Notice | None]]
 
 
-class Crew:
+class WorkerPool:
     """Up to `size` workers, started when there is work for them."""
 
     def __init__(self, size: int) -> None:
@@ -81,10 +81,10 @@ class Crew:
                 self._workers.append(_Worker(self._events))
             if waiting and (idle := next((worker for worker in self._workers if not worker.job), None)):
                 job = waiting.popleft()
-                if isinstance(parcel := Parcel.of(job, checkpoints), Parcel):
-                    idle.give(job, parcel)
+                if isinstance(payload := Payload.of(job, checkpoints), Payload):
+                    idle.give(job, payload)
                 else:
-                    yield job, parcel
+                    yield job, payload
                 continue
             worker, message = self._events.get()
             if isinstance(message, tuple):

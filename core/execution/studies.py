@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from evoquay.core.analysis.indicators import FrontScale
+from evoquay.core.analysis.wording import listed
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.execution.dispatch import Dispatcher
 from evoquay.core.files.writing import safe_file_name
@@ -20,17 +21,25 @@ def default_folder(experiment: Experiment) -> Path:
     return Path("results") / safe_file_name(experiment.name)
 
 
-def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher) -> None:
-    """Run whatever the folder does not hold yet."""
+def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher, *, fresh: bool = False) -> None:
+    """Run whatever the folder does not hold yet; or, if `fresh`, everything."""
     from evoquay.core.results.store import opened_store
 
     with opened_store(folder) as store:
-        pending = store.begin(experiment, list(experiment.jobs()))
+        pending = store.begin(experiment, list(experiment.jobs()), fresh=fresh)
         dispatcher.watcher.begin(len(pending), len(experiment))
-        for job, result in dispatcher.results(pending, store.checkpoints):
+        edited: set[str] = set()
+        for job, result in dispatcher.results(pending, store.checkpoints.folder):
             store.add(job, result)
             mention_trouble(job, result)
-        store.drop_checkpoints()
+            edited |= {job.code.shown(label) for label in job.code.differing(result.files)}
+        store.checkpoints.drop_all()
+    if edited:
+        _log.warning(
+            "%s changed during the study, or differs on a worker, so its runs did not all have the same. "
+            "Run the spec again to make those that are out of date",
+            listed(sorted(edited)),
+        )
 
 
 def solve_experiment(experiment: Experiment, dispatcher: Dispatcher, *, keep_interrupted: bool = False) -> Result:
@@ -46,7 +55,9 @@ def solve_experiment(experiment: Experiment, dispatcher: Dispatcher, *, keep_int
 def _best(results: Sequence[Result]) -> Result:
     done = [result for result in results if result.status == "done"]
     if len(done) < 2:
-        return next(iter(done), min(results, key=lambda result: result.plan.get("violation", np.inf)))
+        return min(
+            done or results, key=lambda each: (each.status == "failed", not each.plan, each.plan.get("violation", 0))
+        )
     if done[0].front:
         scale = FrontScale.of([np.array(result.front) for result in done], done[0].ranked_by)
         return max(done, key=lambda result: scale.hypervolume(np.array(result.front)))
@@ -55,10 +66,8 @@ def _best(results: Sequence[Result]) -> Result:
 
 
 def mention_trouble(job: Job, result: Result) -> None:
-    """Tell the user if a run failed, found nothing feasible, or met scores that were no numbers."""
+    """Tell the user if a run failed, found nothing feasible, or has something else to say."""
     if result.status == "failed":
-        _log.error("%s failed: %s", job, result.reason)
-    elif result.status == "infeasible":
-        _log.warning("%s found no feasible plan; the least violating one is kept, marked infeasible", job)
-    if result.status != "failed" and result.not_numbers:
-        _log.warning("%s: %d scores were NaN or infinite, and ranked last", job, result.not_numbers)
+        _log.error("%s failed: %s%s", job, result.reason, ". Its best plan so far is kept" * bool(result.plan))
+    for warning in result.warnings:
+        _log.warning("%s: %s", job, warning)

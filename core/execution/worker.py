@@ -1,4 +1,4 @@
-"""A local worker process: parcels come in on standard input, and results go out on standard output."""
+"""A local worker process: payloads come in on standard input, and results go out on standard output."""
 
 import os
 import pickle
@@ -7,7 +7,7 @@ import sys
 import threading
 from typing import BinaryIO
 
-from evoquay.core.execution.parcel import Parcel, notices_sent_to
+from evoquay.core.execution.payload import Payload, notices_sent_to
 
 
 def serve() -> None:
@@ -16,8 +16,8 @@ def serve() -> None:
     # What a plugin prints or reads must not touch the pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    parcels: queue.SimpleQueue[Parcel] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(inbox, parcels), daemon=True).start()
+    payloads: queue.SimpleQueue[Payload] = queue.SimpleQueue()
+    threading.Thread(target=_receive, args=(inbox, payloads), daemon=True).start()
 
     def send(message: object) -> None:
         sys.stdout.flush()
@@ -26,13 +26,13 @@ def serve() -> None:
 
     with notices_sent_to(send):
         while True:
-            send(parcels.get().open())
+            send(payloads.get().run())
 
 
-def _receive(inbox: BinaryIO, parcels: "queue.SimpleQueue[Parcel]") -> None:
+def _receive(inbox: BinaryIO, payloads: "queue.SimpleQueue[Payload]") -> None:
     try:
         while True:
-            parcels.put(pickle.load(inbox))
+            payloads.put(pickle.load(inbox))
     finally:
         os._exit(0)  # the parent has closed the pipe or was killed: stop at once, mid-run too
 

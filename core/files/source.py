@@ -17,6 +17,7 @@ from pydantic_core import core_schema
 
 from evoquay.core.errors import InputError, Place, located, quoted, unknown
 from evoquay.core.files import limits
+from evoquay.core.files.writing import note_input
 
 _log = logging.getLogger("evoquay")
 _BYTE_ORDER_MARKS = (
@@ -34,6 +35,13 @@ class Text(str):
 
     place: Place | None = None
     folder: Path = Path()
+
+
+class BareName(str):
+    """A name that stood alone until it was given parameters. It still means what it meant alone."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
 
 
 def place_of(value: object) -> Place | None:
@@ -79,6 +87,7 @@ class Source:
             raise InputError(f"cannot read {file}: {error.strerror}") from None
         if len(data) > limits.FILE_BYTES:
             raise InputError(f"larger than the limit of {limits.FILE_BYTES >> 20} MB", Place(str(file)))
+        note_input(file)
         return cls(str(file), data)
 
     @property

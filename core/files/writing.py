@@ -3,13 +3,17 @@
 import csv
 import io
 import os
+import secrets
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 from evoquay.core.errors import InputError
+
+_inputs: ContextVar[set[object] | None] = ContextVar("inputs", default=None)
 
 
 @contextmanager
@@ -21,8 +25,30 @@ def writing(path: Path) -> Iterator[None]:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
 
 
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Inside, no file that has been read as an input can be written, under any of its names."""
+    token = _inputs.set(set())
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def note_input(path: Path) -> None:
+    """Tell `protecting_inputs` of a file."""
+    if (inputs := _inputs.get()) is not None and (identity := _identity(path)):
+        inputs.add(identity)
+
+
+def is_input(path: Path) -> bool:
+    """Whether the file is under the protection of `protecting_inputs`."""
+    return bool(inputs := _inputs.get()) and _identity(path) in (inputs or ())
+
+
 def require_writable(path: Path) -> None:
     """Refuse now a file that could not be written after a long search."""
+    _refuse_inputs(path)
     existing = next(folder for folder in path.absolute().parents if os.path.lexists(folder))
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
@@ -35,12 +61,13 @@ def require_writable(path: Path) -> None:
 def write_file(path: Path, content: str | bytes) -> None:
     """Replace the file in one step, so that it is never half written."""
     data = content.encode() if isinstance(content, str) else content
+    _refuse_inputs(path)
     with writing(path):
         if path.exists() and not path.is_file():
             path.write_bytes(data)  # a device or a pipe, which must not be replaced
             return
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f".{path.name}.{os.getpid()}")
+        draft = path.with_name(f".{path.name}.{secrets.token_hex(6)}")
         try:
             draft.write_bytes(data)
             draft.replace(path)
@@ -77,3 +104,16 @@ def distinct_file_names(names: Iterable[str]) -> list[str]:
 def _inert(value: Any) -> Any:
     is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{value}" if is_formula else value
+
+
+def _refuse_inputs(path: Path) -> None:
+    if is_input(path):
+        raise InputError(f"cannot write {path}: it is one of this command's inputs; choose another name")
+
+
+def _identity(path: Path) -> object:
+    """Equal for all the names and links of one file; None unless it is an ordinary file."""
+    with suppress(OSError, RuntimeError):
+        if (real := path.resolve()).is_file():
+            return (status.st_dev, status.st_ino) if (status := real.stat()).st_ino else real
+    return None

@@ -5,18 +5,17 @@ import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from evoquay.core.errors import InputError, Place
 
 FILE_NAME = "results.sqlite"
-FORMAT = 1
+FORMAT = 2
 _APPLICATION_ID = int.from_bytes(b"evoq")
 
 # A revision is the spec as it stood at one `run`. Runs are shared between revisions, and never deleted.
-_TABLES = f"""
-BEGIN;
+_FORMAT_1 = f"""
 CREATE TABLE revisions (
     number INTEGER PRIMARY KEY, created TEXT, name TEXT, description TEXT, spec TEXT, versions TEXT,
     algorithms TEXT, instances TEXT, digest TEXT
@@ -30,26 +29,54 @@ CREATE TABLE runs (
     front BLOB, trace BLOB, front_trace BLOB, chart BLOB, plan BLOB
 );
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT};
-COMMIT;
 """
+# Several runs may be of one `job`, made from different files; one without a job is never used again.
+# `files` is NULL for runs of format 1, whose versions are those of the revision that made them.
+_FORMAT_2 = """
+CREATE TABLE provenances (number INTEGER PRIMARY KEY, versions TEXT, files TEXT, UNIQUE (versions, files));
+ALTER TABLE runs ADD COLUMN job TEXT;
+ALTER TABLE runs ADD COLUMN provenance INTEGER;
+INSERT INTO provenances SELECT number, versions, NULL FROM revisions;
+UPDATE runs SET job = key, provenance = revision;
+CREATE INDEX runs_by_job ON runs (job);
+"""
+_MIGRATIONS = (_FORMAT_1, _FORMAT_2)
 
 
 def connect(path: Path, *, create: bool) -> sqlite3.Connection:
-    """A connection to a store of a format that this version reads."""
+    """A connection to a store of a format that this version reads. With `create`, it is brought up to date."""
     with guarded(path):
-        connection = sqlite3.connect(f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}", 30, uri=True)
+        connection = sqlite3.connect(f"{sqlite_uri(path.absolute())}?mode={'rwc' if create else 'rw'}", 30, uri=True)
         try:
             connection.row_factory = sqlite3.Row
             connection.execute("PRAGMA trusted_schema = OFF")
             connection.execute("PRAGMA synchronous = NORMAL")
-            if create and not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
-                connection.executescript(_TABLES)
-            _require_known_format(connection, path)
+            is_new = create and not connection.execute("SELECT 1 FROM sqlite_master").fetchone()
+            found = 0 if is_new else _known_format(connection, path)
+            if create and found < FORMAT:
+                connection.executescript(f"BEGIN;{''.join(_MIGRATIONS[found:])}PRAGMA user_version = {FORMAT};COMMIT;")
         except BaseException:
             connection.close()
             raise
         return connection
+
+
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite refuses a host in a URI, so the server of a network share goes into the path."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+
+
+def format_of(connection: sqlite3.Connection) -> int:
+    """The format that the store is in."""
+    return connection.execute("PRAGMA user_version").fetchone()[0]
+
+
+def provenance_number(connection: sqlite3.Connection, versions: str, files: dict[str, str]) -> int:
+    """The row for these versions and files, which many runs share."""
+    facts = versions, json.dumps(files, sort_keys=True)
+    connection.execute("INSERT OR IGNORE INTO provenances VALUES (NULL, ?, ?)", facts)
+    return connection.execute("SELECT number FROM provenances WHERE versions = ? AND files = ?", facts).fetchone()[0]
 
 
 @contextmanager
@@ -80,11 +107,12 @@ def unpack(data: bytes) -> Any:
     return json.loads(zlib.decompress(data))
 
 
-def _require_known_format(connection: sqlite3.Connection, path: Path) -> None:
+def _known_format(connection: sqlite3.Connection, path: Path) -> int:
     [application] = connection.execute("PRAGMA application_id").fetchone()
-    [found] = connection.execute("PRAGMA user_version").fetchone()
+    found = format_of(connection)
     if application != _APPLICATION_ID or found < 1:
         raise InputError("this is not an evoquay store", Place(str(path)))
     if found > FORMAT:
         cause = f"a newer evoquay wrote this store in format {found}; this one reads {FORMAT}. Please upgrade"
         raise InputError(cause, Place(str(path)))
+    return found

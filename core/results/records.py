@@ -2,9 +2,10 @@
 
 import json
 import sqlite3
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 from evoquay.core.analysis.indicators import FrontScale
 from evoquay.core.contracts.population import Floats
 from evoquay.core.errors import InputError
-from evoquay.core.results.database import FILE_NAME, connect, guarded, unpack
+from evoquay.core.results.database import FILE_NAME, connect, format_of, guarded, unpack
 
 
 @dataclass(slots=True)
@@ -36,9 +37,15 @@ class Record:
     objectives: dict[str, float]
     credit: dict[str, dict[str, float]]
     front: Floats | None
+    versions: dict[str, str] = field(default_factory=dict)
     reference: float | None = None
     hypervolume: float | None = None
     igd_plus: float | None = None
+
+    @property
+    def has_plan(self) -> bool:
+        """A failed run has one if it had found any before it failed."""
+        return bool(self.ranked_by)
 
     @property
     def measure(self) -> str:
@@ -83,6 +90,11 @@ class Study:
     records: list[Record]
     scales: dict[str, FrontScale]
 
+    def versions_used(self) -> list[tuple[dict[str, str], int]]:
+        """Each set of versions that made runs, with how many; the most common first."""
+        counts = Counter(tuple(record.versions.items()) for record in self.records if record.versions)
+        return [(dict(versions), count) for versions, count in counts.most_common()]
+
     def large_column(self, column: str, records: Sequence[Record]) -> Iterator[Any]:
         """The `trace`, `front_trace`, `chart` or `plan` of each record."""
         assert column in ("trace", "front_trace", "chart", "plan")
@@ -107,13 +119,17 @@ def read_study(folder: Path, revision: int | None = None) -> Study:
     with _reading(folder) as database:
         head = database.execute("SELECT * FROM revisions WHERE number = ?", [revision]).fetchone()
         [planned] = database.execute("SELECT count(*) FROM planned WHERE revision = ?", [revision]).fetchone()
+        table, column = ("revisions", "runs.revision") if format_of(database) == 1 else ("provenances", "provenance")
+        versions_by_number = {
+            row[0]: json.loads(row[1]) for row in database.execute(f"SELECT number, versions FROM {table}")
+        }
         rows = database.execute(
             "SELECT instance, algorithm, seed, planned.revision, key, status, reason, evaluations, generations,"
-            " seconds, not_numbers, bound, ranked_by, objectives, credit, front"
+            f" seconds, not_numbers, bound, ranked_by, objectives, credit, front, {column} AS versions"
             " FROM planned JOIN runs ON run = key WHERE planned.revision = ? ORDER BY planned.rowid",
             [revision],
         ).fetchall()
-        records = [_record(row) for row in rows]
+        records = [_record(row, versions_by_number) for row in rows]
         spec, versions, algorithms, instances = (
             json.loads(head[column]) for column in ("spec", "versions", "algorithms", "instances")
         )
@@ -122,27 +138,31 @@ def read_study(folder: Path, revision: int | None = None) -> Study:
     records.sort(key=lambda record: (instance_order[record.instance], algorithm_order[record.algorithm]))
     for record in records:
         record.reference = instances[record.instance]["reference"]
-    scales = _score_fronts(records)
+    scales = _score_fronts(records, instances)
     about = head["name"], head["description"], head["created"]
     return Study(folder, *about, spec, versions, algorithms, instances, planned, records, scales)
 
 
-def _record(row: sqlite3.Row) -> Record:
-    fields = dict(row)
+def _record(row: sqlite3.Row, versions_by_number: dict[int, dict[str, str]]) -> Record:
+    fields = dict(row) | {"versions": versions_by_number[row["versions"]]}
     for column in ("ranked_by", "objectives", "credit"):
         fields[column] = json.loads(fields[column])
     fields["front"] = np.array(unpack(fields["front"]), float) if len(fields["ranked_by"]) > 1 else None
     return Record(**fields)
 
 
-def _score_fronts(records: list[Record]) -> dict[str, FrontScale]:
+def _score_fronts(records: list[Record], instances: dict[str, dict[str, Any]]) -> dict[str, FrontScale]:
+    """Without a reference front, a lone run gets no score: it could only be measured against itself."""
     by_instance: dict[str, list[tuple[Record, Floats]]] = {}
     for record in records:
         if record.front is not None and record.status == "done":
             by_instance.setdefault(record.instance, []).append((record, record.front))
     scales = {}
     for instance, runs in by_instance.items():
-        scale = scales[instance] = FrontScale.of([front for _, front in runs], runs[0][0].ranked_by)
+        reference = instances[instance].get("reference_front")
+        if reference is None and len({record.key for record, _ in runs}) < 2:
+            continue
+        scale = scales[instance] = FrontScale.of([front for _, front in runs], runs[0][0].ranked_by, reference)
         for record, front in runs:
             record.hypervolume, record.igd_plus = scale.hypervolume(front), scale.igd_plus(front)
     return scales

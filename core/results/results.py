@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from evoquay.core.contracts.problem import Plan
 from evoquay.core.errors import InputError, unknown
 from evoquay.core.results.exports import runs_as_csv
-from evoquay.core.results.records import read_study
+from evoquay.core.results.records import Record, read_study
 from evoquay.core.results.rows import TRACE_COLUMNS, run_rows, trace_rows
 
 if TYPE_CHECKING:
@@ -46,11 +46,11 @@ class Results:
             record
             for record in study.records
             if instance in (None, record.instance) and algorithm in (None, record.algorithm)
-            if seed in (None, record.seed) and record.status != "failed"
+            if seed in (None, record.seed) and record.has_plan
         ]
         if not records:
             raise InputError("no such run has a plan")
-        best = min(records, key=lambda r: (r.value is None, (r.value or 0) * (-1 if r.maximise else 1)))
+        best = min(records, key=_from_best_to_worst)
         [plan] = study.large_column("plan", [best])
         return dict(plan, instance=best.instance)
 
@@ -63,3 +63,8 @@ class Results:
         from evoquay.core.analysis.report import write_report
 
         return write_report(self._study)
+
+
+def _from_best_to_worst(record: Record) -> tuple[int, float]:
+    value = record.objectives.get(record.measure, 0) if record.value is None else record.value
+    return ("done", "infeasible", "failed").index(record.status), -value if record.maximise else value

@@ -3,87 +3,118 @@
 import hashlib
 import json
 import logging
-import platform
-import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
-from importlib.metadata import PackageNotFoundError, entry_points, version
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
-from evoquay.core.catalogue.local_function import LocalFunction
+from evoquay.core.analysis.wording import listed
 from evoquay.core.contracts.part import nested, resolved
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.errors import InputError
 from evoquay.core.files.source import Source
 from evoquay.core.files.writing import require_writable, writing
-from evoquay.core.results.database import FILE_NAME, connect, guarded, pack
+from evoquay.core.results import reuse
+from evoquay.core.results.checkpoint_folder import CheckpointFolder
+from evoquay.core.results.database import FILE_NAME, connect, guarded, pack, provenance_number
 from evoquay.core.spec.experiment import Experiment
+from evoquay.core.user_code.versions import versions
 
 _log = logging.getLogger("evoquay")
-_LIBRARIES = ("evoquay", "numpy", "numba", "deap", "pymoo", "moocore", "ortools", "scipy")
 
 
 class Store:
     """The open store of one folder."""
 
     def __init__(self, folder: Path, connection: sqlite3.Connection) -> None:
-        self.checkpoints = folder.absolute() / "checkpoints"
+        self.checkpoints = CheckpointFolder(folder)
         self._path = folder / FILE_NAME
         self._connection = connection
         self._revision = 0
+        self._slots: dict[str, reuse.Slot] = {}
 
-    def begin(self, experiment: Experiment, jobs: Sequence[Job]) -> list[Job]:
+    def begin(self, experiment: Experiment, jobs: Sequence[Job], *, fresh: bool = False) -> list[Job]:
         """Make this experiment the folder's current one. Returns the jobs that have no result yet."""
         described = _described(experiment)
-        digest = hashlib.sha256(json.dumps([described, [job.key for job in jobs]]).encode()).hexdigest()
         with guarded(self._path), self._connection as database:
-            last = database.execute("SELECT number, digest FROM revisions ORDER BY number DESC").fetchone()
+            reuse.take_over_old_runs(database, experiment, jobs)
+            if fresh:
+                reuse.retire(database, jobs)
+                self.checkpoints.drop(job.key for job in jobs)
+            self._slots = reuse.find_slots(database, jobs)
+            runs = [self._slots[job.key].run for job in jobs]
+            digest = hashlib.sha256(json.dumps([described, runs]).encode()).hexdigest()
+            last = database.execute("SELECT number, digest, instances FROM revisions ORDER BY number DESC").fetchone()
             if last and last["digest"] == digest:
                 self._revision = last["number"]
             else:
                 self._add_revision(experiment, jobs, [*described, digest])
-                self._mention_superseded()
-            finished = {row["key"] for row in database.execute("SELECT key FROM runs WHERE status != 'failed'")}
-        return list({job.key: job for job in jobs if job.key not in finished}.values())
+                self._mention_superseded(experiment, json.loads(last["instances"]) if last else {})
+            self._keep_copies(experiment, jobs)
+        return list({job.key: job for job in jobs if not self._slots[job.key].is_filled}.values())
 
     def add(self, job: Job, result: Result) -> None:
         """Commit one result, and drop its checkpoint."""
         counts = result.evaluations, result.generations, result.seconds, result.not_numbers, result.bound
         small = map(json.dumps, (result.ranked_by, result.objectives, result.credit))
         large = map(pack, (result.front, result.trace, result.front_trace, result.chart, result.plan))
-        row = job.key, result.status, result.reason, *counts, *small, self._revision, *large
         with guarded(self._path), self._connection as database:
+            origin = job.key, provenance_number(database, json.dumps(result.versions), result.files)
+            row = (
+                self._slots[job.key].run,
+                result.status,
+                result.reason,
+                *counts,
+                *small,
+                self._revision,
+                *large,
+                *origin,
+            )
             database.execute(f"INSERT OR REPLACE INTO runs VALUES ({','.join('?' * len(row))})", row)
-        with suppress(OSError):
-            (self.checkpoints / job.key).unlink()
-
-    def drop_checkpoints(self) -> None:
-        """Once every run has ended, no checkpoint is of use."""
-        shutil.rmtree(self.checkpoints, ignore_errors=True)
+        self.checkpoints.drop([job.key])
 
     def _add_revision(self, experiment: Experiment, jobs: Sequence[Job], columns: list[str]) -> None:
         created = datetime.now(UTC).isoformat(timespec="seconds")
         added = self._connection.execute("INSERT INTO revisions VALUES (NULL,?,?,?,?,?,?,?,?)", [created, *columns])
         self._revision = added.lastrowid or 0
-        planned = ((self._revision, job.case.name, job.label, job.seed, job.key) for job in jobs)
+        planned = ((self._revision, job.case.name, job.label, job.seed, self._slots[job.key].run) for job in jobs)
         self._connection.executemany("INSERT INTO planned VALUES (?,?,?,?,?)", planned)
-        files = ((source.digest, Path(source.name).name, source.data) for source in _files(experiment))
+
+    def _keep_copies(self, experiment: Experiment, jobs: Sequence[Job]) -> None:
+        """Of the instances, of the files among the settings, and of the user's Python files."""
+        cases = [(each.case.source, each.case.problem) for each in experiment.subjects]
+        sources = [
+            each
+            for each in nested([cases, [each.algorithm for each in experiment.contenders]])
+            if isinstance(each, Source)
+        ]
+        codes = {id(job.code): job.code for job in jobs}.values()
+        paths = {code.path(label) for code in codes for label in code.files if label.endswith(".py")}
+        sources += [Source.read(path) for path in paths if path is not None and path.is_file()]
+        files = ((source.digest, Path(source.name).name, source.data) for source in sources)
         self._connection.executemany("INSERT OR IGNORE INTO files VALUES (?,?,?)", files)
 
-    def _mention_superseded(self) -> None:
+    def _mention_superseded(self, experiment: Experiment, earlier_instances: dict[str, Any]) -> None:
         [count] = self._connection.execute(
             "SELECT count(*) FROM runs WHERE key IN (SELECT run FROM planned WHERE revision = ?1 - 1)"
             " AND key NOT IN (SELECT run FROM planned WHERE revision = ?1)",
             [self._revision],
         ).fetchone()
+        sources = {each.case.name: each.case.source for each in experiment.subjects}
+        edited = {
+            new.name
+            for name, new in sources.items()
+            if earlier_instances.get(name, {}).get("file", new.digest) != new.digest
+        }
+        if edited:
+            _log.warning("%s changed", listed(sorted(edited)))
         if count:
             _log.warning(
-                "the spec or its files changed, so %d earlier runs are no longer part of it. "
-                "They are kept: `evoquay export --all` lists them",
+                "%d earlier runs are no longer part of the study. They are kept: `evoquay export --all` lists them",
                 count,
             )
 
@@ -99,7 +130,7 @@ def opened_store(folder: Path) -> Iterator[Store]:
 def locked(folder: Path) -> Iterator[None]:
     """Make the folder, and keep out other commands that would write it. A killed command leaves no lock."""
     require_writable(folder / FILE_NAME)
-    lock = FileLock(folder / ".lock", timeout=0)
+    lock = FileLock(folder / ".evoquay-lock", timeout=0)
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         try:
@@ -131,23 +162,8 @@ def _described(experiment: Experiment) -> list[str]:
             "size": each.size,
             "reference": each.reference,
         }
+        | ({"reference_front": each.reference_front} if each.reference_front else {})
         for each in experiment.subjects
     }
-    facts = experiment.document, _versions(), algorithms, instances
+    facts = experiment.document, versions(), algorithms, instances
     return [experiment.name, experiment.description, *(json.dumps(fact, default=str) for fact in facts)]
-
-
-def _files(experiment: Experiment) -> Iterator[Source]:
-    cases = [(each.case.source, each.case.problem) for each in experiment.subjects]
-    values = list(nested([cases, [each.algorithm for each in experiment.contenders]]))
-    for module in (*experiment.plugins, *(value.module for value in values if isinstance(value, LocalFunction))):
-        yield from (module.source, *module.neighbours)
-    yield from (value for value in values if isinstance(value, Source))
-
-
-def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version(), "platform": f"{platform.system()} {platform.machine()}"}
-    for library in _LIBRARIES:
-        with suppress(PackageNotFoundError):
-            versions[library] = version(library)
-    return versions | {each.dist.name: each.dist.version for each in entry_points(group="evoquay") if each.dist}

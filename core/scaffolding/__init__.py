@@ -1,6 +1,7 @@
 """The files that `evoquay new` writes."""
 
 import keyword
+import os
 import re
 import sys
 from importlib.metadata import packages_distributions
@@ -22,7 +23,7 @@ _PLUGIN_FILES = {
 
 def write_experiment(path: Path) -> None:
     """A commented spec that runs as it is."""
-    if path.exists():
+    if os.path.lexists(path):
         raise InputError(f"{path} exists; choose another name")
     write_file(path, (_TEMPLATES / "experiment.yaml.template").read_text("utf-8"))
 

@@ -1,40 +1,47 @@
 """Building an experiment from a spec. Whatever is wrong with a spec comes out here, before any run."""
 
-import difflib
+import logging
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from evoquay.core.catalogue.builder import Builder
-from evoquay.core.catalogue.local_module import LocalModule
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.contracts.part import Misfit
-from evoquay.core.contracts.problem import Case, Problem
+from evoquay.core.contracts.problem import Case
 from evoquay.core.engine.budget import Budget
-from evoquay.core.errors import InputError, located, quoted, unknown
+from evoquay.core.errors import InputError, located, quoted
 from evoquay.core.files import limits
 from evoquay.core.files.source import Source, place_of, resolve_path
 from evoquay.core.files.yaml_reader import Mapping, load_yaml, plain
 from evoquay.core.spec.document import Spec
-from evoquay.core.spec.experiment import Contender, Experiment, Subject
-from evoquay.core.spec.instances import read_instances
+from evoquay.core.spec.experiment import Contender, Experiment
+from evoquay.core.spec.instances import input_files, listed_paths
 from evoquay.core.spec.known_plans import read_known_plans
 from evoquay.core.spec.ranges import starting_values
-from evoquay.core.spec.references import read_references
+from evoquay.core.spec.subjects import read_subjects
 from evoquay.core.spec.sweeps import children, variants
+from evoquay.core.user_code.imports import Imports
+from evoquay.core.user_code.local_module import LocalModule
 
-_INSTANCE_KEYS = ("instances", "reference")
+_log = logging.getLogger("evoquay")
 
 
 def assemble(document: Mapping) -> Experiment:
-    """The experiment that a spec describes."""
+    """The experiment that a spec describes. The files that it names are imported afresh."""
+    with Imports() as imports:
+        return _assembled(document, imports)
+
+
+def _assembled(document: Mapping, imports: Imports) -> Experiment:
     spec = validate(Spec, document)
     with located(document.place_of("plugins")):
-        plugins = local_plugins(document)
-        registry = Registry(plugins)
+        registry = Registry(local_plugins(document))
     with located(document.place_of("problem")):
-        cases, references = read_cases(document["problem"], registry)
+        subjects = read_subjects(document["problem"], registry)
+    cases = [each.case for each in subjects]
     builder = Builder(registry, cases[0].problem.type)
     contenders = list(_contenders(Mapping(document["algorithms"]), spec.budget, builder, cases))
     if (runs := len(cases) * len(contenders) * len(spec.seed_list)) > limits.RUNS:
@@ -42,59 +49,44 @@ def assemble(document: Mapping) -> Experiment:
     for contender in contenders:
         with located(Mapping(document["algorithms"]).place_of(contender.family)):
             _check_fit(contender, cases, builder)
-            if contender.budget.target == "reference" and len(references) < len(cases):
+            if contender.budget.target == "reference" and any(each.reference is None for each in subjects):
                 raise InputError("`target: reference` needs a reference value for every instance")
     with located(document.place_of("start_from")):
-        known = read_known_plans(_paths(document.get("start_from")), cases)
+        known = read_known_plans(listed_paths(document.get("start_from")), cases)
+    with located(document.place_of("inputs")):
+        inputs = input_files(document.get("inputs"))
+    _mention_identical(cases)
     return Experiment(
         name=str(spec.name or "experiment"),
         description=spec.description,
         document=plain(document),
-        plugins=plugins,
-        subjects=tuple(Subject(case, references.get(case.name), tuple(known[case.name])) for case in cases),
+        plugins=tuple(registry.local),
+        subjects=tuple(
+            replace(each, known_plans=tuple(known[each.case.name]), inputs=each.inputs | inputs) for each in subjects
+        ),
         contenders=tuple(contenders),
         seeds=tuple(spec.seed_list),
         front_size=spec.front_size,
+        imports=imports,
     )
 
 
 def local_plugins(document: Mapping) -> tuple[LocalModule, ...]:
     """The files under `plugins`, in the spec and in the preset files that it names."""
-    paths = _paths(document.get("plugins"))
+    paths = listed_paths(document.get("plugins"))
     for name in _preset_files(document.get("algorithms")):
         with located(place_of(name)):
             preset = load_yaml(Source.read(resolve_path(name)))
-            paths += _paths(preset.get("plugins")) if isinstance(preset, dict) else []
-    return tuple(LocalModule.of(Source.read(resolve_path(path))) for path in paths)
+            paths += listed_paths(preset.get("plugins")) if isinstance(preset, dict) else []
+    return tuple(LocalModule.at(resolve_path(path)) for path in paths)
 
 
-def read_cases(setting: Any, registry: Registry) -> tuple[list[Case], dict[str, float]]:
-    """One case for each instance and each variant of the problem, and their reference values by name."""
-    if not isinstance(setting, dict | str):
-        raise InputError(f"problem is a mapping with `type` and `instances`, not {quoted(setting)}")
-    settings = Mapping(setting if isinstance(setting, dict) else {"type": setting}, place_of(setting))
-    for key in settings:
-        if key not in _INSTANCE_KEYS and difflib.get_close_matches(key, _INSTANCE_KEYS, cutoff=0.8):
-            raise InputError(unknown("key", key, _INSTANCE_KEYS), settings.place_of(key))
-    entries, reference = (settings.pop(key, None) for key in _INSTANCE_KEYS)
-    problems = [(variant, Builder(registry).build(Problem, variant.settings)) for variant in variants(settings)]
-    first = problems[0][1]
-    if any(problem.type != first.type for _, problem in problems):
-        raise InputError("a spec has one type of problem", settings.place_of("type"))
-    with located(settings.place_of("instances")):
-        sources = {} if entries is None else read_instances(entries, first.recipe)
-        if bool(sources) != first.needs_files:
-            raise InputError(f"{first} {'needs' if first.needs_files else 'takes no'} `instances`")
-    sources = sources or {first.type: Source(first.type, b"")}
-    with located(settings.place_of("reference")):
-        values = read_references(reference, sources)
-    cases: list[Case] = []
-    references: dict[str, float] = {}
-    for variant, problem in problems:
-        for name, source in sources.items():
-            cases.append(Case.read(variant.label(name), problem, source))
-            references |= {cases[-1].name: values[name]} if name in values else {}
-    return cases, references
+def _mention_identical(cases: list[Case]) -> None:
+    first_of: dict[tuple[str, int], str] = {}
+    for case in cases:
+        if (first := first_of.setdefault((case.source.digest, id(case.problem)), case.name)) != case.name:
+            _log.warning("%s and %s are identical, and the statistics count them as two instances", first, case.name)
+            return
 
 
 def _contenders(algorithms: Mapping, budget: Budget, builder: Builder, cases: list[Case]) -> Iterator[Contender]:
@@ -113,7 +105,9 @@ def _contenders(algorithms: Mapping, budget: Budget, builder: Builder, cases: li
                 labels.add(label)
                 if len(labels) * len(cases) > limits.RUNS:
                     raise InputError(f"the spec asks for more runs than the limit of {limits.RUNS:,}")
-                yield Contender(label, family, variant.swept, builder.build(Algorithm, settings), own_budget)
+                with Imports.current().watch.collecting() as read:
+                    algorithm = builder.build(Algorithm, settings)
+                yield Contender(label, family, variant.swept, algorithm, own_budget, frozenset(read))
 
 
 def _check_fit(contender: Contender, cases: list[Case], builder: Builder) -> None:
@@ -131,13 +125,6 @@ def _check_fit(contender: Contender, cases: list[Case], builder: Builder) -> Non
             raise InputError(f"the members of {contender.label} score different things: {', '.join(sorted(scored))}")
         if contender.budget.target is not None and len(case.objectives) > 1:
             raise InputError("a `target` in the budget needs a single objective")
-
-
-def _paths(setting: Any) -> list[str]:
-    paths = [] if setting is None else setting if isinstance(setting, list) else [setting]
-    if not all(isinstance(path, str) for path in paths):
-        raise InputError(f"expected a list of files, not {quoted(setting)}")
-    return list(paths)
 
 
 def _preset_files(node: Any) -> Iterator[str]:

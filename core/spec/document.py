@@ -46,6 +46,8 @@ class Spec(Settings):
     """How many seeds, counting from 1; or a list of them."""
     start_from: Any = None
     """Plan files, or globs of them, from which runs start. Each serves the instance that it solves."""
+    inputs: Any = None
+    """Files, globs or folders that the results rest on, and that Python does not open itself."""
     front_size: Annotated[int, Field(ge=2, le=10_000)] = 100
     """With several objectives, the most plans that a run keeps."""
     tuning: Tuning = Tuning()

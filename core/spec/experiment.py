@@ -1,35 +1,34 @@
 """A spec with every part built and checked: the runs that it asks for."""
 
-import hashlib
-import json
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from evoquay.core.catalogue.local_module import LOCAL_PREFIX, LocalModule
 from evoquay.core.contracts.algorithm import Algorithm
-from evoquay.core.contracts.part import Settings, nested, resolved
+from evoquay.core.contracts.part import nested
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.budget import Budget
 from evoquay.core.engine.job import Job
-from evoquay.core.files.source import Source
+from evoquay.core.spec.keys import chosen_settings, digest_of, users_classes
+from evoquay.core.user_code.imports import Imports
+from evoquay.core.user_code.local_function import LocalFunction
+from evoquay.core.user_code.local_module import LocalModule
+from evoquay.core.user_code.provenance import UserCode
 
 
 @dataclass(frozen=True)
 class Subject:
-    """An instance in an experiment."""
+    """An instance in an experiment. `read` holds the other files that its problem opened, and `inputs` those named."""
 
     case: Case
+    size: int
+    read: frozenset[Path] = frozenset()
+    inputs: frozenset[Path] = frozenset()
     reference: float | None = None
+    reference_front: list[list[float]] | None = None
     known_plans: tuple[Plan, ...] = ()
-
-    @cached_property
-    def size(self) -> int:
-        """The number of tasks, vessels or the like."""
-        return self.case.problem.size(self.case.instance)
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,7 @@ class Contender:
     swept: dict[str, str]
     algorithm: Algorithm
     budget: Budget
+    read: frozenset[Path] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -55,22 +55,25 @@ class Experiment:
     contenders: tuple[Contender, ...]
     seeds: tuple[int, ...]
     front_size: int
+    imports: Imports
 
     def __len__(self) -> int:
         return len(self.subjects) * len(self.contenders) * len(self.seeds)
 
     def jobs(self) -> Iterator[Job]:
-        """Seed by seed, so that a study cut short is balanced. A key changes with all that a result rests on."""
+        """Seed by seed, so that a study cut short is balanced. A key holds all but the user's code and data."""
         cases = [
-            _digest(_identity(each.case.problem), each.case.source.digest, each.known_plans) for each in self.subjects
+            digest_of(chosen_settings(each.case.problem), each.case.source.digest, each.known_plans)
+            for each in self.subjects
         ]
-        algorithms = [_digest(_identity(each.algorithm), self.front_size) for each in self.contenders]
+        algorithms = [digest_of(chosen_settings(each.algorithm), self.front_size) for each in self.contenders]
+        codes = self.user_code()
         for seed in self.seeds:
-            for subject, case_key in zip(self.subjects, cases, strict=True):
-                for contender, algorithm_key in zip(self.contenders, algorithms, strict=True):
+            for subject, case_key, row in zip(self.subjects, cases, codes, strict=True):
+                for contender, algorithm_key, code in zip(self.contenders, algorithms, row, strict=True):
                     budget = contender.budget.for_instance(subject.size, subject.reference)
                     yield Job(
-                        key=_digest(case_key, algorithm_key, budget.model_dump(exclude_defaults=True), seed),
+                        key=digest_of(case_key, algorithm_key, budget.model_dump(exclude_defaults=True), seed),
                         label=contender.label,
                         case=subject.case,
                         algorithm=contender.algorithm,
@@ -78,22 +81,34 @@ class Experiment:
                         seed=seed,
                         known_plans=subject.known_plans,
                         front_size=self.front_size,
-                        plugins=self.plugins,
+                        code=code,
+                        imports=self.imports,
                     )
 
+    def user_code(self) -> list[list[UserCode]]:
+        """For each subject and contender, what their runs have of the user's."""
 
-def _identity(part: object) -> object:
-    """A part's parameters, and the versions of the plugins' files that its classes come from."""
-    classes = {base for each in nested(part) for base in type(each).__mro__ if issubclass(base, Settings)}
-    modules = {each.__module__ for each in classes if not each.__module__.startswith("evoquay.")}
-    return resolved(part), sorted(map(_version_of, modules))
+        @cache
+        def code_for(problem: _Needs, algorithm: _Needs, inputs: frozenset[Path]) -> UserCode:
+            classes, functions = problem.classes | algorithm.classes, (*problem.functions, *algorithm.functions)
+            read = problem.read | algorithm.read if classes or functions else frozenset()
+            return UserCode.of(classes, functions, self.plugins, read | inputs)
+
+        algorithms = [_Needs.of(each.algorithm, each.read) for each in self.contenders]
+        problems = [(_Needs.of(each.case.problem, each.read), each.inputs) for each in self.subjects]
+        with self.imports:
+            return [[code_for(problem, each, inputs) for each in algorithms] for problem, inputs in problems]
 
 
-def _version_of(module: str) -> str:
-    """A local file's module has its digest in its name."""
-    file = None if module.startswith(LOCAL_PREFIX) else getattr(sys.modules.get(module), "__file__", None)
-    return Source.read(file).digest if file and Path(file).is_file() else module
+class _Needs(NamedTuple):
+    """What one part, with those inside it, has of the user's."""
 
+    classes: frozenset[type]
+    functions: tuple[LocalModule, ...]
+    read: frozenset[Path]
 
-def _digest(*facts: object) -> str:
-    return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()[:32]
+    @staticmethod
+    def of(part: object, read: frozenset[Path]) -> "_Needs":
+        values = list(nested(part))
+        functions = dict.fromkeys(each.module for each in values if isinstance(each, LocalFunction))
+        return _Needs(frozenset(base for each in values for base in users_classes(each)), tuple(functions), read)

@@ -14,7 +14,9 @@ from evoquay.core.contracts.part import Settings
 from evoquay.core.contracts.problem import Recipe
 from evoquay.core.errors import InputError, located, quoted
 from evoquay.core.files.source import Source, place_of, resolve_path
+from evoquay.core.files.writing import note_input
 from evoquay.core.spec.sweeps import variants
+from evoquay.core.user_code.places import absolute
 
 
 class Generated(Settings):
@@ -39,6 +41,28 @@ def matching_files(pattern: str) -> list[Path]:
     if files := sorted(folder / name for name in names if (folder / name).is_file()):
         return files
     raise InputError(f"no file matches {path}", place_of(pattern))
+
+
+def listed_paths(setting: Any) -> list[str]:
+    """What a spec writes as one path or as a list of them."""
+    paths = [] if setting is None else setting if isinstance(setting, list) else [setting]
+    if not all(isinstance(path, str) for path in paths):
+        raise InputError(f"expected a list of files, not {quoted(setting)}")
+    return list(paths)
+
+
+def input_files(setting: Any) -> frozenset[Path]:
+    """The files that `inputs` names, by paths, globs and folders."""
+    files: set[Path] = set()
+    for pattern in listed_paths(setting):
+        with located(place_of(pattern)):
+            for path in matching_files(pattern):
+                if not path.exists():
+                    Source.read(path)  # which says so, with the nearest name
+                files |= {each for each in path.rglob("*") if "__pycache__" not in each.parts} | {path}
+    for path in files:
+        note_input(path)
+    return frozenset(absolute(path) for path in files if path.is_file())
 
 
 def generate_instances(recipe: type[Recipe] | None, request: Generated) -> Iterator[Source]:

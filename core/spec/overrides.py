@@ -5,7 +5,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from evoquay.core.errors import InputError, Place, quoted, unknown
-from evoquay.core.files.source import Source
+from evoquay.core.files.source import BareName, Source
 from evoquay.core.files.yaml_reader import Mapping, load_yaml
 
 Override = tuple[str, Any, Place]
@@ -65,5 +65,5 @@ def apply_override(spec: Mapping, key: str, value: Any, place: Place) -> None:
             node[index] = Mapping(place=place)
         elif isinstance(node[index], str):
             is_algorithm = steps[0] == "algorithms" and depth == 1
-            node[index] = Mapping({"preset" if is_algorithm else "type": node[index]}, place)
+            node[index] = Mapping({"preset" if is_algorithm else "type": BareName(node[index])}, place)
         node = node[index]

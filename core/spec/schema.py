@@ -43,7 +43,7 @@ def spec_schema(registry: Registry) -> Schema:
         {"type": "integer", "minimum": 1},
         {"type": "array", "items": {"type": "integer"}},
     ]
-    for key in ("plugins", "start_from"):
+    for key in ("plugins", "start_from", "inputs"):
         root["properties"][key] |= _one_or_list(_TEXT)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **root, "$defs": definitions}
 
@@ -57,7 +57,8 @@ def _kind(kind: str, registry: Registry, definitions: dict[str, Schema]) -> Sche
             logging.getLogger("evoquay").warning("%s", error)
             continue
         properties = {name: _open(each) for name, each in schema["properties"].items()}
-        properties |= {"type": {"const": entry.name, "description": entry.summary}} | _extra_keys(kind, definitions)
+        properties |= {"type": {"const": entry.name, "description": entry.summary}}
+        properties = _extra_keys(kind, definitions) | properties
         required = ["type", *(name for name in schema.get("required", []) if name != "evaluator")]
         definitions[f"{kind}.{entry.name}"] = schema | {
             "title": entry.name,
@@ -74,6 +75,8 @@ def _extra_keys(kind: str, definitions: dict[str, Schema]) -> Schema:
     return {
         "instances": _one_or_list({"anyOf": [_TEXT, _model(Generated, definitions)]}),
         "reference": {"type": ["string", "object"]},
+        "reference_front": {"type": ["string", "object"]},
+        "inputs": _one_or_list(_TEXT),
     }
 
 

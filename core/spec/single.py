@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from evoquay.core.catalogue.local_module import LocalModule
+from evoquay.core.catalogue.builder import UnknownAlgorithm
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.contracts.problem import Case
 from evoquay.core.errors import InputError, Place
 from evoquay.core.files.source import Source
 from evoquay.core.files.yaml_reader import Mapping, load_yaml
-from evoquay.core.spec.assembly import assemble, read_cases
+from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.document import Spec
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.overrides import Override, apply_override, from_python
+from evoquay.core.spec.subjects import read_subjects
+from evoquay.core.user_code.local_module import LocalModule
 
 DEFAULT_SECONDS = 5
 
@@ -43,7 +45,12 @@ def solving(
         apply_override(document, key, value, place)
     if isinstance(document["budget"], dict) and not document["budget"].keys() - {"target", "per_item"}:
         document["budget"]["seconds"] = DEFAULT_SECONDS
-    experiment = assemble(document)
+    try:
+        experiment = assemble(document)
+    except UnknownAlgorithm as error:
+        if algorithm != "default":
+            raise
+        raise InputError(f"{problem} has no default preset; name an algorithm, such as ga", error.place) from None
     if len(experiment) != len(seeds):
         raise InputError("`solve` runs one algorithm on one instance; sweeps and `seeds` belong in a spec for `run`")
     return experiment
@@ -56,11 +63,11 @@ def single_case(problem: str, file: Path, overrides: Sequence[Override], plugins
         if not key.startswith("problem."):
             raise InputError(f"only the problem's parameters can be set here, as problem.{key}", place)
         apply_override(document, key, value, place)
-    registry = Registry([LocalModule.of(Source.read(path)) for path in plugins])
-    cases, _ = read_cases(document["problem"], registry)
-    if len(cases) != 1:
+    registry = Registry([LocalModule.at(path) for path in plugins])
+    subjects = read_subjects(document["problem"], registry)
+    if len(subjects) != 1:
         raise InputError("this command takes one instance, without sweeps")
-    return cases[0]
+    return subjects[0].case
 
 
 def _existing(file: Path) -> str:

@@ -8,15 +8,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from evoquay.core.catalogue.builder import Builder
-from evoquay.core.catalogue.local_module import LocalModule
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.contracts.part import Part
 from evoquay.core.contracts.population import Genomes
 from evoquay.core.contracts.problem import Case
 from evoquay.core.contracts.representation import Representation
-from evoquay.core.files.source import Source
-from evoquay.core.spec.assembly import read_cases
 from evoquay.core.spec.overrides import from_python
+from evoquay.core.spec.subjects import read_subjects
+from evoquay.core.user_code.local_module import LocalModule
 
 P = TypeVar("P", bound=Part)
 
@@ -33,12 +32,12 @@ class Contract:
 
     @cached_property
     def _registry(self) -> Registry:
-        return Registry([LocalModule.of(Source.read(path)) for path in self.plugins])
+        return Registry([LocalModule.at(path) for path in self.plugins])
 
     @cached_property
     def _cases(self) -> list[Case]:
         assert self.problem is not None, "set `problem` to a mapping with `type` and `instances`"
-        return read_cases(from_python(self.problem), self._registry)[0]
+        return [each.case for each in read_subjects(from_python(self.problem), self._registry)]
 
     def _built(self, kind: type[P], setting: Any = None) -> P:
         setting = self.part if setting is None else setting

@@ -74,4 +74,7 @@ class EvaluatorContract(Contract):
 
 def _score(evaluator: Evaluator[Any], genomes: Genomes) -> Population:
     assert evaluator.space.fault(genomes) is None, evaluator.space.fault(genomes)
-    return Scorer(evaluator).score(genomes, lambda: False)[0]
+    population, _, failure = Scorer(evaluator).score(genomes)
+    if failure is not None:
+        raise failure
+    return population

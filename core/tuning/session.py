@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.errors import InputError
 from evoquay.core.execution.dispatch import Dispatcher
 from evoquay.core.execution.studies import default_folder, run_experiment
+from evoquay.core.files.own_files import own_path
 from evoquay.core.files.source import Text, resolve_path
 from evoquay.core.files.writing import write_file
 from evoquay.core.files.yaml_reader import Mapping, plain
@@ -29,8 +29,10 @@ from evoquay.core.spec.experiment import Contender, Experiment
 from evoquay.core.spec.ranges import starting_values
 from evoquay.core.spec.sweeps import rebuilt
 from evoquay.core.tuning.trials import Trials
+from evoquay.core.user_code.places import path_from
 
 _FRESH_SEEDS = 10
+_PRESET_MARK = ", tuned. Use it as `preset: tuned.yaml`"
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ class TuningSession:
         [self._start] = starts
         self._ranges = Mapping(document["algorithms"][self._start.family])
         self._ranges.pop("budget", None)
-        self._builder = Builder(Registry(self._experiment.plugins), self._experiment.subjects[0].case.problem.type)
+        with self._experiment.imports:
+            self._builder = Builder(Registry(self._experiment.plugins), self._experiment.subjects[0].case.problem.type)
 
     def run(self, dispatcher: Dispatcher) -> Outcome:
         """Make the trials that are missing, write the preset, and compare."""
@@ -73,7 +76,7 @@ class TuningSession:
                 dispatcher,
             )
             winner, gain, counts = trials.best()
-            write_file(preset := self.folder / "tuned.yaml", self._as_preset(winner))
+            write_file(preset := own_path(self.folder / "tuned.yaml", _PRESET_MARK.encode()), self._as_preset(winner))
         others = [each for each in held_out.contenders if each is not self._start]
         start = replace(self._start, label=f"{self._start.label} (start)")
         run_experiment(replace(held_out, contenders=(self._contender(winner), start, *others)), self.folder, dispatcher)
@@ -102,10 +105,11 @@ class TuningSession:
         return replace(whole, subjects=training), replace(whole, subjects=held_out)
 
     def _contender(self, settings: Any) -> Contender:
-        algorithm = self._builder.build(Algorithm, settings)
-        for subject in self._experiment.subjects:
-            algorithm.check(subject.case)
-        return replace(self._start, label=f"{self._start.label} (tuned)", algorithm=algorithm)
+        with self._experiment.imports as imports, imports.watch.collecting() as read:
+            algorithm = self._builder.build(Algorithm, settings)
+            for subject in self._experiment.subjects:
+                algorithm.check(subject.case)
+        return replace(self._start, label=f"{self._start.label} (tuned)", algorithm=algorithm, read=frozenset(read))
 
     def _identity(self, training: Experiment) -> str:
         """Trials are reused only while all that they rest on is the same."""
@@ -114,15 +118,14 @@ class TuningSession:
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
 
     def _as_preset(self, settings: Any) -> str:
-        plugins = [os.path.relpath(module.source.name, self.folder) for module in self._experiment.plugins]
+        plugins = [path_from(self.folder, module.file) for module in self._experiment.plugins]
         content = ({"plugins": plugins} if plugins else {}) | plain(self._relocated(settings))
-        return (
-            f"# {self._start.label}, tuned. Use it as `preset: tuned.yaml`, or with `solve --algorithm`.\n"
-            + yaml.safe_dump(content, sort_keys=False)
+        return f"# {self._start.label}{_PRESET_MARK}, or with `solve --algorithm`.\n" + yaml.safe_dump(
+            content, sort_keys=False
         )
 
     def _relocated(self, value: Any) -> Any:
         """Paths in the settings, as seen from the preset's folder."""
         if isinstance(value, Text) and Path(value).suffix and resolve_path(value).is_file():
-            return os.path.relpath(resolve_path(value), self.folder)
+            return path_from(self.folder, resolve_path(value))
         return rebuilt(value, lambda _, item: self._relocated(item))

@@ -19,6 +19,10 @@ class BerthEvaluator(Evaluator[Terminal]):
 
     problems = ("bacap", "bacasp")
 
+    @property
+    def is_divisible(self) -> bool:
+        return True
+
     @abstractmethod
     def placements(self, genomes: Genomes) -> Ints:
         """A valid placement for each genome."""

@@ -45,7 +45,9 @@ class PlacementEvaluator(BerthEvaluator):
         return placements
 
     def from_placements(self, placements: Ints) -> Genomes:
-        placements = self._in_time(placements)
+        return self._encoded(self._in_time(placements))
+
+    def _encoded(self, placements: Ints) -> Genomes:
         return self.product.join(
             wait=placements[:, START] - self.arrays.arrival,
             position=placements[:, POSITION] - 1,
@@ -56,7 +58,7 @@ class PlacementEvaluator(BerthEvaluator):
         """A local search's result as a genome with its cost."""
         placements = self._in_time(placement[None])
         cost = self.arrays.vessel_costs(placements[0]).sum()
-        return Population(self.from_placements(placements), np.array([[cost]], np.float64), np.zeros(1))
+        return Population(self._encoded(placements), np.array([[cost]], np.float64), np.zeros(1))
 
     def _in_time(self, placements: Ints) -> Ints:
         """A plan that runs past the latest start leaves the quay empty after the last arrival. Close those gaps."""

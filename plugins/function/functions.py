@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from evoquay.core import Floats, Genomes, InputError, LocalFunction, Representation, RunError
+from evoquay.plugins.function.answers import TruthAsConstraint, Unreadable, read_answer, read_batch_answer
 from evoquay.representations import Choices, Reals
 
 _EQUALITY_TOLERANCE = 1e-4
@@ -22,12 +23,18 @@ class Function(ABC):
 
     @abstractmethod
     def outputs(self, genomes: Genomes) -> Floats:
-        """(genomes, objectives + constraints)."""
+        """(genomes, objectives + constraints). Raises `Unfinished` if the function fails."""
 
-    def values_and_violation(self, genomes: Genomes) -> tuple[Floats, Floats]:
+    def values_and_violation(self, outputs: Floats) -> tuple[Floats, Floats]:
         """The objectives, and by how much the constraints are broken in all."""
-        outputs = self.outputs(genomes.copy())  # the function may write into its argument
         return outputs[:, : len(self.objectives)], np.maximum(outputs[:, len(self.objectives) :], 0).sum(axis=1)
+
+
+class Unfinished(Exception):
+    """Raised from a function's own error, with the outputs of the genomes before it."""
+
+    def __init__(self, outputs: Floats) -> None:
+        self.outputs = outputs
 
 
 @dataclass
@@ -38,27 +45,29 @@ class UsersFunction(Function):
     takes_batches: bool
 
     def outputs(self, genomes: Genomes) -> Floats:
-        call, width = self.function.load(), len(self.objectives) + self.constraints
-        if not self.takes_batches:
-            return np.array([self._numbers(call(genome), (width,)) for genome in genomes])
-        answer = call(genomes)
-        if isinstance(answer, tuple) and all(np.shape(column)[:1] == (len(genomes),) for column in answer):
-            answer = np.column_stack(answer)
-        return self._numbers(answer, (len(genomes), width))
-
-    def _numbers(self, answer: Any, shape: tuple[int, ...]) -> Floats:
+        call, objectives, rows = self.function.load(), len(self.objectives), []
+        width, genomes = objectives + self.constraints, genomes.copy()  # the function may write into its argument
         try:
-            numbers = np.asarray(np.hstack(answer) if isinstance(answer, tuple) and len(shape) == 1 else answer)
-        except ValueError:
-            numbers = np.array(None)
-        if numbers.dtype.kind in "biuf" and (numbers.shape == shape or (*numbers.shape, 1) == shape):
-            return numbers.astype(np.float64).reshape(shape)
-        got = f"the shape {numbers.shape}" if numbers.dtype.kind in "biuf" else f"{answer!r:.60}"
-        wanted = ", ".join([*self.objectives, *[f"{self.constraints} constraints"] * bool(self.constraints)])
-        raise RunError(
-            f"{self.function.place}: {self.function.name} must return numbers of the shape {shape} "
-            f"({wanted}), and gave {got}"
-        )
+            if self.takes_batches:
+                return read_batch_answer(call(genomes), len(genomes), objectives, width)
+            for genome in genomes:
+                rows.append(read_answer(call(genome), objectives, width))
+        except (Exception, SystemExit) as error:
+            shape = (len(genomes), width) if self.takes_batches else (width,)
+            raise Unfinished(np.array(rows).reshape(-1, width)) from self._reworded(error, shape)
+        return np.array(rows)
+
+    def _reworded(self, error: BaseException, shape: tuple[int, ...]) -> BaseException:
+        name = f"{self.function.place}: {self.function.name}"
+        if isinstance(error, TruthAsConstraint):
+            return RunError(
+                f"{name} returns True or False as a constraint. Return a number that is 0 or less where the "
+                "constraint holds: for `a <= b`, return `a - b`"
+            )
+        if isinstance(error, Unreadable):
+            wanted = ", ".join([*self.objectives, *[f"{self.constraints} constraints"] * bool(self.constraints)])
+            return RunError(f"{name} must return numbers of the shape {shape} ({wanted}), and gave {error}")
+        return error
 
 
 @dataclass
@@ -83,5 +92,5 @@ class PymooFunction(Function):
         return PymooFunction(space, objectives, problem.n_ieq_constr + problem.n_eq_constr, problem)
 
     def outputs(self, genomes: Genomes) -> Floats:
-        values, inequalities, equalities = self.problem.evaluate(genomes, return_values_of=["F", "G", "H"])
+        values, inequalities, equalities = self.problem.evaluate(genomes.copy(), return_values_of=["F", "G", "H"])
         return np.column_stack([values, inequalities, abs(equalities) - _EQUALITY_TOLERANCE])

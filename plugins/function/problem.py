@@ -1,12 +1,26 @@
 """The problem `function`."""
 
+import inspect
+from collections.abc import Sequence
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from evoquay.core import InputError, InvalidPlan, LocalFunction, Objective, Plan, Problem, Source, Verdict, unknown
-from evoquay.plugins.function.functions import Function, PymooFunction, UsersFunction
+from evoquay.core import (
+    Floats,
+    InputError,
+    InvalidPlan,
+    LocalFunction,
+    Objective,
+    Plan,
+    Problem,
+    Source,
+    Verdict,
+    unknown,
+)
+from evoquay.plugins.function.functions import Function, PymooFunction, Unfinished, UsersFunction
+from evoquay.plugins.function.true_fronts import true_front
 from evoquay.plugins.function.variables import Variables
 from evoquay.representations import Reals
 
@@ -20,6 +34,7 @@ class FunctionProblem(Problem[Function]):
 
     default_evaluator = "function-call"
     needs_files = False
+    has_checker = False
 
     function: LocalFunction | str
     """`file.py:name`, or a name such as `zdt1`, `dtlz2` or `rastrigin`. Naming a file runs it."""
@@ -59,6 +74,7 @@ class FunctionProblem(Problem[Function]):
     def read(self, source: Source) -> Function:
         if isinstance(self.function, LocalFunction):
             assert self.variables is not None
+            _require_one_argument(self.function)
             return UsersFunction(
                 self.variables.space(), self.objectives or ["value"], self.constraints, self.function, self.batch
             )
@@ -78,10 +94,32 @@ class FunctionProblem(Problem[Function]):
         genomes = np.array([plan["x"]], np.float64 if isinstance(instance.space, Reals) else None)
         if fault := instance.space.fault(genomes):
             raise InvalidPlan(f"x is not what the function takes: {fault}")
-        [values], [violation] = instance.values_and_violation(genomes)
+        try:
+            [values], [violation] = instance.values_and_violation(instance.outputs(genomes))
+        except Unfinished as stop:
+            raise stop.__cause__ or stop from None
         if not np.isfinite([*values, violation]).all():
             raise InvalidPlan("the function gives no finite value for x")
         return Verdict(dict(zip(instance.objectives, values.tolist(), strict=True)), violation=float(violation))
 
+    def true_front(self, instance: Function, objectives: Sequence[Objective]) -> Floats | None:
+        if not isinstance(instance, PymooFunction) or any(each.maximise for each in objectives):
+            return None
+        front = true_front(instance.problem)
+        return None if front is None else front[:, [instance.objectives.index(each.name) for each in objectives]]
+
     def size(self, instance: Function) -> int:
         return instance.space.key_count or 1
+
+
+def _require_one_argument(function: LocalFunction) -> None:
+    try:
+        signature = inspect.signature(function.load(), follow_wrapped=hasattr(function.load(), "py_func"))
+    except (TypeError, ValueError):  # a compiled function may not tell
+        return
+    try:
+        signature.bind(None)
+    except TypeError:
+        cause = f"{function.name}{signature} is called with one argument, the vector of all the variables"
+        advice = "Unpack it inside, and give any other argument a default"
+        raise InputError(f"{cause}. {advice}", function.place) from None

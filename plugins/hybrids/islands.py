@@ -57,6 +57,8 @@ class _Search(Search[Islands]):
         self._islands = [member.start(context.member(name)) for name, member in settings.members.items()]
         self._shares = [settings.shares.get(name, 1) for name in settings.members]
         self._spent = [0.0] * len(self._islands)
+        self._cut_off: set[int] = set()
+        self._seconds = context.left()[1]
         self._round = 0
 
     def advance(self) -> None:
@@ -65,9 +67,8 @@ class _Search(Search[Islands]):
         for _ in range(_MOST_STEPS_IN_A_ROUND):
             if not waiting:
                 break
-            number, before = min(self._active(), key=self._spent.__getitem__), self.context.evaluations
-            self._islands[number].step()
-            self._spent[number] += max(1, self.context.evaluations - before) / self._shares[number]
+            number = min(self._active(), key=lambda each: self._spent[each] / self._shares[each])
+            self._take_turn(number)
             waiting.discard(number)
         self._round += 1
         if self._round % self.settings.interval == 0:
@@ -81,8 +82,32 @@ class _Search(Search[Islands]):
     def best(self, count: int) -> list[Solution]:
         return best_of(self.context, self._islands, count)
 
+    def _take_turn(self, number: int) -> None:
+        """One generation. An island that runs out of its share within one is cut off, and rests from then on."""
+        before, is_cut_off = self.context.evaluations, True
+        with self.context.turn(*self._allowance(number)):
+            self._islands[number].step()
+            is_cut_off = False
+        self._spent[number] += max(1, self.context.evaluations - before)
+        if is_cut_off:
+            self._cut_off.add(number)
+
+    def _allowance(self, number: int) -> tuple[float, float]:
+        """The evaluations that are left of an island's share, and the seconds that one of its generations may take."""
+        active = self._active()
+        share, (evaluations, seconds) = (
+            self._shares[number] / sum(self._shares[each] for each in active),
+            self.context.left(),
+        )
+        if len(active) == 1:
+            return evaluations, seconds
+        whole = evaluations + sum(self._spent[each] for each in active)
+        return share * whole - self._spent[number], share * self._seconds
+
     def _active(self) -> list[int]:
-        return [number for number, island in enumerate(self._islands) if not island.finished]
+        return [
+            number for number, island in enumerate(self._islands) if not (island.finished or number in self._cut_off)
+        ]
 
     def _migrate(self) -> None:
         leaving = [self._emigrants(island) for island in self._islands]

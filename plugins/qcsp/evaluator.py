@@ -16,6 +16,10 @@ class CraneEvaluator(Evaluator[Ship]):
 
     problems = ("qcsp",)
 
+    @property
+    def is_divisible(self) -> bool:
+        return True
+
     @abstractmethod
     def schedule_all(self, genomes: Genomes, scenarios: Scenarios, outcomes: Outcomes) -> None:
         """Decode each genome in each scenario."""

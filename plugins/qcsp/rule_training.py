@@ -71,6 +71,10 @@ class FleetRuleEvaluator(Evaluator[Fleet]):
 
     problems = ("qcsp-rules",)
 
+    @property
+    def is_divisible(self) -> bool:
+        return True
+
     depth: Annotated[int, Field(ge=1, le=17)] = 5
     """The most depth of a tree. Shallow rules are easier to read."""
 

@@ -27,6 +27,10 @@ class RobustEvaluator(Evaluator[Queue]):
 
     problems = ("robust-bap",)
 
+    @property
+    def is_divisible(self) -> bool:
+        return True
+
     @abstractmethod
     def lay_out(self, genomes: Genomes, outcomes: Outcomes) -> None:
         """Decode each genome."""

@@ -133,7 +133,7 @@ def test_an_interrupt_loses_no_finished_run_and_leaves_no_worker(workers, number
 
 
 def test_a_worker_that_dies_fails_its_run_alone(tmp_path, caplog):
-    spec = function_spec(tmp_path, "import os\nif len(x) == 7:\n    os._exit(9)\nreturn x.sum(axis=1)", batch=True)
+    spec = function_spec(tmp_path, "import os\nif len(x) == 8:\n    os._exit(9)\nreturn x.sum(axis=1)", batch=True)
     spec["algorithms"] = {
         name: {"type": "random-search", "population": size} for name, size in (("fatal", 8), ("a", 50), ("b", 60))
     }

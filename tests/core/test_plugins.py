@@ -75,7 +75,43 @@ def test_an_installed_plugin_that_fails_is_named_too(tmp_path):
 def test_two_plugins_that_claim_one_name_are_both_named(tmp_path):
     one, other = plugin(tmp_path / "one.py"), plugin(tmp_path / "other.py", result="genomes")
     assert f"both {one} and {other} claim the mutation 'mine'" in refusal(solve, "ga", one, other)
-    assert "both evoquay " in refusal(solve, "ga", plugin(tmp_path / "p.py", name="swap"))
+
+
+def test_a_plugin_takes_a_built_in_name_and_shipped_recipes_keep_their_own(tmp_path, caplog):
+    """The plugin's `swap` and `auto` return invalid genomes, so a run fails exactly if it uses them."""
+    swap, auto = (plugin(tmp_path / f"{name}.py", name=name, result="genomes + 1000") for name in ("swap", "auto"))
+    with pytest.raises(evoquay.RunError, match="mutation 'swap'"):
+        solve({"type": "ga", "mutation": "swap"}, swap)
+    assert f"the mutation 'swap' of {swap} takes the place of that of evoquay" in caplog.text
+    small = {"preset": "hga", "population": 10, "improve": None, "mutation_rate": 0.2}
+    assert solve(small, swap).plan == solve(small).plan
+    assert solve("ga", auto).plan == solve("ga").plan
+    with pytest.raises(evoquay.RunError, match="mutation 'swap'"):
+        solve(small | {"mutation": "swap"}, swap)
+
+
+def test_a_plugins_algorithm_keeps_a_name_that_a_shipped_preset_has(tmp_path):
+    code = """
+        from evoquay import Search, Solver, hookimpl
+
+        class Once(Solver):
+            def start(self, context):
+                return OneDraw(self, context.using(self.evaluator))
+
+        class OneDraw(Search):
+            def advance(self):
+                self.context.evaluate(self.context.space.sample(1, self.context.rng))
+                self.finished = True
+
+            def adopt(self, solutions):
+                pass
+
+        @hookimpl
+        def evoquay_parts():
+            return {"hga": Once}
+    """
+    path = write(tmp_path / "once.py", code)
+    assert (solve("hga", path).evaluations, solve({"preset": "hgp"}, path).evaluations) == (1, 400)
 
 
 def test_an_evaluator_that_disagrees_with_the_checker_fails_the_run_and_no_other(tmp_path):

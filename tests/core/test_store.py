@@ -32,9 +32,9 @@ def study(tmp_path, monkeypatch):
         "algorithms": {"plain": {"type": "ga"}, "local": {"type": "ga", "mutation": "mine"}},
         "budget": {"evaluations": 30},
     }
-    made, real = [], dispatch.execute
+    made, real = [], dispatch.run_here
     monkeypatch.setattr(
-        "evoquay.core.execution.dispatch.execute",
+        "evoquay.core.execution.dispatch.run_here",
         lambda job, *a, **k: made.append(f"{job.label} {job.case.name} {job.seed}") or real(job, *a, **k),
     )
 
@@ -59,7 +59,7 @@ def test_a_study_that_grows_runs_only_what_is_new(study, tmp_path):
 
 def test_a_change_never_reuses_a_stale_result_nor_destroys_one(study, tmp_path, caplog):
     assert study(algorithms__plain__population=7) == ["plain a 1"]
-    assert "1 earlier runs are no longer part of it" in caplog.text
+    assert "1 earlier runs are no longer part of the study" in caplog.text
     write(tmp_path / "tools.py", "STEP = 1\n")
     assert study() == ["local a 1"]
     assert len(study(budget__evaluations=31)) == len(study(problem__margin=0)) == 2

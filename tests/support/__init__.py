@@ -84,7 +84,8 @@ def bound(evaluator, case):
 def random_plans(evaluator, count, seed=0):
     """Plans of random genomes, each confirmed by the problem's checker, scores included."""
     genomes = evaluator.space.sample(count, np.random.default_rng(seed))
-    population, _ = Scorer(evaluator).score(genomes, lambda: False)
+    population, _, failure = Scorer(evaluator).score(genomes)
+    assert failure is None
     solutions = [Solution.of(evaluator, population, row) for row in range(count)]
     header = {"problem": evaluator.case.problem.type}
     return [header | checked_plan(evaluator.case, each, evaluator.objectives) for each in solutions]

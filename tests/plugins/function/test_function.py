@@ -65,11 +65,6 @@ def test_a_fault_points_at_the_users_own_line(body, message, tmp_path):
     assert message in row["reason"]
 
 
-def test_a_function_that_varies_must_say_so(tmp_path):
-    assert "claims value" in run(tmp_path, "return np.random.random()").runs().reason[0]
-    assert run(tmp_path, "return np.random.random()", noisy=True).runs().status[0] == "done"
-
-
 def test_wrong_names_and_variables_are_refused_before_any_run(tmp_path):
     spec = function_spec(tmp_path, "return 0")
     for key, value, message in [

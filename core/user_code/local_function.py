@@ -1,15 +1,18 @@
 """A function in a user's file, as a part's parameter."""
 
+import hashlib
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from pydantic_core import core_schema
 
-from evoquay.core.catalogue.local_module import LocalModule
 from evoquay.core.errors import InputError, Place, explain, located, quoted, unknown
-from evoquay.core.files.source import Source, place_of, resolve_path
+from evoquay.core.files.source import place_of, resolve_path
+from evoquay.core.user_code.local_module import LocalModule
+from evoquay.core.user_code.provenance import UserCode
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class LocalFunction:
             path, _, name = str(resolve_path(reference)).rpartition(":")
             if not path.endswith(".py"):
                 raise InputError(f"a function is written as file.py:name, not as {quoted(reference)}")
-            function = LocalFunction(LocalModule.of(Source.read(path)), name)
+            function = LocalFunction(LocalModule.at(path), name)
             try:
                 members = vars(function.module.load())
             except (Exception, SystemExit) as error:
@@ -44,13 +47,20 @@ class LocalFunction:
     @property
     def digest(self) -> str:
         """Changes with the function's name and code."""
-        return f"{self.module.digest}:{self.name}"
+        self.load()
+        files = UserCode.of([], [self.module], [], []).files
+        return f"{hashlib.sha256(repr(files).encode()).hexdigest()}:{self.name}"
 
     @property
     def place(self) -> Place:
         """Where the function is defined."""
         code = getattr(inspect.unwrap(self.load()), "__code__", None)
-        return Place(self.module.source.name, code.co_firstlineno if code else None)
+        if code is None or Path(code.co_filename).name == Path(self.module.file).name:
+            return Place(self.module.written, code and code.co_firstlineno)
+        return Place(code.co_filename, code.co_firstlineno)
+
+    def __str__(self) -> str:
+        return f"{Path(self.module.file).name}:{self.name}"
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:

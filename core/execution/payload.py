@@ -1,0 +1,91 @@
+"""A job on its way to a fresh import of its user's files, in this process or in another."""
+
+import logging
+import pickle
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from pathlib import Path
+
+from evoquay.core.engine.checkpoint import Checkpoint
+from evoquay.core.engine.job import Job, Result
+from evoquay.core.engine.ledger import Ledger
+from evoquay.core.engine.outcome import failed
+from evoquay.core.engine.run import execute
+from evoquay.core.errors import explain
+from evoquay.core.user_code.bundle import Bundle
+from evoquay.core.user_code.imports import Imports
+from evoquay.core.user_code.local_module import LocalModule
+from evoquay.core.user_code.provenance import RunFiles
+from evoquay.core.user_code.versions import versions
+
+Notice = tuple[int, str]
+RELEASE = version("evoquay")
+_OnGeneration = Callable[[Ledger], None] | None
+
+
+@dataclass(frozen=True)
+class Payload:
+    """The job stays pickled until its local files are imported, for it may hold their classes."""
+
+    modules: tuple[LocalModule, ...]
+    job: bytes
+    checkpoints: Path | None
+    bundle: Bundle | None = None
+    release: str = RELEASE
+
+    @staticmethod
+    def of(job: Job, checkpoints: Path | None, bundle: Bundle | None = None) -> "Payload | Result":
+        """The packed job, or its failure if it cannot travel."""
+        try:
+            with job.imports or Imports():
+                return Payload(job.code.modules, pickle.dumps(replace(job, imports=None)), checkpoints, bundle)
+        except Exception as error:
+            return failed(f"the run cannot be sent to a worker, for a part or the instance does not pickle: {error}")
+
+    def run(self, on_generation: _OnGeneration = None, *, keep_interrupted: bool = False) -> Result:
+        """Run the job here, from its files as they are now."""
+        if self.release != RELEASE:
+            return failed(f"a worker has evoquay {RELEASE}, and this command has {self.release}")
+        with Imports(self.bundle and self.bundle.unpack()):
+            try:
+                for module in self.modules:
+                    module.load()
+                job = pickle.loads(self.job)
+            except (Exception, SystemExit) as error:
+                return failed(f"its files failed to load: {explain(error)}")
+            return _run_watched(job, self.checkpoints, on_generation, keep_interrupted)
+
+
+def run_here(job: Job, checkpoints: Path | None, on_generation: _OnGeneration, *, keep_interrupted: bool) -> Result:
+    """Run a job in this process. One that does not pickle keeps the modules that it was built with."""
+    if job.code.modules and isinstance(payload := Payload.of(job, checkpoints), Payload):
+        return payload.run(on_generation, keep_interrupted=keep_interrupted)
+    with (job.code.modules and job.imports) or Imports():
+        return _run_watched(job, checkpoints, on_generation, keep_interrupted)
+
+
+def _run_watched(job: Job, checkpoints: Path | None, on_generation: _OnGeneration, keep_interrupted: bool) -> Result:
+    files = RunFiles(job.code)
+    checkpoint = checkpoints and Checkpoint(checkpoints, job, files)
+    with files.collecting():
+        result = execute(job, checkpoint, on_generation, keep_interrupted=keep_interrupted)
+    return replace(result, files=files.so_far(), versions=versions())
+
+
+@contextmanager
+def notices_sent_to(send: Callable[[Notice], None]) -> Iterator[None]:
+    """Pass on what evoquay logs in a worker, so that the user sees it."""
+
+    class Forwarder(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            send((record.levelno, record.getMessage()))
+
+    log, handler = logging.getLogger("evoquay"), Forwarder()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)

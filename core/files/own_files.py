@@ -1,0 +1,61 @@
+"""Files whose names evoquay chooses within a user's folder. It replaces none that it did not write."""
+
+import hashlib
+import itertools
+import logging
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from evoquay.core.errors import InputError
+from evoquay.core.files.writing import is_input, require_writable, write_file
+
+_log = logging.getLogger("evoquay")
+_RECORD = ".evoquay-exported"
+_HEAD_BYTES = 4096
+
+
+def own_path(wanted: Path, mark: bytes) -> Path:
+    """`wanted`; or a name like it, if a file is there that lacks evoquay's `mark` near its start, or is an input."""
+    others = (wanted.with_stem(f"{wanted.stem}-{number}") for number in itertools.count(2))
+    path = next(each for each in itertools.chain([wanted], others) if _is_free(each, mark))
+    if path != wanted:
+        _log.warning("%s is yours and stays as it is; evoquay writes %s instead", wanted, path.name)
+    return path
+
+
+def export_files(folder: Path, files: Iterable[tuple[Path, str | bytes]]) -> None:
+    """Write all the files, by their paths within the folder; or none, if one would replace a file of the user's.
+
+    A hidden file in the folder lists the digests of what was exported to it.
+    """
+    contents = {folder / name: each.encode() if isinstance(each, str) else each for name, each in files}
+    require_writable(record := folder / _RECORD)
+    exported = set(record.read_text("ascii", errors="replace").split()) if record.is_file() else set()
+    for path, content in contents.items():
+        require_writable(path)
+        if os.path.lexists(path) and _digest_of(path) not in exported and _digest_of(path) != _digest(content):
+            raise InputError(f"{path} exists, and is not as evoquay exported it. Move it, or choose another folder")
+    write_file(record, "\n".join(sorted(exported | set(map(_digest, contents.values())))) + "\n")
+    for path, content in contents.items():
+        write_file(path, content)
+
+
+def _is_free(path: Path, mark: bytes) -> bool:
+    with suppress(OSError):
+        if path.is_file() and not is_input(path):
+            with path.open("rb") as file:
+                return mark in file.read(_HEAD_BYTES)
+    return not os.path.lexists(path)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _digest_of(path: Path) -> str:
+    try:
+        return _digest(path.read_bytes())
+    except OSError:
+        return ""

@@ -1,0 +1,87 @@
+"""Which stored runs still stand, and why the others are made again."""
+
+import json
+import logging
+import sqlite3
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+from evoquay.core.analysis.wording import counted, listed
+from evoquay.core.engine.job import Job
+from evoquay.core.results import format_1
+from evoquay.core.results.database import provenance_number
+from evoquay.core.spec.experiment import Experiment
+from evoquay.core.user_code.provenance import Digests
+
+_log = logging.getLogger("evoquay")
+
+
+class Slot(NamedTuple):
+    """The key of a job's run in the store, and whether that run is there already."""
+
+    run: str
+    is_filled: bool
+
+
+def take_over_old_runs(database: sqlite3.Connection, experiment: Experiment, jobs: Sequence[Job]) -> None:
+    """Give the runs of release 1.0.0 today's keys. It kept no record of data files, so those count from now on."""
+    has_inputs = any(each.inputs for each in experiment.subjects)  # which no old run can vouch for
+    if has_inputs or not (parameters := format_1.stored_parameters(database)):
+        return
+    unsure = 0
+    for old_key, job in zip(format_1.old_keys(experiment, parameters), jobs, strict=True):
+        query = "SELECT versions FROM runs JOIN provenances ON provenance = number WHERE job = ? AND files IS NULL"
+        if row := database.execute(query, [old_key]).fetchone():
+            provenance = provenance_number(database, row["versions"], job.code.files)
+            database.execute("UPDATE runs SET job = ?, provenance = ? WHERE key = ?", [job.key, provenance, old_key])
+            unsure += job.code.is_watched
+    if unsure:
+        _log.warning(
+            "%s of your own code come from release 1.0.0, which noted neither its data nor all its imports. "
+            "If those have changed since, use `run --fresh`",
+            counted(unsure, "stored run"),
+        )
+
+
+def retire(database: sqlite3.Connection, jobs: Sequence[Job]) -> None:
+    """Keep the runs of these jobs, but never use them again."""
+    database.executemany("UPDATE runs SET job = NULL WHERE job = ?", [[job.key] for job in jobs])
+
+
+def find_slots(database: sqlite3.Connection, jobs: Sequence[Job]) -> dict[str, Slot]:
+    """By job key: the newest stored run whose files are unchanged, or else the place for a new one."""
+    stored, taken = defaultdict(list), set()
+    for row in database.execute("SELECT key, job, status, provenance FROM runs ORDER BY rowid DESC"):
+        if row["status"] != "failed":  # a failed run gives way to its next try
+            taken.add(row["key"])
+            stored[row["job"]].append((row["key"], row["provenance"]))
+    codes = {id(job.code): job.code for job in jobs}
+
+    @cache
+    def changed(code: int, provenance: int) -> list[str]:
+        [text] = database.execute("SELECT files FROM provenances WHERE number = ?", [provenance]).fetchone()
+        files: Digests = json.loads(text)
+        return list(map(codes[code].shown, codes[code].changed_since(files)))
+
+    slots: dict[str, Slot] = {}
+    causes: dict[str, list[str]] = {}
+    for job in jobs:
+        if standing := [run for run, provenance in stored[job.key] if not changed(id(job.code), provenance)]:
+            slots[job.key] = Slot(standing[0], True)
+            continue
+        slots[job.key] = Slot(_free_key(job.key, taken), False)
+        if stored[job.key]:
+            causes[job.key] = changed(id(job.code), stored[job.key][0][1])
+    if causes:
+        files = listed(sorted({file for each in causes.values() for file in each}))
+        _log.warning("%s changed, so %s will be made again", files, counted(len(causes), "run"))
+    return slots
+
+
+def _free_key(job: str, taken: set[str]) -> str:
+    key, attempt = job, 1
+    while key in taken:
+        key = f"{job}-{(attempt := attempt + 1)}"
+    return key

@@ -1,0 +1,49 @@
+"""The keys by which a store knows its runs. They must stay the same in every release."""
+
+import hashlib
+import json
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from evoquay.core.contracts.part import Part, Settings, resolved
+from evoquay.core.user_code.local_function import LocalFunction
+
+
+def digest_of(*facts: object) -> str:
+    """A short hash of plain data."""
+    return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()[:32]
+
+
+def chosen_settings(value: Any) -> Any:
+    """Settings as plain data, without those at their default; so a new parameter changes no key."""
+    if isinstance(value, BaseModel):
+        names = [name for name in type(value).model_fields if not is_default(value, name)]
+        chosen = {name: chosen_settings(getattr(value, name)) for name in names}
+        return chosen | ({"class": type(value).__qualname__} if users_classes(value) else {})
+    if isinstance(value, dict):  # in order, which matters for the members of a hybrid
+        return [[str(key), chosen_settings(item)] for key, item in value.items()]
+    if isinstance(value, list | tuple):
+        return [chosen_settings(item) for item in value]
+    return value.name if isinstance(value, LocalFunction) else resolved(value)
+
+
+def is_default(settings: BaseModel, name: str) -> bool:
+    """Whether a parameter has the value that it would have if left out."""
+    field: FieldInfo = type(settings).model_fields[name]
+    if field.is_required():
+        return False
+    value, default = (
+        getattr(settings, name),
+        field.get_default(call_default_factory=True, validated_data=vars(settings)),
+    )
+    if isinstance(value, Part) and isinstance(default, str | dict):
+        return bool(chosen_settings(value) == ({"type": default} if isinstance(default, str) else default))
+    return repr(chosen_settings(value)) == repr(chosen_settings(default)) or (type(default) is int and value == default)
+
+
+def users_classes(value: object) -> list[type]:
+    """The classes of these settings that are not evoquay's."""
+    bases = [base for base in type(value).__mro__ if issubclass(base, Settings)]
+    return [base for base in bases if not base.__module__.startswith("evoquay.")]

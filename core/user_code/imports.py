@@ -1,0 +1,248 @@
+"""Importing a user's files as plain Python would, but afresh each time and without leaving a trace."""
+
+import hashlib
+import importlib
+import importlib.util
+import linecache
+import sys
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
+from types import CodeType, FrameType, ModuleType
+from typing import Self
+
+from evoquay.core.files.source import Source
+from evoquay.core.user_code import installed
+from evoquay.core.user_code.places import absolute, is_library, is_library_module
+from evoquay.core.user_code.process_state import PROCESS_STATE, borrowed_generators, seed_generators
+from evoquay.core.user_code.watching import Watch, file_digest, unwatched
+
+_ALIAS = "evoquay_local_"
+
+
+class Imports:
+    """One set of the user's modules. They are in `sys.modules` only inside `with`, which may be repeated.
+
+    Meanwhile, any copies that the caller or another set has imported are put aside.
+    `moved` gives the place on this machine of files that came from another.
+    """
+
+    _entered: list["Imports"] = []
+    _standing: "Imports | None" = None
+
+    def __init__(self, moved: Mapping[str, Path] | None = None) -> None:
+        self.watch = Watch()
+        self.read_by: dict[Path, set[Path]] = {}  # for each file that was run, what it read and imported meanwhile
+        self._moved = moved or {}
+        self._loaded: dict[str, ModuleType] = {}
+        self._promised: dict[str, Path] = {}
+        self._names: set[str] = set()  # top-level
+        self._added_paths: list[str] = []
+        self._folders: list[Path] = []
+        self._outer_path: list[str] = []
+        self._own_modules: dict[str, ModuleType] = {}
+        self._put_aside: dict[str, ModuleType] = {}
+
+    @staticmethod
+    def current() -> "Imports":
+        """The set that was entered last. Outside all of them, one that lasts as long as the process."""
+        if not Imports._entered:
+            Imports._standing = Imports()
+            Imports._standing.__enter__()
+            PROCESS_STATE.release()
+        return Imports._entered[-1]
+
+    def __enter__(self) -> Self:
+        PROCESS_STATE.acquire()
+        if self._entered:
+            self._entered[-1]._withdraw()
+        self._entered.append(self)
+        self._install()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            self._entered.pop()._withdraw()
+            if self._entered:
+                self._entered[-1]._install()
+        finally:
+            PROCESS_STATE.release()
+
+    def location(self, file: str) -> Path:
+        """Where a file that a spec named is on this machine."""
+        return self._moved.get(file) or Path(file)
+
+    def roots(self) -> list[Path]:
+        """The folders of the files that were loaded, and those that their code has added to Python's path."""
+        added = [] if self is self._standing else Counter(map(str, sys.path)) - Counter(self._outer_path)
+        folders = dict.fromkeys([*self._folders, *map(absolute, added)])
+        return [folder for folder in folders if folder in self._folders or not is_library(folder)]
+
+    def name_for(self, path: Path) -> str:
+        """The name that plain Python would give the file, unless another module has it."""
+        name, root = _plain_name(path)
+        top = name.partition(".")[0]
+        taken = getattr(sys.modules.get(top), "__file__", None) or _origin_on(self._outer_path, top)
+        is_free = taken is None or absolute(taken) in (root / f"{top}.py", root / top / "__init__.py")
+        is_the_callers = self is self._standing and top in sys.modules and top not in self._names
+        is_free &= self._promised.get(name, path) == path and not is_the_callers and not _is_reserved(top)
+        if is_free and path.suffix == ".py" and "." not in path.stem:
+            self._promised[name] = path
+            return name
+        return _ALIAS + hashlib.sha256(str(path).encode()).hexdigest()[:16]
+
+    def load(self, file: str, name: str) -> ModuleType:
+        """Import a file under the name from `name_for`, once."""
+        if file not in self._loaded:
+            path = self.location(file)
+            self._open_folders(list(dict.fromkeys([_plain_name(path)[1], path.parent])))
+            with borrowed_generators(), self.watch.collecting():
+                seed_generators(0)  # random data that a file draws as it loads is then the same for all runs
+                if name.startswith(_ALIAS):
+                    self._run_as(name, path)
+                self._loaded[file] = importlib.import_module(name)
+        return self._loaded[file]
+
+    def forget_if_changed(self) -> None:
+        """Outside any `with`, drop all the modules if a file that they read has changed."""
+        paths = {path for file, read in self.read_by.items() for path in (file, *read)}
+        if self is self._standing and any(self.watch.digest(path) != file_digest(path) for path in paths):
+            _take_modules(self._names)
+            self.watch, self.read_by, self._loaded = Watch(), {}, {}
+
+    def find_spec(self, name: str, path: Sequence[str] | None, _target: object = None) -> ModuleSpec | None:
+        """Python asks this before its own finders."""
+        if path is not None:
+            spec = PathFinder.find_spec(name, path) if name.partition(".")[0] in self._names else None
+        elif (spec := self._find_top_level(name)) is None:
+            installed.note_import(name)
+        else:
+            self._names.add(name)
+        if spec is not None and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _Loader(name, spec.loader.path, self)
+        elif spec is not None and spec.origin is not None:
+            self.watch.note(origin := absolute(spec.origin), file_digest(origin))
+        return spec
+
+    def _find_top_level(self, name: str) -> ModuleSpec | None:
+        spec = None if _is_reserved(name) else PathFinder.find_spec(name, list(map(str, self.roots())))
+        if spec is None or (spec.origin is not None and is_library_module(name, absolute(spec.origin))):
+            return None
+        other = _origin_on(self._outer_path, name)
+        if other is None or not is_library_module(name, absolute(other)):
+            return spec if spec.origin is not None or other is None else None
+        # A file of the user's hides a library from the user's code alone.
+        return spec if spec.origin is not None and _importing_file() in self.read_by else None
+
+    def _open_folders(self, folders: list[Path]) -> None:
+        """Let the modules in these folders be found first."""
+        for folder in folders:
+            # Last on the path, for processes that the code starts: there they must not hide Python's own modules.
+            if str(folder) not in sys.path:
+                sys.path.append(str(folder))
+            for cached in [each for each in sys.path_importer_cache if str(each).startswith(str(folder))]:
+                del sys.path_importer_cache[cached]
+            # Two plugins in two folders may each have a helper of the same name.
+            helpers = self._names - {module.__name__.partition(".")[0] for module in self._loaded.values()}
+            _take_modules({name for name in _modules_in(folder) & helpers if not _is_from(name, folders)})
+        self._folders = list(dict.fromkeys([*folders, *self._folders]))
+        self._put_callers_modules_aside(folders)
+
+    def _put_callers_modules_aside(self, folders: list[Path]) -> None:
+        if self is self._standing:
+            return
+        names = {name for folder in folders for name in _modules_in(folder) if name in sys.modules} - self._names
+        self._put_aside |= _take_modules({n for n in names if not _is_reserved(n) and installed.is_users_module(n)})
+
+    def _run_as(self, name: str, path: Path) -> None:
+        spec = importlib.util.spec_from_file_location(name, path, loader=(loader := _Loader(name, str(path), self)))
+        assert spec is not None
+        self._names.add(name)
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
+
+    def _install(self) -> None:
+        self._outer_path = list(map(str, sys.path))
+        sys.path += self._added_paths
+        sys.meta_path.insert(0, self)
+        self._put_aside = _take_modules(self._names)
+        self._put_callers_modules_aside(self._folders)
+        sys.modules.update(self._own_modules)
+
+    def _withdraw(self) -> None:
+        self._own_modules = _take_modules(self._names)
+        sys.modules.update(self._put_aside)
+        sys.meta_path.remove(self)
+        if self is self._standing:
+            return  # what the path has gained meanwhile may be the caller's
+        self._added_paths = list((Counter(map(str, sys.path)) - Counter(self._outer_path)).elements())
+        sys.path[:] = self._outer_path
+
+
+class _Loader(SourceFileLoader):
+    """Runs a file from its source. Python's cache of bytecode misses an edit within the same second."""
+
+    def __init__(self, name: str, path: str, imports: Imports) -> None:
+        super().__init__(name, str(absolute(path)))
+        self._imports = imports
+
+    def exec_module(self, module: ModuleType) -> None:
+        watch, path = self._imports.watch, Path(self.path)
+        with unwatched():
+            source = Source.read(path)
+        watch.note(path, source.digest)
+        linecache.cache.pop(self.path, None)
+        with watch.collecting() as self._imports.read_by[path]:
+            exec(_compiled(source), vars(module))
+
+
+@lru_cache(maxsize=500)
+def _compiled(source: Source) -> CodeType:
+    try:
+        return compile(source.data, source.name, "exec", dont_inherit=True)
+    except (SyntaxError, ValueError):  # it may only be saved in another encoding
+        return compile(source.text, source.name, "exec", dont_inherit=True)
+
+
+def _plain_name(path: Path) -> tuple[str, Path]:
+    """The module's name, dotted if it is in a package, and the folder from which that is imported."""
+    parts, root = [] if path.stem == "__init__" else [path.stem], path.parent
+    while (root / "__init__.py").is_file() and root.name.isidentifier():
+        parts, root = [root.name, *parts], root.parent
+    return ".".join(parts) or path.stem, root
+
+
+def _is_reserved(name: str) -> bool:
+    return name in sys.stdlib_module_names or name in ("evoquay", "__main__") or name in installed.plugin_packages()
+
+
+def _origin_on(path: list[str], name: str) -> str | None:
+    spec = PathFinder.find_spec(name, path)
+    return spec.origin if spec else None
+
+
+def _modules_in(folder: Path) -> set[str]:
+    return {path.stem for path in folder.glob("*") if path.suffix in ("", ".py")}
+
+
+def _is_from(name: str, folders: list[Path]) -> bool:
+    file = getattr(sys.modules.get(name), "__file__", None)
+    return file is None or any(Path(file) in (each / f"{name}.py", each / name / "__init__.py") for each in folders)
+
+
+def _take_modules(top_level: set[str]) -> dict[str, ModuleType]:
+    names = [name for name in list(sys.modules) if name.partition(".")[0] in top_level] if top_level else []
+    return {name: sys.modules.pop(name) for name in names}
+
+
+def _importing_file() -> Path | None:
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith((__name__, "importlib", "_frozen")):
+        frame = frame.f_back
+    return frame and Path(frame.f_code.co_filename)

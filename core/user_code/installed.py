@@ -1,0 +1,131 @@
+"""Code that stays loaded for as long as the process lives: installed plugins, and modules on Python's path."""
+
+import importlib.util
+import logging
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+
+from evoquay.core.user_code.places import is_library_module
+from evoquay.core.user_code.scanning import imports_in
+from evoquay.core.user_code.watching import Watch, changed_at, file_digest
+
+_log = logging.getLogger("evoquay")
+_STARTED = time.time()
+_OUTDATED = f"outdated in process {os.getpid()} of {_STARTED}"  # equals no digest that another process finds
+_NOT_SOURCES = (".pyc", ".nbi", ".nbc")
+
+# What is loaded belongs to the process, and so does what is known of it.
+_loaded_at: dict[str, float] = {}
+_read_on_import: dict[str, dict[Path, str]] = {}
+_first_digests: dict[Path, str] = {}
+
+
+def note_import(package: str) -> None:
+    """A top-level module is about to be imported for the first time."""
+    _loaded_at.setdefault(package, time.time())
+
+
+@contextmanager
+def importing(module: str) -> Iterator[None]:
+    """Note when a plugin's package is loaded, and which data it reads meanwhile."""
+    package = module.partition(".")[0]
+    if package == "evoquay":
+        yield
+        return
+    if sys.modules.get(package) is None:
+        note_import(package)
+    with (watch := Watch()).collecting() as read:
+        yield
+    _read_on_import.setdefault(package, {}).update({path: watch.digest(path) for path in read if path.suffix != ".py"})
+
+
+@cache
+def plugin_packages() -> dict[str, set[str]]:
+    """The top-level modules of installed plugins, each with all those of its distribution."""
+    found: dict[str, set[str]] = {}
+    for point in entry_points(group="evoquay"):
+        if (package := point.module.partition(".")[0]) != "evoquay":
+            files = (point.dist.files if point.dist else None) or []
+            found[package] = {package, *(Path(file.parts[0]).stem for file in files if file.suffix == ".py")}
+    return found
+
+
+def is_users_module(name: str) -> bool:
+    """Whether a top-level module is on Python's path, and neither a library's nor evoquay's."""
+    origin = None if name in sys.stdlib_module_names else next(iter(_locations(name)), None)
+    return origin is not None and not is_library_module(name, origin / "__init__.py" if origin.is_dir() else origin)
+
+
+def counts_for_runs(name: str) -> bool:
+    """Whether a change in this top-level module makes the runs that import it stale."""
+    return name in plugin_packages() or is_users_module(name)
+
+
+def package_loaded_from(path: Path) -> str | None:
+    """The top-level name of the module that Python has loaded from this file, if it has."""
+    for depth in range(len(path.parts) - 1 if path.suffix == ".py" else 0, 0, -1):
+        name = ".".join(path.with_suffix("").parts[depth:]).removesuffix(".__init__")
+        if getattr(sys.modules.get(name), "__file__", None) == str(path):
+            return name.partition(".")[0]
+    return None
+
+
+def files_as_loaded(package: str) -> tuple[dict[str, str], dict[Path, str]]:
+    """The digests of a package's files and of the user's modules that it imports; and of the data that it read."""
+    loaded_at, own = _loaded_at.get(package, _STARTED), plugin_packages().get(package, set())
+    files, waiting, seen = {}, [package], {package}
+    while waiting:
+        for name, path in _package_files(waiting.pop()):
+            files[name] = _digest_as_loaded(path, loaded_at)
+            imported = {each.parts[0] for each in imports_in(path) if not each.level} if path.suffix == ".py" else set()
+            waiting += [each for each in sorted(imported - seen) if each in own or is_users_module(each)]
+            seen |= imported
+    return files, _read_on_import.get(package, {})
+
+
+def _package_files(package: str) -> Iterator[tuple[str, Path]]:
+    """By their names within the package's folder, which are the same on every machine."""
+    for location in _locations(package):
+        paths = sorted(location.rglob("*")) if location.is_dir() else [location]
+        is_code_only = is_users_module(package)  # in a library folder, the watch does not see its data files
+        for path in paths:
+            is_wanted = path.suffix in (".py", ".so", ".pyd") if is_code_only else path.suffix not in _NOT_SOURCES
+            if is_wanted and path.is_file():
+                yield path.relative_to(location.parent).as_posix(), path
+
+
+def _locations(package: str) -> list[Path]:
+    if (module := sys.modules.get(package)) is not None:
+        folders, file = vars(module).get("__path__"), vars(module).get("__file__")
+    else:
+        try:
+            spec = importlib.util.find_spec(package)
+        except (ImportError, ValueError):
+            return []
+        folders, file = (spec.submodule_search_locations, spec.has_location and spec.origin) if spec else (None, None)
+    return [Path(each).absolute() for each in folders or filter(None, [file])]
+
+
+def _digest_as_loaded(path: Path, loaded_at: float) -> str:
+    digest = file_digest(path)
+    if changed_at(path) < loaded_at:
+        _first_digests[path] = digest
+    if _first_digests.get(path) == digest:
+        return digest
+    _warn_of_outdated(path)
+    return _OUTDATED
+
+
+@cache
+def _warn_of_outdated(path: Path) -> None:
+    _log.warning(
+        "%s has changed since Python loaded its package, and the old code still runs here. "
+        "Restart Python; runs made until then will be made again",
+        path,
+    )

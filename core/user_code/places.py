@@ -1,0 +1,45 @@
+"""Telling a user's files from those of Python, its libraries and evoquay."""
+
+import os
+import site
+import sys
+import sysconfig
+from functools import cache
+from pathlib import Path
+
+_LIBRARY_FOLDERS = frozenset({"site-packages", "dist-packages"})
+_OWN_PACKAGES = ("configs", "core", "operators", "plugins", "representations", "src")
+
+
+def absolute(path: str | os.PathLike[str]) -> Path:
+    """The path from the root. Links stay, so that pointing one elsewhere shows as a change."""
+    whole = Path(path).absolute()
+    return whole.resolve() if ".." in whole.parts else whole
+
+
+def path_from(folder: str | Path, path: str | Path) -> str:
+    """The way from a folder to a file; its absolute path if there is none, as across the drives of Windows."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:
+        return str(absolute(path))
+
+
+def is_library(path: Path) -> bool:
+    """Whether a file or folder belongs to Python, to an installed library or to evoquay."""
+    return f"{path}{os.sep}".startswith(_library_prefixes()) or not _LIBRARY_FOLDERS.isdisjoint(path.parts)
+
+
+def is_library_module(name: str, origin: Path) -> bool:
+    """The same for a top-level module, which `pip install --target` may have put anywhere."""
+    if name in sys.stdlib_module_names or name == "evoquay" or is_library(origin):
+        return True
+    folder = origin.parents[1] if origin.stem == "__init__" else origin.parent
+    return any(folder.glob(f"{name}-*.dist-info/WHEEL"))
+
+
+@cache
+def _library_prefixes() -> tuple[str, ...]:
+    own = Path(__file__).parents[2]
+    folders = [sysconfig.get_path("stdlib"), sysconfig.get_path("platstdlib"), *site.getsitepackages()]
+    return tuple(f"{folder}{os.sep}" for folder in (*folders, *(own / name for name in _OWN_PACKAGES)))

@@ -1,0 +1,137 @@
+"""The user's files that a run rests on, as digests by label.
+
+A label is a path from the folder of the run's own code, so a study may be moved or copied with its files.
+Far away, it is an absolute path. `$PWD/` leads one from the working folder, and `installed:` one in a package.
+"""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from evoquay.core.user_code import installed
+from evoquay.core.user_code.imports import Imports
+from evoquay.core.user_code.local_module import LocalModule, dependencies_of
+from evoquay.core.user_code.places import absolute, path_from
+from evoquay.core.user_code.watching import MISSING, SCRATCH, file_digest, unwatched
+
+Digests = dict[str, str]
+_WORKING_FOLDER, _INSTALLED = "$PWD/", "installed:"
+
+
+@dataclass(frozen=True)
+class UserCode:
+    """What a run has of its user's, as far as is known before it starts."""
+
+    base: str
+    modules: tuple[LocalModule, ...] = ()
+    """The spec's files, to be imported in this order; none if the run uses none."""
+    used: tuple[LocalModule, ...] = ()
+    packages: frozenset[str] = frozenset()
+    """The top-level modules that its other classes come from."""
+    files: Digests = field(default_factory=dict)
+
+    @staticmethod
+    def of(
+        classes: Iterable[type], functions: Sequence[LocalModule], plugins: Sequence[LocalModule], read: Iterable[Path]
+    ) -> "UserCode":
+        """For a run with these classes and functions, whose parts have `read` some files as they were built."""
+        imports = Imports.current()
+        homes = {each.__module__: getattr(sys.modules.get(each.__module__), "__file__", None) for each in classes}
+        local = {name: Path(file) for name, file in homes.items() if file and Path(file) in imports.read_by}
+        used = (*functions, *(each for each in plugins if local and each.dependencies()[0] & set(local.values())))
+        packages = frozenset(name.partition(".")[0] for name in homes.keys() - local.keys())
+        base = Path(used[0].file).parent if used else Path.cwd()
+        code = UserCode(str(base), (*plugins, *functions) if used else (), used, packages)
+        code.files.update(code.seen(read))
+        return code
+
+    @property
+    def is_watched(self) -> bool:
+        """Whether the run has any code but evoquay's."""
+        return bool(self.used or self.packages)
+
+    def seen(self, read: Iterable[Path]) -> Digests:
+        """The run's files as this process has loaded them, with others that were `read`."""
+        imports = Imports.current()
+        paths, packages = dependencies_of(read)
+        for module in self.used:
+            own_paths, own_packages = module.dependencies()
+            paths, packages = paths | own_paths, packages | own_packages
+        digests = {self.label(path): imports.watch.digest(path) for path in paths}
+        for package in packages | self.packages:
+            code, data = installed.files_as_loaded(package)
+            digests |= {_INSTALLED + name: digest for name, digest in code.items()}
+            digests |= {str(path): digest for path, digest in data.items()}
+        return dict(sorted(digests.items()))
+
+    def label(self, path: Path) -> str:
+        """The name under which a file is recorded."""
+        imports, base = Imports.current(), Imports.current().location(self.base)
+        is_code = path in imports.read_by or path.suffix == ".py"
+        if path in imports.watch.relative and not is_code:
+            return _WORKING_FOLDER + path_from(Path.cwd(), path)
+        return path_from(base, path) if is_code or path.is_relative_to(base.parent) else str(path)
+
+    def path(self, label: str) -> Path | None:
+        """The file that a label stands for here, unless it is an installed one."""
+        if label.startswith(_WORKING_FOLDER):
+            return absolute(label.removeprefix(_WORKING_FOLDER))
+        return None if label.startswith(_INSTALLED) else Path(os.path.normpath(Path(self.base, label)))
+
+    def changed_since(self, earlier: Mapping[str, str]) -> list[str]:
+        """The labels of the files that are not what an earlier run had. Without any, that run stands."""
+        return [
+            label
+            for label in sorted({*earlier, *self.files})
+            if SCRATCH not in (earlier.get(label), self.files.get(label)) and earlier.get(label) != self._now(label)
+        ]
+
+    def differing(self, used: Mapping[str, str]) -> list[str]:
+        """The labels of the files that a run has `used` in another state than they were known in."""
+        return [label for label, digest in self.files.items() if used.get(label, digest) not in (digest, SCRATCH)]
+
+    def shown(self, label: str) -> str:
+        """A label for a message."""
+        if (path := self.path(label)) is None:
+            return label.removeprefix(_INSTALLED)
+        return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+    def _now(self, label: str) -> str:
+        if label in self.files:
+            return self.files[label]
+        if (path := self.path(label)) is not None:
+            return file_digest(path)
+        name = label.removeprefix(_INSTALLED)
+        return installed.files_as_loaded(name.partition("/")[0].partition(".")[0])[0].get(name, MISSING)
+
+
+class RunFiles:
+    """The files of one run, which grow as it reads more."""
+
+    def __init__(self, code: UserCode) -> None:
+        self._code = code
+        self._read: set[Path] = set()
+        self._before_checkpoint: Digests = {}
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Count what is read inside."""
+        with Imports.current().watch.collecting() if self._code.is_watched else nullcontext(set[Path]()) as self._read:
+            yield
+
+    def so_far(self) -> Digests:
+        """Those known before it started, as it found them, and all that it has read since."""
+        with unwatched():
+            files = self._before_checkpoint | self._code.seen(list(self._read))
+        inputs = {label: digest for label, digest in files.items() if digest != SCRATCH or label in self._code.files}
+        return self._code.files | inputs
+
+    def resume(self, earlier: Digests) -> bool:
+        """Whether a checkpoint that had these files may go on. If so, they count for this run."""
+        if self._code.changed_since(earlier):
+            return False
+        self._before_checkpoint = earlier
+        return True

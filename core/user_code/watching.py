@@ -1,0 +1,163 @@
+"""Seeing which files Python opens, through its audit events (PEP 578)."""
+
+import hashlib
+import importlib.util
+import os
+import stat
+import sys
+import threading
+import time
+import tokenize
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+from evoquay.core.files.cache import cache_folder
+from evoquay.core.files.writing import note_input
+from evoquay.core.user_code.places import absolute, is_library
+
+MISSING = "missing"
+SCRATCH = "scratch"  # in place of the digest of a file that the code keeps rewriting
+
+_EVENTS = frozenset({"open", "sqlite3.connect", "subprocess.Popen"})
+_SYSTEM_FOLDERS = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/share/")
+_SETTLED_SECONDS = 2  # file systems keep times coarsely, so a file this young may change again unseen
+_Stamp = tuple[int, ...] | None
+
+_collecting: list[tuple["Watch", set[Path]]] = []
+_this_thread = threading.local()
+
+
+def file_digest(path: Path) -> str:
+    """A hash of a file's content, whatever its size; or `MISSING`."""
+    with unwatched(), suppress(OSError):
+        if stamp := _stamp(path):
+            is_settled = time.time() - changed_at(path) > _SETTLED_SECONDS
+            return (_hashed if is_settled else _hashed.__wrapped__)(path, stamp)
+    return MISSING
+
+
+def changed_at(path: Path) -> float:
+    """When the file was last written or put in place."""
+    status = path.stat()
+    return status.st_ctime if os.name == "posix" else max(status.st_ctime, status.st_mtime)
+
+
+@contextmanager
+def unwatched() -> Iterator[None]:
+    """What this thread opens inside is evoquay's own business."""
+    before, _this_thread.is_unwatched = getattr(_this_thread, "is_unwatched", False), True
+    try:
+        yield
+    finally:
+        _this_thread.is_unwatched = before
+
+
+class Watch:
+    """The files that some code has read, each with the content that it had when first read.
+
+    What the code made itself is no input: a file that it wrote before reading, or that keeps changing.
+    """
+
+    def __init__(self) -> None:
+        self.relative: set[Path] = set()  # those that it named relative to the working folder
+        self._began = time.time()
+        self._digests: dict[Path, str] = {}
+        self._stamps: dict[Path, _Stamp] = {}
+        self._changes = Counter[Path]()
+
+    @contextmanager
+    def collecting(self) -> Iterator[set[Path]]:
+        """Fills a set with the files that are read inside, apart from those of an inner `collecting`."""
+        _listen()
+        _collecting.append((self, read := set[Path]()))
+        try:
+            yield read
+        finally:
+            _collecting.pop()
+
+    def note(self, path: Path, digest: str) -> None:
+        """Count a file that evoquay has read on the code's behalf."""
+        self._digests[path] = digest
+        if _collecting:
+            _collecting[-1][1].add(path)
+
+    def digest(self, path: Path) -> str:
+        """Of the content that was read, or else of the file as it is; or `SCRATCH`."""
+        return self._digests.get(path) or file_digest(path)
+
+    def _opened(self, path: Path, *, reads: bool) -> None:
+        if self._digests.get(path) == SCRATCH:
+            return
+        stamp = _stamp(path)
+        if path in self._stamps:
+            self._changes[path] += stamp != self._stamps[path]
+            if self._changes[path] > 1 or (not reads and self._digests[path] == MISSING):
+                self._digests[path] = SCRATCH
+        elif path not in self._digests:
+            is_new = stamp is not None and self._began <= changed_at(path) <= time.time()
+            self._digests[path] = file_digest(path) if reads and not is_new else SCRATCH
+        self._stamps[path] = stamp
+
+
+@cache
+def _listen() -> None:
+    """An audit hook stays for good, so it is added only once a user's code is involved."""
+    cache_folder()
+    sys.addaudithook(_on_event)
+
+
+def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
+    if event not in _EVENTS or not _collecting or getattr(_this_thread, "is_unwatched", False):
+        return
+    # A traceback or a warning that shows a line of some file does not use that file.
+    if sys._getframe(1).f_code is tokenize.open.__code__:
+        return
+    with suppress(OSError, ValueError, IndexError):  # the call that is audited reports these itself
+        watch, read = _collecting[-1]
+        for name, reads in _files_in(event, arguments):
+            if (path := _possible_input(name, "" if os.path.isabs(name) else os.getcwd())) is not None:  # noqa: PTH109, PTH117
+                watch._opened(path, reads=reads)
+                if reads and path not in read:
+                    read.add(path)
+                    note_input(path)
+                    watch.relative.update([] if Path(name).is_absolute() else [path])
+
+
+def _files_in(event: str, arguments: tuple[Any, ...]) -> list[tuple[str, bool]]:
+    """The names of the files, each with whether it is opened for reading."""
+    if event == "subprocess.Popen":
+        _, words, folder, _ = arguments
+        paths = [os.path.join(folder or "", os.fsdecode(word)) for word in words if isinstance(words, list)]  # noqa: PTH118
+        return [(path, True) for path in paths if os.path.isfile(path)]  # noqa: PTH113
+    if not isinstance(arguments[0], str | bytes | os.PathLike):
+        return []
+    name = os.fsdecode(arguments[0])
+    if event == "sqlite3.connect":
+        return [(name.removeprefix("file:").partition("?")[0], True)]
+    return [(name, not arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL))]
+
+
+@lru_cache(maxsize=1000)
+def _possible_input(name: str, folder: str) -> Path | None:
+    path = absolute(Path(folder, importlib.util.source_from_cache(name) if name.endswith(".pyc") else name))
+    is_elsewhere = str(path).startswith((*_SYSTEM_FOLDERS, f"{cache_folder()}{os.sep}")) or "__pycache__" in path.parts
+    return None if is_elsewhere or is_library(path) or path.is_dir() else path
+
+
+def _stamp(path: Path) -> _Stamp:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    is_file = stat.S_ISREG(status.st_mode)
+    return (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns) if is_file else None
+
+
+@lru_cache(maxsize=10_000)
+def _hashed(path: Path, _stamp: _Stamp) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
