@@ -26,7 +26,7 @@ _ENDED = (TrialState.COMPLETE, TrialState.PRUNED)
 
 
 class Trials:
-    """Optuna's TPE proposes settings. One that trails the median of the earlier trials is pruned."""
+    """Optuna's TPE proposes settings. One whose mean so far trails the earlier trials' median is pruned."""
 
     def __init__(self, path: Path, identity: str, ranges: Any, seed: int) -> None:
         self._ranges = ranges
@@ -34,8 +34,7 @@ class Trials:
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         try:
             storage = "sqlite:///" + str(path).replace("%", "%25").replace("?", "%3F")
-            pruner = optuna.pruners.MedianPruner(_TRIALS_BEFORE_PRUNING)
-            self._study = optuna.create_study(storage=storage, study_name=identity, pruner=pruner, load_if_exists=True)
+            self._study = optuna.create_study(storage=storage, study_name=identity, load_if_exists=True)
         except Exception as error:
             raise InputError(f"cannot open the trials: {str(error).splitlines()[0]}", Place(str(path))) from None
 
@@ -88,9 +87,15 @@ class Trials:
             gaps.append(_gap([_outcome(result) for result in results], baselines[name], results[0].ranked_by))
             if step not in reported:
                 trial.report(statistics.fmean(gaps), step)
-            if step + 1 < len(experiment.subjects) and trial.should_prune():
+            if step + 1 < len(experiment.subjects) and self._trails(statistics.fmean(gaps), step):
                 return None
         return statistics.fmean(gaps)
+
+    def _trails(self, mean_gap: float, step: int) -> bool:
+        """Optuna's own median pruner would judge a trial by its best step, so one lucky instance would save it."""
+        complete = self._study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
+        earlier = [trial.intermediate_values[step] for trial in complete]
+        return len(earlier) >= _TRIALS_BEFORE_PRUNING and mean_gap > statistics.median(earlier)
 
 
 def _suggest(trial: optuna.Trial, path: str, span: Range) -> float:
@@ -129,4 +134,6 @@ def _gap(outcomes: list[Any], baseline: list[Any], directions: dict[str, str]) -
             [scale.hypervolume(np.array(front)) for front in fronts] for fronts in (outcomes, baseline)
         )
     start = statistics.fmean(baseline)
-    return 100 * sign * (statistics.fmean(outcomes) - start) / (abs(start) or 1)
+    # A start of 0 gives no scale, and a fixed one would weigh the instance by its objective's unit.
+    unit = abs(start) or max(map(abs, baseline)) or max(map(abs, outcomes)) or 1
+    return 100 * sign * (statistics.fmean(outcomes) - start) / unit

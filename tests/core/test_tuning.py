@@ -1,4 +1,5 @@
 import re
+from types import SimpleNamespace
 
 import pytest
 
@@ -6,6 +7,7 @@ import evoquay
 from evoquay.core.execution.dispatch import Dispatcher, Watcher
 from evoquay.core.spec.document import read_document
 from evoquay.core.spec.overrides import parse_overrides
+from evoquay.core.tuning import trials
 from evoquay.core.tuning.session import TuningSession
 from support import WEEK, cli, refusal, rows, write
 
@@ -73,6 +75,28 @@ def test_the_command_tunes_a_front_on_one_instance_with_fresh_seeds(tmp_path):
     done = cli("tune", write(tmp_path / "spec.yaml", spec), "--trials", 3, "--workers", 2, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert "On fresh seeds:" in done.stdout and "Preset: results/spec-tuning/tuned.yaml" in done.stdout
+
+
+@pytest.mark.parametrize("start, unit", [(100, 1), (100, 1e-12), (0, 1e20)])
+def test_a_trial_is_pruned_by_its_mean_so_far_and_not_by_its_best_step(start, unit, tmp_path, monkeypatch):
+    """Four trials equal the start. The fifth gains 1 on the first instance and loses 50 on the second, so it trails.
+
+    From a start of 0 with runs at -100 and 100, the scale is 100 too. The sixth gains 10 and loses 1 twice: 8 / 3 %.
+    """
+    changes, seen = iter([(0, 0, 0)] * 4 + [(-1, 50, 0), (-10, 1, 1)]), []
+
+    def results_by_instance(experiment, dispatcher):
+        seen.append(0)
+        for name, change in zip(experiment.subjects, next(changes), strict=True):
+            seen[-1] += 1
+            values = [(start + change + spread) * unit for spread in (-100, 100)]
+            yield name, [SimpleNamespace(front=None, objectives={"y": y}, ranked_by={"y": "min"}) for y in values]
+
+    monkeypatch.setattr(trials, "_results_by_instance", results_by_instance)
+    tuning = trials.Trials(tmp_path / "trials.sqlite", "made up", {}, 1)
+    tuning.run(6, lambda _: SimpleNamespace(subjects="abc"), None)
+    assert seen == [3, 3, 3, 3, 2, 3]
+    assert tuning.best()[1] == pytest.approx(8 / 3)
 
 
 def test_a_wrong_range_is_refused_with_its_line(tmp_path):
