@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from evoquay.core.analysis.figures.fonts import width_in_letters
 from evoquay.core.analysis.figures.style import COLOURS, WIDTH, label, legend, new_figure
 from evoquay.core.analysis.wording import number
 from evoquay.core.contracts.chart import Box, Chart
@@ -67,7 +68,7 @@ def _write_labels(axes: Any, boxes: list[Box]) -> None:
             (box.label.partition("\n")[0], False),
             (box.label.partition("\n")[0], True),
         ):
-            need = _LETTER[0] * max(map(len, text.split("\n"))), _LETTER[1] * (1 + text.count("\n"))
+            need = _LETTER[0] * max(map(width_in_letters, text.split("\n"))), _LETTER[1] * (1 + text.count("\n"))
             if text and need[turned] <= room[0] and need[not turned] <= room[1]:
                 centre = box.x + box.width / 2, box.y + box.height / 2
                 axes.text(

@@ -8,7 +8,10 @@ from typing import Any
 
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
+
+from evoquay.core.analysis.figures.fonts import OWN_FONT, fonts_for, width_in_letters
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C8C8C")
 _LINES = ("-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (8, 3)))
@@ -21,7 +24,7 @@ _SETTINGS: Any = {
     "svg.hashsalt": "evoquay",
     "pdf.fonttype": 42,
     "font.size": 9,
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.sans-serif": [OWN_FONT, "Verdana", "Arial"],
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
@@ -58,24 +61,34 @@ def label(name: str) -> str:
 def legend(figure: Figure, handles: dict[str, Any]) -> None:
     """Below the axes, in as many columns as the names allow."""
     names = [label(name) for name in handles]
-    columns = max(1, min(len(names), 110 // (max(map(len, names), default=0) + 9)))
+    columns = max(1, min(len(names), 110 // (max(map(width_in_letters, names), default=0) + 9)))
     figure.legend(list(handles.values()), names, loc="outside lower center", ncols=columns, handlelength=3)
 
 
 def plain_numbers(axis: Any) -> None:
     """Ticks of a logarithmic axis as plain text, since formulas are switched off."""
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}" if abs(value) >= 1 else f"{value:g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}" if 1 <= abs(value) < 1e9 else f"{value:g}"))
     axis.set_minor_formatter(FuncFormatter(lambda *_: ""))
 
 
 def rendered(draw: Callable[[], Figure], form: str) -> bytes:
     """The figure as svg, pdf or png."""
-    # Warnings are about glyphs that the fallback font lacks, and layouts that are merely tight.
+    # Warnings are about glyphs that no font has, which `fonts_for` reports, and layouts that are merely tight.
     with (
         matplotlib.style.context("default"),
         matplotlib.rc_context(_SETTINGS),
         warnings.catch_warnings(action="ignore"),
     ):
-        stream = io.BytesIO()
-        draw().savefig(stream, format=form, metadata=_NO_METADATA.get(form))
+        figure, stream = draw(), io.BytesIO()
+        if families := fonts_for(_all_text(figure)):
+            # A PDF can embed only TrueType as type 42, and these may be OpenType.
+            matplotlib.rcParams.update({"font.family": ["sans-serif", *families], "pdf.fonttype": 3})
+            figure = draw()
+        figure.savefig(stream, format=form, metadata=_NO_METADATA.get(form))
     return stream.getvalue()
+
+
+def _all_text(figure: Figure) -> str:
+    """Ticks get their text only when it is asked for."""
+    ticks = [text for axes in figure.axes for text in (*axes.get_xticklabels(), *axes.get_yticklabels())]
+    return "".join(text.get_text() for text in (*ticks, *figure.findobj(Text)))

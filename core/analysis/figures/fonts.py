@@ -1,0 +1,75 @@
+"""Installed fonts for the letters that the figures' own font lacks."""
+
+import logging
+import unicodedata
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from matplotlib import font_manager
+from matplotlib.ft2font import FT2Font
+
+OWN_FONT = "DejaVu Sans"  # it comes with matplotlib
+_log = logging.getLogger("evoquay")
+_has_warned = False
+
+
+def fonts_for(text: str) -> list[str]:
+    """The families that the text needs beside `OWN_FONT`. Warns, once, of letters that no font has."""
+    if text.isascii():
+        return []
+    lacking = {letter for letter in text if letter.isprintable()} - _letters_in(font_manager.findfont(OWN_FONT))
+    families = []
+    for family, path in _installed().items() if lacking else []:
+        if found := lacking & _letters_in(path):
+            families.append(family)
+            if not (lacking := lacking - found):
+                break
+    if lacking:
+        _warn_once(min(lacking))
+    return families
+
+
+def width_in_letters(text: str) -> int:
+    """Chinese, Japanese and Korean letters take the room of two."""
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+
+
+@cache
+def _installed() -> dict[str, str]:
+    """A file of each upright family, plain sans-serif ones first."""
+    manager = font_manager.fontManager
+    # matplotlib lists the fonts once and for all, and so misses any that were installed since.
+    for path in sorted(set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}):
+        with suppress(OSError, RuntimeError, ValueError):
+            manager.addfont(path)
+    # The "Last Resort" font has a box for every letter.
+    fonts = [font for font in manager.ttflist if font.style == "normal" and "Last Resort" not in font.name]
+    fonts.sort(key=lambda font: ("Sans" not in font.name, "Mono" in font.name, font.weight != 400, font.name))
+    files: dict[str, str] = {}
+    for font in fonts:
+        if Path(font.fname).is_file():
+            files.setdefault(font.name, font.fname)
+    return files
+
+
+@cache
+def _letters_in(path: str) -> frozenset[str]:
+    try:
+        font = FT2Font(str(path))
+    except (OSError, RuntimeError):
+        return frozenset()
+    return frozenset(map(chr, font.get_charmap())) if font.scalable else frozenset()
+
+
+def _warn_once(letter: str) -> None:
+    global _has_warned
+    if not _has_warned:
+        _has_warned = True
+        _log.warning(
+            "no installed font has %s (U+%04X), so figures show boxes for such letters. Install a Noto font for the "
+            "script: on Debian or Ubuntu, fonts-noto-cjk for Chinese, Japanese and Korean, and fonts-noto-core for "
+            "most others",
+            letter,
+            ord(letter),
+        )
