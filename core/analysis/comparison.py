@@ -1,17 +1,27 @@
 """The runs of a study that can be compared, arranged by instance and algorithm."""
 
-import math
 import re
 from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
+from scipy import stats
 
-from evoquay.core.analysis.statistics import Finding, across_instances, within_instance
+from evoquay.core.analysis.permutation import ROUNDING
+from evoquay.core.analysis.statistics import (
+    Finding,
+    across_instances,
+    mean_of,
+    ordered,
+    paired_lead,
+    within_instance,
+    without_noise,
+)
 from evoquay.core.contracts.population import Floats
 from evoquay.core.results.records import Record, Study
 
-_DECIMALS = 10  # so that rounding noise in a mean cannot break a tie
+_REFERENCE_PRECISION = 1e-9  # references are written with fewer digits than a float has
+_SMALLEST_SCALE = 1e-100  # of the largest value, so that no gap overflows
 _MOST_INSTANCES_WITH_PAIRS = 10
 _MOST_TESTED_INSTANCES = 2000
 
@@ -20,7 +30,8 @@ class Comparison:
     """The feasible runs that are ranked by one measure.
 
     A gap is in per cent of an instance's baseline: its reference value if every instance has one, and
-    otherwise the best value of any run here.
+    otherwise the best value of any run here. The one criterion for the order, the tests and the verdict is the mean
+    gap over `ranked_rows`, which for a single instance orders like the mean value.
     """
 
     def __init__(self, study: Study, records: list[Record]) -> None:
@@ -42,7 +53,8 @@ class Comparison:
         for instance, costs in by_instance.items():
             baseline = study.instances[instance]["reference"] if self.has_references else self.sign * min(costs)
             self.baselines[instance] = baseline
-            self._scales[instance] = abs(baseline) or max(map(abs, costs)) or 1.0
+            largest = max(map(abs, costs))
+            self._scales[instance] = max(abs(baseline), _SMALLEST_SCALE * largest) if baseline else largest or 1.0
 
     @property
     def gap_name(self) -> str:
@@ -60,7 +72,15 @@ class Comparison:
 
     def gaps(self, instance: str, values: Floats) -> Floats:
         """Values of the measure as gaps."""
-        return 100 * self.sign * (values - self.baselines[instance]) / self._scales[instance] + 0.0
+        baseline = self.baselines[instance]
+        excess = np.where(abs(values - baseline) <= 2 * ROUNDING * abs(baseline), 0, values - baseline)
+        return 100 * self.sign * (excess / self._scales[instance]) + 0.0
+
+    def is_at_baseline(self, record: Record) -> bool:
+        """Whether a run is as good as its instance's baseline."""
+        baseline = self.baselines[record.instance]
+        precision = _REFERENCE_PRECISION if self.has_references else 2 * ROUNDING
+        return self.sign * ((record.value or 0) - baseline) <= precision * abs(baseline)
 
     def shown(self, instance: str, values: Floats) -> Floats:
         """Values as figures show them: plain for one instance, and as gaps for several."""
@@ -79,21 +99,56 @@ class Comparison:
             {name: place for place, name in enumerate(names)} for names in (self.instances, self.algorithms)
         )
         for (instance, algorithm), runs in self.runs.items():
-            means[rows[instance], columns[algorithm]] = math.fsum(record.value or 0 for record in runs) / len(runs)
-        return means
+            means[rows[instance], columns[algorithm]] = mean_of([record.value or 0 for record in runs])
+        return np.array([self.sign * without_noise(self.sign * row) for row in means])
 
     @cached_property
     def mean_gaps(self) -> Floats:
         """`mean_values` as gaps."""
-        return np.round([self.gaps(*pair) for pair in zip(self.instances, self.mean_values, strict=True)], _DECIMALS)
+        return np.array([self.gaps(*pair) for pair in zip(self.instances, self.mean_values, strict=True)])
+
+    @cached_property
+    def shared_rows(self) -> list[int]:
+        """The instances that every algorithm solved."""
+        return np.flatnonzero(~np.isnan(self.mean_values).any(axis=1)).tolist()
+
+    @property
+    def ranked_rows(self) -> list[int]:
+        """The instances that means are taken over: the shared ones, so that failing a hard one is no gain."""
+        return self.shared_rows or list(range(len(self.instances)))
+
+    @cached_property
+    def overall_gaps(self) -> Floats:
+        """Each algorithm's mean gap over `ranked_rows`."""
+        return np.nanmean(self.mean_gaps[self.ranked_rows], axis=0)
+
+    @cached_property
+    def mean_ranks(self) -> Floats:
+        """Each algorithm's mean place on the shared instances. It describes, and decides nothing."""
+        return stats.rankdata(self._shared_costs, axis=1).mean(axis=0)
+
+    def lead(self, one: int, other: int) -> float:
+        """By how much one algorithm's mean gap is the smaller; 0 for a tie."""
+        if not self.shared_rows:
+            return float(self.overall_gaps[other] - self.overall_gaps[one])
+        return paired_lead(self._shared_costs[:, one], self._shared_costs[:, other])
+
+    @cached_property
+    def standing(self) -> list[int]:
+        """The algorithms' positions from best to worst."""
+        return ordered(len(self.algorithms), self.lead)
 
     @cached_property
     def finding(self) -> Finding | None:
         """The main test: across the instances that all algorithms solved, or within the only instance."""
         if len(self.algorithms) < 2 or self.is_single:
             return self.findings_within.get(self.instances[0])
-        complete = self.mean_gaps[~np.isnan(self.mean_gaps).any(axis=1)]
-        return across_instances(complete) if len(complete) > 1 else None
+        return across_instances(self._shared_costs) if len(self.shared_rows) > 1 else None
+
+    @property
+    def has_pairs_within(self) -> bool:
+        """Whether the instances are few enough to list each one's pairs."""
+        return len(self.instances) <= _MOST_INSTANCES_WITH_PAIRS
 
     @cached_property
     def findings_within(self) -> dict[str, Finding]:
@@ -102,17 +157,14 @@ class Comparison:
         for instance in self.instances[:_MOST_TESTED_INSTANCES] if len(self.algorithms) > 1 else []:
             samples = [self.sign * self.values(instance, algorithm) for algorithm in self.algorithms]
             if min(map(len, samples)) > 1:
-                findings[instance] = within_instance(
-                    samples, with_pairs=len(self.instances) <= _MOST_INSTANCES_WITH_PAIRS
-                )
+                findings[instance] = within_instance(samples, in_detail=self.has_pairs_within)
         return findings
 
     @cached_property
-    def standing(self) -> list[int]:
-        """The algorithms' positions from best to worst: by mean rank if there is one, then by mean gap."""
-        gaps = np.nanmean(self.mean_gaps, axis=0)
-        order: list[int] = np.lexsort((gaps, self.finding.mean_ranks if self.finding else gaps)).tolist()
-        return order
+    def _shared_costs(self) -> Floats:
+        """The shared instances' gaps before the baseline is taken off, when their size still tells their rounding."""
+        scales = np.array([[self._scales[name]] for name in self.instances])
+        return (100 * self.sign * (self.mean_values / scales))[self.shared_rows]
 
     def leaders(self, most: int) -> list[str]:
         """The best algorithms, as many as a figure can tell apart, in the spec's order."""

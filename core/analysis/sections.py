@@ -14,6 +14,7 @@ from evoquay.core.analysis.figures.plans import plan_figure
 from evoquay.core.analysis.figures.style import COLOURS
 from evoquay.core.analysis.indicators import REFERENCE_POINT
 from evoquay.core.analysis.sheet import Sheet
+from evoquay.core.analysis.statistics import MOST_FOR_ALL_PAIRS
 from evoquay.core.analysis.wording import listed, number
 from evoquay.core.contracts.chart import chart_from_data
 from evoquay.core.engine.picking import pick
@@ -62,18 +63,23 @@ def sections(comparison: Comparison) -> dict[str, list[Item]]:
 def _results(comparison: Comparison) -> Iterator[Item]:
     yield tables.summary_table(comparison)
     if len(comparison.records) > len(comparison.algorithms):
-        caption = "All the runs of each algorithm: quartiles, the median as a line and the mean as a diamond."
+        caption = (
+            "The runs of each algorithm: quartiles, the median as a line and the mean as a diamond. "
+            "Where the worst would flatten the rest, a close-up follows, which may cut off outliers."
+        )
         yield Picture("box-plots", caption, partial(standings.box_plots, comparison))
     if 1 < len(comparison.groups) < len(comparison.instances):
-        yield tables.gap_table(comparison, by_group=True)
+        yield tables.group_gap_table(comparison)
     if not comparison.is_single:
-        yield tables.gap_table(comparison, by_group=False)
+        yield tables.instance_gap_table(comparison)
         yield tables.instance_table(comparison)
 
 
 def _statistics(comparison: Comparison) -> Iterator[Item]:
     if (finding := comparison.finding) and not comparison.is_single:
-        caption = "Critical differences: a bar joins algorithms of which no two differ significantly."
+        caption = "The order by mean gap. A bar joins algorithms of which no two differ significantly."
+        if len(comparison.algorithms) > MOST_FOR_ALL_PAIRS:
+            caption = "The order by mean gap. A bar runs from the leader until one is significantly worse."
         yield Picture("critical-differences", caption, partial(standings.critical_differences, comparison, finding))
         yield tables.pair_table(comparison, within=False)
     yield tables.pair_table(comparison, within=True)

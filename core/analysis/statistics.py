@@ -1,27 +1,37 @@
-"""Tests of whether algorithms differ. Lower values are better throughout.
+"""Whether algorithms differ. Lower values are better throughout.
 
-Across instances the unit is the instance, with its seeds averaged (Demšar, 2006; Benavoli, Corani and
-Mangili, 2016). Within an instance the unit is the run.
+One criterion, the mean, orders the algorithms, and is also what each test is about. So no test can favour an algorithm
+over one that stands before it. Tests on ranks cannot promise that: they may prefer A to B, B to C and C to A.
+
+Across instances the unit is the instance, with its seeds averaged. Within an instance the unit is the run.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import combinations, count
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cmp_to_key
+from itertools import combinations, count, pairwise
 
 import numpy as np
 from scipy import stats
 
+from evoquay.core.analysis.permutation import LEVEL, ROUNDING, Effort, paired_test, rounding_noise, unpaired_test
 from evoquay.core.contracts.population import Floats
 
-LEVEL = 0.05
-_MOST_FOR_ALL_PAIRS = 12
-_MOST_FOR_EXACT_SHIFT = 1000
+MOST_FOR_ALL_PAIRS = 12
+_MOST_EXACT = 200_000  # arrangements: 17 instances, or 10 seeds against 10
+_FEWEST_DRAWN = 9_999
+_DRAWN_FOR_EACH_PAIR = 100  # so that Holm's correction leaves room below the level
+_MOST_RUNS_FOR_EFFECT = 1000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Pair:
-    """Two algorithms, by position, the better ranked first. `effect` runs from −1 to 1, in favour of the first."""
+    """Two algorithms, by position. The first leads by `difference`, and `p` is `raw_p` after Holm's correction.
+
+    `effect` is the net lead as a share of all the leads either way: 0 for a draw, and 1 if the first never loses.
+    """
 
     first: int
     second: int
@@ -29,101 +39,141 @@ class Pair:
     interval: tuple[float, float]
     effect: float
     raw_p: float
-    p: float = 1.0
+    p: float
+
+    @property
+    def differs(self) -> bool:
+        """Whether the first is significantly better."""
+        return self.p < LEVEL
 
 
 @dataclass(frozen=True)
 class Finding:
-    """An omnibus test, and pairwise tests with Holm's correction."""
+    """The tests of pairs, on so many instances or seeds."""
 
-    omnibus: str
-    statistic: float
-    p: float
-    mean_ranks: Floats
     pairs: list[Pair]
     units: int
     units_needed: int
 
-    def differs(self, pair: Pair) -> bool:
-        """A pair counts only if the omnibus test found a difference too."""
-        return self.p < LEVEL and pair.p < LEVEL
+    @property
+    def p(self) -> float:
+        """For any difference at all: the smallest corrected p, so it is below the level just when some pair's is."""
+        return min(pair.p for pair in self.pairs)
+
+
+def paired_lead(one: Floats, other: Floats) -> float:
+    """By how much `one` is lower on average, instance by instance."""
+    noise = rounding_noise(one, other)
+    total = math.fsum((other - one)[noise > 0])
+    return total / len(one) if abs(total) > noise.sum() else 0.0
+
+
+def ordered(algorithms: int, lead: Callable[[int, int], float]) -> list[int]:
+    """The positions from best to worst. Tied ones keep their order."""
+
+    def compare(one: int, other: int) -> int:
+        return -int(np.sign(lead(one, other)))
+
+    return sorted(range(algorithms), key=cmp_to_key(compare))
 
 
 def across_instances(values: Floats) -> Finding:
-    """For (instances, algorithms) values: Friedman, then Wilcoxon's signed ranks."""
-    instances, algorithms = values.shape
-    ranks = stats.rankdata(values, axis=1).mean(axis=0)
-    pairs = holm([_signed_ranks(values, *pair) for pair in _pairs(ranks)])
-    needed = next(size for size in count(2) if 2 * len(pairs) / 2**size < LEVEL)
-    if algorithms == 2:
-        return Finding("Wilcoxon", math.nan, pairs[0].p, ranks, pairs, instances, needed)
-    statistic, p = (0.0, 1.0) if not np.ptp(values, axis=1).any() else stats.friedmanchisquare(*values.T)
-    return Finding("Friedman", float(statistic), float(p), ranks, pairs, instances, needed)
+    """For (instances, algorithms) values: paired permutation tests of the mean difference."""
+    columns = values.T
+    chosen = _pairs(ordered(len(columns), lambda one, other: paired_lead(columns[one], columns[other])))
+    one, other = (values[:, list(side)] for side in zip(*chosen, strict=True))
+    leads = [paired_lead(columns[first], columns[second]) for first, second in chosen]
+    tests = paired_test(one, other, _effort(len(chosen), in_detail=True))
+    spans = np.where(rounding_noise(one, other) > 0, abs(other - one), 0).mean(axis=0).tolist()
+    needs_gate = len(columns) > MOST_FOR_ALL_PAIRS and any(spans)
+    gate = float(stats.friedmanchisquare(*columns).pvalue) if needs_gate else 0.0
+    needed = next(size for size in count(2) if 2 * len(chosen) / 2**size < LEVEL)
+    return Finding(_corrected(chosen, leads, spans, tests, gate), len(values), needed)
 
 
-def within_instance(samples: Sequence[Floats], *, with_pairs: bool = True) -> Finding:
-    """For each algorithm's runs on one instance: Kruskal–Wallis, then Mann–Whitney."""
-    pooled, sizes = np.concatenate(samples), [len(sample) for sample in samples]
-    ranks = np.array([each.mean() for each in np.split(stats.rankdata(pooled), np.cumsum(sizes)[:-1])])
-    chosen = _pairs(ranks)
-    pairs = holm([_rank_sums(samples, *pair) for pair in chosen]) if with_pairs else []
+def within_instance(samples: Sequence[Floats], *, in_detail: bool = True) -> Finding:
+    """For each algorithm's runs on one instance: permutation tests of the difference in means.
+
+    Without `in_detail`, fewer arrangements are tried, and pairs have no interval or effect.
+    """
+    means = without_noise(np.array([mean_of(sample.tolist()) for sample in samples])).tolist()
+    chosen = _pairs(sorted(range(len(samples)), key=means.__getitem__))
+    by_sizes = defaultdict(list)
+    for row, (first, second) in enumerate(chosen):
+        by_sizes[len(samples[first]), len(samples[second])].append(row)
+    tests = np.empty((len(chosen), 3))
+    for rows in by_sizes.values():
+        one, other = (np.array([samples[chosen[row][side]] for row in rows]).T for side in (0, 1))
+        tests[rows] = unpaired_test(one, other, _effort(len(chosen), in_detail=in_detail))
+    leads = [means[second] - means[first] for first, second in chosen]
+    spans = [_mean_distance(samples[first], samples[second]) if in_detail else math.nan for first, second in chosen]
+    needs_gate = len(samples) > MOST_FOR_ALL_PAIRS and any(leads)
+    gate = float(stats.kruskal(*samples).pvalue) if needs_gate else 0.0
     needed = next(size for size in count(2) if 2 * len(chosen) / math.comb(2 * size, size) < LEVEL)
-    statistic, p = stats.kruskal(*samples) if np.ptp(pooled) else (0.0, 1.0)
-    return Finding("Kruskal–Wallis", float(statistic), float(p), ranks, pairs, min(sizes), needed)
+    return Finding(_corrected(chosen, leads, spans, tests, gate), min(map(len, samples)), needed)
 
 
-def holm(pairs: list[Pair]) -> list[Pair]:
-    """The pairs with their p-values corrected for how many there are."""
-    order = np.argsort([pair.raw_p for pair in pairs], kind="stable")
-    scaled = [(len(pairs) - place) * pairs[position].raw_p for place, position in enumerate(order)]
-    corrected = np.minimum(1, np.maximum.accumulate(scaled))[np.argsort(order)]
-    return [replace(pair, p=float(p)) for pair, p in zip(pairs, corrected, strict=True)]
+def holm(raw: Floats) -> Floats:
+    """The p-values, corrected for how many there are."""
+    order = np.argsort(raw, kind="stable")
+    return np.minimum(1, np.maximum.accumulate(raw[order] * np.arange(len(raw), 0, -1)))[np.argsort(order)]
+
+
+def mean_of(values: Sequence[float]) -> float:
+    """The mean, which is exactly 0 if the values cancel but for rounding."""
+    total = math.fsum(values)
+    return total / len(values) if abs(total) > ROUNDING * max(map(abs, values)) else 0.0
+
+
+def without_noise(values: Floats) -> Floats:
+    """The values, with those that only rounding tells apart made equal. NaN stays."""
+    cleaned, order = values.copy(), np.argsort(values).tolist()
+    for lower, higher in pairwise(order):
+        if math.isclose(cleaned[lower], cleaned[higher], rel_tol=2 * ROUNDING):
+            cleaned[higher] = cleaned[lower]
+    return cleaned
+
+
+def deviation(values: Floats) -> float:
+    """The sample's standard deviation, or NaN of fewer than two values."""
+    if len(values) < 2:
+        return math.nan
+    if values.max() - values.min() <= ROUNDING * abs(values[0]):
+        return 0.0
+    return math.hypot(*(values - values.mean())) / math.sqrt(len(values) - 1)  # no square can overflow
 
 
 def mean_interval(values: Floats) -> tuple[float, float]:
     """Student's 95% interval for the mean."""
     if len(values) < 2:
         return math.nan, math.nan
-    half = stats.t.ppf(1 - LEVEL / 2, len(values) - 1) * values.std(ddof=1) / math.sqrt(len(values))
+    half = stats.t.ppf(1 - LEVEL / 2, len(values) - 1) * deviation(values) / math.sqrt(len(values))
     return float(values.mean() - half), float(values.mean() + half)
 
 
-def _pairs(ranks: Floats) -> list[tuple[int, int]]:
+def _pairs(order: list[int]) -> list[tuple[int, int]]:
     """All pairs; among many algorithms, the leader with each other one."""
-    order = np.argsort(ranks, kind="stable").tolist()
-    return (
-        list(combinations(order, 2)) if len(order) <= _MOST_FOR_ALL_PAIRS else [(order[0], each) for each in order[1:]]
-    )
+    if len(order) <= MOST_FOR_ALL_PAIRS:
+        return list(combinations(order, 2))
+    return [(order[0], each) for each in order[1:]]
 
 
-def _signed_ranks(values: Floats, first: int, second: int) -> Pair:
-    """The mean difference with Student's interval, and the matched-pairs rank-biserial correlation."""
-    differences = values[:, second] - values[:, first]
-    unequal = differences[differences != 0]
-    if not len(unequal):
-        return Pair(first, second, 0.0, mean_interval(differences), 0.0, 1.0)
-    ranks = stats.rankdata(abs(unequal))
-    effect = float(ranks @ np.sign(unequal) / ranks.sum())
-    return Pair(
-        first,
-        second,
-        float(differences.mean()),
-        mean_interval(differences),
-        effect,
-        float(stats.wilcoxon(differences).pvalue),
-    )
+def _effort(pairs: int, *, in_detail: bool) -> Effort:
+    drawn = max(_FEWEST_DRAWN, _DRAWN_FOR_EACH_PAIR * pairs)
+    return Effort(max(_MOST_EXACT, drawn) if in_detail else drawn, drawn, intervals=in_detail)
 
 
-def _rank_sums(samples: Sequence[Floats], first: int, second: int) -> Pair:
-    """The Hodges–Lehmann shift with its interval, and Cliff's delta."""
-    one, other = samples[first], samples[second]
-    if not np.ptp(np.concatenate([one, other])):
-        return Pair(first, second, 0.0, (0.0, 0.0), 0.0, 1.0)
-    test = stats.mannwhitneyu(other, one)
-    effect = 2 * float(test.statistic) / (len(one) * len(other)) - 1
-    one, other = one[:_MOST_FOR_EXACT_SHIFT], other[:_MOST_FOR_EXACT_SHIFT]
-    shifts = np.sort(np.subtract.outer(other, one), axis=None)
-    spread = stats.norm.ppf(1 - LEVEL / 2) * math.sqrt(len(shifts) * (len(one) + len(other) + 1) / 12)
-    outside = math.floor(len(shifts) / 2 - spread)
-    interval = (float(shifts[outside - 1]), float(shifts[-outside])) if outside >= 1 else (math.nan, math.nan)
-    return Pair(first, second, float(np.median(shifts)), interval, effect, float(test.pvalue))
+def _corrected(
+    chosen: list[tuple[int, int]], leads: list[float], spans: list[float], tests: Floats, gate: float
+) -> list[Pair]:
+    """Holm cannot allow for a leader that was picked from many for its results, so no p is below the `gate`'s."""
+    raw = np.where(np.array(leads) > 0, tests[:, 0], 1)
+    columns = chosen, leads, spans, tests[:, 1:].tolist(), raw.tolist(), np.maximum(holm(raw), gate).tolist()
+    return [
+        Pair(first, second, lead, (low, high), min(lead / span, 1.0) if span else 0.0, raw_p, p)
+        for (first, second), lead, span, (low, high), raw_p, p in zip(*columns, strict=True)
+    ]
+
+
+def _mean_distance(one: Floats, other: Floats) -> float:
+    return float(abs(np.subtract.outer(one[:_MOST_RUNS_FOR_EFFECT], other[:_MOST_RUNS_FOR_EFFECT])).mean())

@@ -7,8 +7,9 @@ import numpy as np
 
 from evoquay.core.analysis.comparison import Comparison
 from evoquay.core.analysis.sheet import Format, Sheet, decimals
-from evoquay.core.analysis.statistics import mean_interval
-from evoquay.core.analysis.wording import listed, number, p_value, percent
+from evoquay.core.analysis.statistics import MOST_FOR_ALL_PAIRS, deviation, mean_interval, without_noise
+from evoquay.core.analysis.wording import counted, listed, number, p_value, percent
+from evoquay.core.contracts.population import Floats
 from evoquay.core.results.records import Record, Study
 
 
@@ -26,55 +27,61 @@ def summary_table(comparison: Comparison) -> Sheet:
         facts["evaluations", _count] = np.mean([record.evaluations for record in runs])
         facts["seconds", decimals] = np.mean([record.seconds for record in runs])
         rows.append([name, len(runs), *map(float, facts.values())])
-    unit = "seeds" if comparison.is_single else "instances, each with its seeds averaged"
-    note = f"The interval is Student's 95% for the mean over {unit}. Evaluations and seconds are means of a run."
+    criterion, unit = f"mean {comparison.measure}", "seeds"
+    if not comparison.is_single:
+        criterion, unit = "mean gap", "instances, each with its seeds averaged"
+    note = f"Best first, by {criterion}. The interval is Student's 95% for the mean over {unit}."
+    if len(comparison.ranked_rows) < len(comparison.instances):
+        note += f" Means are over the {counted(len(comparison.ranked_rows), 'instance')} that every algorithm solved."
+    note += " Evaluations and seconds are means of a run."
     return Sheet("summary", "Summary", note, [("algorithm", str), ("runs", _count), *facts], rows)
 
 
 def instance_table(comparison: Comparison) -> Sheet:
-    """Mean values, and the test among each instance's runs."""
-    tests = comparison.findings_within
-    formats: list[tuple[str, Format]] = [
-        ("instance", str),
-        ("reference" if comparison.has_references else "best found", number),
-    ]
-    formats += [(name, number) for name in comparison.algorithms] + [("Kruskal–Wallis p", p_value)] * bool(tests)
-    rows = [
-        [name, comparison.baselines[name], *means.tolist(), *[tests[name].p if name in tests else None] * bool(tests)]
-        for name, means in zip(comparison.instances, comparison.mean_values, strict=True)
-    ]
-    note = f"The mean {comparison.measure} over seeds; the best of a row is bold."
-    return Sheet("instances", "By instance", note, formats, rows, _best_cells(comparison.mean_gaps, 2))
+    """Mean values with their spread, and the test among each instance's runs."""
+    baseline = "reference" if comparison.has_references else "best found"
+    formats, rows, bold = _by_instance(comparison, [("instance", str), (baseline, number)], as_gaps=False)
+    note = f"The mean {comparison.measure} {_over_seeds(comparison)}; the best of a row is bold."
+    if tests := comparison.findings_within:
+        formats.append(("Holm p", p_value))
+        for name, row in zip(comparison.instances, rows, strict=True):
+            row.append(tests[name].p if name in tests else None)
+        note += " Holm p is the smallest among the instance's pairs of algorithms."
+    return Sheet("instances", "By instance", note, formats, rows, bold)
 
 
-def gap_table(comparison: Comparison, *, by_group: bool) -> Sheet:
-    """Mean gaps, by instance or by family of instances."""
-    groups = comparison.groups if by_group else {name: [row] for row, name in enumerate(comparison.instances)}
-    gaps = np.array(
-        [np.ma.masked_invalid(comparison.mean_gaps[rows]).mean(axis=0).filled(np.nan) for rows in groups.values()]
-    )
-    unit = "group" if by_group else "instance"
-    formats: list[tuple[str, Format]] = [(unit, str), *[("instances", _count)] * by_group]
-    rows = [
-        [name, *[len(members)] * by_group, *means]
-        for (name, members), means in zip(groups.items(), gaps.tolist(), strict=True)
-    ]
-    columns = formats + [(name, percent) for name in comparison.algorithms]
+def instance_gap_table(comparison: Comparison) -> Sheet:
+    """Mean gaps with their spread."""
+    formats, rows, bold = _by_instance(comparison, [("instance", str)], as_gaps=True)
+    note = f"The mean {comparison.gap_name} {_over_seeds(comparison)}, in per cent."
+    return Sheet("gaps-by-instance", "Gaps by instance", note, formats, rows, bold)
+
+
+def group_gap_table(comparison: Comparison) -> Sheet:
+    """Mean gaps by family of instances, over those of a family that every algorithm solved, if there are any."""
+    shared = set(comparison.shared_rows)
+    groups = {name: [row for row in rows if row in shared] or rows for name, rows in comparison.groups.items()}
+    means = (np.ma.masked_invalid(comparison.mean_gaps[rows]).mean(axis=0).filled(np.nan) for rows in groups.values())
+    gaps = np.array(list(map(without_noise, means)))
+    formats: list[tuple[str, Format]] = [("group", str), ("instances", _count)]
+    formats += [(name, percent) for name in comparison.algorithms]
+    rows = [[name, len(members), *row] for (name, members), row in zip(groups.items(), gaps.tolist(), strict=True)]
     note = f"The mean {comparison.gap_name}, in per cent."
-    return Sheet(f"gaps-by-{unit}", f"Gaps by {unit}", note, columns, rows, _best_cells(gaps, len(formats)))
+    return Sheet("gaps-by-group", "Gaps by group", note, formats, rows, _best_cells(gaps, 2, 1))
 
 
 def pair_table(comparison: Comparison, *, within: bool) -> Sheet:
     """The pairwise tests across instances, or within each."""
-    findings = comparison.findings_within if within else {"": comparison.finding} if comparison.finding else {}
+    if within:
+        findings = comparison.findings_within if comparison.has_pairs_within else {}
+    else:
+        findings = {"": comparison.finding} if comparison.finding else {}
     names, render = comparison.algorithms, number if within else percent
     formats: list[tuple[str, Format]] = [
         *[("instance", str)] * within,
         ("better ranked", str),
         ("other", str),
         ("lead", render),
-    ]
-    formats += [
         ("95% from", render),
         ("to", render),
         ("effect", decimals),
@@ -92,17 +99,21 @@ def pair_table(comparison: Comparison, *, within: bool) -> Sheet:
             pair.effect,
             pair.raw_p,
             pair.p,
-            "yes" if finding.differs(pair) else "no",
+            "yes" if pair.differs else "no",
         ]
         for instance, finding in findings.items()
         for pair in finding.pairs
     ]
+    lead = f"mean {comparison.measure} of the runs" if within else "mean gap, paired by instance"
+    note = (
+        f"Permutation tests of the lead in {lead}. The interval matches p before Holm's correction. "
+        "The effect is 0 for a draw, and 1 if the better ranked never loses."
+    )
+    if len(names) > MOST_FOR_ALL_PAIRS:
+        gate = "Kruskal–Wallis" if within else "Friedman"
+        note += f" Only the leader is tested, and Holm p is no less than the {gate} p of all the algorithms."
     if within:
-        note = "Mann–Whitney on the runs. The lead is the Hodges–Lehmann shift, and the effect Cliff's delta (−1 to 1)."
         return Sheet("pairs-within-instances", "Pairs within an instance", note, formats, rows)
-    note = "Wilcoxon's signed ranks on each instance's mean gap. The effect is the rank-biserial correlation (−1 to 1)."
-    if (finding := comparison.finding) and finding.omnibus == "Friedman":
-        note = f"Friedman: χ² = {finding.statistic:.2f} on {finding.units} instances, p {p_value(finding.p)}. {note}"
     return Sheet("pairs-across-instances", "Pairs across instances", note, formats, rows)
 
 
@@ -167,7 +178,9 @@ def member_name(study: Study, algorithm: str, member: str) -> str:
 def _single_facts(comparison: Comparison, position: int) -> dict[tuple[str, Format], Any]:
     values = comparison.values(comparison.instances[0], comparison.algorithms[position])
     low, high = mean_interval(values)
-    facts: dict[tuple[str, Format], Any] = {(f"mean {comparison.measure}", number): values.mean()}
+    facts: dict[tuple[str, Format], Any] = {(f"mean {comparison.measure}", number): comparison.mean_values[0, position]}
+    if _has_repeats(comparison):
+        facts["sd", _spread] = deviation(values)
     facts |= {
         ("95% from", number): low,
         ("to", number): high,
@@ -177,17 +190,45 @@ def _single_facts(comparison: Comparison, position: int) -> dict[tuple[str, Form
 
 
 def _overall_facts(comparison: Comparison, position: int, runs: list[Record]) -> dict[tuple[str, Format], Any]:
-    gaps = comparison.mean_gaps[:, position]
-    low, high = mean_interval(gaps[np.isfinite(gaps)])
-    hits = sum(
-        comparison.sign * ((record.value or 0) - comparison.baselines[record.instance]) <= 1e-9 for record in runs
-    )
+    gaps = comparison.mean_gaps[comparison.ranked_rows]
+    low, high = mean_interval(gaps[np.isfinite(gaps[:, position]), position])
     facts: dict[tuple[str, Format], Any] = {
-        (f"mean {comparison.measure}", number): np.nanmean(comparison.mean_values[:, position])
+        (f"mean {comparison.measure}", number): np.nanmean(comparison.mean_values[comparison.ranked_rows, position]),
+        ("mean gap", percent): comparison.overall_gaps[position],
+        ("95% from", percent): low,
+        ("to", percent): high,
+        ("at reference" if comparison.has_references else "at best", _count): sum(map(comparison.is_at_baseline, runs)),
     }
-    facts |= {("mean gap", percent): np.nanmean(gaps), ("95% from", percent): low, ("to", percent): high}
-    facts["at reference" if comparison.has_references else "at best", _count] = hits
-    return facts | ({("mean rank", decimals): comparison.finding.mean_ranks[position]} if comparison.finding else {})
+    return facts | ({("mean rank", decimals): comparison.mean_ranks[position]} if comparison.finding else {})
+
+
+def _by_instance(
+    comparison: Comparison, leading: list[tuple[str, Format]], *, as_gaps: bool
+) -> tuple[list[tuple[str, Format]], list[list[Any]], set[tuple[int, int]]]:
+    """A row for each instance, with each algorithm's mean and, if seeds repeat, standard deviation."""
+    has_spread, formats, rows = _has_repeats(comparison), list(leading), []
+    for name in comparison.algorithms:
+        formats.append((name, percent if as_gaps else number))
+        formats += [(f"{name} sd", percent if as_gaps else _spread)] * has_spread
+    all_means = comparison.mean_gaps if as_gaps else comparison.mean_values
+    for instance, means in zip(comparison.instances, all_means.tolist(), strict=True):
+        row: list[Any] = [instance] if as_gaps else [instance, comparison.baselines[instance]]
+        for name, mean in zip(comparison.algorithms, means, strict=True):
+            row.append(mean)
+            if has_spread:
+                values = comparison.values(instance, name)
+                row.append(deviation(comparison.gaps(instance, values) if as_gaps else values))
+        rows.append(row)
+    bold = _best_cells(comparison.sign * comparison.mean_values, len(leading), 1 + has_spread)
+    return formats, rows, bold
+
+
+def _over_seeds(comparison: Comparison) -> str:
+    return "over seeds, with the runs' standard deviation (sd)" if _has_repeats(comparison) else "over seeds"
+
+
+def _has_repeats(comparison: Comparison) -> bool:
+    return len(comparison.records) > len(comparison.runs)
 
 
 def _by_algorithm(records: list[Record]) -> dict[str, list[Record]]:
@@ -197,9 +238,13 @@ def _by_algorithm(records: list[Record]) -> dict[str, list[Record]]:
     return grouped
 
 
-def _best_cells(gaps: Any, first_column: int) -> set[tuple[int, int]]:
-    is_best = (gaps == np.nanmin(gaps, axis=1, keepdims=True)) & (gaps.shape[1] > 1)
-    return {(row, first_column + column) for row, column in np.argwhere(is_best).tolist()}
+def _best_cells(costs: Floats, first_column: int, step: int) -> set[tuple[int, int]]:
+    is_best = (costs == np.nanmin(costs, axis=1, keepdims=True)) & (costs.shape[1] > 1)
+    return {(row, first_column + step * column) for row, column in np.argwhere(is_best).tolist()}
+
+
+def _spread(value: float) -> str:
+    return number(value, 3)
 
 
 def _count(value: float) -> str:

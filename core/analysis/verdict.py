@@ -1,11 +1,11 @@
 """What a study found, in plain words, and what stands against trusting it."""
 
-from collections import Counter
-
-import numpy as np
+import json
+from collections import Counter, defaultdict
 
 from evoquay.core.analysis.comparison import Comparison
-from evoquay.core.analysis.statistics import LEVEL, Finding
+from evoquay.core.analysis.permutation import LEVEL
+from evoquay.core.analysis.statistics import Finding
 from evoquay.core.analysis.wording import counted, listed, number, p_value, percent
 from evoquay.core.results.records import Study
 
@@ -13,26 +13,25 @@ from evoquay.core.results.records import Study
 def verdict(comparison: Comparison) -> str:
     """A few sentences. A lead is called real only if a test says so."""
     leader, finding = comparison.standing[0], comparison.finding
-    name, score = comparison.algorithms[leader], _score(comparison, leader)
+    name = comparison.algorithms[leader]
+    if not comparison.shared_rows:
+        return "No instance has a result from every algorithm, so they cannot be ranked."
+    score = _score(comparison, leader)
     if len(comparison.algorithms) == 1:
         return f"{name} has {score}. With one algorithm there is nothing to compare."
     if len({(record.instance, record.value) for record in comparison.records}) == len(comparison.instances):
         return (
             f"All the algorithms gave the same {comparison.measure} in every run, so this study cannot tell them apart."
         )
-    lead = f"{name} ranks first, with {score}"
-    if np.nanmax(comparison.mean_gaps - comparison.mean_gaps[:, [leader]], initial=0) == 0:
-        lead = f"No algorithm leads; {name} has {score}"
+    level = [comparison.algorithms[other] for other in comparison.standing[1:] if not comparison.lead(leader, other)]
+    if len(level) + 1 == len(comparison.algorithms):
+        lead = f"No algorithm leads; {name} has {score}, as has every other"
+    else:
+        lead = f"{name} ranks first{f', level with {listed(level)}' if level else ''}, with {score}"
     if finding is None:
-        lacking = "more seeds" if comparison.is_single else "instances that every algorithm has solved"
-        return f"{lead}. There is too little data for any test: it takes {lacking}."
-    if finding.units < finding.units_needed:
-        unit = "seed" if comparison.is_single else "instance"
-        shortfall = (
-            f"{counted(finding.units, unit)} cannot show a difference at the 5% level, and {finding.units_needed} could"
-        )
-        return f"{lead}. There is too little data to trust that: {shortfall}.{_within(comparison)}"
-    return f"{lead}. {_tested(comparison, finding, leader)}"
+        lacking = "more seeds" if comparison.is_single else "more instances that every algorithm has solved"
+        return f"{lead}. There is too little data for any test: it takes {lacking}.{_within(comparison, leader)}"
+    return f"{lead}. {_tested(comparison, finding, leader)}{_within(comparison, leader)}"
 
 
 def caveats(study: Study, compared: list[Comparison]) -> list[str]:
@@ -47,6 +46,18 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
             )
     if missing := study.planned - len(study.records):
         notes.append(f"{missing:,} of {counted(study.planned, 'run')} have not been made yet.")
+    if copies := _identical_instances(study):
+        same = listed([" = ".join(names[:4]) + " = ..." * (len(names) > 4) for names in copies])
+        notes.append(
+            f"Some instances are identical: {same}. "
+            "Each copy counts as an instance of its own, so the tests overstate the evidence."
+        )
+    notes += [
+        f"The order by {each.measure} rests on the {len(each.shared_rows):,} of "
+        f"{counted(len(each.instances), 'instance')} that every algorithm solved."
+        for each in compared
+        if 0 < len(each.shared_rows) < len(each.instances)
+    ]
     budgets = {name: budget_in_words(each["budget"]) for name, each in study.algorithms.items()}
     if len(set(budgets.values())) > 1:
         examples = {budget: name for name, budget in reversed(budgets.items())}
@@ -73,39 +84,62 @@ def budget_in_words(budget: dict[str, object]) -> str:
     return ", ".join(limits) + " for each task or vessel" * bool(budget.get("per_item"))
 
 
+def _identical_instances(study: Study) -> list[list[str]]:
+    """The same file under other settings of the problem is another instance."""
+    by_content = defaultdict(list)
+    for name, about in study.instances.items():
+        by_content[about["file"], json.dumps(about["problem"], sort_keys=True)].append(name)
+    return [names for names in by_content.values() if len(names) > 1]
+
+
 def _score(comparison: Comparison, position: int) -> str:
     if comparison.is_single:
         return (
             f"a mean {comparison.measure} of {number(comparison.mean_values[0, position])} on {comparison.instances[0]}"
         )
-    gaps = comparison.mean_gaps[:, position]
-    over = counted(int(np.isfinite(gaps).sum()), "instance")
-    return f"a mean {comparison.gap_name} of {percent(float(np.nanmean(gaps)))} in {comparison.measure} over {over}"
+    gap, over = percent(comparison.overall_gaps[position]), counted(len(comparison.ranked_rows), "instance")
+    return f"a mean {comparison.gap_name} of {gap} in {comparison.measure} over {over}"
 
 
 def _tested(comparison: Comparison, finding: Finding, leader: int) -> str:
-    rivals = {pair.first + pair.second - leader: pair for pair in finding.pairs if leader in (pair.first, pair.second)}
-    beaten = [
-        other for other, pair in rivals.items() if finding.differs(pair) and (pair.effect > 0) == (pair.first == leader)
-    ]
     names = comparison.algorithms
-    if not beaten:
-        omnibus = f"{finding.omnibus} p {'' if finding.p < 0.001 else '= '}{p_value(finding.p)}"
-        if finding.p < LEVEL:
-            return f"The algorithms differ ({omnibus}), but its lead over any one of them could be chance."
-        return f"The differences could be chance ({omnibus}).{_within(comparison)}"
-    test = "Mann–Whitney" if comparison.is_single else "Wilcoxon"
-    largest = max(rivals[other].p for other in beaten)
-    evidence = f"{test} with Holm's correction, p {'' if largest < 0.001 else '≤ '}{p_value(largest)}"
-    close = [names[other] for other in rivals if other not in beaten]
-    rest = f" Its lead over {listed(close)} could be chance." if close else ""
-    return f"It is significantly better than {listed([names[other] for other in beaten])} ({evidence}).{rest}"
+    test = "permutation test" + " with Holm's correction" * (len(finding.pairs) > 1)
+    rivals = [pair for pair in finding.pairs if pair.first == leader]
+    if beaten := [pair for pair in rivals if pair.differs]:
+        evidence = f"{test}, {_p(max(pair.p for pair in beaten), '≤' if len(beaten) > 1 else '=')}"
+        close = [names[pair.second] for pair in rivals if pair.difference and not pair.differs]
+        rest = f" Its lead over {listed(close)} could be chance." if close else ""
+        return f"It is significantly better than {listed([names[pair.second] for pair in beaten])} ({evidence}).{rest}"
+    if finding.p < LEVEL:
+        pair = min(finding.pairs, key=lambda pair: pair.p)
+        return (
+            f"Its lead over any other could be chance, though {names[pair.first]} is significantly better than "
+            f"{names[pair.second]} ({test}, {_p(pair.p, '=')})."
+        )
+    if finding.units < finding.units_needed:
+        units = counted(finding.units, "seed" if comparison.is_single else "instance")
+        return (
+            f"There is too little data to trust that: {units} cannot show a difference at the 5% level, "
+            f"and {finding.units_needed} could."
+        )
+    return f"The differences could be chance ({test}, {'smallest ' * (len(finding.pairs) > 1)}{_p(finding.p, '=')})."
 
 
-def _within(comparison: Comparison) -> str:
-    findings = comparison.findings_within
+def _p(value: float, relation: str) -> str:
+    return f"p {p_value(value)}" if value < 0.001 else f"p {relation} {p_value(value)}"
+
+
+def _within(comparison: Comparison, leader: int) -> str:
+    """What the instances say one by one: always if some go against the leader, and else if the main test is silent."""
+    findings = {} if comparison.is_single else comparison.findings_within
     differing = sum(finding.p < LEVEL for finding in findings.values())
-    if comparison.is_single or not differing:
+    lost = [
+        instance
+        for instance, finding in findings.items()
+        if any(pair.differs and pair.second == leader for pair in finding.pairs)
+    ]
+    if not lost and (not differing or (comparison.finding and comparison.finding.p < LEVEL)):
         return ""
     instances = counted(len(findings), "instance")
-    return f" Taken one by one, {differing} of {instances} show a difference between the algorithms' runs."
+    against = f", and on {listed(lost, 4)} another beats {comparison.algorithms[leader]}" if lost else ""
+    return f" Taken one by one, {differing} of {instances} show a difference between the algorithms' runs{against}."

@@ -14,15 +14,17 @@ def number(value: float | None, digits: int = 5) -> str:
 
 
 def percent(value: float | None) -> str:
-    """A gap, to a hundredth of a per cent or, if small, a thousandth."""
+    """A gap, to a hundredth of a per cent or, if small, a thousandth. Extreme ones get an exponent."""
     if value is None or math.isnan(value):
         return "–"
+    if 0 < abs(value) < 0.001 or abs(value) >= 1e6:
+        return f"{value:.2e}%"
     return f"{value:.3f}%" if 0 < abs(value) < 0.1 else f"{value:.2f}%"
 
 
 def p_value(value: float) -> str:
-    """Without false precision."""
-    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+    """Without false precision, and never rounded up to the 5% that it is below."""
+    return "< 0.001" if value < 0.001 else f"{min(value, 0.049) if value < 0.05 else value:.3f}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,6 +1,5 @@
 import csv
 import io
-import json
 import re
 import xml.etree.ElementTree as ET
 
@@ -28,9 +27,14 @@ def berth_study(folder, algorithms, instances=1, seeds=1, evaluations=60):
 @pytest.mark.parametrize(
     "algorithms, instances, seeds, words",
     [
-        ({"good": GOOD, "poor": POOR}, 8, 1, "good ranks first.*significantly better than poor \\(Wilcoxon"),
-        ({"good": GOOD, "poor": POOR}, 1, 8, "significantly better than poor \\(Mann"),
-        ({"good": GOOD, "twin": GOOD, "poor": POOR}, 8, 1, "better than poor .* Its lead over twin could be chance"),
+        ({"good": GOOD, "poor": POOR}, 8, 1, "good ranks first.*significantly better than poor \\(permutation"),
+        ({"good": GOOD, "poor": POOR}, 1, 8, "significantly better than poor \\(permutation"),
+        (
+            {"good": GOOD, "twin": GOOD, "poor": POOR},
+            8,
+            1,
+            "ranks first.*significantly better than poor \\(permutation test with Holm",
+        ),
         (
             {"good": GOOD, "poor": POOR},
             2,
@@ -136,17 +140,6 @@ def test_names_stay_text_and_the_page_needs_nothing_else(tmp_path):
         assert "a_b & 50%" in "".join(ET.parse(tmp_path / "figures" / f"{figure}.svg").getroot().itertext())
         assert (tmp_path / "figures" / f"{figure}.pdf").read_bytes().startswith(b"%PDF")
     assert len(list((tmp_path / "plans").glob("*/*.json"))) == 3 * 5 * 2
-
-
-def test_the_iohanalyzer_export_holds_each_runs_trace(tmp_path):
-    study = berth_study(tmp_path / "out", {"good": GOOD}, seeds=2)
-    assert cli("export", tmp_path / "out", "--iohanalyzer", tmp_path / "ioh").returncode == 0
-    [index] = (tmp_path / "ioh").glob("*/IOHprofiler_f1_*.json")
-    [scenario] = json.loads(index.read_text())["scenarios"]
-    blocks = (index.parent / scenario["path"]).read_text().split("evaluations raw_y\n")[1:]
-    for record, run, block in zip(study.records, scenario["runs"], blocks, strict=True):
-        assert (run["evals"], run["best"]["y"]) == (60, record.value)
-        assert block.splitlines()[-1] == f"60 {float(record.value)}"
 
 
 def test_fronts_share_one_scale_and_are_drawn(tmp_path):

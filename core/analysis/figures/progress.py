@@ -56,9 +56,9 @@ def convergence(comparison: Comparison, sampled: Curves) -> Figure:
     lowest, highest = panels[0].dataLim.intervaly
     if not comparison.is_single and highest > 5:
         panels[0].set_yscale("symlog", linthresh=1)
-        panels[0].set_yticks(
-            [tick for tick in (-10, -1, 0, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000) if lowest - 0.1 <= tick <= highest]
-        )
+        if highest < 1e4:  # beyond that, the scale's own powers of ten
+            ticks = -10, -1, 0, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000
+            panels[0].set_yticks([tick for tick in ticks if lowest - 0.1 <= tick <= highest])
         panels[0].set_ylim(bottom=min(0, lowest) - 0.08)
         plain_numbers(panels[0].yaxis)
     elif comparison.is_single and 0 < 100 * lowest < highest:

@@ -1,35 +1,38 @@
-"""Figures of final results: ranks, distributions and the effect of swept parameters."""
+"""Figures of final results: the order, distributions and the effect of swept parameters."""
 
 from collections import defaultdict
-from itertools import combinations
 from typing import Any
 
 import numpy as np
+from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from evoquay.core.analysis.comparison import Comparison
 from evoquay.core.analysis.figures.style import COLOURS, label, new_figure
-from evoquay.core.analysis.statistics import Finding, mean_interval
+from evoquay.core.analysis.statistics import MOST_FOR_ALL_PAIRS, Finding, mean_interval
+from evoquay.core.analysis.wording import percent
 from evoquay.core.contracts.population import Floats
 
 _MOST_ROWS = 30
 _MOST_POINTS = 300
+_MOST_PANELS = 3
+_FLAT = 0.15  # boxes that together take less than this share of an axis get a close-up
 
 
 def critical_differences(comparison: Comparison, finding: Finding) -> Figure:
-    """Mean ranks on a line. A bar joins algorithms of which no two differ significantly."""
+    """The standing on a line, evenly spaced so that no laggard crowds the rest. Bars join those that do not differ."""
     order = comparison.standing[:_MOST_ROWS]
-    ranks, cliques = finding.mean_ranks[order], _cliques(order, finding)
-    half, worst = (len(order) + 1) // 2, len(comparison.algorithms)
+    ranks, cliques = np.arange(1, len(order) + 1), _cliques(order, finding)
+    half, worst = (len(order) + 1) // 2, len(order)
     first_label = 0.5 + 0.35 * len(cliques)
     figure = new_figure(0.9 + 0.28 * (first_label + half))
     axes = figure.subplots()
-    for place, (position, rank) in enumerate(zip(order, ranks, strict=True)):
+    for place, (position, rank) in enumerate(zip(order, ranks.tolist(), strict=True)):
         on_left = place < half
         depth, edge = first_label + (place if on_left else len(order) - 1 - place), 1 if on_left else worst
         axes.plot([rank, rank, edge], [0, depth, depth], color="#555555", linewidth=0.9, clip_on=False)
-        text = f"{label(comparison.algorithms[position])} ({rank:.2f})"
+        text = f"{label(comparison.algorithms[position])} ({percent(comparison.overall_gaps[position])})"
         side: dict[str, Any] = {"xytext": (-4, 0), "ha": "right"} if on_left else {"xytext": (4, 0), "ha": "left"}
         axes.annotate(text, (edge, depth), textcoords="offset points", va="center", annotation_clip=False, **side)
     for row, (first, last) in enumerate(cliques):
@@ -42,7 +45,7 @@ def critical_differences(comparison: Comparison, finding: Finding) -> Figure:
             marker="|",
             clip_on=False,
         )
-    axes.set(xlim=(1, worst), ylim=(first_label + half - 0.5, 0), yticks=[], xlabel="mean rank (1 is best)")
+    axes.set(xlim=(1, worst), ylim=(first_label + half - 0.5, 0), yticks=[], xlabel="place by mean gap (1 is best)")
     axes.xaxis.set(ticks_position="top", label_position="top", major_locator=MaxNLocator(integer=True))
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
@@ -50,28 +53,25 @@ def critical_differences(comparison: Comparison, finding: Finding) -> Figure:
 
 
 def box_plots(comparison: Comparison) -> Figure:
-    """All the runs of each algorithm, best at the top."""
-    names = [comparison.algorithms[position] for position in comparison.standing[:_MOST_ROWS]]
-    samples = [_all_runs(comparison, name) for name in names]
-    figure = new_figure(0.8 + 0.36 * len(names))
-    axes = figure.subplots()
+    """The runs of each algorithm, best at the top, and close-ups of the boxes that the others flatten."""
+    positions = comparison.standing[:_MOST_ROWS]
+    samples = [_all_runs(comparison, comparison.algorithms[position]) for position in positions]
     few = sum(map(len, samples)) <= _MOST_POINTS * 10
-    axes.boxplot(
-        samples,
-        orientation="horizontal",
-        tick_labels=list(map(label, names)),
-        widths=0.6,
-        whis=1.5 if few else (0, 100),
-        patch_artist=True,
-        boxprops={"facecolor": "#D5E7F2", "edgecolor": COLOURS[0]},
-        medianprops={"color": "black"},
-        flierprops={"markersize": 3},
-        showmeans=True,
-        meanprops={"marker": "D", "markersize": 4, "markerfacecolor": COLOURS[1], "markeredgewidth": 0},
-    )
-    axes.invert_yaxis()
-    axes.set_xlabel(comparison.shown_name)
-    axes.grid(axis="x")
+    boxes = boxplot_stats(samples, labels=[label(comparison.algorithms[position]) for position in positions])
+    means = comparison.mean_values[0] if comparison.is_single else comparison.overall_gaps
+    for box, position in zip(boxes, positions, strict=True):
+        box["mean"] = means[position]  # as in the summary, also where instances have unequal numbers of runs
+        if not few and len(box["fliers"]):
+            box["fliers"] = [min(box["fliers"]), max(box["fliers"])]
+    views = _close_ups(boxes, max(map(max, samples)) - min(map(min, samples)))
+    heights = [0.5 + 0.36 * rows for rows in (len(boxes), *(rows for rows, _, _ in views))]
+    figure = new_figure(0.3 + sum(heights) + 0.35 * len(views))
+    panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    _draw_boxes(panels[0], boxes, comparison.shown_name)
+    for axes, (rows, low, high) in zip(panels[1:], views, strict=True):
+        _draw_boxes(axes, boxes[:rows], comparison.shown_name)
+        axes.set_xlim(low - 0.05 * (high - low), high + 0.05 * (high - low))
+        axes.set_title("Close-up", loc="left")
     return figure
 
 
@@ -94,7 +94,11 @@ def sweep_effect(comparison: Comparison, family: str, parameter: str, values: di
         if comparison.is_single:
             units = np.concatenate([_all_runs(comparison, comparison.algorithms[each]) for each in positions])
         else:
-            units = np.ma.masked_invalid(comparison.mean_gaps[:, positions]).mean(axis=1).compressed()
+            units = (
+                np.ma.masked_invalid(comparison.mean_gaps[comparison.ranked_rows][:, positions])
+                .mean(axis=1)
+                .compressed()
+            )
         axes.plot(mean_interval(units), [row, row], color=COLOURS[0])
         axes.plot(units.mean(), row, "o", color=COLOURS[0])
     axes.set(yticks=range(len(shown)), yticklabels=[label(value) for value, _ in shown], ylim=(len(shown) - 0.5, -0.5))
@@ -105,17 +109,46 @@ def sweep_effect(comparison: Comparison, family: str, parameter: str, values: di
 
 
 def _all_runs(comparison: Comparison, algorithm: str) -> Floats:
-    return np.concatenate([comparison.shown(each, comparison.values(each, algorithm)) for each in comparison.instances])
+    instances = [comparison.instances[row] for row in comparison.ranked_rows]
+    return np.concatenate([comparison.shown(each, comparison.values(each, algorithm)) for each in instances])
+
+
+def _close_ups(boxes: list[dict[str, Any]], span: float) -> list[tuple[int, float, float]]:
+    """For each, how many of the leading boxes it shows, and the ends of their whiskers."""
+    views: list[tuple[int, float, float]] = []
+    for rows in range(len(boxes), 1 if len(boxes) > 2 else 0, -1):
+        low, high = min(box["whislo"] for box in boxes[:rows]), max(box["whishi"] for box in boxes[:rows])
+        if 1e-12 * abs(high) < high - low < _FLAT * span:
+            views.append((rows, low, high))
+            span = high - low
+    return views[1 - _MOST_PANELS :]
+
+
+def _draw_boxes(axes: Any, boxes: list[dict[str, Any]], x_label: str) -> None:
+    axes.bxp(
+        boxes,
+        orientation="horizontal",
+        widths=0.6,
+        patch_artist=True,
+        boxprops={"facecolor": "#D5E7F2", "edgecolor": COLOURS[0]},
+        medianprops={"color": "black"},
+        flierprops={"markersize": 3},
+        showmeans=True,
+        meanprops={"marker": "D", "markersize": 4, "markerfacecolor": COLOURS[1], "markeredgewidth": 0},
+    )
+    axes.invert_yaxis()
+    axes.set_xlabel(x_label)
+    axes.grid(axis="x")
 
 
 def _cliques(order: list[int], finding: Finding) -> list[tuple[int, int]]:
-    """The longest stretches of the standing in which every pair was tested, and none differs."""
-    alike = {frozenset((pair.first, pair.second)) for pair in finding.pairs if not finding.differs(pair)}
+    """The longest stretches of the standing in which no pair differs. Among many, only the leader's is known."""
+    differing = {(pair.first, pair.second) for pair in finding.pairs if pair.differs}
     cliques: list[tuple[int, int]] = []
-    for first in range(len(order)):
+    for first in range(len(order) if len(order) <= MOST_FOR_ALL_PAIRS else 1):
         last = first
-        while last + 1 < len(order) and all(
-            frozenset(pair) in alike for pair in combinations(order[first : last + 2], 2)
+        while last + 1 < len(order) and not any(
+            (each, order[last + 1]) in differing for each in order[first : last + 1]
         ):
             last += 1
         if last > max([first, *(end for _, end in cliques)]):
