@@ -1,7 +1,5 @@
 import csv
 import io
-import json
-import shutil
 import sqlite3
 from contextlib import closing
 
@@ -10,7 +8,7 @@ import pytest
 import evoquay
 from evoquay.core.execution import dispatch
 from evoquay.core.results.store import opened_store
-from support import ROOT, SHIP, TINY_SHIP, cli, function_spec, refusal, rows, write
+from support import SHIP, TINY_SHIP, cli, function_spec, refusal, rows, write
 
 PLUGIN = (
     "from evoquay import Mutation, hookimpl\nfrom tools import STEP\n\nclass M(Mutation):\n    def "
@@ -116,15 +114,3 @@ def test_two_commands_cannot_write_one_folder(tmp_path):
 
 def test_a_folder_that_cannot_be_written_is_refused_before_any_run(tmp_path):
     assert "is not a folder" in refusal(evoquay.run, "quickstart", write(tmp_path / "file", "") / "out")
-
-
-def test_a_store_of_format_1_opens_whole(tmp_path):
-    """These files stay as they are for good. Beside each is what it held when it was written."""
-    for folder in sorted((ROOT / "tests" / "core" / "format-1").iterdir()):
-        results = evoquay.Results(shutil.copytree(folder, tmp_path / folder.name))
-        expected = json.loads((folder / "expected.json").read_text())
-        for frame, stored in ((results.runs(), expected["runs"]), (results.traces(), expected["traces"])):
-            for column, values in stored.items():
-                assert json.loads(frame[column].to_json(orient="values")) == pytest.approx(values), column
-        assert results.plan(**expected["run"]) == expected["plan"]
-        assert "<svg" in results.report().read_text()

@@ -1,0 +1,3 @@
+# Mutants with a descent.
+type: shop-offspring
+improve: shop-descent

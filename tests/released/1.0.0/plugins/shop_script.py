@@ -1,0 +1,2 @@
+def mirror(genomes):
+    return genomes[:, ::-1]
