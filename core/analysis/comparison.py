@@ -187,3 +187,9 @@ def comparisons(study: Study) -> list[Comparison]:
         if record.value is not None:
             by_measure[record.measure, record.maximise].append(record)
     return [Comparison(study, records) for records in by_measure.values()]
+
+
+def lone_fronts(study: Study) -> Comparison | None:
+    """The fronts that have no score, as there is nothing to measure them against. They can still be drawn."""
+    records = [each for each in study.records if each.status == "done" and each.value is None]
+    return Comparison(study, records) if records else None

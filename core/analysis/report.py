@@ -9,24 +9,24 @@ import yaml
 from markupsafe import Markup
 
 from evoquay.core.analysis import tables
-from evoquay.core.analysis.comparison import Comparison, comparisons
+from evoquay.core.analysis.comparison import Comparison, comparisons, lone_fronts
 from evoquay.core.analysis.figures.style import rendered
-from evoquay.core.analysis.sections import Item, Picture, sections
+from evoquay.core.analysis.sections import Item, Picture, pictures_of, sections
 from evoquay.core.analysis.sheet import Sheet
-from evoquay.core.analysis.verdict import budget_in_words, caveats, verdict
+from evoquay.core.analysis.verdict import budget_in_words, caveats, on_lone_fronts, verdict
 from evoquay.core.analysis.wording import counted
-from evoquay.core.files.own_files import own_path
+from evoquay.core.files.own_files import marked, own_path
 from evoquay.core.files.writing import distinct_file_names, write_file
 from evoquay.core.results.records import Study
 
 _MOST_CELLS = 20_000
 _MOST_LISTED = 200
-_MARK = " · evoquay</title>".encode()
 
 
 def write_report(study: Study, compared: list[Comparison] | None = None) -> Path:
     """Write `report.html` in the study's folder."""
     compared = comparisons(study) if compared is None else compared
+    verdicts = [*map(verdict, compared), *([on_lone_fronts(lone)] if (lone := lone_fronts(study)) else [])]
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -37,13 +37,13 @@ def write_report(study: Study, compared: list[Comparison] | None = None) -> Path
     }
     page = environment.from_string((files("evoquay.core.analysis") / "report.html.jinja").read_text("utf-8")).render(
         study=study,
-        verdicts=[verdict(comparison) for comparison in compared] or ["No run has given a feasible result."],
+        verdicts=verdicts or ["No run has given a feasible result."],
         caveats=caveats(study, compared),
         sections=_all_sections(study, compared),
         most_cells=_MOST_CELLS,
         most_listed=_MOST_LISTED,
     )
-    write_file(path := own_path(study.folder / "report.html", _MARK), page)
+    write_file(path := own_path(study.folder / "report.html", marked(" · evoquay</title>")), page)
     return path
 
 
@@ -68,6 +68,8 @@ def _all_sections(study: Study, compared: list[Comparison]) -> dict[str, list[It
         for comparison in compared
         for title, items in sections(comparison).items()
     }
+    for title, items in (pictures_of(lone) if (lone := lone_fronts(study)) else {}).items():
+        found[title] = found.get(title, []) + items
     sheets: list[Item] = [sheet for sheet in (tables.trouble_table(study), tables.ending_table(study)) if sheet.rows]
     return found | ({"Runs": sheets} if sheets else {})
 

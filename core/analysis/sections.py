@@ -60,6 +60,11 @@ def sections(comparison: Comparison) -> dict[str, list[Item]]:
     return {title: items for title, items in filled.items() if items}
 
 
+def pictures_of(lone: Comparison) -> dict[str, list[Item]]:
+    """The sections for fronts without a score."""
+    return {"Fronts": list(_fronts(lone)), "Best plans": list(_plans(lone))}
+
+
 def _results(comparison: Comparison) -> Iterator[Item]:
     yield tables.summary_table(comparison)
     if len(comparison.records) > len(comparison.algorithms):
@@ -120,15 +125,15 @@ def _credit(comparison: Comparison) -> Iterator[Item]:
 
 def _fronts(comparison: Comparison) -> Iterator[Item]:
     for instance in _sample(comparison.instances) if comparison.records[0].front is not None else []:
-        scale = comparison.study.scales[instance]
-        ranges = listed(
-            [f"{number(best)} to {number(worst)}" for best, worst in zip(scale.best, scale.worst, strict=True)]
-        )
-        caption = (
-            f"The median run of each algorithm on {instance}. For hypervolume and IGD+, the objectives are scaled "
-            f"from {ranges}, the best and worst on any front here, and the reference point is "
-            f"{REFERENCE_POINT} in each."
-        )
+        caption = f"The front on {instance}."
+        if scale := comparison.study.scales.get(instance):
+            source = "the reference front" if scale.has_reference else "any front here"
+            ends = zip(scale.best, scale.worst, strict=True)
+            ranges = listed([f"{number(best)} to {number(worst)}" for best, worst in ends])
+            caption = (
+                f"The median run of each algorithm on {instance}. For hypervolume and IGD+, the objectives are scaled "
+                f"from {ranges}, the best and worst on {source}, and the reference point is {REFERENCE_POINT} in each."
+            )
         yield Picture(f"front-{instance}", caption, partial(fronts, comparison, instance))
 
 

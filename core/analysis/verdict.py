@@ -17,6 +17,11 @@ def verdict(comparison: Comparison) -> str:
     if not comparison.shared_rows:
         return "No instance has a result from every algorithm, so they cannot be ranked."
     score = _score(comparison, leader)
+    if len(comparison.algorithms) == 1 and _has_only_own_scale(comparison):
+        return (
+            f"There is nothing to compare {name} with: no other algorithm, and no `reference_front`. "
+            "Its scores only set its runs against each other."
+        )
     if len(comparison.algorithms) == 1:
         return f"{name} has {score}. With one algorithm there is nothing to compare."
     if len({(record.instance, record.value) for record in comparison.records}) == len(comparison.instances):
@@ -32,6 +37,17 @@ def verdict(comparison: Comparison) -> str:
         lacking = "more seeds" if comparison.is_single else "more instances that every algorithm has solved"
         return f"{lead}. There is too little data for any test: it takes {lacking}.{_within(comparison, leader)}"
     return f"{lead}. {_tested(comparison, finding, leader)}{_within(comparison, leader)}"
+
+
+def on_lone_fronts(lone: Comparison) -> str:
+    """Why some fronts have no score."""
+    first = lone.records[0]
+    found = f"{first.algorithm} found a front of {counted(len(first.front if first.front is not None else ()), 'plan')}"
+    where = f"{found} on {first.instance}" if lone.is_single else f"{listed(lone.instances)} have one front each"
+    return (
+        f"{where}. A front cannot be scored against itself: for a hypervolume, "
+        "name a `reference_front` under `problem`, or add algorithms or seeds."
+    )
 
 
 def caveats(study: Study, compared: list[Comparison]) -> list[str]:
@@ -58,6 +74,14 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
         for each in compared
         if 0 < len(each.shared_rows) < len(each.instances)
     ]
+    if any(scale.is_estimated for scale in study.scales.values()):
+        notes.append(
+            "Hypervolumes are estimates, to about 1%: with so many objectives, exact ones would take too long."
+        )
+    if len(used := study.versions_used()) > 1:
+        notes.append(
+            f"The runs were made with different versions: {_versions_apart(used)}. `run --fresh` makes all anew."
+        )
     budgets = {name: budget_in_words(each["budget"]) for name, each in study.algorithms.items()}
     if len(set(budgets.values())) > 1:
         examples = {budget: name for name, budget in reversed(budgets.items())}
@@ -82,6 +106,21 @@ def budget_in_words(budget: dict[str, object]) -> str:
         if key != "per_item"
     ]
     return ", ".join(limits) + " for each task or vessel" * bool(budget.get("per_item"))
+
+
+def _has_only_own_scale(comparison: Comparison) -> bool:
+    scales = comparison.study.scales
+    return any(name in scales and not scales[name].has_reference for name in comparison.instances)
+
+
+def _versions_apart(used: list[tuple[dict[str, str], int]]) -> str:
+    names = dict.fromkeys(name for versions, _ in used for name in versions)
+    differing = [name for name in names if len({versions.get(name) for versions, _ in used}) > 1]
+    groups = []
+    for versions, count in used:
+        words = [f"{name} {versions[name]}" if name in versions else f"no {name}" for name in differing]
+        groups.append(f"{counted(count, 'run')} with {listed(words)}")
+    return "; ".join(groups)
 
 
 def _identical_instances(study: Study) -> list[list[str]]:

@@ -1,5 +1,6 @@
 """The commands on an experiment's folder: report and export."""
 
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +11,8 @@ from evoquay.core.cli.console import errors, say, show_table, write_data
 
 if TYPE_CHECKING:
     from evoquay.core.results.records import Study
+
+_Files = Callable[["Study"], Iterable[tuple[Path, str | bytes]]]
 
 
 def report(folder: options.Folder) -> None:
@@ -29,20 +32,22 @@ def export(
     iohanalyzer: Annotated[Path | None, Option(metavar="DIR", help="Write the traces for IOHanalyzer.")] = None,
 ) -> None:
     """Print the runs as CSV, or write plans, figures and tables."""
+    from evoquay.core.files.own_files import export_files
     from evoquay.core.files.writing import as_csv
     from evoquay.core.results import exports
+    from evoquay.core.results.iohanalyzer import iohanalyzer_files
     from evoquay.core.results.records import read_study
     from evoquay.core.results.rows import TRACE_COLUMNS, trace_rows
 
-    writers = [(plans, exports.write_plans), (iohanalyzer, exports.write_iohanalyzer)]
+    kinds: list[tuple[Path | None, _Files]] = [(plans, exports.plan_files), (iohanalyzer, iohanalyzer_files)]
     if figures or tables:
-        from evoquay.core.analysis.report import write_figures, write_tables
+        from evoquay.core.analysis.report import figure_files, table_files
 
-        writers += [(figures, write_figures), (tables, write_tables)]
-    if wanted := [(target, write) for target, write in writers if target]:
+        kinds += [(figures, figure_files), (tables, table_files)]
+    if wanted := [(target, files) for target, files in kinds if target]:
         study = read_study(folder)
-        for target, write in wanted:
-            write(study, target)
+        for target, files in wanted:
+            export_files(target, files(study))
             errors.print(f"Wrote {target}", soft_wrap=True)
     elif traces:
         write_data(as_csv(TRACE_COLUMNS, trace_rows(read_study(folder))))
@@ -52,16 +57,18 @@ def export(
 
 def show_study(study: "Study") -> None:
     """Print the summary and the verdict, and write the report."""
-    from evoquay.core.analysis.comparison import comparisons
+    from evoquay.core.analysis.comparison import comparisons, lone_fronts
     from evoquay.core.analysis.report import write_report
     from evoquay.core.analysis.tables import summary_table
-    from evoquay.core.analysis.verdict import caveats, verdict
+    from evoquay.core.analysis.verdict import caveats, on_lone_fronts, verdict
 
     compared = comparisons(study)
     for comparison in compared:
         summary = summary_table(comparison)
         show_table(summary.columns, summary.cells())
         say(f"\n{verdict(comparison)}")
+    if lone := lone_fronts(study):
+        say(on_lone_fronts(lone))
     for caveat in caveats(study, compared):
         say(caveat)
     say(f"Report: {write_report(study, compared)}")

@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,10 +16,23 @@ _RECORD = ".evoquay-exported"
 _HEAD_BYTES = 4096
 
 
-def own_path(wanted: Path, mark: bytes) -> Path:
-    """`wanted`; or a name like it, if a file is there that lacks evoquay's `mark` near its start, or is an input."""
-    others = (wanted.with_stem(f"{wanted.stem}-{number}") for number in itertools.count(2))
-    path = next(each for each in itertools.chain([wanted], others) if _is_free(each, mark))
+def marked(mark: str) -> Callable[[Path], bool]:
+    """Tells evoquay's files by words near their start."""
+
+    def has_mark(path: Path) -> bool:
+        with suppress(OSError), path.open("rb") as file:
+            return mark.encode() in file.read(_HEAD_BYTES)
+        return False
+
+    return has_mark
+
+
+def own_path(wanted: Path, is_ours: Callable[[Path], bool]) -> Path:
+    """`wanted`; or a name like it, if the user has a file there, or an input of this command."""
+    names = itertools.chain([wanted], (wanted.with_stem(f"{wanted.stem}-{number}") for number in itertools.count(2)))
+    path = next(
+        each for each in names if not os.path.lexists(each) or (each.is_file() and not is_input(each) and is_ours(each))
+    )
     if path != wanted:
         _log.warning("%s is yours and stays as it is; evoquay writes %s instead", wanted, path.name)
     return path
@@ -40,14 +53,6 @@ def export_files(folder: Path, files: Iterable[tuple[Path, str | bytes]]) -> Non
     write_file(record, "\n".join(sorted(exported | set(map(_digest, contents.values())))) + "\n")
     for path, content in contents.items():
         write_file(path, content)
-
-
-def _is_free(path: Path, mark: bytes) -> bool:
-    with suppress(OSError):
-        if path.is_file() and not is_input(path):
-            with path.open("rb") as file:
-                return mark in file.read(_HEAD_BYTES)
-    return not os.path.lexists(path)
 
 
 def _digest(content: bytes) -> str:

@@ -1,11 +1,11 @@
 """Results as files for other tools."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from evoquay.core.files.plans import as_json
-from evoquay.core.files.writing import as_csv, distinct_file_names, write_file
-from evoquay.core.results.iohanalyzer import iohanalyzer_files
+from evoquay.core.files.writing import as_csv, distinct_file_names
 from evoquay.core.results.records import Study, read_study, revisions
 from evoquay.core.results.rows import run_rows
 
@@ -19,19 +19,13 @@ def runs_as_csv(folder: Path, *, superseded: bool = False) -> str:
     return as_csv(*run_rows(records, with_revision=superseded))
 
 
-def write_plans(study: Study, folder: Path) -> None:
+def plan_files(study: Study) -> Iterator[tuple[Path, str]]:
     """One plan file per run, as INSTANCE/ALGORITHM-SEED.json."""
     instances, algorithms = _file_names(study.instances), _file_names(study.algorithms)
-    records = [record for record in study.records if record.status != "failed"]
+    records = [record for record in study.records if record.has_plan]
     for record, plan in zip(records, study.large_column("plan", records), strict=True):
-        path = folder / instances[record.instance] / f"{algorithms[record.algorithm]}-{record.seed}.json"
-        write_file(path, as_json(plan | {"instance": record.instance}) + "\n")
-
-
-def write_iohanalyzer(study: Study, folder: Path) -> None:
-    """The IOHprofiler format: per algorithm and instance, a JSON index and a file of traces."""
-    for path, content in iohanalyzer_files(study):
-        write_file(folder / path, content)
+        path = Path(instances[record.instance], f"{algorithms[record.algorithm]}-{record.seed}.json")
+        yield path, as_json(plan | {"instance": record.instance}) + "\n"
 
 
 def _file_names(names: dict[str, Any]) -> dict[str, str]:

@@ -8,7 +8,8 @@ import hashlib
 import json
 import sqlite3
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import closing
 from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from pydantic import BaseModel
 
 from evoquay.core.contracts.part import nested, resolved
 from evoquay.core.files.source import Source
+from evoquay.core.results.database import FILE_NAME, connect
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.keys import digest_of, is_default, users_classes
 from evoquay.core.user_code.local_function import LocalFunction
@@ -31,7 +33,7 @@ def stored_parameters(database: sqlite3.Connection) -> Parameters:
         "SELECT algorithms, instances FROM revisions WHERE number IN (SELECT revision FROM runs WHERE job = key"
         " AND provenance IN (SELECT number FROM provenances WHERE files IS NULL))"
     )
-    return {pair for row in revisions for column in row for pair in _parameters_in(json.loads(column), "")}
+    return _parameters_of(revisions)
 
 
 def old_keys(experiment: Experiment, parameters: Parameters) -> list[str]:
@@ -58,6 +60,23 @@ def old_keys(experiment: Experiment, parameters: Parameters) -> list[str]:
     ]
 
 
+def old_tuning_name(start: Experiment, folder: Path, ranges: Any, seed: int) -> str:
+    """The name of the Optuna study. The folder's final comparison tells which parameters there were."""
+    parameters: Parameters = set()
+    if (folder / FILE_NAME).is_file():
+        with closing(connect(folder / FILE_NAME, create=False)) as database:
+            parameters = _parameters_of(
+                database.execute("SELECT algorithms, instances FROM revisions WHERE number = 1")
+            )
+    with start.imports:
+        plugins = [_code_digest(Path(each.file)) for each in start.plugins]
+    return hashlib.sha256(json.dumps((old_keys(start, parameters), ranges, plugins, seed)).encode()).hexdigest()
+
+
+def _parameters_of(revisions: Iterable[sqlite3.Row]) -> Parameters:
+    return {pair for row in revisions for column in row for pair in _parameters_in(json.loads(column), "")}
+
+
 def _parameters_in(value: Any, owner: str) -> Iterator[tuple[str, str]]:
     if isinstance(value, dict):
         owner = value["type"] if isinstance(value.get("type"), str) else owner
@@ -70,7 +89,9 @@ def _settings(value: Any, owner: str, parameters: Parameters) -> Any:
     if isinstance(value, BaseModel):
         owner = getattr(value, "type", owner)
         names = [
-            name for name in type(value).model_fields if (owner, name) in parameters or not is_default(value, name)
+            name
+            for name in type(value).model_fields
+            if (owner, name) in parameters or not parameters or not is_default(value, name)
         ]
         return {name: _settings(getattr(value, name), owner, parameters) for name in names}
     if isinstance(value, dict):

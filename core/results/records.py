@@ -83,7 +83,6 @@ class Study:
     description: str
     created: str
     spec: dict[str, Any]
-    versions: dict[str, str]
     algorithms: dict[str, dict[str, Any]]
     instances: dict[str, dict[str, Any]]
     planned: int
@@ -130,9 +129,7 @@ def read_study(folder: Path, revision: int | None = None) -> Study:
             [revision],
         ).fetchall()
         records = [_record(row, versions_by_number) for row in rows]
-        spec, versions, algorithms, instances = (
-            json.loads(head[column]) for column in ("spec", "versions", "algorithms", "instances")
-        )
+        spec, algorithms, instances = (json.loads(head[column]) for column in ("spec", "algorithms", "instances"))
     instance_order = {name: place for place, name in enumerate(instances)}
     algorithm_order = {name: place for place, name in enumerate(algorithms)}
     records.sort(key=lambda record: (instance_order[record.instance], algorithm_order[record.algorithm]))
@@ -140,7 +137,7 @@ def read_study(folder: Path, revision: int | None = None) -> Study:
         record.reference = instances[record.instance]["reference"]
     scales = _score_fronts(records, instances)
     about = head["name"], head["description"], head["created"]
-    return Study(folder, *about, spec, versions, algorithms, instances, planned, records, scales)
+    return Study(folder, *about, spec, algorithms, instances, planned, records, scales)
 
 
 def _record(row: sqlite3.Row, versions_by_number: dict[int, dict[str, str]]) -> Record:

@@ -1,6 +1,5 @@
 """A tuning from start to end: trials on some instances, and a comparison on the others."""
 
-import hashlib
 import json
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,19 +16,22 @@ from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.errors import InputError
 from evoquay.core.execution.dispatch import Dispatcher
 from evoquay.core.execution.studies import default_folder, run_experiment
-from evoquay.core.files.own_files import own_path
+from evoquay.core.files.own_files import marked, own_path
 from evoquay.core.files.source import Text, resolve_path
 from evoquay.core.files.writing import write_file
 from evoquay.core.files.yaml_reader import Mapping, plain
+from evoquay.core.results import format_1
 from evoquay.core.results.records import Study, read_study
 from evoquay.core.results.store import locked
 from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.document import Spec
 from evoquay.core.spec.experiment import Contender, Experiment
+from evoquay.core.spec.keys import digest_of
 from evoquay.core.spec.ranges import starting_values
 from evoquay.core.spec.sweeps import rebuilt
-from evoquay.core.tuning.trials import Trials
+from evoquay.core.tuning.trials import Trials, holds_trials
 from evoquay.core.user_code.places import path_from
+from evoquay.core.user_code.provenance import UserCode
 
 _FRESH_SEEDS = 10
 _PRESET_MARK = ", tuned. Use it as `preset: tuned.yaml`"
@@ -69,14 +71,18 @@ class TuningSession:
         """Make the trials that are missing, write the preset, and compare."""
         training, held_out = self._split()
         with locked(self.folder):
-            trials = Trials(self.folder / "trials.sqlite", self._identity(training), self._ranges, self._settings.seed)
+            start = replace(training, contenders=(self._start,))
+            storage = own_path(self.folder / "trials.sqlite", holds_trials)
+            codes = [code for [code] in start.user_code()]
+            code = replace(codes[0], files={label: digest for each in codes for label, digest in each.files.items()})
+            trials = Trials(storage, self._names(start), code, self._ranges, self._settings.seed)
             trials.run(
                 self._settings.trials,
                 lambda settings: replace(training, contenders=(self._contender(settings),)),
                 dispatcher,
             )
             winner, gain, counts = trials.best()
-            write_file(preset := own_path(self.folder / "tuned.yaml", _PRESET_MARK.encode()), self._as_preset(winner))
+            write_file(preset := own_path(self.folder / "tuned.yaml", marked(_PRESET_MARK)), self._as_preset(winner))
         others = [each for each in held_out.contenders if each is not self._start]
         start = replace(self._start, label=f"{self._start.label} (start)")
         run_experiment(replace(held_out, contenders=(self._contender(winner), start, *others)), self.folder, dispatcher)
@@ -111,11 +117,13 @@ class TuningSession:
                 algorithm.check(subject.case)
         return replace(self._start, label=f"{self._start.label} (tuned)", algorithm=algorithm, read=frozenset(read))
 
-    def _identity(self, training: Experiment) -> str:
-        """Trials are reused only while all that they rest on is the same."""
-        keys = [job.key for job in replace(training, contenders=(self._start,)).jobs()]
-        facts = keys, plain(self._ranges), [module.digest for module in training.plugins], self._settings.seed
-        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
+    def _names(self, start: Experiment) -> tuple[str, str]:
+        """Of the trials of this tuning, and of those that release 1.0.0 would have made for it."""
+        with start.imports:
+            plugins = {module.file: UserCode.of([], [module], [], []).files for module in start.plugins}
+        ranges, seed = plain(self._ranges), self._settings.seed
+        name = digest_of([job.key for job in start.jobs()], json.dumps(ranges), list(plugins.values()), seed)
+        return name, format_1.old_tuning_name(start, self.folder, ranges, seed)
 
     def _as_preset(self, settings: Any) -> str:
         plugins = [path_from(self.folder, module.file) for module in self._experiment.plugins]

@@ -2,8 +2,11 @@
 
 import logging
 import math
+import re
+import sqlite3
 import statistics
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,30 +16,44 @@ import optuna
 from optuna.trial import TrialState
 
 from evoquay.core.analysis.indicators import FrontScale
-from evoquay.core.analysis.wording import counted
+from evoquay.core.analysis.wording import counted, listed
 from evoquay.core.engine.job import Result
 from evoquay.core.errors import InputError, Place, RunError
 from evoquay.core.execution.dispatch import Dispatcher
+from evoquay.core.results.database import sqlite_uri
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.ranges import Range, filled
+from evoquay.core.user_code.provenance import Digests, UserCode
 
 _log = logging.getLogger("evoquay")
 _TRIALS_BEFORE_PRUNING = 4
+_FILES = "/files"  # beside the baselines, whose names never start so
 _ENDED = (TrialState.COMPLETE, TrialState.PRUNED)
 
 
 class Trials:
     """Optuna's TPE proposes settings. One whose mean so far trails the earlier trials' median is pruned."""
 
-    def __init__(self, path: Path, identity: str, ranges: Any, seed: int) -> None:
+    def __init__(self, path: Path, names: Sequence[str], start: UserCode, ranges: Any, seed: int) -> None:
+        """Goes on with earlier trials under one of the `names`, unless a file that their runs had has changed."""
         self._ranges = ranges
         self._seed = seed
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         try:
-            storage = "sqlite:///" + str(path).replace("%", "%25").replace("?", "%3F")
-            self._study = optuna.create_study(storage=storage, study_name=identity, load_if_exists=True)
+            storage = optuna.storages.RDBStorage("sqlite:///" + str(path).replace("%", "%25").replace("?", "%3F"))
+            earlier = [each for each in storage.get_all_studies() if each.study_name.partition("-")[0] in names]
+            changes = {
+                each.study_name: start.changed_since(each.user_attrs.get(_FILES, start.files)) for each in earlier
+            }
+            name = next((name for name, changed in changes.items() if not changed), f"{names[0]}-{len(earlier) + 1}")
+            self._study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
         except Exception as error:
             raise InputError(f"cannot open the trials: {str(error).splitlines()[0]}", Place(str(path))) from None
+        if changes and name not in changes:
+            _log.warning(
+                "%s changed, so the trials start anew", listed(list(map(start.shown, [*changes.values()][-1])))
+            )
+        self._note_files(start.files)
 
     def run(self, wanted: int, experiment_for: Callable[[Any], Experiment], dispatcher: Dispatcher) -> None:
         """Until `wanted` trials have ended. One that was interrupted is made again, with the same settings."""
@@ -81,6 +98,7 @@ class Trials:
         baselines: dict[str, Any] = self._study.user_attrs
         gaps, reported = [], self._study.trials[trial.number].intermediate_values
         for step, (name, results) in enumerate(_results_by_instance(experiment, dispatcher)):
+            self._note_files({label: digest for each in results for label, digest in each.files.items()})
             if name not in baselines:
                 baselines[name] = [_outcome(result) for result in results]
                 self._study.set_user_attr(name, baselines[name])
@@ -91,11 +109,27 @@ class Trials:
                 return None
         return statistics.fmean(gaps)
 
+    def _note_files(self, files: Digests) -> None:
+        noted = self._study.user_attrs.get(_FILES, {})
+        if files.keys() - noted.keys():
+            self._study.set_user_attr(_FILES, files | noted)
+
     def _trails(self, mean_gap: float, step: int) -> bool:
         """Optuna's own median pruner would judge a trial by its best step, so one lucky instance would save it."""
         complete = self._study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
         earlier = [trial.intermediate_values[step] for trial in complete]
         return len(earlier) >= _TRIALS_BEFORE_PRUNING and mean_gap > statistics.median(earlier)
+
+
+def holds_trials(path: Path) -> bool:
+    """Whether a file is a database of evoquay's trials, and nothing else."""
+    with (
+        suppress(sqlite3.Error),
+        closing(sqlite3.connect(f"{sqlite_uri(path.absolute())}?mode=rw", uri=True)) as database,
+    ):
+        names = [name for [name] in database.execute("SELECT study_name FROM studies")]
+        return all(re.fullmatch(r"[0-9a-f]{32,64}(-\d+)?", name) for name in names)
+    return False
 
 
 def _suggest(trial: optuna.Trial, path: str, span: Range) -> float:

@@ -2,15 +2,16 @@
 
 import hashlib
 import importlib.util
+import math
 import os
 import stat
 import sys
 import threading
 import time
 import tokenize
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,8 @@ from evoquay.core.user_code.places import absolute, is_library
 MISSING = "missing"
 SCRATCH = "scratch"  # in place of the digest of a file that the code keeps rewriting
 
-_EVENTS = frozenset({"open", "sqlite3.connect", "subprocess.Popen"})
+_STARTS_A_PROGRAM = frozenset({"subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.fork"})
+_EVENTS = _STARTS_A_PROGRAM | {"open", "sqlite3.connect"}
 _SYSTEM_FOLDERS = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/share/")
 _SETTLED_SECONDS = 2  # file systems keep times coarsely, so a file this young may change again unseen
 _Stamp = tuple[int, ...] | None
@@ -56,18 +58,34 @@ def unwatched() -> Iterator[None]:
         _this_thread.is_unwatched = before
 
 
+@dataclass
+class _Use:
+    """What some code has done with one file."""
+
+    digest: str
+    stamp: _Stamp
+    is_code: bool = False
+    reads: int = 0
+    writes: int = 0
+    changes: int = 0
+
+    @property
+    def is_scratch(self) -> bool:
+        """Whether the code, or a program that it calls, keeps rewriting the file. A person's edit is rarer."""
+        is_rewritten = self.writes > 1 or (self.changes > 2 and 2 * self.changes >= self.reads)
+        return not self.is_code and (is_rewritten or (self.writes > 0 and self.digest == MISSING))
+
+
 class Watch:
     """The files that some code has read, each with the content that it had when first read.
 
-    What the code made itself is no input: a file that it wrote before reading, or that keeps changing.
+    What the code made itself is no input: a file that it wrote before reading, or that it keeps rewriting.
     """
 
     def __init__(self) -> None:
         self.relative: set[Path] = set()  # those that it named relative to the working folder
-        self._began = time.time()
-        self._digests: dict[Path, str] = {}
-        self._stamps: dict[Path, _Stamp] = {}
-        self._changes = Counter[Path]()
+        self._uses: dict[Path, _Use] = {}
+        self._first_program = math.inf  # when it first started one
 
     @contextmanager
     def collecting(self) -> Iterator[set[Path]]:
@@ -80,27 +98,29 @@ class Watch:
             _collecting.pop()
 
     def note(self, path: Path, digest: str) -> None:
-        """Count a file that evoquay has read on the code's behalf."""
-        self._digests[path] = digest
+        """Count a module that evoquay has loaded on the code's behalf."""
+        self._uses[path] = _Use(digest, None, is_code=True)
         if _collecting:
             _collecting[-1][1].add(path)
 
     def digest(self, path: Path) -> str:
         """Of the content that was read, or else of the file as it is; or `SCRATCH`."""
-        return self._digests.get(path) or file_digest(path)
+        if (use := self._uses.get(path)) is None:
+            return file_digest(path)
+        return SCRATCH if use.is_scratch else use.digest
+
+    def _started_a_program(self) -> None:
+        self._first_program = min(self._first_program, time.time())
 
     def _opened(self, path: Path, *, reads: bool) -> None:
-        if self._digests.get(path) == SCRATCH:
+        if (use := self._uses.get(path)) is not None and use.digest == SCRATCH:
             return
         stamp = _stamp(path)
-        if path in self._stamps:
-            self._changes[path] += stamp != self._stamps[path]
-            if self._changes[path] > 1 or (not reads and self._digests[path] == MISSING):
-                self._digests[path] = SCRATCH
-        elif path not in self._digests:
-            is_new = stamp is not None and self._began <= changed_at(path) <= time.time()
-            self._digests[path] = file_digest(path) if reads and not is_new else SCRATCH
-        self._stamps[path] = stamp
+        if use is None:
+            is_an_output = stamp is not None and self._first_program <= changed_at(path) <= time.time()
+            use = self._uses[path] = _Use(file_digest(path) if reads and not is_an_output else SCRATCH, stamp)
+        use.reads, use.writes = use.reads + reads, use.writes + (not reads)
+        use.changes, use.stamp = use.changes + (stamp != use.stamp), stamp
 
 
 @cache
@@ -118,6 +138,8 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
         return
     with suppress(OSError, ValueError, IndexError):  # the call that is audited reports these itself
         watch, read = _collecting[-1]
+        if event in _STARTS_A_PROGRAM:
+            watch._started_a_program()
         for name, reads in _files_in(event, arguments):
             if (path := _possible_input(name, "" if os.path.isabs(name) else os.getcwd())) is not None:  # noqa: PTH109, PTH117
                 watch._opened(path, reads=reads)
@@ -133,7 +155,7 @@ def _files_in(event: str, arguments: tuple[Any, ...]) -> list[tuple[str, bool]]:
         _, words, folder, _ = arguments
         paths = [os.path.join(folder or "", os.fsdecode(word)) for word in words if isinstance(words, list)]  # noqa: PTH118
         return [(path, True) for path in paths if os.path.isfile(path)]  # noqa: PTH113
-    if not isinstance(arguments[0], str | bytes | os.PathLike):
+    if event in _STARTS_A_PROGRAM or not isinstance(arguments[0], str | bytes | os.PathLike):
         return []
     name = os.fsdecode(arguments[0])
     if event == "sqlite3.connect":

@@ -126,3 +126,20 @@ def test_a_missing_extra_is_answered_with_its_install_command(module, extra, arg
     done = cli(*arguments, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
     assert done.returncode == 2
     assert f'pip install ".[{extra}]"' in done.stderr
+
+
+@pytest.mark.parametrize(
+    "written, key, meant",
+    [
+        ("ga", "population", {"type": "ga", "population": 5}),
+        (
+            {"type": "relay", "stages": {"a": "hga"}},
+            "stages.a.population",
+            {"type": "relay", "stages": {"a": {"preset": "hga", "population": 5}}},
+        ),
+    ],
+)
+def test_a_bare_name_keeps_its_meaning_when_an_override_gives_it_a_parameter(written, key, meant):
+    changed = evoquay.solve("qcsp", SHIP, written, evaluations=900, overrides={key: 5})
+    expected = evoquay.solve("qcsp", SHIP, meant, evaluations=900)
+    assert (changed.generations, changed.plan) == (expected.generations, expected.plan)

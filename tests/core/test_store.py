@@ -3,11 +3,13 @@ import io
 import sqlite3
 from contextlib import closing
 
+import numpy as np
 import pytest
 
 import evoquay
 from evoquay.core.execution import dispatch
 from evoquay.core.results.store import opened_store
+from evoquay.core.user_code.versions import versions
 from support import SHIP, TINY_SHIP, cli, function_spec, refusal, rows, write
 
 PLUGIN = (
@@ -114,3 +116,14 @@ def test_two_commands_cannot_write_one_folder(tmp_path):
 
 def test_a_folder_that_cannot_be_written_is_refused_before_any_run(tmp_path):
     assert "is not a folder" in refusal(evoquay.run, "quickstart", write(tmp_path / "file", "") / "out")
+
+
+def test_each_run_keeps_the_versions_that_made_it_and_a_mixed_study_says_so(tmp_path, monkeypatch):
+    spec = function_spec(tmp_path, "return x.sum()", budget={"evaluations": 5})
+    with monkeypatch.context() as patch:
+        patch.setitem(versions(), "numpy", "0.9")
+        evoquay.run(spec | {"seeds": 2}, tmp_path / "out")
+    page = evoquay.run(spec | {"seeds": 2}, tmp_path / "out").report().read_text()
+    assert "numpy 0.9" in page and f"numpy {np.__version__}" not in page and "different versions" not in page
+    page = evoquay.run(spec | {"seeds": 3}, tmp_path / "out").report().read_text()
+    assert f"different versions: 2 runs with numpy 0.9; 1 run with numpy {np.__version__}" in page

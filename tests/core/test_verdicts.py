@@ -34,7 +34,7 @@ def made_up(results, *, direction="min", reference=None):
     ]
     algorithms = {name: {"budget": {"evaluations": 9}} for name in results}
     instances = {f"i{row}": {"file": row, "problem": {}, "size": 1, "reference": reference} for row in range(count)}
-    [comparison] = comparisons(Study(Path(), "", "", "", {}, {}, algorithms, instances, len(records), records, {}))
+    [comparison] = comparisons(Study(Path(), "", "", "", {}, algorithms, instances, len(records), records, {}))
     return comparison
 
 

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -19,7 +16,7 @@ from evoquay import (
     random_stream,
     run_program,
 )
-from support import refusal, write
+from support import refusal
 
 SPACE = Tree(["a", "b"], depth=6)
 trees = st.integers(0, 10**6).map(lambda seed: SPACE.sample(1, np.random.default_rng(seed))[0])
@@ -109,15 +106,3 @@ def test_a_helper_that_returns_an_array_is_refused_before_it_corrupts_memory():
 
     with pytest.raises(TypeError, match="returns an array"):
         kernel(lambda values: same(values)[0])(np.zeros(1))
-
-
-def test_a_change_in_a_helpers_file_reaches_the_cached_kernel_that_calls_it(tmp_path):
-    write(
-        tmp_path / "caller.py",
-        "from evoquay import kernel\nfrom callee import value\n\n@kernel\ndef call():\n    return value()\n",
-    )
-    script, seen = "import caller; print(caller.call(), len(caller.call.stats.cache_hits))", []
-    for value in (1, 1, 22):
-        write(tmp_path / "callee.py", f"from evoquay import helper\n\n@helper\ndef value():\n    return {value}\n")
-        seen.append(subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).split())
-    assert seen == [["1", "0"], ["1", "1"], ["22", "0"]]

@@ -21,6 +21,10 @@ def fronts(comparison: Comparison, instance: str) -> Figure:
     figure = new_figure(0.7 + 3.1 * rows)
     panels = [figure.add_subplot(rows, columns, place) for place in range(1, len(pairs) + 1)]
     handles = {}
+    if (scale := comparison.study.scales.get(instance)) and scale.has_reference:
+        points = scale.target[:: 1 + len(scale.target) // _MOST_POINTS]
+        for axes, pair in zip(panels, pairs, strict=True):
+            [handles["reference front"]] = axes.plot(*points[:, pair].T, ".", color="#BBBBBB", markersize=2)
     for series, name in enumerate(comparison.leaders(len(COLOURS))):
         runs = sorted(comparison.runs.get((instance, name), []), key=lambda record: record.value or 0)
         if runs and (front := runs[len(runs) // 2].front) is not None:

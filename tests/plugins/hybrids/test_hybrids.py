@@ -134,3 +134,16 @@ def test_a_share_limits_the_local_search_to_the_best_of_each_batch():
         "": 80,
         "swap-search": 60,
     }
+
+
+@pytest.mark.parametrize("shares, expected", [({}, [1000, 1000, 1000]), ({"slow": 0.5, "b": 1.5}, [500, 1000, 1500])])
+def test_islands_keep_their_shares_although_one_generation_outlasts_the_budget(shares, expected):
+    """The slow island's first generation alone would take 50 · 101 evaluations."""
+    slow = {"type": "ga", "population": 50, "improve": "swap-search"}
+    members = {"slow": slow, "a": {"type": "ga", "population": 10}, "b": {"type": "relay", "stages": ["de", "ga"]}}
+    result = evoquay.solve("qcsp", SHIP, {"type": "islands", "members": members, "shares": shares}, evaluations=3000)
+    spent = [
+        sum(each["evaluations"] for name, each in result.credit.items() if name.split("/")[0] == island)
+        for island in members
+    ]
+    assert spent == pytest.approx(expected, abs=2)
