@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import sys
 import threading
 from types import FrameType
 
@@ -20,8 +21,9 @@ def exit_on_ctrl_c() -> None:
     listening, ringing = socket.socketpair()
     ringing.setblocking(False)
     signal.set_wakeup_fd(ringing.detach())
-    signal.signal(signal.SIGINT, _interrupt)
+    sys.unraisablehook = _report_unless_interrupt
     threading.Thread(target=_watch, args=(listening,), daemon=True).start()
+    signal.signal(signal.SIGINT, _interrupt)
 
 
 def let_command_finish() -> None:
@@ -31,6 +33,12 @@ def let_command_finish() -> None:
 
 def _interrupt(_number: int, _frame: FrameType | None) -> None:
     raise KeyboardInterrupt
+
+
+def _report_unless_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
+    """Python prints and drops an exception in a destructor or a callback. `_watch` still ends the command."""
+    if not issubclass(unraisable.exc_type, KeyboardInterrupt):
+        sys.__unraisablehook__(unraisable)
 
 
 def _watch(listening: socket.socket) -> None:
