@@ -1,7 +1,10 @@
 """What commands show: results on standard output; progress, notices and errors on standard error."""
 
+import codecs
+import io
 import logging
 import sys
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -14,6 +17,25 @@ EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 _WIDTH_WHEN_PIPED = 240
+_PLAIN_SIGNS = {"–": "-", "−": "-", "—": "-", "×": "x", "·": "*", "≤": "<=", "≥": ">=", "±": "+-"}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """A stand-in for a letter that the stream's encoding lacks: `-`, `alpha`, `o` for `ó`, or else an escape."""
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    name, plain = unicodedata.name(letter, ""), unicodedata.normalize("NFKD", letter).encode("ascii", "ignore")
+    if name.startswith("GREEK SMALL LETTER"):
+        return name.split()[3].lower(), error.start + 1
+    escape = letter.encode("ascii", "backslashreplace")
+    return _PLAIN_SIGNS.get(letter) or (plain or escape).decode(), error.start + 1
+
+
+# A pipe on Windows, or a bare locale, has an encoding of few letters. No answer may be lost over one of them.
+codecs.register_error("evoquay-spell-out", _spell_out)
+for _stream in (sys.stdout, sys.stderr):
+    if isinstance(_stream, io.TextIOWrapper):
+        _stream.reconfigure(errors="evoquay-spell-out")
 
 output = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else _WIDTH_WHEN_PIPED)
 errors = Console(markup=False, highlight=False, emoji=False, stderr=True)
