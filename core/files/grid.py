@@ -2,11 +2,11 @@
 
 import csv
 import io
-import itertools
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, time
+from itertools import islice
 from typing import Any
 
 from evoquay.core.errors import InputError
@@ -16,6 +16,7 @@ from evoquay.core.files.source import Source
 Cell = str | int | float | date | time
 Line = tuple[int, list[Cell]]
 _DELIMITERS = ",;\t|"
+_SHEET_ROWS = 2**20
 
 
 def is_workbook(source: Source) -> bool:
@@ -33,11 +34,19 @@ def readings(source: Source) -> Iterator[tuple[str, Iterator[Line]]]:
         yield from ((delimiter, _bounded(source, _split(source, delimiter))) for delimiter in _DELIMITERS)
 
 
+def refuse_if_too_wide(source: Source, line: int, cells: Sequence[Cell]) -> None:
+    """For the rows that are used. A wrong delimiter, or another sheet, may give wide rows that do not matter."""
+    if len(cells) > limits.TABLE_COLUMNS:
+        raise source.error(f"more columns than the limit of {limits.TABLE_COLUMNS}", line)
+
+
 def _bounded(source: Source, rows: Iterator[tuple[int, Any]]) -> Iterator[Line]:
-    """The rows that hold anything, with their text trimmed."""
+    """The rows that hold anything, with their text trimmed. One that is too wide keeps one cell beyond the limit."""
     count = 0
     for number, row in rows:
         cells = [_trimmed(cell) for cell in row[: limits.TABLE_COLUMNS]]
+        beyond = (_trimmed(cell) for cell in islice(row, limits.TABLE_COLUMNS, None) if cell not in ("", None))
+        cells += islice((cell for cell in beyond if cell != ""), 1)
         if any(cell != "" for cell in cells):
             if (count := count + 1) > limits.TABLE_ROWS:
                 raise source.error(f"more rows than the limit of {limits.TABLE_ROWS:,}", number)
@@ -81,6 +90,9 @@ def _sheets(source: Source) -> Iterator[Iterator[tuple[int, Any]]]:
 def _sheet_rows(source: Source, sheet: Any) -> Iterator[tuple[int, Any]]:
     try:
         sheet.reset_dimensions()  # some programs write a wrong size, which would hide rows
-        yield from enumerate(itertools.islice(sheet.iter_rows(values_only=True), 2**20), start=1)
+        rows = sheet.iter_rows(values_only=True)
+        yield from enumerate(islice(rows, _SHEET_ROWS), start=1)
+        if next(rows, None) is not None:
+            raise ValueError(f"it goes on below row {_SHEET_ROWS:,}, where a sheet ends")
     except Exception as error:
         raise source.error(f"the sheet {sheet.title!r} is damaged: {error}") from None

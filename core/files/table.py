@@ -12,7 +12,7 @@ from functools import cached_property
 from evoquay.core.errors import InputError, quoted
 from evoquay.core.files import limits
 from evoquay.core.files.dates import DateOrder, looks_like_date, proven_order, read_moment
-from evoquay.core.files.grid import Cell, Line, is_workbook, readings
+from evoquay.core.files.grid import Cell, Line, is_workbook, readings, refuse_if_too_wide
 from evoquay.core.files.numbers import decimal_mark, read_number
 from evoquay.core.files.source import Source
 
@@ -65,6 +65,7 @@ class Table:
     """Finds its header below any title, by the names of its columns in any case, order and spacing."""
 
     def __init__(self, source: Source, delimiter: str, names: list[str], lines: Iterable[Line], line: int) -> None:
+        refuse_if_too_wide(source, line, names)
         self.source = source
         self.columns = [name for name in names if name]
         self.header_line = line
@@ -87,6 +88,8 @@ class Table:
         known = {**required, **(optional or {})}
         meanings = {_key(other): name for name, others in known.items() for other in (name, *others)}
         nearest: tuple[int, int | None, list[str]] = (0, None, [])
+        widest: Line = (0, [])
+        has_rows_below = False
         for delimiter, lines in readings(source):
             for line, cells in itertools.islice(lines, _ROWS_SEARCHED_FOR_HEADER):
                 names = [meanings.get(_key(cell), _key(cell)) for cell in cells]
@@ -96,8 +99,14 @@ class Table:
                     table._refuse_near_misses(known)
                     return table
                 nearest = max(nearest, (found, line, names), key=lambda each: each[0])
+                widest = max(widest, (line, cells), key=lambda each: len(each[1]))
+            has_rows_below = has_rows_below or next(lines, None) is not None
+        refuse_if_too_wide(source, *widest)  # the missing column may lie beyond the limit
         missing = ", ".join(name for name in required if name not in nearest[2])
-        raise source.error(f"no column {missing}; the table needs a header with {', '.join(required)}", nearest[1])
+        cause = f"no column {missing}; the table needs a header with {', '.join(required)}"
+        if has_rows_below and not nearest[0]:
+            cause += f", within its first {_ROWS_SEARCHED_FOR_HEADER} rows"
+        raise source.error(cause, nearest[1])
 
     def date_order(self, columns: Sequence[str]) -> DateOrder | None:
         """The order of day and month that these columns prove, if they prove one."""
@@ -140,6 +149,7 @@ class Table:
         return decimal_mark(word for word in words if not word.isdecimal())
 
     def _row(self, names: list[str], width: int, line: int, cells: list[Cell]) -> Row:
+        refuse_if_too_wide(self.source, line, cells)
         if self._delimiter and any(cell != "" for cell in cells[width:]):
             cause = f"more cells than the header's {width}; a value with {self._delimiter!r} in it needs quotes"
             raise self.source.error(cause, line)
