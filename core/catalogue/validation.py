@@ -21,7 +21,7 @@ def validate(model: type[Model], data: Any, context: object = None, subject: str
         # A misspelt key also leaves its right spelling missing; the former is the news.
         errors = sorted(failure.errors(), key=lambda e: (e["type"] != "extra_forbidden", -len(e["loc"])))
         path, place = _follow(data, errors[0]["loc"])
-        cause = _reworded(errors[0], model, path)
+        cause = _reworded(errors[0], model, path) + _advice_to_quote(errors, data, path)
         raise InputError(f"{subject}: {cause}" if subject else cause, place) from None
 
 
@@ -58,6 +58,22 @@ def _reworded(error: ErrorDetails, model: type[BaseModel], path: list[str]) -> s
     if not expected.startswith("should"):
         return f"{field}: {expected}"
     return f"{field or 'this'} {expected.replace('valid ', '')}, not {quoted(error['input'])}"
+
+
+def _advice_to_quote(errors: list[ErrorDetails], data: Any, path: list[str]) -> str:
+    """For text that YAML has read as something else. Data from Python has no place, and gets no advice."""
+    first = errors[0]
+    if place_of(data) is None:
+        return ""
+    if first["type"] == "extra_forbidden":
+        key = str(first["loc"][-1])
+        if first["input"] is None and " " in key:
+            return " (if it is the rest of a text with `,` in it, put that text in quotes)"
+        if isinstance(first["input"], str) and ("/" in key or "\\" in key):
+            return " (if this is a path with `: ` in it, put it in quotes)"
+    # Of a union's branches, any may be the one for text.
+    wants_text = any(each["type"] == "string_type" and _follow(data, each["loc"])[0] == path for each in errors)
+    return "; put it in quotes to make it text" if wants_text and first["input"] is not None else ""
 
 
 def _keys_at(model: type[BaseModel], location: tuple[int | str, ...]) -> set[str]:

@@ -8,11 +8,14 @@ import yaml
 
 from evoquay.core.errors import InputError, Place, quoted
 from evoquay.core.files import limits
+from evoquay.core.files.quoting import advice_on_error, doubt_about
 from evoquay.core.files.source import Source, Text
 
 _INTEGER = re.compile(r"[+-]?[0-9][0-9_]{0,30}")
 _DECIMAL = re.compile(r"[+-]?([0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})([eE][+-]?[0-9]{1,3})?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_HARD_SPACE = "\xa0"
+_UP_TO_THE_VALUE = re.compile(r"^[\s-]*+([\w-]++:\s+)?")
 _UNTAGGED = "tag:evoquay:plain"
 
 
@@ -33,18 +36,21 @@ def load_yaml(source: Source, folder: Path | None = None, *, numbered: bool = Tr
     """Parse a file. Paths in it are relative to `folder`, by default the file's own."""
     if len(source.data) > limits.YAML_BYTES:
         raise source.error(f"larger than the limit of {limits.YAML_BYTES >> 20} MB for YAML")
+    lines = [_tidied(line) for line in source.text.split("\n")]
     try:
-        root = _Composer(source).get_single_node()
+        root = _Composer(source, lines).get_single_node()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line + 1 if mark and numbered else None
         cause = ", ".join(filter(None, [error.context, error.problem]))
+        if advice := advice_on_error(error, lines):
+            cause += f"; {advice}"
         raise source.error(f"not valid YAML: {cause}", line) from None
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise source.error(f"not valid YAML: {str(error).splitlines()[0]}") from None
     if root is None:
         return None
-    return _Builder(source.name, folder or Path(source.name).parent, numbered).build(root, depth=0)
+    return _Builder(source, lines, folder or Path(source.name).parent, numbered).build(root, depth=0)
 
 
 def plain(value: Any) -> Any:
@@ -56,12 +62,19 @@ def plain(value: Any) -> Any:
     return str(value) if isinstance(value, str) else value
 
 
+def _tidied(line: str) -> str:
+    """Text from web pages has hard spaces, and YAML takes them for letters. Those within values stay."""
+    line = line.rstrip()
+    if _HARD_SPACE not in line:
+        return line
+    return _UP_TO_THE_VALUE.sub(lambda start: start[0].replace(_HARD_SPACE, " "), line, count=1)
+
+
 class _Composer(yaml.BaseLoader):
     """Builds nodes without guessing types, and stops before nesting can exhaust the stack."""
 
-    def __init__(self, source: Source) -> None:
-        # Stray tabs and hard spaces at the ends of lines mean nothing, but YAML refuses them.
-        super().__init__("\n".join(line.rstrip() for line in source.text.split("\n")))
+    def __init__(self, source: Source, lines: list[str]) -> None:
+        super().__init__("\n".join(lines))
         self._source = source
         self._depth = 0
 
@@ -85,8 +98,9 @@ class _Composer(yaml.BaseLoader):
 
 
 class _Builder:
-    def __init__(self, file: str, folder: Path, numbered: bool) -> None:
-        self._file = file
+    def __init__(self, source: Source, lines: list[str], folder: Path, numbered: bool) -> None:
+        self._source = source
+        self._lines = lines
         self._folder = folder
         self._numbered = numbered
         self._values = 0
@@ -99,7 +113,9 @@ class _Builder:
         if depth > limits.YAML_DEPTH:
             raise InputError(f"aliases nest deeper than {limits.YAML_DEPTH} levels, or in a circle", place)
         if node.tag not in (_UNTAGGED, "tag:yaml.org,2002:str"):
-            raise InputError(f"the tag {quoted(node.tag)} is not supported", place)
+            raise InputError(
+                f"the tag {quoted(node.tag)} is not supported; put text that starts with `!` in quotes", place
+            )
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, depth)
         if isinstance(node, yaml.SequenceNode):
@@ -114,6 +130,8 @@ class _Builder:
             key, place = key_node.value, self._place(key_node)
             if not isinstance(key, str):
                 raise InputError("a key must be a plain name", place)
+            if f":{_HARD_SPACE}" in key and key_node.style is None and not value_node.value:
+                raise InputError(f"{quoted(key)} has a hard space after its `:`; type an ordinary one", place)
             value = self.build(value_node, depth + 1)
             if key == "<<":
                 inherited += value if isinstance(value, list) else [value]
@@ -139,9 +157,11 @@ class _Builder:
                 number = float(word)
                 is_count = "e" in word.lower() and number.is_integer() and abs(number) < 2**63
                 return int(number) if is_count else number
+        if doubt := doubt_about(node, self._lines):
+            self._source.warn(doubt, self._place(node).line)
         text = Text(word.encode(errors="replace").decode())
         text.place, text.folder = self._place(node), self._folder
         return text
 
     def _place(self, node: yaml.Node) -> Place:
-        return Place(self._file, node.start_mark.line + 1 if self._numbered else None)
+        return Place(self._source.name, node.start_mark.line + 1 if self._numbered else None)
