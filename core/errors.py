@@ -59,6 +59,12 @@ def quoted(value: object) -> str:
     return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."
 
 
+def unless_quoted(value: object) -> str:
+    """The end of a message on a value that should be text, if YAML may have taken it for a number or a truth."""
+    values = value if isinstance(value, list) else [value]
+    return "; if that is its name, put it in quotes" * any(isinstance(each, int | float) for each in values)
+
+
 def unknown(what: str, name: object, valid: Iterable[str]) -> str:
     """The message for a name that does not exist, with the nearest one that does."""
     names = sorted(valid)

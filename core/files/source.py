@@ -15,7 +15,7 @@ from typing import Any, Self
 
 from pydantic_core import core_schema
 
-from evoquay.core.errors import InputError, Place, located, quoted, unknown
+from evoquay.core.errors import InputError, Place, located, quoted, unknown, unless_quoted
 from evoquay.core.files import limits
 from evoquay.core.files.writing import note_input
 
@@ -168,7 +168,7 @@ class Source:
         if isinstance(value, Source):
             return value
         if not isinstance(value, str | os.PathLike):
-            raise ValueError(f"expected the path of a file, not {quoted(value)}")
+            raise ValueError(f"expected the path of a file, not {quoted(value)}{unless_quoted(value)}")
         with located(place_of(value)):
             return cls.read(resolve_path(value) if isinstance(value, str) else value)
 

@@ -52,10 +52,12 @@ def retire(database: sqlite3.Connection, jobs: Sequence[Job]) -> None:
 
 def find_slots(database: sqlite3.Connection, jobs: Sequence[Job]) -> dict[str, Slot]:
     """By job key: the newest stored run whose files are unchanged, or else the place for a new one."""
-    stored, taken = defaultdict(list), set()
+    stored, taken, failed = defaultdict(list), set(), {}
     for row in database.execute("SELECT key, job, status, provenance FROM runs ORDER BY rowid DESC"):
-        if row["status"] != "failed":  # a failed run gives way to its next try
-            taken.add(row["key"])
+        taken.add(row["key"])
+        if row["status"] == "failed":
+            failed[row["job"]] = row["key"]  # it gives way to its next try
+        else:
             stored[row["job"]].append((row["key"], row["provenance"]))
     codes = {id(job.code): job.code for job in jobs}
 
@@ -71,7 +73,7 @@ def find_slots(database: sqlite3.Connection, jobs: Sequence[Job]) -> dict[str, S
         if standing := [run for run, provenance in stored[job.key] if not changed(id(job.code), provenance)]:
             slots[job.key] = Slot(standing[0], True)
             continue
-        slots[job.key] = Slot(_free_key(job.key, taken), False)
+        slots[job.key] = Slot(failed.get(job.key) or _free_key(job.key, taken), False)
         if stored[job.key]:
             causes[job.key] = changed(id(job.code), stored[job.key][0][1])
     if causes:

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.part import Settings
 from evoquay.core.contracts.problem import Recipe
-from evoquay.core.errors import InputError, located, quoted
+from evoquay.core.errors import InputError, located, quoted, unless_quoted
 from evoquay.core.files.source import Source, place_of, resolve_path
 from evoquay.core.files.writing import note_input
 from evoquay.core.spec.sweeps import variants
@@ -47,7 +47,7 @@ def listed_paths(setting: Any) -> list[str]:
     """What a spec writes as one path or as a list of them."""
     paths = [] if setting is None else setting if isinstance(setting, list) else [setting]
     if not all(isinstance(path, str) for path in paths):
-        raise InputError(f"expected a list of files, not {quoted(setting)}")
+        raise InputError(f"expected a list of files, not {quoted(setting)}{unless_quoted(setting)}")
     return list(paths)
 
 
@@ -106,4 +106,5 @@ def _sources(entry: Any, recipe: type[Recipe] | None) -> Iterator[Source]:
         for variant in variants(entry):
             yield from generate_instances(recipe, validate(Generated, variant.settings))
     else:
-        raise InputError(f"an instance is a path, a glob or a mapping with `generate`, not {quoted(entry)}")
+        forms = "a path, a glob or a mapping with `generate`"
+        raise InputError(f"an instance is {forms}, not {quoted(entry)}{unless_quoted(entry)}")

@@ -76,8 +76,7 @@ class Imports:
 
     def roots(self) -> list[Path]:
         """The folders of the files that were loaded, and those that their code has added to Python's path."""
-        added = [] if self is self._standing else Counter(map(str, sys.path)) - Counter(self._outer_path)
-        folders = dict.fromkeys([*self._folders, *map(absolute, added)])
+        folders = dict.fromkeys([*self._folders, *map(absolute, self._additions_to_path())])
         return [folder for folder in folders if folder in self._folders or not is_library(folder)]
 
     def name_for(self, path: Path) -> str:
@@ -168,7 +167,7 @@ class Imports:
             raise
 
     def _install(self) -> None:
-        self._outer_path = list(map(str, sys.path))
+        self._outer_path = sys.path.copy()
         sys.path += self._added_paths
         sys.meta_path.insert(0, self)
         self._put_aside = _take_modules(self._names)
@@ -179,10 +178,14 @@ class Imports:
         self._own_modules = _take_modules(self._names)
         sys.modules.update(self._put_aside)
         sys.meta_path.remove(self)
-        if self is self._standing:
-            return  # what the path has gained meanwhile may be the caller's
-        self._added_paths = list((Counter(map(str, sys.path)) - Counter(self._outer_path)).elements())
-        sys.path[:] = self._outer_path
+        self._added_paths = self._additions_to_path()
+        for entry in self._added_paths:
+            sys.path.remove(entry)
+
+    def _additions_to_path(self) -> list[str]:
+        added = (Counter(sys.path) - Counter(self._outer_path)).elements()
+        # What the path gains outside any `with` may be the caller's.
+        return [entry for entry in added if self is not self._standing or Path(entry) in self._folders]
 
 
 class _Loader(SourceFileLoader):

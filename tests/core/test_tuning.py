@@ -9,6 +9,7 @@ from evoquay.core.spec.document import read_document
 from evoquay.core.spec.overrides import parse_overrides
 from evoquay.core.tuning import trials
 from evoquay.core.tuning.session import TuningSession
+from evoquay.core.user_code.provenance import UserCode
 from support import WEEK, cli, refusal, rows, write
 
 SPEC = """
@@ -90,10 +91,13 @@ def test_a_trial_is_pruned_by_its_mean_so_far_and_not_by_its_best_step(start, un
         for name, change in zip(experiment.subjects, next(changes), strict=True):
             seen[-1] += 1
             values = [(start + change + spread) * unit for spread in (-100, 100)]
-            yield name, [SimpleNamespace(front=None, objectives={"y": y}, ranked_by={"y": "min"}) for y in values]
+            yield (
+                name,
+                [SimpleNamespace(front=None, files={}, objectives={"y": y}, ranked_by={"y": "min"}) for y in values],
+            )
 
     monkeypatch.setattr(trials, "_results_by_instance", results_by_instance)
-    tuning = trials.Trials(tmp_path / "trials.sqlite", "made up", {}, 1)
+    tuning = trials.Trials(tmp_path / "trials.sqlite", ["made up"], UserCode(""), {}, 1)
     tuning.run(6, lambda _: SimpleNamespace(subjects="abc"), None)
     assert seen == [3, 3, 3, 3, 2, 3]
     assert tuning.best()[1] == pytest.approx(8 / 3)
@@ -103,3 +107,14 @@ def test_a_wrong_range_is_refused_with_its_line(tmp_path):
     assert "line 8: tune: give `choices`, or `low`" in refusal(
         evoquay.validate, write(tmp_path / "s.yaml", SPEC.replace("high: 60", "high: 2"))
     )
+
+
+def test_trials_start_anew_when_data_that_their_runs_read_has_changed(tmp_path):
+    write(tmp_path / "f.py", "def f(x):\n    return x[0] + float(open(__file__ + '.txt').read())\n")
+    problem = "problem: {type: function, function: 'f.py:f', variables: {reals: 1}}\ntuning: {trials: 2}\n"
+    rest = "algorithms: {a: {type: ga, population: {tune: [4, 5]}}}\nbudget: {evaluations: 9}"
+    spec, counts = write(tmp_path / "spec.yaml", problem + rest), []
+    for level in "112":
+        write(tmp_path / "f.py.txt", level)
+        counts.append(sum(job.seed == 1 for job in tune(spec, tmp_path / "out")[1]))
+    assert counts == [2, 0, 2]
