@@ -10,14 +10,14 @@ from evoquay.core import Ints, Selection
 
 
 class Tournament(Selection):
-    """The best of a few members drawn at random."""
+    """The best of a few members drawn at random, without replacement: all enter equally often."""
 
     size: Annotated[int, Field(ge=1, le=1000)] = 2
     """How many members compete. More means more pressure."""
 
     def select(self, ranks: Ints, count: int, rng: np.random.Generator) -> Ints:
         # DEAP's selTournament is 16 times slower, which shows beside a compiled decoder.
-        entrants = rng.integers(len(ranks), size=(count, self.size))
+        entrants = _in_turn(len(ranks), count * self.size, rng).reshape(count, self.size)
         winners: Ints = entrants[np.arange(count), ranks[entrants].argmin(axis=1)]
         return winners
 
@@ -26,5 +26,10 @@ class RandomPairs(Selection):
     """Every member once, in random pairs, whatever its rank."""
 
     def select(self, ranks: Ints, count: int, rng: np.random.Generator) -> Ints:
-        rounds = [rng.permutation(len(ranks)) for _ in range(max(1, math.ceil(count / len(ranks))))]
-        return np.concatenate(rounds)[:count]
+        return _in_turn(len(ranks), count, rng)
+
+
+def _in_turn(members: int, count: int, rng: np.random.Generator) -> Ints:
+    """`count` random rows, in rounds that each hold every member once."""
+    rounds = [rng.permutation(members) for _ in range(max(1, math.ceil(count / members)))]
+    return np.concatenate(rounds)[:count]
