@@ -1,5 +1,7 @@
-"""An ant colony over any construction that an evaluator offers."""
+"""An ant colony over a construction that the evaluator offers, or over any permutation or choices."""
 
+import math
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -7,6 +9,7 @@ from pydantic import Field
 
 from evoquay.core import (
     Colony,
+    Construction,
     Context,
     Count,
     Evaluator,
@@ -19,18 +22,25 @@ from evoquay.core import (
     Solver,
     unknown,
 )
+from evoquay.plugins.algorithms.constructions import general_constructions
 from evoquay.representations import random_stream
 
 _Weight = Annotated[float, Field(ge=0, le=20)]
+_LARGEST_TRAIL = 25_000_000  # 200 MB
 
 
 class AntColony(Solver):
-    """An ant colony. The defaults are the ant colony system of Dorigo and Gambardella (1997)."""
+    """An ant colony. The defaults are the ant colony system of Dorigo and Gambardella (1997).
+
+    A good walk's steps move towards a fixed level of pheromone, not towards 1 / cost. So only the order of the costs
+    counts, and not their unit or sign.
+    """
 
     ants: PopulationSize = 10
     """Walks in a generation."""
     heuristic: str | None = None
-    """Which of the evaluator's constructions; by default its first."""
+    """Which of the evaluator's constructions; by default its first. If it offers none, the trail of a permutation
+    remembers each item's `position` (the default) or, for tours, its `successor`."""
     trail_weight: _Weight = 1
     """The exponent of the pheromone (α)."""
     heuristic_weight: _Weight = 2
@@ -42,25 +52,34 @@ class AntColony(Solver):
     evaporation: Probability = 0.1
     """The rate of both updates (ρ)."""
     first_trail: Annotated[float, Field(gt=0)] | None = None
-    """The pheromone at the start (τ₀). By default 1 / (columns · the cost of a first walk)."""
+    """The pheromone at the start (τ₀). A good walk's level is 1, or n τ₀ if that is more, for a trail whose longer
+    side is n. By default 1 / n."""
     local_update: Literal["decay", "add", "none"] = "decay"
     """A step's trail decays towards τ₀, gains (1 − ρ) τ₀, or stays."""
     deposit: Literal["best-so-far", "generation-best"] = "best-so-far"
-    """Whose steps move towards 1 / cost after each generation."""
+    """Whose steps gain pheromone after each generation."""
     evaporates: Literal["used", "all"] = "used"
-    """Whether only those steps evaporate, or every step."""
+    """Whether only those steps evaporate, or every step, down to τ₀ / n."""
     restart_after: Count | None = None
     """Generations after which the trail is laid anew."""
     improve: Improver | None = None
     """A local search for every walk."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
-        if not (offered := evaluator.constructions()):
-            return "needs an evaluator that offers a construction"
-        return None if self.heuristic in (None, *offered) else f"has an {unknown('heuristic', self.heuristic, offered)}"
+        if not (offered := _constructions(evaluator)):
+            return f"needs permutations, choices or an evaluator's construction, and the genome is {evaluator.space}"
+        if self.heuristic not in (None, *offered):
+            return f"has an {unknown('heuristic', self.heuristic, offered)}"
+        if (size := math.prod(offered[self.heuristic or next(iter(offered))].shape)) > _LARGEST_TRAIL:
+            return f"would need a trail of {size:,} steps; the limit is {_LARGEST_TRAIL:,}"
+        return None
 
     def start(self, context: Context) -> "_Search":
         return _Search(self, context.improving(self.improve))
+
+
+def _constructions(evaluator: Evaluator[Any]) -> Mapping[str, Construction]:
+    return evaluator.constructions() or general_constructions(evaluator.space)
 
 
 class _Search(PopulationSearch[AntColony]):
@@ -68,18 +87,17 @@ class _Search(PopulationSearch[AntColony]):
 
     def __init__(self, settings: AntColony, context: Context) -> None:
         super().__init__(settings, context, settings.ants)
-        offered = self.context.evaluator.constructions()
+        offered = _constructions(self.context.evaluator)
         self._construction = offered[settings.heuristic or next(iter(offered))]
-        self._first_trail = settings.first_trail or 1.0
+        side = max(self._construction.shape)
+        # The trail is kept in units of a good walk's level, so that no power of it overflows.
+        self._first_trail = min(settings.first_trail or 1.0, 1 / side)
+        self._least_trail = self._first_trail / side
         self._trail = np.full(self._construction.shape, self._first_trail)
         self._age = 0
-        self._offset = 0.0
 
     def populate(self, known: Genomes) -> Population:
         walks = self.context.evaluate(np.concatenate([known, self._walks()]))
-        if self.settings.first_trail is None:
-            self._first_trail = self._reward(walks.best()) / self._trail.shape[1] or 1.0
-            self._trail[:] = self._first_trail
         self._reinforce(walks.best())
         return walks.best(self.size)
 
@@ -105,12 +123,9 @@ class _Search(PopulationSearch[AntColony]):
 
     def _reinforce(self, best: Population) -> None:
         rate, steps = self.settings.evaporation, self._construction.steps(best.genomes[0])
+        # Where ants add pheromone as they go, other steps can outgrow the level, and the best walk must keep up.
+        level = max(1.0, self._trail.max()) if self.settings.local_update == "add" else 1.0
         self._trail[steps if self.settings.evaporates == "used" else ...] *= 1 - rate
-        self._trail[steps] += rate * self._reward(best)
-
-    def _reward(self, best: Population) -> float:
-        """1 / cost; costs that are not positive are shifted until they are."""
-        cost = float(best.costs[0, 0])
-        if cost + self._offset <= 0:
-            self._offset = 1 - 2 * cost
-        return 1 / (cost + self._offset)
+        self._trail[steps] += rate * level
+        if self.settings.evaporates == "all":
+            np.maximum(self._trail, self._least_trail, out=self._trail)

@@ -11,5 +11,6 @@ evaporation: 0.2
 first_trail: 0.01
 local_update: add
 deposit: generation-best
-restart_after: 1000   # the length of the paper's runs
+evaporates: all       # or what the ants add as they go would drown what the best walk lays
+restart_after: 200    # by then the colony has settled
 improve: qcsp-vnd

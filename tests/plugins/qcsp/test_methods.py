@@ -111,3 +111,17 @@ def test_terminals_mean_what_the_paper_says(rule, first, tmp_path):
 def test_the_eda_ends_once_it_has_held_every_assignment_in_both_directions(tmp_path):
     result = evoquay.solve("qcsp", write(tmp_path / "ship.txt", TINY_SHIP), "eda", evaluations=10**6)
     assert (result.reason, result.objectives["makespan"]) == ("finished", 16)
+
+
+@pytest.mark.parametrize("preset", ["haco-est", "haco-lwl"])
+def test_the_papers_ants_learn_from_their_trail(preset, tmp_path):
+    """Without the descent, only the trail can make a later walk better than an earlier one."""
+    ants = {"preset": preset, "improve": None}
+    ships = {"generate": {"tasks": 25, "bays": 25, "cranes": 3, "capacity": 60}, "count": 2}
+    spec = {
+        "problem": {"type": "qcsp", "instances": [ships]},
+        "algorithms": {"trail": ants, "none": ants | {"trail_weight": 0}},
+        "budget": {"evaluations": 3000},
+    }
+    makespans = evoquay.run(spec, tmp_path).runs().groupby("algorithm").makespan.mean()
+    assert makespans["trail"] < 0.92 * makespans["none"]
