@@ -113,6 +113,13 @@ def test_a_tournament_of_seven_picks_the_expected_rank():
     )
 
 
+@given(generators)
+def test_everyone_enters_as_many_tournaments_as_anyone_else(rng):
+    """Ten pairs from ten members: each competes twice, so the best wins twice and the worst never."""
+    wins = np.bincount(Tournament().parents(np.arange(10), 10, rng), minlength=10)
+    assert (wins[0], wins[-1], wins.max()) == (2, 0, 2)
+
+
 def test_random_pairs_take_everyone_once():
     assert sorted(RandomPairs().parents(np.arange(9), 9, np.random.default_rng(1))) == list(range(9))
 

@@ -2,7 +2,7 @@
 preset: nsga2
 front_search:
   type: archive-annealing
-  mutation: swap-redraw
+  mutation: nudge   # the paper's neighbour is swap-redraw, which leaves the robust end of the front short
   hottest: 20
   coldest: 0.001
   cooling: 0.9

@@ -127,3 +127,18 @@ def test_no_damage_crashes_the_reader(choices):
         assert RobustBerths().read(evoquay.Source("q.csv", choices.draw(damaged(TWO.encode())))).vessels
     except evoquay.InputError as error:
         assert error.place.file == "q.csv"
+
+
+def test_the_annealing_takes_the_front_to_a_robustness_that_nsga2_misses(tmp_path):
+    """The paper's finding for MOGA+SA. Both start with no buffers, and a robustness of 1 needs all of them full."""
+    spec = {
+        "problem": {"type": "robust-bap", "instances": [{"generate": {"vessels": 30}}]},
+        "algorithms": {"nsga2": "nsga2", "moga-sa": "moga-sa"},
+        "budget": {"evaluations": 18_000},
+    }
+    results = evoquay.run(spec, tmp_path)
+    plain, annealed = (
+        max(plan["objectives"]["robustness"] for plan in results.plan(algorithm=name)["front"])
+        for name in spec["algorithms"]
+    )
+    assert annealed > max(plain, 0.97)
