@@ -6,10 +6,14 @@ problem:
   type: bacap
   instances: [{generate: {vessels: 50}, count: 6}]
 algorithms:
+  one-population:   # it has no migration, so there are 15 combinations in all
+    preset: brkga
+    population_per_item: {sweep: [1, 10, 20]}
+    populations: 1
   brkga:
     preset: brkga
-    population_per_item: {sweep: [1, 10]}
-    populations: {sweep: [1, 10, 20]}
+    population_per_item: {sweep: [1, 10, 20]}
+    populations: {sweep: [10, 20]}
     migration_interval: {sweep: [10, 30]}
   not-memetic: {preset: brkga, improve: null}
 budget: {seconds: 0.05, per_item: true}

@@ -5,7 +5,7 @@
 problem:
   type: qcsp
   instances: [{generate: {tasks: 20, bays: 10, cranes: 2}, count: 4}]
-  noise: {handling: {type: uniform, spread: {sweep: [0.1, 0.3]}}}
+  noise: {handling: {type: uniform, spread: {sweep: [0.05, 0.1, 0.15, 0.2, 0.25, 0.3]}}}
 algorithms: {deterministic: default, so-hga: so-hga, so-hgp: so-hgp}
 budget: {seconds: 5}
 seeds: 2

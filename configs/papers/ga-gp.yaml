@@ -10,6 +10,8 @@ problem:
 algorithms:
   hga: hga
   hgp: hgp
+  hga-baldwinian:   # figure 7 to the letter: a genome takes only the score of its local search
+    {type: memetic, algorithm: {preset: hga, improve: null}, improve: swap-search, learning: baldwinian}
   ga: {preset: hga, improve: null}   # section 8
   gp: {preset: hgp, improve: null}
 budget: {seconds: 2}
