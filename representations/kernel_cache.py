@@ -12,8 +12,10 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import compiler, serialize, types
+from numba.core import compiler, serialize
 from numba.core.caching import NullCache
+from numba.core.types.containers import BaseTuple
+from numba.core.types.functions import Dispatcher
 
 from evoquay.core import cache_folder
 from evoquay.representations.fingerprint import fingerprint
@@ -63,7 +65,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
 def _described(argument: Any) -> object:
     """numba's name for a named tuple leaves out its fields, and that for a function holds an address."""
-    if isinstance(argument, types.BaseTuple):
+    if isinstance(argument, BaseTuple):
         made_by = getattr(argument, "instance_class", tuple)
         return (
             made_by.__module__,
@@ -71,4 +73,4 @@ def _described(argument: Any) -> object:
             getattr(argument, "fields", ()),
             list(map(_described, argument)),
         )
-    return fingerprint(argument.dispatcher) if isinstance(argument, types.Dispatcher) else str(argument)
+    return fingerprint(argument.dispatcher) if isinstance(argument, Dispatcher) else str(argument)

@@ -48,7 +48,7 @@ class Payload:
         """Run the job here, from its files as they are now."""
         if self.release != RELEASE:
             return failed(f"a worker has evoquay {RELEASE}, and this command has {self.release}")
-        with Imports(self.bundle and self.bundle.unpack()):
+        with Imports(self.bundle.unpack() if self.bundle else None):
             try:
                 for module in self.modules:
                     module.load()
@@ -68,7 +68,7 @@ def run_here(job: Job, checkpoints: Path | None, on_generation: _OnGeneration, *
 
 def _run_watched(job: Job, checkpoints: Path | None, on_generation: _OnGeneration, keep_interrupted: bool) -> Result:
     files = RunFiles(job.code)
-    checkpoint = checkpoints and Checkpoint(checkpoints, job, files)
+    checkpoint = Checkpoint(checkpoints, job, files) if checkpoints else None
     with files.collecting():
         result = execute(job, checkpoint, on_generation, keep_interrupted=keep_interrupted)
     return replace(result, files=files.so_far(), versions=versions())

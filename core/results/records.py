@@ -141,7 +141,7 @@ def read_study(folder: Path, revision: int | None = None) -> Study:
 
 
 def _record(row: sqlite3.Row, versions_by_number: dict[int, dict[str, str]]) -> Record:
-    fields = dict(row) | {"versions": versions_by_number[row["versions"]]}
+    fields: dict[str, Any] = dict(row) | {"versions": versions_by_number[row["versions"]]}
     for column in ("ranked_by", "objectives", "credit"):
         fields[column] = json.loads(fields[column])
     fields["front"] = np.array(unpack(fields["front"]), float) if len(fields["ranked_by"]) > 1 else None

@@ -84,8 +84,10 @@ class TuningSession:
             winner, gain, counts = trials.best()
             write_file(preset := own_path(self.folder / "tuned.yaml", marked(_PRESET_MARK)), self._as_preset(winner))
         others = [each for each in held_out.contenders if each is not self._start]
-        start = replace(self._start, label=f"{self._start.label} (start)")
-        run_experiment(replace(held_out, contenders=(self._contender(winner), start, *others)), self.folder, dispatcher)
+        untuned = replace(self._start, label=f"{self._start.label} (start)")
+        run_experiment(
+            replace(held_out, contenders=(self._contender(winner), untuned, *others)), self.folder, dispatcher
+        )
         unseen = (
             "fresh seeds"
             if training.subjects == held_out.subjects

@@ -54,7 +54,7 @@ def _holds_columns(answer: Any, count: int, width: int) -> bool:
     could_be_rows = len(answer) == count and all(len(_flattened(each)) == width for each in answer)
     if could_be_rows and isinstance(answer, list):
         return False
-    return all(np.iterable(each) and len(each) == count for each in answer)
+    return all(np.iterable(each) and len(list(each)) == count for each in answer)
 
 
 def _flattened(answer: Any) -> list[Any]:
@@ -66,7 +66,7 @@ def _flattened(answer: Any) -> list[Any]:
 
 def _as_array(answer: Any) -> Any:
     try:
-        array = answer.astype(float).filled(np.nan) if np.ma.isMaskedArray(answer) else np.asarray(answer)
+        array = np.ma.filled(answer.astype(float), np.nan) if np.ma.isMaskedArray(answer) else np.asarray(answer)
     except (TypeError, ValueError, RuntimeError):
         raise Unreadable(f"{answer!r:.60}") from None
     if array.dtype.kind not in "biuf" and not all(map(_is_number, array.ravel().tolist())):
