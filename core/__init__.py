@@ -1,19 +1,28 @@
-"""The contracts and helpers that parts are written against. `evoquay` itself offers the same names."""
+"""What built-in parts are written against. Plugin authors get them by subject, from `evoquay`."""
 
 from evoquay.core.catalogue.hooks import Lazy, hookimpl
 from evoquay.core.contracts.algorithm import Algorithm, PopulationSearch, Search, Solver, check_improver
+from evoquay.core.contracts.budget import Stop
+from evoquay.core.contracts.capabilities import (
+    HasConstructions,
+    HasExactModel,
+    HasLowerBound,
+    HasPriors,
+    HasRelaxation,
+    HasRepair,
+    HasVariants,
+)
 from evoquay.core.contracts.chart import Box, Chart, Line
+from evoquay.core.contracts.context import Context, Improver
 from evoquay.core.contracts.evaluator import Evaluator, FailedEvaluation, Scores
-from evoquay.core.contracts.offers import Colony, Construction, ExactModel
-from evoquay.core.contracts.operators import Crossover, Improver, Mutation, Replacement, Selection
+from evoquay.core.contracts.models import Colony, Construction, ExactModel
+from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection
 from evoquay.core.contracts.part import Count, PopulationSize, Probability, Settings, named, require_fit
 from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
 from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Problem, Recipe, Verdict, plan_rows
 from evoquay.core.contracts.representation import Representation
-from evoquay.core.engine.budget import Stop
+from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.clock import pause_clocks, resume_clocks
-from evoquay.core.engine.context import Context
-from evoquay.core.engine.solution import Solution
 from evoquay.core.errors import InputError, RunError, require_extra, unknown
 from evoquay.core.files.cache import cache_folder
 from evoquay.core.files.calendar import Calendar
@@ -22,12 +31,18 @@ from evoquay.core.files.table import Row, Table
 from evoquay.core.spec.instances import instance_files
 from evoquay.core.user_code.local_function import LocalFunction
 
+# The field's usual names.
+CheckResult = Verdict
+InstanceGenerator = Recipe
+LocalSearch = Improver
+
 __all__ = [
     "Algorithm",
     "Box",
     "Calendar",
     "Case",
     "Chart",
+    "CheckResult",
     "Colony",
     "Construction",
     "Context",
@@ -38,13 +53,22 @@ __all__ = [
     "FailedEvaluation",
     "Floats",
     "Genomes",
+    "HasConstructions",
+    "HasExactModel",
+    "HasLowerBound",
+    "HasPriors",
+    "HasRelaxation",
+    "HasRepair",
+    "HasVariants",
     "Improver",
     "InputError",
+    "InstanceGenerator",
     "Ints",
     "InvalidPlan",
     "Lazy",
     "Line",
     "LocalFunction",
+    "LocalSearch",
     "Mutation",
     "Objective",
     "Plan",

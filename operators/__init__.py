@@ -1,21 +1,19 @@
 """Selection, crossover, mutation, replacement and local search that fit any problem."""
 
 from evoquay.core import Crossover, Improver, Lazy, Mutation, Replacement, Selection, hookimpl
-from evoquay.operators.annealer import Annealer
-from evoquay.operators.exact import run_cp_sat
+from evoquay.operators.local_search.annealer import Annealer
+from evoquay.operators.local_search.exact import run_cp_sat
+from evoquay.operators.local_search.slices import Slice, run_in_slices
 
-__all__ = ["Annealer", "run_cp_sat"]
+__all__ = ["Annealer", "Slice", "run_cp_sat", "run_in_slices"]
 
-
-@hookimpl(specname="evoquay_parts")
-def evoquay_selections() -> dict[str, Lazy]:
-    targets = {"tournament": "selection:Tournament", "random-pairs": "selection:RandomPairs"}
-    return Lazy.all_of(Selection, __name__, targets)
-
-
-@hookimpl(specname="evoquay_parts")
-def evoquay_crossovers() -> dict[str, Lazy]:
-    targets = {
+SELECTIONS = Lazy.all_of(
+    Selection, __name__, {"tournament": "selection:Tournament", "random-pairs": "selection:RandomPairs"}
+)
+CROSSOVERS = Lazy.all_of(
+    Crossover,
+    f"{__name__}.crossover",
+    {
         "auto": "composite:AutoCrossover",
         "per-part": "composite:PerPartCrossover",
         "pmx": "permutations:PartiallyMapped",
@@ -26,13 +24,12 @@ def evoquay_crossovers() -> dict[str, Lazy]:
         "sbx": "reals:SimulatedBinary",
         "subtree": "trees:SubtreeCrossover",
         "whole-genes": "joint:WholeGeneCrossover",
-    }
-    return Lazy.all_of(Crossover, __name__, targets)
-
-
-@hookimpl(specname="evoquay_parts")
-def evoquay_mutations() -> dict[str, Lazy]:
-    targets = {
+    },
+)
+MUTATIONS = Lazy.all_of(
+    Mutation,
+    f"{__name__}.mutation",
+    {
         "auto": "composite:AutoMutation",
         "per-part": "composite:PerPartMutation",
         "swap": "permutations:Swap",
@@ -44,26 +41,31 @@ def evoquay_mutations() -> dict[str, Lazy]:
         "shuffle-redraw": "joint:ShuffleRedraw",
         "nudge": "joint:Nudge",
         "swap-redraw": "joint:SwapRedraw",
-    }
-    return Lazy.all_of(Mutation, __name__, targets)
-
-
-@hookimpl(specname="evoquay_parts")
-def evoquay_replacements() -> dict[str, Lazy]:
-    targets = {
-        "generational": "replacement:Generational",
-        "fittest": "replacement:Fittest",
-        "family": "replacement:Family",
-    }
-    return Lazy.all_of(Replacement, __name__, targets)
-
-
-@hookimpl(specname="evoquay_parts")
-def evoquay_improvers() -> dict[str, Lazy]:
-    targets = {
+    },
+)
+REPLACEMENTS = Lazy.all_of(
+    Replacement,
+    __name__,
+    {"generational": "replacement:Generational", "fittest": "replacement:Fittest", "family": "replacement:Family"},
+)
+LOCAL_SEARCHES = Lazy.all_of(
+    Improver,
+    f"{__name__}.local_search",
+    {
         "swap-search": "swap_search:SwapSearch",
         "hill-climb": "hill_climb:HillClimb",
         "reinsertion": "reinsertion:Reinsertion",
         "archive-annealing": "archive_annealing:ArchiveAnnealing",
-    }
-    return Lazy.all_of(Improver, __name__, targets)
+    },
+)
+
+
+@hookimpl(specname="evoquay_parts")
+def evoquay_operators() -> dict[str, Lazy]:
+    return SELECTIONS | CROSSOVERS | REPLACEMENTS | LOCAL_SEARCHES
+
+
+@hookimpl(specname="evoquay_parts")
+def evoquay_mutations() -> dict[str, Lazy]:
+    """Apart, since some share their names with crossovers."""
+    return MUTATIONS

@@ -11,6 +11,8 @@ from evoquay.core import Population, Replacement
 class Generational(Replacement):
     """The offspring replace the population, apart from an elite."""
 
+    usual_names = {"elite": "elite_size"}
+
     elite: Annotated[int, Field(ge=0)] = 1
     """How many of the best members stay, in place of the worst offspring."""
 

@@ -7,11 +7,11 @@ from evoquay.core import Lazy, Representation, hookimpl
 
 if TYPE_CHECKING:
     from evoquay.representations.deap_random import seeded_deap
-    from evoquay.representations.jit import helper, kernel
+    from evoquay.representations.kernels.jit import helper, kernel
+    from evoquay.representations.kernels.streams import Stream, below, choose_step, random_stream, uniform
     from evoquay.representations.permutation import Permutation
     from evoquay.representations.product import Product
     from evoquay.representations.programs import Program, Programs, run_program
-    from evoquay.representations.streams import Stream, below, choose_step, random_stream, uniform
     from evoquay.representations.tree import Tree
     from evoquay.representations.vectors import Choices, RandomKeys, Reals
 
@@ -36,11 +36,11 @@ __all__ = [
 ]
 _MODULES = {
     "deap_random": ("seeded_deap",),
-    "jit": ("helper", "kernel"),
+    "kernels.jit": ("helper", "kernel"),
     "permutation": ("Permutation",),
     "product": ("Product",),
     "programs": ("Program", "Programs", "run_program"),
-    "streams": ("Stream", "below", "choose_step", "random_stream", "uniform"),
+    "kernels.streams": ("Stream", "below", "choose_step", "random_stream", "uniform"),
     "tree": ("Tree",),
     "vectors": ("Choices", "RandomKeys", "Reals"),
 }

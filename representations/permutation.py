@@ -6,12 +6,15 @@ import numpy as np
 
 from evoquay.core import Floats, Genomes, Ints, Representation
 from evoquay.representations.batches import shape_fault
-from evoquay.representations.jit import kernel
+from evoquay.representations.kernels.jit import kernel
 
 
 @dataclass(frozen=True)
 class Permutation(Representation):
     """An order of the numbers 0 to `length` − 1. A batch is an int64 array of (genomes, length)."""
+
+    default_crossover = "pmx"
+    default_mutation = "swap"
 
     length: int
 

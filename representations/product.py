@@ -12,6 +12,9 @@ from evoquay.representations.vectors import Choices, RandomKeys
 class Product(Representation):
     """Several representations side by side. A batch is a structured array with one field per part."""
 
+    default_crossover = "per-part"
+    default_mutation = "per-part"
+
     def __init__(self, **parts: Representation) -> None:
         self.parts = parts
         empties = {name: part.sample(0, np.random.default_rng(0)) for name, part in parts.items()}

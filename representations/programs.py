@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evoquay.core import Floats, Genomes, InputError, Ints, unknown
-from evoquay.representations.jit import helper
+from evoquay.representations.kernels.jit import helper
 
 FUNCTIONS = ("+", "-", "*", "/", "min", "max")
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _MIN, _MAX, _CONSTANT, _FIRST_TERMINAL = range(8)

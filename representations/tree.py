@@ -22,6 +22,9 @@ class Tree(Representation):
     A batch is an array of `Program`s. Sampling is ramped half-and-half, with depths 2 to 6.
     """
 
+    default_crossover = "subtree"
+    default_mutation = "subtree"
+
     def __init__(self, terminals: Sequence[str], depth: int = 8) -> None:
         self.terminals = tuple(terminals)
         self.depth = depth

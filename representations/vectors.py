@@ -12,6 +12,9 @@ _JUST_BELOW_ONE = np.nextafter(1.0, 0.0)
 class Choices(Representation):
     """Gene i is one of the numbers 0 to `counts[i]` − 1. A batch is an int64 array of (genomes, genes)."""
 
+    default_crossover = "uniform"
+    default_mutation = "redraw"
+
     def __init__(self, counts: ArrayLike) -> None:
         self.counts: Ints = np.asarray(counts, dtype=np.int64)
         self.length = len(self.counts)
@@ -46,6 +49,9 @@ class Choices(Representation):
 
 class Reals(Representation):
     """Gene i is a number from `low[i]` to `high[i]`. A batch is a float64 array of (genomes, genes)."""
+
+    default_crossover = "sbx"
+    default_mutation = "polynomial"
 
     def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
         self.low: Floats = np.asarray(low, dtype=np.float64)
@@ -82,6 +88,9 @@ class Reals(Representation):
 
 class RandomKeys(Reals):
     """Numbers from 0 to 1, whose sorted order gives priorities (Bean, 1994)."""
+
+    default_crossover = "uniform"
+    default_mutation = "redraw"
 
     def __init__(self, length: int) -> None:
         super().__init__(np.zeros(length), np.ones(length))

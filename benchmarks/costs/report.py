@@ -40,7 +40,7 @@ def measure(scale: float = 1.0) -> pd.DataFrame:
         size = (folder / "report.html").stat().st_size
     row = {
         "Runs": f"{len(study):,}",
-        "Instances × algorithms × seeds": f"{len(study.subjects)} × {len(study.contenders)} × {len(study.seeds)}",
+        "Instances × algorithms × seeds": f"{len(study.instances)} × {len(study.algorithms)} × {len(study.seeds)}",
         "Time (s)": f"{seconds:.1f}",
         "Size (MB)": f"{size / 1e6:.1f}",
     }
@@ -79,4 +79,4 @@ def _fill_store(folder: Path, study: Experiment, real: dict[tuple[int, str], lis
 
 
 def _instance_numbers(study: Experiment) -> dict[str, int]:
-    return {subject.case.name: number for number, subject in enumerate(study.subjects)}
+    return {instance.case.name: number for number, instance in enumerate(study.instances)}

@@ -7,7 +7,7 @@ from deap import algorithms, base, tools
 
 from benchmarks.speed.tally import Tally
 from evoquay.core import Plan
-from evoquay.plugins.qcsp.instance import Ship
+from evoquay.plugins.terminal.qcsp.instance import Ship
 
 POPULATION = 500
 TOURNAMENT = 7

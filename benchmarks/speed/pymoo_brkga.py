@@ -15,7 +15,7 @@ from pymoo.optimize import minimize
 
 from benchmarks.speed.tally import Tally
 from evoquay.core import Plan
-from evoquay.plugins.berth.instance import Terminal, Vessel
+from evoquay.plugins.terminal.berth.instance import Terminal, Vessel
 
 ELITE = 0.15
 IMMIGRANTS = 0.15

@@ -20,7 +20,7 @@ from pymoo.optimize import minimize
 
 from benchmarks.speed.tally import Tally
 from evoquay.core import Plan
-from evoquay.plugins.robust_berth.instance import TOLERANCE, Queue
+from evoquay.plugins.terminal.robust_berth.instance import TOLERANCE, Queue
 
 POPULATION = 100
 FIRST_COME = 20

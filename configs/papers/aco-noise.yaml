@@ -9,6 +9,6 @@ problem:
 algorithms:
   deterministic: haco-est
   so-haco-est: so-haco
-  so-haco-lwl: {preset: so-haco, heuristic: lwl, trail_weight: 2, row_greed: 0.7}
+  so-haco-lwl: {preset: so-haco, heuristic: lwl, alpha: 2, row_greed: 0.7}
 budget: {seconds: 3}
 seeds: 2

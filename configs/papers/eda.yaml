@@ -11,7 +11,7 @@ algorithms:
   eda-ls: eda-ls
   eda: eda
   multistart: multistart
-  uniform-start: {preset: eda-ls, prior: uniform, elite: 0.3, improve_share: 0.3}
+  uniform-start: {preset: eda-ls, prior: uniform, elite_fraction: 0.3, improve_fraction: 0.3}
   exact-evaluation: {preset: eda-ls, evaluation: exact}
 budget: {seconds: 2}
 seeds: 2

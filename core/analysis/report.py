@@ -11,13 +11,13 @@ from markupsafe import Markup
 from evoquay.core.analysis import tables
 from evoquay.core.analysis.comparison import Comparison, comparisons, lone_fronts
 from evoquay.core.analysis.figures.style import rendered
+from evoquay.core.analysis.report_table import ReportTable
 from evoquay.core.analysis.sections import Item, Picture, pictures_of, sections
-from evoquay.core.analysis.sheet import Sheet
 from evoquay.core.analysis.verdict import budget_in_words, caveats, on_lone_fronts, verdict
-from evoquay.core.analysis.wording import counted
 from evoquay.core.files.own_files import marked, own_path
 from evoquay.core.files.writing import distinct_file_names, write_file
 from evoquay.core.results.records import Study
+from evoquay.core.wording import counted
 
 _MOST_CELLS = 20_000
 _MOST_LISTED = 200
@@ -32,7 +32,7 @@ def write_report(study: Study, compared: list[Comparison] | None = None) -> Path
     )
     environment.filters |= {"svg": _inline_svg, "yaml": _as_yaml, "budget": budget_in_words, "counted": counted}
     environment.tests |= {
-        "sheet": lambda item: isinstance(item, Sheet),
+        "sheet": lambda item: isinstance(item, ReportTable),
         "picture": lambda item: isinstance(item, Picture),
     }
     page = environment.from_string((files("evoquay.core.analysis") / "report.html.jinja").read_text("utf-8")).render(
@@ -57,7 +57,7 @@ def figure_files(study: Study) -> Iterator[tuple[Path, bytes]]:
 def table_files(study: Study) -> Iterator[tuple[Path, str]]:
     """Each table, in full, as CSV and as LaTeX."""
     for name, item in _named_items(study):
-        if isinstance(item, Sheet):
+        if isinstance(item, ReportTable):
             yield Path(f"{name}.csv"), item.csv()
             yield Path(f"{name}.tex"), item.latex()
 
@@ -74,9 +74,9 @@ def _all_sections(study: Study, compared: list[Comparison]) -> dict[str, list[It
     return found | ({"Runs": sheets} if sheets else {})
 
 
-def _named_items(study: Study) -> Iterator[tuple[str, Sheet | Picture]]:
+def _named_items(study: Study) -> Iterator[tuple[str, ReportTable | Picture]]:
     everything = [item for items in _all_sections(study, comparisons(study)).values() for item in items]
-    exported = [item for item in everything if isinstance(item, Sheet | Picture)]
+    exported = [item for item in everything if isinstance(item, ReportTable | Picture)]
     return zip(distinct_file_names([item.name for item in exported]), exported, strict=True)
 
 

@@ -12,12 +12,12 @@ from evoquay.core.analysis.figures import progress, standings
 from evoquay.core.analysis.figures.fronts import fronts
 from evoquay.core.analysis.figures.plans import plan_figure
 from evoquay.core.analysis.figures.style import COLOURS
-from evoquay.core.analysis.indicators import REFERENCE_POINT
-from evoquay.core.analysis.sheet import Sheet
+from evoquay.core.analysis.report_table import ReportTable
 from evoquay.core.analysis.statistics import MOST_FOR_ALL_PAIRS
-from evoquay.core.analysis.wording import listed, number
 from evoquay.core.contracts.chart import chart_from_data
 from evoquay.core.engine.picking import pick
+from evoquay.core.results.indicators import REFERENCE_POINT
+from evoquay.core.wording import listed, number
 
 _MOST_OF_A_KIND = 6
 
@@ -39,7 +39,7 @@ class Remark:
     code: str = ""
 
 
-Item = Sheet | Picture | Remark
+Item = ReportTable | Picture | Remark
 
 
 def sections(comparison: Comparison) -> dict[str, list[Item]]:
@@ -54,7 +54,7 @@ def sections(comparison: Comparison) -> dict[str, list[Item]]:
         "Best plans": _plans,
     }
     filled = {
-        title: [item for item in make(comparison) if not isinstance(item, Sheet) or item.rows]
+        title: [item for item in make(comparison) if not isinstance(item, ReportTable) or item.rows]
         for title, make in makers.items()
     }
     return {title: items for title, items in filled.items() if items}
@@ -148,7 +148,9 @@ def _plans(comparison: Comparison) -> Iterator[Item]:
         best = min(runs, key=lambda record: comparison.sign * (record.value or 0))
         [chart], [document] = study.large_column("chart", [best]), study.large_column("plan", [best])
         plan, whose = pick(document), f"{instance}, by {best.algorithm} with seed {best.seed}"
-        caption = f"The knee of the best front for {whose}." if "front" in document else f"The best plan for {whose}."
+        caption = (
+            f"The compromise of the best front for {whose}." if "front" in document else f"The best plan for {whose}."
+        )
         if chart is not None:
             yield Picture(
                 f"plan-{instance}", caption, partial(plan_figure, chart_from_data(chart), instance, plan["objectives"])

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from evoquay.core.analysis.comparison import Comparison
-from evoquay.core.analysis.sheet import Format, Sheet, decimals
+from evoquay.core.analysis.report_table import Format, ReportTable, decimals
 from evoquay.core.analysis.statistics import MOST_FOR_ALL_PAIRS, deviation, mean_interval, without_noise
-from evoquay.core.analysis.wording import counted, listed, number, p_value, percent
 from evoquay.core.contracts.population import Floats
 from evoquay.core.results.records import Record, Study
+from evoquay.core.wording import counted, listed, number, p_value, percent
 
 
-def summary_table(comparison: Comparison) -> Sheet:
+def summary_table(comparison: Comparison) -> ReportTable:
     """One row for each algorithm, best first."""
     by_algorithm = _by_algorithm(comparison.records)
     rows = []
@@ -34,10 +34,10 @@ def summary_table(comparison: Comparison) -> Sheet:
     if len(comparison.ranked_rows) < len(comparison.instances):
         note += f" Means are over the {counted(len(comparison.ranked_rows), 'instance')} that every algorithm solved."
     note += " Evaluations and seconds are means of a run."
-    return Sheet("summary", "Summary", note, [("algorithm", str), ("runs", _count), *facts], rows)
+    return ReportTable("summary", "Summary", note, [("algorithm", str), ("runs", _count), *facts], rows)
 
 
-def instance_table(comparison: Comparison) -> Sheet:
+def instance_table(comparison: Comparison) -> ReportTable:
     """Mean values with their spread, and the test among each instance's runs."""
     baseline = "reference" if comparison.has_references else "best found"
     formats, rows, bold = _by_instance(comparison, [("instance", str), (baseline, number)], as_gaps=False)
@@ -47,17 +47,17 @@ def instance_table(comparison: Comparison) -> Sheet:
         for name, row in zip(comparison.instances, rows, strict=True):
             row.append(tests[name].p if name in tests else None)
         note += " Holm p is the smallest among the instance's pairs of algorithms."
-    return Sheet("instances", "By instance", note, formats, rows, bold)
+    return ReportTable("instances", "By instance", note, formats, rows, bold)
 
 
-def instance_gap_table(comparison: Comparison) -> Sheet:
+def instance_gap_table(comparison: Comparison) -> ReportTable:
     """Mean gaps with their spread."""
     formats, rows, bold = _by_instance(comparison, [("instance", str)], as_gaps=True)
     note = f"The mean {comparison.gap_name} {_over_seeds(comparison)}, in per cent."
-    return Sheet("gaps-by-instance", "Gaps by instance", note, formats, rows, bold)
+    return ReportTable("gaps-by-instance", "Gaps by instance", note, formats, rows, bold)
 
 
-def group_gap_table(comparison: Comparison) -> Sheet:
+def group_gap_table(comparison: Comparison) -> ReportTable:
     """Mean gaps by family of instances, over those of a family that every algorithm solved, if there are any."""
     shared = set(comparison.shared_rows)
     groups = {name: [row for row in rows if row in shared] or rows for name, rows in comparison.groups.items()}
@@ -67,10 +67,10 @@ def group_gap_table(comparison: Comparison) -> Sheet:
     formats += [(name, percent) for name in comparison.algorithms]
     rows = [[name, len(members), *row] for (name, members), row in zip(groups.items(), gaps.tolist(), strict=True)]
     note = f"The mean {comparison.gap_name}, in per cent."
-    return Sheet("gaps-by-group", "Gaps by group", note, formats, rows, _best_cells(gaps, 2, 1))
+    return ReportTable("gaps-by-group", "Gaps by group", note, formats, rows, _best_cells(gaps, 2, 1))
 
 
-def pair_table(comparison: Comparison, *, within: bool) -> Sheet:
+def pair_table(comparison: Comparison, *, within: bool) -> ReportTable:
     """The pairwise tests across instances, or within each."""
     if within:
         findings = comparison.findings_within if comparison.has_pairs_within else {}
@@ -113,11 +113,11 @@ def pair_table(comparison: Comparison, *, within: bool) -> Sheet:
         gate = "Kruskal–Wallis" if within else "Friedman"
         note += f" Only the leader is tested, and Holm p is no less than the {gate} p of all the algorithms."
     if within:
-        return Sheet("pairs-within-instances", "Pairs within an instance", note, formats, rows)
-    return Sheet("pairs-across-instances", "Pairs across instances", note, formats, rows)
+        return ReportTable("pairs-within-instances", "Pairs within an instance", note, formats, rows)
+    return ReportTable("pairs-across-instances", "Pairs across instances", note, formats, rows)
 
 
-def credit_table(comparison: Comparison) -> Sheet:
+def credit_table(comparison: Comparison) -> ReportTable:
     """For each algorithm with members: what each spent and found, over all its runs."""
     rows = []
     for name, runs in _by_algorithm(comparison.records).items():
@@ -136,10 +136,10 @@ def credit_table(comparison: Comparison) -> Sheet:
     formats: list[tuple[str, Format]] = [("algorithm", str), ("member", str)]
     formats += [(share, _share) for share in ("evaluations", "time", "improvements")]
     note = "Each member's share, in per cent. An improvement is a new best plan, or a new plan on the front."
-    return Sheet("credit", "Credit", note, formats, rows)
+    return ReportTable("credit", "Credit", note, formats, rows)
 
 
-def trouble_table(study: Study) -> Sheet:
+def trouble_table(study: Study) -> ReportTable:
     """The runs without a feasible result."""
     rows = [
         [record.instance, record.algorithm, record.seed, record.status, record.reason]
@@ -153,18 +153,18 @@ def trouble_table(study: Study) -> Sheet:
         ("status", str),
         ("reason", str),
     ]
-    return Sheet(
+    return ReportTable(
         "trouble", "Runs without a result", "Running the spec again tries the failed ones anew.", formats, rows
     )
 
 
-def ending_table(study: Study) -> Sheet:
+def ending_table(study: Study) -> ReportTable:
     """Why runs ended."""
     rows = []
     for name, runs in _by_algorithm(study.records).items():
         reasons = Counter(record.reason if record.status != "failed" else "failed" for record in runs)
         rows.append([name, listed([f"{reason} ({count})" for reason, count in reasons.most_common()])])
-    return Sheet("endings", "Why runs ended", "", [("algorithm", str), ("ended by", str)], rows)
+    return ReportTable("endings", "Why runs ended", "", [("algorithm", str), ("ended by", str)], rows)
 
 
 def member_name(study: Study, algorithm: str, member: str) -> str:

@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from evoquay.core.analysis.comparison import Comparison
 from evoquay.core.analysis.permutation import LEVEL
 from evoquay.core.analysis.statistics import Finding
-from evoquay.core.analysis.wording import counted, listed, number, p_value, percent
 from evoquay.core.results.records import Study
+from evoquay.core.wording import counted, listed, number, p_value, percent
 
 
 def verdict(comparison: Comparison) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from evoquay.core.catalogue.aliases import with_own_names
 from evoquay.core.catalogue.registry import Entry, Preset, Registry, Standing
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm, Solver
@@ -86,12 +87,13 @@ class Builder:
             if inspect.isabstract(part_class):
                 missing = ", ".join(sorted(part_class.__abstractmethods__))
                 raise InputError(f"the class of {kind.kind} {name!r} must define {missing}")
+        settings, written = with_own_names(settings, part_class)
         for key, field in part_class.model_fields.items():
             if field.validate_default and isinstance(field.default, str | dict) and entry.standing < Standing.LOCAL:
                 settings.setdefault(key, _owned(field.default, entry.standing))
         if issubclass(part_class, Solver) and "evaluator" not in settings:
             settings.update(self._default_evaluator())
-        part = validate(part_class, settings, self, f"{kind.kind} {name!r}")
+        part = validate(part_class, settings, self, f"{kind.kind} {name!r}", written)
         part._place, part._places = settings.place, settings.places
         return part
 
@@ -177,7 +179,9 @@ def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> Mapping:
     """`base` with the changes. A mapping changes the keys that it names, unless it names another part."""
     result = Mapping(base, place_of(changes))
     result.places |= getattr(changes, "places", {})
+    above = 1 + max(result.layers.values(), default=0)
     for key, change in changes.items():
+        result.layers[key] = above + getattr(changes, "layers", {}).get(key, 0)
         old = result.get(key)
         old = {"type": BareName(old)} if isinstance(old, str) and isinstance(change, dict) else old
         is_same_part = (

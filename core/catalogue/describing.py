@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from evoquay.core.catalogue.aliases import usual_names
 from evoquay.core.contracts.part import Part, resolved
 from evoquay.core.files.source import Source
 
@@ -41,7 +42,9 @@ def parameters(model: type[Any], prefix: str = "") -> list[Parameter]:
         if name != "type" or not issubclass(model, Part):
             values = _values(field.annotation) + _bounds(field.metadata)
             meaning = " ".join((field.description or "").split())
-            rows.append(Parameter(prefix + name, values, _default(name, field), meaning))
+            if name in (usual := usual_names(model)):
+                meaning = f"{meaning} Also `{name}`."
+            rows.append(Parameter(prefix + usual.get(name, name), values, _default(name, field), meaning))
             for inner in _settings_in(field.annotation):
                 rows += parameters(inner, f"{prefix}{name}.{'NAME.' * (typing.get_origin(field.annotation) is dict)}")
     return rows

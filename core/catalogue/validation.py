@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from evoquay.core.catalogue.aliases import usual_names
 from evoquay.core.errors import InputError, Place, quoted, unknown
 from evoquay.core.files.source import place_of
 from evoquay.core.files.yaml_reader import Mapping
@@ -13,15 +14,21 @@ from evoquay.core.files.yaml_reader import Mapping
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def validate(model: type[Model], data: Any, context: object = None, subject: str = "") -> Model:
-    """The model for `data`, or an `InputError` on the first thing wrong. `subject` leads the message."""
+def validate(
+    model: type[Model], data: Any, context: object = None, subject: str = "", written: dict[str, str] | None = None
+) -> Model:
+    """The model for `data`, or an `InputError` on the first thing wrong.
+
+    `subject` leads the message, which calls parameters as they were `written`.
+    """
     try:
         return model.model_validate(data, context=context)
     except ValidationError as failure:
         # A misspelt key also leaves its right spelling missing; the former is the news.
         errors = sorted(failure.errors(), key=lambda e: (e["type"] != "extra_forbidden", -len(e["loc"])))
         path, place = _follow(data, errors[0]["loc"])
-        cause = _reworded(errors[0], model, path) + _advice_to_quote(errors, data, path)
+        shown = [*((written or {}).get(step, step) for step in path[:1]), *path[1:]]
+        cause = _reworded(errors[0], model, shown) + _advice_to_quote(errors, data, path)
         raise InputError(f"{subject}: {cause}" if subject else cause, place) from None
 
 
@@ -81,7 +88,7 @@ def _keys_at(model: type[BaseModel], location: tuple[int | str, ...]) -> set[str
     for step in location:
         fields = [each.model_fields[str(step)] for each in models if step in each.model_fields]
         models = [inner for field in fields for inner in _models_in(field.annotation)] or models
-    return {key for each in models for key in each.model_fields}
+    return {key for each in models for key in (*each.model_fields, *usual_names(each).values())}
 
 
 def _models_in(annotation: Any) -> list[type[BaseModel]]:

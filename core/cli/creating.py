@@ -58,7 +58,7 @@ def generate(
 @new.command()
 def experiment(file: Annotated[Path, Argument(metavar="FILE", help="The YAML file to write.")]) -> None:
     """Write a commented spec that runs as it is."""
-    from evoquay.core.scaffolding import write_experiment
+    from evoquay.core.cli.scaffolding import write_experiment
 
     write_experiment(file)
     say(f"Wrote {file}. Next: evoquay run {file}")
@@ -67,7 +67,7 @@ def experiment(file: Annotated[Path, Argument(metavar="FILE", help="The YAML fil
 @new.command()
 def plugin(folder: Annotated[Path, Argument(metavar="DIR", help="Its name becomes the package's.")]) -> None:
     """Write an installable plugin with a working part and its tests."""
-    from evoquay.core.scaffolding import write_plugin
+    from evoquay.core.cli.scaffolding import write_plugin
 
     write_plugin(folder)
     say(f"Wrote {folder}. Next: cd {folder} && pip install -e . pytest && pytest && evoquay run example.yaml")

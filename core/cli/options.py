@@ -22,5 +22,7 @@ Plugins = Annotated[
 ]
 Choice = Annotated[
     str | None,
-    Option("--pick", metavar="HOW", help="One plan of a front: knee, an objective, or weights such as a=2,b=1."),
+    Option(
+        "--pick", metavar="HOW", help="One plan of a front: compromise (or knee), an objective, or weights as a=2,b=1."
+    ),
 ]

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Exit, Option
 
-from evoquay.core.analysis.wording import counted, number, percent
+from evoquay.core.analysis.plan_files import plan_table, require_plan_path, write_plan
 from evoquay.core.cli import options
 from evoquay.core.cli.console import EXIT_FAILED, say, show_error, show_table, write_data
 from evoquay.core.contracts.problem import Case, Plan
@@ -16,9 +16,9 @@ from evoquay.core.errors import InputError, Place, located
 from evoquay.core.files.plans import as_json, plans_in, read_plan_file
 from evoquay.core.files.source import Source
 from evoquay.core.files.writing import write_file
-from evoquay.core.results.plan_files import plan_table, require_plan_path, write_plan
 from evoquay.core.spec.overrides import parse_overrides
 from evoquay.core.spec.single import single_case
+from evoquay.core.wording import counted, number, percent
 
 _MOST_FAULTS_SHOWN = 20
 _MOST_ROWS_SHOWN = 100

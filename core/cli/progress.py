@@ -7,11 +7,11 @@ from contextlib import contextmanager
 
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn, TimeRemainingColumn
 
-from evoquay.core.analysis.wording import number
 from evoquay.core.cli.console import errors
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.execution.dispatch import Watcher
+from evoquay.core.wording import number
 
 _log = logging.getLogger("evoquay")
 _SECONDS_BETWEEN_UPDATES = 0.1

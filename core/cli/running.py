@@ -6,7 +6,6 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from evoquay.core.analysis.wording import counted
 from evoquay.core.cli import options
 from evoquay.core.cli.console import EXIT_FAILED, EXIT_INTERRUPTED, say
 from evoquay.core.cli.interrupts import let_command_finish
@@ -17,6 +16,7 @@ from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.document import read_document
 from evoquay.core.spec.overrides import parse_overrides
 from evoquay.core.spec.single import DEFAULT_SECONDS, solving
+from evoquay.core.wording import counted
 
 _log = logging.getLogger("evoquay")
 _Output = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="By default, results/NAME.")]
@@ -71,9 +71,9 @@ def solve(
     plugins: options.Plugins = None,
 ) -> None:
     """Find a plan for one instance."""
+    from evoquay.core.analysis.plan_files import require_plan_path, write_plan
     from evoquay.core.cli.plans import chosen_plan, show_result
     from evoquay.core.cli.progress import progress_bar
-    from evoquay.core.results.plan_files import require_plan_path, write_plan
 
     budget, extras = ({"seconds": seconds, "evaluations": evaluations}, {"start_from": start, "plugins": plugins})
     with progress_bar() as watcher, dispatcher(workers, watcher=watcher) as where:
@@ -81,7 +81,7 @@ def solve(
         experiment = solving(problem, file, algorithm, budget, seeds, parse_overrides(overrides or []), extras)
         for path in output or []:
             require_plan_path(path)
-        case = experiment.subjects[0].case
+        case = experiment.instances[0].case
         blank = {"objectives": {objective.name: 0 for objective in case.objectives}}
         chosen_plan({"directions": blank["objectives"], "front": [blank]}, choice)  # refuse it before searching
         result = solve_experiment(experiment, where, keep_interrupted=True)
@@ -104,7 +104,7 @@ def solve(
 def validate(spec: options.SpecName, overrides: options.Overrides = None) -> None:
     """Check a spec and its files without running it."""
     experiment = assemble(read_document(spec, parse_overrides(overrides or [])))
-    sizes = {"instance": experiment.subjects, "algorithm": experiment.contenders, "seed": experiment.seeds}
+    sizes = {"instance": experiment.instances, "algorithm": experiment.algorithms, "seed": experiment.seeds}
     factors = " x ".join(counted(len(items), noun) for noun, items in sizes.items())
     say(f"{spec} is valid: {factors} = {counted(len(experiment), 'run')}")
 
@@ -122,7 +122,7 @@ def tune(
     from evoquay.core.cli.results import show_study
 
     require_extra("optuna", "tune")
-    from evoquay.core.tuning.session import TuningSession
+    from evoquay.core.design.tuning import TuningSession
 
     changes = [*(overrides or []), *([f"tuning.trials={trials}"] if trials else [])]
     session = TuningSession(read_document(spec, parse_overrides(changes)), output)

@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
+from evoquay.core.contracts.context import Context, Improver
 from evoquay.core.contracts.evaluator import Evaluator
-from evoquay.core.contracts.operators import Improver, Variation
+from evoquay.core.contracts.operators import Variation
 from evoquay.core.contracts.part import Misfit, Part, require_fit
 from evoquay.core.contracts.population import Genomes, Population
 from evoquay.core.contracts.problem import Case
-from evoquay.core.engine.context import Context
-from evoquay.core.engine.solution import Solution
+from evoquay.core.contracts.solution import Solution
 from evoquay.core.errors import InputError
 
 

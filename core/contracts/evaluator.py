@@ -1,18 +1,20 @@
 """The contract of an evaluator, which joins an instance to a representation."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, ClassVar, Generic, NamedTuple, Self
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 from pydantic import PrivateAttr
 
-from evoquay.core.contracts.offers import Construction, ExactModel
+from evoquay.core.contracts.capabilities import NothingOffered
 from evoquay.core.contracts.part import Part, resolved
 from evoquay.core.contracts.population import Floats, Genomes, Ints
 from evoquay.core.contracts.problem import Case, Instance, Objective, Plan
 from evoquay.core.contracts.representation import Representation
+
+Capability = TypeVar("Capability")
 
 
 class Scores(NamedTuple):
@@ -34,11 +36,12 @@ class FailedEvaluation(Exception):
         self.suspects = suspects
 
 
-class Evaluator(Part, Generic[Instance]):
+class Evaluator(Part, NothingOffered, Generic[Instance]):
     """Scores batches of genomes and turns a genome into a plan.
 
     The engine works on a copy that is bound to one instance. Keep what is derived from
     `self.instance` in a `functools.cached_property`. All but the three abstract methods are optional.
+    What only some algorithms need, such as priors or an exact model, is a protocol in `capabilities`.
     """
 
     kind: ClassVar[str] = "evaluator"
@@ -67,37 +70,17 @@ class Evaluator(Part, Generic[Instance]):
         """The same solutions as genomes of `target`, by way of their plans."""
         return np.stack([target.encode(self.decode(genome)) for genome in genomes])
 
-    def canonical(self, genomes: Genomes) -> Genomes:
-        """The genomes as decoding understands them, with any repair written in."""
-        return genomes
-
     def seeds(self, rng: np.random.Generator) -> Genomes:
         """Genomes from simple rules, for a seeded first population."""
         return self.space.sample(0, rng)
 
-    def priors(self) -> Mapping[str, Floats]:
-        """Named guesses of how likely each choice is: (genes, choices), rows summing to 1."""
-        return {}
-
-    def variants(self) -> "Sequence[Evaluator[Any]]":
-        """Evaluators that share out this one's search space, for a search that restarts to take in turn."""
-        return [self]
-
-    def relaxed(self) -> "Evaluator[Any] | None":
-        """A cheaper evaluator of the same genomes. Its objective has another name, so it is no result."""
-        return None
-
-    def constructions(self) -> Mapping[str, Construction]:
-        """Named ways for ants to build genomes."""
-        return {}
-
-    def exact_model(self) -> ExactModel | None:
-        """The instance as a model for CP-SAT."""
-        return None
-
-    def lower_bound(self) -> float | None:
-        """A cost that no plan can beat."""
-        return None
+    def offering(self, capability: type[Capability]) -> Capability | None:
+        """This evaluator, if it has the methods of a protocol such as `HasPriors`; or else None."""
+        methods = [name for name in vars(capability) if not name.startswith("_")]
+        has_all = all(
+            getattr(type(self), name, None) not in (None, getattr(NothingOffered, name, None)) for name in methods
+        )
+        return cast(Capability, self) if has_all else None
 
     def objection(self, case: Case) -> str | None:
         """Why this evaluator cannot serve the case, or None."""

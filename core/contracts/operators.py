@@ -1,18 +1,14 @@
 """The contracts of operators. Each works on a whole batch, and knows nothing of its caller."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
-from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.part import Part
 from evoquay.core.contracts.population import Genomes, Ints, Population
 from evoquay.core.contracts.representation import Representation
 from evoquay.core.errors import RunError
-
-if TYPE_CHECKING:
-    from evoquay.core.engine.context import Context
 
 
 class Selection(Part):
@@ -99,23 +95,3 @@ class Mutation(Variation):
         if not len(genomes):
             return genomes
         return self._checked(self.mutate(genomes.copy(), space, rng), len(genomes), space)
-
-
-class Improver(Part):
-    """Local search from scored genomes."""
-
-    kind: ClassVar[str] = "improver"
-
-    evaluator: Evaluator[Any] | None = None
-    """Search among this evaluator's genomes instead of the algorithm's; plans carry solutions across."""
-
-    @abstractmethod
-    def improve(self, population: Population, context: "Context") -> Population:
-        """For each member one that is no worse.
-
-        Score through `context.evaluate`; or in a kernel, between `context.allow` and `context.record`.
-        """
-
-    def objection(self, evaluator: Evaluator[Any]) -> str | None:
-        """Why this search cannot work with the bound evaluator, or None."""
-        return None

@@ -34,6 +34,8 @@ class Part(Settings):
     """Something that a spec can name. Its fields are its parameters, and may hold other parts."""
 
     kind: ClassVar[str]
+    usual_names: ClassVar[dict[str, str]] = {}
+    """For a parameter, the name that the field has for it. Specs may use either, and the manual shows this one."""
 
     type: str = ""
     """The name under which the part is registered."""

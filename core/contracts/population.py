@@ -39,6 +39,10 @@ class Population:
             np.concatenate([each.violation for each in populations]),
         )
 
+    def copy(self) -> "Population":
+        """The same members in arrays of their own, which a kernel may write into."""
+        return Population(self.genomes.copy(), self.costs.copy(), self.violation.copy())
+
     def replaced(self, rows: slice | NDArray[Any], others: "Population") -> "Population":
         """A copy in which `others` stand at `rows`."""
         genomes, costs, violation = self.genomes.copy(), self.costs.copy(), self.violation.copy()

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +13,10 @@ class Representation(ABC):
     """A space of genomes. A batch is an array whose first axis runs over the genomes."""
 
     kind: ClassVar[str] = "representation"
+    default_crossover: ClassVar[Any] = None
+    """What the crossover `auto` means here: the name of a built-in one, or a `Crossover` of your own."""
+    default_mutation: ClassVar[Any] = None
+    """The same for the mutation `auto`."""
 
     @abstractmethod
     def sample(self, count: int, rng: np.random.Generator) -> Genomes:

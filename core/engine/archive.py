@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from evoquay.core.contracts.population import Floats, Ints, Population, crowding_distance
-from evoquay.core.engine.solution import Solution
+from evoquay.core.contracts.solution import Solution
 
 _MOST_OBJECTIVES_FOR_HYPERVOLUME = 3
 _REFERENCE = 1.1

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Verdict
-from evoquay.core.engine.solution import Solution
+from evoquay.core.contracts.solution import Solution
 from evoquay.core.errors import RunError, explain, quoted
 
 _RELATIVE_TOLERANCE = 1e-9

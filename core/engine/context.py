@@ -1,4 +1,4 @@
-"""A search's only door to the run: scores, randomness, the budget, and its own members."""
+"""The engine's side of the context: scoring, counting and crediting."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from evoquay.core.contracts.budget import Budget, Stop
+from evoquay.core.contracts.context import Improver
 from evoquay.core.contracts.evaluator import Evaluator
-from evoquay.core.contracts.operators import Improver
 from evoquay.core.contracts.population import Genomes, Ints, Population
 from evoquay.core.contracts.problem import Case
 from evoquay.core.contracts.representation import Representation
-from evoquay.core.engine.budget import Budget, Stop
+from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.improvement import Improvement
 from evoquay.core.engine.ledger import Ledger, Turn, new_records
 from evoquay.core.engine.scoring import Scored, Scorer
-from evoquay.core.engine.solution import Solution
 from evoquay.core.errors import RunError
 
 
@@ -33,8 +33,8 @@ class _Member:
 
 
 @dataclass(frozen=True)
-class Context:
-    """What a search sees of its run. Everything is counted, and `Stop` ends the search when time is up."""
+class RunContext:
+    """The `Context` of one member of a run, over the ledger that all members share."""
 
     case: Case
     rng: np.random.Generator
@@ -46,54 +46,42 @@ class Context:
 
     @property
     def evaluator(self) -> Evaluator[Any]:
-        """The bound evaluator that `using` chose."""
         assert self._scorer is not None, "call Context.using first"
         return self._scorer.evaluator
 
     @property
     def space(self) -> Representation:
-        """The evaluator's representation."""
         return self.evaluator.space
 
     @property
     def budget(self) -> Budget:
-        """The limits of the whole run."""
         return self._ledger.budget
 
     @property
     def evaluations(self) -> int:
-        """What the whole run has spent."""
         return self._ledger.evaluations
 
     @property
     def progress(self) -> float:
-        """How much of this member's budget is spent, from 0 to 1."""
         member = self._member
         length = max(member.closes - member.opens, 1e-12)
         return min(1.0, max(0.0, (self._ledger.progress() - member.opens) / length))
 
     @property
     def exhausted(self) -> bool:
-        """Whether this member must stop."""
         return self._ledger.reason_to_stop(self._member.closes) is not None
 
     def left(self) -> tuple[float, float]:
-        """The evaluations and the seconds that this member has left; infinite without such a limit."""
         closes = self._member.closes
         return self._ledger.evaluations_left(closes), self._ledger.seconds_left(closes)
 
-    def using(self, evaluator: Evaluator[Any]) -> "Context":
-        """This context with an evaluator. Members that name the same one share it, and so its genomes."""
+    def using(self, evaluator: Evaluator[Any]) -> "RunContext":
         scorers = self._ledger.scorers
         if (key := evaluator.identity) not in scorers:
             scorers[key] = Scorer(evaluator.bind(self.case, self._seed), self.budget)
         return replace(self, _scorer=scorers[key])
 
-    def member(self, name: str, until: float | None = None) -> "Context":
-        """The context of a member with its own credit.
-
-        With `until`, its budget runs from now until `progress` here reaches that value.
-        """
+    def member(self, name: str, until: float | None = None) -> "RunContext":
         own = self._member
         opens, closes = own.opens, own.closes
         if until is not None:
@@ -101,18 +89,15 @@ class Context:
             opens = min(closes, self._ledger.progress())
         return replace(self, _member=_Member(f"{own.name}/{name}".lstrip("/"), own, opens, closes))
 
-    def improving(self, improver: Improver | None, share: float = 1.0, lamarckian: bool = True) -> "Context":
-        """This context, with the improver applied to the best `share` of every batch that it evaluates."""
+    def improving(self, improver: Improver | None, share: float = 1.0, lamarckian: bool = True) -> "RunContext":
         if improver is None:
             return self
         return replace(self, _improvements=(Improvement(improver, share, lamarckian), *self._improvements))
 
-    def without_improvers(self) -> "Context":
-        """This context, with `evaluate` returning the very genomes that it was given."""
+    def without_improvers(self) -> "RunContext":
         return replace(self, _improvements=()) if self._improvements else self
 
     def evaluate(self, genomes: Genomes) -> Population:
-        """Score a batch. Keep the genomes that come back: in a memetic search they are improved."""
         if not len(genomes):
             return Population(genomes, np.empty((0, len(self.evaluator.objectives))), np.empty(0))
         if self._improvements:
@@ -134,62 +119,49 @@ class Context:
         return population
 
     def score(self, genome: Any) -> Population:
-        """One genome's score, for a search that counts its own work and reports both with `record`."""
         population, _, failure = self._scored(np.stack([genome]))
         if failure is not None:
             raise failure
         return population
 
     def improve(self, improver: Improver, population: Population) -> Population:
-        """Apply an improver once, on an account of its own."""
         return Improvement(improver).apply(population, self.without_improvers())
 
     def allow(self, wanted: int) -> int:
-        """How many of `wanted` evaluations may be spent now: at least one, or `Stop` is raised.
-
-        Ask for a few milliseconds of work at a time, and for the same amounts on every machine.
-        """
         if self.exhausted:
             raise Stop
         return int(min(wanted, self._ledger.evaluations_left(self._member.closes)))
 
     def record(self, found: Population | None, evaluations: int) -> None:
-        """Report evaluations made in a kernel, and the best genomes that they found."""
         self._book(found, evaluations, None)
 
     def prove(self, bound: float) -> None:
-        """State that no plan costs less than `bound`. The run ends when its best plan meets it."""
         if self.evaluator.objectives == self._ledger.objectives:
             self._ledger.bound = max(self._ledger.bound, bound)
 
     def best(self) -> list[Solution]:
-        """The best that this member has found; with several objectives, the run's front."""
         archive = self._ledger.archive
         if archive is not None and archive.solutions:
             return list(archive.solutions)
         return [] if self._member.best is None else [self._member.best]
 
     def solutions(self, population: Population) -> list[Solution]:
-        """The members of a population in the form that other searches can adopt."""
         if self.evaluator.objectives != self._ledger.objectives:
             return []
         scored = np.flatnonzero(np.isfinite(population.violation))
         return [Solution.of(self.evaluator, population, row) for row in scored.tolist()]
 
     def encode(self, solutions: Sequence[Solution]) -> Genomes:
-        """Genomes for those solutions that the evaluator can take."""
         batches = [batch for each in solutions if (batch := each.genomes_for(self.evaluator)) is not None]
         return np.concatenate(batches) if batches else self.space.sample(0, self.rng)
 
     def fill(self, known: Genomes, size: int, *, seeded: bool = False) -> Genomes:
-        """`size` genomes: the known ones, the evaluator's seeds if `seeded`, then random ones."""
         if seeded:
             known = np.concatenate([known, self.evaluator.seeds(self.rng)])
         return np.concatenate([known[:size], self.space.sample(max(0, size - len(known)), self.rng)])
 
     @contextmanager
     def timed(self) -> Iterator[None]:
-        """Put the time spent inside on this member's account."""
         holder = self._ledger.hand_clock_to(self._member.name)
         try:
             yield
@@ -198,7 +170,6 @@ class Context:
 
     @contextmanager
     def turn(self, evaluations: float = math.inf, seconds: float = math.inf) -> Iterator[None]:
-        """Let what runs inside spend at most so much. The `Stop` that ends it there goes no further."""
         ledger = self._ledger
         outer = ledger.turn
         last_evaluation = ledger.evaluations + max(1.0, float(np.ceil(evaluations)))
@@ -228,7 +199,7 @@ class Context:
         # Another objective than the run's, such as a relaxed one, only guides the search.
         if not found or self.evaluator.objectives != ledger.objectives:
             return
-        for row in self._contenders(found):
+        for row in self._possible_bests(found):
             solution = Solution.of(self.evaluator, found, row)
             ledger.offer(solution, name, before + (evaluations if moments is None else int(moments[row])))
             member: _Member | None = self._member
@@ -237,7 +208,7 @@ class Context:
         if ledger.archive is not None and len(rows := ledger.archive.entrants(found)):
             ledger.extend_front(self.solutions(found[rows]), name)
 
-    def _contenders(self, found: Population) -> list[int]:
+    def _possible_bests(self, found: Population) -> list[int]:
         """The rows that may be a new best of this member, in the order in which they were scored."""
         best = self._member.best
         to_beat = math.inf if best is None or best.violation else best.costs[0]

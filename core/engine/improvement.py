@@ -2,16 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evoquay.core.contracts.operators import Improver
+from evoquay.core.contracts.context import Context, Improver
 from evoquay.core.contracts.population import Genomes, Population
 from evoquay.core.errors import RunError
-
-if TYPE_CHECKING:
-    from evoquay.core.engine.context import Context
 
 
 @dataclass(frozen=True)
@@ -22,7 +18,7 @@ class Improvement:
     share: float = 1.0
     lamarckian: bool = True
 
-    def evaluate(self, genomes: Genomes, host: "Context") -> Population:
+    def evaluate(self, genomes: Genomes, host: Context) -> Population:
         """Score a batch and improve its best members."""
         own = self._context(host)
         follows_a_guide = own.evaluator.objectives != host.evaluator.objectives
@@ -34,7 +30,7 @@ class Improvement:
         chosen = np.sort(population.order()[: math.ceil(self.share * len(population))])
         return population.replaced(chosen, self.apply(population[chosen], host))
 
-    def apply(self, population: Population, host: "Context") -> Population:
+    def apply(self, population: Population, host: Context) -> Population:
         """The population after the search: each member is the better of before and after."""
         own, host = self._context(host), host.without_improvers()
         if own.evaluator is host.evaluator:
@@ -48,17 +44,17 @@ class Improvement:
         stays = population.beats(found)
         return found.replaced(stays, population[stays]) if stays.any() else found
 
-    def _context(self, host: "Context") -> "Context":
+    def _context(self, host: Context) -> Context:
         own = host.without_improvers().member(self.improver.type)
         return own if self.improver.evaluator is None else own.using(self.improver.evaluator)
 
-    def _carried(self, genomes: Genomes, host: "Context", own: "Context") -> Population:
+    def _carried(self, genomes: Genomes, host: Context, own: Context) -> Population:
         """The host's genomes, scored as the improver's. Piece by piece, so that a limit can cut in."""
         pieces = np.array_split(genomes, math.ceil(len(genomes) / 16))
         with own.timed():
             return Population.join(*(own.evaluate(host.evaluator.translate(piece, own.evaluator)) for piece in pieces))
 
-    def _search(self, population: Population, own: "Context") -> Population:
+    def _search(self, population: Population, own: Context) -> Population:
         with own.timed():
             found = self.improver.improve(population, own)
         if not isinstance(found, Population) or len(found) != len(population):

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from evoquay.core.contracts.algorithm import Algorithm
+from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.problem import Case, Plan
-from evoquay.core.engine.budget import Budget
 from evoquay.core.engine.ledger import TracePoint
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.user_code.provenance import UserCode

@@ -11,7 +11,7 @@ from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.checking import checked_plan
 from evoquay.core.engine.job import Result
 from evoquay.core.engine.ledger import Ledger
-from evoquay.core.engine.picking import knee
+from evoquay.core.engine.picking import compromise
 from evoquay.core.errors import RunError
 
 _DIGITS_THAT_COUNT = 40  # binary ones; the checker's last may differ from a kernel's
@@ -102,7 +102,7 @@ def _fill_in_front(result: Result, case: Case, ledger: Ledger) -> Plan:
     result.front_trace = [
         (moment.evaluations, moment.seconds, (moment.costs * signs).tolist()) for moment in ledger.snapshots
     ]
-    return plans[knee(values * signs)]
+    return plans[compromise(values * signs)]
 
 
 def _rounded(costs: Floats) -> Floats:

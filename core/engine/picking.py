@@ -11,7 +11,7 @@ from evoquay.core.errors import InputError, quoted, unknown
 from evoquay.core.files.plans import plans_in
 
 
-def knee(costs: Floats) -> int:
+def compromise(costs: Floats) -> int:
     """The point nearest the ideal one, with each objective scaled to the front's range."""
     return int(np.linalg.norm(_scaled(costs), axis=1).argmin())
 
@@ -19,7 +19,15 @@ def knee(costs: Floats) -> int:
 def pick(front: Plan, by: str | dict[str, float] = "knee") -> Plan:
     """One plan of a front, as a plan file of its own.
 
-    `by` is `"knee"`, the name of the objective to be best in, or a weight for each objective that counts.
+    Args:
+        front: A front, as `Results.plan` or `solve` give it.
+        by: `"compromise"` (or `"knee"`) for the plan nearest the ideal point; the name of the objective to be
+            best in; or a weight for each objective that counts.
+
+    Example:
+        >>> plans = [{"objectives": {"cost": cost, "time": time}} for cost, time in ((1, 9), (3, 3), (9, 1))]
+        >>> pick({"directions": {"cost": "min", "time": "min"}, "front": plans}, "compromise")["objectives"]
+        {'cost': 3, 'time': 3}
     """
     plans = plans_in(front)
     if "front" not in front:
@@ -29,12 +37,12 @@ def pick(front: Plan, by: str | dict[str, float] = "knee") -> Plan:
         raise InputError('the front needs `directions`, such as {"cost": "min", "robustness": "max"}')
     names = list(directions)
     costs = np.array([[_cost(plan, name, directions[name]) for name in names] for plan in plans])
-    if by == "knee":
-        return plans[knee(costs)]
+    if by == "knee" or (by == "compromise" and by not in names):
+        return plans[compromise(costs)]
     weights = {by: 1.0} if isinstance(by, str) else by
     for name in weights:
         if name not in names:
-            raise InputError(unknown("objective", name, [*names, "knee"]))
+            raise InputError(unknown("objective", name, [*names, "compromise"]))
     if not all(0 <= weight < math.inf for weight in weights.values()) or not any(weights.values()):
         raise InputError("weights must be 0 or more, and not all 0")
     scaled = _scaled(costs)

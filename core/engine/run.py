@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from evoquay.core.contracts.budget import Stop
+from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.archive import Archive
-from evoquay.core.engine.budget import Stop
 from evoquay.core.engine.checking import judge
 from evoquay.core.engine.checkpoint import Checkpoint
 from evoquay.core.engine.clock import Stopwatch
-from evoquay.core.engine.context import Context
+from evoquay.core.engine.context import RunContext
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.outcome import cut_short, failed, finished
-from evoquay.core.engine.solution import Solution
 from evoquay.core.errors import explain
 from evoquay.core.user_code.process_state import borrowed_generators, seed_generators
 
@@ -35,7 +35,7 @@ class Run:
         self.ledger = Ledger(job.budget, objectives, archive)
         # DEAP and careless plugins draw from the global generators, so those belong to the run too.
         seed_generators(job.seed)
-        context = Context(job.case, np.random.default_rng(job.seed), job.seed, self.ledger)
+        context = RunContext(job.case, np.random.default_rng(job.seed), job.seed, self.ledger)
         self.search = job.algorithm.start(context)
         self.search.adopt([self._supplied(job, plan) for plan in job.known_plans])
         self.ledger.clock = Stopwatch()

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.evaluator import Evaluator, FailedEvaluation, Scores
 from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
-from evoquay.core.engine.budget import Budget
 from evoquay.core.engine.clock import Stopwatch
 from evoquay.core.errors import RunError, explain
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from evoquay.core.analysis.indicators import FrontScale
-from evoquay.core.analysis.wording import listed
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.execution.dispatch import Dispatcher
 from evoquay.core.files.writing import safe_file_name
+from evoquay.core.results.indicators import FrontScale
 from evoquay.core.spec.experiment import Experiment
+from evoquay.core.wording import listed
 
 _log = logging.getLogger("evoquay")
 

@@ -26,6 +26,7 @@ class Mapping(dict[str, Any]):
         super().__init__(items)
         self.place: Place | None = place or getattr(items, "place", None)
         self.places: dict[str, Place | None] = dict(getattr(items, "places", {}))
+        self.layers: dict[str, int] = dict(getattr(items, "layers", {}))  # how often a key was laid over others
 
     def place_of(self, key: str) -> Place | None:
         """Where the key stood, or else the mapping."""

@@ -50,9 +50,11 @@ def old_keys(experiment: Experiment, parameters: Parameters) -> list[str]:
         return Source.read(file).digest if file and Path(file).is_file() else module
 
     with experiment.imports:
-        subjects = experiment.subjects
-        cases = [digest_of(identity(each.case.problem), each.case.source.digest, each.known_plans) for each in subjects]
-        algorithms = [digest_of(identity(each.algorithm), experiment.front_size) for each in experiment.contenders]
+        instances = experiment.instances
+        cases = [
+            digest_of(identity(each.case.problem), each.case.source.digest, each.known_plans) for each in instances
+        ]
+        algorithms = [digest_of(identity(each.algorithm), experiment.front_size) for each in experiment.algorithms]
     pairs = [(case, algorithm) for _ in experiment.seeds for case in cases for algorithm in algorithms]
     return [
         digest_of(*pair, job.budget.model_dump(exclude_defaults=True), job.seed)

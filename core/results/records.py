@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core.analysis.indicators import FrontScale
 from evoquay.core.contracts.population import Floats
 from evoquay.core.errors import InputError
 from evoquay.core.results.database import FILE_NAME, connect, format_of, guarded, unpack
+from evoquay.core.results.indicators import FrontScale
 
 
 @dataclass(slots=True)

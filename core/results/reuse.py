@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from evoquay.core.analysis.wording import counted, listed
 from evoquay.core.engine.job import Job
 from evoquay.core.results import format_1
 from evoquay.core.results.database import provenance_number
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.user_code.provenance import Digests
+from evoquay.core.wording import counted, listed
 
 _log = logging.getLogger("evoquay")
 
@@ -27,7 +27,7 @@ class Slot(NamedTuple):
 
 def take_over_old_runs(database: sqlite3.Connection, experiment: Experiment, jobs: Sequence[Job]) -> None:
     """Give the runs of release 1.0.0 today's keys. It kept no record of data files, so those count from now on."""
-    has_inputs = any(each.inputs for each in experiment.subjects)  # which no old run can vouch for
+    has_inputs = any(each.inputs for each in experiment.instances)  # which no old run can vouch for
     if has_inputs or not (parameters := format_1.stored_parameters(database)):
         return
     unsure = 0

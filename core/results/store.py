@@ -12,7 +12,6 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from evoquay.core.analysis.wording import listed
 from evoquay.core.contracts.part import nested, resolved
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.errors import InputError
@@ -23,6 +22,7 @@ from evoquay.core.results.checkpoint_folder import CheckpointFolder
 from evoquay.core.results.database import FILE_NAME, connect, guarded, pack, provenance_number
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.user_code.versions import versions
+from evoquay.core.wording import listed
 
 _log = logging.getLogger("evoquay")
 
@@ -86,10 +86,10 @@ class Store:
 
     def _keep_copies(self, experiment: Experiment, jobs: Sequence[Job]) -> None:
         """Of the instances, of the files among the settings, and of the user's Python files."""
-        cases = [(each.case.source, each.case.problem) for each in experiment.subjects]
+        cases = [(each.case.source, each.case.problem) for each in experiment.instances]
         sources = [
             each
-            for each in nested([cases, [each.algorithm for each in experiment.contenders]])
+            for each in nested([cases, [each.algorithm for each in experiment.algorithms]])
             if isinstance(each, Source)
         ]
         codes = {id(job.code): job.code for job in jobs}.values()
@@ -104,7 +104,7 @@ class Store:
             " AND key NOT IN (SELECT run FROM planned WHERE revision = ?1)",
             [self._revision],
         ).fetchone()
-        sources = {each.case.name: each.case.source for each in experiment.subjects}
+        sources = {each.case.name: each.case.source for each in experiment.instances}
         edited = {
             new.name
             for name, new in sources.items()
@@ -153,7 +153,7 @@ def _described(experiment: Experiment) -> list[str]:
             "settings": resolved(each.algorithm),
             "budget": each.budget.model_dump(exclude_defaults=True),
         }
-        for each in experiment.contenders
+        for each in experiment.algorithms
     }
     instances = {
         each.case.name: {
@@ -163,7 +163,7 @@ def _described(experiment: Experiment) -> list[str]:
             "reference": each.reference,
         }
         | ({"reference_front": each.reference_front} if each.reference_front else {})
-        for each in experiment.subjects
+        for each in experiment.instances
     }
     facts = experiment.document, versions(), algorithms, instances
     return [experiment.name, experiment.description, *(json.dumps(fact, default=str) for fact in facts)]

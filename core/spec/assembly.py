@@ -9,19 +9,19 @@ from evoquay.core.catalogue.builder import Builder
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm
+from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.part import Misfit
 from evoquay.core.contracts.problem import Case
-from evoquay.core.engine.budget import Budget
 from evoquay.core.errors import InputError, located, quoted
 from evoquay.core.files import limits
 from evoquay.core.files.source import Source, place_of, resolve_path
 from evoquay.core.files.yaml_reader import Mapping, load_yaml, plain
 from evoquay.core.spec.document import Spec
-from evoquay.core.spec.experiment import Contender, Experiment
+from evoquay.core.spec.experiment import Experiment, StudyAlgorithm
 from evoquay.core.spec.instances import input_files, listed_paths
 from evoquay.core.spec.known_plans import read_known_plans
+from evoquay.core.spec.problem_section import read_problem_section
 from evoquay.core.spec.ranges import starting_values
-from evoquay.core.spec.subjects import read_subjects
 from evoquay.core.spec.sweeps import children, variants
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.user_code.local_module import LocalModule
@@ -40,16 +40,16 @@ def _assembled(document: Mapping, imports: Imports) -> Experiment:
     with located(document.place_of("plugins")):
         registry = Registry(local_plugins(document))
     with located(document.place_of("problem")):
-        subjects = read_subjects(document["problem"], registry)
-    cases = [each.case for each in subjects]
+        instances = read_problem_section(document["problem"], registry)
+    cases = [each.case for each in instances]
     builder = Builder(registry, cases[0].problem.type)
-    contenders = list(_contenders(Mapping(document["algorithms"]), spec.budget, builder, cases))
-    if (runs := len(cases) * len(contenders) * len(spec.seed_list)) > limits.RUNS:
+    algorithms = list(_algorithms(Mapping(document["algorithms"]), spec.budget, builder, cases))
+    if (runs := len(cases) * len(algorithms) * len(spec.seed_list)) > limits.RUNS:
         raise InputError(f"the spec asks for {runs:,} runs; the limit is {limits.RUNS:,}", document.place)
-    for contender in contenders:
-        with located(Mapping(document["algorithms"]).place_of(contender.family)):
-            _check_fit(contender, cases, builder)
-            if contender.budget.target == "reference" and any(each.reference is None for each in subjects):
+    for entry in algorithms:
+        with located(Mapping(document["algorithms"]).place_of(entry.family)):
+            _check_fit(entry, cases, builder)
+            if entry.budget.target == "reference" and any(each.reference is None for each in instances):
                 raise InputError("`target: reference` needs a reference value for every instance")
     with located(document.place_of("start_from")):
         known = read_known_plans(listed_paths(document.get("start_from")), cases)
@@ -61,10 +61,10 @@ def _assembled(document: Mapping, imports: Imports) -> Experiment:
         description=spec.description,
         document=plain(document),
         plugins=tuple(registry.local),
-        subjects=tuple(
-            replace(each, known_plans=tuple(known[each.case.name]), inputs=each.inputs | inputs) for each in subjects
+        instances=tuple(
+            replace(each, known_plans=tuple(known[each.case.name]), inputs=each.inputs | inputs) for each in instances
         ),
-        contenders=tuple(contenders),
+        algorithms=tuple(algorithms),
         seeds=tuple(spec.seed_list),
         front_size=spec.front_size,
         imports=imports,
@@ -89,7 +89,7 @@ def _mention_identical(cases: list[Case]) -> None:
             return
 
 
-def _contenders(algorithms: Mapping, budget: Budget, builder: Builder, cases: list[Case]) -> Iterator[Contender]:
+def _algorithms(algorithms: Mapping, budget: Budget, builder: Builder, cases: list[Case]) -> Iterator[StudyAlgorithm]:
     labels: set[str] = set()
     for family, setting in algorithms.items():
         with located(algorithms.place_of(family)):
@@ -107,23 +107,23 @@ def _contenders(algorithms: Mapping, budget: Budget, builder: Builder, cases: li
                     raise InputError(f"the spec asks for more runs than the limit of {limits.RUNS:,}")
                 with Imports.current().watch.collecting() as read:
                     algorithm = builder.build(Algorithm, settings)
-                yield Contender(label, family, variant.swept, algorithm, own_budget, frozenset(read))
+                yield StudyAlgorithm(label, family, variant.swept, algorithm, own_budget, frozenset(read))
 
 
-def _check_fit(contender: Contender, cases: list[Case], builder: Builder) -> None:
+def _check_fit(entry: StudyAlgorithm, cases: list[Case], builder: Builder) -> None:
     for case in cases:
         try:
-            evaluators = contender.algorithm.check(case)
+            evaluators = entry.algorithm.check(case)
         except Misfit as misfit:
             names = builder.alternatives(misfit)
             advice = f". These would fit: {', '.join(names)}" if names else ""
             if not names and misfit.part.kind == "evaluator" and (names := builder.algorithms_for(misfit.part, case)):
                 advice = f". No other evaluator would do; these algorithms would fit: {', '.join(names)}"
-            raise InputError(f"in {contender.label}, {misfit.cause}{advice}", misfit.place) from None
+            raise InputError(f"in {entry.label}, {misfit.cause}{advice}", misfit.place) from None
         scored = {" and ".join(each.name for each in evaluator.objectives) for evaluator in evaluators}
         if len(scored) > 1:
-            raise InputError(f"the members of {contender.label} score different things: {', '.join(sorted(scored))}")
-        if contender.budget.target is not None and len(case.objectives) > 1:
+            raise InputError(f"the members of {entry.label} score different things: {', '.join(sorted(scored))}")
+        if entry.budget.target is not None and len(case.objectives) > 1:
             raise InputError("a `target` in the budget needs a single objective")
 
 

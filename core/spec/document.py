@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
+from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.part import Settings
-from evoquay.core.engine.budget import Budget
 from evoquay.core.errors import InputError, Place, quoted, unknown
 from evoquay.core.files import limits
 from evoquay.core.files.source import Source

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evoquay.core.contracts.algorithm import Algorithm
+from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.part import nested
 from evoquay.core.contracts.problem import Case, Plan
-from evoquay.core.engine.budget import Budget
 from evoquay.core.engine.job import Job
 from evoquay.core.spec.keys import chosen_settings, digest_of, users_classes
 from evoquay.core.user_code.imports import Imports
@@ -19,7 +19,7 @@ from evoquay.core.user_code.provenance import UserCode
 
 
 @dataclass(frozen=True)
-class Subject:
+class StudyInstance:
     """An instance in an experiment. `read` holds the other files that its problem opened, and `inputs` those named."""
 
     case: Case
@@ -32,7 +32,7 @@ class Subject:
 
 
 @dataclass(frozen=True)
-class Contender:
+class StudyAlgorithm:
     """An algorithm in an experiment. `family` is the spec's name for it, before sweeps."""
 
     label: str
@@ -45,48 +45,48 @@ class Contender:
 
 @dataclass(frozen=True)
 class Experiment:
-    """Every contender on every subject with every seed."""
+    """Every entry on every instance with every seed."""
 
     name: str
     description: str
     document: dict[str, Any]
     plugins: tuple[LocalModule, ...]
-    subjects: tuple[Subject, ...]
-    contenders: tuple[Contender, ...]
+    instances: tuple[StudyInstance, ...]
+    algorithms: tuple[StudyAlgorithm, ...]
     seeds: tuple[int, ...]
     front_size: int
     imports: Imports
 
     def __len__(self) -> int:
-        return len(self.subjects) * len(self.contenders) * len(self.seeds)
+        return len(self.instances) * len(self.algorithms) * len(self.seeds)
 
     def jobs(self) -> Iterator[Job]:
         """Seed by seed, so that a study cut short is balanced. A key holds all but the user's code and data."""
         cases = [
             digest_of(chosen_settings(each.case.problem), each.case.source.digest, each.known_plans)
-            for each in self.subjects
+            for each in self.instances
         ]
-        algorithms = [digest_of(chosen_settings(each.algorithm), self.front_size) for each in self.contenders]
+        algorithms = [digest_of(chosen_settings(each.algorithm), self.front_size) for each in self.algorithms]
         codes = self.user_code()
         for seed in self.seeds:
-            for subject, case_key, row in zip(self.subjects, cases, codes, strict=True):
-                for contender, algorithm_key, code in zip(self.contenders, algorithms, row, strict=True):
-                    budget = contender.budget.for_instance(subject.size, subject.reference)
+            for instance, case_key, row in zip(self.instances, cases, codes, strict=True):
+                for entry, algorithm_key, code in zip(self.algorithms, algorithms, row, strict=True):
+                    budget = entry.budget.for_instance(instance.size, instance.reference)
                     yield Job(
                         key=digest_of(case_key, algorithm_key, budget.model_dump(exclude_defaults=True), seed),
-                        label=contender.label,
-                        case=subject.case,
-                        algorithm=contender.algorithm,
+                        label=entry.label,
+                        case=instance.case,
+                        algorithm=entry.algorithm,
                         budget=budget,
                         seed=seed,
-                        known_plans=subject.known_plans,
+                        known_plans=instance.known_plans,
                         front_size=self.front_size,
                         code=code,
                         imports=self.imports,
                     )
 
     def user_code(self) -> list[list[UserCode]]:
-        """For each subject and contender, what their runs have of the user's."""
+        """For each instance and entry, what their runs have of the user's."""
 
         @cache
         def code_for(problem: _Needs, algorithm: _Needs, inputs: frozenset[Path]) -> UserCode:
@@ -94,8 +94,8 @@ class Experiment:
             read = problem.read | algorithm.read if classes or functions else frozenset()
             return UserCode.of(classes, functions, self.plugins, read | inputs)
 
-        algorithms = [_Needs.of(each.algorithm, each.read) for each in self.contenders]
-        problems = [(_Needs.of(each.case.problem, each.read), each.inputs) for each in self.subjects]
+        algorithms = [_Needs.of(each.algorithm, each.read) for each in self.algorithms]
+        problems = [(_Needs.of(each.case.problem, each.read), each.inputs) for each in self.instances]
         with self.imports:
             return [[code_for(problem, each, inputs) for each in algorithms] for problem, inputs in problems]
 

@@ -59,6 +59,7 @@ def apply_override(spec: Mapping, key: str, value: Any, place: Place) -> None:
             raise InputError(f"{'.'.join(steps[:depth])} is {quoted(node)}, and has no key {step}", place)
         elif step not in node or depth == len(steps) - 1:
             node[step], node.places[step] = None, place
+            node.layers[step] = 1 + max(node.layers.values(), default=0)
         if depth == len(steps) - 1:
             node[index] = value
         elif node[index] is None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from evoquay.core.catalogue.aliases import usual_names
 from evoquay.core.catalogue.registry import KINDS, Registry
 from evoquay.core.errors import InputError
 from evoquay.core.spec.document import Spec
@@ -57,6 +58,7 @@ def _kind(kind: str, registry: Registry, definitions: dict[str, Schema]) -> Sche
             logging.getLogger("evoquay").warning("%s", error)
             continue
         properties = {name: _open(each) for name, each in schema["properties"].items()}
+        properties |= {usual: properties[own] for own, usual in usual_names(entry.load()).items()}
         properties |= {"type": {"const": entry.name, "description": entry.summary}}
         properties = _extra_keys(kind, definitions) | properties
         required = ["type", *(name for name in schema.get("required", []) if name != "evaluator")]

@@ -14,7 +14,7 @@ from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.document import Spec
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.overrides import Override, apply_override, from_python
-from evoquay.core.spec.subjects import read_subjects
+from evoquay.core.spec.problem_section import read_problem_section
 from evoquay.core.user_code.local_module import LocalModule
 
 DEFAULT_SECONDS = 5
@@ -64,10 +64,10 @@ def single_case(problem: str, file: Path, overrides: Sequence[Override], plugins
             raise InputError(f"only the problem's parameters can be set here, as problem.{key}", place)
         apply_override(document, key, value, place)
     registry = Registry([LocalModule.at(path) for path in plugins])
-    subjects = read_subjects(document["problem"], registry)
-    if len(subjects) != 1:
+    instances = read_problem_section(document["problem"], registry)
+    if len(instances) != 1:
         raise InputError("this command takes one instance, without sweeps")
-    return subjects[0].case
+    return instances[0].case
 
 
 def _existing(file: Path) -> str:

@@ -14,7 +14,7 @@ from evoquay.core.contracts.population import Genomes
 from evoquay.core.contracts.problem import Case
 from evoquay.core.contracts.representation import Representation
 from evoquay.core.spec.overrides import from_python
-from evoquay.core.spec.subjects import read_subjects
+from evoquay.core.spec.problem_section import read_problem_section
 from evoquay.core.user_code.local_module import LocalModule
 
 P = TypeVar("P", bound=Part)
@@ -37,7 +37,7 @@ class Contract:
     @cached_property
     def _cases(self) -> list[Case]:
         assert self.problem is not None, "set `problem` to a mapping with `type` and `instances`"
-        return [each.case for each in read_subjects(from_python(self.problem), self._registry)]
+        return [each.case for each in read_problem_section(from_python(self.problem), self._registry)]
 
     def _built(self, kind: type[P], setting: Any = None) -> P:
         setting = self.part if setting is None else setting

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from evoquay.core.contracts.capabilities import HasLowerBound
 from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.population import Genomes, Population
+from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.checking import checked_plan, judge
 from evoquay.core.engine.scoring import Scorer
-from evoquay.core.engine.solution import Solution
 from evoquay.core.errors import InputError
 from evoquay.core.files.source import Source
 from evoquay.core.testing.contract import Contract, rng
@@ -68,7 +69,7 @@ class EvaluatorContract(Contract):
 
     def test_no_plan_beats_the_lower_bound(self) -> None:
         for evaluator, population in self._scored():
-            bound = evaluator.lower_bound()
+            bound = bounded.lower_bound() if (bounded := evaluator.offering(HasLowerBound)) else None
             assert bound is None or bound <= population.costs.min(), f"a plan costs less than the bound {bound}"
 
 

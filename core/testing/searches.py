@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from evoquay.core.contracts.algorithm import Algorithm, check_improver
+from evoquay.core.contracts.budget import Budget, Stop
+from evoquay.core.contracts.context import Context, Improver
 from evoquay.core.contracts.evaluator import Evaluator
-from evoquay.core.contracts.operators import Improver
 from evoquay.core.contracts.population import Population
 from evoquay.core.engine.archive import Archive
-from evoquay.core.engine.budget import Budget, Stop
-from evoquay.core.engine.context import Context
+from evoquay.core.engine.context import RunContext
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.outcome import finished
@@ -74,7 +74,7 @@ class ImproverContract(Contract):
         for case in self._cases:
             objectives = evaluator.bind(case, 1).objectives
             archive = Archive(len(objectives), 20) if len(objectives) > 1 else None
-            context = Context(case, rng(), 1, Ledger(Budget(evaluations=evaluations), objectives, archive)).using(
+            context = RunContext(case, rng(), 1, Ledger(Budget(evaluations=evaluations), objectives, archive)).using(
                 evaluator
             )
             check_improver(improver, context.evaluator)

@@ -10,6 +10,8 @@ from evoquay.core import Algorithm, Case, Context, Evaluator, Improver, Search, 
 class Memetic(Algorithm):
     """Any local search inside any algorithm: it improves the best of each batch that the algorithm scores."""
 
+    usual_names = {"share": "fraction"}
+
     algorithm: Algorithm
     """The algorithm."""
     improve: Improver

@@ -67,11 +67,11 @@ class _Search(Search[Portfolio]):
         arms = settings.arms()
         if settings.algorithm is None:
             self._searches = [arm.start(context.member(name)) for name, arm in arms.items()]
-            self._guises = [(search.settings, search.context) for search in self._searches]
+            self._arm_settings = [(search.settings, search.context) for search in self._searches]
         else:
             # One search, which each arm steps with its own operators and on its own account.
             self._searches = [search := next(iter(arms.values())).start(context)] * len(arms)
-            self._guises = [(arm, search.context.member(name)) for name, arm in arms.items()]
+            self._arm_settings = [(arm, search.context.member(name)) for name, arm in arms.items()]
         self._bandit = Bandit(len(arms), settings.exploration, settings.memory)
         self._told: list[object] = [None] * len(arms)
 
@@ -80,7 +80,7 @@ class _Search(Search[Portfolio]):
         search = self._searches[arm]
         best = _ranks(self.context.best())
         if self.settings.algorithm is not None:
-            search.settings, search.context = self._guises[arm]
+            search.settings, search.context = self._arm_settings[arm]
         elif self.settings.share_best and best != self._told[arm]:
             search.adopt(self.context.best())
         leaders, spent = _ranks(search.best(_LEADERS_WATCHED)), self.context.evaluations

@@ -1,6 +1,12 @@
-"""evoquay: evolutionary computation from YAML.
+"""evoquay: evolutionary computation for your own function, for studies in YAML, and for container terminals.
 
-The names in `__all__`, and those of `evoquay.testing`, are the public API. Everything else is private.
+    >>> import evoquay
+    >>> evoquay.validate("quickstart")
+    72
+
+`dir(evoquay)` shows what a user needs. Plugin authors find their names by subject, in `evoquay.parts`, `problems`,
+`search`, `genomes`, `kernels`, `files` and `testing`. Those of release 1.0.0 can also be imported from here.
+Everything else is private.
 """
 
 import importlib
@@ -17,20 +23,24 @@ if TYPE_CHECKING:
     from evoquay.operators import *  # noqa: F403
     from evoquay.representations import *  # noqa: F403
 else:
-    _PUBLIC = "evoquay.core", "evoquay.representations", "evoquay.operators", "evoquay.core.api"
+    _FOR_USERS = ("InputError", "Result", "Results", "RunError", "check", "pick", "run", "solve", "validate")
+    _SUBJECTS = ("files", "genomes", "kernels", "parts", "problems", "search", "testing")
+    _HOMES = "evoquay.core", "evoquay.representations", "evoquay.operators", "evoquay.core.api"
 
     def __getattr__(name: str) -> Any:
         """Import on first use, so that `import evoquay` is quick."""
         if name == "__version__":
             return importlib.import_module("importlib.metadata").version("evoquay")
-        modules = map(importlib.import_module, _PUBLIC)
-        if name == "__all__":
-            return sorted(public for module in modules for public in module.__all__)
-        if not name.startswith("_") and name not in ("core", "operators", "plugins", "representations", "testing"):
-            for module in modules:
-                if name in module.__all__:
-                    return getattr(module, name)
+        if name in _SUBJECTS:
+            return importlib.import_module(f"evoquay.{name}")
+        homes = map(importlib.import_module, _HOMES)
+        if name == "__all__":  # `from evoquay import *` has always given the authors' names too
+            return sorted(public for home in homes for public in home.__all__)
+        if not name.startswith("_") and name not in ("core", "operators", "plugins", "representations"):
+            for home in homes:
+                if name in home.__all__:
+                    return getattr(home, name)
         raise AttributeError(f"module 'evoquay' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return __getattr__("__all__")
+        return sorted([*_FOR_USERS, *_SUBJECTS])

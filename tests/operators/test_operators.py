@@ -3,14 +3,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import evoquay
 from evoquay import Choices, Permutation, Population, Product, Reals, Tree
-from evoquay.operators.composite import PerPartMutation
-from evoquay.operators.joint import ShuffleRedraw, WholeGeneCrossover
-from evoquay.operators.permutations import BlockCrossover, Insert, Inversion, Swap
+from evoquay.operators.crossover.joint import WholeGeneCrossover
+from evoquay.operators.crossover.permutations import BlockCrossover
+from evoquay.operators.crossover.trees import SubtreeCrossover
+from evoquay.operators.crossover.vectors import UniformCrossover
+from evoquay.operators.mutation.composite import PerPartMutation
+from evoquay.operators.mutation.joint import ShuffleRedraw
+from evoquay.operators.mutation.permutations import Insert, Inversion, Swap
 from evoquay.operators.replacement import Family, Generational
 from evoquay.operators.selection import RandomPairs, Tournament
-from evoquay.operators.trees import SubtreeCrossover
-from evoquay.operators.vectors import UniformCrossover
+from support import registry
 
 generators = st.integers(0, 10**6).map(np.random.default_rng)
 lengths = st.integers(2, 15)
@@ -132,3 +136,22 @@ def test_the_best_two_of_each_family_survive():
 def test_an_elite_takes_the_place_of_the_worst_offspring():
     population, offspring = scored(5, 1, 3), scored(9, 7, 8)
     assert sorted(Generational(elite=1).survivors(population, population, offspring).genomes.ravel()) == [1, 7, 8]
+
+
+def test_auto_takes_the_operators_that_a_representation_names():
+    """One is a built-in's name and one an object, whose mutants are all zeros."""
+
+    class Zero(evoquay.Mutation):
+        def mutate(self, genomes, space, rng):
+            return genomes * 0
+
+    class Bits(evoquay.Choices):
+        default_crossover, default_mutation = "two-point", Zero()
+
+    crossover, mutation = (registry().part(kind, "auto").load()() for kind in ("crossover", "mutation"))
+    space, ones = Bits([2] * 9), np.ones((20, 9), np.int64)
+    children, _ = crossover.children(ones, 0 * ones, space, np.random.default_rng(1))
+    assert (abs(np.diff(children)).sum(axis=1) <= 2).all() and not children.all()
+    assert not mutation.mutants(ones, space, np.random.default_rng(1)).any()
+    Bits.default_mutation = None
+    assert "names no `default_mutation`" in mutation.objection(space)

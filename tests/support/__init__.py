@@ -17,9 +17,9 @@ import evoquay
 from evoquay.core.catalogue.builder import Builder
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.checking import checked_plan
 from evoquay.core.engine.scoring import Scorer
-from evoquay.core.engine.solution import Solution
 from evoquay.core.spec.overrides import given_overrides
 from evoquay.core.spec.single import single_case
 

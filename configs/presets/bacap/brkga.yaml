@@ -4,8 +4,8 @@ evaluator: berth-keys
 population_per_item: 1
 populations: 20
 migration_interval: 30
-elite: 0.15
-immigrants: 0.15
-bias: 0.7
+elite_fraction: 0.15
+mutants: 0.15
+elite_bias: 0.7
 seeded: true
 improve: berth-idle-cranes

@@ -8,4 +8,4 @@ crossover: berth-windows
 crossover_rate: 1
 mutation_rate: 0
 replacement: fittest
-improve: {type: berth-annealing, steps: 100, share: 0.015, hottest: 1.2, coldest: 0.4, fading: 0.4, greed: 0.8}
+improve: {type: berth-annealing, steps: 100, share: 0.015, initial_temperature: 1.2, final_temperature: 0.4, fading: 0.4, full_scan_rate: 0.8}

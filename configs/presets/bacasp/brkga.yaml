@@ -3,8 +3,8 @@ type: brkga
 evaluator: berth-keys
 population_per_item: 10
 populations: 1
-elite: 0.15
-immigrants: 0.15
-bias: 0.7
+elite_fraction: 0.15
+mutants: 0.15
+elite_bias: 0.7
 seeded: true
 improve: berth-idle-cranes

@@ -5,4 +5,4 @@ selection: {type: tournament, size: 7}
 variation: or
 crossover_rate: 0.8
 mutation_rate: 0.15
-replacement: {type: generational, elite: 5}
+replacement: {type: generational, elite_size: 5}

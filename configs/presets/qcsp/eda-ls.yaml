@@ -2,10 +2,10 @@
 type: eda
 evaluator: qcsp-assignment
 population: 2000
-elite: 0.2
+elite_fraction: 0.2
 prior: gaussian       # or uniform
 evaluation: relaxed   # or exact
 repeats: 0.5
 patience: 20
 improve: qcsp-reassign
-improve_share: 0.2
+improve_fraction: 0.2

@@ -3,12 +3,12 @@ type: aco
 evaluator: qcsp-sequence
 heuristic: est
 ants: 10
-trail_weight: 1
-heuristic_weight: 2
+alpha: 1
+beta: 2
 row_greed: 0.8        # the paper's q0 chooses the crane
-greed: 0              # and tasks are always drawn by roulette
+q0: 0              # and tasks are always drawn by roulette
 evaporation: 0.2
-first_trail: 0.01
+tau0: 0.01
 local_update: add
 deposit: generation-best
 evaporates: all       # or what the ants add as they go would drown what the best walk lays

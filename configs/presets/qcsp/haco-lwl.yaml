@@ -1,5 +1,5 @@
 # HACO with ants that weigh the local workload (Rouky and others, 2019).
 preset: haco-est
 heuristic: lwl
-trail_weight: 2
+alpha: 2
 row_greed: 0.7

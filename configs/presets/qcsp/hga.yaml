@@ -8,5 +8,5 @@ mutation: swap
 variation: or
 crossover_rate: 0.8
 mutation_rate: 0.1
-replacement: {type: generational, elite: 0}
+replacement: {type: generational, elite_size: 0}
 improve: {type: swap-search, steps: 100}

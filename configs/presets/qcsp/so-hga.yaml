@@ -5,4 +5,4 @@ algorithm:
   evaluator: {type: qcsp-uncertain, evaluator: qcsp-priority, policy: dispatch, replications: 100}
   improve: null
 improve: {type: swap-search, steps: 100}
-share: 0.002
+fraction: 0.002

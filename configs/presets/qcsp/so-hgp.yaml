@@ -8,4 +8,4 @@ improve:
   type: swap-search
   steps: 100
   evaluator: {type: qcsp-uncertain, evaluator: qcsp-priority, policy: dispatch, replications: 100}
-share: 0.002
+fraction: 0.002

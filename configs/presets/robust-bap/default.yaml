@@ -16,6 +16,6 @@ stages:
     crossover_rate: 0.3
     mutation: nudge
     mutation_rate: 1
-    front_search: {type: archive-annealing, mutation: nudge, chains: 100, hottest: 0.0001, coldest: 0.00001, steps: 1}
+    front_search: {type: archive-annealing, mutation: nudge, chains: 100, initial_temperature: 0.0001, final_temperature: 0.00001, steps: 1}
     front_search_interval: 2
 handover: 200

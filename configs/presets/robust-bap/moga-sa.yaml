@@ -3,8 +3,8 @@ preset: nsga2
 front_search:
   type: archive-annealing
   mutation: nudge   # the paper's neighbour is swap-redraw, which leaves the robust end of the front short
-  hottest: 20
-  coldest: 0.001
-  cooling: 0.9
+  initial_temperature: 20
+  final_temperature: 0.001
+  cooling_rate: 0.9
   steps: 2
 front_search_interval: 20

@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from evoquay.core.analysis.figures.fonts import width_in_letters
 from evoquay.core.analysis.figures.style import COLOURS, WIDTH, label, legend, new_figure
-from evoquay.core.analysis.wording import number
 from evoquay.core.contracts.chart import Box, Chart
+from evoquay.core.wording import number
 
 _HEIGHT = 5.0
 _LETTER = 0.055, 0.1  # inches, at the labels' size

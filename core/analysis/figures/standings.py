@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator
 from evoquay.core.analysis.comparison import Comparison
 from evoquay.core.analysis.figures.style import COLOURS, label, new_figure
 from evoquay.core.analysis.statistics import MOST_FOR_ALL_PAIRS, Finding, mean_interval
-from evoquay.core.analysis.wording import percent
 from evoquay.core.contracts.population import Floats
+from evoquay.core.wording import percent
 
 _MOST_ROWS = 30
 _MOST_POINTS = 300

@@ -8,8 +8,8 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 import evoquay
-from evoquay.plugins.algorithms.distribution import Distribution
-from evoquay.plugins.algorithms.strength import strongest
+from evoquay.plugins.algorithms.model_based.distribution import Distribution
+from evoquay.plugins.algorithms.multiobjective.strength import strongest
 from support import INSTANCES, SHIP, function_spec
 
 

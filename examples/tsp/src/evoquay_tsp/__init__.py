@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from evoquay import Evaluator, Improver, Lazy, Mutation, Problem, hookimpl
+from evoquay.parts import Lazy, hookimpl
+from evoquay.problems import Evaluator, Problem
+from evoquay.search import LocalSearch, Mutation
 
 
 @hookimpl
@@ -10,7 +12,7 @@ def evoquay_parts() -> dict[str, Lazy]:
     return {
         "tsp": Lazy(Problem, "evoquay_tsp.problem:TravellingSalesman"),
         "tsp-tour": Lazy(Evaluator, "evoquay_tsp.evaluator:TourEvaluator"),
-        "two-opt": Lazy(Improver, "evoquay_tsp.two_opt:TwoOpt"),
+        "two-opt": Lazy(LocalSearch, "evoquay_tsp.two_opt:TwoOpt"),
         "double-bridge": Lazy(Mutation, "evoquay_tsp.double_bridge:DoubleBridge"),
     }
 

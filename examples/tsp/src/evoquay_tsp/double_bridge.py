@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from evoquay import Genomes, Mutation, Permutation
+from evoquay.genomes import Permutation
+from evoquay.search import Genomes, Mutation
 
 
 class DoubleBridge(Mutation):

@@ -6,20 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from evoquay import (
-    Colony,
-    Construction,
-    Evaluator,
-    Floats,
-    Genomes,
-    Ints,
-    Permutation,
-    Plan,
-    Stream,
-    below,
-    choose_step,
-    kernel,
-)
+from evoquay.genomes import Permutation
+from evoquay.kernels import Stream, below, choose_step, kernel
+from evoquay.problems import Colony, Construction, Evaluator, Plan
+from evoquay.search import Floats, Genomes, Ints
 from evoquay_tsp.problem import Cities
 
 

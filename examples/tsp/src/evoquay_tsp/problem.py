@@ -5,13 +5,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from evoquay import Chart, Count, Line, Objective, Plan, Problem, Recipe, Source, Verdict
+from evoquay.files import Source
+from evoquay.parts import Count
+from evoquay.problems import Chart, CheckResult, InstanceGenerator, Line, Objective, Plan, Problem
 
 Cities = list[tuple[float, float]]
 _MOST_CITIES = 10_000  # the evaluator keeps all distances
 
 
-class RandomCities(Recipe):
+class RandomCities(InstanceGenerator):
     """Cities anywhere in a square."""
 
     ending = ".tsp"
@@ -47,10 +49,10 @@ class TravellingSalesman(Problem[Cities]):
             raise source.error(f"{len(cities)} cities; DIMENSION must say so, and be from 1 to {_MOST_CITIES}")
         return cities
 
-    def check(self, instance: Cities, plan: Plan) -> Verdict:
+    def check(self, instance: Cities, plan: Plan) -> CheckResult:
         if sorted(plan.get("tour", [])) != list(range(1, len(instance) + 1)):
-            return Verdict({}, ["the tour must hold each city once"])
-        return Verdict({"length": sum(int(math.dist(*leg) + 0.5) for leg in pairwise(_stops(instance, plan)))})
+            return CheckResult({}, ["the tour must hold each city once"])
+        return CheckResult({"length": sum(int(math.dist(*leg) + 0.5) for leg in pairwise(_stops(instance, plan)))})
 
     def chart(self, instance: Cities, plan: Plan) -> Chart:
         x, y = zip(*_stops(instance, plan), strict=True)

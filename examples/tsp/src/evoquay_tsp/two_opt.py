@@ -2,31 +2,38 @@
 
 from typing import Any
 
-import numpy as np
-
-from evoquay import Context, Evaluator, Floats, Improver, Ints, Population, kernel
+from evoquay.kernels import kernel
+from evoquay.problems import Evaluator
+from evoquay.search import Context, Floats, Ints, LocalSearch, Population, Slice, run_in_slices
 from evoquay_tsp.evaluator import TourEvaluator
 
 _MOVES_PER_CALL = 1_000_000  # a few milliseconds, so that limits and Ctrl-C cut in
 
 
-class TwoOpt(Improver):
+class TwoOpt(LocalSearch):
     """Reverses stretches of a tour until none shortens it."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         return None if isinstance(evaluator, TourEvaluator) else "it works with the evaluator tsp-tour"
 
     def improve(self, population: Population, context: Context) -> Population:
-        assert isinstance(context.evaluator, TourEvaluator)
-        found = population[np.arange(len(population))]  # a copy
-        for row, tour in enumerate(found.genomes):
-            move = in_vain = 0
-            while in_vain < len(tour) ** 2:
-                allowed = context.allow(_MOVES_PER_CALL)
-                move, in_vain, spent, gain = _reverse(context.evaluator.distances, tour, move, in_vain, allowed)
-                found.costs[row] -= gain
-                context.record(found[[row]], spent)
+        found = population.copy()
+        for row in range(len(found)):
+            self._descend(found[row : row + 1], context)
         return found
+
+    def _descend(self, member: Population, context: Context) -> None:
+        assert isinstance(context.evaluator, TourEvaluator)
+        distances, tour = context.evaluator.distances, member.genomes[0]
+        move = in_vain = 0
+
+        def work(allowed: int) -> Slice:
+            nonlocal move, in_vain
+            move, in_vain, spent, gain = _reverse(distances, tour, move, in_vain, allowed)
+            member.costs[0] -= gain
+            return Slice(spent, member)
+
+        run_in_slices(context, _MOVES_PER_CALL, work, until=lambda: in_vain >= len(tour) ** 2)
 
 
 @kernel

@@ -1,0 +1,95 @@
+"""What the commands do, for programs. Bad input raises `InputError`."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from evoquay.core.api.results import Results
+from evoquay.core.contracts.problem import Plan, Verdict
+from evoquay.core.engine.checking import judge
+from evoquay.core.engine.job import Result
+from evoquay.core.errors import RunError
+from evoquay.core.execution.dispatch import dispatcher
+from evoquay.core.execution.studies import default_folder, run_experiment, solve_experiment
+from evoquay.core.files.plans import plans_in, read_plan_file
+from evoquay.core.files.source import Source
+from evoquay.core.spec.assembly import assemble
+from evoquay.core.spec.document import read_document
+from evoquay.core.spec.experiment import Experiment
+from evoquay.core.spec.overrides import apply_override, from_python, given_overrides
+from evoquay.core.spec.single import single_case, solving
+from evoquay.core.user_code.imports import Imports
+
+PathLike = str | os.PathLike[str]
+
+
+def run(
+    spec: PathLike | dict[str, Any],
+    output: PathLike | None = None,
+    *,
+    workers: int = 1,
+    scheduler: str | None = None,
+    overrides: dict[str, Any] | None = None,
+    fresh: bool = False,
+) -> Results:
+    """Run an experiment, or what is missing of it; if `fresh`, all of it again.
+
+    `overrides` maps dotted keys to values, like `--set`.
+    """
+    experiment = _experiment(spec, overrides)
+    folder = default_folder(experiment) if output is None else Path(output)
+    with dispatcher(workers, scheduler) as where:
+        run_experiment(experiment, folder, where, fresh=fresh)
+    return Results(folder)
+
+
+def validate(spec: PathLike | dict[str, Any], *, overrides: dict[str, Any] | None = None) -> int:
+    """Check a spec as `run` would, and return its number of runs."""
+    return len(_experiment(spec, overrides))
+
+
+def solve(
+    problem: str,
+    file: PathLike,
+    algorithm: str | dict[str, Any] = "default",
+    *,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 1,
+    workers: int = 1,
+    overrides: dict[str, Any] | None = None,
+    plugins: Sequence[PathLike] = (),
+) -> Result:
+    """The best plan for one instance. If the run fails, raises a `RunError` with the result so far as `found`."""
+    with dispatcher(workers) as where:
+        budget = {"seconds": seconds, "evaluations": evaluations}
+        seeds = range(seed, seed + workers)
+        extras = {"plugins": list(map(str, plugins))} if plugins else {}
+        experiment = solving(problem, Path(file), algorithm, budget, seeds, given_overrides(overrides), extras)
+        result = solve_experiment(experiment, where)
+    if result.status == "failed":
+        raise RunError(result.reason, found=result)
+    return result
+
+
+def check(
+    problem: str,
+    file: PathLike,
+    plan: PathLike | Plan,
+    *,
+    overrides: dict[str, Any] | None = None,
+    plugins: Sequence[PathLike] = (),
+) -> list[Verdict]:
+    """The checker's verdict on a plan, or on each plan of a front."""
+    with Imports():
+        case = single_case(problem, Path(file), given_overrides(overrides), [Path(path) for path in plugins])
+        document = plan if isinstance(plan, dict) else read_plan_file(Source.read(plan))
+        return [judge(case, each) for each in plans_in(document)]
+
+
+def _experiment(spec: PathLike | dict[str, Any], overrides: dict[str, Any] | None) -> Experiment:
+    document = from_python(spec) if isinstance(spec, dict) else read_document(Path(spec))
+    for override in given_overrides(overrides):
+        apply_override(document, *override)
+    return assemble(document)

@@ -1,0 +1,30 @@
+"""The field's usual names for parameters whose own names were coined here. Specs may use either."""
+
+from typing import Any
+
+from evoquay.core.errors import InputError
+from evoquay.core.files.yaml_reader import Mapping
+
+
+def usual_names(model: type[Any]) -> dict[str, str]:
+    """By parameter, from the class and its bases."""
+    declared = {own: usual for base in model.__mro__[::-1] for own, usual in vars(base).get("usual_names", {}).items()}
+    return {own: usual for own, usual in declared.items() if usual not in model.model_fields}
+
+
+def with_own_names(settings: Mapping, model: type[Any]) -> tuple[Mapping, dict[str, str]]:
+    """The settings under the parameters' own names, and how the spec wrote those that it did not call so.
+
+    Where a preset has one name and its user the other, the user's counts.
+    """
+    settings, written = Mapping(settings), {}
+    for own, usual in usual_names(model).items():
+        if usual not in settings:
+            continue
+        lead = settings.layers.get(usual, 0) - settings.layers.get(own, 0) if own in settings else 1
+        if lead == 0:
+            raise InputError(f"{usual} and {own} are two names for one parameter; give one", settings.place_of(usual))
+        value = settings.pop(usual)
+        if lead > 0:
+            settings[own], settings.places[own], written[own] = value, settings.places.get(usual), usual
+    return settings, written

@@ -1,0 +1,131 @@
+"""A search's only door to its run; and the local search, which works through that door and can be put behind it."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import Any, ClassVar, Protocol, runtime_checkable
+
+import numpy as np
+
+from evoquay.core.contracts.budget import Budget
+from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.part import Part
+from evoquay.core.contracts.population import Genomes, Population
+from evoquay.core.contracts.problem import Case
+from evoquay.core.contracts.representation import Representation
+from evoquay.core.contracts.solution import Solution
+
+
+@runtime_checkable
+class Context(Protocol):
+    """What a search sees of its run. Everything is counted, and `Stop` ends the search when time is up."""
+
+    @property
+    def case(self) -> Case:
+        """The instance with its problem and objectives."""
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """The run's one source of random numbers."""
+
+    @property
+    def evaluator(self) -> Evaluator[Any]:
+        """The bound evaluator that `using` chose."""
+
+    @property
+    def space(self) -> Representation:
+        """The evaluator's representation."""
+
+    @property
+    def budget(self) -> Budget:
+        """The limits of the whole run."""
+
+    @property
+    def evaluations(self) -> int:
+        """What the whole run has spent."""
+
+    @property
+    def progress(self) -> float:
+        """How much of this member's budget is spent, from 0 to 1."""
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether this member must stop."""
+
+    def left(self) -> tuple[float, float]:
+        """The evaluations and the seconds that this member has left; infinite without such a limit."""
+
+    def using(self, evaluator: Evaluator[Any]) -> "Context":
+        """This context with an evaluator. Members that name the same one share it, and so its genomes."""
+
+    def member(self, name: str, until: float | None = None) -> "Context":
+        """The context of a member with its own credit.
+
+        With `until`, its budget runs from now until `progress` here reaches that value.
+        """
+
+    def improving(self, improver: "Improver | None", share: float = 1.0, lamarckian: bool = True) -> "Context":
+        """This context, with the improver applied to the best `share` of every batch that it evaluates."""
+
+    def without_improvers(self) -> "Context":
+        """This context, with `evaluate` returning the very genomes that it was given."""
+
+    def evaluate(self, genomes: Genomes) -> Population:
+        """Score a batch. Keep the genomes that come back: in a memetic search they are improved."""
+
+    def score(self, genome: Any) -> Population:
+        """One genome's score, for a search that counts its own work and reports both with `record`."""
+
+    def improve(self, improver: "Improver", population: Population) -> Population:
+        """Apply an improver once, on an account of its own."""
+
+    def allow(self, wanted: int) -> int:
+        """How many of `wanted` evaluations may be spent now: at least one, or `Stop` is raised.
+
+        Ask for a few milliseconds of work at a time, and for the same amounts on every machine.
+        """
+
+    def record(self, found: Population | None, evaluations: int) -> None:
+        """Report evaluations made in a kernel, and the best genomes that they found."""
+
+    def prove(self, bound: float) -> None:
+        """State that no plan costs less than `bound`. The run ends when its best plan meets it."""
+
+    def best(self) -> list[Solution]:
+        """The best that this member has found; with several objectives, the run's front."""
+
+    def solutions(self, population: Population) -> list[Solution]:
+        """The members of a population in the form that other searches can adopt."""
+
+    def encode(self, solutions: Sequence[Solution]) -> Genomes:
+        """Genomes for those solutions that the evaluator can take."""
+
+    def fill(self, known: Genomes, size: int, *, seeded: bool = False) -> Genomes:
+        """`size` genomes: the known ones, the evaluator's seeds if `seeded`, then random ones."""
+
+    def timed(self) -> AbstractContextManager[None]:
+        """Put the time spent inside on this member's account."""
+
+    def turn(self, evaluations: float = math.inf, seconds: float = math.inf) -> AbstractContextManager[None]:
+        """Let what runs inside spend at most so much. The `Stop` that ends it there goes no further."""
+
+
+class Improver(Part):
+    """Local search from scored genomes."""
+
+    kind: ClassVar[str] = "improver"
+
+    evaluator: Evaluator[Any] | None = None
+    """Search among this evaluator's genomes instead of the algorithm's; plans carry solutions across."""
+
+    @abstractmethod
+    def improve(self, population: Population, context: Context) -> Population:
+        """For each member one that is no worse.
+
+        Score through `context.evaluate`; or in a kernel, between `context.allow` and `context.record`.
+        """
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        """Why this search cannot work with the bound evaluator, or None."""
+        return None

@@ -1,0 +1,64 @@
+"""The `problem` of a spec: its instances, read, each with what is known of it."""
+
+import difflib
+from typing import Any
+
+from evoquay.core.catalogue.builder import Builder
+from evoquay.core.catalogue.registry import Registry
+from evoquay.core.contracts.problem import Case, Problem
+from evoquay.core.errors import InputError, located, quoted, unknown
+from evoquay.core.files.source import Source, place_of
+from evoquay.core.files.yaml_reader import Mapping
+from evoquay.core.spec.experiment import StudyInstance
+from evoquay.core.spec.instances import input_files, read_instances
+from evoquay.core.spec.reference_fronts import reference_front
+from evoquay.core.spec.references import read_references
+from evoquay.core.spec.sweeps import variants
+from evoquay.core.user_code.imports import Imports
+
+_INSTANCE_KEYS = ("instances", "reference")
+_KEYS_UNLESS_PARAMETERS = ("inputs", "reference_front")
+
+
+def read_problem_section(setting: Any, registry: Registry) -> list[StudyInstance]:
+    """One for each instance and each variant of the problem."""
+    if not isinstance(setting, dict | str):
+        raise InputError(f"problem is a mapping with `type` and `instances`, not {quoted(setting)}")
+    settings = Mapping(setting if isinstance(setting, dict) else {"type": setting}, place_of(setting))
+    beside = _take_other_keys(settings, registry)
+    watch = Imports.current().watch
+    with watch.collecting() as read_for_all:
+        problems = [(each, Builder(registry).build(Problem, each.settings)) for each in variants(settings)]
+    first = problems[0][1]
+    if any(problem.type != first.type for _, problem in problems):
+        raise InputError("a spec has one type of problem", settings.place_of("type"))
+    with located(settings.place_of("instances")):
+        sources = {} if beside.get("instances") is None else read_instances(beside["instances"], first.recipe)
+        if bool(sources) != first.needs_files:
+            raise InputError(f"{first} {'needs' if first.needs_files else 'takes no'} `instances`")
+    sources = sources or {first.type: Source(first.type, b"")}
+    with located(settings.place_of("reference")):
+        values = read_references(beside.get("reference"), sources)
+    with located(settings.place_of("inputs")):
+        inputs = input_files(beside.get("inputs"))
+    instances = []
+    for variant, problem in problems:
+        for name, source in sources.items():
+            with watch.collecting() as read:
+                case = Case.read(variant.label(name), problem, source)
+            with located(settings.place_of("reference_front")):
+                front = reference_front(beside.get("reference_front"), case, name, list(sources))
+            size = problem.size(case.instance)
+            instances.append(StudyInstance(case, size, frozenset(read | read_for_all), inputs, values.get(name), front))
+    return instances
+
+
+def _take_other_keys(settings: Mapping, registry: Registry) -> dict[str, Any]:
+    """Remove and return those that are no parameters of the problem itself."""
+    entry = next((each for each in registry.parts("problem") if each.name == settings.get("type")), None)
+    parameters = entry.load().model_fields if entry else {}
+    others = [*_INSTANCE_KEYS, *(key for key in _KEYS_UNLESS_PARAMETERS if key not in parameters)]
+    for key in settings.keys() - {*others, *parameters}:
+        if difflib.get_close_matches(key, others, cutoff=0.8):
+            raise InputError(unknown("key", key, others), settings.place_of(key))
+    return {key: settings.pop(key) for key in others if key in settings}

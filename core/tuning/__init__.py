@@ -1,1 +1,0 @@
-"""`evoquay tune`: searching a spec's ranges with Optuna."""

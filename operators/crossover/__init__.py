@@ -1,0 +1,1 @@
+"""Crossovers, a file for each kind of genome. Register a new one in `operators/__init__.py`."""

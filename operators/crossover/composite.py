@@ -1,0 +1,45 @@
+"""Crossovers made of others: the representation's default one, and one for each part of a product."""
+
+from typing import Any
+
+import numpy as np
+
+from evoquay.core import Crossover, Genomes, Representation
+from evoquay.operators.defaults import default_operator, unless_it_has_a_default
+from evoquay.operators.shared import unless_parts_fit
+from evoquay.representations import Product
+
+
+class AutoCrossover(Crossover):
+    """The representation's default crossover: pmx, uniform, sbx, subtree or per-part."""
+
+    def objection(self, space: Representation) -> str | None:
+        return unless_it_has_a_default(Crossover, space)
+
+    def cross(
+        self, mothers: Genomes, fathers: Genomes, space: Any, rng: np.random.Generator
+    ) -> tuple[Genomes, Genomes]:
+        return default_operator(Crossover, space).cross(mothers, fathers, space, rng)
+
+
+_AUTO = AutoCrossover(type="auto")
+
+
+class PerPartCrossover(Crossover):
+    """Crosses each part of a product on its own."""
+
+    fits = (Product,)
+
+    parts: dict[str, Crossover | None] = {}
+    """A crossover for each part by name, or null to leave it alone. The others get `auto`."""
+
+    def objection(self, space: Representation) -> str | None:
+        return unless_parts_fit(self.parts, space) if isinstance(space, Product) else super().objection(space)
+
+    def cross(
+        self, mothers: Genomes, fathers: Genomes, space: Product, rng: np.random.Generator
+    ) -> tuple[Genomes, Genomes]:
+        for name, part in space.parts.items():
+            if crossover := self.parts.get(name, _AUTO):
+                mothers[name], fathers[name] = crossover.children(mothers[name], fathers[name], part, rng)
+        return mothers, fathers

@@ -1,0 +1,42 @@
+"""Finding the operator that a representation names as its default."""
+
+from functools import cache
+from typing import Any, TypeVar
+
+from evoquay.core import Crossover, Mutation, Representation, pause_clocks, resume_clocks, unknown
+from evoquay.operators import CROSSOVERS, MUTATIONS
+
+Operator = TypeVar("Operator", Crossover, Mutation)
+
+
+def unless_it_has_a_default(kind: type[Operator], space: Representation) -> str | None:
+    """The objection of `auto`."""
+    named = _named_by(space, kind)
+    if named is None:
+        return f"the genome is {space}, which names no `default_{kind.kind}`"
+    if isinstance(named, str) and named not in _built_in(kind):
+        return f"{space} names an {unknown(f'built-in {kind.kind}', named, _built_in(kind))}"
+    return None
+
+
+def default_operator(kind: type[Operator], space: Representation) -> Operator:
+    """The representation's default crossover or mutation."""
+    named = _named_by(space, kind)
+    return _loaded(kind.kind, named) if isinstance(named, str) else named
+
+
+def _named_by(space: Representation, kind: type[Operator]) -> Any:
+    return space.default_crossover if kind is Crossover else space.default_mutation
+
+
+def _built_in(kind: type[Operator]) -> dict[str, Any]:
+    return CROSSOVERS if kind is Crossover else MUTATIONS
+
+
+@cache
+def _loaded(kind: str, name: str) -> Any:
+    pause_clocks()  # pymoo takes half a second to load, and only real vectors need it
+    try:
+        return (CROSSOVERS if kind == "crossover" else MUTATIONS)[name].load()(type=name)
+    finally:
+        resume_clocks()

@@ -1,0 +1,1 @@
+"""Local searches that fit any problem, and what compiled ones share."""

@@ -1,0 +1,137 @@
+"""Archived multi-objective simulated annealing (AMOSA; Bandyopadhyay, Saha, Maulik and Deb, 2008)."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
+
+import moocore
+import numpy as np
+from pydantic import Field, model_validator
+
+from evoquay.core import Context, Count, Evaluator, Floats, Improver, Mutation, Population, PopulationSize, named
+
+_Temperature = Annotated[float, Field(gt=0)]
+
+
+class ArchiveAnnealing(Improver):
+    """Anneals from the run's front. A step is the less likely the more it is dominated, and the colder it is.
+
+    What it adds to the front takes the place of dominated members, and then of the most crowded ones.
+    """
+
+    usual_names = {"hottest": "initial_temperature", "coldest": "final_temperature", "cooling": "cooling_rate"}
+
+    mutation: Mutation = named("auto")
+    """The step to a neighbour."""
+    chains: PopulationSize = 20
+    """Walks that are scored together, from the ends of the front and from random members of it."""
+    hottest: _Temperature = 20
+    """The first temperature. At 1, a typical dominated step is taken about one time in four."""
+    coldest: _Temperature = 0.001
+    """The last temperature."""
+    cooling: Annotated[float, Field(gt=0, lt=1)] = 0.9
+    """The factor from one temperature to the next."""
+    steps: Count = 2
+    """Steps at each temperature."""
+
+    @model_validator(mode="after")
+    def _cools(self) -> Self:
+        if self.coldest > self.hottest:
+            raise ValueError("the final temperature must not be above the initial one")
+        return self
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        reason = self.mutation.objection(evaluator.space)
+        return reason and f"{self.mutation} does not fit: {reason}"
+
+    def improve(self, population: Population, context: Context) -> Population:
+        front = _front(Population.join(population, *_archived(context)))
+        if not len(front):
+            return population
+        ends = front.costs.argmin(axis=0)[: self.chains // 2]
+        walkers = front[np.append(ends, context.rng.integers(len(front), size=self.chains - len(ends)))]
+        typical = 0.0
+        for temperature in self._temperatures():
+            tried = context.evaluate(self.mutation.mutants(walkers.genomes, context.space, context.rng))
+            step = _Step(walkers, tried, front)
+            # A step's size depends on the problem and on the front's width, so the first dominated ones set the unit.
+            typical = typical or step.typical_amount()
+            walkers = step.taken(temperature * (typical or 1.0), context.rng)
+            front = _front(Population.join(front, tried))
+            if len(front) > 2 * len(population):
+                front = front.best(len(population))
+        return _merged(population, front.best(len(population)), context)
+
+    def _temperatures(self) -> Iterator[float]:
+        levels = 1 + math.floor(math.log(self.coldest / self.hottest, self.cooling))
+        return (self.hottest * self.cooling ** (step // self.steps) for step in range(levels * self.steps))
+
+
+def _archived(context: Context) -> list[Population]:
+    """The run's front, as far as this evaluator made it: another's plan may score differently once it is encoded."""
+    return [
+        Population(each.origin[1], np.array([each.costs]), np.array([each.violation]))
+        for each in context.best()
+        if isinstance(each.origin, tuple) and each.origin[0] is context.evaluator
+    ]
+
+
+def _front(population: Population) -> Population:
+    feasible = population[population.violation == 0]
+    return feasible[moocore.is_nondominated(feasible.costs)] if len(feasible) else feasible
+
+
+class _Step:
+    """A neighbour for each walker, and by how much the front and the walker dominate it."""
+
+    def __init__(self, walkers: Population, tried: Population, front: Population) -> None:
+        self._walkers, self._tried, self._front = walkers, tried, front
+        costs = np.where(tried.violation[:, None] == 0, tried.costs, walkers.costs)
+        span = np.ptp(np.concatenate([front.costs, costs]), axis=0)
+        span[span == 0] = 1
+        self._by_front = _domination(front.costs, costs[:, None], span)
+        by_walker = _domination(walkers.costs, costs, span)
+        dominators = np.count_nonzero(self._by_front, axis=1) + (by_walker > 0)
+        self._amount = (self._by_front.sum(axis=1) + by_walker) / np.maximum(1, dominators)
+
+    def typical_amount(self) -> float:
+        """The median amount among the dominated neighbours, or 0 if there is none."""
+        return float(np.median(self._amount[self._amount > 0])) if self._amount.any() else 0.0
+
+    def taken(self, temperature: float, rng: np.random.Generator) -> Population:
+        """The walkers after the paper's three cases."""
+        tried, is_dominated = self._tried, self._amount > 0
+        luck, improves = rng.random(len(tried)), tried.beats(self._walkers)
+        moves = (tried.violation == 0) & (~is_dominated | improves | (luck < _logistic(-self._amount / temperature)))
+        walkers = self._walkers.replaced(moves, tried[moves])
+        # A walker that improves and is still dominated may go on from its nearest dominator.
+        nearest = np.where(self._by_front > 0, self._by_front, np.inf).argmin(axis=1)
+        returns = improves & is_dominated & (luck < _logistic(self._by_front[np.arange(len(tried)), nearest]))
+        return walkers.replaced(returns, self._front[nearest[returns]])
+
+
+def _domination(better: Floats, worse: Floats, span: Floats) -> Floats:
+    """The amount of domination: the geometric mean of the scaled differences, or 0 where there is none.
+
+    The paper's plain product would make a step that is worse in three objectives far smaller than one worse in one.
+    """
+    product, differing = np.ones(np.broadcast_shapes(better.shape, worse.shape)[:-1]), 0
+    for objective, width in enumerate(span):
+        difference = (worse[..., objective] - better[..., objective]) / width
+        product *= np.where(difference == 0, 1, np.maximum(difference, 0))
+        differing += difference != 0
+    amount: Floats = product ** (1 / np.maximum(1, differing)) * (differing > 0)
+    return amount
+
+
+def _logistic(values: Floats) -> Floats:
+    return (1 + np.tanh(values / 2)) / 2
+
+
+def _merged(population: Population, front: Population, context: Context) -> Population:
+    """The population with the front's new members in the rows of its worst."""
+    identities, present = (context.space.identities(front.genomes), context.space.identities(population.genomes))
+    is_known, stays = set(present).__contains__, set(identities).__contains__
+    new = [row for row, each in enumerate(identities) if not is_known(each)]
+    leaving = sorted(population.order()[::-1].tolist(), key=lambda row: stays(present[row]))[: len(new)]
+    return population.replaced(np.array(leaving, np.int64), front[new])

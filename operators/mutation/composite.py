@@ -1,0 +1,45 @@
+"""Mutations made of others: the representation's default one, and one for each part of a product."""
+
+from typing import Any
+
+import numpy as np
+
+from evoquay.core import Genomes, Mutation, Representation
+from evoquay.operators.defaults import default_operator, unless_it_has_a_default
+from evoquay.operators.shared import unless_parts_fit
+from evoquay.representations import Product
+
+
+class AutoMutation(Mutation):
+    """The representation's default mutation: swap, redraw, polynomial, subtree or per-part."""
+
+    def objection(self, space: Representation) -> str | None:
+        return unless_it_has_a_default(Mutation, space)
+
+    def mutate(self, genomes: Genomes, space: Any, rng: np.random.Generator) -> Genomes:
+        return default_operator(Mutation, space).mutate(genomes, space, rng)
+
+
+_AUTO = AutoMutation(type="auto")
+
+
+class PerPartMutation(Mutation):
+    """Mutates one part of a product, drawn at random for each genome; or all of them."""
+
+    fits = (Product,)
+
+    parts: dict[str, Mutation | None] = {}
+    """A mutation for each part by name, or null to leave it alone. The others get `auto`."""
+    together: bool = False
+    """Mutate every part."""
+
+    def objection(self, space: Representation) -> str | None:
+        return unless_parts_fit(self.parts, space) if isinstance(space, Product) else super().objection(space)
+
+    def mutate(self, genomes: Genomes, space: Product, rng: np.random.Generator) -> Genomes:
+        mutations = {name: each for name in space.parts if (each := self.parts.get(name, _AUTO))}
+        drawn = rng.integers(max(1, len(mutations)), size=len(genomes))
+        for number, (name, mutation) in enumerate(mutations.items()):
+            rows = (drawn == number) | self.together
+            genomes[name][rows] = mutation.mutants(genomes[name][rows], space.parts[name], rng)
+        return genomes

@@ -1,0 +1,27 @@
+"""DEAP's mutation of trees. A child that grows too deep gives way to its parent."""
+
+from typing import Annotated
+
+import numpy as np
+from deap import gp
+from pydantic import Field
+
+from evoquay.core import Genomes, Mutation
+from evoquay.operators.shared import unless_too_deep
+from evoquay.representations import Tree, seeded_deap
+
+
+class SubtreeMutation(Mutation):
+    """A random subtree is grown anew."""
+
+    fits = (Tree,)
+
+    depth: Annotated[int, Field(ge=0, le=12)] = 3
+    """The most depth of the new subtree."""
+
+    def mutate(self, genomes: Genomes, space: Tree, rng: np.random.Generator) -> Genomes:
+        with seeded_deap(rng):
+            for row, parent in enumerate(genomes):
+                [child] = gp.mutUniform(space.to_deap(parent), lambda **_: space.grow(0, self.depth), None)
+                genomes[row] = unless_too_deep(child, parent, space)
+        return genomes

@@ -1,0 +1,60 @@
+"""What crossovers and mutations share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evoquay.core import Crossover, Ints, Mutation, Representation, unknown
+from evoquay.representations import Choices, Permutation, Product, Program, Reals, Tree
+
+
+def two_positions(count: int, length: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """For each genome two positions, which differ unless there is only one."""
+    first = rng.integers(length, size=count)
+    return first, (first + 1 + rng.integers(max(1, length - 1), size=count)) % length
+
+
+def stretches(count: int, length: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """For each genome the first and the last position of a stretch, as columns that broadcast."""
+    first, second = two_positions(count, length, rng)
+    return np.minimum(first, second)[:, None], np.maximum(first, second)[:, None]
+
+
+def unless_joint(space: Representation) -> str | None:
+    """The objection of an operator on an order with attributes."""
+    parts = list(space.parts.values()) if isinstance(space, Product) else []
+    orders = [part for part in parts if isinstance(part, Permutation)]
+    vectors = [part for part in parts if isinstance(part, Choices | Reals)]
+    if len(orders) == 1 and [part.length for part in vectors] == [orders[0].length] * (len(parts) - 1):
+        return None
+    return f"it works on a product of one permutation and vectors of its length, and the genome is {space}"
+
+
+def order_of(space: Product) -> tuple[str, Permutation]:
+    """The name and the space of a product's permutation."""
+    return next((name, part) for name, part in space.parts.items() if isinstance(part, Permutation))
+
+
+def items_at(orders: Ints, places: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """By item, whether it stands at one of the marked places."""
+    marked = np.empty_like(places)
+    np.put_along_axis(marked, orders, places, axis=1)
+    return marked
+
+
+def unless_parts_fit(operators: Mapping[str, Crossover | Mutation | None], space: Product) -> str | None:
+    """The objection of an operator that holds one for each part of a product."""
+    for name, operator in operators.items():
+        if name not in space.parts:
+            return unknown("part", name, space.parts)
+        if operator and (reason := operator.objection(space.parts[name])):
+            return f"{operator} is set for {name}, but {reason}"
+    return None
+
+
+def unless_too_deep(child: Any, parent: Program, space: Tree) -> Program:
+    """The child, which is a DEAP tree, as a program; or its parent."""
+    program = space.from_deap(child)
+    return program if program.depth <= space.depth else parent

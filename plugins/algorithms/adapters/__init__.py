@@ -1,0 +1,1 @@
+"""What lets algorithms work on our batches: DEAP, pymoo and random keys."""

@@ -1,0 +1,1 @@
+"""Algorithms that search among real vectors."""

@@ -1,0 +1,124 @@
+"""Differential evolution, classic and discrete. In both, a trial replaces its own parent unless it is worse."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core import (
+    Context,
+    Crossover,
+    Evaluator,
+    Floats,
+    Genomes,
+    Improver,
+    Mutation,
+    Population,
+    PopulationSearch,
+    PopulationSize,
+    Probability,
+    Solver,
+    named,
+)
+from evoquay.plugins.algorithms.adapters.random_keys import differ, evaluate_keys, unless_keyed
+
+
+class DifferentialEvolution(Solver):
+    """Differential evolution (Storn and Price, 1997), on real vectors or through random keys."""
+
+    usual_names = {"weight": "scale_factor"}
+
+    population: Annotated[PopulationSize, Field(ge=4)] = 50
+    """How many genomes."""
+    base: Literal["random", "best"] = "random"
+    """The vector to which a difference is added: DE/rand/1/bin or DE/best/1/bin."""
+    weight: Annotated[float, Field(gt=0, le=2)] = 0.5
+    """The factor on the difference (F)."""
+    crossover_rate: Probability = 0.9
+    """The chance that a gene comes from the mutant (CR)."""
+    improve: Improver | None = None
+    """A local search for every trial."""
+    seeded: bool = False
+    """Start from the evaluator's rule-based genomes, where it has any."""
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        return unless_keyed(evaluator)
+
+    def start(self, context: Context) -> "_Classic":
+        return _Classic(self, context.improving(self.improve), self.population, seeded=self.seeded)
+
+
+class _Classic(PopulationSearch[DifferentialEvolution]):
+    _keys: Floats
+
+    def populate(self, known: Genomes) -> Population:
+        population = super().populate(known)
+        self._keys = self.context.space.to_keys(population.genomes)
+        return population
+
+    def welcome(self, population: Population, migrants: Population) -> Population:
+        rows = Population.join(population, migrants).order()[: len(population)]
+        self._keys = np.concatenate([self._keys, self.context.space.to_keys(migrants.genomes)])[rows]
+        return Population.join(population, migrants)[rows]
+
+    def evolve(self, population: Population) -> Population:
+        settings, rng, keys = self.settings, self.context.rng, self._keys
+        # Three shifts of one shuffled circle give each member three others that all differ.
+        circle, shifts = rng.permutation(self.size), 1 + rng.choice(self.size - 1, 3, replace=False)
+        base, plus, minus = (keys[np.roll(circle, shift)[np.argsort(circle)]] for shift in shifts)
+        mutants = (keys[population.order()[0]] if settings.base == "best" else base) + settings.weight * (plus - minus)
+        mutants = np.where(mutants < 0, keys / 2, np.where(mutants >= 1, (keys + np.nextafter(1, 0)) / 2, mutants))
+        taken = rng.random(keys.shape) < settings.crossover_rate
+        taken[np.arange(self.size), rng.integers(keys.shape[1], size=self.size)] = True
+        trials, trial_keys = evaluate_keys(np.where(taken, mutants, keys), self.context)
+        wins = ~population.beats(trials)
+        keys[wins] = trial_keys[wins]
+        return population.replaced(wins, trials[wins])
+
+
+class DiscreteDifferentialEvolution(Solver):
+    """Discrete differential evolution (Pan, Tasgetiren and Liang, 2008): mutants of the best cross with each member."""
+
+    population: PopulationSize | None = None
+    """How many genomes. By default, `population_per_item` times the tasks or vessels."""
+    population_per_item: Annotated[float, Field(gt=0, le=100)] = 10
+    """See `population`. The size is then from 10 to 2,000."""
+    mutation: Mutation = named("auto")
+    """The first change to a copy of the best."""
+    rebuild: Improver | None = None
+    """A search that follows the mutation, such as `reinsertion`."""
+    mutation_rate: Probability = 0.2
+    """The chance that the copy is mutated, and then rebuilt."""
+    crossover: Crossover = named("auto")
+    """How a mutant mixes with a member."""
+    crossover_rate: Probability = 0.8
+    """The chance that a mutant is crossed with its member."""
+    improve: Improver | None = None
+    """A local search for every trial."""
+    seeded: bool = False
+    """Start from the evaluator's rule-based genomes, where it has any."""
+
+    def start(self, context: Context) -> "_Discrete":
+        items = context.case.problem.size(context.case.instance)
+        size = self.population or min(2000, max(10, round(self.population_per_item * items)))
+        return _Discrete(self, context.improving(self.improve), size, seeded=self.seeded)
+
+
+class _Discrete(PopulationSearch[DiscreteDifferentialEvolution]):
+    def evolve(self, population: Population) -> Population:
+        settings, context, rng = self.settings, self.context, self.context.rng
+        best = population[np.full(self.size, population.order()[0])]
+        genomes = best.genomes.copy()
+        mutated, crossed = (rng.random(self.size) < rate for rate in (settings.mutation_rate, settings.crossover_rate))
+        genomes[mutated] = settings.mutation.mutants(genomes[mutated], context.space, rng)
+        if settings.rebuild is not None and mutated.any():
+            mutants = context.without_improvers().evaluate(genomes[mutated])
+            genomes[mutated] = context.improve(settings.rebuild, mutants).genomes
+        first, second = settings.crossover.children(genomes[crossed], population.genomes[crossed], context.space, rng)
+        takes_second = rng.random(len(first)) < 0.5
+        first[takes_second] = second[takes_second]
+        genomes[crossed] = first
+        fresh = differ(genomes, best.genomes)
+        trials = best.replaced(fresh, context.evaluate(genomes[fresh]))
+        wins = ~population.beats(trials)
+        return population.replaced(wins, trials[wins])

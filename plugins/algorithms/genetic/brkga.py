@@ -1,0 +1,117 @@
+"""The biased random-key genetic algorithm (Gonçalves and Resende, 2011), with several populations."""
+
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from evoquay.core import (
+    Context,
+    Count,
+    Evaluator,
+    Floats,
+    Genomes,
+    Improver,
+    Ints,
+    Population,
+    PopulationSearch,
+    PopulationSize,
+    Probability,
+    Solver,
+)
+from evoquay.plugins.algorithms.adapters.random_keys import evaluate_keys, unless_keyed
+
+_MOST_KEYS = 20_000_000
+
+
+class BiasedRandomKeys(Solver):
+    """A BRKGA. It evolves random keys, and through them permutations, choices, reals and their products."""
+
+    usual_names = {"elite": "elite_fraction", "immigrants": "mutants", "bias": "elite_bias"}
+
+    population: Annotated[PopulationSize, Field(ge=2)] | None = None
+    """The size of each population. By default, `population_per_item` times the tasks or vessels."""
+    population_per_item: Annotated[float, Field(gt=0, le=1000)] = 5
+    """See `population`. The size is then at least 10, and is cut to what fits in 160 MB of keys."""
+    populations: Annotated[int, Field(ge=1, le=100)] = 1
+    """How many evolve side by side."""
+    migration_interval: Count = 30
+    """Generations after which the best of all joins each population that lacks it."""
+    elite: Annotated[float, Field(gt=0, lt=1)] = 0.15
+    """The share that survives, and gives each child one parent."""
+    immigrants: Probability = 0.15
+    """The share that is drawn anew."""
+    bias: Probability = 0.7
+    """The chance that a key comes from the elite parent."""
+    improve: Improver | None = None
+    """A local search for every new genome. What it finds is written back into the keys."""
+    seeded: bool = False
+    """Start each population from the evaluator's rule-based genomes, where it has any."""
+
+    @model_validator(mode="after")
+    def _shares_fit(self) -> Self:
+        if self.elite + self.immigrants > 1:
+            raise ValueError("elite and immigrants add up to at most 1")
+        return self
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        return unless_keyed(evaluator)
+
+    def start(self, context: Context) -> "_Search":
+        items, keys = (context.case.problem.size(context.case.instance), context.using(self.evaluator).space.key_count)
+        size = min(round(self.population_per_item * items), _MOST_KEYS // (self.populations * (keys or 1)))
+        return _Search(self, context.improving(self.improve), self.population or max(10, size))
+
+
+class _Search(PopulationSearch[BiasedRandomKeys]):
+    """The populations stand one after another in one batch, and row i of `_keys` belongs to member i."""
+
+    def __init__(self, settings: BiasedRandomKeys, context: Context, size: int) -> None:
+        super().__init__(settings, context, size)
+        self._keys: Floats = np.empty(0)
+        self._generation = 0
+
+    def populate(self, known: Genomes) -> Population:
+        settings, context = self.settings, self.context
+        keys = context.rng.random((settings.populations, self.size, context.space.key_count or 0))
+        for block in keys:
+            seeds = context.evaluator.seeds(context.rng) if settings.seeded else known[:0]
+            given = np.concatenate([known, seeds])[: self.size]
+            block[: len(given)] = context.space.to_keys(given)
+        population, self._keys = evaluate_keys(np.concatenate(keys), context)
+        return population
+
+    def welcome(self, population: Population, migrants: Population) -> Population:
+        worst_first = self._ranking(population)[:, ::-1].T.ravel()
+        rows = worst_first[: min(len(migrants), len(population) - self.settings.populations)]
+        self._keys[rows] = self.context.space.to_keys(migrants.genomes[: len(rows)])
+        return population.replaced(rows, migrants[: len(rows)])
+
+    def evolve(self, population: Population) -> Population:
+        settings, rng = self.settings, self.context.rng
+        self._generation += 1
+        if settings.populations > 1 and self._generation % settings.migration_interval == 0:
+            population = self._migrate(population)
+        ranking = self._ranking(population)
+        elite = min(self.size - 1, max(1, round(settings.elite * self.size)))
+        children = max(0, self.size - elite - round(settings.immigrants * self.size))
+        shape = settings.populations, children
+        favoured, other = (np.take_along_axis(ranking, rng.integers(top, size=shape), 1) for top in (elite, self.size))
+        keys = rng.random((settings.populations, self.size - elite, self._keys.shape[1]))
+        keys[:, :children] = np.where(keys[:, :children] < settings.bias, self._keys[favoured], self._keys[other])
+        newcomers, keys = evaluate_keys(np.concatenate(keys), self.context)
+        rows = ranking[:, elite:].ravel()
+        self._keys[rows] = keys
+        return population.replaced(rows, newcomers)
+
+    def _migrate(self, population: Population) -> Population:
+        ranking, best = self._ranking(population), population.order()[0]
+        lacks_it = ~(self._keys[ranking] == self._keys[best]).all(axis=2).any(axis=1)
+        rows = ranking[lacks_it, -1]
+        self._keys[rows] = self._keys[best]
+        return population.replaced(rows, population[np.full(len(rows), best)])
+
+    def _ranking(self, population: Population) -> Ints:
+        """(populations, size): each population's rows from best to worst."""
+        order = population.order()
+        return order[np.argsort(order // self.size, kind="stable")].reshape(-1, self.size)

@@ -1,0 +1,1 @@
+"""Searches that go from one solution to the next, and plain baselines."""

@@ -1,0 +1,54 @@
+"""Simulated annealing for any representation."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core import Context, Count, Mutation, Population, PopulationSearch, PopulationSize, Solver, named
+
+_GENERATIONS_WITHOUT_A_BUDGET = 200
+
+
+class SimulatedAnnealing(Solver):
+    """Simulated annealing with any mutation as its step. It cools as its budget is spent."""
+
+    usual_names = {"temperature": "initial_temperature", "cooling": "final_temperature_ratio"}
+
+    mutation: Mutation = named("auto")
+    """The step to a neighbour."""
+    population: PopulationSize = 16
+    """Independent chains, which are scored together."""
+    steps: Count = 20
+    """Steps of each chain in a generation."""
+    temperature: Annotated[float, Field(gt=0)] | None = None
+    """The first temperature. By default, a third of the mean of the first uphill steps."""
+    cooling: Annotated[float, Field(gt=0, le=1)] = 0.01
+    """The last temperature, as a share of the first."""
+    seeded: bool = False
+    """Start from the evaluator's rule-based genomes, where it has any."""
+
+    def start(self, context: Context) -> "_Search":
+        return _Search(self, context)
+
+
+class _Search(PopulationSearch[SimulatedAnnealing]):
+    def __init__(self, settings: SimulatedAnnealing, context: Context) -> None:
+        super().__init__(settings, context, settings.population, seeded=settings.seeded)
+        self._hottest = settings.temperature
+        self._generation = 0
+
+    def evolve(self, population: Population) -> Population:
+        settings, context = self.settings, self.context
+        self._generation += 1
+        progress = context.progress if context.budget.has_length else self._generation / _GENERATIONS_WITHOUT_A_BUDGET
+        for _ in range(settings.steps):
+            tried = context.evaluate(settings.mutation.mutants(population.genomes, context.space, context.rng))
+            comparable = (tried.violation == population.violation) & np.isfinite(tried.violation)
+            rise = np.subtract(tried.costs[:, 0], population.costs[:, 0], out=np.zeros(len(tried)), where=comparable)
+            if self._hottest is None and (rise > 0).any():
+                self._hottest = float(rise[rise > 0].mean()) / 3
+            tolerated = (self._hottest or 0) * settings.cooling**progress * context.rng.exponential(size=len(tried))
+            moves = (tried.violation <= population.violation) & (rise <= tolerated)
+            population = population.replaced(moves, tried[moves])
+        return population

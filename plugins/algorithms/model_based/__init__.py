@@ -1,0 +1,1 @@
+"""Algorithms that learn a model of good genomes, and sample from it."""

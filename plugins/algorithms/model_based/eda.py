@@ -1,0 +1,196 @@
+"""The estimation of distribution algorithm of Expósito-Izquierdo and others (2013), for any choices."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core import (
+    Context,
+    Count,
+    Evaluator,
+    Floats,
+    Genomes,
+    HasPriors,
+    HasRelaxation,
+    HasRepair,
+    HasVariants,
+    Improver,
+    Ints,
+    Population,
+    PopulationSearch,
+    PopulationSize,
+    Probability,
+    Solver,
+    unknown,
+)
+from evoquay.plugins.algorithms.adapters.random_keys import unless_keyed
+from evoquay.plugins.algorithms.model_based.distribution import Distribution
+from evoquay.representations import Choices
+
+_Share = Annotated[float, Field(gt=0, le=1)]
+_MOST_CHOICES = 256
+_GENES_PER_DRAW = 200_000
+
+
+class EstimationOfDistribution(Solver):
+    """An EDA: learns from its elite how likely each choice is, and samples a population without repeats.
+
+    Genomes that are no vectors of choices are searched through random keys, cut into `levels`.
+    """
+
+    usual_names = {"elite": "elite_fraction", "improve_share": "improve_fraction"}
+
+    population: Annotated[PopulationSize, Field(ge=2)] = 200
+    """How many genomes."""
+    elite: Annotated[float, Field(gt=0, lt=1)] = 0.2
+    """The share that survives and teaches the model (α)."""
+    prior: str = "uniform"
+    """The first model: `uniform`, or one that the evaluator offers."""
+    evaluation: Literal["exact", "relaxed"] = "exact"
+    """With `relaxed`, the evaluator's cheaper guide steers. Each generation's best is scored exactly,
+    and at a restart the whole elite."""
+    floor: Probability | None = None
+    """The least chance of any choice. By default one over the number of all choices."""
+    repeats: _Share = 0.5
+    """Each time that this share of a population has been drawn in vain, a gene's chances are levelled (γ)."""
+    patience: Count = 20
+    """Generations without improvement before a restart (λ)."""
+    improve: Improver | None = None
+    """At a restart it searches from the best genomes. Genes on which they then differ are levelled; if it
+    improves none, the search has converged."""
+    improve_share: _Share = 0.2
+    """The share of the population that it searches from (β)."""
+    converged: Literal["restart", "stop"] = "restart"
+    """Start afresh, or stop once each of the evaluator's variants has had its search."""
+    levels: Annotated[int, Field(ge=2, le=_MOST_CHOICES)] = 16
+    """The values of a key, for genomes that are no choices."""
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        if self.prior != "uniform" and self.prior not in _priors(evaluator):
+            return f"has an {unknown('prior', self.prior, ['uniform', *_priors(evaluator)])}"
+        if self.evaluation == "relaxed" and _relaxed(evaluator) is None:
+            return "asks for a relaxed evaluation, and the evaluator has none"
+        return unless_keyed(evaluator)
+
+    def start(self, context: Context) -> "_Search":
+        return _Search(self, context)
+
+
+def _priors(evaluator: Evaluator[Any]) -> Mapping[str, Floats]:
+    return offered.priors() if (offered := evaluator.offering(HasPriors)) else {}
+
+
+def _relaxed(evaluator: Evaluator[Any]) -> Evaluator[Any] | None:
+    return offered.relaxed() if (offered := evaluator.offering(HasRelaxation)) else None
+
+
+class _Search(PopulationSearch[EstimationOfDistribution]):
+    def __init__(self, settings: EstimationOfDistribution, context: Context) -> None:
+        super().__init__(settings, context, settings.population)
+        varied = self.context.evaluator.offering(HasVariants)
+        self._variants = [self.context.using(each) for each in varied.variants()] if varied else [self.context]
+        self._searches = self._enumerations = 0
+        self._elite_size = min(self.size - 1, math.ceil(settings.elite * self.size))
+        self._begin()
+
+    def _begin(self) -> None:
+        settings = self.settings
+        self._exact = self.context = self._variants[self._searches % len(self._variants)]
+        evaluator, space = self._exact.evaluator, self._exact.space
+        if settings.evaluation == "relaxed" and (guide := _relaxed(evaluator)):
+            self.context = self._exact.using(guide)
+        self._is_direct = isinstance(space, Choices) and space.counts.max() <= _MOST_CHOICES
+        counts = (
+            space.counts
+            if isinstance(space, Choices) and self._is_direct
+            else np.full(space.key_count or 0, settings.levels)
+        )
+        self._choices = Choices(counts)
+        self._model = Distribution(counts, _priors(evaluator).get(settings.prior), settings.floor)
+        self._stale = 0
+        self._has_converged = False
+
+    def populate(self, known: Genomes) -> Population:
+        genomes = np.concatenate([known, self._novel(known, self.size - len(known))])
+        self._enumerations += len(genomes) < self.size
+        self._has_converged = False  # even a space that it holds whole gets a generation, to be scored exactly
+        if self.context is not self._exact:
+            self._exact.evaluate(genomes[: max(1, len(known))])  # a result, however soon the budget ends
+        return self.context.evaluate(genomes)
+
+    def evolve(self, population: Population) -> Population:
+        if self._has_converged:
+            self._begin()
+            return self.populate(self.context.encode([]))
+        elite = population.best(self._elite_size)
+        self._model.learn(self._as_choices(elite.genomes))
+        newcomers = self.context.evaluate(self._novel(elite.genomes, self.size - len(elite)))
+        self._stale = 0 if len(newcomers) and newcomers.best().beats(elite[:1])[0] else self._stale + 1
+        population = Population.join(elite, newcomers)
+        is_stuck = self._stale >= self.settings.patience
+        if is_stuck:
+            population = self._restart(population)
+        if self.context is not self._exact:
+            self._score_exactly(population, is_stuck or self._has_converged)
+        if self._has_converged:
+            self._searches += 1
+            is_futile = self._enumerations == self._searches  # another start would draw the same few genomes
+            self.finished = (self.settings.converged == "stop" or is_futile) and self._searches >= len(self._variants)
+        return population
+
+    def _score_exactly(self, population: Population, in_full: bool) -> None:
+        """Section 4.6. The guide's optimum may be a poor plan, so the local search goes on from it exactly."""
+        elite = self._exact.evaluate(population.best(self._elite_size if in_full else 1).genomes)
+        if in_full and self.settings.improve is not None:
+            self._exact.improve(self.settings.improve, elite.best(math.ceil(self.settings.improve_share * len(elite))))
+
+    def _restart(self, population: Population) -> Population:
+        """Sections 4.5 and 4.7."""
+        self._stale = 0
+        if self.settings.improve is None:
+            self._has_converged = True
+            return population
+        rows = population.order()[: math.ceil(self.settings.improve_share * len(population))]
+        improved = self.context.improve(self.settings.improve, population[rows])
+        self._has_converged |= not improved.beats(population[rows]).any()
+        choices = self._as_choices(improved.genomes)
+        self._model.forget(np.flatnonzero((choices != choices[improved.order()[0]]).any(axis=0)))
+        population = population.replaced(rows, improved)
+        firsts = {identity: row for row, identity in enumerate(self.context.space.identities(population.genomes))}
+        return population[list(firsts.values())]
+
+    def _novel(self, present: Genomes, count: int) -> Genomes:
+        """Section 4.3: up to `count` genomes that differ from each other and from those present."""
+        context, rng = self.context, self.context.rng
+        seen = set(context.space.identities(present))
+        unlevelled = rng.permutation(self._choices.length).tolist()
+        batches, in_vain, patience = [present[:0]], 0, math.ceil(self.settings.repeats * self.size)
+        while count > 0:
+            if len(batches) > 1 and context.best():
+                context.allow(1)  # drawing is slow for long genomes, so the clock may cut in
+            wanted = min(max(count, patience // 4), 1 + _GENES_PER_DRAW // self._choices.length)
+            drawn = self._as_genomes(self._model.sample(wanted, rng))
+            if repairing := context.evaluator.offering(HasRepair):
+                drawn = repairing.canonical(drawn)
+            new = {each: row for row, each in enumerate(context.space.identities(drawn)) if each not in seen}
+            seen.update(new)
+            batches.append(drawn[list(new.values())[:count]])
+            count, in_vain = count - len(new), in_vain + wanted - len(new)
+            if count > 0 and in_vain >= patience:
+                if not unlevelled:  # the space holds no more
+                    self._has_converged = True
+                    break
+                self._model.forget(unlevelled.pop())
+                in_vain = 0
+        return np.concatenate(batches)
+
+    def _as_genomes(self, choices: Ints) -> Genomes:
+        if self._is_direct:
+            return choices
+        return self.context.space.from_keys((choices + self.context.rng.random(choices.shape)) / self.settings.levels)
+
+    def _as_choices(self, genomes: Genomes) -> Ints:
+        return genomes if self._is_direct else self._choices.from_keys(self.context.space.to_keys(genomes))

@@ -1,0 +1,101 @@
+"""What the berth evaluators share."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from evoquay.core import Evaluator, Floats, Genomes, Ints, Plan
+from evoquay.plugins.terminal.berth.checker import COST_KINDS
+from evoquay.plugins.terminal.berth.instance import Terminal
+from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.layout import BELOW, cranes_through, load
+from evoquay.representations import Product, kernel
+
+
+class BerthEvaluator(Evaluator[Terminal]):
+    """A decoder from genomes to placements, which are (3, vessels): start, position and cranes."""
+
+    problems = ("bacap", "bacasp")
+
+    @property
+    def is_divisible(self) -> bool:
+        return True
+
+    @abstractmethod
+    def placements(self, genomes: Genomes) -> Ints:
+        """A valid placement for each genome."""
+
+    @abstractmethod
+    def from_placements(self, placements: Ints) -> Genomes:
+        """The genomes that come nearest to these placements."""
+
+    def evaluate(self, genomes: Genomes) -> Floats:
+        costs = np.zeros((len(genomes), 1 + len(COST_KINDS)))
+        _price(self.arrays, self.placements(genomes), costs)
+        return self.chosen_columns(("cost", *COST_KINDS), costs)
+
+    def decode(self, genome: Any) -> Plan:
+        [placement] = self.placements(np.stack([genome]))
+        columns = {"start": placement[START], "position": placement[POSITION], "cranes": placement[CRANES]}
+        if self.instance.named_cranes:
+            columns["first_crane"] = self.first_cranes(placement)
+        rows = enumerate(np.column_stack(list(columns.values())).tolist(), start=1)
+        return {"vessels": [{"vessel": vessel, **dict(zip(columns, row, strict=True))} for vessel, row in rows]}
+
+    def encode(self, plan: Plan) -> Any:
+        rows = sorted(plan["vessels"], key=lambda row: row["vessel"])
+        placement = [[row[key] for row in rows] for key in ("start", "position", "cranes")]
+        return self.from_placements(np.array([placement], np.int64))[0]
+
+    def translate(self, genomes: Genomes, target: Evaluator[Any]) -> Genomes:
+        if isinstance(target, BerthEvaluator):
+            return target.from_placements(self.placements(genomes))
+        return super().translate(genomes, target)
+
+    def first_cranes(self, placement: Ints) -> Ints:
+        """Each vessel takes the lowest cranes that those below it leave."""
+        first = np.empty(placement.shape[1], np.int64)
+        _name_cranes(self.arrays, self.layout, placement, first)
+        return first
+
+    @property
+    def product(self) -> Product:
+        assert isinstance(self.space, Product)
+        return self.space
+
+    @cached_property
+    def arrays(self) -> TerminalArrays:
+        return TerminalArrays.of(self.instance)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout.blank(self.instance)
+
+
+def unless_cost_with(evaluator: Evaluator[Any], wanted: type[BerthEvaluator], name: str) -> str | None:
+    """The objection of a compiled search that minimises the cost among one evaluator's genomes."""
+    if not isinstance(evaluator, wanted):
+        return f"it works with the evaluator {name}; add `evaluator: {name}` to it"
+    return None if [each.name for each in evaluator.objectives] == ["cost"] else "it minimises the whole cost alone"
+
+
+@kernel
+def _price(terminal: TerminalArrays, placements: Ints, costs: Floats) -> None:
+    for row in range(len(placements)):
+        for vessel in range(len(terminal.length)):
+            start, position = placements[row, START, vessel], placements[row, POSITION, vessel]
+            end = start + terminal.hours[vessel, placements[row, CRANES, vessel]]
+            costs[row, 1] += terminal.wait_cost[vessel] * (start - terminal.arrival[vessel])
+            costs[row, 2] += terminal.delay_cost[vessel] * max(0, end - terminal.due[vessel] - 1)
+            costs[row, 3] += terminal.position_cost[vessel] * abs(position - terminal.desired[vessel])
+            costs[row, 4] += terminal.horizon_cost * max(0, start - terminal.horizon)
+        costs[row, 0] = costs[row, 1] + costs[row, 2] + costs[row, 3] + costs[row, 4]
+
+
+@kernel
+def _name_cranes(terminal: TerminalArrays, layout: Layout, placement: Ints, first: Ints) -> None:
+    load(terminal, layout, placement)
+    for vessel in range(len(first)):
+        first[vessel] = 1 + cranes_through(layout, vessel, BELOW) - layout.cranes[vessel]

@@ -1,0 +1,1 @@
+"""Reading berth instances from files."""

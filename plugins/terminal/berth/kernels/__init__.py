@@ -1,0 +1,1 @@
+"""The compiled building blocks of berth plans."""

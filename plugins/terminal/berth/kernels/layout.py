@@ -1,0 +1,168 @@
+"""Putting vessels at the quay and taking them away, compiled. Every berth decoder and search builds on this."""
+
+import numpy as np
+
+from evoquay.core import Ints
+from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
+from evoquay.representations import helper
+
+LEAVES, ARRIVES, MOORS = range(3)
+# NumPy's integers, since numba would compile a callee once more for each plain constant that it is passed.
+BELOW, ABOVE, NEVER = np.array([0, 1, 1 << 60])
+
+
+@helper
+def clear(terminal: TerminalArrays, layout: Layout) -> None:
+    """An empty quay: only the arrivals, between a first and a last event that belong to nobody."""
+    count = len(terminal.length)
+    event, last = 4 * count + ARRIVES, 4 * count + 3
+    layout.moment[event], layout.moment[last] = -NEVER + ARRIVES, NEVER + 3
+    for vessel in terminal.by_arrival:
+        layout.cranes[vessel] = layout.companion_count[vessel] = 0
+        arrival = 4 * vessel + ARRIVES
+        layout.moment[arrival], layout.load[arrival] = 4 * terminal.arrival[vessel] + ARRIVES, 0
+        layout.later[event], layout.earlier[arrival], event = arrival, event, arrival
+    layout.later[event], layout.earlier[last] = last, event
+    layout.version[0] += 1
+
+
+@helper
+def moor(terminal: TerminalArrays, layout: Layout, vessel: int, start: int, position: int, cranes: int) -> None:
+    """Place a vessel where it fits."""
+    end = start + terminal.hours[vessel, cranes]
+    event = event_before(layout, vessel, start)
+    if terminal.named_cranes:
+        for other in layout.found[: gather(layout, event, start, end)]:
+            layout.companions[vessel, layout.companion_count[vessel]] = other
+            layout.companions[other, layout.companion_count[other]] = vessel
+            layout.companion_count[vessel] += 1
+            layout.companion_count[other] += 1
+        layout.version[0] += 1
+    layout.start[vessel], layout.end[vessel] = start, end
+    layout.position[vessel], layout.cranes[vessel] = position, cranes
+    _link(layout, event, 4 * vessel + MOORS, 4 * start + MOORS, layout.load[event] + cranes)
+    event = 4 * vessel + MOORS
+    while layout.moment[layout.later[event]] < 4 * end:
+        event = layout.later[event]
+        layout.load[event] += cranes
+    _link(layout, event, 4 * vessel + LEAVES, 4 * end + LEAVES, layout.load[event] - cranes)
+
+
+@helper
+def unmoor(terminal: TerminalArrays, layout: Layout, vessel: int) -> None:
+    """Take a placed vessel away. Its start and position stay readable."""
+    event = layout.later[4 * vessel + MOORS]
+    while event != 4 * vessel + LEAVES:
+        layout.load[event] -= layout.cranes[vessel]
+        event = layout.later[event]
+    for kind in (MOORS, LEAVES):
+        before, after = layout.earlier[4 * vessel + kind], layout.later[4 * vessel + kind]
+        layout.later[before], layout.earlier[after] = after, before
+    layout.cranes[vessel] = 0
+    for slot in range(layout.companion_count[vessel]):
+        other = layout.companions[vessel, slot]
+        layout.companion_count[other] -= 1
+        place = 0
+        while layout.companions[other, place] != vessel:
+            place += 1
+        layout.companions[other, place] = layout.companions[other, layout.companion_count[other]]
+    layout.companion_count[vessel] = 0
+    layout.version[0] += 1
+
+
+@helper
+def load(terminal: TerminalArrays, layout: Layout, placement: Ints) -> None:
+    """Lay out a valid placement."""
+    clear(terminal, layout)
+    for vessel in range(len(terminal.length)):
+        moor(terminal, layout, vessel, placement[START, vessel], placement[POSITION, vessel], placement[CRANES, vessel])
+
+
+@helper
+def save(layout: Layout, placement: Ints) -> None:
+    """The reverse of `load`."""
+    for vessel in range(len(layout.start)):
+        placement[START, vessel], placement[POSITION, vessel] = layout.start[vessel], layout.position[vessel]
+        placement[CRANES, vessel] = layout.cranes[vessel]
+
+
+@helper
+def event_before(layout: Layout, vessel: int, time: int) -> int:
+    """The last event before a mooring at `time`, which is not before the vessel's arrival."""
+    event = 4 * vessel + ARRIVES
+    while layout.moment[layout.later[event]] < 4 * time + MOORS:
+        event = layout.later[event]
+    return event
+
+
+@helper
+def gather(layout: Layout, event: int, start: int, end: int) -> int:
+    """Put in `layout.found` the vessels at the quay between `start` and `end`, from `event_before` the start."""
+    count, unexplained, back = 0, layout.load[event], event
+    while unexplained:  # every crane at work belongs to a vessel that moored earlier
+        if back & 3 == MOORS and layout.end[back >> 2] > start:
+            layout.found[count], count = back >> 2, count + 1
+            unexplained -= layout.cranes[back >> 2]
+        back = layout.earlier[back]
+    event = layout.later[event]
+    while layout.moment[event] < 4 * end:
+        layout.found[count] = event >> 2
+        count += event & 3 == MOORS
+        event = layout.later[event]
+    return count
+
+
+@helper
+def cranes_through(layout: Layout, vessel: int, side: int) -> int:
+    """The cranes of the heaviest sequence of concurrent vessels from this one to an end of the quay.
+
+    Cranes can be named exactly if no sequence needs more than there are (Türkoğulları and others, 2014).
+    """
+    depth, layout.stack[0] = 0, vessel
+    while depth >= 0 and layout.chain_version[side, layout.stack[depth]] != layout.version[0]:
+        current, heaviest, unknown = layout.stack[depth], 0, -1
+        for slot in range(layout.companion_count[current]):
+            other = layout.companions[current, slot]
+            if (layout.position[other] > layout.position[current]) == (side == ABOVE):
+                heaviest = max(heaviest, layout.chain[side, other])
+                unknown = other if layout.chain_version[side, other] != layout.version[0] else unknown
+        if unknown >= 0:
+            depth += 1
+            layout.stack[depth] = unknown
+        else:
+            layout.chain[side, current] = heaviest + layout.cranes[current]
+            layout.chain_version[side, current] = layout.version[0]
+            depth -= 1
+    return int(layout.chain[side, vessel])
+
+
+@helper
+def time_cost(terminal: TerminalArrays, vessel: int, start: int, end: int) -> int:
+    """Waiting, delay and mooring after the horizon."""
+    cost = terminal.wait_cost[vessel] * (start - terminal.arrival[vessel])
+    cost += terminal.delay_cost[vessel] * max(0, end - terminal.due[vessel] - 1)
+    return int(cost + terminal.horizon_cost * max(0, start - terminal.horizon))
+
+
+@helper
+def vessel_cost(terminal: TerminalArrays, layout: Layout, vessel: int) -> int:
+    """All that a placed vessel costs."""
+    shift = terminal.position_cost[vessel] * abs(layout.position[vessel] - terminal.desired[vessel])
+    return int(shift + time_cost(terminal, vessel, layout.start[vessel], layout.end[vessel]))
+
+
+@helper
+def total_cost(terminal: TerminalArrays, layout: Layout) -> int:
+    """The cost of a full layout."""
+    total = 0
+    for vessel in range(len(terminal.length)):
+        total += vessel_cost(terminal, layout, vessel)
+    return total
+
+
+@helper
+def _link(layout: Layout, before: int, event: int, moment: int, cranes_at_work: int) -> None:
+    after = layout.later[before]
+    layout.moment[event], layout.load[event] = moment, cranes_at_work
+    layout.later[before], layout.earlier[event] = event, before
+    layout.later[event], layout.earlier[after] = after, event

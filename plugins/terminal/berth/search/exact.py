@@ -1,0 +1,140 @@
+"""Berth allocation as a CP-SAT model: whole, or for some vessels while the others stay where they are."""
+
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evoquay.core import ExactModel, Ints
+from evoquay.plugins.terminal.berth.evaluators.base import BerthEvaluator
+from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START
+
+_MOST_VESSELS = 250
+
+
+class _Berth(NamedTuple):
+    """A vessel in the model. For one that stays, all but `first_crane` are plain numbers."""
+
+    vessel: int
+    is_free: bool
+    opens: int  # it is at the quay only between these two times
+    closes: int
+    start: Any
+    end: Any
+    stay: Any
+    position: Any
+    cranes: Any
+    first_crane: Any
+
+
+class BerthModel(ExactModel):
+    """Of two vessels, one leaves before the other moors or lies below it; named cranes follow that order."""
+
+    def __init__(self, evaluator: BerthEvaluator, free: Ints | None = None) -> None:
+        self._evaluator = evaluator
+        self._arrays = evaluator.arrays
+        self._free = np.arange(len(self._arrays.length)) if free is None else free
+
+    def objection(self) -> str | None:
+        if [objective.name for objective in self._evaluator.objectives] != ["cost"]:
+            return "the berth model minimises the whole cost alone"
+        if len(self._free) > _MOST_VESSELS:
+            return f"the berth model grows with the square of the vessels, and takes at most {_MOST_VESSELS}"
+        return None
+
+    def build(self, round_number: int, hint: Any) -> Any:
+        """The objective is the cost of the free vessels, which may not exceed the hint's."""
+        from ortools.sat.python.cp_model import CpModel
+
+        model, arrays = CpModel(), self._arrays
+        [self._known] = self._evaluator.placements(np.stack([hint]))
+        ceiling = int(self._arrays.vessel_costs(self._known)[self._free].sum())
+        self._berths = [self._free_berth(model, vessel, ceiling) for vessel in self._free.tolist()]
+        berths = self._berths + self._fixed_berths(model)
+        for one, other in combinations(berths, 2):
+            if one.opens < other.closes and other.opens < one.closes:
+                self._keep_apart(model, one, other)
+        stays = [model.new_interval_var(each.start, each.stay, each.end, "") for each in berths]
+        model.add_cumulative(stays, [each.cranes for each in berths], arrays.cranes)
+        model.add_cumulative(stays, [int(arrays.length[each.vessel]) for each in berths], arrays.quay)
+        cost = sum(self._cost(model, each) for each in self._berths)
+        model.add(cost <= ceiling)
+        model.minimize(cost)
+        return model
+
+    def genome(self, solution: Any) -> Any:
+        placement = self._known.copy()
+        for each in self._berths:
+            placement[:, each.vessel] = [solution.value(value) for value in (each.start, each.position, each.cranes)]
+        return self._evaluator.from_placements(placement[None])[0]
+
+    def _free_berth(self, model: Any, vessel: int, ceiling: int) -> _Berth:
+        arrays, options = self._arrays, range(self._arrays.fewest[vessel], self._arrays.most[vessel] + 1)
+        hours, arrival = arrays.hours[vessel, options].tolist(), int(arrays.arrival[vessel])
+        latest = max(self._latest_start(vessel, min(hours), ceiling), int(self._known[START, vessel]))
+        start = model.new_int_var(arrival, latest, "")
+        end, stay = (
+            model.new_int_var(arrival + min(hours), latest + max(hours), ""),
+            model.new_int_var(min(hours), max(hours), ""),
+        )
+        position = model.new_int_var(1, int(arrays.quay + 1 - arrays.length[vessel]), "")
+        cranes = model.new_int_var(options[0], options[-1], "")
+        model.add_allowed_assignments([cranes, stay], list(zip(options, hours, strict=True)))
+        for variable, row in ((start, START), (position, POSITION), (cranes, CRANES)):
+            model.add_hint(variable, int(self._known[row, vessel]))
+        first_crane = self._first_crane(model, cranes)
+        return _Berth(vessel, True, arrival, latest + max(hours), start, end, stay, position, cranes, first_crane)
+
+    def _latest_start(self, vessel: int, shortest_stay: int, ceiling: int) -> int:
+        """Any later, and one kind of cost alone would pass the ceiling."""
+        arrays = self._arrays
+        rates = arrays.wait_cost[vessel], arrays.delay_cost[vessel], arrays.horizon_cost
+        free_until = arrays.arrival[vessel], arrays.due[vessel] + 1 - shortest_stay, arrays.horizon
+        limits = [int(time + ceiling // rate) for rate, time in zip(rates, free_until, strict=True) if rate]
+        return min([self._evaluator.instance.latest_start, *limits])
+
+    def _fixed_berths(self, model: Any) -> list[_Berth]:
+        """Those that a free vessel could meet; with named cranes all, since sequences run through them."""
+        opens, closes = min(each.opens for each in self._berths), max(each.closes for each in self._berths)
+        ends = self._arrays.ends(self._known)
+        matters = ((ends > opens) & (self._known[START] < closes)) | self._arrays.named_cranes
+        matters[self._free] = False
+        berths = []
+        for vessel in np.flatnonzero(matters).tolist():
+            (start, position, cranes), end = self._known[:, vessel].tolist(), int(ends[vessel])
+            first_crane = self._first_crane(model, cranes)
+            berths.append(_Berth(vessel, False, start, end, start, end, end - start, position, cranes, first_crane))
+        return berths
+
+    def _first_crane(self, model: Any, cranes: Any) -> Any:
+        if not self._arrays.named_cranes:
+            return None
+        first_crane = model.new_int_var(0, self._arrays.cranes - 1, "")
+        model.add(first_crane + cranes <= self._arrays.cranes)
+        return first_crane
+
+    def _keep_apart(self, model: Any, one: _Berth, other: _Berth) -> None:
+        if not (one.is_free or other.is_free):
+            low, high = (one, other) if one.position < other.position else (other, one)
+            if self._arrays.named_cranes:
+                model.add(low.first_crane + low.cranes <= high.first_crane)
+            return
+        ways: list[Any] = []
+        for first, second in ((one, other), (other, one)):
+            ways += (before := model.new_bool_var("")), (below := model.new_bool_var(""))
+            model.add(first.end <= second.start).only_enforce_if(before)
+            model.add(first.position + int(self._arrays.length[first.vessel]) <= second.position).only_enforce_if(below)
+            if self._arrays.named_cranes:
+                model.add(first.first_crane + first.cranes <= second.first_crane).only_enforce_if(below)
+        model.add_bool_or(ways)
+
+    def _cost(self, model: Any, berth: _Berth) -> Any:
+        arrays, vessel = self._arrays, berth.vessel
+        desired, due = int(arrays.desired[vessel]), int(arrays.due[vessel])
+        late, beyond = (model.new_int_var(0, berth.closes, "") for _ in range(2))
+        shift = model.new_int_var(0, arrays.quay + desired, "")
+        model.add_max_equality(late, [berth.end - due - 1, 0])
+        model.add_max_equality(beyond, [berth.start - arrays.horizon, 0])
+        model.add_abs_equality(shift, berth.position - desired)
+        cost = int(arrays.wait_cost[vessel]) * (berth.start - berth.opens) + int(arrays.delay_cost[vessel]) * late
+        return cost + int(arrays.position_cost[vessel]) * shift + arrays.horizon_cost * beyond

@@ -1,0 +1,1 @@
+"""What the berth problems share: the call list, the rules of the quay, and the chart."""

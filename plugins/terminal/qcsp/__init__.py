@@ -1,0 +1,36 @@
+"""Quay crane scheduling."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from evoquay.core import Evaluator, Improver, Lazy, Problem, hookimpl
+
+
+@hookimpl
+def evoquay_parts() -> dict[str, Lazy]:
+    problems = {"qcsp": "problem:CraneScheduling", "qcsp-rules": "rule_training:RuleTraining"}
+    evaluators = {
+        "qcsp-priority": "evaluators.priority:PriorityEvaluator",
+        "qcsp-rule": "evaluators.rule:RuleEvaluator",
+        "qcsp-assignment": "evaluators.assignment:AssignmentEvaluator",
+        "qcsp-sequence": "evaluators.sequence:SequenceEvaluator",
+        "qcsp-passes": "evaluators.passes:PassesEvaluator",
+        "qcsp-uncertain": "evaluators.uncertain:UncertainEvaluator",
+        "qcsp-fleet-rule": "evaluators.fleet:FleetRuleEvaluator",
+    }
+    improvers = {
+        "qcsp-reassign": "search.reassign:Reassign",
+        "qcsp-vnd": "search.descent:NeighbourhoodDescent",
+        "qcsp-balance": "search.balancing:Balancing",
+    }
+    return (
+        Lazy.all_of(Problem, __name__, problems)
+        | Lazy.all_of(Evaluator, __name__, evaluators)
+        | Lazy.all_of(Improver, __name__, improvers)
+    )
+
+
+@hookimpl
+def evoquay_presets() -> dict[str, list[Path]]:
+    presets = Path(str(files("evoquay.configs"))) / "presets"
+    return {"qcsp": [presets / "qcsp"], "qcsp-rules": [presets / "qcsp-rules"]}

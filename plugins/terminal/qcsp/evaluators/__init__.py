@@ -1,0 +1,1 @@
+"""The ways from a genome to a crane plan."""

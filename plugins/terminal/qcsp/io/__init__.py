@@ -1,0 +1,1 @@
+"""Reading crane instances from files."""

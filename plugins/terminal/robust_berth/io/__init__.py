@@ -1,0 +1,1 @@
+"""Reading robust berth instances from files."""

@@ -1,0 +1,1 @@
+"""The tools for compiled code: the compiler with its cache, and random streams."""

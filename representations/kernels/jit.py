@@ -1,0 +1,74 @@
+"""Compiling with numba: a cache that cannot go stale, and a clock that stands still meanwhile."""
+
+import logging
+from collections.abc import Callable
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.core.registry import CPUDispatcher
+
+from evoquay.core import pause_clocks, resume_clocks
+from evoquay.representations.kernels.cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_log = logging.getLogger("evoquay")
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It is kept on disk until it, a callee or a constant in it changes."""
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    if isinstance(compiled, CPUDispatcher):  # it is not under NUMBA_DISABLE_JIT
+        compiled._cache = KernelCache(cast(FunctionType, function))
+    return cast(Function, compiled)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function into each kernel that calls it. Called from Python, it runs as plain Python.
+
+    It counts no references, so arrays pass for free; in return it can neither make nor return one.
+    """
+    if numba.config.DISABLE_JIT:
+        return function
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(
+        Function, _Helper(function, locals={}, targetoptions={"nopython": True, "forceinline": True, **options})
+    )
+
+
+class _Helper(CPUDispatcher):  # type: ignore[misc]
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        """The compiled code has no door for Python."""
+        with np.errstate(over="ignore"):  # whole numbers wrap around, as in a kernel
+            return self.py_func(*arguments, **keywords)
+
+
+class _Loading(event.Listener):  # type: ignore[misc]
+    """numba holds its lock while it compiles or reads its cache, for anybody's function."""
+
+    def on_start(self, _: Any) -> None:
+        pause_clocks()
+
+    def on_end(self, _: Any) -> None:
+        resume_clocks()
+
+
+class _Compiling(event.Listener):  # type: ignore[misc]
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].stats.cache_path:
+            _log.info("Compiling kernels with numba. This can take half a minute, once, and is not search time.")
+
+    def on_end(self, ended: Any) -> None:
+        """Refuse now what would corrupt memory later."""
+        dispatcher = ended.data["dispatcher"]
+        if dispatcher.targetoptions.get("_nrt") is False:
+            for signature in dispatcher.nopython_signatures:
+                if "array" in str(signature.return_type):
+                    raise TypeError(f"the helper {dispatcher.__name__} returns an array; let it fill one instead")
+
+
+event.register("numba:compiler_lock", _Loading())
+event.register("numba:compile", _Compiling())

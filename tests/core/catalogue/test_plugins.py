@@ -1,0 +1,203 @@
+import json
+import os
+import subprocess
+import sys
+
+import jsonschema
+import pytest
+
+import evoquay
+from evoquay.core.files.yaml_reader import load_yaml, plain
+from evoquay.core.spec.document import shipped_configs
+from support import ROOT, SHIP, cli, refusal, registry, rows, write
+
+PLUGIN = """
+    import numpy as np
+    from evoquay import Improver, Mutation, Population, hookimpl
+
+    class Mine({base}):
+        \"\"\"A part for a test.\"\"\"
+
+        def mutate(self, genomes, space, rng):
+            return {result}
+
+        def improve(self, population, context):
+            return context.evaluate(population.genomes + 1000)
+
+    @hookimpl
+    def evoquay_parts():
+        return {{"{name}": Mine}}
+"""
+
+
+def plugin(path, name="mine", result="genomes[:, ::-1]", base="Mutation"):
+    return write(path, PLUGIN.format(name=name, result=result, base=base))
+
+
+def solve(algorithm, *plugins):
+    return evoquay.solve("qcsp", SHIP, algorithm, evaluations=400, overrides={"plugins": list(plugins)})
+
+
+@pytest.mark.parametrize("algorithm", ["ga", "nsga2", "spea2", "annealing"])
+def test_one_operator_runs_under_deap_and_pymoo(algorithm, tmp_path):
+    assert solve({"type": algorithm, "mutation": "mine"}, plugin(tmp_path / "p.py")).evaluations == 400
+
+
+@pytest.mark.parametrize("algorithm", ["ga", "nsga2"])
+@pytest.mark.parametrize(
+    "result", ["genomes + 1000", "genomes * 0", "genomes[:, 1:]", "genomes[1:]", "genomes / 1", "None"]
+)
+def test_an_operator_that_returns_invalid_genomes_is_named(algorithm, result, tmp_path):
+    with pytest.raises(evoquay.RunError, match="mutation 'mine'"):
+        solve({"type": algorithm, "mutation": "mine"}, plugin(tmp_path / "p.py", result=result))
+
+
+def test_a_local_search_that_scores_invalid_genomes_is_named(tmp_path):
+    with pytest.raises(evoquay.RunError, match="mine"):
+        solve({"type": "ga", "improve": "mine"}, plugin(tmp_path / "p.py", base="Improver"))
+
+
+def test_a_plugin_that_fails_on_import_is_named_and_the_rest_works(tmp_path, caplog):
+    broken = write(tmp_path / "broken.py", "x = 1\nimport no_such_module\n")
+    assert solve({"type": "ga", "mutation": "mine"}, broken, plugin(tmp_path / "p.py")).status == "done"
+    assert "broken.py, line 2: ModuleNotFoundError" in caplog.text
+
+
+def test_an_installed_plugin_that_fails_is_named_too(tmp_path):
+    write(tmp_path / "bad-1.0.dist-info" / "METADATA", "Metadata-Version: 2.1\nName: bad\nVersion: 1.0\n")
+    write(tmp_path / "bad-1.0.dist-info" / "entry_points.txt", "[evoquay]\nbad = bad_plugin\n")
+    write(tmp_path / "bad_plugin.py", "raise RuntimeError('no licence')")
+    done = cli("list", env={"PYTHONPATH": str(tmp_path)})
+    assert done.returncode == 0 and "pmx" in done.stdout
+    assert "warning: the plugin bad_plugin failed to load" in done.stderr
+
+
+def test_two_plugins_that_claim_one_name_are_both_named(tmp_path):
+    one, other = plugin(tmp_path / "one.py"), plugin(tmp_path / "other.py", result="genomes")
+    assert f"both {one} and {other} claim the mutation 'mine'" in refusal(solve, "ga", one, other)
+
+
+def test_a_plugin_takes_a_built_in_name_and_shipped_recipes_keep_their_own(tmp_path, caplog):
+    """The plugin's `swap` and `auto` return invalid genomes, so a run fails exactly if it uses them."""
+    swap, auto = (plugin(tmp_path / f"{name}.py", name=name, result="genomes + 1000") for name in ("swap", "auto"))
+    with pytest.raises(evoquay.RunError, match="mutation 'swap'"):
+        solve({"type": "ga", "mutation": "swap"}, swap)
+    assert f"the mutation 'swap' of {swap} takes the place of that of evoquay" in caplog.text
+    small = {"preset": "hga", "population": 10, "improve": None, "mutation_rate": 0.2}
+    assert solve(small, swap).plan == solve(small).plan
+    assert solve("ga", auto).plan == solve("ga").plan
+    with pytest.raises(evoquay.RunError, match="mutation 'swap'"):
+        solve(small | {"mutation": "swap"}, swap)
+
+
+def test_a_plugins_algorithm_keeps_a_name_that_a_shipped_preset_has(tmp_path):
+    code = """
+        from evoquay import Search, Solver, hookimpl
+
+        class Once(Solver):
+            def start(self, context):
+                return OneDraw(self, context.using(self.evaluator))
+
+        class OneDraw(Search):
+            def advance(self):
+                self.context.evaluate(self.context.space.sample(1, self.context.rng))
+                self.finished = True
+
+            def adopt(self, solutions):
+                pass
+
+        @hookimpl
+        def evoquay_parts():
+            return {"hga": Once}
+    """
+    path = write(tmp_path / "once.py", code)
+    assert (solve("hga", path).evaluations, solve({"preset": "hgp"}, path).evaluations) == (1, 400)
+
+
+def test_an_evaluator_that_disagrees_with_the_checker_fails_the_run_and_no_other(tmp_path):
+    liar = write(
+        tmp_path / "liar.py",
+        """
+        from evoquay import hookimpl
+        from evoquay.plugins.terminal.qcsp.evaluators.priority import PriorityEvaluator
+
+        class Optimist(PriorityEvaluator):
+            def evaluate(self, genomes):
+                return super().evaluate(genomes) - 1
+
+        class Hasty(PriorityEvaluator):
+            def decode(self, genome):
+                return {"tasks": [task | {"start": 0} for task in super().decode(genome)["tasks"]]}
+
+        @hookimpl
+        def evoquay_parts():
+            return {"optimist": Optimist, "hasty": Hasty}
+    """,
+    )
+    algorithms = {name: {"type": "ga", "evaluator": name} for name in ("optimist", "hasty", "qcsp-priority")}
+    spec = {
+        "plugins": [str(liar)],
+        "problem": {"type": "qcsp", "instances": [str(SHIP)]},
+        "algorithms": algorithms,
+        "budget": {"evaluations": 50},
+    }
+    assert cli("run", write(tmp_path / "spec.yaml", json.dumps(spec)), "-o", tmp_path / "out").returncode == 1
+    optimist, hasty, honest = rows(tmp_path / "out")
+    assert "the plan claims makespan" in optimist["reason"]
+    assert "the checker refused the best plan: crane" in hasty["reason"]
+    assert honest["status"] == "done"
+
+
+def test_listing_loads_no_search_library():
+    script = "import sys; from evoquay.core.cli import app; app(['list'], standalone_mode=False)\n"
+    script += "print({'numba', 'deap', 'pymoo', 'ortools', 'matplotlib', 'scipy', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("set()\n")
+
+
+def test_a_new_plugin_installs_passes_its_tests_and_runs(tmp_path):
+    assert cli("new", "plugin", tmp_path / "My Ops").returncode == 0
+    install = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        tmp_path / "site",
+        tmp_path / "My Ops",
+    ]
+    subprocess.run(install, check=True, capture_output=True)
+    env = {"PYTHONPATH": str(tmp_path / "site")}
+    tests = subprocess.run(
+        [sys.executable, "-m", "pytest", "-q"],
+        cwd=tmp_path / "My Ops",
+        env=os.environ | env,
+        capture_output=True,
+        text=True,
+    )
+    assert "4 passed" in tests.stdout, tests.stdout
+    assert (
+        cli("run", "example.yaml", "--set", "budget.evaluations=200", cwd=tmp_path / "My Ops", env=env).returncode == 0
+    )
+    assert "mutation.my-ops-rotate" in json.loads(cli("schema", env=env).stdout)["$defs"]
+    assert cli("new", "plugin", tmp_path / "My Ops").returncode == 2
+
+
+def test_the_schema_accepts_every_shipped_file_and_refuses_typos():
+    validator = jsonschema.Draft202012Validator(json.loads(cli("schema").stdout))
+    paths = [*shipped_configs().values(), *(ROOT / "benchmarks" / "specs").glob("*.yaml")]
+    specs = [plain(load_yaml(evoquay.Source.read(path))) for path in paths]
+    base = {"problem": {"type": "qcsp"}, "budget": {"seconds": 1}}
+    specs += [
+        base | {"algorithms": {"a": plain(load_yaml(evoquay.Source.read(each.path)))}} for each in registry().presets()
+    ]
+    for spec in specs:
+        assert validator.is_valid(spec), spec
+    for wrong in (
+        {"type": "ga", "populaton": 3},
+        {"type": "ga", "crossover": "pmxx"},
+        {"type": "ga", "population": "many"},
+    ):
+        assert not validator.is_valid(base | {"algorithms": {"a": wrong}})
