@@ -32,6 +32,9 @@ def mutant_of_identity(mutation, length, rng):
 
 @given(lengths, generators)
 def test_each_mutation_of_an_order_does_what_its_name_says(length, rng):
+    """From the first change to the last, a swap trades the ends, an insertion rotates by one, and an inversion
+    reverses.
+    """
     after, before = mutant_of_identity(Swap(), length, rng)
     assert after == [before[-1], *before[1:-1], before[0]]
     after, before = mutant_of_identity(Insert(), length, rng)
@@ -42,6 +45,7 @@ def test_each_mutation_of_an_order_does_what_its_name_says(length, rng):
 
 @given(lengths, generators)
 def test_block_crossover_puts_a_block_at_an_end_and_the_rest_in_the_others_order(length, rng):
+    """The mother counts up and the father down, so her block rises in steps of 1 and his rest falls."""
     mother, father = np.arange(length)[None], np.arange(length)[None, ::-1]
     [child], _ = BlockCrossover().children(mother, father, Permutation(length), rng)
 
@@ -68,6 +72,7 @@ def test_whole_genes_carry_their_attributes_with_them(length, rng):
 
 @given(lengths, generators)
 def test_the_shuffled_stretch_and_no_other_gets_new_attributes(length, rng):
+    """Sizes start at 0 and the order as 0, 1, 2, so new sizes mark the stretch. It has two different ends."""
     space = Product(order=Permutation(length), size=Reals([0] * length, [1] * length))
     parent = space.join(order=np.arange(length)[None], size=np.zeros((1, length)))
     [mutant] = ShuffleRedraw().mutants(parent, space, rng)
@@ -77,6 +82,7 @@ def test_the_shuffled_stretch_and_no_other_gets_new_attributes(length, rng):
 
 
 def test_parts_mutate_one_at_a_time_or_together():
+    """A swap always changes an order, and 50 genomes all but surely draw each part. With `a` off, only `b` is left."""
     space, rng = Product(a=Permutation(5), b=Permutation(5)), np.random.default_rng(1)
     parents = space.sample(50, rng)
 
@@ -95,6 +101,7 @@ def test_parts_mutate_one_at_a_time_or_together():
 
 
 def test_the_bias_of_uniform_crossover():
+    """The mother is all ones, so the mean is her fraction of 10,000 genes. 0.02 is four standard deviations."""
     child, _ = UniformCrossover(bias=0.7).children(
         np.ones((100, 100), int), np.zeros((100, 100), int), Choices([2] * 100), np.random.default_rng(1)
     )
@@ -102,6 +109,7 @@ def test_the_bias_of_uniform_crossover():
 
 
 def test_trees_never_outgrow_their_limit():
+    """Trading subtrees can deepen a tree in each of 30 generations. Some must be at the limit, or it was not tested."""
     space, rng = Tree(["x"], depth=4), np.random.default_rng(1)
     trees = space.sample(40, rng)
     for _ in range(30):
@@ -125,15 +133,18 @@ def test_everyone_enters_as_many_tournaments_as_anyone_else(rng):
 
 
 def test_random_pairs_take_everyone_once():
+    """Nine draws without replacement from nine members leave nobody out, whatever their rank."""
     assert sorted(RandomPairs().parents(np.arange(9), 9, np.random.default_rng(1))) == list(range(9))
 
 
 def test_the_best_two_of_each_family_survive():
+    """The families are {1, 9, 8, 2}, {20, 21, 23, 22} and, of the odd parent, {30, 29}, which has one survivor."""
     parents, offspring = scored(1, 9, 20, 21, 30), scored(8, 2, 23, 22, 29)
     assert Family().survivors(parents, parents, offspring).genomes.ravel().tolist() == [1, 2, 20, 21, 29]
 
 
 def test_an_elite_takes_the_place_of_the_worst_offspring():
+    """The best member, 1, stays, and the worst offspring, 9, makes room. 3 and 5 go although they beat the rest."""
     population, offspring = scored(5, 1, 3), scored(9, 7, 8)
     assert sorted(Generational(elite=1).survivors(population, population, offspring).genomes.ravel()) == [1, 7, 8]
 

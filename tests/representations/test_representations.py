@@ -46,6 +46,7 @@ def plain_value(nodes, terminals):
 
 @given(trees)
 def test_the_kernel_computes_what_the_tree_says(tree):
+    """`plain_value` shares no code with the kernel. The zeros reach the protected division, which gives 1."""
     cases = np.array([[0.0, 2.0, -1.5], [3.0, 0.0, 0.25]])
     expected = [plain_value(iter(tree.nodes), {"a": a, "b": b}) for a, b in cases.T.tolist()]
     assert compiled_values(SPACE.flatten(SPACE.batch([tree])), cases).tolist() == pytest.approx(expected)
@@ -53,6 +54,9 @@ def test_the_kernel_computes_what_the_tree_says(tree):
 
 @given(trees)
 def test_a_formula_parses_to_the_tree_that_printed_it(tree):
+    """Trained rules are saved as text, so a lost bracket or digit would apply another rule than the one that was
+    scored.
+    """
     assert Program.parse(str(tree), SPACE.terminals) == tree
 
 
@@ -62,6 +66,7 @@ def test_a_formula_parses_to_the_tree_that_printed_it(tree):
     ids=lambda f: repr(f[:12]),
 )
 def test_anything_but_a_formula_is_refused(formula):
+    """Formulas come from files, so Python code must never run, and very deep ones must not overflow the stack."""
     assert refusal(Program.parse, formula, SPACE.terminals)
 
 
@@ -84,6 +89,7 @@ def test_anything_but_a_formula_is_refused(formula):
     ],
 )
 def test_whatever_would_mislead_a_kernel_is_a_fault(space, genomes):
+    """Kernels check no indices. Each has a repeat, a gene out of range, a wrong shape or type, or a broken tree."""
     assert space.fault(genomes)
 
 
@@ -94,12 +100,15 @@ def throws(stream, counts):
 
 
 def test_the_stream_is_even():
+    """Each face of 60,000 throws has the deviation sqrt(60,000 × 1/6 × 5/6) = 91, so 350 is nearly four of them."""
     counts = np.zeros(6, np.int64)
     throws(random_stream(np.random.default_rng(1)), counts)
     assert abs(counts - 10_000).max() < 350
 
 
 def test_a_helper_that_returns_an_array_is_refused_before_it_corrupts_memory():
+    """Helpers count no references, so an array that one returns could be freed while it is still in use."""
+
     @helper
     def same(values):
         return values

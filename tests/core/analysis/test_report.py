@@ -48,11 +48,15 @@ def berth_study(folder, algorithms, instances=1, seeds=1, evaluations=60):
     ],
 )
 def test_the_verdict_says_what_the_data_can_bear(algorithms, instances, seeds, words, tmp_path):
+    """Winning on all of 8 instances has p = 2 / 2^8, but on 2 only 2 / 2^2, however many seeds. Twins with the same
+    seeds make the same runs, so neither can lead.
+    """
     [comparison] = comparisons(berth_study(tmp_path, algorithms, instances, seeds))
     assert re.search(words, verdict(comparison))
 
 
 def test_more_is_better_where_the_objective_is_maximised(tmp_path):
+    """DE climbs to the corner with the sum 3, which random points miss. Read as costs, its values would rank last."""
     spec = function_spec(tmp_path, "return 5 + x.sum()", maximise=True) | {"seeds": 6}
     spec["algorithms"] = {"blind": "random-search", "de": {"type": "de", "population": 10}}
     [comparison] = comparisons(read_study(evoquay.run(spec, tmp_path / "out").folder))
@@ -60,6 +64,7 @@ def test_more_is_better_where_the_objective_is_maximised(tmp_path):
 
 
 def test_failed_runs_and_unequal_budgets_are_said(tmp_path):
+    """Either makes a ranking unfair, so the reader must be told. A mutation rate of 1 makes the one failure certain."""
     plugin = """
         from evoquay import Mutation, hookimpl
 
@@ -86,6 +91,7 @@ def test_failed_runs_and_unequal_budgets_are_said(tmp_path):
 
 
 def test_a_study_in_which_every_run_failed_still_has_a_report(tmp_path):
+    """The report is where a user looks for the cause, so it cannot depend on there being a best run."""
     assert (
         "No run has given a feasible result"
         in evoquay.run(function_spec(tmp_path, "return 1 / 0"), tmp_path / "out").report().read_text()
@@ -93,6 +99,7 @@ def test_a_study_in_which_every_run_failed_still_has_a_report(tmp_path):
 
 
 def test_expected_and_nominal_makespans_are_compared_apart_unless_the_problem_has_noise(tmp_path):
+    """`hga` scores nominal times and `so-hga` noisy ones. Only a problem with noise simulates both plans alike."""
     spec = {
         "problem": {"type": "qcsp", "instances": [SHIP], "scenarios": 9},
         "algorithms": {"a": "hga", "b": "so-hga"},
@@ -110,6 +117,9 @@ NAMES = ["<script>alert(1)</script>", "=1+1", "a_b & 50%", "$\\frac{$ {{7*7}} ')
 
 
 def test_names_stay_text_and_the_page_needs_nothing_else(tmp_path):
+    """Each name is code in HTML, a spreadsheet, LaTeX, a template or SQL, and reports get passed on. The sweep makes
+    five algorithms of four, so there are 3 instances × 5 × 2 seeds plans.
+    """
     relay = {"type": "relay", "stages": {NAMES[0]: GOOD, NAMES[2]: "de"}}
     swept = GOOD | {"crossover_rate": {"sweep": [0.1, 0.9]}}
     berth_study(tmp_path / "out", dict(zip(NAMES, [relay, GOOD, POOR, swept], strict=True)), instances=3, seeds=2)
@@ -143,6 +153,7 @@ def test_names_stay_text_and_the_page_needs_nothing_else(tmp_path):
 
 
 def test_fronts_share_one_scale_and_are_drawn(tmp_path):
+    """Hypervolumes compare only on a common scale. A trace ends at its run's front, so at the table's value too."""
     spec = {
         "problem": {"type": "robust-bap", "instances": [QUEUE]},
         "algorithms": {"a": "nsga2", "b": "random-search"},

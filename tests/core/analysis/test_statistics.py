@@ -70,6 +70,7 @@ def test_the_luckiest_of_many_equal_algorithms_is_rarely_called_better():
 
 
 def test_holm_multiplies_the_smallest_most_and_keeps_the_order():
+    """From the smallest: 4 × 0.01, 3 × 0.03, 2 × 0.04 and 1 × 0.6. The third, 0.08, rises to the 0.09 before it."""
     assert holm(np.array([0.04, 0.01, 0.03, 0.6])) == pytest.approx([0.09, 0.04, 0.09, 0.6])
 
 

@@ -77,6 +77,7 @@ def public_api():
 
 
 def test_the_public_api_is_the_promised_one():
+    """A name that goes breaks someone's program, and one that slips in would have to be kept for good."""
     promised, present = set(PROMISED.read_text("utf-8").splitlines()), set(public_api())
     assert not promised - present, "users rely on these"
     assert not present - promised, f"make these private, or promise them in {PROMISED.name}"
@@ -109,6 +110,7 @@ def test_no_files_import_each_other_in_a_circle():
 
 
 def test_the_examples_in_docstrings_run():
+    """Readers copy them. A module in which doctest attempts nothing would pass unchecked, so that fails too."""
     names = ["evoquay", *(name for name, path in sources().items() if ">>>" in path.read_text("utf-8"))]
     outcomes = [doctest.testmod(importlib.import_module(name.removesuffix(".__init__"))) for name in names]
     assert all(attempted and not failed for failed, attempted in outcomes)

@@ -40,6 +40,7 @@ def solve(algorithm, *plugins):
 
 @pytest.mark.parametrize("algorithm", ["ga", "nsga2", "spea2", "annealing"])
 def test_one_operator_runs_under_deap_and_pymoo(algorithm, tmp_path):
+    """An author writes an operator once, for any engine. A run that spends all 400 evaluations met no fault in it."""
     assert solve({"type": algorithm, "mutation": "mine"}, plugin(tmp_path / "p.py")).evaluations == 400
 
 
@@ -48,22 +49,26 @@ def test_one_operator_runs_under_deap_and_pymoo(algorithm, tmp_path):
     "result", ["genomes + 1000", "genomes * 0", "genomes[:, 1:]", "genomes[1:]", "genomes / 1", "None"]
 )
 def test_an_operator_that_returns_invalid_genomes_is_named(algorithm, result, tmp_path):
+    """Kernels check no indices, so genes out of range, repeats, and a wrong shape or type must stop at their source."""
     with pytest.raises(evoquay.RunError, match="mutation 'mine'"):
         solve({"type": algorithm, "mutation": "mine"}, plugin(tmp_path / "p.py", result=result))
 
 
 def test_a_local_search_that_scores_invalid_genomes_is_named(tmp_path):
+    """Genes raised by 1000 name no task. A local search calls `evaluate` itself, past the check on operators."""
     with pytest.raises(evoquay.RunError, match="mine"):
         solve({"type": "ga", "improve": "mine"}, plugin(tmp_path / "p.py", base="Improver"))
 
 
 def test_a_plugin_that_fails_on_import_is_named_and_the_rest_works(tmp_path, caplog):
+    """The run needs only the sound plugin. The bad import stands on line 2 of the other."""
     broken = write(tmp_path / "broken.py", "x = 1\nimport no_such_module\n")
     assert solve({"type": "ga", "mutation": "mine"}, broken, plugin(tmp_path / "p.py")).status == "done"
     assert "broken.py, line 2: ModuleNotFoundError" in caplog.text
 
 
 def test_an_installed_plugin_that_fails_is_named_too(tmp_path):
+    """Installed plugins load for every command, so a broken one would otherwise put evoquay out of use."""
     write(tmp_path / "bad-1.0.dist-info" / "METADATA", "Metadata-Version: 2.1\nName: bad\nVersion: 1.0\n")
     write(tmp_path / "bad-1.0.dist-info" / "entry_points.txt", "[evoquay]\nbad = bad_plugin\n")
     write(tmp_path / "bad_plugin.py", "raise RuntimeError('no licence')")
@@ -73,6 +78,7 @@ def test_an_installed_plugin_that_fails_is_named_too(tmp_path):
 
 
 def test_two_plugins_that_claim_one_name_are_both_named(tmp_path):
+    """Neither has the better claim, and letting the order of loading decide would change results unnoticed."""
     one, other = plugin(tmp_path / "one.py"), plugin(tmp_path / "other.py", result="genomes")
     assert f"both {one} and {other} claim the mutation 'mine'" in refusal(solve, "ga", one, other)
 
@@ -91,6 +97,7 @@ def test_a_plugin_takes_a_built_in_name_and_shipped_recipes_keep_their_own(tmp_p
 
 
 def test_a_plugins_algorithm_keeps_a_name_that_a_shipped_preset_has(tmp_path):
+    """The plugin's `hga` scores one genome and ends. The shipped `hgp` must still be a GA, which spends all 400."""
     code = """
         from evoquay import Search, Solver, hookimpl
 
@@ -115,6 +122,9 @@ def test_a_plugins_algorithm_keeps_a_name_that_a_shipped_preset_has(tmp_path):
 
 
 def test_an_evaluator_that_disagrees_with_the_checker_fails_the_run_and_no_other(tmp_path):
+    """One evaluator claims a makespan 1 too low, and one starts every task at 0. Neither may pass for a result, nor
+    cost the honest run its own.
+    """
     liar = write(
         tmp_path / "liar.py",
         """
@@ -149,12 +159,16 @@ def test_an_evaluator_that_disagrees_with_the_checker_fails_the_run_and_no_other
 
 
 def test_listing_loads_no_search_library():
+    """Parts load only when a spec uses them, so that a look at the catalogue waits for no heavy import."""
     script = "import sys; from evoquay.core.cli import app; app(['list'], standalone_mode=False)\n"
     script += "print({'numba', 'deap', 'pymoo', 'ortools', 'matplotlib', 'scipy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("set()\n")
 
 
 def test_a_new_plugin_installs_passes_its_tests_and_runs(tmp_path):
+    """The scaffold is an author's first step, so it must work as written. Its 4 tests are the mutation contract's 3 and
+    its own. A second `new` would overwrite the author's work.
+    """
     assert cli("new", "plugin", tmp_path / "My Ops").returncode == 0
     install = [
         sys.executable,
@@ -186,6 +200,7 @@ def test_a_new_plugin_installs_passes_its_tests_and_runs(tmp_path):
 
 
 def test_the_schema_accepts_every_shipped_file_and_refuses_typos():
+    """Editors check specs by it: it must flag nothing that runs, yet catch a wrong key, part or type of value."""
     validator = jsonschema.Draft202012Validator(json.loads(cli("schema").stdout))
     paths = [*shipped_configs().values(), *(ROOT / "benchmarks" / "specs").glob("*.yaml")]
     specs = [plain(load_yaml(evoquay.Source.read(path))) for path in paths]

@@ -10,6 +10,7 @@ from support import QUEUE, SHIP, TINY_SHIP, WEEK, cli, write
 
 
 def test_a_new_experiment_runs_exports_and_resumes(tmp_path):
+    """The template has 8 ships, 3 seeds, and a preset beside a GA swept over two crossovers: 8 × 3 × 3 runs."""
     assert cli("new", "experiment", "mine.yaml", cwd=tmp_path).returncode == 0
     assert cli("new", "experiment", "mine.yaml", cwd=tmp_path).returncode == 2
     assert "8 instances x 3 algorithms x 3 seeds = 72 runs" in cli("validate", "mine.yaml", cwd=tmp_path).stdout
@@ -22,6 +23,7 @@ def test_a_new_experiment_runs_exports_and_resumes(tmp_path):
 
 
 def test_solve_writes_each_kind_of_file_and_check_judges_the_plan(tmp_path):
+    """The week has 30 vessels, a row each. Their plan for a quay of 120 uses sections that one of 60 lacks."""
     outputs = [word for ending in ("json", "csv", "svg", "png") for word in ("--output", tmp_path / f"plan.{ending}")]
     assert cli("solve", "bacasp", WEEK, "--evaluations", "2e3", "--set", "problem.quay=120", *outputs).returncode == 0
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
@@ -35,18 +37,21 @@ def test_solve_writes_each_kind_of_file_and_check_judges_the_plan(tmp_path):
 
 
 def test_solve_on_workers_keeps_the_best_of_as_many_seeds():
+    """Two workers from seed 4 take seeds 4 and 5. Their costs differ, so it matters which is kept."""
     alone = [evoquay.solve("bacap", WEEK, "ga", evaluations=100, seed=seed).objectives["cost"] for seed in (4, 5)]
     assert alone[0] != alone[1]
     assert evoquay.solve("bacap", WEEK, "ga", evaluations=100, seed=4, workers=2).objectives["cost"] == min(alone)
 
 
 def test_an_algorithm_can_come_from_a_file_and_be_changed_on_the_command_line(tmp_path):
+    """Without its local search, the first generation of 7 genomes costs 7 evaluations. So both changes took effect."""
     recipe = write(tmp_path / "my.recipe.yaml", "preset: hga\nimprove: null\n")
     done = cli("solve", "qcsp", SHIP, "--algorithm", recipe, "--set", "population=7", "--set", "budget.generations=1")
     assert "7 evaluations" in done.stdout
 
 
 def test_one_plan_of_a_front_can_be_picked_saved_and_drawn(tmp_path):
+    """Robustness is maximised, so picking by it must give the front's largest value, not its least."""
     front = evoquay.solve("robust-bap", QUEUE, "nsga2", evaluations=1500).plan
     saved, values = (write(tmp_path / "front.json", json.dumps(front)), [plan["objectives"] for plan in front["front"]])
     assert cli("pick", saved, "--pick", "robustness", "-o", tmp_path / "plan.json").returncode == 0
@@ -64,6 +69,9 @@ def test_one_plan_of_a_front_can_be_picked_saved_and_drawn(tmp_path):
 
 
 def test_the_knee_and_weights_on_a_front_that_can_be_followed_by_hand():
+    """Scaled so that 0 is best, the points are (0, 1), (0.2, 0.2) and (1, 0). The second is nearest the ideal, and
+    weights of 9 and 1 score them 1, 2 and 9.
+    """
     points = [(0, 0), (2, 8), (10, 10)]
     front = {
         "directions": {"cost": "min", "gain": "max"},
@@ -99,6 +107,7 @@ def test_the_knee_and_weights_on_a_front_that_can_be_followed_by_hand():
     ids=lambda each: " ".join(each) if isinstance(each, list) else "",
 )
 def test_bad_input_gets_a_message_and_status_2_and_writes_nothing(arguments, message, tmp_path):
+    """Status 2 lets a script tell bad input from a failed run, and a typo must leave nothing to clean up."""
     write(tmp_path / "ship.txt", TINY_SHIP)
     done = cli(*arguments, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
@@ -107,6 +116,7 @@ def test_bad_input_gets_a_message_and_status_2_and_writes_nothing(arguments, mes
 
 
 def test_describe_shows_parameters_presets_and_recipes():
+    """`eda` names both an algorithm and a preset, and `handling_rate` belongs to the problem's instance generator."""
     assert "crossover_rate" in cli("describe", "ga").stdout
     both = cli("describe", "eda").stdout
     assert "algorithm eda" in both and "preset eda for qcsp" in both
@@ -122,6 +132,7 @@ def test_describe_shows_parameters_presets_and_recipes():
     ],
 )
 def test_a_missing_extra_is_answered_with_its_install_command(module, extra, arguments, tmp_path):
+    """The module is hidden, as in an install without extras. Its name alone would not tell which extra brings it."""
     write(tmp_path / "sitecustomize.py", f"import sys\nsys.modules[{module!r}] = None\n")
     done = cli(*arguments, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
     assert done.returncode == 2
@@ -140,6 +151,7 @@ def test_a_missing_extra_is_answered_with_its_install_command(module, extra, arg
     ],
 )
 def test_a_bare_name_keeps_its_meaning_when_an_override_gives_it_a_parameter(written, key, meant):
+    """`ga` is a type and `hga` a preset. Written out in full, the same settings and seed must give the same run."""
     changed = evoquay.solve("qcsp", SHIP, written, evaluations=900, overrides={key: 5})
     expected = evoquay.solve("qcsp", SHIP, meant, evaluations=900)
     assert (changed.generations, changed.plan) == (expected.generations, expected.plan)

@@ -57,6 +57,9 @@ def test_tuning_prunes_wins_on_held_out_instances_and_writes_a_preset(tmp_path):
 
 
 def test_an_interrupted_tuning_ends_like_a_straight_one_and_stale_trials_are_not_reused(tmp_path):
+    """A trial is 4 runs, so at run 14 three trials have ended, and their 12 runs are saved. Trials under another budget
+    say nothing about this one.
+    """
     spec = write(tmp_path / "spec.yaml", SPEC)
     straight, all_jobs = tune(spec, tmp_path / "straight")
     with pytest.raises(KeyboardInterrupt):
@@ -69,6 +72,7 @@ def test_an_interrupted_tuning_ends_like_a_straight_one_and_stale_trials_are_not
 
 
 def test_the_command_tunes_a_front_on_one_instance_with_fresh_seeds(tmp_path):
+    """With one instance there is none to hold out, so only new seeds can test the winner fairly."""
     spec = (
         "problem: {type: function, function: zdt1}\nalgorithms: {a: {type: nsga2, population: {tune: {low: "
         "10, high: 40}}}}\nbudget: {evaluations: 200}"
@@ -104,12 +108,14 @@ def test_a_trial_is_pruned_by_its_mean_so_far_and_not_by_its_best_step(start, un
 
 
 def test_a_wrong_range_is_refused_with_its_line(tmp_path):
+    """The population's range, on line 8, would run from 4 down to 2."""
     assert "line 8: tune: give `choices`, or `low`" in refusal(
         evoquay.validate, write(tmp_path / "s.yaml", SPEC.replace("high: 60", "high: 2"))
     )
 
 
 def test_trials_start_anew_when_data_that_their_runs_read_has_changed(tmp_path):
+    """Each of the 2 trials is one run with seed 1. They stand while the data is 1, and are made again once it is 2."""
     write(tmp_path / "f.py", "def f(x):\n    return x[0] + float(open(__file__ + '.txt').read())\n")
     problem = "problem: {type: function, function: 'f.py:f', variables: {reals: 1}}\ntuning: {trials: 2}\n"
     rest = "algorithms: {a: {type: ga, population: {tune: [4, 5]}}}\nbudget: {evaluations: 9}"

@@ -1,6 +1,6 @@
 """What users of other frameworks ran into, ruled out for every algorithm.
 
-Resuming is in `core/test_faults.py`, the cluster in `core/test_cluster.py`, YAML in `core/test_specs.py`,
+Resuming and the cluster are tested in `core/execution`, YAML in `core/spec`,
 and genomes of one or two genes in the contract tests.
 """
 
@@ -53,6 +53,9 @@ def run(folder, body, **settings):
 
 
 def test_searches_that_share_a_process_and_global_generators_give_what_they_give_alone(tmp_path):
+    """The mutation draws from the global generators, which threads share. Each run must have its own state of them, and
+    the caller's must be left where it was.
+    """
     plugin = write(tmp_path / "careless.py", CARELESS)
 
     def solve(seed):
@@ -73,6 +76,7 @@ def test_searches_that_share_a_process_and_global_generators_give_what_they_give
 
 
 def test_spawned_workers_give_the_serial_results_with_trees_and_local_plugins(tmp_path):
+    """Trees and a local plugin's classes must reach another process whole, and only the seed may steer a run there."""
     algorithms = {
         name: {"type": "ga", "population": 20, "evaluator": f"qcsp-{name}"}
         for name in ("rule", "sequence", "assignment")
@@ -87,6 +91,7 @@ def test_spawned_workers_give_the_serial_results_with_trees_and_local_plugins(tm
 
 @every_algorithm
 def test_scores_that_are_no_numbers_rank_last_and_are_counted(algorithm, tmp_path):
+    """Five eighths of the space score NaN or -inf, and a plain comparison would take -inf for the best of all."""
     results = run(tmp_path, "return np.nan if x[0] < 0 else -np.inf if x[1] < -0.5 else x.sum()", algorithm=algorithm)
     [row], x = rows(results.folder), results.plan()["x"]
     assert (row["status"], row["evaluations"]) == ("done", "600")
@@ -97,6 +102,7 @@ def test_scores_that_are_no_numbers_rank_last_and_are_counted(algorithm, tmp_pat
 
 @pytest.mark.parametrize("algorithm", FOR_FRONTS, ids=str)
 def test_scores_that_are_no_numbers_never_enter_a_front(algorithm, tmp_path):
+    """No point (a, -a) dominates another, so the front fills up. Nothing dominates a NaN either, so it would stay."""
     front = run(
         tmp_path, "return x[0], np.nan if x[1] < 0 else -x[0]", algorithm=algorithm, objectives=["a", "b"]
     ).plan()["front"]
@@ -106,12 +112,14 @@ def test_scores_that_are_no_numbers_never_enter_a_front(algorithm, tmp_path):
 
 @every_algorithm
 def test_a_run_in_which_every_score_is_nan_fails_and_says_so(algorithm, tmp_path):
+    """There is no best plan to report, and the budget of 600 evaluations is spent in looking for one."""
     [row] = rows(run(tmp_path, "return np.nan", algorithm=algorithm).folder)
     assert (row["status"], row["reason"]) == ("failed", "all 600 scores were NaN or infinite")
 
 
 @every_algorithm
 def test_without_a_feasible_candidate_the_least_violating_is_kept_and_marked(algorithm, tmp_path, caplog):
+    """The violation 2 - x[0] never reaches 0: it is least, 1, at the bound x[0] = 1."""
     results = run(tmp_path, "return x[1], 2 - x[0]", algorithm=algorithm, constraints=1)
     plan = results.plan()
     assert (results.runs().status[0], plan["feasible"]) == ("infeasible", False)
@@ -121,6 +129,7 @@ def test_without_a_feasible_candidate_the_least_violating_is_kept_and_marked(alg
 
 @pytest.mark.parametrize("algorithm", FOR_FRONTS, ids=str)
 def test_a_front_without_a_feasible_candidate_holds_the_least_violating(algorithm, tmp_path):
+    """Violation ranks before the objectives, so among infeasible points one beats all the others."""
     results = run(tmp_path, "return x[1], x[2], 2 - x[0]", algorithm=algorithm, constraints=1, objectives=["a", "b"])
     assert [plan["feasible"] for plan in results.plan()["front"]] == [False]
     assert results.report().exists()
@@ -129,6 +138,7 @@ def test_a_front_without_a_feasible_candidate_holds_the_least_violating(algorith
 @pytest.mark.parametrize("algorithm", PLAIN)
 @pytest.mark.parametrize("size", [1, 2, 3, 7, 25])
 def test_a_small_population_runs_at_its_size_or_is_refused_by_name(algorithm, size, tmp_path):
+    """Quietly raising a size would falsify a study. No algorithm needs more than DE's member and three others."""
     try:
         first = run(
             tmp_path, "return x.sum()", algorithm={"type": algorithm, "population": size}, budget={"generations": 1}
@@ -146,6 +156,7 @@ def test_a_small_population_runs_at_its_size_or_is_refused_by_name(algorithm, si
     [{"variation": "or"}, {"replacement": "family", "selection": "random-pairs"}, {"replacement": "fittest"}],
 )
 def test_every_scheme_of_the_ga_takes_a_small_population(size, settings):
+    """Odd sizes leave a parent without a mate, and DEAP's `varOr` needs two. Each run must still spend its budget."""
     assert (
         evoquay.solve("qcsp", SHIP, {"type": "ga", "population": size} | settings, evaluations=100).evaluations == 100
     )
@@ -165,6 +176,9 @@ ONE_OF_EACH["bacasp"] = ONE_OF_EACH["bacap"]
     ids=lambda each: f"{each.problem}-{each.name}",
 )
 def test_one_task_one_crane_or_one_vessel(preset, tmp_path):
+    """The task takes 5, at the crane's own bay. The vessel's last period is 3, one past its due time at a rate of 1.
+    The queue's 10 moves take one crane 10 / 2.5 = 4.
+    """
     name, text = ONE_OF_EACH[preset.problem]
     result = evoquay.solve(preset.problem, write(tmp_path / name, text), preset.name, evaluations=2500)
     assert (result.front[0] if result.front else [*result.objectives.values()])[0] == {"qcsp": 5, "robust-bap": 4}.get(
@@ -174,12 +188,14 @@ def test_one_task_one_crane_or_one_vessel(preset, tmp_path):
 
 @every_algorithm
 def test_a_space_smaller_than_the_population_ends_normally(algorithm, tmp_path):
+    """Two bits make four genomes, so a search for more distinct ones would never end. The least sum is at (0, 0)."""
     results = run(tmp_path, "return x.sum()", algorithm=algorithm, variables={"choices": 2})
     assert (results.runs().status[0], results.plan()["x"]) == ("done", [0, 0])
 
 
 @every_algorithm
 def test_maximising_f_and_minimising_minus_f_choose_alike(algorithm, tmp_path):
+    """Both are one problem, so one seed must take the same steps. The target turns with the sign."""
     budget = {"evaluations": 900, "target": 2.8}
     up = run(tmp_path / "up", "return x.sum()", algorithm=algorithm, maximise=True, budget=budget)
     down = run(tmp_path / "down", "return -x.sum()", algorithm=algorithm, budget=budget | {"target": -2.8})
@@ -190,6 +206,7 @@ def test_maximising_f_and_minimising_minus_f_choose_alike(algorithm, tmp_path):
 
 @pytest.mark.parametrize("algorithm", FOR_FRONTS, ids=str)
 def test_a_front_keeps_the_users_signs(algorithm, tmp_path):
+    """Maximising b and minimising -b are one problem: the fronts mirror each other, with the same hypervolume."""
     up = run(tmp_path / "up", "return x[0], x.sum()", algorithm=algorithm, objectives=["a", "b"], maximise=["b"])
     down = run(tmp_path / "down", "return x[0], -x.sum()", algorithm=algorithm, objectives=["a", "b"])
     assert [plan["objectives"]["b"] for plan in up.plan()["front"]] == [
@@ -200,6 +217,7 @@ def test_a_front_keeps_the_users_signs(algorithm, tmp_path):
 
 @every_algorithm
 def test_a_reported_genome_has_its_stored_objectives(algorithm, tmp_path):
+    """The value is worked out again from x, which shows a genome changed after scoring, or given another's score."""
     results = run(tmp_path, "return (x**3).sum()", algorithm=algorithm, budget={"evaluations": 1500})
     assert (np.array(results.plan()["x"]) ** 3).sum() == results.runs().value[0] == results.traces().value.min()
 
@@ -222,6 +240,7 @@ def test_a_known_solution_enters_the_first_population(algorithm, tmp_path):
     "problem, path, preset", [("qcsp", SHIP, "hgp"), ("bacap", WEEK, "brkga"), ("robust-bap", QUEUE, "nsga2")]
 )
 def test_a_known_plan_survives_an_evaluator_that_cannot_encode_it_exactly(problem, path, preset, tmp_path):
+    """Five evaluations cannot match 20,000. The known plan counts as found, whatever encoding loses of it."""
     good = evoquay.solve(problem, path, evaluations=20_000)
     known = write(tmp_path / "known.json", json.dumps(good.plan))
     warm = evoquay.solve(problem, path, preset, evaluations=5, overrides={"start_from": [known]})
@@ -231,6 +250,9 @@ def test_a_known_plan_survives_an_evaluator_that_cannot_encode_it_exactly(proble
 
 @every_algorithm
 def test_the_first_limit_reached_ends_the_run_and_is_named(algorithm, tmp_path):
+    """A constant 0 meets the target at once and never improves, so a stall of 3 ends generation 1 + 3. In each budget
+    the other limit is far off.
+    """
     limits = {
         "generations": {"generations": 2, "seconds": 600},
         "seconds": {"generations": 10**9, "seconds": 0.05},

@@ -64,6 +64,7 @@ def cluster(folder, *environments):
 
 
 def test_a_cluster_gives_the_local_results_although_a_worker_is_killed(tmp_path):
+    """A job carries its seed, instance and plugins, so another worker can make a lost run again, without the files."""
     home = tmp_path / "home"
     write(home / "beside.py", "STEP = -1\n")
     spec = {
@@ -92,6 +93,7 @@ def test_a_cluster_gives_the_local_results_although_a_worker_is_killed(tmp_path)
 
 
 def test_a_worker_of_another_version_is_refused(tmp_path):
+    """Other code may give other results, which would enter the study unnoticed."""
     write(
         tmp_path / "site" / "evoquay-0.0.1.dist-info" / "METADATA",
         "Metadata-Version: 2.1\nName: evoquay\nVersion: 0.0.1\n",
@@ -104,6 +106,7 @@ def test_a_worker_of_another_version_is_refused(tmp_path):
 
 
 def test_an_unreachable_scheduler_is_named(tmp_path):
+    """Nothing listens on a free port. A wrong address is bad input, so the status is 2 and no folder is made."""
     done = cli("run", "quickstart", "--scheduler", address := f"tcp://127.0.0.1:{free_port()}", cwd=tmp_path)
     assert (done.returncode, f"cannot reach a Dask scheduler at {address}" in done.stderr) == (2, True)
     assert not list(tmp_path.iterdir())

@@ -56,6 +56,9 @@ def spec_file(tmp_path, spec):
 
 
 def test_after_twenty_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp_path):
+    """A checkpoint holds the search, its counters and its generators, so a run cannot tell that it was stopped. Some
+    runs must go on from one, or starting again from the seed would pass too.
+    """
     built_in = {each.name for each in registry().parts("algorithm") if each.origin.startswith("evoquay ")}
     assert built_in - {"polish"} <= EVERY_KIND.keys()
     problem = {"type": "qcsp", "instances": [INSTANCES / "panamax-3.txt"], "scenarios": 50}
@@ -86,6 +89,7 @@ def test_after_twenty_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp
 
 
 def test_a_damaged_checkpoint_costs_only_time(tmp_path, monkeypatch, caplog):
+    """A checkpoint is only a cache: from its seed, the run takes the same steps again."""
     spec = {"problem": {"type": "qcsp", "instances": [SHIP]}, "algorithms": {"a": GA}, "budget": {"evaluations": 400}}
     step = Run.step
 
@@ -122,6 +126,7 @@ def stored(folder):
 
 @pytest.mark.parametrize("workers, number", [(1, signal.SIGINT), (2, signal.SIGINT), (2, signal.SIGKILL)])
 def test_an_interrupt_loses_no_finished_run_and_leaves_no_worker(workers, number, tmp_path):
+    """Only `quick` can have ended, and results are stored as they arrive. Shells expect 128 + 2 after Ctrl-C."""
     command = [*COMMAND, "run", endless_study(tmp_path), "-o", tmp_path / "out", "--workers", str(workers)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         wait_for(lambda: stored(tmp_path / "out") and len(list(tmp_path.glob("pid-*"))) == workers, process)
@@ -133,6 +138,7 @@ def test_an_interrupt_loses_no_finished_run_and_leaves_no_worker(workers, number
 
 
 def test_a_worker_that_dies_fails_its_run_alone(tmp_path, caplog):
+    """Only a batch of 8 kills its process, and only `fatal` has one. It is tried twice, since a death may be chance."""
     spec = function_spec(tmp_path, "import os\nif len(x) == 8:\n    os._exit(9)\nreturn x.sum(axis=1)", batch=True)
     spec["algorithms"] = {
         name: {"type": "random-search", "population": size} for name, size in (("fatal", 8), ("a", 50), ("b", 60))
@@ -143,6 +149,7 @@ def test_a_worker_that_dies_fails_its_run_alone(tmp_path, caplog):
 
 
 def test_a_full_disk_gets_a_message_and_loses_no_finished_run(tmp_path):
+    """A limit on file size stands for the disk, and lets in only some of 150 runs. With room, the study completes."""
     import resource
 
     spec = spec_file(
@@ -168,6 +175,7 @@ def test_a_full_disk_gets_a_message_and_loses_no_finished_run(tmp_path):
 
 
 def test_without_a_writable_cache_kernels_compile_anyway(tmp_path):
+    """No folder can be made inside a file, even by root. The cache only saves time, so that is worth just a warning."""
     spec = spec_file(tmp_path, function_spec(tmp_path, "return x[0]", variables={"permutation": 3}))
     done = cli("run", spec, "-o", tmp_path / "out", env={"EVOQUAY_CACHE": str(write(tmp_path / "file", "") / "cache")})
     assert done.returncode == 0

@@ -31,10 +31,12 @@ def content(text, encoding="utf-8"):
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_table_reads_the_same_however_it_was_saved(text, encoding):
+    """Each is the same two vessels, with the separators, decimal marks and padding of another locale or program."""
     assert content(text, encoding) == [("Åsa", 1250.5), ("B", 7)]
 
 
 def test_a_legacy_code_page_is_read_with_a_warning(caplog):
+    """The byte for Å, on line 2, is not UTF-8. The code page is then a guess, which could garble names."""
     content("vessel,length\nÅsa,1", "cp1252")
     assert "line 2: not UTF-8, so read as Windows-1252" in caplog.text
 
@@ -55,11 +57,13 @@ def test_a_legacy_code_page_is_read_with_a_warning(caplog):
     ],
 )
 def test_what_is_ambiguous_or_wrong_is_named(text, message):
+    """A guess could give a valid plan for the wrong data: 1,250 is a thousand times more in English than in German."""
     assert message in refusal(content, text)
 
 
 @pytest.mark.parametrize("other, meaning", [("2,5", 1.25), ("2.5", 1250)])
 def test_another_number_settles_the_decimal_mark(other, meaning):
+    """One mark cannot group thousands in 2,5 or 2.5, so it is the decimal mark, for 1,250 as well."""
     assert content(f"vessel;length\nA;1,250\nB;{other}")[0][1] == meaning
 
 
@@ -85,10 +89,12 @@ def moments(*words, order=None):
     ],
 )
 def test_dates_in_any_spelling(word):
+    """All spell one moment. There is no month 14, so the order of day and month is never in doubt."""
     assert moments(word) == [datetime(2026, 3, 14, 18, 30)]
 
 
 def test_day_and_month_are_never_guessed():
+    """03/04 is 3 April or 4 March. A 25 in another row can only be a day, and settles it unless the rows disagree."""
     assert "could have the day or the month first" in refusal(moments, "03/04/2026")
     assert moments("03/04/2026", "25/04/2026")[0] == moments("03/04/2026", order="day-first")[0] == datetime(2026, 4, 3)
     assert moments("03/04/2026", "04/25/2026")[0] == datetime(2026, 3, 4)
@@ -96,11 +102,13 @@ def test_day_and_month_are_never_guessed():
 
 
 def test_time_zones_count_and_may_not_be_mixed_with_none():
+    """12:00 at +01:00 is 11:00 UTC. A time without a zone has no known distance from one that has."""
     assert moments("2026-03-14T10:00Z", "2026-03-14T12:00+01:00")[1] == datetime(2026, 3, 14, 11, tzinfo=UTC)
     assert "some have none" in refusal(moments, "2026-03-14T10:00Z", "2026-03-14 12:00")
 
 
 def test_files_that_are_no_tables_or_too_large_are_refused(tmp_path):
+    """130 MB unpacked and 33 MB are just past the limits of 128 and 32. The rest open like a zip, an xls and a PNG."""
     with zipfile.ZipFile(tmp_path / "bomb.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("sheet.xml", bytes(130 * 2**20))
     (tmp_path / "huge.csv").write_bytes(bytes(33 * 2**20))
@@ -115,10 +123,12 @@ def test_files_that_are_no_tables_or_too_large_are_refused(tmp_path):
 
 
 def test_a_row_of_sums_is_not_taken_for_a_task(tmp_path):
+    """Total has 1 + 3 and 10 + 20. As a task it would be valid, and would double the ship's work."""
     path = write(tmp_path / "tasks.csv", "task,bay,time\na,1,10\nb,3,20\nTotal,4,30\n")
     assert "looks like a row of sums" in refusal(case_of, "qcsp", path, cranes=1)
 
 
 def test_numbers_that_may_be_a_spreadsheets_dates_get_a_warning(tmp_path, caplog):
+    """To a spreadsheet these are 06:00 and 12:00 on 2 March 2026. Read as minutes, they are 15 seconds apart."""
     case_of("robust-bap", write(tmp_path / "calls.csv", "arrival,moves,length\n46083.25,900,320\n46083.5,400,180\n"))
     assert "save them as dates" in caplog.text

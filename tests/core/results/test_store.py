@@ -50,6 +50,7 @@ def study(tmp_path, monkeypatch):
 
 
 def test_a_study_that_grows_runs_only_what_is_new(study, tmp_path):
+    """A run is known by its settings, instance, budget and seed. A label is none of these, and 100 is the default."""
     assert study() == []
     assert study(seeds=2) == ["plain a 2", "local a 2"]
     assert study(algorithms__third="de") == ["third a 1"]
@@ -58,6 +59,9 @@ def test_a_study_that_grows_runs_only_what_is_new(study, tmp_path):
 
 
 def test_a_change_never_reuses_a_stale_result_nor_destroys_one(study, tmp_path, caplog):
+    """Only `local` uses tools.py, while the budget, the margin and the ship concern both. The study then has 2 runs,
+    and the store all 2 + 1 + 1 + 2 + 2 + 2.
+    """
     assert study(algorithms__plain__population=7) == ["plain a 1"]
     assert "1 earlier runs are no longer part of the study" in caplog.text
     write(tmp_path / "tools.py", "STEP = 1\n")
@@ -70,6 +74,7 @@ def test_a_change_never_reuses_a_stale_result_nor_destroys_one(study, tmp_path, 
 
 
 def test_a_failed_run_is_tried_again(tmp_path):
+    """The cause, here a missing file, can be mended without any change to the spec."""
     spec = function_spec(tmp_path, f"return float(open({str(tmp_path / 'value')!r}).read())")
     assert evoquay.run(spec, tmp_path / "out").runs().status[0] == "failed"
     write(tmp_path / "value", "1")
@@ -77,6 +82,7 @@ def test_a_failed_run_is_tried_again(tmp_path):
 
 
 def test_opening_results_runs_nothing(tmp_path):
+    """Results get passed on, and reading them must not run their author's code. Importing f.py would leave a mark."""
     spec = function_spec(tmp_path, "return x.sum()")
     with (tmp_path / "f.py").open("a") as file:
         file.write(f"open({str(tmp_path / 'ran')!r}, 'w').close()\n")
@@ -96,6 +102,7 @@ def test_opening_results_runs_nothing(tmp_path):
     ],
 )
 def test_a_store_that_cannot_be_read_is_named_and_left_alone(study, damage, message, tmp_path):
+    """The file may be another program's, or hold runs that can still be saved, so not a byte of it may change."""
     path = tmp_path / "out" / "results.sqlite"
     if damage in ("junk", "cut"):
         path.write_bytes(b"junk" * 500 if damage == "junk" else path.read_bytes()[:5000])
@@ -109,16 +116,19 @@ def test_a_store_that_cannot_be_read_is_named_and_left_alone(study, damage, mess
 
 
 def test_two_commands_cannot_write_one_folder(tmp_path):
+    """They would make the same runs, and overwrite each other's checkpoints."""
     with opened_store(tmp_path / "out"):
         done = cli("run", "quickstart", "-o", tmp_path / "out")
     assert (done.returncode, "another evoquay command is running" in done.stderr) == (2, True)
 
 
 def test_a_folder_that_cannot_be_written_is_refused_before_any_run(tmp_path):
+    """No folder can be made inside a file. Finding that out at the first result would waste the run."""
     assert "is not a folder" in refusal(evoquay.run, "quickstart", write(tmp_path / "file", "") / "out")
 
 
 def test_each_run_keeps_the_versions_that_made_it_and_a_mixed_study_says_so(tmp_path, monkeypatch):
+    """Seeds 1 and 2 ran under the pretended numpy 0.9, and reusing them does not change that. Only seed 3 is new."""
     spec = function_spec(tmp_path, "return x.sum()", budget={"evaluations": 5})
     with monkeypatch.context() as patch:
         patch.setitem(versions(), "numpy", "0.9")

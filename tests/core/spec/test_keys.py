@@ -23,6 +23,7 @@ def test_a_key_is_the_one_that_stores_hold():
 
 
 def test_new_parameters_with_defaults_change_no_key():
+    """Adding a parameter in a release must not make every stored run again. A value off its default must count."""
     today = registry().part("algorithm", "ga").load()
     later = create_model(
         today.__name__, __base__=today, __module__=today.__module__, age=(float, 0), shake=(Mutation, named("swap"))
@@ -36,4 +37,5 @@ def test_new_parameters_with_defaults_change_no_key():
 
 
 def test_the_order_of_a_hybrids_members_counts():
+    """DE and then a GA is another search than the reverse, so neither's runs may stand for the other's."""
     assert key_of({"type": "relay", "stages": ["ga", "de"]}) != key_of({"type": "relay", "stages": ["de", "ga"]})

@@ -93,6 +93,7 @@ def built(path, *overrides):
     ],
 )
 def test_a_fault_gets_the_file_the_line_and_the_cause_and_nothing_is_written(spec, old, new, line, message, tmp_path):
+    """Each case spoils SPEC in one place. The line is the one to mend, or that of the part which no longer fits."""
     text = refusal(evoquay.run, spec(old, new), tmp_path / "out")
     assert text.startswith(f"{tmp_path / 'spec.yaml'}, line {line}: ")
     assert message in text
@@ -100,6 +101,9 @@ def test_a_fault_gets_the_file_the_line_and_the_cause_and_nothing_is_written(spe
 
 
 def test_scalars_mean_what_a_person_meant():
+    """YAML 1.1 would read 1e-3 and 2e5 as text, no and on as truth values, 010 as 8, 1:30 as 90, and the last as a
+    date.
+    """
     text = "[1e-3, 2e5, 1.0e3, no, on, 010, 1:30, true, null, '7', 1_000, .5, 2026-01-01]"
     values = plain(load_yaml(evoquay.Source("", text.encode())))
     assert values == [0.001, 200_000, 1000, "no", "on", 10, "1:30", True, None, "7", 1000, 0.5, "2026-01-01"]
@@ -107,6 +111,7 @@ def test_scalars_mean_what_a_person_meant():
 
 
 def test_anchors_and_merges_work():
+    """By YAML's rule for `<<`, a mapping's own q wins over the merged one. That is no repeated key."""
     assert plain(load_yaml(evoquay.Source("", b"a: &x {p: 1, q: 2}\nb: {<<: *x, q: 3}")))["b"] == {"p": 1, "q": 3}
 
 
@@ -125,10 +130,12 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}, *a{n - 1}]\n" for 
     ids=["aliases", "brackets", "dashes", "circle", "size"],
 )
 def test_yaml_past_a_limit_is_refused(text, message):
+    """Written out, the aliases make 2^40 values and the circle never ends. Deep nesting would overflow the stack."""
     assert message in refusal(load_yaml, evoquay.Source("big.yaml", text.encode()))
 
 
 def test_sweeps_past_the_limit_are_refused_without_being_written_out(spec):
+    """Twelve sweeps of ten values make 10^12 variants, which can be counted but would not fit in memory."""
     sweeps = "".join(f"    key{n}: {{sweep: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}}\n" for n in range(12))
     assert "1,000,000,000,000 variants" in refusal(evoquay.validate, spec("    crossover: pmx\n", sweeps))
 
@@ -136,6 +143,7 @@ def test_sweeps_past_the_limit_are_refused_without_being_written_out(spec):
 @settings(max_examples=300)
 @given(choices=st.data())
 def test_no_damage_crashes_validation(spec, choices, tmp_path):
+    """Whatever a slip does to the file, the user must get a valid spec or a message with a place, never a traceback."""
     (tmp_path / "damaged.yaml").write_bytes(choices.draw(damaged(SPEC.encode())))
     try:
         assert evoquay.validate(tmp_path / "damaged.yaml") > 0
@@ -164,6 +172,7 @@ KEYS += (
 @settings(max_examples=500)
 @given(key=st.sampled_from(KEYS.split()), value=junk)
 def test_no_value_in_any_place_crashes_validation(spec, key, value):
+    """Code that reads a key may take its type for granted. Any other type must still end in a message."""
     try:
         assert evoquay.validate(spec(), overrides={key: value}) > 0
     except evoquay.InputError as error:
@@ -171,6 +180,7 @@ def test_no_value_in_any_place_crashes_validation(spec, key, value):
 
 
 def test_sweeps_give_every_combination_a_label(spec):
+    """Two sizes by two crossovers, and `paper`, are 5 algorithms, on 2 ships with 2 seeds."""
     path = spec("crossover: pmx", "crossover: {sweep: [pmx, order]}")
     experiment = built(path, "algorithms.mine.selection.size={sweep: [2, 3]}")
     assert [each.label for each in experiment.algorithms[:2]] == [
@@ -181,6 +191,8 @@ def test_sweeps_give_every_combination_a_label(spec):
 
 
 def test_an_override_changes_one_key_of_a_presets_part_and_another_type_replaces_it(spec):
+    """The preset's swap search has 100 steps. `hill-climb` must not inherit them, and has its own default of 50."""
+
     def paper(*overrides):
         return resolved(built(spec(), *overrides).algorithms[1].algorithm)
 
@@ -199,16 +211,19 @@ def test_an_override_changes_one_key_of_a_presets_part_and_another_type_replaces
     ],
 )
 def test_a_wrong_override_is_named(spec, override, message):
+    """An override has no line in a file, so the message must point at what was typed."""
     assert message in refusal(built, spec(), override)
 
 
 def test_references_give_gaps(spec, tmp_path):
+    """Ship a has the optimum 16. On b, a crane moves one bay to a task of 30, and 31 is 24% above 25."""
     write(tmp_path / "ships" / "best.csv", "file,best_known\na.txt,16\nb.txt,25\n")
     evoquay.run(spec("  instances", "  reference: ships/best.csv\n  instances"), tmp_path / "out")
     assert {(row["instance"], row["gap_percent"]) for row in rows(tmp_path / "out")} == {("a", "0.0"), ("b", "24.0")}
 
 
 def test_files_of_one_name_are_told_apart(spec, tmp_path):
+    """Results are grouped by instance name, so both a.txt need their folders. The only b keeps its short name."""
     write(tmp_path / "more" / "a.txt", TINY_SHIP)
     assert [each.case.name for each in built(spec("ships/*.txt", "'*/*.txt'")).instances] == [
         "more/a.txt",
@@ -218,15 +233,18 @@ def test_files_of_one_name_are_told_apart(spec, tmp_path):
 
 
 def test_a_budget_can_grow_with_the_instance(spec):
+    """The ship has 3 tasks, and the spec gives 200 evaluations."""
     assert next(built(spec(), "budget.per_item=true").jobs()).budget.evaluations == 3 * 200
 
 
 def test_a_preset_that_names_itself_is_refused(spec, tmp_path):
+    """Following it would never end."""
     write(tmp_path / "loop.yaml", "preset: loop.yaml")
     assert "does a preset name itself?" in refusal(evoquay.validate, spec("preset: hga", "preset: loop.yaml"))
 
 
 def test_a_known_plan_that_fits_no_instance_is_refused(spec, tmp_path):
+    """A plan without tasks solves neither ship. To pass over it would make a cold start look like a warm one."""
     write(tmp_path / "plan.json", '{"tasks": []}')
     assert "plan.json: not a valid plan for a: " in refusal(
         evoquay.validate, spec("seeds: 2", "start_from: [plan.json]")

@@ -30,6 +30,7 @@ def test_the_compiled_spea2_survival_chooses_as_pymoos(seed, size, objectives, s
 
 @pytest.mark.parametrize("variation, name", [("and", "varAnd"), ("or", "varOr")])
 def test_a_generation_of_the_ga_goes_through_deap(variation, name, monkeypatch):
+    """Of four generations the first is drawn at random, and each of the other three is one call of DEAP."""
     calls, real = [], getattr(algorithms, name)
     monkeypatch.setattr(algorithms, name, lambda *arguments: calls.append(1) or real(*arguments))
     evoquay.solve("qcsp", SHIP, {"type": "ga", "variation": variation}, overrides={"budget.generations": 4})
@@ -63,6 +64,8 @@ def test_each_algorithm_learns(algorithm, tmp_path):
     "rules", [{}, {"local_update": "none", "evaporates": "all", "deposit": "generation-best", "greed": 0}]
 )
 def test_ants_do_better_with_their_trail_than_without(rules):
+    """With β = 0 only the trail guides the ants, and with α = 0 as well they learn nothing from earlier walks."""
+
     def total(trail_weight):
         ants = {
             "type": "aco",
@@ -79,6 +82,7 @@ def test_ants_do_better_with_their_trail_than_without(rules):
 
 
 def test_the_eda_never_draws_a_genome_twice_for_one_population(tmp_path):
+    """Four bits make just 16 genomes, so each must come once. Only the best may return, for the final check."""
     body = (
         "assert f.__dict__.setdefault(x.tobytes(), []).append(1) or len(f.__dict__[x.tobytes()]) == 1 or "
         "x.sum() == 0\nreturn x.sum()"
@@ -91,6 +95,9 @@ def test_the_eda_never_draws_a_genome_twice_for_one_population(tmp_path):
 
 
 def test_the_floor_keeps_every_choice_possible_and_no_other():
+    """Floors of 1/6 leave the learnt choice a chance of 0.72 among three and 0.85 among two, so 0.78 on average. The
+    second gene has no third choice to keep.
+    """
     model = Distribution(np.array([3, 2]))
     for _ in range(60):
         model.learn(np.zeros((5, 2), int))

@@ -33,6 +33,7 @@ def settings(algorithm, evaluator):
 @pytest.mark.parametrize("algorithm", BUILT_IN["algorithm"])
 @pytest.mark.parametrize("evaluator", BUILT_IN["evaluator"])
 def test_each_pair_works_or_is_refused_with_what_would_fit(algorithm, evaluator, tmp_path):
+    """Users combine parts freely, so a misfit must show before the run, and the advice that it gives must be valid."""
     problem = registry().part("evaluator", evaluator).load().problems[0]
     spec = {"problem": {"type": problem} | PROBLEMS[problem], "algorithms": {"a": settings(algorithm, evaluator)}}
     spec["budget"] = {"evaluations": 2500 if evaluator == "qcsp-uncertain" else 120}

@@ -16,11 +16,13 @@ def spent(result):
 
 
 def test_stages_get_their_shares_of_the_evaluations():
+    """The first stage has 0.2 of 1000, and the two without a share halve the other 800."""
     relay = {"type": "relay", "stages": {"a": {"algorithm": TREES, "share": 0.2}, "b": ANTS, "c": GA}}
     assert spent(evoquay.solve("qcsp", LARGER, relay, evaluations=1000)) == {"a": 200, "b": 400, "c": 400}
 
 
 def test_a_stage_that_stalls_leaves_its_time_to_the_next():
+    """Its share is 10,000, but 20 genomes stall for two generations long before 1000. The rest must not be lost."""
     relay = {"type": "relay", "stages": {"a": {"algorithm": GA, "stall": 2}, "b": ANTS}}
     shares = spent(evoquay.solve("qcsp", SHIP, relay, evaluations=20_000))
     assert shares["a"] < 1000 and shares["a"] + shares["b"] == 20_000
@@ -35,6 +37,7 @@ def test_a_stage_starts_from_the_best_of_the_one_before(tmp_path):
 
 
 def test_a_later_stage_that_cannot_encode_is_refused_with_the_reason():
+    """No tree can be made from a plan, so the stage would start cold and waste the one before."""
     message = refusal(evoquay.solve, "qcsp", SHIP, {"type": "relay", "stages": {"first": GA, "second": TREES}})
     assert (
         "the stage second cannot start from the one before, for evaluator 'qcsp-rule' cannot encode a plan" in message
@@ -42,12 +45,14 @@ def test_a_later_stage_that_cannot_encode_is_refused_with_the_reason():
 
 
 def test_members_must_score_the_same_thing():
+    """`hga` scores nominal makespans and `so-hga` expected ones, and no best plan can be chosen between the two."""
     assert "expected_makespan, makespan" in refusal(
         evoquay.solve, "qcsp", SHIP, {"type": "islands", "members": ["hga", "so-hga"]}
     )
 
 
 def test_nested_members_share_the_budget_and_each_has_its_credit():
+    """Two islands halve 4000, however deep their members lie. Each evaluation, improvement and second has one owner."""
     inner = {"type": "relay", "stages": {"ants": ANTS, "ga": GA | {"improve": {"type": "swap-search", "steps": 2}}}}
     result = evoquay.solve(
         "qcsp", LARGER, {"type": "islands", "members": {"gp": TREES, "relay": inner}}, evaluations=4000
@@ -72,6 +77,7 @@ def test_migrants_reach_another_island(accept, tmp_path):
 
 
 def test_topologies():
+    """A ring sends to the next, a star to and from the first, and a complete graph of three has 3 × 2 routes."""
     routes = {
         name: Islands.model_construct(members=dict.fromkeys("abc"), topology=name).routes()
         for name in ("ring", "star", "complete")
@@ -82,6 +88,9 @@ def test_topologies():
 
 
 def test_a_portfolio_gives_most_to_the_member_that_pays(tmp_path):
+    """On a bowl DE keeps improving and random search soon does not. Exploration still gives it
+    0.2 / 2 of the budget.
+    """
     members = {"good": {"type": "de", "population": 20}, "blind": {"type": "random-search", "population": 20}}
     spec = function_spec(
         tmp_path, "return (x**2).sum()", {"type": "portfolio", "members": members}, {"evaluations": 3000}
@@ -91,6 +100,7 @@ def test_a_portfolio_gives_most_to_the_member_that_pays(tmp_path):
 
 
 def test_operators_take_turns_on_one_population():
+    """Two crossovers by two mutations are four arms, and exploration gives each some evaluations."""
     portfolio = {"type": "portfolio", "algorithm": GA, "crossovers": ["pmx", "order"], "mutations": ["swap", "insert"]}
     assert spent(evoquay.solve("qcsp", LARGER, portfolio, evaluations=2000)).keys() == {
         "pmx+swap",
@@ -101,6 +111,7 @@ def test_operators_take_turns_on_one_population():
 
 
 def test_the_bandit_shares_evaluations_and_not_turns():
+    """The arm that never pays is due 0.2 / 2 of the evaluations. A tenth of the turns would give it 100 of 190."""
     bandit, totals = Bandit(2, exploration=0.2, memory=0.8), [0, 0]
     for _ in range(3000):
         arm = bandit.choose([0, 1])
@@ -124,6 +135,7 @@ def test_only_lamarckian_genomes_inherit_what_the_search_finds(learning, inherit
 
 
 def test_a_share_limits_the_local_search_to_the_best_of_each_batch():
+    """Two generations score 2 × 40 genomes, and a quarter of each get 3 swaps: 2 × 10 × 3."""
     memetic = {
         "type": "memetic",
         "algorithm": {"type": "random-search", "population": 40},

@@ -45,6 +45,9 @@ def results(folder, *edits):
 
 
 def test_a_change_anywhere_compiles_again_and_so_does_a_damaged_cache(tmp_path):
+    """Each line is the value, at first 1000 × 1 + 100 + 10, and 1 if it came from the cache. A comment changes no code.
+    Every other edit changes the value, the last by making `first` 2: 2000 × 2 + 1 + 300 + 40.
+    """
     for name, text in FILES.items():
         write(tmp_path / name, text)
     nothing = "deep.py", "", ""
@@ -75,6 +78,7 @@ def test_a_change_anywhere_compiles_again_and_so_does_a_damaged_cache(tmp_path):
 
 
 def test_a_kernel_in_a_local_file_follows_its_helper_within_one_process(tmp_path):
+    """numba freezes N into the code, so a stale kernel would return the level of the run before."""
     spec = function_spec(tmp_path, "pass", budget={"evaluations": 2})
     write(tmp_path / "f.py", "from evoquay import kernel\nfrom level import N\n@kernel\ndef f(x):\n    return N\n")
     for level in (1, 2, 1):
@@ -83,6 +87,8 @@ def test_a_kernel_in_a_local_file_follows_its_helper_within_one_process(tmp_path
 
 
 def test_helpers_called_from_python_give_what_they_give_in_a_kernel():
+    """Authors try helpers out in plain Python. Equal streams must give equal draws there, and 3 × (2, 5) is (6, 15)."""
+
     @evoquay.kernel
     def compiled(stream):
         return evoquay.below(stream, 1000), evoquay.uniform(stream)

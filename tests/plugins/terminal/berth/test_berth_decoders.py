@@ -19,6 +19,7 @@ SEARCHES += ["berth-push", "berth-matheuristic", "berth-annealing"]
 @pytest.mark.parametrize("decoder", ["berth-keys", "berth-placement"])
 @given(text=terminals())
 def test_random_genomes_give_valid_plans_that_encode_without_loss(problem, decoder, text, tmp_path):
+    """The checker confirms each plan and its costs. Placements can express any plan, so a handover loses nothing."""
     path = write(tmp_path / "terminal.dat", text)
     case = case_of(problem, path, objectives=["cost", "wait_cost", "delay_cost", "position_cost", "horizon_cost"])
     exact = bound("berth-placement", case)
@@ -29,6 +30,7 @@ def test_random_genomes_give_valid_plans_that_encode_without_loss(problem, decod
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_random_genomes_pass_the_referee_on_every_published_file(problem):
+    """The referee shares no code with the reader or the decoder, so it shows a file or a rule that we misread."""
     for path in sorted(data("bacap").glob("*.dat")):
         [plan] = random_plans(bound("berth-keys", case_of(problem, path)), 1)
         assert referee().judge(path, plan)[1] == [], path
@@ -37,6 +39,7 @@ def test_random_genomes_pass_the_referee_on_every_published_file(problem):
 @settings(max_examples=25)
 @given(text=terminals(most_vessels=5).filter(lambda text: text.startswith("10 ")))
 def test_the_last_vessel_gets_the_cheapest_place_that_trying_them_all_finds(text, tmp_path):
+    """The largest key moors last, among vessels that are fixed, so no other valid start and position can cost less."""
     case = case_of("bacap", write(tmp_path / "terminal.dat", text))
     evaluator = bound("berth-keys", case)
     [genome] = evaluator.space.sample(1, np.random.default_rng(0))
@@ -52,6 +55,7 @@ def test_the_last_vessel_gets_the_cheapest_place_that_trying_them_all_finds(text
 @pytest.mark.parametrize("problem", PROBLEMS)
 @given(text=terminals())
 def test_the_checker_and_the_referee_agree_on_disturbed_plans(problem, text, tmp_path):
+    """The checker judges every result, so a second one judges it. Small shifts land on both sides of the rules."""
     path, rng = write(tmp_path / "terminal.dat", text), random.Random(1)
     case = case_of(problem, path)
     for plan in random_plans(bound("berth-keys", case), 10):
@@ -78,6 +82,7 @@ def test_an_improper_sequence_costs_more_with_named_cranes(tmp_path):
 @pytest.mark.parametrize("problem", PROBLEMS)
 @pytest.mark.parametrize("preset", ["default", "brkga", "brkga-ls", "brkga-math", "dde", "cp-sat"])
 def test_every_preset_finds_a_known_optimum(problem, preset, tmp_path):
+    """Both vessels want position 1 at time 0. Moving one by 5 sections costs 5 × 10, and waiting would cost 4 × 100."""
     result = evoquay.solve(problem, write(tmp_path / "t.dat", TINY_TERMINAL), preset, evaluations=3000)
     assert result.objectives == {"cost": 50}
     assert result.plan["costs"] == {"wait_cost": 0, "delay_cost": 0, "position_cost": 50, "horizon_cost": 0}
@@ -88,6 +93,7 @@ def test_every_preset_finds_a_known_optimum(problem, preset, tmp_path):
 @settings(max_examples=10)
 @given(text=terminals(most_vessels=8))
 def test_every_local_search_handles_any_terminal(problem, search, text, tmp_path):
+    """A search that builds an invalid plan, or miscounts its cost, fails the final check and so the run."""
     path = write(tmp_path / "terminal.dat", text)
     result = evoquay.solve(
         problem, path, {"type": "polish", "evaluator": "berth-placement", "improve": search}, evaluations=2500
@@ -100,6 +106,7 @@ def test_every_local_search_handles_any_terminal(problem, search, text, tmp_path
 @settings(max_examples=20)
 @given(text=terminals(most_vessels=4))
 def test_no_search_beats_a_proof(problem, text, tmp_path):
+    """Four vessels are few enough for a proof. A cheaper valid plan would show that the model forbids too much."""
     path = write(tmp_path / "terminal.dat", text)
     exact = evoquay.solve(problem, path, "cp-sat", evaluations=10**6)
     assert exact.reason == "optimal"
@@ -131,6 +138,9 @@ def test_the_three_kinds_of_cluster(tmp_path):
 
 
 def test_window_crossover_gives_a_child_no_worse_than_either_parent():
+    """Cost is a sum over stretches that do not touch, and the first child takes the cheaper side of each. Where each
+    parent wins one, it beats both.
+    """
     evaluator, rng = bound("berth-placement", case_of("bacap", WEEK)), np.random.default_rng(1)
     mothers, fathers = np.split(evaluator.seeds(rng), 2)
     child, _ = WindowCrossover().children(mothers, fathers, evaluator.space, rng)

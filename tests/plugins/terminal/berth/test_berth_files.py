@@ -32,6 +32,9 @@ TERMINAL = {"quay": 60, "cranes": 5}
     ],
 )
 def test_a_damaged_file_names_the_line_and_the_vessel(row, message, tmp_path):
+    """The header gives a quay of 10, 2 cranes and 2 vessels. The second vessel stands on line 3, with one fault each
+    time.
+    """
     path = write(tmp_path / "t.dat", "\n".join([*TINY_TERMINAL.splitlines()[:2], row]))
     assert message in refusal(case_of, "bacap", path)
 
@@ -40,6 +43,7 @@ def test_a_damaged_file_names_the_line_and_the_vessel(row, message, tmp_path):
 @settings(max_examples=400)
 @given(choices=st.data())
 def test_no_damage_crashes_a_reader(name, text, choices):
+    """Files are edited by hand, so any bytes must give vessels or a message that names the file, never a traceback."""
     try:
         assert (
             BerthsWithCraneCounts(**TERMINAL).read(evoquay.Source(name, choices.draw(damaged(text.encode())))).vessels
@@ -49,6 +53,9 @@ def test_no_damage_crashes_a_reader(name, text, choices):
 
 
 def test_names_and_dates_come_back_and_no_vessel_moors_before_it_arrives(tmp_path):
+    """Lying side by side is cheaper than waiting, so each moors at once. Periods are hours, so 07:30 rounds up to
+    08:00.
+    """
     overrides = {f"problem.{key}": value for key, value in TERMINAL.items()}
     plan = evoquay.solve("bacasp", write(tmp_path / "t.csv", TABLE), evaluations=3000, overrides=overrides).plan
     assert [(each["name"], each["moors"]) for each in plan["vessels"]] == [
@@ -58,6 +65,7 @@ def test_names_and_dates_come_back_and_no_vessel_moors_before_it_arrives(tmp_pat
 
 
 def test_a_workbook_with_a_title_gives_what_the_csv_gives(tmp_path):
+    """The same calls, as date and number cells below a title on the second sheet. Only the names differ, by the `=`."""
     workbook = openpyxl.Workbook()
     workbook.active.append(["Notes, and no table"])
     sheet = workbook.create_sheet()
@@ -77,10 +85,14 @@ def test_a_workbook_with_a_title_gives_what_the_csv_gives(tmp_path):
 
 
 def test_a_table_needs_the_terminals_parameters(tmp_path):
+    """A list of calls does not say how long the quay is, and any default would plan for another terminal."""
     assert "--set problem.quay" in refusal(case_of, "bacap", write(tmp_path / "t.csv", TABLE))
 
 
 def test_the_generators_keep_the_papers_recipes(tmp_path):
+    """The terminals are the paper's InstMB and InstPK. 60%, 30% and 10% of 40 vessels are 24, 12 and 4, and each is due
+    1.5 times its shortest stay after it arrives, rounded up.
+    """
     for recipe in ("mb", "pk"):
         assert (
             cli("generate", "bacap", "--recipe", recipe, "--vessels", 40, "-o", tmp_path / f"{recipe}.dat").returncode

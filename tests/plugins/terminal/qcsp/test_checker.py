@@ -37,17 +37,20 @@ def plan(*tasks, **extra):
     ],
 )
 def test_each_rule_can_fail(text, wrong, fault, tmp_path):
+    """The valid plan is (1, 0), (1, 11), (2, 1), as crane and start. Each case spoils it, or adds a rule."""
     [verdict] = evoquay.check("qcsp", write(tmp_path / "ship.txt", text), wrong)
     assert fault in " ".join(verdict.faults)
 
 
 def test_a_valid_plan_has_its_makespan_and_travel(tmp_path):
+    """Crane 1 works for 10, moves a bay and works for 5. Crane 2 moves a bay too, and is done at 9."""
     [verdict] = evoquay.check("qcsp", write(tmp_path / "ship.txt", TINY_SHIP), plan((1, 0), (1, 11), (2, 1)))
     assert (verdict.objectives, verdict.faults) == ({"makespan": 16, "travel": 2}, [])
 
 
 @given(text=ships())
 def test_the_checker_and_the_referee_agree_on_disturbed_plans(text, tmp_path):
+    """The checker judges every result, so a second one judges it. Small shifts land on both sides of the rules."""
     path, rng = write(tmp_path / "ship.txt", text), random.Random(1)
     case = case_of("qcsp", path)
     for each in random_plans(bound("qcsp-sequence", case), 15):

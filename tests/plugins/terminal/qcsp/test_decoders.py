@@ -30,6 +30,7 @@ PRESETS = [
 @pytest.mark.parametrize("decoder", DECODERS)
 @given(text=ships())
 def test_random_genomes_give_valid_plans_on_any_ship(decoder, text, tmp_path):
+    """A search may try any genome. `random_plans` has the checker confirm each plan, and both of its objectives."""
     path = write(tmp_path / "ship.txt", text)
     case = case_of("qcsp", path, objectives=["makespan", "travel"])
     if reason := bound(decoder, case).objection(case):
@@ -40,6 +41,7 @@ def test_random_genomes_give_valid_plans_on_any_ship(decoder, text, tmp_path):
 
 
 def test_random_genomes_pass_the_referee_on_every_published_file():
+    """The referee shares no code with the reader or the decoders, so it shows a file or a rule that we misread."""
     paths = [path for path in sorted(data("qcsp").glob("*/*.txt")) if path.parent.name != "as-published"]
     assert len(paths) > 490
     for number, path in enumerate(paths):
@@ -51,6 +53,7 @@ def test_random_genomes_pass_the_referee_on_every_published_file():
 
 @pytest.mark.parametrize("direction, sign", [("right", 1), ("left", -1)])
 def test_unidirectional_cranes_never_turn(direction, sign):
+    """In a sweep to the right a crane's bays never fall as time goes on, and in one to the left they never rise."""
     for decoder in ("qcsp-priority", "qcsp-assignment"):
         for plan in random_plans(bound({"type": decoder, "direction": direction}, case_of("qcsp", SHIP)), 30):
             for crane in (1, 2):
@@ -69,6 +72,7 @@ def test_the_first_free_crane_takes_the_best_task_that_it_can_reach(tmp_path):
 
 @given(text=ships())
 def test_any_plan_survives_encoding_as_a_sequence(text, tmp_path):
+    """The sequence keeps each task's crane and turn, and starts it as early as it can, so no task ends later."""
     case = case_of("qcsp", write(tmp_path / "ship.txt", text))
     sequence = bound("qcsp-sequence", case)
     for plan in random_plans(bound("qcsp-priority", case), 5):
@@ -88,6 +92,7 @@ def test_a_trees_order_gives_the_same_makespan_as_priorities(text, tmp_path):
 @settings(max_examples=12)
 @given(text=ships())
 def test_every_preset_handles_any_ship(preset, text, tmp_path):
+    """Whatever ship the reader accepts, a user may give to any preset, and must get a plan that the checker accepts."""
     path = write(tmp_path / "ship.txt", text)
     result = evoquay.solve("qcsp", path, preset, evaluations=4500, overrides={"problem.scenarios": 20})
     second_opinion(path, result.plan)
@@ -111,6 +116,7 @@ def test_the_bound_and_the_exact_model_agree_with_search(text, tmp_path, monkeyp
 
 
 def test_the_bound_is_below_every_best_known_makespan():
+    """Each best-known makespan belongs to a valid plan. A bound above one would call a worse plan optimal."""
     for row in data("qcsp", "best-known.csv").read_text().split()[1:]:
         name, _, _, best_known, *_ = row.split(",")
         assert lower_bound(case_of("qcsp", data("qcsp", name)).instance) <= int(best_known), name
@@ -118,6 +124,7 @@ def test_the_bound_is_below_every_best_known_makespan():
 
 @pytest.mark.parametrize("preset", [preset for preset in PRESETS if not preset.startswith("so-")])
 def test_known_optima(preset, tmp_path):
+    """Bays 1 and 2 are too close to be served at once, so their 10 + 5 and one move between them take 16."""
     assert evoquay.solve("qcsp", write(tmp_path / "s.txt", TINY_SHIP), preset, evaluations=20000).objectives == {
         "makespan": 16
     }
@@ -125,12 +132,16 @@ def test_known_optima(preset, tmp_path):
 
 @pytest.mark.parametrize("preset", ["default", "hga", "hgp", "eda-ls", "haco-est", "cp-sat"])
 def test_k13_has_its_published_optimum(preset):
+    """The optimum of this Kim–Park ship is 151, which the papers print multiplied by 3, as 453."""
     path = data("qcsp", "kim-park", "k13.txt")
     result = evoquay.solve("qcsp", path, preset, evaluations=400_000, overrides={"budget.target": 151})
     assert referee().judge(path, result.plan) == ({"makespan": 151}, [])
 
 
 def test_the_default_solver_stops_at_its_bound(tmp_path):
+    """The bound is the optimum, 10 + 1 + 5 for two neighbouring bays. A plan that meets it leaves nothing to search
+    for.
+    """
     result = evoquay.solve("qcsp", write(tmp_path / "s.txt", TINY_SHIP), evaluations=10**7)
     assert (result.reason, result.bound, result.plan["gap"]) == ("optimal", 16, 0)
     assert result.evaluations < 10**5

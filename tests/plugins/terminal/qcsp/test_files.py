@@ -40,6 +40,9 @@ def ship(path, **parameters):
 @pytest.mark.parametrize("name", FORMS)
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 def test_every_form_in_every_encoding_gives_the_same_ship(name, encoding, tmp_path):
+    """All five forms spell one ship. The table has no starting bays, and two cranes spread over it stand at 1 and 3
+    too.
+    """
     (tmp_path / name).write_bytes(("\n" + FORMS[name].replace("\n", " \t\r\n") + "\r\n\r\n").encode(encoding))
     expected = ship(write(tmp_path / "clean.txt", WITH_PAIR))
     assert replace(ship(tmp_path / name, cranes=2), names=None) == expected
@@ -62,6 +65,9 @@ def test_every_form_in_every_encoding_gives_the_same_ship(name, encoding, tmp_pa
     ],
 )
 def test_a_damaged_file_names_the_line_and_the_cause(old, new, message, tmp_path):
+    """Times stand on line 2, bays on 3, starting bays on 5 and pairs from 7. A cycle is blamed on the pair that closes
+    it.
+    """
     text = refusal(ship, write(tmp_path / "ship.txt", WITH_PAIR.replace(old, new)))
     assert "ship.txt" in text
     assert message in text
@@ -71,6 +77,7 @@ def test_a_damaged_file_names_the_line_and_the_cause(old, new, message, tmp_path
 @settings(max_examples=400)
 @given(choices=st.data())
 def test_no_damage_crashes_a_reader(name, choices):
+    """Files are edited by hand, so any bytes must give a ship or a message that names the file, never a traceback."""
     source = evoquay.Source(name, choices.draw(damaged(FORMS[name].encode())))
     try:
         assert CraneScheduling(cranes=2).read(source).tasks >= 1
@@ -83,12 +90,14 @@ def test_no_damage_crashes_a_reader(name, choices):
     [("A-n10-01.txt", "meisel-bierwirth"), ("F-q2-01.txt", "meisel-bierwirth"), ("ship-2.txt", "practice")],
 )
 def test_published_brackets_equal_their_clean_twins(name, clean):
+    """Each twin is the same ship in the plain form. The order in which pairs are listed means nothing."""
     published, twin = ship(data("qcsp", "as-published", name)), ship(data("qcsp", clean, name))
     assert replace(published, before=sorted(published.before)) == replace(twin, before=sorted(twin.before))
 
 
 @pytest.mark.parametrize("name, optimum, notice", [("k23.txt", 192, "count tasks from 0"), ("k14.txt", 182, "")])
 def test_published_kim_park_forms_have_their_optima(name, optimum, notice, caplog):
+    """These are the ships' best-known makespans. The pairs of k23 count from 0, which the user must be told."""
     assert (
         evoquay.solve("qcsp", data("qcsp", "as-published", name), "cp-sat", evaluations=10**7).objectives["makespan"]
         == optimum
@@ -97,6 +106,9 @@ def test_published_kim_park_forms_have_their_optima(name, optimum, notice, caplo
 
 
 def test_published_oddities(caplog, tmp_path):
+    """Users have the files as published. A miscounted header or a time of 0 leaves the ship clear, so it is read. A
+    broken pair or cranes of different speeds would need a guess.
+    """
     ship(data("qcsp", "as-published", "F-q2-01.txt"))
     assert "the header says 4 cranes, and the lists have 2" in caplog.text
     assert "line 471: a pair is two tasks" in refusal(ship, data("qcsp", "as-published", "C-n100-02.txt"))
@@ -107,11 +119,15 @@ def test_published_oddities(caplog, tmp_path):
 
 
 def test_pairs_count_from_zero_where_only_that_keeps_them_in_one_bay(tmp_path, caplog):
+    """The bays are 1, 2 and 2. Counted from 1 the pair would span two bays, and from 0 it lies in bay 2."""
     assert ship(write(tmp_path / "s.txt", "[3,4,1,0,1,1,1][1,1,1][1,2,2][0][1][1,2]")).before == [(1, 2)]
     assert "from 0" in caplog.text
 
 
 def test_names_from_a_table_come_back_in_the_plan(tmp_path):
+    """A planner knows tasks by name, spaces included. A table lacks the cranes, and two starting bays give their
+    number.
+    """
     path = write(tmp_path / "ship.csv", FORMS["ship.csv"])
     assert "problem.cranes" in refusal(ship, path)
     result = evoquay.solve("qcsp", path, evaluations=2000, overrides={"problem.starting_bays": [1, 3]})
@@ -122,6 +138,9 @@ def test_names_from_a_table_come_back_in_the_plan(tmp_path):
 
 @pytest.mark.parametrize("distribution", ["uniform", "cl1", "cl2"])
 def test_the_generator_keeps_its_recipe(distribution, tmp_path):
+    """The work is 0.8 of 15 bays of 400. A margin of 2 puts a crane at every third bay, and a density of 1 orders every
+    pair within a bay.
+    """
     options = "--tasks 50 --bays 15 --cranes 4 --capacity 400 --handling-rate 0.8 --margin 2 --precedence-density 1"
     assert (
         cli("generate", "qcsp", *options.split(), "--distribution", distribution, "-o", tmp_path / "s.txt").returncode

@@ -19,6 +19,9 @@ def prior(tmp_path):
 
 
 def test_the_gaussian_prior_is_that_of_section_4_2(prior):
+    """A crane's weight is exp(-d² / 14), as the bays span 7. Bay 1 is 1 and 5 from the cranes, which gives 1 / (1 +
+    exp(-24 / 14)) = 0.85; bay 4 lies midway.
+    """
     assert prior[:, 0] == pytest.approx([0.85, 0.85, 0.85, 0.64, 0.50, 0.50, 0.24, 0.15, 0.09, 0.09], abs=0.005)
 
 
@@ -31,7 +34,7 @@ def test_the_update_is_that_of_section_4_4(prior):
 
 
 def test_relaxed_scores_never_enter_the_trace(tmp_path):
-    """Without interference, bays 1 and 2 side by side would end at 15; no valid plan ends before 16."""
+    """Without interference, bays 1 and 2 side by side would end at 10; no valid plan ends before 10 + 1 + 5."""
     path = write(tmp_path / "s.txt", TINY_SHIP.replace("10,5,8", "10,5,0"))
     relaxed = bound("qcsp-assignment", case_of("qcsp", path)).relaxed().bind(case_of("qcsp", path), 1)
     assert relaxed.evaluate(np.array([[0, 1, 1, 0]])).item() == 10
@@ -39,6 +42,9 @@ def test_relaxed_scores_never_enter_the_trace(tmp_path):
 
 
 def test_a_converged_eda_starts_afresh_unless_it_is_told_to_stop():
+    """With a patience of 2 it converges early. It must use the same budget as its rivals, unless asked to end as the
+    paper's does.
+    """
     small = {"preset": "eda-ls", "population": 20, "patience": 2}
     assert evoquay.solve("qcsp", SHIP, small, evaluations=40_000).reason == "evaluations"
     assert evoquay.solve("qcsp", SHIP, small | {"converged": "stop"}, evaluations=10**7).reason == "finished"
@@ -46,6 +52,7 @@ def test_a_converged_eda_starts_afresh_unless_it_is_told_to_stop():
 
 @pytest.mark.parametrize("preset", ["so-hga", "so-hgp", "so-haco"])
 def test_without_noise_the_simulation_gives_the_nominal_makespan(preset):
+    """Every factor is 1, so each scenario replays the nominal plan, in the search and in the final estimate alike."""
     result = evoquay.solve(
         "qcsp", SHIP, preset, evaluations=8000, overrides={"problem.noise": NO_NOISE, "problem.scenarios": 5}
     )
@@ -64,11 +71,13 @@ def test_the_estimate_for_one_task_is_that_of_its_distribution(tmp_path):
 
 
 def test_erlang_factors_have_mean_one_and_the_deviation_of_their_shape():
+    """The mean of k unit exponentials has the deviation 1 / sqrt(k), and the default shape is 32."""
     factors = Factor(type="erlang").factors((200, 200), np.random.default_rng(1))
     assert (factors.mean(), factors.std()) == pytest.approx((1, 32**-0.5), rel=0.02)
 
 
 def test_replications_grow_until_the_interval_is_tight_and_each_is_counted():
+    """Without noise the first 10 agree. With times that vary by 100%, even 500 do not pin the mean down to 0.5%."""
     adaptive = {"type": "qcsp-uncertain", "replications": 10, "most_replications": 500}
     spent = []
     for spread in (0, 0.2, 1):
@@ -79,12 +88,16 @@ def test_replications_grow_until_the_interval_is_tight_and_each_is_counted():
 
 @pytest.mark.parametrize("preset", ["so-hga", "so-hgp", "so-haco"])
 def test_simulating_a_saved_plan_repeats_its_estimate(preset, tmp_path):
+    """The file holds the policy and the noise, so the same 300 scenarios give the same mean. The search had scenarios
+    of its own, which flatter its best plan.
+    """
     result = evoquay.solve("qcsp", SHIP, preset, evaluations=5000, overrides={"problem.scenarios": 300})
     done = cli("simulate", "qcsp", SHIP, write(tmp_path / "plan.json", json.dumps(result.plan)), "--scenarios", 300)
     assert json.loads(done.stdout)["mean"] == result.objectives["expected_makespan"] != result.trace[-1].value
 
 
 def test_a_trained_rule_is_saved_as_a_formula_and_applies_to_other_ships(tmp_path):
+    """SHIP was the first training ship, so the formula read back from the file must schedule it as the tree did."""
     problem = {"type": "qcsp-rules", "ships": [SHIP, {"generate": {"tasks": 12}, "count": 2}]}
     spec = {
         "problem": problem,
@@ -109,6 +122,9 @@ def test_terminals_mean_what_the_paper_says(rule, first, tmp_path):
 
 
 def test_the_eda_ends_once_it_has_held_every_assignment_in_both_directions(tmp_path):
+    """Three tasks on two cranes have at most 8 assignments in a direction. One population holds them all, with the
+    optimum.
+    """
     result = evoquay.solve("qcsp", write(tmp_path / "ship.txt", TINY_SHIP), "eda", evaluations=10**6)
     assert (result.reason, result.objectives["makespan"]) == ("finished", 16)
 

@@ -44,6 +44,7 @@ def test_the_share_of_delays_that_a_buffer_absorbs(tmp_path):
 @pytest.mark.parametrize("decoder", ["robust-dispatch", "robust-placement"])
 @given(queue=queues())
 def test_random_genomes_give_valid_plans_that_encode_without_loss(decoder, queue, tmp_path):
+    """The checker confirms each plan. Placements can express any that starts within their range, so its scores stay."""
     path = write(tmp_path / "q.csv", queue[0])
     case = case_of("robust-bap", path, objectives=ALL, **queue[1])
     exact = bound("robust-placement", case)
@@ -57,6 +58,7 @@ def test_random_genomes_give_valid_plans_that_encode_without_loss(decoder, queue
 
 @given(queue=queues())
 def test_a_buffer_in_the_genome_stays_free(queue, tmp_path):
+    """The gene is how a search asks for robustness, so no later vessel may cut into it. None means endless."""
     case = case_of("robust-bap", write(tmp_path / "q.csv", queue[0]), **queue[1])
     evaluator = bound("robust-dispatch", case)
     for genome in evaluator.space.sample(4, np.random.default_rng(1)):
@@ -69,6 +71,7 @@ def test_a_buffer_in_the_genome_stays_free(queue, tmp_path):
 
 @given(queue=queues())
 def test_the_checker_and_the_referee_agree_on_disturbed_plans(queue, tmp_path):
+    """The checker judges every result, so a second one judges it. The shifts land on both sides of the rules."""
     path, rng = write(tmp_path / "q.csv", queue[0]), random.Random(1)
     case = case_of("robust-bap", path, **queue[1])
     for plan in random_plans(bound("robust-dispatch", case), 10):
@@ -81,6 +84,7 @@ def test_the_checker_and_the_referee_agree_on_disturbed_plans(queue, tmp_path):
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_front_is_valid_and_nothing_in_it_is_dominated(preset):
+    """A user may pick any plan of it, so each must be valid and a real trade-off. Robustness alone is maximised."""
     result = evoquay.solve("robust-bap", QUEUE, preset, evaluations=8000)
     second_opinion(QUEUE, result.plan)
     assert moocore.is_nondominated(result.front, maximise=[False, True, False]).all()
@@ -89,6 +93,7 @@ def test_a_front_is_valid_and_nothing_in_it_is_dominated(preset):
 
 @pytest.mark.parametrize("preset", PRESETS[:-1])
 def test_fifty_vessels_give_a_front_of_twenty_plans_or_more(preset):
+    """Each of fifty buffers trades time for robustness, so a front of a few plans means that the search collapsed."""
     path = data("robust-bap", "drawn-n50-01.csv")
     result = evoquay.solve("robust-bap", path, preset, evaluations=8000)
     assert len(result.plan["front"]) >= 20
@@ -102,6 +107,7 @@ def test_the_weight_sweep_finds_both_ends_of_the_front(tmp_path):
 
 
 def test_one_objective_alone_gives_a_plan_and_no_front():
+    """Robustness is maximised, so the result is the highest value of the trace, which must have risen."""
     result = evoquay.solve("robust-bap", QUEUE, "ga", evaluations=500, overrides={"problem.objectives": ["robustness"]})
     assert result.objectives["robustness"] == max(point.value for point in result.trace) > result.trace[0].value
 
@@ -117,12 +123,14 @@ def test_one_objective_alone_gives_a_plan_and_no_front():
     ],
 )
 def test_a_damaged_table_names_the_line_and_the_cause(old, new, message, tmp_path):
+    """B stands on line 3. With a clearance of 2.5% on each side, a length of 690 takes 690 × 1.05 = 724.5."""
     assert message in refusal(case_of, "robust-bap", write(tmp_path / "q.csv", TWO.replace(old, new)))
 
 
 @settings(max_examples=400)
 @given(choices=st.data())
 def test_no_damage_crashes_the_reader(choices):
+    """Files are edited by hand, so any bytes must give vessels or a message that names the file, never a traceback."""
     try:
         assert RobustBerths().read(evoquay.Source("q.csv", choices.draw(damaged(TWO.encode())))).vessels
     except evoquay.InputError as error:
