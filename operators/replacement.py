@@ -14,7 +14,7 @@ class Generational(Replacement):
     usual_names = {"elite": "elite_size"}
 
     elite: Annotated[int, Field(ge=0)] = 1
-    """How many of the best members stay, in place of the worst offspring."""
+    """The number of best members that survive, in place of the worst offspring."""
 
     def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
         elite = min(self.elite, len(population) - 1)

@@ -13,7 +13,7 @@ class Tournament(Selection):
     """The best of a few members drawn at random, without replacement: all enter equally often."""
 
     size: Annotated[int, Field(ge=1, le=1000)] = 2
-    """How many members compete. More means more pressure."""
+    """The number of members that compete in each tournament. Larger tournaments favour the best more."""
 
     def select(self, ranks: Ints, count: int, rng: np.random.Generator) -> Ints:
         # DEAP's selTournament is 16 times slower, which shows beside a compiled decoder.

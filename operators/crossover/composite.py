@@ -31,7 +31,7 @@ class PerPartCrossover(Crossover):
     fits = (Product,)
 
     parts: dict[str, Crossover | None] = {}
-    """A crossover for each part by name, or null to leave it alone. The others get `auto`."""
+    """The crossover for each part of the genome, by name; null leaves a part alone. Parts not named get `auto`."""
 
     def objection(self, space: Representation) -> str | None:
         return unless_parts_fit(self.parts, space) if isinstance(space, Product) else super().objection(space)

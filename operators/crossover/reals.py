@@ -16,9 +16,9 @@ class SimulatedBinary(Crossover):
     fits = (Reals,)
 
     eta: Annotated[float, Field(ge=0, le=1000)] = 15
-    """Higher values keep the children nearer to their parents."""
+    """The distribution index. Higher values keep the children nearer to their parents."""
     rate: Probability = 0.5
-    """The chance that a gene takes part."""
+    """The chance that each gene is crossed."""
 
     def cross(
         self, mothers: Genomes, fathers: Genomes, space: Reals, rng: np.random.Generator

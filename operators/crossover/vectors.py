@@ -13,7 +13,7 @@ class UniformCrossover(Crossover):
     fits = (Choices, Reals)
 
     bias: Probability = 0.5
-    """The chance that the first child's gene is the first parent's."""
+    """The chance that a gene of the first child comes from the first parent."""
 
     def cross(
         self, mothers: Genomes, fathers: Genomes, space: Choices | Reals, rng: np.random.Generator

@@ -19,15 +19,15 @@ class Annealer(Improver):
     usual_names = {"hottest": "initial_temperature", "coldest": "final_temperature"}
 
     steps: Count = 300
-    """The least number of moves in one annealing, for each task or vessel."""
+    """One annealing makes at least this many moves for each task or vessel."""
     share: Annotated[float, Field(ge=0, le=1)] = 0
-    """An annealing also lasts at least this share of the budget, so that a longer run anneals more slowly."""
+    """One annealing lasts at least this share of the budget, so that a longer run anneals more slowly."""
     hottest: _Temperature = 1
-    """The first temperature, on the problem's own scale."""
+    """The temperature at which each annealing starts, on the problem's own scale."""
     coldest: _Temperature = 0.1
-    """The last temperature."""
+    """The temperature at which each annealing ends, on the same scale as the initial one."""
     fading: Annotated[float, Field(gt=0, le=1)] = 1
-    """Both temperatures fall by this factor over the run, so that late annealings keep more of their start."""
+    """The initial and final temperatures fall by this factor over the run, so late annealings change a plan less."""
 
     def anneal(self, context: Context, most_moves: int, walk: Callable[[int, float], Population | None]) -> None:
         """One annealing, from hot to cold.

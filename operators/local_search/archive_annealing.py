@@ -22,17 +22,17 @@ class ArchiveAnnealing(Improver):
     usual_names = {"hottest": "initial_temperature", "coldest": "final_temperature", "cooling": "cooling_rate"}
 
     mutation: Mutation = named("auto")
-    """The step to a neighbour."""
+    """The mutation that makes a neighbour of the current genome."""
     chains: PopulationSize = 20
-    """Walks that are scored together, from the ends of the front and from random members of it."""
+    """The number of annealing chains. They start from the ends of the front and from random members of it."""
     hottest: _Temperature = 20
-    """The first temperature. At 1, a typical dominated step is taken about one time in four."""
+    """The temperature at which annealing starts. At 1, a typical dominated step is taken about one time in four."""
     coldest: _Temperature = 0.001
-    """The last temperature."""
+    """The temperature at which annealing ends."""
     cooling: Annotated[float, Field(gt=0, lt=1)] = 0.9
-    """The factor from one temperature to the next."""
+    """Each temperature is the one before it multiplied by this factor."""
     steps: Count = 2
-    """Steps at each temperature."""
+    """The number of steps that each chain takes at each temperature."""
 
     @model_validator(mode="after")
     def _cools(self) -> Self:

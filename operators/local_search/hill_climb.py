@@ -9,9 +9,9 @@ class HillClimb(Improver):
     """Mutates each genome again and again, and keeps each mutant that is no worse."""
 
     mutation: Mutation = named("auto")
-    """The step to a neighbour."""
+    """The mutation that makes a neighbour of the current genome."""
     steps: Count = 50
-    """Neighbours tried for each genome."""
+    """The number of neighbours that are tried for each genome."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         reason = self.mutation.objection(evaluator.space)

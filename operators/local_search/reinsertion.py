@@ -16,7 +16,7 @@ class Reinsertion(Improver):
     """
 
     items: Count = 4
-    """How many are taken out."""
+    """The number of items that are taken out of the order and put back."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         return None if _ordered_part(evaluator.space) else f"it needs an order, and the genome is {evaluator.space}"

@@ -15,9 +15,9 @@ class SwapSearch(Improver):
     """
 
     steps: Count = 100
-    """Swaps tried on each genome."""
+    """The number of swaps that are tried on each genome."""
     sideways: bool = False
-    """Also keep a swap that changes nothing in the score."""
+    """Whether to keep a swap that leaves the score as it is."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         if isinstance(evaluator.space, Permutation):

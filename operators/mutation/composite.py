@@ -29,9 +29,9 @@ class PerPartMutation(Mutation):
     fits = (Product,)
 
     parts: dict[str, Mutation | None] = {}
-    """A mutation for each part by name, or null to leave it alone. The others get `auto`."""
+    """The mutation for each part of the genome, by name; null leaves a part alone. Parts not named get `auto`."""
     together: bool = False
-    """Mutate every part."""
+    """Whether to mutate every part of a genome, instead of one drawn at random."""
 
     def objection(self, space: Representation) -> str | None:
         return unless_parts_fit(self.parts, space) if isinstance(space, Product) else super().objection(space)

@@ -46,7 +46,7 @@ class Nudge(Mutation):
     """One small step: an item moves a few places, one attribute changes a little, or an attribute shifts for all."""
 
     reach: Count = 6
-    """How far an item moves at most."""
+    """The largest number of places by which an item moves in the order."""
 
     def objection(self, space: Representation) -> str | None:
         return unless_joint(space)

@@ -16,9 +16,9 @@ class Polynomial(Mutation):
     fits = (Reals,)
 
     eta: Annotated[float, Field(ge=0, le=1000)] = 20
-    """Higher values make smaller steps."""
+    """The distribution index. Higher values make smaller steps."""
     rate: Probability | None = None
-    """The chance for each gene; by default one over their number. At least one gene moves."""
+    """The chance that each gene mutates; by default 1 / the number of genes, up to 0.5. At least one gene mutates."""
 
     def mutate(self, genomes: Genomes, space: Reals, rng: np.random.Generator) -> Genomes:
         rate = min(0.5, 1 / space.length) if self.rate is None else self.rate

@@ -17,7 +17,7 @@ class SubtreeMutation(Mutation):
     fits = (Tree,)
 
     depth: Annotated[int, Field(ge=0, le=12)] = 3
-    """The most depth of the new subtree."""
+    """The greatest depth that the new subtree may have."""
 
     def mutate(self, genomes: Genomes, space: Tree, rng: np.random.Generator) -> Genomes:
         with seeded_deap(rng):

@@ -15,9 +15,9 @@ class Redraw(Mutation):
     fits = (Choices, Reals)
 
     genes: Annotated[int, Field(ge=1, le=1000)] = 1
-    """How many genes are drawn, perhaps one of them twice."""
+    """The number of random genes that get a new value. The same gene may be drawn twice."""
     rate: Probability = 0.0
-    """The chance for each further gene."""
+    """The chance that each of the other genes gets a new value too."""
 
     def mutate(self, genomes: Genomes, space: Choices | Reals, rng: np.random.Generator) -> Genomes:
         drawn = rng.random(genomes.shape) < self.rate

@@ -19,19 +19,20 @@ class Islands(Algorithm):
     """
 
     members: Members
-    """The islands, as a list or by name."""
+    """The algorithms that run as islands, as a list or by name."""
     shares: dict[str, Annotated[float, Field(ge=0.01, le=100)]] = {}
-    """An island's evaluations beside the others', by its name. Each has 1 unless it is named here."""
+    """Each island's share of the budget, as a weight under its name. An island that is not named has the weight 1."""
     topology: Literal["ring", "complete", "star"] = "ring"
-    """Each sends to the next, or to all; or the first exchanges with all the others."""
+    """Each island sends to the next (`ring`) or to all (`complete`), or the first exchanges with the others
+    (`star`)."""
     interval: Count = 5
-    """Rounds between migrations. In a round every island makes at least one generation."""
+    """The number of rounds between migrations. In a round, every island makes at least one generation."""
     migrants: Count = 2
-    """How many plans an island sends to each neighbour."""
+    """The number of plans that an island sends to each neighbour."""
     send: Literal["best", "random"] = "best"
-    """Its best plans, or random ones among its 50 best."""
+    """An island sends its `best` plans, or `random` ones among its 50 best."""
     accept: Literal["always", "better"] = "always"
-    """With `better`, an island takes only plans that beat its own best."""
+    """An island takes in migrants `always`, or only those that are `better` than its own best plan."""
 
     def check(self, case: Case) -> list[Evaluator[Any]]:
         for name in self.shares:

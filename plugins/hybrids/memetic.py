@@ -13,13 +13,14 @@ class Memetic(Algorithm):
     usual_names = {"share": "fraction"}
 
     algorithm: Algorithm
-    """The algorithm."""
+    """The algorithm whose genomes are improved."""
     improve: Improver
-    """The local search."""
+    """The local search that is applied to the best genomes of each batch."""
     share: Annotated[float, Field(gt=0, le=1)] = 1.0
-    """The share of each batch that is improved; at least its best genome."""
+    """The fraction of each batch that is improved, from the best down. The best genome always is."""
     learning: Literal["lamarckian", "baldwinian"] = "lamarckian"
-    """Whether a genome takes over what the search finds, or only its score. A tree can only take the score."""
+    """A genome takes over what the local search finds (`lamarckian`), or only its score (`baldwinian`). A tree can only
+    take the score."""
 
     def check(self, case: Case) -> list[Evaluator[Any]]:
         evaluators = self.algorithm.check(case)

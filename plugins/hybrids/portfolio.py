@@ -18,19 +18,19 @@ class Portfolio(Algorithm):
     """Shares the evaluations by recent success: among `members`, or among the operators of one `algorithm`."""
 
     members: Members | None = None
-    """Algorithms that compete, as a list or by name."""
+    """The algorithms that compete for the budget, as a list or by name. Give either these or `algorithm`."""
     share_best: bool = True
-    """A member is handed the best plan of all before its turn."""
+    """Whether a member is handed the portfolio's best plan before its turn."""
     algorithm: Algorithm | None = None
-    """Or one algorithm, whose population the operators below take turns on."""
+    """The one algorithm on whose population the `crossovers` and `mutations` take turns."""
     crossovers: list[Crossover] = []
-    """Crossovers that compete."""
+    """The crossovers that compete within `algorithm`."""
     mutations: list[Mutation] = []
-    """Mutations that compete. With crossovers too, each pair does."""
+    """The mutations that compete within `algorithm`. If `crossovers` are given too, each pair of the two competes."""
     exploration: Annotated[float, Field(gt=0, le=1)] = 0.2
-    """The share of the evaluations that is spread equally, whatever pays."""
+    """The share of the budget that is spread equally over the competitors, whatever their success."""
     memory: Annotated[float, Field(ge=0, lt=1)] = 0.8
-    """How much of an arm's record remains after each of its turns."""
+    """The fraction of a competitor's record of success that remains after each of its turns."""
 
     @model_validator(mode="after")
     def _has_one_kind_of_arm(self) -> Self:

@@ -15,11 +15,11 @@ class Stage(Settings):
     """One leg of a relay. An algorithm alone may stand for it."""
 
     algorithm: Algorithm
-    """What runs."""
+    """The algorithm that runs in this stage."""
     share: Annotated[float, Field(gt=0, le=1)] | None = None
-    """Its part of the budget. Stages without one share what is left, equally."""
+    """The stage's share of the budget. Stages without one divide what is left equally."""
     stall: Count | None = None
-    """End it after so many of its generations without improvement. The later stages gain the time."""
+    """The stage ends after this many generations without improvement, and leaves the rest of its share to the next."""
 
     @model_validator(mode="before")
     @classmethod
@@ -32,9 +32,9 @@ class Relay(Algorithm):
     """Stages one after another, each starting from the best plans of those before."""
 
     stages: Annotated[dict[str, Stage], Field(min_length=1), named_or_listed(Stage | Algorithm)]
-    """The stages, as a list or by name."""
+    """The stages in the order in which they run, as a list or by name."""
     handover: Count = 100
-    """The most solutions that a stage passes on."""
+    """The largest number of plans that a stage passes on to the next."""
 
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:

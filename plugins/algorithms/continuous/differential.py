@@ -29,17 +29,17 @@ class DifferentialEvolution(Solver):
     usual_names = {"weight": "scale_factor"}
 
     population: Annotated[PopulationSize, Field(ge=4)] = 50
-    """How many genomes."""
+    """The number of genomes in the population."""
     base: Literal["random", "best"] = "random"
-    """The vector to which a difference is added: DE/rand/1/bin or DE/best/1/bin."""
+    """The vector to which the difference is added: a random member (DE/rand/1/bin) or the best (DE/best/1/bin)."""
     weight: Annotated[float, Field(gt=0, le=2)] = 0.5
-    """The factor on the difference (F)."""
+    """The factor by which the difference of two members is multiplied (F)."""
     crossover_rate: Probability = 0.9
-    """The chance that a gene comes from the mutant (CR)."""
+    """The chance that a gene of the trial comes from the mutant, and not from the parent (CR)."""
     improve: Improver | None = None
-    """A local search for every trial."""
+    """A local search that is applied to every trial genome."""
     seeded: bool = False
-    """Start from the evaluator's rule-based genomes, where it has any."""
+    """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         return unless_keyed(evaluator)
@@ -80,23 +80,24 @@ class DiscreteDifferentialEvolution(Solver):
     """Discrete differential evolution (Pan, Tasgetiren and Liang, 2008): mutants of the best cross with each member."""
 
     population: PopulationSize | None = None
-    """How many genomes. By default, `population_per_item` times the tasks or vessels."""
+    """The number of genomes. By default it is `population_per_item` times the number of tasks or vessels."""
     population_per_item: Annotated[float, Field(gt=0, le=100)] = 10
-    """See `population`. The size is then from 10 to 2,000."""
+    """The number of genomes for each task or vessel, unless `population` is given. The total is kept from 10 to
+    2,000."""
     mutation: Mutation = named("auto")
-    """The first change to a copy of the best."""
+    """The mutation that turns a copy of the best genome into a mutant."""
     rebuild: Improver | None = None
-    """A search that follows the mutation, such as `reinsertion`."""
+    """A local search that is applied to each mutant before crossover, such as `reinsertion`."""
     mutation_rate: Probability = 0.2
-    """The chance that the copy is mutated, and then rebuilt."""
+    """The chance that a copy of the best genome is mutated, and then rebuilt."""
     crossover: Crossover = named("auto")
-    """How a mutant mixes with a member."""
+    """The crossover that combines a mutant with a member of the population."""
     crossover_rate: Probability = 0.8
-    """The chance that a mutant is crossed with its member."""
+    """The chance that a mutant is crossed with the member that it may replace."""
     improve: Improver | None = None
-    """A local search for every trial."""
+    """A local search that is applied to every trial genome."""
     seeded: bool = False
-    """Start from the evaluator's rule-based genomes, where it has any."""
+    """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
 
     def start(self, context: Context) -> "_Discrete":
         items = context.case.problem.size(context.case.instance)

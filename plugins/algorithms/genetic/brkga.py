@@ -30,23 +30,24 @@ class BiasedRandomKeys(Solver):
     usual_names = {"elite": "elite_fraction", "immigrants": "mutants", "bias": "elite_bias"}
 
     population: Annotated[PopulationSize, Field(ge=2)] | None = None
-    """The size of each population. By default, `population_per_item` times the tasks or vessels."""
+    """The size of each population. By default it is `population_per_item` times the number of tasks or vessels."""
     population_per_item: Annotated[float, Field(gt=0, le=1000)] = 5
-    """See `population`. The size is then at least 10, and is cut to what fits in 160 MB of keys."""
+    """The number of genomes in a population for each task or vessel, unless `population` is given. The size is cut to
+    what fits in 160 MB of keys, and is at least 10."""
     populations: Annotated[int, Field(ge=1, le=100)] = 1
-    """How many evolve side by side."""
+    """The number of populations that evolve side by side."""
     migration_interval: Count = 30
-    """Generations after which the best of all joins each population that lacks it."""
+    """The number of generations between migrations, in which the best genome joins each population that lacks it."""
     elite: Annotated[float, Field(gt=0, lt=1)] = 0.15
-    """The share that survives, and gives each child one parent."""
+    """The fraction of each population that survives as its elite. Each child has one elite parent."""
     immigrants: Probability = 0.15
-    """The share that is drawn anew."""
+    """The fraction of each population that is replaced by random genomes in every generation."""
     bias: Probability = 0.7
-    """The chance that a key comes from the elite parent."""
+    """The chance that a child takes a key from its elite parent."""
     improve: Improver | None = None
-    """A local search for every new genome. What it finds is written back into the keys."""
+    """A local search that is applied to every new genome. What it finds is written back into the keys."""
     seeded: bool = False
-    """Start each population from the evaluator's rule-based genomes, where it has any."""
+    """Whether each population starts with the evaluator's rule-based genomes, where it has any."""
 
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:

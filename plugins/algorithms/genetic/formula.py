@@ -15,9 +15,9 @@ class GivenFormula(Solver):
     handles_fronts = True
 
     rule: str | None = None
-    """The formula, such as `HWL - 20 * D`."""
+    """The formula to apply, such as `HWL - 20 * D`. Give either this or `file`."""
     file: Source | None = None
-    """Or a plan file that holds it under `rule`."""
+    """A plan file that holds the formula under its key `rule`."""
 
     @model_validator(mode="after")
     def _has_one_formula(self) -> Self:

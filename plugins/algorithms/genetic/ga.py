@@ -25,25 +25,26 @@ class GeneticAlgorithm(Solver):
     """A genetic algorithm on DEAP, for any representation; on trees it is genetic programming."""
 
     population: PopulationSize = 100
-    """How many genomes."""
+    """The number of genomes in the population."""
     selection: Selection = named({"type": "tournament", "size": 3})
-    """Who breeds."""
+    """The selection that chooses the parents."""
     crossover: Crossover = named("auto")
-    """How two parents mix."""
+    """The crossover that makes two children from two parents."""
     mutation: Mutation = named("auto")
-    """How a genome changes."""
+    """The mutation that is applied to offspring."""
     crossover_rate: Probability = 0.8
-    """The chance of crossover."""
+    """The chance that an offspring comes from a crossover."""
     mutation_rate: Probability = 0.2
-    """The chance of mutation."""
+    """The chance that an offspring is mutated."""
     variation: Literal["and", "or"] = "and"
-    """`and`: a child may be crossed and mutated (DEAP's `varAnd`). `or`: crossed, mutated or copied (`varOr`)."""
+    """With `and`, a child may be both crossed and mutated (DEAP's `varAnd`). With `or`, it is either crossed, mutated
+    or copied (`varOr`)."""
     replacement: Replacement = named("generational")
-    """Who lives on."""
+    """The rule that chooses the next population from the present one and its offspring."""
     improve: Improver | None = None
-    """A local search for every member of every generation. `memetic` offers more control."""
+    """A local search that is applied to every member of every generation. `memetic` offers more control."""
     seeded: bool = False
-    """Start from the evaluator's rule-based genomes, where it has any."""
+    """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
 
     @model_validator(mode="after")
     def _rates_fit(self) -> Self:

@@ -16,17 +16,17 @@ class SimulatedAnnealing(Solver):
     usual_names = {"temperature": "initial_temperature", "cooling": "final_temperature_ratio"}
 
     mutation: Mutation = named("auto")
-    """The step to a neighbour."""
+    """The mutation that makes a neighbour of the current genome."""
     population: PopulationSize = 16
-    """Independent chains, which are scored together."""
+    """The number of independent annealing chains, which are scored together."""
     steps: Count = 20
-    """Steps of each chain in a generation."""
+    """The number of steps that each chain takes in a generation."""
     temperature: Annotated[float, Field(gt=0)] | None = None
-    """The first temperature. By default, a third of the mean of the first uphill steps."""
+    """The temperature at the start. By default it is a third of the mean rise in cost of the first uphill steps."""
     cooling: Annotated[float, Field(gt=0, le=1)] = 0.01
-    """The last temperature, as a share of the first."""
+    """The temperature at the end of the budget, as a fraction of the initial one."""
     seeded: bool = False
-    """Start from the evaluator's rule-based genomes, where it has any."""
+    """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
 
     def start(self, context: Context) -> "_Search":
         return _Search(self, context)

@@ -20,11 +20,11 @@ class RandomSearch(Solver):
     handles_fronts = True
 
     population: PopulationSize = 100
-    """Genomes in a generation."""
+    """The number of genomes that are drawn in each generation."""
     improve: Improver | None = None
-    """A local search for each of them."""
+    """A local search that is applied to every genome drawn."""
     seeded: bool = False
-    """Draw from the evaluator's rule-based genomes first, in every generation."""
+    """Whether every generation draws the evaluator's rule-based genomes first, where it has any."""
 
     def start(self, context: Context) -> "_Sampling":
         return _Sampling(self, context.improving(self.improve), self.population, seeded=self.seeded)
@@ -40,15 +40,15 @@ class IteratedLocalSearch(Solver):
     """Iterated local search: shake, search locally, and go on from the result unless it is worse."""
 
     improve: Improver = named("hill-climb")
-    """The local search."""
+    """The local search that is applied after each perturbation."""
     mutation: Mutation = named("auto")
-    """The shake."""
+    """The mutation that perturbs a genome between local searches."""
     strength: Count = 3
-    """Mutations in one shake."""
+    """The number of mutations in one perturbation."""
     population: PopulationSize = 8
-    """Independent searches, which are scored together."""
+    """The number of independent searches, which are scored together."""
     seeded: bool = False
-    """Start from the evaluator's rule-based genomes, where it has any."""
+    """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
 
     def start(self, context: Context) -> "_Iteration":
         return _Iteration(self, context.improving(self.improve), self.population, seeded=self.seeded)

@@ -15,7 +15,7 @@ class Polish(Solver):
     handles_fronts = True
 
     improve: Improver
-    """The local search."""
+    """The local search that is applied to each solution handed over."""
 
     def start(self, context: Context) -> "_Search":
         return _Search(self, context.using(self.evaluator))

@@ -40,33 +40,34 @@ class AntColony(Solver):
     usual_names = {"trail_weight": "alpha", "heuristic_weight": "beta", "greed": "q0", "first_trail": "tau0"}
 
     ants: PopulationSize = 10
-    """Walks in a generation."""
+    """The number of ants. Each builds one genome in every generation."""
     heuristic: str | None = None
-    """Which of the evaluator's constructions; by default its first. If it offers none, the trail of a permutation
-    remembers each item's `position` (the default) or, for tours, its `successor`."""
+    """The name of the evaluator's construction that the ants follow; by default its first. If it offers none, the trail
+    of a permutation remembers each item's `position` (the default) or, for tours, its `successor`."""
     trail_weight: _Weight = 1
-    """The exponent of the pheromone (α)."""
+    """The exponent of the pheromone in a step's attraction (α). At 0 the ants ignore the trail."""
     heuristic_weight: _Weight = 2
-    """The exponent of the heuristic (β)."""
+    """The exponent of the heuristic in a step's attraction (β). At 0 the ants ignore the heuristic."""
     greed: Probability = 0.9
-    """The chance of taking the most attractive step, and not drawing by roulette (q₀)."""
+    """The chance that an ant takes the most attractive step, instead of drawing one by roulette (q₀)."""
     row_greed: Probability = 1
-    """Where an ant could go on from several places, such as cranes: the chance of the preferred one."""
+    """The chance that an ant goes on from the preferred place, where it has a choice of several, such as cranes."""
     evaporation: Probability = 0.1
-    """The rate of both updates (ρ)."""
+    """The rate at which pheromone evaporates (ρ), in the local update and in the one after each generation."""
     first_trail: Annotated[float, Field(gt=0)] | None = None
-    """The pheromone at the start (τ₀). A good walk's level is 1, or n τ₀ if that is more, for a trail whose longer
-    side is n. By default 1 / n."""
+    """The pheromone on every step at the start (τ₀). By default it is 1 / n, for a trail whose longer side is n. A good
+    walk's steps move towards 1, or towards n τ₀ if that is more."""
     local_update: Literal["decay", "add", "none"] = "decay"
-    """A step's trail decays towards τ₀, gains (1 − ρ) τ₀, or stays."""
+    """When an ant takes a step, its pheromone moves towards τ₀ (`decay`), gains (1 − ρ) τ₀ (`add`) or stays
+    (`none`)."""
     deposit: Literal["best-so-far", "generation-best"] = "best-so-far"
-    """Whose steps gain pheromone after each generation."""
+    """The walk whose steps gain pheromone after each generation."""
     evaporates: Literal["used", "all"] = "used"
-    """Whether only those steps evaporate, or every step, down to τ₀ / n."""
+    """After each generation, pheromone evaporates on the best walk's steps (`used`), or on `all`, down to τ₀ / n."""
     restart_after: Count | None = None
-    """Generations after which the trail is laid anew."""
+    """The number of generations after which all pheromone is reset to τ₀. By default it never is."""
     improve: Improver | None = None
-    """A local search for every walk."""
+    """A local search that is applied to every ant's genome."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         if not (offered := _constructions(evaluator)):

@@ -44,29 +44,31 @@ class EstimationOfDistribution(Solver):
     usual_names = {"elite": "elite_fraction", "improve_share": "improve_fraction"}
 
     population: Annotated[PopulationSize, Field(ge=2)] = 200
-    """How many genomes."""
+    """The number of genomes in the population."""
     elite: Annotated[float, Field(gt=0, lt=1)] = 0.2
-    """The share that survives and teaches the model (α)."""
+    """The fraction of the population that survives, and from which the model learns (α)."""
     prior: str = "uniform"
-    """The first model: `uniform`, or one that the evaluator offers."""
+    """The model that the search starts from: `uniform`, or one that the evaluator offers."""
     evaluation: Literal["exact", "relaxed"] = "exact"
-    """With `relaxed`, the evaluator's cheaper guide steers. Each generation's best is scored exactly,
-    and at a restart the whole elite."""
+    """With `relaxed`, the evaluator's cheaper approximation steers the search. Each generation's best genome is then
+    scored exactly, and at a restart the whole elite is."""
     floor: Probability | None = None
-    """The least chance of any choice. By default one over the number of all choices."""
+    """The least chance that the model gives any choice. By default it is about 1 / (genes × choices)."""
     repeats: _Share = 0.5
-    """Each time that this share of a population has been drawn in vain, a gene's chances are levelled (γ)."""
+    """Whenever this fraction of a population has been drawn as repeats, one gene's choices become equally likely
+    (γ)."""
     patience: Count = 20
-    """Generations without improvement before a restart (λ)."""
+    """The number of generations without improvement before a restart (λ)."""
     improve: Improver | None = None
-    """At a restart it searches from the best genomes. Genes on which they then differ are levelled; if it
-    improves none, the search has converged."""
+    """A local search that is applied to the best genomes at a restart. The model forgets the genes on which they then
+    differ. If it improves none of them, the search has converged."""
     improve_share: _Share = 0.2
-    """The share of the population that it searches from (β)."""
+    """The fraction of the population to which the local search is applied at a restart (β)."""
     converged: Literal["restart", "stop"] = "restart"
-    """Start afresh, or stop once each of the evaluator's variants has had its search."""
+    """A search that has converged starts afresh. With `stop` it ends, once each of the evaluator's variants has been
+    searched."""
     levels: Annotated[int, Field(ge=2, le=_MOST_CHOICES)] = 16
-    """The values of a key, for genomes that are no choices."""
+    """The number of values that a random key can take, for genomes that are not vectors of choices."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         if self.prior != "uniform" and self.prior not in _priors(evaluator):

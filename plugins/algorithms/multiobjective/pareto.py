@@ -35,19 +35,19 @@ class ParetoSolver(Solver):
     handles_fronts = True
 
     population: Annotated[PopulationSize, Field(ge=2, le=5000)] = 100
-    """How many genomes survive, and how many offspring they have."""
+    """The number of genomes that survive each generation, and also the number of offspring."""
     crossover: Crossover = named("auto")
-    """How two parents mix."""
+    """The crossover that makes two children from two parents."""
     mutation: Mutation = named("auto")
-    """How a genome changes."""
+    """The mutation that is applied to offspring."""
     crossover_rate: Probability = 0.9
-    """The chance of crossover."""
+    """The chance that a pair of parents is crossed."""
     mutation_rate: Probability = 0.6
-    """The chance of mutation."""
+    """The chance that an offspring is mutated."""
     improve: Improver | None = None
-    """A local search for every offspring."""
+    """A local search that is applied to every new genome."""
     seeded: bool = False
-    """Start from the evaluator's rule-based genomes, where it has any."""
+    """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
 
     def offspring(self, parents: Genomes, context: Context) -> Genomes:
         """A child for each parent. Neighbours mate, and an odd one out only mutates."""
@@ -63,13 +63,13 @@ class ParetoSolver(Solver):
 
 class _OnPymoo(ParetoSolver):
     selection: Selection = named("tournament")
-    """Who breeds, by the algorithm's own ranking."""
+    """The selection that chooses the parents, by the algorithm's own ranking."""
     replacement: Replacement | None = None
-    """A contest between parents and offspring before the algorithm's survival, such as `family`."""
+    """A contest between parents and offspring, such as `family`, that is held before the algorithm's own survival."""
     front_search: Improver | None = None
-    """A search from the whole population now and then, such as `archive-annealing`."""
+    """A local search that is applied to the whole population at intervals, such as `archive-annealing`."""
     front_search_interval: Count = 10
-    """Generations between those searches."""
+    """The number of generations from one `front_search` to the next."""
 
     @abstractmethod
     def pymoo_algorithm(self, **settings: Any) -> Any:

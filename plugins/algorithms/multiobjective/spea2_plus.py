@@ -14,7 +14,8 @@ class Spea2Plus(ParetoSolver):
     """SPEA2 in which the whole archive breeds with its neighbours, beside a second archive spread among genomes."""
 
     neighbourhood: Probability = 0.1
-    """How far, as a share of the population, a member may be shuffled from its place before it mates."""
+    """Members are sorted by an objective and mate with a neighbour. Before that, each is shuffled by up to this
+    fraction of the population."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         return unless_keyed(evaluator)  # keys measure the distance between genomes
