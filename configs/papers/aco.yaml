@@ -9,7 +9,7 @@ algorithms:
   haco-est: haco-est
   haco-lwl: haco-lwl
   without-descent: {preset: haco-est, improve: null}
-  without-descent-or-trail: {preset: haco-est, improve: null, trail_weight: 0}
+  without-descent-or-trail: {preset: haco-est, improve: null, alpha: 0}
   textbook-rules: {type: aco, evaluator: qcsp-sequence, row_greed: 0.8, improve: qcsp-vnd}
   hga: hga
 budget: {seconds: 2}

@@ -6,7 +6,7 @@
 #   evoquay export delays --plans plans
 #   evoquay simulate robust-bap queue.csv plans/queue/moga-sa-1.json --pick robustness
 # That is table 5, with the same for nsga2-1.json. For the best plans of table 4 (a), (b) and (c), pick robustness,
-# normalised_service_time and spread; for one in between, knee. The paper has 100 queues, and 30 seconds a run.
+# normalised_service_time and spread; for one in between, compromise. The paper has 100 queues, and 30 seconds a run.
 problem:
   type: robust-bap
   objectives: [normalised_service_time, robustness, spread]
