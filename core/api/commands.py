@@ -33,9 +33,26 @@ def run(
     overrides: dict[str, Any] | None = None,
     fresh: bool = False,
 ) -> Results:
-    """Run an experiment, or what is missing of it; if `fresh`, all of it again.
+    """Run an experiment, or what is missing of it.
 
-    `overrides` maps dotted keys to values, like `--set`.
+    Args:
+        spec: A YAML file, the name of a shipped config, or a dict with a spec's keys.
+        output: The study's folder; by default `results/NAME`.
+        workers: How many runs to make at once, each in a process of its own.
+        scheduler: The address of a Dask scheduler, to make the runs on its cluster.
+        overrides: Changes to the spec by dotted keys, like `--set`.
+        fresh: Make every run again, whatever is stored.
+
+    Returns:
+        The stored study. A run that failed is in it, with that status.
+
+    Example:
+        >>> import tempfile
+        >>> problem = {"type": "function", "function": "sphere"}
+        >>> spec = {"problem": problem, "algorithms": {"de": "de"}, "budget": {"evaluations": 100}, "seeds": 2}
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     run(spec, folder).runs().status.tolist()
+        ['done', 'done']
     """
     experiment = _experiment(spec, overrides)
     folder = default_folder(experiment) if output is None else Path(output)
