@@ -6,8 +6,10 @@ from collections import Counter, defaultdict
 from evoquay.core.analysis.comparison import Comparison
 from evoquay.core.analysis.permutation import LEVEL
 from evoquay.core.analysis.statistics import Finding
-from evoquay.core.results.records import Study
+from evoquay.core.results.records import Record, Study
 from evoquay.core.wording import counted, listed, number, p_value, percent
+
+_SAMPLING_SLACK = 0.02  # a reference front is a sample, which may miss the very ends
 
 
 def verdict(comparison: Comparison) -> str:
@@ -19,7 +21,7 @@ def verdict(comparison: Comparison) -> str:
     score = _score(comparison, leader)
     if len(comparison.algorithms) == 1 and _has_only_own_scale(comparison):
         return (
-            f"There is nothing to compare {name} with: no other algorithm, and no `reference_front`. "
+            f"There is nothing to compare {name} with: no other algorithm, and no reference_front. "
             "Its scores only set its runs against each other."
         )
     if len(comparison.algorithms) == 1:
@@ -46,7 +48,7 @@ def on_lone_fronts(lone: Comparison) -> str:
     where = f"{found} on {first.instance}" if lone.is_single else f"{listed(lone.instances)} have one front each"
     return (
         f"{where}. A front cannot be scored against itself: for a hypervolume, "
-        "name a `reference_front` under `problem`, or add algorithms or seeds."
+        "give the problem a reference_front, or add algorithms or seeds."
     )
 
 
@@ -78,9 +80,14 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
         notes.append(
             "Hypervolumes are estimates, to about 1%: with so many objectives, exact ones would take too long."
         )
+    if outdone := list(dict.fromkeys(record.instance for record in study.records if _passes_reference(record, study))):
+        notes.append(
+            f"Some runs go beyond the reference front of {listed(outdone)}, so it is not the true one, "
+            "and their hypervolumes can exceed 1."
+        )
     if len(used := study.versions_used()) > 1:
         notes.append(
-            f"The runs were made with different versions: {_versions_apart(used)}. `run --fresh` makes all anew."
+            f"The runs were made with different versions: {_versions_apart(used)}. Running with --fresh makes all anew."
         )
     budgets = {name: budget_in_words(each["budget"]) for name, each in study.algorithms.items()}
     if len(set(budgets.values())) > 1:
@@ -106,6 +113,12 @@ def budget_in_words(budget: dict[str, object]) -> str:
         if key != "per_item"
     ]
     return ", ".join(limits) + " for each task or vessel" * bool(budget.get("per_item"))
+
+
+def _passes_reference(record: Record, study: Study) -> bool:
+    if record.front is None or record.hypervolume is None:
+        return False
+    return bool(study.scales[record.instance].scaled(record.front).min() < -_SAMPLING_SLACK)
 
 
 def _has_only_own_scale(comparison: Comparison) -> bool:

@@ -3,7 +3,7 @@
 import logging
 import pickle
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
@@ -69,7 +69,7 @@ def run_here(job: Job, checkpoints: Path | None, on_generation: _OnGeneration, *
 def _run_watched(job: Job, checkpoints: Path | None, on_generation: _OnGeneration, keep_interrupted: bool) -> Result:
     files = RunFiles(job.code)
     checkpoint = Checkpoint(checkpoints, job, files) if checkpoints else None
-    with files.collecting():
+    with files.collecting(), Imports.current().running() if job.code.is_watched else nullcontext():
         result = execute(job, checkpoint, on_generation, keep_interrupted=keep_interrupted)
     return replace(result, files=files.so_far(), versions=versions())
 

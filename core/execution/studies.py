@@ -32,7 +32,7 @@ def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher,
         for job, result in dispatcher.results(pending, store.checkpoints.folder):
             store.add(job, result)
             mention_trouble(job, result)
-            edited |= {job.code.shown(label) for label in job.code.differing(result.files)}
+            edited |= {job.code.shown(label) for label in job.code.changed_since(job.code.files | result.files)}
         store.checkpoints.drop_all()
     if edited:
         _log.warning(

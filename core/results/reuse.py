@@ -12,10 +12,12 @@ from evoquay.core.engine.job import Job
 from evoquay.core.results import format_1
 from evoquay.core.results.database import provenance_number
 from evoquay.core.spec.experiment import Experiment
-from evoquay.core.user_code.provenance import Digests
+from evoquay.core.user_code.provenance import Digests, UserCode
+from evoquay.core.user_code.watching import REWRITTEN, SCRATCH
 from evoquay.core.wording import counted, listed
 
 _log = logging.getLogger("evoquay")
+_OLD = {"(what release 1.0.0 did not note)": SCRATCH}
 
 
 class Slot(NamedTuple):
@@ -26,23 +28,17 @@ class Slot(NamedTuple):
 
 
 def take_over_old_runs(database: sqlite3.Connection, experiment: Experiment, jobs: Sequence[Job]) -> None:
-    """Give the runs of release 1.0.0 today's keys. It kept no record of data files, so those count from now on."""
+    """Give the runs of release 1.0.0 today's keys. What their files read as they load counts from now on."""
     has_inputs = any(each.inputs for each in experiment.instances)  # which no old run can vouch for
     if has_inputs or not (parameters := format_1.stored_parameters(database)):
         return
-    unsure = 0
     for old_key, job in zip(format_1.old_keys(experiment, parameters), jobs, strict=True):
         query = "SELECT versions FROM runs JOIN provenances ON provenance = number WHERE job = ? AND files IS NULL"
         if row := database.execute(query, [old_key]).fetchone():
-            provenance = provenance_number(database, row["versions"], job.code.files)
+            provenance = provenance_number(
+                database, row["versions"], job.code.files | (_OLD if job.code.is_watched else {})
+            )
             database.execute("UPDATE runs SET job = ?, provenance = ? WHERE key = ?", [job.key, provenance, old_key])
-            unsure += job.code.is_watched
-    if unsure:
-        _log.warning(
-            "%s of your own code come from release 1.0.0, which noted neither its data nor all its imports. "
-            "If those have changed since, use `run --fresh`",
-            counted(unsure, "stored run"),
-        )
 
 
 def retire(database: sqlite3.Connection, jobs: Sequence[Job]) -> None:
@@ -62,16 +58,22 @@ def find_slots(database: sqlite3.Connection, jobs: Sequence[Job]) -> dict[str, S
     codes = {id(job.code): job.code for job in jobs}
 
     @cache
-    def changed(code: int, provenance: int) -> list[str]:
-        [text] = database.execute("SELECT files FROM provenances WHERE number = ?", [provenance]).fetchone()
-        files: Digests = json.loads(text)
-        return list(map(codes[code].shown, codes[code].changed_since(files)))
+    def files_of(provenance: int) -> Digests:
+        return json.loads(
+            database.execute("SELECT files FROM provenances WHERE number = ?", [provenance]).fetchone()[0]
+        )
 
+    @cache
+    def changed(code: int, provenance: int) -> list[str]:
+        return list(map(codes[code].shown, codes[code].changed_since(files_of(provenance))))
+
+    reused: set[tuple[int, int]] = set()
     slots: dict[str, Slot] = {}
     causes: dict[str, list[str]] = {}
     for job in jobs:
-        if standing := [run for run, provenance in stored[job.key] if not changed(id(job.code), provenance)]:
-            slots[job.key] = Slot(standing[0], True)
+        if standing := [each for each in stored[job.key] if not changed(id(job.code), each[1])]:
+            slots[job.key] = Slot(standing[0][0], True)
+            reused.add((id(job.code), standing[0][1]))
             continue
         slots[job.key] = Slot(failed.get(job.key) or _free_key(job.key, taken), False)
         if stored[job.key]:
@@ -79,7 +81,22 @@ def find_slots(database: sqlite3.Connection, jobs: Sequence[Job]) -> dict[str, S
     if causes:
         files = listed(sorted({file for each in causes.values() for file in each}))
         _log.warning("%s changed, so %s will be made again", files, counted(len(causes), "run"))
+    _mention_blind_spots([(codes[code], files_of(provenance)) for code, provenance in reused])
     return slots
+
+
+def _mention_blind_spots(reused: list[tuple[UserCode, Digests]]) -> None:
+    if any(_OLD.keys() <= files.keys() for _, files in reused):
+        _log.warning(
+            "some stored runs of your own code come from release 1.0.0, which noted neither its data nor all its "
+            "imports. If those have changed, use `run --fresh`"
+        )
+    rewritten = {code.shown(label) for code, files in reused for label, digest in files.items() if digest == REWRITTEN}
+    if rewritten:
+        _log.warning(
+            "your code both reads and rewrites %s, so your changes there cannot be seen. After one, use `run --fresh`",
+            listed(sorted(rewritten)),
+        )
 
 
 def _free_key(job: str, taken: set[str]) -> str:

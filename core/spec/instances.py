@@ -1,6 +1,8 @@
 """The instances that a spec names: files, globs, and recipes to generate."""
 
 import glob
+import os
+import re
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,6 +19,8 @@ from evoquay.core.files.source import Source, place_of, resolve_path
 from evoquay.core.files.writing import note_input
 from evoquay.core.spec.sweeps import variants
 from evoquay.core.user_code.places import absolute
+
+_RESULTS = re.compile(r"^results\.sqlite|^report(-\d+)?\.html$|\.evoquay-")
 
 
 class Generated(Settings):
@@ -59,10 +63,17 @@ def input_files(setting: Any) -> frozenset[Path]:
             for path in matching_files(pattern):
                 if not path.exists():
                     Source.read(path)  # which says so, with the nearest name
-                files |= {each for each in path.rglob("*") if "__pycache__" not in each.parts} | {path}
+                files |= {path, *_files_within(path)}
     for path in files:
         note_input(path)
     return frozenset(absolute(path) for path in files if path.is_file())
+
+
+def _files_within(folder: Path) -> Iterator[Path]:
+    """Without what changes by itself: hidden folders, caches and evoquay's results."""
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith((".", "__pycache__"))]
+        yield from (Path(parent, name) for name in names if not _RESULTS.search(name))
 
 
 def generate_instances(recipe: type[Recipe] | None, request: Generated) -> Iterator[Source]:

@@ -6,7 +6,8 @@ import importlib.util
 import linecache
 import sys
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import chdir, contextmanager
 from functools import lru_cache
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
@@ -37,6 +38,7 @@ class Imports:
         self.read_by: dict[Path, set[Path]] = {}  # for each file that was run, what it read and imported meanwhile
         self._moved = moved or {}
         self._loaded: dict[str, ModuleType] = {}
+        self._chosen_folder: Path | None = None
         self._promised: dict[str, Path] = {}
         self._names: set[str] = set()  # top-level
         self._added_paths: list[str] = []
@@ -70,6 +72,17 @@ class Imports:
         finally:
             PROCESS_STATE.release()
 
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """The user's code runs inside: in the folder that it has chosen, if any, which is left again afterwards."""
+        # A file that it loads by hand would be cached as bytecode, which misses an edit within the same second.
+        before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+        try:
+            with chdir(self._chosen_folder or Path.cwd()):
+                yield
+        finally:
+            sys.dont_write_bytecode = before
+
     def location(self, file: str) -> Path:
         """Where a file that a spec named is on this machine."""
         return self._moved.get(file) or Path(file)
@@ -97,11 +110,13 @@ class Imports:
         if file not in self._loaded:
             path = self.location(file)
             self._open_folders(list(dict.fromkeys([_plain_name(path)[1], path.parent])))
-            with borrowed_generators(), self.watch.collecting():
+            with borrowed_generators(), self.watch.collecting(), self.running():
+                started_in = Path.cwd()
                 seed_generators(0)  # random data that a file draws as it loads is then the same for all runs
                 if name.startswith(_ALIAS):
                     self._run_as(name, path)
                 self._loaded[file] = importlib.import_module(name)
+                self._chosen_folder = self._chosen_folder if Path.cwd() == started_in else Path.cwd()
         return self._loaded[file]
 
     def forget_if_changed(self) -> None:

@@ -15,7 +15,7 @@ from evoquay.core.user_code import installed
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.user_code.local_module import LocalModule, dependencies_of
 from evoquay.core.user_code.places import absolute, path_from
-from evoquay.core.user_code.watching import MISSING, SCRATCH, file_digest, unwatched
+from evoquay.core.user_code.watching import MISSING, REWRITTEN, SCRATCH, file_digest, unwatched
 
 Digests = dict[str, str]
 _WORKING_FOLDER, _INSTALLED = "$PWD/", "installed:"
@@ -72,7 +72,7 @@ class UserCode:
         imports, base = Imports.current(), Imports.current().location(self.base)
         is_code = path in imports.read_by or path.suffix == ".py"
         if path in imports.watch.relative and not is_code:
-            return _WORKING_FOLDER + path_from(Path.cwd(), path)
+            return _WORKING_FOLDER + path_from(imports.watch.folder, path)
         return path_from(base, path) if is_code or path.is_relative_to(base.parent) else str(path)
 
     def path(self, label: str) -> Path | None:
@@ -86,12 +86,9 @@ class UserCode:
         return [
             label
             for label in sorted({*earlier, *self.files})
-            if SCRATCH not in (earlier.get(label), self.files.get(label)) and earlier.get(label) != self._now(label)
+            if {SCRATCH, REWRITTEN}.isdisjoint((earlier.get(label), self.files.get(label)))
+            and earlier.get(label) != self._now(label)
         ]
-
-    def differing(self, used: Mapping[str, str]) -> list[str]:
-        """The labels of the files that a run has `used` in another state than they were known in."""
-        return [label for label, digest in self.files.items() if used.get(label, digest) not in (digest, SCRATCH)]
 
     def shown(self, label: str) -> str:
         """A label for a message."""

@@ -4,15 +4,17 @@ import hashlib
 import importlib.util
 import math
 import os
+import re
 import stat
 import sys
 import threading
 import time
 import tokenize
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +23,13 @@ from evoquay.core.files.writing import note_input
 from evoquay.core.user_code.places import absolute, is_library
 
 MISSING = "missing"
-SCRATCH = "scratch"  # in place of the digest of a file that the code keeps rewriting
+# In place of a digest: for a file that the code made itself, and for one that it read and then kept rewriting.
+SCRATCH, REWRITTEN = "scratch", "rewritten"
 
 _STARTS_A_PROGRAM = frozenset({"subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.fork"})
-_EVENTS = _STARTS_A_PROGRAM | {"open", "sqlite3.connect"}
+_EVENTS = _STARTS_A_PROGRAM | {"open", "sqlite3.connect", "ctypes.dlopen"}
 _SYSTEM_FOLDERS = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/share/")
+_LONGEST_WORD = 2000
 _SETTLED_SECONDS = 2  # file systems keep times coarsely, so a file this young may change again unseen
 _Stamp = tuple[int, ...] | None
 
@@ -37,8 +41,8 @@ def file_digest(path: Path) -> str:
     """A hash of a file's content, whatever its size; or `MISSING`."""
     with unwatched(), suppress(OSError):
         if stamp := _stamp(path):
-            is_settled = time.time() - changed_at(path) > _SETTLED_SECONDS
-            return (_hashed if is_settled else _hashed.__wrapped__)(path, stamp)
+            is_settled = time.time() - (changed := changed_at(path)) > _SETTLED_SECONDS
+            return (_hashed if is_settled else _hashed.__wrapped__)(path, (stamp, changed))
     return MISSING
 
 
@@ -70,10 +74,14 @@ class _Use:
     changes: int = 0
 
     @property
-    def is_scratch(self) -> bool:
-        """Whether the code, or a program that it calls, keeps rewriting the file. A person's edit is rarer."""
+    def verdict(self) -> str:
+        """The digest, unless the code or a program that it calls keeps rewriting the file. A person edits seldom."""
+        if self.is_code or self.digest == SCRATCH:
+            return self.digest
         is_rewritten = self.writes > 1 or (self.changes > 2 and 2 * self.changes >= self.reads)
-        return not self.is_code and (is_rewritten or (self.writes > 0 and self.digest == MISSING))
+        if self.digest == MISSING and (self.writes or is_rewritten):
+            return SCRATCH
+        return REWRITTEN if is_rewritten else self.digest
 
 
 class Watch:
@@ -83,7 +91,8 @@ class Watch:
     """
 
     def __init__(self) -> None:
-        self.relative: set[Path] = set()  # those that it named relative to the working folder
+        self.folder = Path.cwd()
+        self.relative: set[Path] = set()  # those that it named relative to that working folder
         self._uses: dict[Path, _Use] = {}
         self._first_program = math.inf  # when it first started one
 
@@ -104,10 +113,10 @@ class Watch:
             _collecting[-1][1].add(path)
 
     def digest(self, path: Path) -> str:
-        """Of the content that was read, or else of the file as it is; or `SCRATCH`."""
+        """Of the content that was read, or else of the file as it is; or `SCRATCH` or `REWRITTEN`."""
         if (use := self._uses.get(path)) is None:
             return file_digest(path)
-        return SCRATCH if use.is_scratch else use.digest
+        return use.verdict
 
     def _started_a_program(self) -> None:
         self._first_program = min(self._first_program, time.time())
@@ -146,21 +155,32 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
                 if reads and path not in read:
                     read.add(path)
                     note_input(path)
-                    watch.relative.update([] if Path(name).is_absolute() else [path])
+                    watch.relative.update([path] * (not Path(name).is_absolute() and Path.cwd() == watch.folder))
 
 
 def _files_in(event: str, arguments: tuple[Any, ...]) -> list[tuple[str, bool]]:
     """The names of the files, each with whether it is opened for reading."""
-    if event == "subprocess.Popen":
-        _, words, folder, _ = arguments
-        paths = [os.path.join(folder or "", os.fsdecode(word)) for word in words if isinstance(words, list)]  # noqa: PTH118
-        return [(path, True) for path in paths if os.path.isfile(path)]  # noqa: PTH113
+    if event in ("subprocess.Popen", "os.system"):
+        words, folder = (arguments[1], arguments[2]) if event == "subprocess.Popen" else (arguments[0], None)
+        return [(path, True) for path in files_named_in(words if isinstance(words, list) else [words], folder)]
     if event in _STARTS_A_PROGRAM or not isinstance(arguments[0], str | bytes | os.PathLike):
         return []
     name = os.fsdecode(arguments[0])
-    if event == "sqlite3.connect":
-        return [(name.removeprefix("file:").partition("?")[0], True)]
+    if event == "sqlite3.connect":  # what is committed may so far stand only in its write-ahead log
+        name = name.removeprefix("file:").partition("?")[0]
+        return [(name, True), (f"{name}-wal", True)] * (name not in ("", ":memory:"))
+    if event == "ctypes.dlopen":
+        return [(name, True)] * Path(name).is_file()
     return [(name, not arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL))]
+
+
+def files_named_in(command: Sequence[Any], folder: Any) -> list[str]:
+    """The files that a command's words name: alone, after `=`, in a line for the shell, or as a Python module."""
+    words = [os.fsdecode(word) for word in command]
+    pieces = [piece for word in words for piece in re.split(r"""[\s='"<>|;&]+""", word[:_LONGEST_WORD])]
+    modules = [f"{word.replace('.', '/')}.py" for flag, word in pairwise(words) if flag == "-m"]
+    paths = (os.path.join(os.fsdecode(folder or ""), name) for name in dict.fromkeys([*words, *pieces, *modules]))  # noqa: PTH118
+    return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113
 
 
 @lru_cache(maxsize=1000)
@@ -175,11 +195,11 @@ def _stamp(path: Path) -> _Stamp:
         status = path.stat()
     except OSError:
         return None
-    is_file = stat.S_ISREG(status.st_mode)
-    return (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns) if is_file else None
+    is_file = stat.S_ISREG(status.st_mode) and not (path.name.endswith("-wal") and status.st_size == 0)
+    return (status.st_ino, status.st_size, status.st_mtime_ns) if is_file else None
 
 
 @lru_cache(maxsize=10_000)
-def _hashed(path: Path, _stamp: _Stamp) -> str:
+def _hashed(path: Path, _version: object) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -24,7 +24,9 @@ def fronts(comparison: Comparison, instance: str) -> Figure:
     if (scale := comparison.study.scales.get(instance)) and scale.has_reference:
         points = scale.target[:: 1 + len(scale.target) // _MOST_POINTS]
         for axes, pair in zip(panels, pairs, strict=True):
-            [handles["reference front"]] = axes.plot(*points[:, pair].T, ".", color="#BBBBBB", markersize=2)
+            [handles["reference front"]] = axes.plot(
+                *points[:, pair].T, ".", color="#777777", markersize=3 if len(points) > 30 else 8
+            )
     for series, name in enumerate(comparison.leaders(len(COLOURS))):
         runs = sorted(comparison.runs.get((instance, name), []), key=lambda record: record.value or 0)
         if runs and (front := runs[len(runs) // 2].front) is not None:

@@ -95,3 +95,9 @@ def test_with_many_objectives_the_hypervolume_is_a_close_estimate_and_says_so(tm
     problem = {"type": "function", "function": "dtlz2", "options": {"n_var": 13, "n_obj": 12}}
     spec = {"problem": problem, "algorithms": {"a": "random-search"}, "budget": {"evaluations": 200}}
     assert "Hypervolumes are estimates" in evoquay.run(spec, tmp_path).report().read_text()
+
+
+def test_a_reference_front_that_runs_outdo_is_called_into_doubt(tmp_path):
+    """The run costs 20, and the reference front begins at 25."""
+    spec = corner_spec(tmp_path, reference_front=write(tmp_path / "r.csv", "25 0.2\n30 0.8\n"))
+    assert "go beyond the reference front" in evoquay.run(spec, tmp_path / "out").report().read_text()

@@ -4,8 +4,11 @@ import json
 import os
 import random
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -84,6 +87,16 @@ WAYS = {
     "data-on-import": {"n.txt": "3", "f.py": HERE + "N = float((HERE / 'n.txt').read_text())\ndef f(x): return N"},
     "data-in-call": {"n.txt": "3", "f.py": HERE + "import numpy\ndef f(x): return numpy.loadtxt(HERE / 'n.txt')"},
     "data-by-working-folder": {"n.txt": "3", "f.py": "def f(x): return float(open('n.txt').read())"},
+    "own-folder": {
+        "sim/n.txt": "3",
+        "f.py": HERE + "import os\nos.chdir(HERE / 'sim')\ndef f(x): return float(open('n.txt').read())",
+    },
+    "loaded-by-hand": {
+        "m/a.py": "N = 3",
+        "f.py": HERE + "from importlib.util import *\nspec = spec_from_file_location('a', HERE / 'm/a.py')\n"
+        "spec.loader.exec_module(a := module_from_spec(spec))\ndef f(x): return a.N",
+    },
+    "shell": {"n.txt": "3", "f.py": "import os\ndef f(x): return int(os.popen('cat <n.txt').read())"},
     "program": {
         "n.sh": "echo 3",
         "f.py": HERE + "import subprocess\ndef f(x): return int(subprocess.check_output(['sh', HERE / 'n.sh']))",
@@ -98,7 +111,7 @@ def test_an_edit_to_any_file_behind_a_function_makes_its_runs_again(way, tmp_pat
     monkeypatch.chdir(spec.parent)
     assert value(spec) == 3
     first = stored(spec)
-    assert (value(spec), stored(spec)) == (3, first)
+    assert (value(spec), stored(spec), Path.cwd()) == (3, first, spec.parent)
     edit(changed := spec.parent / next(iter(WAYS[way])))
     assert value(spec) == 4
     assert f"{changed.name} changed, so 1 run will be made again" in caplog.text
@@ -145,7 +158,7 @@ def test_a_file_that_appears_counts_too(tmp_path):
     assert value(spec) == 7
 
 
-def test_files_that_a_function_writes_or_leaves_alone_make_nothing_stale(tmp_path):
+def test_files_that_a_function_writes_or_leaves_alone_make_nothing_stale(tmp_path, caplog):
     code = """
 import os
 def f(x):
@@ -160,6 +173,24 @@ def f(x):
         write(tmp_path / name, "4")
     value(spec)
     assert stored(spec) == first
+    assert "both reads and rewrites" in caplog.text and "count" in caplog.text
+
+
+def test_a_commit_that_stands_only_in_a_databases_log_counts(tmp_path):
+    """While a connection stays open in WAL mode, the database file itself does not change."""
+    code = "import sqlite3\ndef f(x): return sqlite3.connect(HERE / 'plant.db').execute('SELECT n FROM t').fetchone()"
+    spec = study(tmp_path, {"f.py": HERE + code})
+    with closing(sqlite3.connect(tmp_path / "plant.db")) as database:
+        database.executescript("PRAGMA journal_mode = WAL; CREATE TABLE t AS SELECT 3 AS n")
+        assert value(spec) == 3
+        database.executescript("UPDATE t SET n = 4")
+        assert value(spec) == 4
+
+
+def test_a_folder_of_inputs_may_hold_the_results(tmp_path):
+    value(spec := study(tmp_path, WAYS["itself"], more=", inputs: ."))
+    first = stored(spec)
+    assert (value(spec), stored(spec)) == (3, first)
 
 
 @pytest.mark.parametrize("inputs", ["[data/n.txt]", "data", "['data/*.txt']"])
