@@ -10,10 +10,8 @@ import evoquay
 from benchmarks.studies import FOLDER, SPECS, gap_and_hits, runs
 
 _PAPERS = {
-    "hga": "about 0.27% in 60 s",
-    "hgp": "0.13% in 60 s",
-    "haco-est": "under 0.1% as its best runs",
-    "haco-lwl": "under 0.1% as its best runs",
+    "hga": "0.58% above lower bounds in 60 s",
+    "hgp": "0.44% above lower bounds in 60 s",
     "eda-ls": "0.018% as the best of ten, against a heuristic",
 }
 _TABLE_4 = {"hga": (0.03, 0.56, 0.55, 0.26, 0.42, 0.21, 0.19), "hgp": (0.00, 0.46, 0.49, 0.21, 0.30, 0.12, 0.18)}
@@ -33,6 +31,22 @@ def papers() -> pd.DataFrame:
         {"Preset": f"`{preset}`", "Files": files, "Time": time, **gap_and_hits(rows), "The paper": _PAPERS[preset]}
         for files, time, name in (("k13–k49", "5 s", "kim-park-small"), ("k43–k102", "10 s", "kim-park-large"))
         for preset, rows in runs(name).groupby("algorithm", sort=False)
+    )
+
+
+def ants_alone() -> pd.DataFrame:
+    gaps = runs("ants-alone").groupby("algorithm").gap_percent.mean()
+    table = [
+        [f"`{preset}`", f"{gaps[preset]:.1f}%", f"{gaps[f'{preset}-no-trail']:.1f}%"]
+        for preset in ("haco-est", "haco-lwl")
+    ]
+    return pd.DataFrame(table, columns=["Preset", "Mean gap", "Mean gap with no trail"])
+
+
+def ants_with_descent() -> pd.DataFrame:
+    return pd.DataFrame(
+        {"Preset": f"`{preset}`", **gap_and_hits(rows)}
+        for preset, rows in runs("ants-with-descent").groupby("algorithm", sort=False)
     )
 
 

@@ -53,5 +53,5 @@ def headline() -> pd.DataFrame:
         table.append([f"Berths (`{problem}`), the paper's files", "0.1 s a vessel", result])
     volumes = runs("robust-default").groupby("algorithm").hypervolume.mean()
     result = f"hypervolume {volumes['default']:.2f}; NSGA-II has {volumes['nsga2']:.2f}"
-    table.append(["Robust berths, 50 and 100 vessels", "10 s a file", result])
-    return pd.DataFrame(table, columns=["Work", "Time on one core", "`default`"])
+    table.append(["Robust berths, 50 and 100 vessels", "50,000 evaluations", result])
+    return pd.DataFrame(table, columns=["Work", "Budget on one core", "`default`"])

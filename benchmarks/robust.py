@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.costs.command_line import timed_command
 from benchmarks.studies import data_file, results, runs
 
-_PAPER_ABSORBS = {"nsga2": "95.3%", "moga-sa": "97.3%"}
+_PAPER_ABSORBS = {"nsga2": "95.3%", "moga-sa": "97.3%", "moga-sa-swap-redraw": "97.3%"}
 
 
 def default() -> pd.DataFrame:
@@ -19,20 +19,19 @@ def default() -> pd.DataFrame:
 
 
 def paper() -> pd.DataFrame:
-    table = []
-    for budget, name in (("50,000 evaluations", "robust-equal-evaluations"), ("3 s", "robust-equal-time")):
-        rows = runs(name)
-        means = rows.groupby("algorithm", sort=False).hypervolume.mean().map("{:.3f}".format)
-        table.append({"Mean hypervolume": budget, **means, "Smallest front": rows.plans.min()})
-    return pd.DataFrame(table)
+    return pd.DataFrame(
+        {"Algorithm": name, "Mean hypervolume": f"{rows.hypervolume.mean():.3f}", "Smallest front": rows.plans.min()}
+        for name, rows in runs("robust-equal-evaluations").groupby("algorithm", sort=False)
+    )
 
 
 def delays() -> pd.DataFrame:
     table = []
     for name, rows in runs("robust-delays").groupby("algorithm", sort=False):
-        absorbed = fmean(_absorbed(instance, name) for instance in rows.instance)
-        table.append({"Preset": f"`{name}`", "Delays absorbed": f"{absorbed:.1%}", "The paper": _PAPER_ABSORBS[name]})
-    return pd.DataFrame(table)
+        absorbed = [_absorbed(instance, name) for instance in rows.instance]
+        by_file = ", ".join(f"{share:.1%}" for share in absorbed)
+        table.append([name, f"{fmean(absorbed):.1%}", by_file, _PAPER_ABSORBS.get(name)])
+    return pd.DataFrame(table, columns=["Algorithm", "Delays absorbed", "By file", "The paper"])
 
 
 def _absorbed(instance: str, algorithm: str) -> float:

@@ -1,15 +1,14 @@
 """Running the specs in `specs/`, and having the independent referee judge every plan."""
 
-import importlib.util
 import os
 from functools import cache
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import pandas as pd
 
 import evoquay
+from tests.support import load_referee
 
 FOLDER = Path("results/benchmarks")
 SPECS = Path(__file__).parent / "specs"
@@ -20,9 +19,10 @@ def results(name: str) -> evoquay.Results:
     """A study on the benchmark files. It is run unless its folder is there already."""
     folder = FOLDER / name
     found = evoquay.Results(folder) if folder.exists() else evoquay.run(SPECS / f"{name}.yaml", folder)
-    if found.runs().shape[0] != evoquay.validate(SPECS / f"{name}.yaml"):
+    rows = found.runs()
+    if len(rows) != evoquay.validate(SPECS / f"{name}.yaml"):
         raise SystemExit(f"{folder} does not hold the runs of its spec; remove it")
-    for run in found.runs().itertuples():
+    for run in rows.itertuples():
         if run.status == "done":
             referee(run.instance, found.plan(run.instance, run.algorithm, run.seed))
         elif run.algorithm != "cp-sat":
@@ -42,7 +42,8 @@ def data_file(problem: str, instance: str) -> Path:
 
 def referee(instance: str, document: dict[str, Any]) -> None:
     """Stop everything at a plan that the referee does not accept."""
-    judge = _referee()
+    if (judge := load_referee()) is None:
+        raise _unset("EVOQUAY_REFEREE")
     for plan in judge.plans(document):
         _, faults = judge.judge(data_file(plan["problem"], instance), plan)
         if faults:
@@ -55,22 +56,13 @@ def gap_and_hits(rows: pd.DataFrame) -> dict[str, str]:
     return {"Mean gap": f"{rows.gap_percent.mean():.3f}%", "At best known": f"{hits} of {len(rows)}"}
 
 
-def _setting(name: str) -> Path:
-    if name not in os.environ:
-        raise SystemExit(f"set {name}; docs/contributing.md says to what")
-    return Path(os.environ[name])
+def _unset(name: str) -> SystemExit:
+    return SystemExit(f"set {name}; docs/contributing.md says to what")
 
 
 @cache
 def _data_files(folder: str) -> dict[str, Path]:
-    files = (_setting("EVOQUAY_DATA") / folder).rglob("*.*")
+    if "EVOQUAY_DATA" not in os.environ:
+        raise _unset("EVOQUAY_DATA")
+    files = Path(os.environ["EVOQUAY_DATA"], folder).rglob("*.*")
     return {path.stem: path for path in files if "as-published" not in path.parts}
-
-
-@cache
-def _referee() -> ModuleType:
-    spec = importlib.util.spec_from_file_location("referee", _setting("EVOQUAY_REFEREE"))
-    assert spec is not None and spec.loader is not None
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module

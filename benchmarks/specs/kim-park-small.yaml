@@ -1,7 +1,7 @@
-# HGA, HGP and both ant colonies on k13-k49.
+# HGA and HGP on k13-k49.
 problem:
   type: qcsp
   instances: ["${EVOQUAY_DATA}/qcsp/kim-park/k[1-4][0-9].txt"]
   reference: ${EVOQUAY_DATA}/qcsp/best-known.csv
-algorithms: {hga: hga, hgp: hgp, haco-est: haco-est, haco-lwl: haco-lwl}
+algorithms: {hga: hga, hgp: hgp}
 budget: {seconds: 5, target: reference}

@@ -2,8 +2,9 @@
 problem:
   type: qcsp
   instances: ["${EVOQUAY_DATA}/qcsp/kim-park/k[1-4][38].txt"]
+  reference: ${EVOQUAY_DATA}/qcsp/best-known.csv
   noise: {handling: erlang, travel: triangular}
 algorithms:
-  deterministic: {preset: default, budget: {seconds: 1}}
+  deterministic: {preset: default, budget: {evaluations: 200000}}
   so-haco: so-haco
-budget: {seconds: 5}
+budget: {evaluations: 2000000}

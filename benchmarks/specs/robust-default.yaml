@@ -1,4 +1,4 @@
-# The default solver against the paper's methods, and in a tenth of the time.
+# The default solver against the paper's methods, and with a tenth of the evaluations.
 problem:
   type: robust-bap
   instances:
@@ -6,8 +6,8 @@ problem:
     - ${EVOQUAY_DATA}/robust-bap/drawn-n100-0[12].csv
 algorithms:
   default: default
-  default-1s: {preset: default, budget: {seconds: 1}}
+  default-tenth: {preset: default, budget: {evaluations: 5000}}
   nsga2: nsga2
   spea2-plus: spea2-plus
   moga-sa: moga-sa
-budget: {seconds: 10}
+budget: {evaluations: 50000}

@@ -8,4 +8,5 @@ algorithms:
   nsga2: nsga2
   spea2-plus: spea2-plus
   moga-sa: moga-sa
+  moga-sa-swap-redraw: {preset: moga-sa, front_search: {mutation: swap-redraw}}
 budget: {evaluations: 50000}

@@ -48,7 +48,8 @@ def data(*parts):
 
 
 @cache
-def _referee():
+def load_referee():
+    """The independent checker that EVOQUAY_REFEREE names, or None. The benchmarks use it too."""
     if "EVOQUAY_REFEREE" not in os.environ:
         return None
     spec = importlib.util.spec_from_file_location("referee", os.environ["EVOQUAY_REFEREE"])
@@ -58,13 +59,13 @@ def _referee():
 
 
 def referee():
-    return _referee() or pytest.skip("EVOQUAY_REFEREE does not name the independent checker")
+    return load_referee() or pytest.skip("EVOQUAY_REFEREE does not name the independent checker")
 
 
 def second_opinion(path, document, **parameters):
     """Where the independent checker is at hand, it must accept what ours has accepted."""
-    for plan in _referee().plans(document) if _referee() else []:
-        assert _referee().judge(path, plan, **parameters)[1] == []
+    for plan in load_referee().plans(document) if load_referee() else []:
+        assert load_referee().judge(path, plan, **parameters)[1] == []
 
 
 def write(path, text):
