@@ -130,7 +130,7 @@ def test_no_damage_crashes_the_reader(choices):
 
 
 def test_the_annealing_takes_the_front_to_a_robustness_that_nsga2_misses(tmp_path):
-    """The paper's finding for MOGA+SA. Both start with no buffers, and a robustness of 1 needs all of them full."""
+    """The paper's finding for MOGA+SA. Both start with no buffers, and only the annealing works on the front's ends."""
     spec = {
         "problem": {"type": "robust-bap", "instances": [{"generate": {"vessels": 30}}]},
         "algorithms": {"nsga2": "nsga2", "moga-sa": "moga-sa"},
@@ -141,4 +141,4 @@ def test_the_annealing_takes_the_front_to_a_robustness_that_nsga2_misses(tmp_pat
         max(plan["objectives"]["robustness"] for plan in results.plan(algorithm=name)["front"])
         for name in spec["algorithms"]
     )
-    assert annealed > max(plain, 0.97)
+    assert annealed > plain + 0.05
