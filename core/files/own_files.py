@@ -49,7 +49,8 @@ def export_files(folder: Path, files: Iterable[tuple[Path, str | bytes]]) -> Non
     for path, content in contents.items():
         require_writable(path)
         if os.path.lexists(path) and _digest_of(path) not in exported and _digest_of(path) != _digest(content):
-            raise InputError(f"{path} exists, and is not as evoquay exported it. Move it, or choose another folder")
+            cause = "evoquay has no record of exporting it as it is (release 1.0.0 kept none)"
+            raise InputError(f"{path} exists, and {cause}. Move it, or choose another folder")
     write_file(record, "\n".join(sorted(exported | set(map(_digest, contents.values())))) + "\n")
     for path, content in contents.items():
         write_file(path, content)

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from evoquay.core.catalogue.builder import Builder
@@ -25,6 +26,7 @@ from evoquay.core.spec.ranges import starting_values
 from evoquay.core.spec.sweeps import children, variants
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.user_code.local_module import LocalModule
+from evoquay.core.user_code.places import absolute
 
 _log = logging.getLogger("evoquay")
 
@@ -68,6 +70,7 @@ def _assembled(document: Mapping, imports: Imports) -> Experiment:
         seeds=tuple(spec.seed_list),
         front_size=spec.front_size,
         imports=imports,
+        folder=absolute(document.place.file).parent if document.place else Path.cwd(),
     )
 
 

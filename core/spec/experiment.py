@@ -56,6 +56,7 @@ class Experiment:
     seeds: tuple[int, ...]
     front_size: int
     imports: Imports
+    folder: Path
 
     def __len__(self) -> int:
         return len(self.instances) * len(self.algorithms) * len(self.seeds)
@@ -92,7 +93,7 @@ class Experiment:
         def code_for(problem: _Needs, algorithm: _Needs, inputs: frozenset[Path]) -> UserCode:
             classes, functions = problem.classes | algorithm.classes, (*problem.functions, *algorithm.functions)
             read = problem.read | algorithm.read if classes or functions else frozenset()
-            return UserCode.of(classes, functions, self.plugins, read | inputs)
+            return UserCode.of(classes, functions, self.plugins, read | inputs, self.folder)
 
         algorithms = [_Needs.of(each.algorithm, each.read) for each in self.algorithms]
         problems = [(_Needs.of(each.case.problem, each.read), each.inputs) for each in self.instances]

@@ -8,7 +8,6 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from evoquay.core.contracts.part import Part, Settings, resolved
-from evoquay.core.user_code.local_function import LocalFunction
 
 
 def digest_of(*facts: object) -> str:
@@ -26,7 +25,7 @@ def chosen_settings(value: Any) -> Any:
         return [[str(key), chosen_settings(item)] for key, item in value.items()]
     if isinstance(value, list | tuple):
         return [chosen_settings(item) for item in value]
-    return value.name if isinstance(value, LocalFunction) else resolved(value)
+    return resolved(value)
 
 
 def is_default(settings: BaseModel, name: str) -> bool:

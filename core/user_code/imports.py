@@ -4,23 +4,26 @@ import hashlib
 import importlib
 import importlib.util
 import linecache
+import logging
 import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import chdir, contextmanager
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, FrameType, ModuleType
 from typing import Self
 
+from evoquay.core.errors import explain
 from evoquay.core.files.source import Source
 from evoquay.core.user_code import installed
 from evoquay.core.user_code.places import absolute, is_library, is_library_module
 from evoquay.core.user_code.process_state import PROCESS_STATE, borrowed_generators, seed_generators
-from evoquay.core.user_code.watching import Watch, file_digest, unwatched
+from evoquay.core.user_code.watching import SCRATCH, Watch, file_digest, unwatched
 
 _ALIAS = "evoquay_local_"
+_last_load: dict[Path, tuple[ModuleType, "Imports"]] = {}
 
 
 class Imports:
@@ -36,6 +39,7 @@ class Imports:
     def __init__(self, moved: Mapping[str, Path] | None = None) -> None:
         self.watch = Watch()
         self.read_by: dict[Path, set[Path]] = {}  # for each file that was run, what it read and imported meanwhile
+        self.packages_on_the_way: set[Path] = set()  # `python file.py` would not run these, so they may fail
         self._moved = moved or {}
         self._loaded: dict[str, ModuleType] = {}
         self._chosen_folder: Path | None = None
@@ -110,6 +114,7 @@ class Imports:
         if file not in self._loaded:
             path = self.location(file)
             self._open_folders(list(dict.fromkeys([_plain_name(path)[1], path.parent])))
+            self.packages_on_the_way |= {folder / "__init__.py" for folder in path.parents} - {path}
             with borrowed_generators(), self.watch.collecting(), self.running():
                 started_in = Path.cwd()
                 seed_generators(0)  # random data that a file draws as it loads is then the same for all runs
@@ -216,8 +221,35 @@ class _Loader(SourceFileLoader):
             source = Source.read(path)
         watch.note(path, source.digest)
         linecache.cache.pop(self.path, None)
-        with watch.collecting() as self._imports.read_by[path]:
-            exec(_compiled(source), vars(module))
+        try:
+            with watch.collecting() as self._imports.read_by[path]:
+                exec(_compiled(source), vars(module))
+        except Exception as error:
+            if path in self._imports.packages_on_the_way:
+                _warn_once(f"{path} failed to load, and the file in its folder is used without it: {explain(error)}")
+            elif not self._take_last_load(module, path):
+                raise
+            else:
+                _warn_once(f"{path} cannot be loaded twice in a process, so runs share its state: {explain(error)}")
+        else:
+            _last_load[path] = module, self._imports
+
+    def _take_last_load(self, module: ModuleType, path: Path) -> bool:
+        """Some code may run only once in a process. What it made then stands while its files are unchanged."""
+        if path not in _last_load:
+            return False
+        earlier, imports = _last_load[path]
+        files = {each for file, read in imports.read_by.items() for each in (file, *read)}
+        if any(imports.watch.digest(each) not in (file_digest(each), SCRATCH) for each in files):
+            return False
+        vars(module).update(vars(earlier))
+        self._imports.read_by[path] = files - {path}
+        return True
+
+
+@cache
+def _warn_once(message: str) -> None:
+    logging.getLogger("evoquay").warning("%s", message)
 
 
 @lru_cache(maxsize=500)

@@ -5,7 +5,7 @@ import logging
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import entry_points
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from evoquay.core.user_code.places import is_library_module
 from evoquay.core.user_code.scanning import imports_in
-from evoquay.core.user_code.watching import Watch, changed_at, file_digest
+from evoquay.core.user_code.watching import LAST_READ_BY, REWRITTEN, SCRATCH, Watch, changed_at, file_digest
 
 _log = logging.getLogger("evoquay")
 _STARTED = time.time()
@@ -89,6 +89,19 @@ def files_as_loaded(package: str) -> tuple[dict[str, str], dict[Path, str]]:
     return files, _read_on_import.get(package, {})
 
 
+def data_kept(code: Iterable[str]) -> dict[Path, str]:
+    """What the modules in these files have read so far, as they last found it. They may have kept it since."""
+    modules = {name.partition("/")[0].partition(".")[0] for name in code}
+    read = {path: watch.digest(path) for each in modules for path, watch in LAST_READ_BY.get(each, {}).items()}
+    data = {
+        path: digest for path, digest in read.items() if digest not in (SCRATCH, REWRITTEN) and path.suffix != ".py"
+    }
+    for path, digest in data.items():
+        if digest != file_digest(path):
+            _warn_of_outdated(path)
+    return data
+
+
 def _package_files(package: str) -> Iterator[tuple[str, Path]]:
     """By their names within the package's folder, which are the same on every machine."""
     for location in _locations(package):
@@ -125,7 +138,7 @@ def _digest_as_loaded(path: Path, loaded_at: float) -> str:
 @cache
 def _warn_of_outdated(path: Path) -> None:
     _log.warning(
-        "%s has changed since Python loaded its package, and the old code still runs here. "
+        "%s has changed since Python loaded it, and the old one is still in use here. "
         "Restart Python; runs made until then will be made again",
         path,
     )

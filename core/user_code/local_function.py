@@ -21,6 +21,8 @@ class LocalFunction:
 
     module: LocalModule
     name: str
+    reference: str
+    """As the spec writes it, which stays the same when the study moves."""
 
     @staticmethod
     def named(reference: str) -> "LocalFunction":
@@ -29,7 +31,7 @@ class LocalFunction:
             path, _, name = str(resolve_path(reference)).rpartition(":")
             if not path.endswith(".py"):
                 raise InputError(f"a function is written as file.py:name, not as {quoted(reference)}")
-            function = LocalFunction(LocalModule.at(path), name)
+            function = LocalFunction(LocalModule.at(path), name, Path(reference).as_posix())
             try:
                 members = vars(function.module.load())
             except (Exception, SystemExit) as error:
@@ -60,7 +62,7 @@ class LocalFunction:
         return Place(code.co_filename, code.co_firstlineno)
 
     def __str__(self) -> str:
-        return f"{Path(self.module.file).name}:{self.name}"
+        return self.reference
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:

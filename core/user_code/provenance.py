@@ -32,10 +32,16 @@ class UserCode:
     packages: frozenset[str] = frozenset()
     """The top-level modules that its other classes come from."""
     files: Digests = field(default_factory=dict)
+    levels: int = 1
+    """The folder so far above `base` holds the study, spec and all. The files in it move with the study."""
 
     @staticmethod
     def of(
-        classes: Iterable[type], functions: Sequence[LocalModule], plugins: Sequence[LocalModule], read: Iterable[Path]
+        classes: Iterable[type],
+        functions: Sequence[LocalModule],
+        plugins: Sequence[LocalModule],
+        read: Iterable[Path],
+        spec_folder: Path | None = None,
     ) -> "UserCode":
         """For a run with these classes and functions, whose parts have `read` some files as they were built."""
         imports = Imports.current()
@@ -43,8 +49,9 @@ class UserCode:
         local = {name: Path(file) for name, file in homes.items() if file and Path(file) in imports.read_by}
         used = (*functions, *(each for each in plugins if local and each.dependencies()[0] & set(local.values())))
         packages = frozenset(name.partition(".")[0] for name in homes.keys() - local.keys())
-        base = Path(used[0].file).parent if used else Path.cwd()
-        code = UserCode(str(base), (*plugins, *functions) if used else (), used, packages)
+        base = Path(used[0].file).parent if used else spec_folder or Path.cwd()
+        levels = max(1, path_from(base, spec_folder or base).split("/").count(".."))
+        code = UserCode(str(base), (*plugins, *functions) if used else (), used, packages, levels=levels)
         code.files.update(code.seen(read))
         return code
 
@@ -53,7 +60,7 @@ class UserCode:
         """Whether the run has any code but evoquay's."""
         return bool(self.used or self.packages)
 
-    def seen(self, read: Iterable[Path]) -> Digests:
+    def seen(self, read: Iterable[Path], *, has_run: bool = False) -> Digests:
         """The run's files as this process has loaded them, with others that were `read`."""
         imports = Imports.current()
         paths, packages = dependencies_of(read)
@@ -63,6 +70,8 @@ class UserCode:
         digests = {self.label(path): imports.watch.digest(path) for path in paths}
         for package in packages | self.packages:
             code, data = installed.files_as_loaded(package)
+            if has_run:
+                data = {path: digest for path, digest in installed.data_kept(code).items() if path not in paths} | data
             digests |= {_INSTALLED + name: digest for name, digest in code.items()}
             digests |= {str(path): digest for path, digest in data.items()}
         return dict(sorted(digests.items()))
@@ -73,7 +82,8 @@ class UserCode:
         is_code = path in imports.read_by or path.suffix == ".py"
         if path in imports.watch.relative and not is_code:
             return _WORKING_FOLDER + path_from(imports.watch.folder, path)
-        return path_from(base, path) if is_code or path.is_relative_to(base.parent) else str(path)
+        near = path_from(base, path)
+        return near if is_code or near.split("/").count("..") <= self.levels else str(path)
 
     def path(self, label: str) -> Path | None:
         """The file that a label stands for here, unless it is an installed one."""
@@ -122,7 +132,7 @@ class RunFiles:
     def so_far(self) -> Digests:
         """Those known before it started, as it found them, and all that it has read since."""
         with unwatched():
-            files = self._before_checkpoint | self._code.seen(list(self._read))
+            files = self._before_checkpoint | self._code.seen(list(self._read), has_run=True)
         inputs = {label: digest for label, digest in files.items() if digest != SCRATCH or label in self._code.files}
         return self._code.files | inputs
 

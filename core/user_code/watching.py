@@ -10,11 +10,12 @@ import sys
 import threading
 import time
 import tokenize
+import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import pairwise
+from itertools import dropwhile, pairwise, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,8 @@ _Stamp = tuple[int, ...] | None
 
 _collecting: list[tuple["Watch", set[Path]]] = []
 _this_thread = threading.local()
+# By top-level module: the files that it has read, each with the watch that saw it last.
+LAST_READ_BY: dict[str, dict[Path, "Watch"]] = {}
 
 
 def file_digest(path: Path) -> str:
@@ -69,6 +72,7 @@ class _Use:
     digest: str
     stamp: _Stamp
     is_code: bool = False
+    is_database: bool = False
     reads: int = 0
     writes: int = 0
     changes: int = 0
@@ -116,18 +120,21 @@ class Watch:
         """Of the content that was read, or else of the file as it is; or `SCRATCH` or `REWRITTEN`."""
         if (use := self._uses.get(path)) is None:
             return file_digest(path)
+        if use.is_database and use.digest != SCRATCH and use.digest != file_digest(path):  # its writes are unseen
+            return SCRATCH if use.digest == MISSING else REWRITTEN
         return use.verdict
 
     def _started_a_program(self) -> None:
         self._first_program = min(self._first_program, time.time())
 
-    def _opened(self, path: Path, *, reads: bool) -> None:
+    def _opened(self, path: Path, *, reads: bool, is_database: bool) -> None:
         if (use := self._uses.get(path)) is not None and use.digest == SCRATCH:
             return
         stamp = _stamp(path)
         if use is None:
             is_an_output = stamp is not None and self._first_program <= changed_at(path) <= time.time()
             use = self._uses[path] = _Use(file_digest(path) if reads and not is_an_output else SCRATCH, stamp)
+        use.is_database |= is_database
         use.reads, use.writes = use.reads + reads, use.writes + (not reads)
         use.changes, use.stamp = use.changes + (stamp != use.stamp), stamp
 
@@ -151,11 +158,20 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
             watch._started_a_program()
         for name, reads in _files_in(event, arguments):
             if (path := _possible_input(name, "" if os.path.isabs(name) else os.getcwd())) is not None:  # noqa: PTH109, PTH117
-                watch._opened(path, reads=reads)
+                watch._opened(path, reads=reads, is_database=event == "sqlite3.connect")
                 if reads and path not in read:
                     read.add(path)
                     note_input(path)
+                    for module in _calling_modules():
+                        LAST_READ_BY.setdefault(module, {})[path] = watch
                     watch.relative.update([path] * (not Path(name).is_absolute() and Path.cwd() == watch.folder))
+
+
+def _calling_modules() -> set[str]:
+    """The top-level modules on the stack, back to where evoquay called them."""
+    names = (str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(sys._getframe()))
+    outside = dropwhile(lambda name: name == __name__, names)
+    return set(takewhile(lambda top: top != "evoquay", (name.partition(".")[0] for name in outside)))
 
 
 def _files_in(event: str, arguments: tuple[Any, ...]) -> list[tuple[str, bool]]:

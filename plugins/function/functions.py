@@ -48,6 +48,9 @@ class UsersFunction(Function):
         call, objectives, rows = self.function.load(), len(self.objectives), []
         width, genomes = objectives + self.constraints, genomes.copy()  # the function may write into its argument
         try:
+            if self.takes_batches and len(genomes) == width > 1:  # a square answer could hold rows or columns
+                parts = np.split(genomes, [width - 1])
+                return np.vstack([read_batch_answer(call(each), len(each), objectives, width) for each in parts])
             if self.takes_batches:
                 return read_batch_answer(call(genomes), len(genomes), objectives, width)
             for genome in genomes:

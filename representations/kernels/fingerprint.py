@@ -11,10 +11,13 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from enum import Enum
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+from numba.core.dispatcher import Dispatcher
+from numba.core.typing.templates import builtin_registry
+from numba.np.ufunc.dufunc import DUFunc
 
 _COMPILER_LIBRARIES = frozenset({"numba", "numpy", "scipy", *sys.stdlib_module_names})
 
@@ -50,20 +53,30 @@ def _facts(value: Any, seen: dict[int, Any]) -> Iterator[str | bytes]:
 def _definition(value: Any, seen: dict[int, Any]) -> Iterator[str | bytes]:
     function = getattr(value, "py_func", None) or getattr(value, "__wrapped__", None) or value
     home = value.__name__ if isinstance(value, ModuleType) else getattr(function, "__module__", None) or ""
-    yield f"{home}.{getattr(function, '__qualname__', '')}{getattr(value, 'targetoptions', '')}"
+    yield f"{home}.{getattr(function, '__qualname__', None) or getattr(function, '__name__', '')}"
+    if isinstance(value, Dispatcher):  # one that was declared with signatures compiles for no others
+        yield f"{value.targetoptions}{value.locals}{'' if value._can_compile else value.nopython_signatures}"
+    elif isinstance(value, DUFunc):
+        yield f"{value.targetoptions}{value.types if value._frozen else ''}"
     if home.partition(".")[0] in _COMPILER_LIBRARIES or isinstance(value, ModuleType):
         return
     if isinstance(function, FunctionType):
-        cells = [cell.cell_contents for cell in function.__closure__ or ()]
+        cells = [None if cell == CellType() else cell.cell_contents for cell in function.__closure__ or ()]
         names = dict(zip(function.__code__.co_freevars, cells, strict=True))
         used = list(_globals_read(function.__code__, function.__globals__ | names))
-        yield from _facts((function.__code__, function.__defaults__, used), seen)
+        yield from _facts((function.__code__, function.__defaults__, used, _overloads(function)), seen)
     elif isinstance(value, type) and issubclass(value, tuple | Enum):
         members = [(each.name, each.value) for each in value] if issubclass(value, Enum) else value._fields  # type: ignore[attr-defined]
         yield from _facts([members, list(getattr(value, "_field_defaults", {}).values())], seen)
     else:
         with suppress(Exception):  # such as a jitted class
             yield inspect.getsource(sys.modules[home]) if callable(value) else pickle.dumps(value)
+
+
+def _overloads(function: FunctionType) -> list[Any]:
+    """What numba compiles in place of a plain function."""
+    kinds = [kind for each, kind in builtin_registry.globals if each is function]
+    return [getattr(each, "_overload_func", None) for kind in kinds for each in getattr(kind, "templates", ())]
 
 
 def _globals_read(code: CodeType, names: dict[str, Any]) -> Iterator[Any]:

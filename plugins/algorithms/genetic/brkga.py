@@ -52,7 +52,7 @@ class BiasedRandomKeys(Solver):
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:
         if self.elite + self.immigrants > 1:
-            raise ValueError("elite and immigrants add up to at most 1")
+            raise ValueError("elite_fraction and mutants add up to at most 1")
         return self
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:

@@ -42,6 +42,8 @@ def solve(algorithm, *plugins):
 def test_one_operator_runs_under_deap_and_pymoo(algorithm, tmp_path):
     """An author writes an operator once, for any engine. A run that spends all 400 evaluations met no fault in it."""
     assert solve({"type": algorithm, "mutation": "mine"}, plugin(tmp_path / "p.py")).evaluations == 400
+    with pytest.raises(evoquay.RunError, match="ZeroDivisionError"):  # so it is called
+        solve({"type": algorithm, "mutation": "mine"}, plugin(tmp_path / "p.py", result="1 / 0"))
 
 
 @pytest.mark.parametrize("algorithm", ["ga", "nsga2"])

@@ -65,7 +65,7 @@ def test_an_export_replaces_its_own_files_and_no_others(tmp_path):
     assert cli(*export).returncode == 0
     are_intact = users_files(tmp_path, ["tables/summary.csv"])
     done = cli(*export)
-    assert (done.returncode, "summary.csv exists, and is not as evoquay exported it" in done.stderr) == (2, True)
+    assert (done.returncode, "summary.csv exists, and evoquay has no record" in done.stderr) == (2, True)
     assert are_intact()
 
 

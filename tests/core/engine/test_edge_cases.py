@@ -262,7 +262,8 @@ def test_the_first_limit_reached_ends_the_run_and_is_named(algorithm, tmp_path):
     for reason, budget in limits.items():
         [row] = rows(run(tmp_path, "return 0", algorithm=algorithm, budget=budget).folder)
         assert row["reason"] == reason
-        assert row["generations"] == {"generations": "2", "stall": "4"}.get(reason, row["generations"])
+        if expected := {"generations": "2", "stall": "4"}.get(reason):
+            assert row["generations"] == expected
 
 
 @every_algorithm

@@ -340,3 +340,70 @@ def test_an_installed_plugin_counts_with_all_its_files_as_they_were_loaded(tmp_p
     assert "Restart Python" in python(f"evoquay.validate('spec.yaml')\n{edit_between}\nevoquay.run('spec.yaml')")
     assert "mine/numbers.py changed" in python("evoquay.run('spec.yaml')\nevoquay.run('spec.yaml')")
     assert (tmp_path / "notes").read_text() == "34"
+
+
+def test_functions_of_one_name_in_two_files_have_their_own_runs_and_helpers(tmp_path, caplog):
+    """Each gives its own helper's number, and an edit to one helper leaves the other's run alone."""
+    for folder, number in (("a", 1), ("b", 3)):
+        write(tmp_path / folder / "helper.py", f"N = {number}")
+        write(tmp_path / folder / "f.py", "from helper import N\ndef f(x): return N")
+    spec = write(
+        tmp_path / "spec.yaml", SPEC.format(function="", more="").replace("''", "{sweep: [a/f.py:f, b/f.py:f]}")
+    )
+    assert list(evoquay.run(spec, tmp_path / "out").runs().value) == [1, 3]
+    edit(tmp_path / "b/helper.py")
+    assert list(evoquay.run(spec, tmp_path / "out").runs().value) == [1, 4]
+    assert "so 1 run will be made again" in caplog.text
+
+
+def test_data_that_a_loaded_module_keeps_counts_for_every_run(tmp_path):
+    """Only the first of three runs reads the file, and all three rest on it."""
+    write(tmp_path / "lib/price.txt", "3")
+    write(
+        tmp_path / "lib/prices.py",
+        f"{HERE}import functools\n@functools.cache\ndef price(): return int((HERE / 'price.txt').read_text())",
+    )
+    spec = study(tmp_path / "study", {"f.py": "import prices\ndef f(x): return prices.price()"})
+    spec.write_text(spec.read_text() + "seeds: 3\n")
+    for price in (3, 4):
+        command = [sys.executable, "-m", "evoquay", "run", spec, "--output", tmp_path / "out"]
+        subprocess.run(command, env=os.environ | {"PYTHONPATH": str(tmp_path / "lib")}, check=True)
+        assert list(evoquay.Results(tmp_path / "out").runs().value) == [price] * 3
+        edit(tmp_path / "lib/price.txt")
+
+
+def test_a_copy_follows_its_own_data_wherever_that_lies_in_the_project(tmp_path):
+    """The data is two folders above the function, beside the spec."""
+    code = f"{HERE}def f(x): return int((HERE.parents[1] / 'd.txt').read_text())"
+    assert value(study(tmp_path / "a", {"d.txt": "3", "src/m/f.py": code}, "src/m/f.py:f")) == 3
+    shutil.copytree(tmp_path / "a", tmp_path / "b")
+    edit(tmp_path / "b/d.txt")
+    assert value(tmp_path / "b/spec.yaml") == 4
+
+
+def test_code_that_can_run_only_once_in_a_process_still_serves_every_run(tmp_path, monkeypatch, caplog):
+    """Like `set_start_method`. After an edit, the old load must not stand in."""
+    monkeypatch.setattr(os, "taken", [], raising=False)
+    spec = study(tmp_path, {"f.py": "import os\nassert not os.taken, 'twice'\nos.taken.append(1)\ndef f(x): return 3"})
+    assert value(spec) == value(spec, fresh=True) == 3
+    assert "cannot be loaded twice" in caplog.text
+    edit(tmp_path / "f.py")
+    assert "twice" in refusal(value, spec)
+
+
+def test_a_broken_package_around_a_function_is_passed_over(tmp_path, caplog):
+    """`python f.py` works, so the spec does."""
+    files = {"pack/__init__.py": "import not_installed", "pack/f.py": "def f(x): return 3"}
+    assert value(study(tmp_path, files, "pack/f.py:f")) == 3
+    assert "not_installed" in caplog.text
+
+
+def test_a_database_that_a_function_logs_to_makes_nothing_stale(tmp_path):
+    """Connecting looks like reading, and SQLite's writes are never seen."""
+    code = f"""{HERE}import sqlite3
+LOG = sqlite3.connect(HERE / 'log.db', isolation_level=None)
+LOG.execute('create table if not exists calls (x)')
+def f(x): return LOG.execute('insert into calls values (1)') and 3"""
+    value(spec := study(tmp_path, {"f.py": code}))
+    before = stored(spec)
+    assert (value(spec), stored(spec)) == (3, before)

@@ -167,3 +167,16 @@ def test_a_function_with_other_arguments_is_refused_at_its_own_line(arguments, t
     spec = function_spec(tmp_path, "pass")
     write(tmp_path / "f.py", f"import math\ndef f({arguments}):\n    return 1\n")
     assert f"f.py, line 2: f({arguments}) is called with one argument" in refusal(evoquay.validate, spec)
+
+
+@pytest.mark.parametrize("answer", ["[x[:, 0], x[:, 0] - 10]", "[[a, a - 10] for a in x[:, 0]]"])
+def test_a_square_answer_is_never_read_the_wrong_way_round(answer, tmp_path):
+    """The last batch has two rows, and there are two outputs. Only the constraint is ever below 0."""
+    problem = {"batch": True, "constraints": 1, "variables": {"reals": 1}}
+    write(tmp_path / "f.py", f"def f(x): return {answer}")
+    spec = {
+        "problem": {"type": "function", "function": f"{tmp_path}/f.py:f", **problem},
+        "algorithms": {"de": {"type": "de", "population": 20}},
+        "budget": {"evaluations": 62},
+    }
+    assert evoquay.run(spec, tmp_path / "out").traces().value.min() >= 0

@@ -5,8 +5,10 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 import evoquay
+from evoquay.representations.kernels.fingerprint import fingerprint
 from support import function_spec, write
 
 KERNEL = """
@@ -99,3 +101,25 @@ def test_helpers_called_from_python_give_what_they_give_in_a_kernel():
     programs, stack = space.flatten(space.batch([evoquay.Program.parse("x * 3", ["x"])])), np.zeros((4, 2))
     evoquay.run_program(programs, 0, np.array([[2.0, 5.0]]), 2, stack)
     assert stack[0].tolist() == [6, 15]
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "callee = njit('{}(float64)')(lambda x: x)",
+        "callee = vectorize(['{}(float64)'])(lambda x: 1)",
+        "callee = njit(locals=dict(y={}))(lambda x: (y := x))",
+        "def callee(x): ...\noverload(callee)(lambda x: lambda x: {}(x))",
+        "from scipy import special\ncallee = special.erf if {} is int64 else special.gamma",
+    ],
+)
+def test_what_numba_is_told_about_a_callee_counts(code):
+    """The callee's own code is the same both times."""
+
+    def fingerprint_with(kind):
+        names = {"__name__": "mine"}
+        header = "from numba import float32, int64, njit, vectorize\nfrom numba.extending import overload\n"
+        exec(f"{header}{code.format(kind)}\ndef caller(x): return callee(x)", names)
+        return fingerprint(names["caller"])
+
+    assert fingerprint_with("int64") == fingerprint_with("int64") != fingerprint_with("float32")

@@ -99,7 +99,7 @@ def test_every_local_search_handles_any_terminal(problem, search, text, tmp_path
         problem, path, {"type": "polish", "evaluator": "berth-placement", "improve": search}, evaluations=2500
     )
     second_opinion(path, result.plan)
-    assert result.objectives["cost"] <= result.trace[0].value
+    assert result.objectives["cost"] == result.trace[-1].value
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

@@ -95,14 +95,14 @@ def test_published_brackets_equal_their_clean_twins(name, clean):
     assert replace(published, before=sorted(published.before)) == replace(twin, before=sorted(twin.before))
 
 
-@pytest.mark.parametrize("name, optimum, notice", [("k23.txt", 192, "count tasks from 0"), ("k14.txt", 182, "")])
-def test_published_kim_park_forms_have_their_optima(name, optimum, notice, caplog):
+@pytest.mark.parametrize("name, optimum, from_zero", [("k23.txt", 192, True), ("k14.txt", 182, False)])
+def test_published_kim_park_forms_have_their_optima(name, optimum, from_zero, caplog):
     """These are the ships' best-known makespans. The pairs of k23 count from 0, which the user must be told."""
     assert (
         evoquay.solve("qcsp", data("qcsp", "as-published", name), "cp-sat", evaluations=10**7).objectives["makespan"]
         == optimum
     )
-    assert notice in caplog.text
+    assert ("count tasks from 0" in caplog.text) == from_zero
 
 
 def test_published_oddities(caplog, tmp_path):
