@@ -2,6 +2,11 @@
 
 from evoquay.core.catalogue.hooks import Lazy, hookimpl
 from evoquay.core.contracts.algorithm import Algorithm, PopulationSearch, Search, Solver, check_improver
+
+# Those imported under their own names are for the built-in problem `function` alone, and are not promised.
+from evoquay.core.contracts.black_box import BadAnswer as BadAnswer
+from evoquay.core.contracts.black_box import BlackBox as BlackBox
+from evoquay.core.contracts.black_box import CallPolicy as CallPolicy
 from evoquay.core.contracts.budget import Stop
 from evoquay.core.contracts.capabilities import (
     HasConstructions,
@@ -14,7 +19,7 @@ from evoquay.core.contracts.capabilities import (
 )
 from evoquay.core.contracts.chart import Box, Chart, Line
 from evoquay.core.contracts.context import Context, Improver
-from evoquay.core.contracts.evaluator import Evaluator, FailedEvaluation, Scores
+from evoquay.core.contracts.evaluator import Evaluator, Scores
 from evoquay.core.contracts.models import Colony, Construction, ExactModel
 from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection
 from evoquay.core.contracts.part import Count, PopulationSize, Probability, Settings, named, require_fit
@@ -24,11 +29,13 @@ from evoquay.core.contracts.representation import Representation
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.clock import pause_clocks, resume_clocks
 from evoquay.core.errors import InputError, RunError, require_extra, unknown
+from evoquay.core.errors import quoted as quoted
 from evoquay.core.files.cache import cache_folder
 from evoquay.core.files.calendar import Calendar
 from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
 from evoquay.core.spec.instances import instance_files
+from evoquay.core.user_code.command import Command as Command
 from evoquay.core.user_code.local_function import LocalFunction
 
 # The field's usual names.
@@ -50,7 +57,6 @@ __all__ = [
     "Crossover",
     "Evaluator",
     "ExactModel",
-    "FailedEvaluation",
     "Floats",
     "Genomes",
     "HasConstructions",

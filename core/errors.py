@@ -2,6 +2,7 @@
 
 import difflib
 import importlib.util
+import json
 import sysconfig
 import traceback
 from collections.abc import Iterable, Iterator
@@ -9,7 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+_SENT = "<dynamic-code>"
 _LONGEST_QUOTE = 60
+_LONGEST_INPUT = 1000
 _MOST_NAMES_LISTED = 24
 
 
@@ -36,11 +39,12 @@ class InputError(Exception):
 
 
 class RunError(Exception):
-    """A run that cannot give a result, for a reason that needs no traceback. `found` is its result so far."""
+    """A run that cannot go on. `found` is its result so far, and `x` the input that its function failed on."""
 
-    def __init__(self, *message: object, found: Any = None) -> None:
+    def __init__(self, *message: object, found: Any = None, x: Any = None) -> None:
         super().__init__(*message)
         self.found = found
+        self.x = x
 
 
 @contextmanager
@@ -57,6 +61,18 @@ def quoted(value: object) -> str:
     """A user's value, short enough for a message."""
     text = repr(value)
     return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."
+
+
+def shown(plan: dict[str, Any]) -> str:
+    """An input with every digit, so that the user can try it again."""
+    text = ", ".join(
+        f"{key} = {json.dumps(value, default=_as_plain, ensure_ascii=False)}" for key, value in plan.items()
+    )
+    return text if len(text) <= _LONGEST_INPUT else f"{text[:_LONGEST_INPUT]}..."
+
+
+def _as_plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else repr(value)
 
 
 def unless_quoted(value: object) -> str:
@@ -95,10 +111,11 @@ def explain(error: BaseException) -> str:
         return f"{Place(error.filename, error.lineno)}: SyntaxError: {error.msg}"
     message = f"{type(error).__name__}: {error}".strip().partition("\n\n")[0]
     frames = list(traceback.extract_tb(error.__traceback__))
-    own = [frame for frame in frames if not frame.filename.startswith(_not_the_users())]
+    own = [frame for frame in frames if frame.filename == _SENT or not frame.filename.startswith(_not_the_users())]
     if not (frames := own or frames):
         return message
-    return f"{Place(frames[-1].filename, frames[-1].lineno)}: {message}"
+    last = frames[-1]  # code that was sent to a worker has lost its file's name
+    return f"{Place(f'in {last.name}' if last.filename == _SENT else last.filename, last.lineno)}: {message}"
 
 
 def _not_the_users() -> tuple[str, ...]:

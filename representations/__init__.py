@@ -13,15 +13,19 @@ if TYPE_CHECKING:
     from evoquay.representations.product import Product
     from evoquay.representations.programs import Program, Programs, run_program
     from evoquay.representations.tree import Tree
+    from evoquay.representations.variables import Categorical, Integer, Real
     from evoquay.representations.vectors import Choices, RandomKeys, Reals
 
 __all__ = [
+    "Categorical",
     "Choices",
+    "Integer",
     "Permutation",
     "Product",
     "Program",
     "Programs",
     "RandomKeys",
+    "Real",
     "Reals",
     "Stream",
     "Tree",
@@ -42,6 +46,7 @@ _MODULES = {
     "programs": ("Program", "Programs", "run_program"),
     "kernels.streams": ("Stream", "below", "choose_step", "random_stream", "uniform"),
     "tree": ("Tree",),
+    "variables": ("Categorical", "Integer", "Real"),
     "vectors": ("Choices", "RandomKeys", "Reals"),
 }
 

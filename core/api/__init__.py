@@ -1,8 +1,23 @@
 """The doors for programs: what the commands do, and their results."""
 
 from evoquay.core.api.commands import check, run, solve, validate
+from evoquay.core.api.found import Found
+from evoquay.core.api.minimizing import maximize, minimize
+from evoquay.core.api.optimizer import Optimizer
 from evoquay.core.api.results import Results
 from evoquay.core.engine.job import Result
 from evoquay.core.engine.picking import pick
 
-__all__ = ["Result", "Results", "check", "pick", "run", "solve", "validate"]
+__all__ = [
+    "Found",
+    "Optimizer",
+    "Result",
+    "Results",
+    "check",
+    "maximize",
+    "minimize",
+    "pick",
+    "run",
+    "solve",
+    "validate",
+]

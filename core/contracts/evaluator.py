@@ -25,17 +25,6 @@ class Scores(NamedTuple):
     evaluations: Ints | None = None
 
 
-class FailedEvaluation(Exception):
-    """Raised by `evaluate`, from the error itself, so that the scores before it are kept.
-
-    The fault lies with one of the next `suspects` genomes.
-    """
-
-    def __init__(self, earlier: Scores, suspects: int = 1) -> None:
-        self.earlier = earlier
-        self.suspects = suspects
-
-
 class Evaluator(Part, NothingOffered, Generic[Instance]):
     """Scores batches of genomes and turns a genome into a plan.
 

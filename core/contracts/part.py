@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validat
 from evoquay.core.errors import InputError, Place
 from evoquay.core.files import limits
 from evoquay.core.files.source import Source
+from evoquay.core.user_code.command import Command
 from evoquay.core.user_code.local_function import LocalFunction
 
 Probability = Annotated[float, Field(ge=0, le=1)]
@@ -98,6 +99,8 @@ def resolved(value: Any) -> Any:
         return {str(key): resolved(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [resolved(item) for item in value]
+    if isinstance(value, Command):
+        return list(value.words)
     return str(value) if isinstance(value, str | LocalFunction) else value
 
 

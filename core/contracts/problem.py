@@ -121,7 +121,11 @@ class Case:
     @staticmethod
     def read(name: str, problem: Problem[Any], source: Source) -> "Case":
         """Parse the instance and settle the objectives."""
-        instance = problem.read(source)
+        return Case.of(name, problem, source, problem.read(source))
+
+    @staticmethod
+    def of(name: str, problem: Problem[Any], source: Source, instance: Any) -> "Case":
+        """The same for an instance that is there already."""
         offered = {objective.name: objective for objective in problem.offered(instance)}
         chosen = problem.objectives
         if chosen is None:

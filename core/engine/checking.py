@@ -5,8 +5,11 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Verdict
 from evoquay.core.contracts.solution import Solution
+from evoquay.core.engine.ledger import Ledger
 from evoquay.core.errors import RunError, explain, quoted
 
 _RELATIVE_TOLERANCE = 1e-9
@@ -36,11 +39,16 @@ def judge(case: Case, plan: Plan) -> Verdict:
 
 
 def checked_plan(
-    case: Case, solution: Solution, objectives: Sequence[Objective], doubts: list[str] | None = None
+    case: Case,
+    solution: Solution,
+    objectives: Sequence[Objective],
+    doubts: list[str] | None = None,
+    fresh: Verdict | BaseException | None = None,
 ) -> Plan:
     """The solution's plan as users get it. Raises `RunError` if the checker or its numbers disagree.
 
     Where the check is only one more call of the same code, a disagreement is added to `doubts` instead.
+    `fresh` is what that call gave, if it has been made already.
     """
     scored = {each.name: cost * each.sign for each, cost in zip(objectives, solution.costs, strict=True)}
     searched = Verdict(scored, violation=solution.violation)
@@ -49,7 +57,7 @@ def checked_plan(
     if case.problem.has_checker:
         verdict = _confirmed(case, plan, searched)
     else:
-        verdict, doubt = _scored_again(case, plan, searched)
+        verdict, doubt = _compared(case, searched, fresh or _scored_again(case, plan))
         if doubt and doubts is not None:
             doubts.append(doubt)
     chosen = [each.name for each in case.objectives if each.name in verdict.objectives]
@@ -73,12 +81,34 @@ def _confirmed(case: Case, plan: Plan, searched: Verdict) -> Verdict:
     return verdict
 
 
-def _scored_again(case: Case, plan: Plan, searched: Verdict) -> tuple[Verdict, str | None]:
-    """The fresh verdict if there is one, and what the user should know of it."""
+def called_again(ledger: Ledger, solutions: Sequence[Solution]) -> list[Verdict | BaseException | None]:
+    """A function's final calls are made like its others: on its workers, within its timeout, or from its cache."""
+    calls = ledger.calls
+    if calls is None or any(isinstance(each.origin, dict) for each in solutions):
+        return [None] * len(solutions)
+    answered = calls.again(np.concatenate([each.origin[1] for each in solutions]), ledger.clock)  # type: ignore[index]
+    if isinstance(answered.failure, KeyboardInterrupt):
+        raise answered.failure
+    violations, box = calls.box.violation(answered.outputs).tolist(), calls.box
+    return [
+        Verdict(dict(zip(box.objectives, outputs, strict=False)), violation=violation)
+        if np.isfinite([*outputs[: len(box.objectives)], violation]).all()
+        else answered.failure or InvalidPlan("the function gives no finite value for x")
+        for outputs, violation in zip(answered.outputs.tolist(), violations, strict=True)
+    ]
+
+
+def _scored_again(case: Case, plan: Plan) -> Verdict | BaseException:
     try:
-        fresh = case.problem.check(case.instance, plan)
+        return case.problem.check(case.instance, plan)
     except (Exception, SystemExit) as error:
-        cause = str(error) if isinstance(error, InvalidPlan) else explain(error)
+        return error
+
+
+def _compared(case: Case, searched: Verdict, fresh: Verdict | BaseException) -> tuple[Verdict, str | None]:
+    """The fresh verdict if there is one, and what the user should know of it."""
+    if isinstance(fresh, BaseException):
+        cause = str(fresh) if isinstance(fresh, InvalidPlan) else explain(fresh)
         return searched, f"the best plan failed when scored again ({cause}), so the search's own value is reported"
     if (fresh.violation > 0) != (searched.violation > 0):
         now = f"breaks its constraints by {fresh.violation:.3g}" if fresh.violation else "keeps its constraints"

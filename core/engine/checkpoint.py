@@ -8,6 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from evoquay.core.calling.calls import Calls
+from evoquay.core.calling.history import Outcome
+from evoquay.core.calling.journal import Journal
 from evoquay.core.engine.job import Job
 from evoquay.core.errors import explain
 from evoquay.core.files.writing import write_file
@@ -15,7 +18,7 @@ from evoquay.core.user_code.provenance import RunFiles
 from evoquay.core.user_code.versions import versions
 from evoquay.core.user_code.watching import unwatched
 
-ENDING = ".evoquay-checkpoint"
+ENDING, JOURNAL_ENDING = ".evoquay-checkpoint", ".evoquay-journal"
 _log = logging.getLogger("evoquay")
 _SECONDS_BETWEEN = 2.0
 _TIME_SHARE = 0.02
@@ -60,6 +63,32 @@ class Checkpoint:
                     return pickle.loads(state)
         _log.warning("the checkpoint of %s is damaged or outdated; that run starts again from its seed", self._job)
         return None
+
+    def keep_journal(self, calls: Calls) -> None:
+        """Let slow calls be written down as they end, and replay those that an earlier attempt made."""
+        calls.journal = journal = _RunJournal(self._path.with_suffix(JOURNAL_ENDING), self._files)
+        notes, outcomes = journal.read(calls.box)
+        if all(self._files.resume(note.get("files", {})) for note in notes[-1:]):
+            calls.tell(each for each in outcomes if each.number >= calls.count)
+        else:
+            journal.path.unlink()
+
+
+class _RunJournal(Journal):
+    """Notes the run's files again whenever it has read another."""
+
+    shortest_call = 1e-3
+
+    def __init__(self, path: Path, files: RunFiles) -> None:
+        super().__init__(path)
+        self._files = files
+        self._noted = -1
+
+    def add(self, outcome: Outcome) -> None:
+        if self._noted != self._files.count:
+            self._noted = self._files.count
+            self.note({"files": self._files.so_far()})
+        super().add(outcome)
 
 
 def _seal(data: bytes) -> bytes:

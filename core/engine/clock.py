@@ -34,5 +34,9 @@ class Stopwatch:
     def __call__(self) -> float:
         return time.perf_counter() - _Pauses.total - self._origin
 
+    def catch_up(self, seconds: float) -> None:
+        """Show at least so many seconds, as after work that was done earlier."""
+        self._origin -= max(0.0, seconds - self())
+
     def __reduce__(self) -> tuple[type["Stopwatch"], tuple[float]]:
         return Stopwatch, (self(),)

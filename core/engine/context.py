@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from evoquay.core.contracts.black_box import HasBlackBox
 from evoquay.core.contracts.budget import Budget, Stop
 from evoquay.core.contracts.context import Improver
 from evoquay.core.contracts.evaluator import Evaluator
@@ -17,7 +18,7 @@ from evoquay.core.contracts.representation import Representation
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.improvement import Improvement
 from evoquay.core.engine.ledger import Ledger, Turn, new_records
-from evoquay.core.engine.scoring import Scored, Scorer
+from evoquay.core.engine.scoring import CallScorer, Scored, Scorer
 from evoquay.core.errors import RunError
 
 
@@ -78,7 +79,11 @@ class RunContext:
     def using(self, evaluator: Evaluator[Any]) -> "RunContext":
         scorers = self._ledger.scorers
         if (key := evaluator.identity) not in scorers:
-            scorers[key] = Scorer(evaluator.bind(self.case, self._seed), self.budget)
+            bound, calls = evaluator.bind(self.case, self._seed), self._ledger.calls
+            if calls and bound.offering(HasBlackBox):
+                scorers[key] = CallScorer(bound, self.budget, calls, self._ledger)
+            else:
+                scorers[key] = Scorer(bound, self.budget)
         return replace(self, _scorer=scorers[key])
 
     def member(self, name: str, until: float | None = None) -> "RunContext":
@@ -103,6 +108,12 @@ class RunContext:
         if self._improvements:
             *inner, outermost = self._improvements
             return outermost.evaluate(genomes, replace(self, _improvements=tuple(inner)))
+        pieces = [self._evaluate_affordable(genomes)]
+        while (done := sum(map(len, pieces))) < len(genomes):  # some were free, or else this raises `Stop`
+            pieces.append(self._evaluate_affordable(genomes[done:]))
+        return pieces[0] if len(pieces) == 1 else Population.join(*pieces)
+
+    def _evaluate_affordable(self, genomes: Genomes) -> Population:
         population, spent, failure = self._scored(genomes[: self.allow(len(genomes))])
         moments, left = np.cumsum(spent), self.left()[0]
         if spent.sum() > left:
@@ -114,8 +125,8 @@ class RunContext:
             self._book(population, int(spent.sum()), moments)
         if failure is not None:
             raise failure
-        if len(population) < len(genomes):
-            raise Stop
+        if (calls := self._ledger.calls) and calls.on_booked and spent.any():
+            calls.on_booked()
         return population
 
     def score(self, genome: Any) -> Population:
@@ -199,6 +210,9 @@ class RunContext:
         # Another objective than the run's, such as a relaxed one, only guides the search.
         if not found or self.evaluator.objectives != ledger.objectives:
             return
+        if found.violation.any():
+            is_new = moments is None or np.diff(moments, prepend=0) > 0  # a repeat from the cache was counted before
+            ledger.not_numbers += int((np.isinf(found.violation) & is_new).sum())
         for row in self._possible_bests(found):
             solution = Solution.of(self.evaluator, found, row)
             ledger.offer(solution, name, before + (evaluations if moments is None else int(moments[row])))
@@ -215,7 +229,6 @@ class RunContext:
         if not found.violation.any():
             costs = found.costs[:, 0]
             return new_records(costs, to_beat) if costs.min() < to_beat else []
-        self._ledger.not_numbers += int(np.isinf(found.violation).sum())
         if found.violation.min() == 0:
             return new_records(np.where(found.violation == 0, found.costs[:, 0], np.inf), to_beat)
         least = int(np.lexsort((found.costs[:, 0], found.violation))[0])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evoquay.core.calling.calls import Calls
 from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.population import Floats
 from evoquay.core.contracts.problem import Objective
@@ -59,6 +60,7 @@ class Ledger:
     budget: Budget
     objectives: tuple[Objective, ...]
     archive: Archive | None
+    calls: Calls | None = None
     clock: Stopwatch = field(default_factory=Stopwatch)
     evaluations: int = 0
     generations: int = 0
@@ -140,7 +142,7 @@ class Ledger:
         # However short the time, a run scores something.
         if (self.best is not None or self.not_numbers) and self.seconds_left(share) <= 0:
             return "seconds"
-        return None
+        return self.calls and self.calls.reason
 
     def _credit_improvements(self, member: str, count: int) -> None:
         self.account(member).improvements += count

@@ -8,7 +8,7 @@ import numpy as np
 
 from evoquay.core.contracts.population import Floats
 from evoquay.core.contracts.problem import Case, Plan
-from evoquay.core.engine.checking import checked_plan
+from evoquay.core.engine.checking import called_again, checked_plan
 from evoquay.core.engine.job import Result
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.picking import compromise
@@ -33,8 +33,7 @@ def finished(case: Case, ledger: Ledger, reason: str) -> Result:
     """Check the best plan, or each plan of the front."""
     result = replace(_spent(ledger), reason=reason)
     if ledger.best is None:
-        all_nan = f"all {ledger.not_numbers} scores were NaN or infinite"
-        raise RunError(all_nan if ledger.not_numbers else "the search ended before it scored a plan")
+        raise RunError(why_nothing_was_found(ledger))
     result.ranked_by = {each.name: "max" if each.maximise else "min" for each in ledger.objectives}
     shown = _fill_in_best(result, case, ledger) if ledger.archive is None else _fill_in_front(result, case, ledger)
     if shown.get("feasible") is False:
@@ -47,15 +46,29 @@ def finished(case: Case, ledger: Ledger, reason: str) -> Result:
     return result
 
 
+def why_nothing_was_found(ledger: Ledger) -> str:
+    """For a run without a best plan."""
+    if (calls := ledger.calls) and calls.failures:
+        return f"no evaluation gave a finite value, and {calls.failures} failed; the first: {calls.first_failure}"
+    if ledger.not_numbers:
+        return f"all {ledger.not_numbers} scores were NaN or infinite"
+    return "the search ended before it scored a plan"
+
+
 def _spent(ledger: Ledger) -> Result:
     ledger.hand_clock_to("")
     credit = {name: dict(vars(account)) for name, account in ledger.credit.items()}
     counts = ledger.evaluations, ledger.generations, ledger.clock(), ledger.not_numbers
-    return Result("done", "", *counts, credit=credit, warnings=_on_scores(ledger))
+    return Result("done", "", *counts, credit=credit, warnings=warnings_on_scores(ledger))
 
 
-def _on_scores(ledger: Ledger) -> list[str]:
-    warnings = [f"{ledger.not_numbers} scores were NaN or infinite, and ranked last"] * bool(ledger.not_numbers)
+def warnings_on_scores(ledger: Ledger) -> list[str]:
+    """What was ranked last, and why."""
+    calls, warnings = ledger.calls, []
+    if calls and calls.failures:
+        warnings.append(f"{calls.failures} evaluations failed, and ranked last; the first: {calls.first_failure}")
+    if (others := ledger.not_numbers - (calls.failures if calls else 0)) > 0:
+        warnings.append(f"{others} scores were NaN or infinite, and ranked last")
     for scorer in ledger.scorers.values():
         if scorer.infinite_gains:
             warnings.append(
@@ -67,7 +80,7 @@ def _on_scores(ledger: Ledger) -> list[str]:
 
 def _fill_in_best(result: Result, case: Case, ledger: Ledger) -> Plan:
     assert ledger.best is not None
-    plan = checked_plan(case, ledger.best, ledger.objectives, result.warnings)
+    plan = checked_plan(case, ledger.best, ledger.objectives, result.warnings, *called_again(ledger, [ledger.best]))
     if "ranked_by" in plan:
         result.ranked_by = {plan["ranked_by"]: "min"}
     if math.isfinite(ledger.bound) and not ledger.best.violation:
@@ -90,7 +103,10 @@ def _fill_in_front(result: Result, case: Case, ledger: Ledger) -> Plan:
     ledger.archive.thin()
     solutions = sorted(ledger.archive.solutions or [ledger.best], key=lambda solution: solution.rank)
     doubts: list[str] = []
-    plans = [checked_plan(case, solution, objectives, doubts) for solution in solutions]
+    plans = [
+        checked_plan(case, solution, objectives, doubts, fresh)
+        for solution, fresh in zip(solutions, called_again(ledger, solutions), strict=True)
+    ]
     result.warnings += [f"for {len(doubts)} of the front's {len(plans)} plans: {doubt}" for doubt in doubts[:1]]
     plans = [plan for plan in plans if plan.get("feasible") is not False] or plans
     signs = np.array([objective.sign for objective in objectives])

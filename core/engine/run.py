@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from evoquay.core.calling.calls import Calls
+from evoquay.core.contracts.black_box import HasBlackBox
 from evoquay.core.contracts.budget import Stop
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.archive import Archive
@@ -24,15 +26,19 @@ from evoquay.core.user_code.process_state import borrowed_generators, seed_gener
 
 _log = logging.getLogger("evoquay")
 _MOST_IDLE_GENERATIONS = 200
+_MOST_HANDED_OVER = 1000
 
 
 class Run:
     """The whole state of a run between two generations. It pickles."""
 
-    def __init__(self, job: Job) -> None:
-        objectives = job.algorithm.check(job.case)[0].objectives
+    def __init__(self, job: Job, calls: Calls | None = None) -> None:
+        evaluator = job.algorithm.check(job.case)[0]
+        objectives = evaluator.objectives
+        if calls is None and evaluator.offering(HasBlackBox):
+            calls = Calls(job.case.instance, job.seed)
         archive = Archive(len(objectives), job.front_size) if len(objectives) > 1 else None
-        self.ledger = Ledger(job.budget, objectives, archive)
+        self.ledger = Ledger(job.budget, objectives, archive, calls)
         # DEAP and careless plugins draw from the global generators, so those belong to the run too.
         seed_generators(job.seed)
         context = RunContext(job.case, np.random.default_rng(job.seed), job.seed, self.ledger)
@@ -40,11 +46,17 @@ class Run:
         self.search.adopt([self._supplied(job, plan) for plan in job.known_plans])
         self.ledger.clock = Stopwatch()
         self._idle_generations = 0
+        self._starter = context.using(evaluator).member("start") if calls else context
+        self.starting_points = calls and calls.box.start
+        """Genomes of a function that are scored, and handed to the search, before its first generation."""
 
     def step(self) -> None:
         """One generation, or as much of it as the budget allows."""
         before = self.ledger.evaluations
         with suppress(Stop):
+            if self.starting_points is not None and len(self.starting_points):
+                scored, self.starting_points = self._starter.evaluate(self.starting_points), None
+                self.search.adopt(self._starter.solutions(scored.best(_MOST_HANDED_OVER)))
             self.search.step()
             self.ledger.generations += 1
         self._idle_generations = 0 if self.ledger.evaluations > before else self._idle_generations + 1
@@ -92,6 +104,8 @@ def execute(
             if checkpoint and (run := checkpoint.load()):
                 _log.info("%s goes on from its checkpoint, at %d evaluations", job, run.ledger.evaluations)
             run = run or Run(job)
+            if checkpoint and run.ledger.calls:
+                checkpoint.keep_journal(run.ledger.calls)
             while not (reason := run.reason_to_stop()):
                 if checkpoint and checkpoint.is_due():
                     checkpoint.save(run)
@@ -108,3 +122,6 @@ def execute(
             if run is None or reason:
                 return failed(explain(error), run and run.ledger)
             return cut_short(job.case, run.ledger, explain(error))
+        finally:
+            if run and run.ledger.calls:
+                run.ledger.calls.close()

@@ -1,30 +1,29 @@
 """Calling an evaluator: in pieces short enough to stop in, and with its answer checked."""
 
-import json
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from evoquay.core.calling.calls import Answered, Calls
 from evoquay.core.contracts.budget import Budget
-from evoquay.core.contracts.evaluator import Evaluator, FailedEvaluation, Scores
+from evoquay.core.contracts.evaluator import Evaluator, Scores
 from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
 from evoquay.core.engine.clock import Stopwatch
-from evoquay.core.errors import RunError, explain
+from evoquay.core.errors import RunError, explain, shown
 
 _PIECE_SECONDS = 0.01
 _GROWTH = 16
-_LONGEST_INPUT = 1000
 
 
 class Scored(NamedTuple):
-    """The first genomes of a batch, or all; what each cost; and why the others have no score, if one failed."""
+    """The genomes of a batch that have a score; what each cost; and why the others have no score, if one failed."""
 
     population: Population
     evaluations: Ints
-    failure: RunError | None = None
+    failure: BaseException | None = None
 
 
 class Scorer:
@@ -48,7 +47,7 @@ class Scorer:
             size = self._piece_size(seconds_left) if self._follows_the_clock else len(genomes)
             piece, watch = np.ascontiguousarray(genomes[done : done + size]), Stopwatch()
             pieces.append(self._score_piece(piece))
-            done += len(piece)
+            done += len(pieces[-1].population)
             self._last_piece, self._seconds_each = max(self._last_piece, len(piece)), watch() / len(piece)
         return _joined(pieces)
 
@@ -60,10 +59,6 @@ class Scorer:
     def _score_piece(self, genomes: Genomes) -> Scored:
         try:
             answer = self.evaluator.evaluate(genomes)
-        except FailedEvaluation as failure:
-            done = len(failure.earlier.values)
-            named = self._named(failure.__cause__ or failure, genomes[done : done + failure.suspects])
-            return self._checked(genomes[:done], failure.earlier)._replace(failure=named)
         except (Exception, SystemExit) as error:
             return self._until_failure(genomes, error)
         return self._checked(genomes, answer)
@@ -104,14 +99,37 @@ class Scorer:
         return failure
 
     def _shown(self, genome: Any) -> str:
-        """With every digit, so that the user can try it again."""
-        text = f"the genome {genome.tolist() if hasattr(genome, 'tolist') else genome}"
         with suppress(Exception):  # decoding may fail as scoring did
-            plan = self.evaluator.decode(genome)
-            text = ", ".join(
-                f"{key} = {json.dumps(value, default=lambda x: x.tolist())}" for key, value in plan.items()
-            )
-        return text if len(text) <= _LONGEST_INPUT else f"{text[:_LONGEST_INPUT]}..."
+            return shown(self.evaluator.decode(genome))
+        return shown({"the genome": genome})
+
+
+class CallScorer(Scorer):
+    """For a function, whose calls the engine makes itself."""
+
+    def __init__(self, evaluator: Evaluator[Any], budget: Budget, calls: Calls, ledger: "_Timed") -> None:
+        super().__init__(evaluator, budget)
+        self._calls = calls
+        self._ledger = ledger
+
+    def score(self, genomes: Genomes, seconds_left: Callable[[], float] = lambda: math.inf) -> Scored:
+        if self._calls.box.policy.takes_batches and not self._calls.is_replaying:
+            return super().score(genomes, seconds_left)
+        return self._scored(self._calls.answer(genomes, self._ledger.clock, seconds_left))
+
+    def _score_piece(self, genomes: Genomes) -> Scored:
+        return self._scored(self._calls.answer(genomes, self._ledger.clock, lambda: math.inf))
+
+    def _scored(self, answered: Answered) -> Scored:
+        box, outputs = self._calls.box, answered.outputs
+        scores = Scores(
+            self.evaluator.chosen_columns(box.objectives, outputs), box.violation(outputs), answered.evaluations
+        )
+        return self._checked(answered.genomes, scores)._replace(failure=answered.failure)
+
+
+class _Timed(Protocol):
+    clock: Stopwatch
 
 
 def _joined(pieces: list[Scored]) -> Scored:

@@ -2,42 +2,28 @@
 
 import itertools
 import logging
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
 from dataclasses import replace
-from importlib.metadata import version
 from typing import Any
 
-from distributed import Client, KilledWorker, as_completed
+from distributed import KilledWorker, as_completed
 
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.outcome import failed
 from evoquay.core.errors import InputError, explain
-from evoquay.core.execution.payload import RELEASE, Payload
+from evoquay.core.execution.payload import Payload
 from evoquay.core.user_code.bundle import Bundle
 from evoquay.core.user_code.imports import Imports
 
 _log = logging.getLogger("evoquay")
-_CONNECT_SECONDS = 5
 _MOST_IN_FLIGHT = 2000
-
-
-@contextmanager
-def connected(address: str) -> Iterator[Any]:
-    """A client of the scheduler, whose workers have this release of evoquay."""
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we report what matters, in one line
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        _require_matching_workers(client)
-        yield client
 
 
 def run_on_cluster(jobs: Sequence[Job], client: Any) -> Generator[tuple[Job, Result], None, None]:
     """Each job with its result, as they end. Dask gives a lost worker's runs to another, which starts them anew."""
+    if max(client.nthreads().values(), default=1) > 1:
+        _log.warning("a worker process makes one run at a time; start workers with `--nthreads 1 --nworkers N`")
     waiting, in_flight = iter(jobs), as_completed(loop=client.loop)
     owners: dict[Any, Job] = {}
     one_job_each = {id(job.code): job for job in jobs if job.code.modules}
@@ -82,17 +68,3 @@ def _result_of(future: Any) -> Result:
     except Exception as error:
         return failed(f"a worker could not run it: {explain(error)}")
     return result
-
-
-def _require_matching_workers(client: Any) -> None:
-    releases = client.run(version, "evoquay", on_error="return")
-    for address, release in releases.items():
-        if release != RELEASE:
-            found = f"evoquay {release}" if isinstance(release, str) else "no evoquay"
-            raise InputError(
-                f"the worker {address} has {found}, and this command has {RELEASE}; install the same on all"
-            )
-    if not releases:
-        _log.warning("the scheduler has no workers yet; the runs wait for them")
-    elif max(client.nthreads().values(), default=1) > 1:
-        _log.warning("a worker process makes one run at a time; start workers with `--nthreads 1 --nworkers N`")

@@ -54,7 +54,8 @@ def dispatcher(workers: int = 1, scheduler: str | None = None, watcher: Watcher 
     watcher = watcher or Watcher()
     if scheduler is not None:
         require_extra("distributed", "cluster")
-        from evoquay.core.execution.cluster import connected, run_on_cluster
+        from evoquay.core.calling.dask_client import connected
+        from evoquay.core.execution.cluster import run_on_cluster
 
         with connected(scheduler) as client:
             yield Dispatcher(watcher, max(1, len(client.nthreads())), lambda jobs, _: run_on_cluster(jobs, client))

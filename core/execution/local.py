@@ -1,65 +1,30 @@
-"""Running jobs on this machine.
-
-Workers are fresh interpreters rather than `multiprocessing` children: the user's script needs no
-`__main__` guard, one worker's death is laid to one run, and all stop when the parent is killed.
-"""
+"""Running jobs in processes of this machine."""
 
 import logging
-import os
-import pickle
 import queue
-import subprocess
-import sys
-import threading
 from collections import Counter, deque
 from collections.abc import Generator, Sequence
-from contextlib import suppress
 from pathlib import Path
 
+from evoquay.core.calling.processes import Interpreter
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.outcome import failed
 from evoquay.core.execution.payload import Notice, Payload
 
 _log = logging.getLogger("evoquay")
 _ATTEMPTS = 2
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-class _Worker:
-    """A process, and a thread that passes on what it says. None means that it is gone."""
+class _Worker(Interpreter):
+    """A process that makes one run at a time."""
 
     def __init__(self, events: "_Events") -> None:
+        super().__init__(["-m", "evoquay.core.execution.worker"], events)
         self.job: Job | None = None
-        self._events = events
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "evoquay.core.execution.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=_ONE_THREAD | os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,  # Ctrl-C goes to the parent alone
-        )
-        threading.Thread(target=self._listen, daemon=True).start()
 
     def give(self, job: Job, payload: Payload) -> None:
-        assert self._process.stdin is not None
         self.job = job
-        with suppress(OSError):  # the listener reports a dead worker
-            self._process.stdin.write(pickle.dumps(payload))
-            self._process.stdin.flush()
-
-    def stop(self) -> int:
-        assert self._process.stdin is not None
-        self._process.kill()
-        with suppress(OSError):
-            self._process.stdin.close()
-        return self._process.wait()
-
-    def _listen(self) -> None:
-        assert self._process.stdout is not None
-        with self._process.stdout as pipe, suppress(Exception):
-            while True:
-                self._events.put((self, pickle.load(pipe)))
-        self._events.put((self, None))
+        self.send(payload)
 
 
 _Events = queue.SimpleQueue[tuple[_Worker, Result | Notice | None]]

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
-from evoquay.core.engine.checkpoint import ENDING
+from evoquay.core.engine.checkpoint import ENDING, JOURNAL_ENDING
 
 
 class CheckpointFolder:
@@ -16,9 +17,9 @@ class CheckpointFolder:
 
     def drop(self, keys: Iterable[str]) -> None:
         """Remove the checkpoints of these jobs."""
-        for key in keys:
+        for key, ending in product(keys, (ENDING, JOURNAL_ENDING)):
             with suppress(OSError):
-                (self.folder / f"{key}{ENDING}").unlink()
+                (self.folder / f"{key}{ending}").unlink()
 
     def drop_all(self) -> None:
         """Once every run has ended, no checkpoint is of use; nor is the folder, if nothing else is in it."""
@@ -30,4 +31,6 @@ class CheckpointFolder:
 
     def _files(self) -> list[Path]:
         """With the drafts that a killed command has left."""
-        return [*self.folder.glob(f"*{ENDING}"), *self.folder.glob(f".*{ENDING}.*")]
+        return [
+            path for name in (f"*{ENDING}", f"*{JOURNAL_ENDING}", f".*{ENDING}.*") for path in self.folder.glob(name)
+        ]

@@ -50,7 +50,7 @@ def _assembled(document: Mapping, imports: Imports) -> Experiment:
         raise InputError(f"the spec asks for {runs:,} runs; the limit is {limits.RUNS:,}", document.place)
     for entry in algorithms:
         with located(Mapping(document["algorithms"]).place_of(entry.family)):
-            _check_fit(entry, cases, builder)
+            check_fit(entry, cases, builder)
             if entry.budget.target == "reference" and any(each.reference is None for each in instances):
                 raise InputError("`target: reference` needs a reference value for every instance")
     with located(document.place_of("start_from")):
@@ -113,7 +113,8 @@ def _algorithms(algorithms: Mapping, budget: Budget, builder: Builder, cases: li
                 yield StudyAlgorithm(label, family, variant.swept, algorithm, own_budget, frozenset(read))
 
 
-def _check_fit(entry: StudyAlgorithm, cases: list[Case], builder: Builder) -> None:
+def check_fit(entry: StudyAlgorithm, cases: list[Case], builder: Builder) -> None:
+    """Raise an `InputError`, with what would fit, unless the algorithm can run on each case."""
     for case in cases:
         try:
             evaluators = entry.algorithm.check(case)

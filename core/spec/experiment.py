@@ -12,6 +12,7 @@ from evoquay.core.contracts.part import nested
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.job import Job
 from evoquay.core.spec.keys import chosen_settings, digest_of, users_classes
+from evoquay.core.user_code.command import Command
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.user_code.local_function import LocalFunction
 from evoquay.core.user_code.local_module import LocalModule
@@ -93,7 +94,7 @@ class Experiment:
         def code_for(problem: _Needs, algorithm: _Needs, inputs: frozenset[Path]) -> UserCode:
             classes, functions = problem.classes | algorithm.classes, (*problem.functions, *algorithm.functions)
             read = problem.read | algorithm.read if classes or functions else frozenset()
-            return UserCode.of(classes, functions, self.plugins, read | inputs, self.folder)
+            return UserCode.of(classes, functions, self.plugins, read | inputs | problem.programs, self.folder)
 
         algorithms = [_Needs.of(each.algorithm, each.read) for each in self.algorithms]
         problems = [(_Needs.of(each.case.problem, each.read), each.inputs) for each in self.instances]
@@ -107,9 +108,12 @@ class _Needs(NamedTuple):
     classes: frozenset[type]
     functions: tuple[LocalModule, ...]
     read: frozenset[Path]
+    programs: frozenset[Path]
 
     @staticmethod
     def of(part: object, read: frozenset[Path]) -> "_Needs":
         values = list(nested(part))
         functions = dict.fromkeys(each.module for each in values if isinstance(each, LocalFunction))
-        return _Needs(frozenset(base for each in values for base in users_classes(each)), tuple(functions), read)
+        classes = frozenset(base for each in values for base in users_classes(each))
+        programs = frozenset(path for each in values if isinstance(each, Command) for path in each.files)
+        return _Needs(classes, tuple(functions), read, programs)

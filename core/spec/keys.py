@@ -18,7 +18,8 @@ def digest_of(*facts: object) -> str:
 def chosen_settings(value: Any) -> Any:
     """Settings as plain data, without those at their default; so a new parameter changes no key."""
     if isinstance(value, BaseModel):
-        names = [name for name in type(value).model_fields if not is_default(value, name)]
+        unkeyed = getattr(value, "_changes_no_result", ())
+        names = [name for name in type(value).model_fields if not (is_default(value, name) or name in unkeyed)]
         chosen = {name: chosen_settings(getattr(value, name)) for name in names}
         return chosen | ({"class": type(value).__qualname__} if users_classes(value) else {})
     if isinstance(value, dict):  # in order, which matters for the members of a hybrid

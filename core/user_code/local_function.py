@@ -46,6 +46,10 @@ class LocalFunction:
         function: Callable[..., Any] = getattr(self.module.load(), self.name)
         return function
 
+    def __call__(self, *arguments: Any) -> Any:
+        """In another process, this loads the file there."""
+        return self.load()(*arguments)
+
     @property
     def digest(self) -> str:
         """Changes with the function's name and code."""

@@ -129,6 +129,11 @@ class RunFiles:
         with Imports.current().watch.collecting() if self._code.is_watched else nullcontext(set[Path]()) as self._read:
             yield
 
+    @property
+    def count(self) -> int:
+        """How many it has read."""
+        return len(self._read)
+
     def so_far(self) -> Digests:
         """Those known before it started, as it found them, and all that it has read since."""
         with unwatched():

@@ -17,7 +17,7 @@ class Import(NamedTuple):
 
     def files(self, importer: Path, roots: Sequence[Path]) -> Iterator[Path]:
         """The files under `roots` that it would run: each package on the way, and the module."""
-        own_first = sorted(roots, key=lambda root: root != importer.parent)
+        own_first = sorted(roots or [importer.parent], key=lambda root: root != importer.parent)
         for folder in importer.parents[self.level - 1 : self.level] if self.level else own_first:
             found = []
             for part in self.parts:

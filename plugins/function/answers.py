@@ -18,6 +18,16 @@ class TruthAsConstraint(Exception):
     """True means that a condition holds, and as the number 1 it would mean that a constraint does not."""
 
 
+def in_order(answer: Any, objectives: list[str]) -> Any:
+    """A dict, Series or DataFrame that names the objectives gives them first, and the rest as they stand."""
+    names = list(answer.keys()) if hasattr(answer, "keys") else []
+    if not names or not (isinstance(answer, dict) or set(objectives) <= set(names)):
+        return answer
+    if missing := [name for name in objectives if name not in names]:
+        raise Unreadable(f"a dict without the key {missing[0]!r}")
+    return tuple(answer[name] for name in [*objectives, *(name for name in names if name not in objectives)])
+
+
 def read_answer(answer: Any, objectives: int, width: int) -> list[float]:
     """The `width` numbers for one candidate."""
     if width == 1 and isinstance(answer, float):

@@ -2,38 +2,33 @@
 
 from typing import Any
 
-import numpy as np
-
-from evoquay.core import Evaluator, FailedEvaluation, Floats, Genomes, Plan, Representation, Scores
-from evoquay.plugins.function.functions import Function, Unfinished, UsersFunction
-from evoquay.representations import Reals
+from evoquay.core import Evaluator, Genomes, Plan, Representation, Scores
+from evoquay.plugins.function.functions import Function
 
 
 class FunctionEvaluator(Evaluator[Function]):
-    """The genome is the function's argument."""
+    """The genome holds the function's variables."""
 
     problems = ("function",)
 
     def representation(self) -> Representation:
         return self.instance.space
 
-    @property
-    def is_divisible(self) -> bool:
-        return not (isinstance(self.instance, UsersFunction) and self.instance.takes_batches)
+    def black_box(self) -> Function:
+        """In a run, the engine makes the calls."""
+        return self.instance
 
     def evaluate(self, genomes: Genomes) -> Scores:
-        try:
-            return self._scores(self.instance.outputs(genomes))
-        except Unfinished as stop:
-            suspects = 1 if self.is_divisible else len(genomes)
-            raise FailedEvaluation(self._scores(stop.outputs), suspects) from stop.__cause__
+        outputs = self.instance.called_here(genomes)
+        return Scores(self.chosen_columns(self.instance.objectives, outputs), self.instance.violation(outputs))
 
     def decode(self, genome: Any) -> Plan:
-        return {"x": genome.tolist()}
+        [x] = self.instance.arguments(genome[None])
+        return {"x": {name: _plain(value) for name, value in x.items()} if isinstance(x, dict) else x.tolist()}
 
     def encode(self, plan: Plan) -> Any:
-        return np.array(plan["x"], np.float64 if isinstance(self.space, Reals) else np.int64)
+        return self.instance.layout.genome_of(plan["x"])[0]
 
-    def _scores(self, outputs: Floats) -> Scores:
-        values, violation = self.instance.values_and_violation(outputs)
-        return Scores(self.chosen_columns(self.instance.objectives, values), violation)
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else value

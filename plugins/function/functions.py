@@ -1,99 +1,92 @@
-"""The two sources of a function, behind one way to call it."""
+"""The instance of the problem `function`: what it takes, what it returns, and how it is called."""
 
-from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from evoquay.core import Floats, Genomes, InputError, LocalFunction, Representation, RunError
-from evoquay.plugins.function.answers import TruthAsConstraint, Unreadable, read_answer, read_batch_answer
-from evoquay.representations import Choices, Reals
-
-_EQUALITY_TOLERANCE = 1e-4
+from evoquay.core import BadAnswer, BlackBox, CallPolicy, Floats, Genomes, LocalFunction
+from evoquay.plugins.function.answers import TruthAsConstraint, Unreadable, in_order, read_answer, read_batch_answer
+from evoquay.plugins.function.layout import Layout
 
 
 @dataclass
-class Function(ABC):
-    """Takes genomes of `space`, and gives the `objectives`, then `constraints` that hold at 0 and below."""
+class Function(BlackBox):
+    """It gives the `objectives`, then `constraints` that hold at 0 and below, then `equalities` that hold near 0."""
 
-    space: Representation
+    source: Callable[[Any], Any] | None
+    """None if the values are told."""
+    layout: Layout
     objectives: list[str]
     constraints: int
+    equalities: int
+    tolerance: float
+    policy: CallPolicy
+    batch_size: int
 
-    @abstractmethod
-    def outputs(self, genomes: Genomes) -> Floats:
-        """(genomes, objectives + constraints). Raises `Unfinished` if the function fails."""
+    def __post_init__(self) -> None:
+        self.space = self.layout.space
+        self.start = self.space.sample(0, np.random.default_rng(0))
+        self.outputs = [
+            *self.objectives,
+            *(f"constraint_{number + 1}" for number in range(self.constraints)),
+            *(f"equality_{number + 1}" for number in range(self.equalities)),
+        ]
 
-    def values_and_violation(self, outputs: Floats) -> tuple[Floats, Floats]:
-        """The objectives, and by how much the constraints are broken in all."""
-        return outputs[:, : len(self.objectives)], np.maximum(outputs[:, len(self.objectives) :], 0).sum(axis=1)
+    def function(self, *, portable: bool = False) -> Callable[[Any], Any]:
+        assert self.source is not None
+        return self.source.load() if isinstance(self.source, LocalFunction) and not portable else self.source
 
+    def arguments(self, genomes: Genomes) -> Sequence[Any]:
+        return self.layout.arguments(genomes)
 
-class Unfinished(Exception):
-    """Raised from a function's own error, with the outputs of the genomes before it."""
+    def batch_argument(self, genomes: Genomes) -> Any:
+        return self.layout.batch_argument(genomes)
 
-    def __init__(self, outputs: Floats) -> None:
-        self.outputs = outputs
-
-
-@dataclass
-class UsersFunction(Function):
-    """A function in a file of the user's."""
-
-    function: LocalFunction
-    takes_batches: bool
-
-    def outputs(self, genomes: Genomes) -> Floats:
-        call, objectives, rows = self.function.load(), len(self.objectives), []
-        width, genomes = objectives + self.constraints, genomes.copy()  # the function may write into its argument
+    def read(self, answer: Any) -> list[float]:
+        if isinstance(answer, float) and len(self.outputs) == 1:
+            return [answer]
         try:
-            if self.takes_batches and len(genomes) == width > 1:  # a square answer could hold rows or columns
-                parts = np.split(genomes, [width - 1])
-                return np.vstack([read_batch_answer(call(each), len(each), objectives, width) for each in parts])
-            if self.takes_batches:
-                return read_batch_answer(call(genomes), len(genomes), objectives, width)
-            for genome in genomes:
-                rows.append(read_answer(call(genome), objectives, width))
-        except (Exception, SystemExit) as error:
-            shape = (len(genomes), width) if self.takes_batches else (width,)
-            raise Unfinished(np.array(rows).reshape(-1, width)) from self._reworded(error, shape)
-        return np.array(rows)
+            return read_answer(in_order(answer, self.objectives), len(self.objectives), len(self.outputs))
+        except (Unreadable, TruthAsConstraint) as error:
+            raise self._refusal(error, (len(self.outputs),)) from None
 
-    def _reworded(self, error: BaseException, shape: tuple[int, ...]) -> BaseException:
-        name = f"{self.function.place}: {self.function.name}"
+    def read_batch(self, answer: Any, count: int) -> Floats:
+        try:
+            return read_batch_answer(in_order(answer, self.objectives), count, len(self.objectives), len(self.outputs))
+        except (Unreadable, TruthAsConstraint) as error:
+            raise self._refusal(error, (count, len(self.outputs))) from None
+
+    def called_here(self, genomes: Genomes) -> Floats:
+        """The outputs by plain calls, outside any run."""
+        if self.policy.takes_batches:
+            return self.read_batch(self.function()(self.batch_argument(genomes)), len(genomes))
+        return np.array([self.read(self.function()(each)) for each in self.arguments(genomes)])
+
+    def violation(self, outputs: Floats) -> Floats:
+        if len(self.outputs) == len(self.objectives):
+            return np.zeros(len(outputs))
+        _, constraints, equalities = np.split(outputs, np.cumsum([len(self.objectives), self.constraints]), axis=1)
+        return np.maximum(np.hstack([constraints, abs(equalities) - self.tolerance]), 0).sum(axis=1)
+
+    def values_of(self, argument: Any) -> tuple[Any, ...]:
+        return self.layout.values_of(argument)
+
+    def columns(self, genomes: Genomes) -> dict[str, Any]:
+        return self.layout.columns(genomes)
+
+    def description(self) -> str:
+        return f"{self.layout} {self.outputs}"
+
+    def _refusal(self, error: Exception, shape: tuple[int, ...]) -> BadAnswer:
+        name = f"{self.source.place}: {self.source.name}" if isinstance(self.source, LocalFunction) else "the function"
         if isinstance(error, TruthAsConstraint):
-            return RunError(
+            return BadAnswer(
                 f"{name} returns True or False as a constraint. Return a number that is 0 or less where the "
                 "constraint holds: for `a <= b`, return `a - b`"
             )
-        if isinstance(error, Unreadable):
-            wanted = ", ".join([*self.objectives, *[f"{self.constraints} constraints"] * bool(self.constraints)])
-            return RunError(f"{name} must return numbers of the shape {shape} ({wanted}), and gave {error}")
-        return error
-
-
-@dataclass
-class PymooFunction(Function):
-    """One of pymoo's test problems."""
-
-    problem: Any
-
-    @staticmethod
-    def named(name: str, options: dict[str, Any]) -> "PymooFunction":
-        """The problem that pymoo knows by this name, with objectives f1, f2 and so on."""
-        from pymoo.problems import get_problem
-
-        try:
-            problem = get_problem(name, **options)
-            low, high = np.broadcast_to(problem.bounds(), (2, problem.n_var)).astype(float)
-        except Exception as error:
-            advice = "A function of your own is written as file.py:name"
-            raise InputError(f"pymoo cannot make the test problem {name!r}: {error} {advice}") from None
-        space = Choices(high + 1) if problem.vtype in (int, bool) and not low.any() else Reals(low, high)
-        objectives = [f"f{number + 1}" for number in range(problem.n_obj)]
-        return PymooFunction(space, objectives, problem.n_ieq_constr + problem.n_eq_constr, problem)
-
-    def outputs(self, genomes: Genomes) -> Floats:
-        values, inequalities, equalities = self.problem.evaluate(genomes.copy(), return_values_of=["F", "G", "H"])
-        return np.column_stack([values, inequalities, abs(equalities) - _EQUALITY_TOLERANCE])
+        counts = {"constraints": self.constraints, "equalities": self.equalities}
+        wanted = ", ".join([*self.objectives, *(f"{count} {kind}" for kind, count in counts.items() if count)])
+        advice = ". Say what it returns with `objectives`, `constraints` and `equalities`" * ("shape" in str(error))
+        return BadAnswer(f"{name} must return numbers of the shape {shape} ({wanted}), and gave {error}{advice}")

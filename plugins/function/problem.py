@@ -1,13 +1,15 @@
 """The problem `function`."""
 
 import inspect
-from collections.abc import Sequence
-from typing import Annotated, Any, Self
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from evoquay.core import (
+    CallPolicy,
+    Command,
     Floats,
     InputError,
     InvalidPlan,
@@ -19,69 +21,123 @@ from evoquay.core import (
     Verdict,
     unknown,
 )
-from evoquay.plugins.function.functions import Function, PymooFunction, Unfinished, UsersFunction
+from evoquay.plugins.function.functions import Function
+from evoquay.plugins.function.layout import Layout
+from evoquay.plugins.function.pymoo_problems import PymooProblem, is_pymoo_problem
+from evoquay.plugins.function.spaces import layout_of
 from evoquay.plugins.function.true_fronts import true_front
-from evoquay.plugins.function.variables import Variables
-from evoquay.representations import Reals
+from evoquay.plugins.function.variables import NamedVariable, Variables
+
+_Outputs = Annotated[int, Field(ge=0, le=100_000)]
+_BROUGHT_BY_PYMOO = {"variables", "constraints", "equalities", "batch"}
+
+
+def _form(variables: Any) -> str:
+    is_named = isinstance(variables, dict) and any(
+        isinstance(each, dict | NamedVariable) for each in variables.values()
+    )
+    return "(named)" if is_named else "(vector)"
+
+
+_Variables = Annotated[
+    Annotated[Variables, Tag("(vector)")] | Annotated[dict[str, NamedVariable], Tag("(named)")], Discriminator(_form)
+]
 
 
 class FunctionProblem(Problem[Function]):
-    """Your own Python function, or one of pymoo's test problems by name.
+    """Your own Python function or program, or one of pymoo's test problems by name.
 
-    The function takes one NumPy vector and returns a number, or several: the objectives, then the
-    constraints. A plan is `{"x": [...]}`.
+    It takes a NumPy vector, or a dict if the variables have names. It returns a number, or several: the
+    objectives, then the constraints, then the equalities. A plan is `{"x": ...}`.
     """
 
     default_evaluator = "function-call"
     needs_files = False
     has_checker = False
+    _changes_no_result: ClassVar[tuple[str, ...]] = ("workers", "scheduler")
 
-    function: LocalFunction | str
+    function: LocalFunction | str | None = None
     """`file.py:name`, or a name such as `zdt1`, `dtlz2` or `rastrigin`. Naming a file runs it."""
-    variables: Variables | None = None
-    """What your function takes."""
+    command: Command | None = None
+    """In place of `function`: a program and its arguments. It reads JSON, and prints its numbers on its last line."""
+    variables: _Variables | None = None
+    """What your function takes: one vector, or variables by name."""
     objectives: list[str] | None = None
     """Names for what your function returns; by default one, `value`. A test problem has f1, f2 and so on."""
     maximise: list[str] | bool = False
     """Which objectives to maximise, or `true` for all."""
-    constraints: Annotated[int, Field(ge=0, le=100_000)] = 0
+    constraints: _Outputs = 0
     """How many constraints follow the objectives. Each holds where it is 0 or less."""
+    equalities: _Outputs = 0
+    """How many equalities follow the constraints. Each holds within `tolerance` of 0."""
+    tolerance: Annotated[float, Field(ge=0)] = 1e-4
+    """How far from 0 an equality may be."""
     batch: bool = False
     """The function takes (genomes, variables), and returns a row for each."""
     noisy: bool = False
     """The function may give another value each time. The final plan then gets one fresh call."""
+    cache: bool = False
+    """Answer a repeated candidate from memory, free of the budget."""
+    start: Any = None
+    """A point, or a list of points, to evaluate first and to search from."""
+    workers: Annotated[int, Field(ge=1, le=512)] = 1
+    """How many evaluations of one run to make at once, each in a process of its own."""
+    scheduler: str | None = None
+    """The address of a Dask scheduler, to make the evaluations on its cluster."""
+    batch_size: Annotated[int, Field(ge=1, le=5000)] = 1
+    """How many candidates `default` offers at once, at least. It is `workers` unless set."""
+    timeout: Annotated[float, Field(gt=0, le=10**9)] | None = None
+    """The seconds after which a call is stopped, and has failed."""
+    on_error: Literal["fail", "skip"] = "fail"
+    """Whether a call that raises, kills its process or outlasts `timeout` ends the run, or only ranks last."""
     options: dict[str, int | float | str] = {}
     """For a test problem, pymoo's arguments, such as `n_var`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _batches_for_the_workers(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "workers" in data and "batch_size" not in data:
+            return data | {"batch_size": data["workers"]}
+        return data
 
     @field_validator("function", mode="before")
     @classmethod
     def _from_file(cls, value: Any) -> Any:
         return LocalFunction.named(value) if isinstance(value, str) and (".py" in value or ":" in value) else value
 
-    @model_validator(mode="after")
-    def _fits_its_source(self) -> Self:
-        foreign = {"variables", "constraints", "batch"} if isinstance(self.function, str) else {"options"}
-        if given := foreign & self.model_fields_set:
-            source = "a test problem; your own function is written as file.py:name"
-            raise ValueError(
-                f"{min(given)} does not go with "
-                f"{source if isinstance(self.function, str) else 'a function of your own'}"
-            )
-        if isinstance(self.function, LocalFunction) and self.variables is None:
-            raise ValueError("say what the function takes, such as `variables: {reals: 10, low: -5, high: 5}`")
-        return self
+    @field_validator("command", mode="before")
+    @classmethod
+    def _from_words(cls, value: Any) -> Any:
+        return value if value is None or isinstance(value, Command) else Command.written(value)
 
     def read(self, source: Source) -> Function:
-        if isinstance(self.function, LocalFunction):
-            assert self.variables is not None
-            _require_one_argument(self.function)
-            return UsersFunction(
-                self.variables.space(), self.objectives or ["value"], self.constraints, self.function, self.batch
-            )
-        try:
-            return PymooFunction.named(self.function, self.options)
-        except InputError as error:
-            raise self.error(error.cause, "function") from None
+        if (self.function is None) == (self.command is None):
+            raise self.error("give either `function`, as file.py:name, or `command`, as a list of words", "command")
+        if isinstance(self.function, str):
+            try:
+                return self._of_pymoo(PymooProblem.named(self.function, self.options))
+            except InputError as error:
+                raise self.error(error.cause, "function") from None
+        if self.options:
+            raise self.error("options does not go with a function of your own", "options")
+        if self.variables is None:
+            raise self.error("say what the function takes, such as `variables: {reals: 10, low: -5, high: 5}`")
+        if isinstance(self.variables, Variables):
+            return self._own(self.function or self.command, self.variables.layout())
+        layout = Layout({str(name): each.variable() for name, each in self.variables.items()})
+        return self._own(self.function or self.command, layout)
+
+    def read_python(self, function: Any, space: Any) -> Function:
+        """The instance for objects that no spec can hold. Without a `function`, its values will be told."""
+        if self.command is not None or isinstance(function, str):
+            function = self.command or self._from_file(function)
+        if isinstance(function, str):
+            return self._of_pymoo(PymooProblem.named(function, self.options))
+        if is_pymoo_problem(function) or (function is None and is_pymoo_problem(space)):
+            if function is not None and space is not None:
+                raise InputError("a pymoo problem brings its own space; leave yours out")
+            return self._of_pymoo(PymooProblem(function or space), is_told=function is None)
+        return self._own(function, layout_of(space))
 
     def offered(self, instance: Function) -> tuple[Objective, ...]:
         maximised = self.maximise if isinstance(self.maximise, list) else instance.objectives * self.maximise
@@ -91,35 +147,78 @@ class FunctionProblem(Problem[Function]):
         return tuple(Objective(name, name in maximised, noisy=self.noisy) for name in instance.objectives)
 
     def check(self, instance: Function, plan: Plan) -> Verdict:
-        genomes = np.array([plan["x"]], np.float64 if isinstance(instance.space, Reals) else None)
-        if fault := instance.space.fault(genomes):
-            raise InvalidPlan(f"x is not what the function takes: {fault}")
         try:
-            [values], [violation] = instance.values_and_violation(instance.outputs(genomes))
-        except Unfinished as stop:
-            raise stop.__cause__ or stop from None
+            genomes = instance.layout.genome_of(plan["x"])
+        except InputError as error:
+            raise InvalidPlan(f"x is not what the function takes: {error.cause}") from None
+        outputs = instance.called_here(genomes)
+        values, [violation] = outputs[0, : len(instance.objectives)], instance.violation(outputs)
         if not np.isfinite([*values, violation]).all():
             raise InvalidPlan("the function gives no finite value for x")
         return Verdict(dict(zip(instance.objectives, values.tolist(), strict=True)), violation=float(violation))
 
     def true_front(self, instance: Function, objectives: Sequence[Objective]) -> Floats | None:
-        if not isinstance(instance, PymooFunction) or any(each.maximise for each in objectives):
+        if not isinstance(instance.source, PymooProblem) or any(each.maximise for each in objectives):
             return None
-        front = true_front(instance.problem)
+        front = true_front(instance.source.problem)
         return None if front is None else front[:, [instance.objectives.index(each.name) for each in objectives]]
 
     def size(self, instance: Function) -> int:
         return instance.space.key_count or 1
 
+    def _own(self, function: Callable[[Any], Any] | None, layout: Layout) -> Function:
+        if function is not None:
+            _require_one_argument(function, layout)
+        objectives = list(map(str, self.objectives or ["value"]))
+        return self._instance(function, layout, objectives, self.constraints, self.equalities, self.batch)
 
-def _require_one_argument(function: LocalFunction) -> None:
+    def _of_pymoo(self, source: PymooProblem, *, is_told: bool = False) -> Function:
+        if given := _BROUGHT_BY_PYMOO & self.model_fields_set:
+            raise InputError(
+                f"{min(given)} does not go with a test problem; your own function is written as file.py:name"
+            )
+        problem = source.problem
+        names = [f"f{number + 1}" for number in range(problem.n_obj)]
+        counts = problem.n_ieq_constr, problem.n_eq_constr
+        return self._instance(source, source.layout(), names, *counts, source.takes_batches and not is_told)
+
+    def _instance(
+        self, source: Any, layout: Layout, objectives: list[str], constraints: int, equalities: int, batch: bool
+    ) -> Function:
+        skips = self.on_error == "skip"
+        policy = CallPolicy(batch, self.noisy, self.cache, skips, self.workers, self.scheduler, self.timeout)
+        function = Function(
+            source, layout, objectives, constraints, equalities, self.tolerance, policy, self.batch_size
+        )
+        try:
+            function.start = np.concatenate([function.start, *map(layout.genome_of, _points(self.start))])
+        except InputError as error:
+            raise self.error(f"start: {error.cause}", "start") from None
+        return function
+
+
+def _points(start: Any) -> list[Any]:
+    """One point, or several."""
+    if hasattr(start, "to_dict") and getattr(start, "ndim", 0) == 2:
+        return list(start.to_dict("records"))
+    if start is None or hasattr(start, "keys") or not np.iterable(start):
+        return [] if start is None else [start]
+    points = list(start)
+    return points if all(np.iterable(each) and not isinstance(each, str) for each in points) else [points]
+
+
+def _require_one_argument(source: Any, layout: Layout) -> None:
+    function, place = (source.load(), source.place) if isinstance(source, LocalFunction) else (source, None)
+    if not callable(function):
+        raise InputError(f"the first argument is the function itself, not {function!r:.60}: write f, and not f(x)")
     try:
-        signature = inspect.signature(function.load(), follow_wrapped=hasattr(function.load(), "py_func"))
+        signature = inspect.signature(function, follow_wrapped=hasattr(function, "py_func"))
     except (TypeError, ValueError):  # a compiled function may not tell
         return
     try:
         signature.bind(None)
     except TypeError:
-        cause = f"{function.name}{signature} is called with one argument, the vector of all the variables"
-        advice = "Unpack it inside, and give any other argument a default"
-        raise InputError(f"{cause}. {advice}", function.place) from None
+        name = source.name if place else getattr(function, "__name__", "the function")
+        form = "dict" if layout.is_named else "vector"
+        cause = f"{name}{signature} is called with one argument, the {form} of all the variables"
+        raise InputError(f"{cause}. Unpack it inside, and give any other argument a default", place) from None

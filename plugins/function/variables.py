@@ -1,14 +1,16 @@
-"""What a function takes."""
+"""What a function takes, as a spec writes it."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from evoquay.core import Representation, Settings
-from evoquay.representations import Choices, Permutation, Reals
+from evoquay.core import InputError, Settings
+from evoquay.plugins.function.layout import IntegerVariable, Layout, OrderVariable, RealVariable, Variable
+from evoquay.plugins.function.spaces import variable_of
+from evoquay.representations import Categorical, Integer, Real
+from evoquay.representations.variables import MOST_VARIABLES
 
-MOST_VARIABLES = 100_000
 _Length = Annotated[int, Field(ge=1, le=MOST_VARIABLES)]
 _Options = Annotated[int, Field(ge=1, le=10**9)]
 _Bound = Annotated[float, Field(ge=-1e150, le=1e150)]
@@ -43,8 +45,56 @@ class Variables(Settings):
             raise ValueError("low must not be above high")
         return self
 
-    def space(self) -> Representation:
-        """The matching representation."""
+    def layout(self) -> Layout:
+        """One vector without a name."""
         if self.reals:
-            return Reals(np.full(self.reals, self.low), np.full(self.reals, self.high))
-        return Choices(np.full(self.choices, self.options)) if self.choices else Permutation(self.permutation or 0)
+            bounds = zip(np.full(self.reals, self.low).tolist(), np.full(self.reals, self.high).tolist(), strict=True)
+            return Layout(RealVariable([Real(*each) for each in bounds], is_vector=True))
+        if self.choices:
+            counts = np.full(self.choices, self.options).tolist()
+            return Layout(IntegerVariable([Integer(0, count - 1) for count in counts], is_vector=True))
+        return Layout(OrderVariable(self.permutation or 0))
+
+
+class NamedVariable(Settings):
+    """One of `real`, `integer`, `categorical` and `permutation`."""
+
+    real: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+    """The low and the high bound."""
+    log: bool = False
+    """Search a real on a log scale."""
+    integer: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
+    """The low and the high bound, both included."""
+    categorical: list[Any] | None = None
+    """The choices."""
+    permutation: _Length | None = None
+    """An order of the numbers from 0 to this − 1."""
+    size: _Length | None = None
+    """A vector of so many."""
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if sum(each is not None for each in (self.real, self.integer, self.categorical, self.permutation)) != 1:
+            raise ValueError("give one of real, integer, categorical and permutation, as in {real: [0, 1]}")
+        if (self.log and not self.real) or (self.size and self.permutation):
+            raise ValueError(f"{'log' if self.log else 'size'} does not go with this kind of variable")
+        try:
+            self.variable()
+        except InputError as error:
+            raise ValueError(error.cause) from None
+        return self
+
+    def variable(self) -> Variable:
+        """Its genes and values."""
+        if self.permutation:
+            return OrderVariable(self.permutation)
+        kind: Real | Integer | Categorical
+        if self.real:
+            kind = Real(self.real[0], self.real[1], self.log, self.size)
+        elif self.integer:
+            kind = Integer(self.integer[0], self.integer[1], self.size)
+        else:
+            kind = Categorical(
+                [str(each) if isinstance(each, str) else each for each in self.categorical or ()], self.size
+            )
+        return variable_of(kind)

@@ -9,6 +9,7 @@ from evoquay.core import Algorithm, Case, Context, Count, Evaluator, Search, Set
 from evoquay.plugins.hybrids.members import best_of, named_or_listed
 
 _STALL_WITHOUT_A_BUDGET = 20
+_MOST_IDLE_GENERATIONS = 50  # a stage that only repeats cached genomes would never use up its share
 
 
 class Stage(Settings):
@@ -68,7 +69,7 @@ class Relay(Algorithm):
 class _Search(Search[Relay]):
     def __init__(self, settings: Relay, context: Context) -> None:
         super().__init__(settings, context)
-        self._number = self._stale = 0
+        self._number = self._stale = self._idle = 0
         self._begin_stage([])
 
     def advance(self) -> None:
@@ -76,12 +77,14 @@ class _Search(Search[Relay]):
             self._number += 1
             self._begin_stage(self.best(self.settings.handover))
         before = [solution.rank for solution in self._stage.context.best()]
+        spent = self.context.evaluations
         try:
             self._stage.step()
         except Stop:
             if self.context.exhausted:
                 raise
         self._stale = self._stale + 1 if before == [solution.rank for solution in self._stage.context.best()] else 0
+        self._idle = self._idle + 1 if spent == self.context.evaluations else 0
         self.finished = self._is_last_stage() and self._is_stage_over()
 
     def adopt(self, solutions: Sequence[Solution]) -> None:
@@ -95,13 +98,14 @@ class _Search(Search[Relay]):
         name, stage = list(self.settings.stages.items())[self._number]
         self._stage: Search[Any] = stage.algorithm.start(self.context.member(name, self.settings.ends()[self._number]))
         self._stage.adopt(inheritance)
-        self._stale, self._stall = 0, stage.stall
+        self._stale, self._idle, self._stall = 0, 0, stage.stall
         budget = self.context.budget
         if not (self._stall or budget.has_length or self._is_last_stage()):
             self._stall = max(1, (budget.stall or 2 * _STALL_WITHOUT_A_BUDGET) // 2)  # there is nothing to share
 
     def _is_stage_over(self) -> bool:
-        return self._stage.finished or self._stale == self._stall or self._stage.context.exhausted
+        is_idle = self._idle >= _MOST_IDLE_GENERATIONS and not self._is_last_stage()
+        return is_idle or self._stage.finished or self._stale == self._stall or self._stage.context.exhausted
 
     def _is_last_stage(self) -> bool:
         return self._number == len(self.settings.stages) - 1

@@ -1,8 +1,8 @@
 """evoquay: evolutionary computation for your own function, for studies in YAML, and for container terminals.
 
     >>> import evoquay
-    >>> evoquay.validate("quickstart")
-    72
+    >>> evoquay.minimize(lambda x: (x[0] - 2) ** 2, [(-5, 5)], evaluations=500).x.round(3)
+    array([2.])
 
 `dir(evoquay)` shows what a user needs. Plugin authors find their names by subject, in `evoquay.parts`, `problems`,
 `search`, `genomes`, `kernels`, `files` and `testing`. Those of release 1.0.0 can also be imported from here.
@@ -23,9 +23,10 @@ if TYPE_CHECKING:
     from evoquay.operators import *  # noqa: F403
     from evoquay.representations import *  # noqa: F403
 else:
-    _FOR_USERS = ("InputError", "Result", "Results", "RunError", "check", "pick", "run", "solve", "validate")
+    _FOR_FUNCTIONS = "Categorical", "Found", "Integer", "Optimizer", "Permutation", "Real", "maximize", "minimize"
+    _FOR_STUDIES = "InputError", "Result", "Results", "RunError", "check", "pick", "run", "solve", "validate"
     _SUBJECTS = ("files", "genomes", "kernels", "parts", "problems", "search", "testing")
-    _HOMES = "evoquay.core", "evoquay.representations", "evoquay.operators", "evoquay.core.api"
+    _HOMES = "evoquay.core", "evoquay.representations", "evoquay.core.api", "evoquay.operators"
 
     def __getattr__(name: str) -> Any:
         """Import on first use, so that `import evoquay` is quick."""
@@ -43,4 +44,4 @@ else:
         raise AttributeError(f"module 'evoquay' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return sorted([*_FOR_USERS, *_SUBJECTS])
+        return sorted([*_FOR_FUNCTIONS, *_FOR_STUDIES, *_SUBJECTS])

@@ -1,0 +1,165 @@
+"""A function's best input, in one call."""
+
+import logging
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from evoquay.core.api.found import Found
+from evoquay.core.api.output_folder import journal_for
+from evoquay.core.api.progress import ProgressBar
+from evoquay.core.api.request import Request
+from evoquay.core.engine.outcome import warnings_on_scores, why_nothing_was_found
+from evoquay.core.engine.resumable import Resumable, Saved
+from evoquay.core.errors import InputError, RunError, explain
+
+_log = logging.getLogger("evoquay")
+
+
+def minimize(
+    function: Any = None,
+    space: Any = None,
+    *,
+    algorithm: str | dict[str, Any] = "default",
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    target: float | None = None,
+    seed: int = 1,
+    objectives: Sequence[str] | int | None = None,
+    maximise: Sequence[str] | bool | None = None,
+    constraints: int | None = None,
+    equalities: int | None = None,
+    tolerance: float = 1e-4,
+    batch: bool | None = None,
+    noisy: bool = False,
+    cache: bool | None = None,
+    start: Any = None,
+    batch_size: int | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    on_error: Literal["fail", "skip"] = "fail",
+    callback: Callable[[Found], Any] | None = None,
+    output: str | os.PathLike[str] | None = None,
+    **others: Any,
+) -> Found:
+    """Search for the input at which a function is least.
+
+    Args:
+        function: Takes one candidate, and returns its objectives, then its constraints, then its equalities.
+            A pymoo `Problem` stands for both the function and the space.
+        space: A list of (low, high), or one variable, for a function of an array. A dict of `Real`, `Integer`,
+            `Categorical` and `Permutation`, for a function of a dict.
+        algorithm: As in a spec: a name, or a dict with `type` or `preset`.
+        evaluations: The most calls. Without any limit, 1000 for each variable.
+        seconds: No call starts after this time.
+        target: A value that is good enough.
+        seed: The same seed gives the same search.
+        objectives: Their names, or their number.
+        maximise: The objectives to maximise, or True for all.
+        constraints: How many there are. Each holds at 0 or less.
+        equalities: How many there are. Each holds within `tolerance` of 0.
+        tolerance: For the equalities.
+        batch: The function takes many candidates at once, and returns a row for each.
+        noisy: Its value differs from call to call. The result's is then that of one more, fresh call.
+        cache: Answer a repeated candidate from memory, free of the budget. On unless `noisy`.
+        start: A point, or a list of points, to evaluate first and to search from.
+        batch_size: How many candidates `default` offers at once, at least; `workers` unless set.
+        workers: How many calls to make at once, each in a process of its own.
+        scheduler: The address of a Dask scheduler, to make the calls on its cluster.
+        timeout: The seconds after which a call is stopped, and has failed.
+        on_error: With "skip", a call that fails ranks last. With "fail", it ends the search.
+        callback: Called with the result so far after each batch. It ends the search by returning True.
+        output: A folder in which each evaluation is kept, so that the same call goes on after a kill.
+        others: `generations` and `stall` as in a budget; `command` in place of the function; `plugins`, a list of
+            files; and `progress`, to show or hide the bar.
+
+    Returns:
+        The best so far, after Ctrl-C too.
+
+    Raises:
+        InputError: For bad use.
+        RunError: If the function fails. It has the input as `x`, and the result so far as `found`.
+
+    Example:
+        >>> found = minimize(lambda x: (x[0] - 1) ** 2 + (x[1] + 2) ** 2, [(-5, 5)] * 2, evaluations=1000)
+        >>> found.x.round(3), found.evaluations
+        (array([ 1., -2.]), 1000)
+    """
+    keywords = {name: value for name, value in locals().items() if name not in ("function", "space", "others")}
+    request = Request.of(function, space, keywords | others)
+    if (function is None) == ("command" not in request.problem):
+        raise InputError("give a function, or else a `command`, and then the space: minimize(f, [(-5, 5)] * 3)")
+    return _search(request, Saved.beginning(request.job))
+
+
+def maximize(function: Any = None, space: Any = None, **keywords: Any) -> Found:
+    """Search for the input at which a function is greatest. The keywords are those of `minimize`.
+
+    >>> maximize(lambda x: 3 - (x[0] - 1) ** 2, [(-5, 5)], evaluations=500).value
+    3.0
+    """
+    return minimize(function, space, **{"maximise": True} | keywords)
+
+
+def _search(request: Request, saved: Saved) -> Found:
+    with request.running(), journal_for(request) as journal:
+        run = Resumable(request.job, saved, journal=journal)
+        if (callback := request.callback) is not None:
+            run.on_batch = lambda: is_true(callback(Found(request, run, "running", _search)))
+        try:
+            with ProgressBar(run, request.progress) as bar:
+                run.on_answer = bar.update
+                reason = run.finish()
+        except KeyboardInterrupt:
+            run, reason = run.settled(), "interrupted"
+            if run.ledger.best is None:
+                raise
+        except Exception as error:
+            if isinstance(error, InputError) and not isinstance(error, RunError) and not run.ledger.evaluations:
+                raise
+            failure = error if isinstance(error, RunError) else RunError(explain(error))
+            failure.found = Found(request, run, "failed", _search)
+            raise failure.with_traceback(None) from (error.__cause__ if failure is error else error)
+        found = concluded(Found(request, run, reason, _search), run)
+        if run.calls.box.policy.is_noisy and reason != "interrupted":
+            _score_again(found, run)
+        return found
+
+
+def is_true(answer: Any) -> bool:
+    """A callback that happens to return something else, such as a count, ends nothing."""
+    return answer is True or answer is np.True_
+
+
+def concluded(found: Found, run: Resumable) -> Found:
+    """The result of a search that has ended, with what the user should know of it."""
+    if run.ledger.best is None:
+        raise RunError(why_nothing_was_found(run.ledger), found=found)
+    for warning in warnings_on_scores(run.ledger):
+        _log.warning("%s", warning)
+    if not found.feasible:
+        _log.warning("no candidate kept the constraints; the result is the one that breaks them least")
+    return found
+
+
+def _score_again(found: Found, run: Resumable) -> None:
+    """So that a lucky draw does not stand as the result."""
+    import moocore
+
+    (genomes, costs, violations), box = found._rows, run.calls.box
+    try:
+        outputs = run.calls.again(genomes, run.ledger.clock).outputs
+    finally:
+        run.calls.close()
+    fresh, violation = outputs[:, [box.objectives.index(name) for name in found._names]], box.violation(outputs)
+    is_finite = np.isfinite(fresh).all(axis=1) & np.isfinite(violation)
+    costs = np.where(is_finite[:, None], fresh * found._signs, costs)
+    violations = np.where(is_finite, violation, violations)
+    rows = np.flatnonzero(violations == violations.min())
+    if len(rows) > 1:
+        rows = rows[moocore.is_nondominated(costs[rows])]
+    rows = rows[np.argsort(costs[rows, 0])]
+    found._rows = genomes[rows], costs[rows], violations[rows]

@@ -1,0 +1,144 @@
+"""The arguments of `minimize` or `Optimizer`, and the job that they stand for."""
+
+import numbers
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evoquay.core.catalogue.builder import Builder
+from evoquay.core.catalogue.registry import Registry
+from evoquay.core.catalogue.validation import validate
+from evoquay.core.contracts.algorithm import Algorithm
+from evoquay.core.contracts.budget import Budget
+from evoquay.core.contracts.problem import Case, Problem
+from evoquay.core.engine.job import Job
+from evoquay.core.errors import InputError, quoted, unknown
+from evoquay.core.files.source import Source
+from evoquay.core.spec.assembly import check_fit, local_plugins
+from evoquay.core.spec.experiment import StudyAlgorithm
+from evoquay.core.spec.overrides import from_python
+from evoquay.core.user_code.imports import Imports
+from evoquay.core.user_code.process_state import borrowed_generators
+
+_EVALUATIONS_PER_VARIABLE = 1000
+_LIMITS = ("evaluations", "seconds", "target", "generations", "stall")
+_OF_THE_PROBLEM = (
+    *("objectives", "maximise", "constraints", "equalities", "tolerance", "batch", "noisy", "cache", "start"),
+    *("batch_size", "workers", "scheduler", "timeout", "on_error", "command"),
+)
+_ELSEWHERE_CALLED = {
+    **dict.fromkeys(["budget", "max_evals", "maxfev", "n_trials", "n_evals", "n_calls"], "evaluations"),
+    "x0": "start",
+    "n_jobs": "workers",
+    "method": "algorithm",
+    "maxiter": "generations",
+    "random_state": "seed",
+    "vectorized": "batch",
+    "maximize": "maximise",
+    "bounds": "space",
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """Without a `function`, the values will be told."""
+
+    function: Any
+    space: Any
+    problem: dict[str, Any]
+    limits: dict[str, Any]
+    algorithm: Any = "default"
+    seed: Any = 1
+    plugins: Any = ()
+    output: Path | None = None
+    callback: Callable[[Any], Any] | None = None
+    progress: bool | None = None
+
+    @staticmethod
+    def of(function: Any, space: Any, keywords: dict[str, Any]) -> "Request":
+        """A keyword that is None has its default."""
+        own = [each.name for each in fields(Request)][4:]
+        for name in keywords.keys() - {*own, *_LIMITS, *_OF_THE_PROBLEM}:
+            if name in _ELSEWHERE_CALLED:
+                raise InputError(f"unknown keyword {name!r}; here it is called {_ELSEWHERE_CALLED[name]!r}")
+            raise InputError(unknown("keyword", name, [*own, *_LIMITS, *_OF_THE_PROBLEM]))
+        given = {name: _plain(value) for name, value in keywords.items() if value is not None}
+        if "output" in given:
+            given["output"] = Path(given["output"]).expanduser().absolute()
+        if not callable(given.get("callback", print)):
+            raise InputError(f"callback is a function that takes the result so far, not {quoted(given['callback'])}")
+        problem, limits, rest = (
+            {name: given[name] for name in each if name in given} for each in (_OF_THE_PROBLEM, _LIMITS, own)
+        )
+        return Request(function, space, {"cache": not problem.get("noisy")} | problem, limits, **rest)
+
+    @cached_property
+    def job(self) -> Job:
+        """Built as a spec's would be."""
+        if not (isinstance(self.seed, int) and 0 <= self.seed < 2**32):
+            raise InputError(f"seed is a whole number from 0 to {2**32 - 1}, not {quoted(self.seed)}")
+        if not isinstance(self.algorithm, str | dict):
+            raise InputError(f'algorithm is a name or a dict, such as {{"type": "de"}}, not {quoted(self.algorithm)}')
+        document = from_python({"plugins": self.plugins, "algorithms": {"algorithm": self.algorithm}})
+        plugins = local_plugins(document) if self.plugins or ".y" in str(self.algorithm) else ()
+        with Imports() if plugins else nullcontext() as imports:
+            registry = Registry(plugins)
+            case, builder = self._case(registry), Builder(registry, "function")
+            algorithm = builder.build(Algorithm, document["algorithms"]["algorithm"])
+            budget = self.budget(self.limits, case)
+            check_fit(StudyAlgorithm("the algorithm", "", {}, algorithm, budget), [case], builder)
+        return Job("", "the search", case, algorithm, budget, self.seed, imports=imports)
+
+    @staticmethod
+    def budget(limits: dict[str, Any], case: Case) -> Budget:
+        """Without a limit that is sure to be reached, it has a number of evaluations."""
+        limits = from_python({name: _plain(value) for name, value in limits.items() if value is not None})
+        if not limits.keys() - {"target"}:
+            limits["evaluations"] = _EVALUATIONS_PER_VARIABLE * case.problem.size(case.instance)
+        return validate(Budget, limits)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """The search works inside."""
+        with self.job.imports or nullcontext(), borrowed_generators():
+            yield
+
+    def _case(self, registry: Registry) -> Case:
+        settings = dict(self.problem)
+        if isinstance(count := settings.get("objectives"), int):
+            settings["objectives"] = [f"f{number + 1}" for number in range(count)] if count != 1 else ["value"]
+        for name in ("objectives", "maximise"):
+            if isinstance(settings.get(name), str):
+                settings[name] = [settings[name]]
+        if not isinstance(settings.get("constraints", 0), numbers.Real):
+            raise InputError(
+                "constraints is how many there are. Let the function return them after its value, "
+                "each 0 or less where it holds"
+            )
+        start = {"start": settings.pop("start")} if "start" in settings else {}
+        problem: Any = Builder(registry).build(Problem, from_python({"type": "function"} | settings) | start)
+        return Case.of("function", problem, Source("function", b""), problem.read_python(self.function, self.space))
+
+    def __getstate__(self) -> bytes:
+        """A lambda or a closure travels too."""
+        import cloudpickle
+
+        data: bytes = cloudpickle.dumps({each.name: getattr(self, each.name) for each in fields(self)})
+        return data
+
+    def __setstate__(self, state: bytes) -> None:
+        import cloudpickle
+
+        vars(self).update(cloudpickle.loads(state))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

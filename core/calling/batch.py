@@ -1,0 +1,32 @@
+"""One batch on its way through the cache, the replay and the function."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from evoquay.core.calling.history import Outcome
+from evoquay.core.contracts.population import Floats, Genomes
+
+
+class Batch:
+    """Rows get their outputs in any order. `paid` lists those that count as evaluations; the rest are repeats."""
+
+    def __init__(self, genomes: Genomes, width: int, first_number: int) -> None:
+        self.genomes = genomes
+        self.first_number = first_number
+        self.outputs: Floats = np.full((len(genomes), width), np.nan)
+        self.seconds: Floats = np.full(len(genomes), np.nan)  # NaN until the row is answered
+        self.errors: dict[int, str] = {}
+        self.paid = list(range(len(genomes)))
+        self.twins: dict[int, int] = {}  # a row, and an earlier one of this batch with the same genome
+        self.failure: BaseException | None = None
+
+    def outcome(self, place: int) -> Outcome:
+        """The evaluation at this place among the paid."""
+        row = self.paid[place]
+        outputs, seconds = self.outputs[row].tolist(), float(self.seconds[row])
+        return Outcome(self.first_number + place, self.genomes[row : row + 1], outputs, seconds, self.errors.get(row))
+
+    def outcomes(self) -> Iterator[Outcome]:
+        """The evaluations that have ended."""
+        return (self.outcome(place) for place, row in enumerate(self.paid) if not np.isnan(self.seconds[row]))

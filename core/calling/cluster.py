@@ -1,0 +1,81 @@
+"""Calls on a Dask cluster. Each is made in a child of its worker, which a hang or a crash then leaves alive."""
+
+import threading
+import uuid
+from collections.abc import Generator, Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import cloudpickle
+from distributed import KilledWorker, as_completed
+
+from evoquay.core.calling.callers import Failure, Task
+from evoquay.core.calling.dask_client import connected
+from evoquay.core.calling.processes import ProcessCaller
+from evoquay.core.errors import InputError
+
+_children: dict[tuple[str, int], ProcessCaller] = {}  # on a worker: by search and thread
+
+
+class ClusterCaller:
+    """As many calls at once as the cluster has threads."""
+
+    def __init__(self, function: bytes, address: str, timeout: float | None, seed: int) -> None:
+        self._connection = ExitStack()
+        self._client = self._connection.enter_context(connected(address))
+        self._search = uuid.uuid4().hex
+        self._setting = self._client.submit(_as_it_is, (self._search, function, timeout, seed), pure=False)
+
+    @property
+    def width(self) -> int:
+        return max(1, sum(self._client.nthreads().values()))
+
+    def answers(self, tasks: Iterator[Task]) -> Generator[tuple[Any, Any], None, None]:
+        width, in_flight = self.width, as_completed(loop=self._client.loop)
+        tags: dict[Any, Any] = {}
+        while True:
+            while len(tags) < width and (task := next(tasks, None)):
+                future = self._client.submit(_call, self._setting, cloudpickle.dumps(task[1]), task[2], pure=False)
+                tags[future] = task[0]
+                in_flight.add(future)
+            if not tags:
+                return
+            future = next(in_flight)
+            yield tags.pop(future), _answer_of(future)
+
+    def close(self) -> None:
+        with self._connection, suppress(Exception):  # the cluster may be gone
+            if self._client.status == "running":
+                self._client.run(_stop_children, self._search)
+
+
+def _answer_of(future: Any) -> Any:
+    try:
+        return cloudpickle.loads(future.result())
+    except CancelledError:
+        raise InputError("the connection to the scheduler was lost") from None
+    except KilledWorker:
+        return Failure("every worker that took it died; is it out of memory?")
+
+
+def _as_it_is(setting: Any) -> Any:
+    """As a task's result, the function is sent to each worker once, and Dask can make it again if it is lost."""
+    return setting
+
+
+def _call(setting: tuple[str, bytes, float | None, int], argument: bytes, number: int) -> bytes:
+    search, function, timeout, seed = setting
+    key = search, threading.get_ident()
+    for earlier in [each for each in list(_children) if each[1] == key[1] and each != key]:
+        _children.pop(earlier).close()  # its client may have been killed
+    if key not in _children:
+        _children[key] = ProcessCaller(function, 1, timeout, seed)
+    [(_, answer)] = _children[key].answers(iter([(None, cloudpickle.loads(argument), number)]))
+    data: bytes = cloudpickle.dumps(answer)
+    return data
+
+
+def _stop_children(search: str) -> None:
+    for key in [each for each in list(_children) if each[0] == search]:
+        _children.pop(key).close()

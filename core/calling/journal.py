@@ -1,0 +1,71 @@
+"""A file with a line for each evaluation, written as it ends, so that a killed search pays for none twice.
+
+Each line is JSON. One with `n` is an evaluation: its number, `genes`, `outputs`, `seconds` and any `error`. Any other
+is a note on what the evaluations rest on. A line that was cut short is passed over.
+"""
+
+import json
+import logging
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from evoquay.core.calling.history import Outcome
+from evoquay.core.contracts.black_box import BlackBox
+from evoquay.core.user_code.watching import unwatched
+
+
+class Journal:
+    """The file is made at the first line. If it cannot be written, the search goes on without it."""
+
+    shortest_call = 0.0
+    """Calls that took fewer seconds are cheaper to make again than to write down."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        self._file: BinaryIO | None = None
+        self._has_failed = False
+
+    def read(self, box: BlackBox) -> tuple[list[dict[str, Any]], list[Outcome]]:
+        """The notes and the evaluations."""
+        notes, outcomes, kind = [], [], box.start.dtype
+        with suppress(FileNotFoundError), unwatched(), self.path.open("rb") as file:
+            for line in file:
+                with suppress(ValueError, TypeError, LookupError, OverflowError):
+                    if "n" not in (entry := dict(json.loads(line))):
+                        notes.append(entry)
+                        continue
+                    genome = np.array([tuple(entry["genes"]) if kind.names else entry["genes"]], kind)
+                    outputs = np.array(entry["outputs"], float).reshape(len(box.outputs)).tolist()
+                    if not box.space.fault(genome):
+                        outcomes.append(
+                            Outcome(int(entry["n"]), genome, outputs, float(entry["seconds"]), entry.get("error"))
+                        )
+        return notes, outcomes
+
+    def add(self, outcome: Outcome) -> None:
+        """Write one evaluation."""
+        entry = {"n": outcome.number, "genes": outcome.genome.tolist()[0], "outputs": outcome.outputs}
+        self.note(entry | {"seconds": round(outcome.seconds, 6)} | ({"error": outcome.error} if outcome.error else {}))
+
+    def note(self, entry: dict[str, Any]) -> None:
+        """Write one line. It starts with the line break, so that it never joins one that was cut short."""
+        if self._has_failed:
+            return
+        try:
+            if self._file is None:
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+                with unwatched():
+                    self._file = self.path.open("ab", buffering=0)
+            self._file.write(b"\n" + json.dumps(entry, default=lambda genes: genes.tolist()).encode())
+        except OSError as error:
+            self._has_failed = True
+            logging.getLogger("evoquay").warning("the search goes on without saving its evaluations: %s", error)
+
+    def close(self) -> None:
+        """Another line opens it again."""
+        if self._file is not None:
+            self._file.close()
+            self._file = None

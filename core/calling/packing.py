@@ -1,0 +1,44 @@
+"""A function on its way to another process."""
+
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from evoquay.core.errors import InputError
+from evoquay.core.user_code.places import is_library_module
+
+
+def packed(function: Callable[[Any], Any], *, with_modules: bool = False) -> bytes:
+    """Lambdas and the code of scripts and notebooks travel whole; the user's modules too, if `with_modules`."""
+    import cloudpickle
+
+    registered = cloudpickle.list_registry_pickle_by_value()
+    modules = [sys.modules[name] for name in _users_modules() - registered] if with_modules else []
+    try:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        data: bytes = cloudpickle.dumps(function)
+    except Exception as error:
+        raise InputError(
+            f"the function cannot be sent to a worker: {error}. It holds something that stays in its own process, "
+            "such as a lock, an open file or a connection. Create that inside the function, or leave out "
+            "`workers`, `scheduler` and `timeout`"
+        ) from None
+    finally:
+        for module in modules:
+            with suppress(ValueError):
+                cloudpickle.unregister_pickle_by_value(module)
+    return data
+
+
+def is_users(module: str | None) -> bool:
+    """Whether a loaded module is neither Python's, a library's nor evoquay's."""
+    top = (module or "").partition(".")[0]
+    file = getattr(sys.modules.get(top), "__dict__", {}).get("__file__")
+    return top == "__main__" or (file is not None and not is_library_module(top, Path(file)))
+
+
+def _users_modules() -> set[str]:
+    return {name for name in list(sys.modules) if "." not in name and name != "__main__" and is_users(name)}

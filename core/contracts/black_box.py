@@ -1,0 +1,79 @@
+"""A function whose calls the engine makes itself, so that it can spread, limit, remember and replay them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from evoquay.core.contracts.population import Floats, Genomes
+from evoquay.core.contracts.representation import Representation
+from evoquay.core.errors import InputError, RunError
+
+
+class CallPolicy(NamedTuple):
+    """How a function is called."""
+
+    takes_batches: bool = False
+    is_noisy: bool = False
+    is_cached: bool = False
+    skips_failures: bool = False
+    workers: int = 1
+    scheduler: str | None = None
+    timeout: float | None = None
+
+
+class BadAnswer(RunError, InputError):
+    """An answer that is not the numbers asked for. It is the user's to mend, so it is never skipped."""
+
+
+class BlackBox(ABC):
+    """An instance that is a function. Its outputs are the `objectives`, then what makes up the violation."""
+
+    space: Representation
+    objectives: list[str]
+    outputs: list[str]
+    policy: CallPolicy
+    start: Genomes
+    """To be scored before the search begins."""
+
+    @abstractmethod
+    def function(self, *, portable: bool = False) -> Callable[[Any], Any]:
+        """What to call. If `portable`, in the form that is best sent to another process of this machine."""
+
+    @abstractmethod
+    def arguments(self, genomes: Genomes) -> Sequence[Any]:
+        """For each genome what the function takes, as a copy that it may write into."""
+
+    @abstractmethod
+    def batch_argument(self, genomes: Genomes) -> Any:
+        """The same for a function that takes batches."""
+
+    @abstractmethod
+    def read(self, answer: Any) -> list[float]:
+        """The outputs for one candidate. Raises `BadAnswer`."""
+
+    @abstractmethod
+    def read_batch(self, answer: Any, count: int) -> Floats:
+        """(count, outputs) numbers. Raises `BadAnswer`."""
+
+    @abstractmethod
+    def violation(self, outputs: Floats) -> Floats:
+        """For each row, by how much its constraints are broken in all."""
+
+    @abstractmethod
+    def values_of(self, argument: Any) -> tuple[Any, ...]:
+        """A candidate as plain values, equal for equal candidates. Raises `InputError` if it is none."""
+
+    @abstractmethod
+    def columns(self, genomes: Genomes) -> dict[str, Any]:
+        """The variables as the columns of a table."""
+
+    @abstractmethod
+    def description(self) -> str:
+        """Equal for two functions whose genomes and outputs mean the same."""
+
+
+class HasBlackBox(Protocol):
+    """An evaluator whose genomes are those of its instance, and whose scores are its outputs."""
+
+    def black_box(self) -> BlackBox:
+        """The instance."""

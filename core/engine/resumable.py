@@ -1,0 +1,215 @@
+"""A run of a function that can be left at any moment, and taken up again.
+
+What is saved is its state after some generation, and the evaluations since. To go on, those are replayed.
+"""
+
+import io
+import logging
+import pickle
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evoquay.core.calling.callers import Caller, Task
+from evoquay.core.calling.calls import Calls, Diverged
+from evoquay.core.calling.history import History, Outcome
+from evoquay.core.calling.journal import Journal
+from evoquay.core.contracts.budget import Budget
+from evoquay.core.engine.job import Job
+from evoquay.core.engine.ledger import Ledger
+from evoquay.core.engine.run import Run
+from evoquay.core.user_code.versions import versions
+
+_log = logging.getLogger("evoquay")
+_TIME_SHARE = 0.02
+
+
+class Leg(NamedTuple):
+    """The run's limits from so many evaluations on."""
+
+    evaluations: int
+    budget: Budget
+
+
+class Snapshot(NamedTuple):
+    """A run after a generation, without its function and its history."""
+
+    evaluations: int
+    run: bytes
+    versions: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Saved:
+    """All that a run needs to go on, beside its job."""
+
+    legs: tuple[Leg, ...]
+    history: History
+    uncounted: tuple[Outcome, ...] = ()
+    snapshot: Snapshot | None = None
+
+    @staticmethod
+    def beginning(job: Job) -> "Saved":
+        """Before the first evaluation."""
+        box = job.case.instance
+        return Saved((Leg(0, job.budget),), History(box.start[:0], len(box.outputs)))
+
+    def with_budget(self, budget: Budget) -> "Saved":
+        """With these limits from here on."""
+        spent = len(self.history)
+        return replace(self, legs=(*self.legs, Leg(spent, budget)))
+
+
+class Resumable:
+    """It draws from the global generators, so the caller borrows those around `finish`."""
+
+    ledger: Ledger
+
+    def __init__(
+        self,
+        job: Job,
+        saved: Saved,
+        *,
+        caller: Caller | None = None,
+        journal: tuple[Journal, list[Outcome]] | None = None,
+    ) -> None:
+        self.on_answer: Callable[[], None] | None = None
+        self.on_batch: Callable[[], bool] = lambda: False
+        """After each batch that is new. True ends the run."""
+        self._job, self._start, self._caller = job, saved, caller
+        self._journal, self._journaled = journal or (None, [])
+        self._snapshot = saved.snapshot if saved.snapshot and saved.snapshot.versions == versions() else None
+        self._snapshot_due = 0.0
+        self._run = self._restored()
+
+    @property
+    def calls(self) -> Calls:
+        """With the history."""
+        assert self.ledger.calls is not None
+        return self.ledger.calls
+
+    def finish(self) -> str:
+        """Run to the end, and say why it came."""
+        try:
+            while True:
+                self.calls.on_answer = self.on_answer
+                try:
+                    return self._steps()
+                except Diverged:
+                    self._run = self._restarted()
+        finally:
+            self.calls.close()
+
+    def saved(self) -> Saved:
+        """The run as it stands, in the middle of a batch too."""
+        history = self.calls.history
+        assert history is not None
+        return Saved(self._start.legs, history.first(len(history)), tuple(self.calls.uncounted()), self._snapshot)
+
+    def settled(self) -> "Resumable":
+        """A copy in which all that has been answered is counted, wherever this one was interrupted."""
+        copy = Resumable(self._job, self.saved(), caller=_NoCaller())
+        with suppress(KeyboardInterrupt):
+            copy.finish()
+        return copy
+
+    def _steps(self) -> str:
+        while True:
+            self._take_up_budgets()
+            if reason := self._run.reason_to_stop():
+                return reason
+            if time.perf_counter() >= self._snapshot_due and not self.calls.is_replaying:
+                self._take_snapshot()
+            self._run.step()
+
+    def _booked(self) -> None:
+        self._take_up_budgets()
+        if self.ledger.evaluations > len(self._start.history) and self.on_batch():
+            self.calls.reason = "callback"
+
+    def _take_up_budgets(self) -> None:
+        """At once, so that a search goes on in the middle of a generation as if it had never been stopped."""
+        self.ledger.budget = [leg for leg in self._start.legs if leg.evaluations <= self.ledger.evaluations][-1].budget
+
+    def _restored(self) -> Run:
+        start, run = self._start, None
+        if self._snapshot:
+            with suppress(Exception):  # it only saves time
+                calls = self._calls_from(self._snapshot.evaluations)
+                run = _Unpickler(self._snapshot.run, self._shared(calls)).load()
+        if run is None:
+            self._snapshot, calls = None, self._calls_from(0)
+            run = Run(replace(self._job, budget=start.legs[0].budget), calls)
+        if len(self._journaled) >= len(start.history) + len(start.uncounted):
+            calls.tell(each for each in self._journaled if each.number >= calls.count)
+        else:
+            calls.tell([*start.history.since(calls.count), *start.uncounted])
+        self.ledger = run.ledger
+        return run
+
+    def _restarted(self) -> Run:
+        """Another release, another budget or the clock has led the search elsewhere. Nothing paid for is lost."""
+        _log.info("the search cannot retrace its steps, so it starts anew from all that it has evaluated")
+        saved = self.saved()
+        known = [*saved.history.since(0), *saved.uncounted]
+        self._start = replace(self._start, legs=(Leg(0, saved.legs[-1].budget),))
+        self._snapshot, calls = None, self._calls_from(0)
+        calls.tell(known)
+        run = Run(replace(self._job, budget=saved.legs[-1].budget), calls)
+        run.starting_points = np.concatenate([each.genome for each in known])
+        calls.must_use_all_told = False
+        self.ledger = run.ledger
+        return run
+
+    def _calls_from(self, evaluations: int) -> Calls:
+        calls = Calls(self._job.case.instance, self._job.seed, self._start.history.first(evaluations))
+        calls.caller, calls.journal, calls.on_booked = self._caller, self._journal, self._booked
+        calls.must_use_all_told = True
+        return calls
+
+    def _take_snapshot(self) -> None:
+        began, file = time.perf_counter(), io.BytesIO()
+        try:
+            _Pickler(file, self._shared(self.calls)).dump(self._run)
+        except Exception:  # a search that does not pickle is replayed from its seed
+            self._snapshot_due = float("inf")
+        else:
+            self._snapshot = Snapshot(self.calls.count, file.getvalue(), versions())
+            self._snapshot_due = began + (time.perf_counter() - began) / _TIME_SHARE
+
+    def _shared(self, calls: Calls) -> list[Any]:
+        return [calls, self._job.case, self._job.case.instance]
+
+
+class _NoCaller:
+    """Ends a replay at the first evaluation that is new."""
+
+    width = 1
+
+    def answers(self, tasks: Iterator[Task]) -> Generator[tuple[Any, Any], None, None]:
+        raise KeyboardInterrupt
+
+    def close(self) -> None:
+        pass
+
+
+class _Pickler(pickle.Pickler):
+    def __init__(self, file: io.BytesIO, shared: list[Any]) -> None:
+        super().__init__(file)
+        self._positions = {id(each): position for position, each in enumerate(shared)}
+
+    def persistent_id(self, value: Any) -> int | None:
+        return self._positions.get(id(value))
+
+
+class _Unpickler(pickle.Unpickler):
+    def __init__(self, data: bytes, shared: list[Any]) -> None:
+        super().__init__(io.BytesIO(data))
+        self._shared = shared
+
+    def persistent_load(self, position: int) -> Any:
+        return self._shared[position]

@@ -1,0 +1,88 @@
+"""A program as a function."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import core_schema
+
+from evoquay.core.errors import InputError, RunError, quoted
+from evoquay.core.files.source import place_of
+from evoquay.core.user_code.places import absolute
+from evoquay.core.user_code.watching import files_named_in
+
+_LINES_QUOTED = 3
+
+
+@dataclass(frozen=True)
+class Command:
+    """It gets a candidate as JSON on standard input, and prints its numbers on its last line. No shell is involved."""
+
+    words: tuple[str, ...]
+    folder: str
+    """Where it runs: the folder of the spec."""
+
+    @staticmethod
+    def written(words: Any) -> "Command":
+        """The command that a spec writes as a list."""
+        if not (isinstance(words, list | tuple) and words and all(_is_word(word) for word in words)):
+            advice = "a command is a list of words, such as [python, simulate.py]; no shell reads it"
+            raise InputError(f"{advice}. This is {quoted(words)}", place_of(words))
+        command = Command(tuple(map(str, words)), str(absolute(getattr(words[0], "folder", ""))))
+        if command._program() is None:
+            advice = "; a script that is not executable needs its interpreter before it, as in [python, simulate.py]"
+            raise InputError(f"there is no program {quoted(command.words[0])}{advice}", place_of(words[0]))
+        return command
+
+    @property
+    def files(self) -> frozenset[Path]:
+        """Those that its words name. Results rest on them."""
+        return frozenset(map(absolute, files_named_in(self.words, self.folder)))
+
+    def __call__(self, candidate: Any) -> Any:
+        done = subprocess.run(
+            [self._program() or self.words[0], *self.words[1:]],
+            input=json.dumps(candidate, default=lambda value: value.tolist()) + "\n",
+            cwd=self.folder,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            check=False,
+        )
+        if done.returncode:
+            said = " | ".join(done.stderr.strip().splitlines()[-_LINES_QUOTED:])
+            raise RunError(f"`{self}` ended with exit status {done.returncode}{said and ': '}{said}")
+        line = done.stdout.strip().rpartition("\n")[2].strip()
+        try:
+            return (
+                json.loads(line) if line.startswith(("[", "{")) else list(map(float, re.split(r"\s*[,;]\s*|\s+", line)))
+            )
+        except ValueError:
+            raise RunError(f"`{self}` must print its numbers on its last line, and printed {quoted(line)}") from None
+
+    def __str__(self) -> str:
+        return " ".join(self.words)
+
+    def _program(self) -> str | None:
+        name = self.words[0]
+        beside = shutil.which(Path(self.folder, name))
+        # An environment that was not activated is not on the PATH, and its `python` is the one that is meant.
+        path = os.pathsep.join([os.environ.get("PATH", os.defpath), str(Path(sys.executable).parent)])
+        return beside if Path(name).name != name else shutil.which(name, path=path) or beside
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:
+        words = core_schema.list_schema(
+            core_schema.union_schema([core_schema.str_schema(), core_schema.float_schema()])
+        )
+        return core_schema.json_or_python_schema(words, core_schema.is_instance_schema(cls))
+
+
+def _is_word(value: Any) -> bool:
+    return isinstance(value, str | int | float | os.PathLike) and not isinstance(value, bool) and "\0" not in str(value)

@@ -1,0 +1,239 @@
+"""Between a function's variables and the genomes that algorithms see.
+
+All reals form one vector, all integers and categories another, and each order its own. More than one make a product.
+"""
+
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from evoquay import representations
+from evoquay.core import Genomes, InputError, Representation, quoted, unknown
+from evoquay.representations import Categorical, Choices, Integer, Real, Reals
+
+
+class Variable(ABC):
+    """One variable, or a vector of them, as `length` genes of the genome's `part`."""
+
+    part: str
+    length: int
+    is_vector: bool
+
+    @abstractmethod
+    def values(self, genes: Genomes) -> Genomes:
+        """(genomes, length) values in an array of their own."""
+
+    @abstractmethod
+    def plain(self, values: Sequence[Any]) -> list[Any]:
+        """The values as numbers that tell them apart. Raises `InputError` if they are not this variable's."""
+
+    def genes(self, values: Sequence[Any]) -> Genomes:
+        """The genes that give exactly these values."""
+        return np.array(self.plain(values), np.int64)
+
+
+class RealVariable(Variable):
+    """On a log scale, the gene is the logarithm."""
+
+    part = "reals"
+
+    def __init__(self, reals: Sequence[Real], *, is_vector: bool) -> None:
+        self.length, self.is_vector = len(reals), is_vector
+        self._low, self._high = np.array([(each.low, each.high) for each in reals], float).T
+        self._logs = np.flatnonzero([each.log for each in reals])
+        self._exact: dict[tuple[int, float], float] = {}  # exp(log(x)) is not always x
+        self.low, self.high = self.genes(self._low.tolist()), self.genes(self._high.tolist())
+
+    def values(self, genes: Genomes) -> Genomes:
+        values, logs = genes.copy(), self._logs
+        if len(logs):
+            values[:, logs] = np.clip(np.exp(genes[:, logs]), self._low[logs], self._high[logs])
+            for (position, gene), value in self._exact.items():
+                values[genes[:, position] == gene, position] = value
+        return values
+
+    def plain(self, values: Sequence[Any]) -> list[Any]:
+        for value, low, high in zip(values, self._low.tolist(), self._high.tolist(), strict=True):
+            if not (isinstance(value, numbers.Real) and low <= float(value) <= high):
+                raise InputError(f"{quoted(value)} is not a number from {low:g} to {high:g}")
+        return list(map(float, values))
+
+    def genes(self, values: Sequence[Any]) -> Genomes:
+        genes = np.array(values := self.plain(values))
+        genes[self._logs] = np.log(genes[self._logs])
+        self._exact |= {(position, genes[position]): values[position] for position in self._logs.tolist()}
+        return genes
+
+    def __repr__(self) -> str:
+        return f"real {self._low.tolist()} {self._high.tolist()} {self._logs.tolist()}"
+
+
+class IntegerVariable(Variable):
+    """The gene counts from the low bound."""
+
+    part = "choices"
+
+    def __init__(self, integers: Sequence[Integer], *, is_vector: bool) -> None:
+        self.length, self.is_vector = len(integers), is_vector
+        self._low, self._high = np.array([(each.low, each.high) for each in integers], np.int64).T
+        self.counts = self._high - self._low + 1
+
+    def values(self, genes: Genomes) -> Genomes:
+        return genes + self._low
+
+    def plain(self, values: Sequence[Any]) -> list[Any]:
+        for value, low, high in zip(values, self._low.tolist(), self._high.tolist(), strict=True):
+            if not (isinstance(value, numbers.Real) and low <= float(value) <= high and not float(value) % 1):
+                raise InputError(f"{quoted(value)} is not a whole number from {low} to {high}")
+        return [int(value) - low for value, low in zip(values, self._low.tolist(), strict=True)]
+
+    def __repr__(self) -> str:
+        return f"integer {self._low.tolist()} {self._high.tolist()}"
+
+
+class CategoricalVariable(Variable):
+    """The gene is a position among the choices."""
+
+    part = "choices"
+
+    def __init__(self, categorical: Categorical) -> None:
+        self.length, self.is_vector = categorical.size or 1, categorical.size is not None
+        self.counts = np.full(self.length, len(categorical.choices))
+        self._choices = categorical.choices
+        self._array = np.fromiter(self._choices, object)
+        if set(map(type, self._choices)) in ({int}, {float}, {bool}):
+            self._array = np.array(self._choices)
+
+    def values(self, genes: Genomes) -> Genomes:
+        return self._array[genes]
+
+    def plain(self, values: Sequence[Any]) -> list[Any]:
+        return list(map(self._position, values))
+
+    def _position(self, value: Any) -> int:
+        """The very object comes first, then one of its type, since 1 == 1.0 == True."""
+        matches = [
+            (each is not value, type(each) is not type(value), position)
+            for position, each in enumerate(self._choices)
+            if each is value or np.array_equal(np.array(each, object), np.array(value, object))
+        ]
+        if not matches:
+            raise InputError(f"{quoted(value)} is not one of {quoted(list(self._choices))}")
+        return min(matches)[2]
+
+    def __repr__(self) -> str:
+        names = [getattr(each, "__qualname__", None) or repr(each).partition(" at 0x")[0] for each in self._choices]
+        return f"categorical {names} {self.length}"
+
+
+class OrderVariable(Variable):
+    """The genes are the order."""
+
+    is_vector = True
+
+    def __init__(self, length: int) -> None:
+        self.length, self.part = length, "order"
+
+    def values(self, genes: Genomes) -> Genomes:
+        return genes.copy()
+
+    def plain(self, values: Sequence[Any]) -> list[Any]:
+        if not all(isinstance(value, numbers.Real) for value in values) or sorted(values) != list(range(self.length)):
+            raise InputError(f"{quoted(list(values))} is no order of the numbers 0 to {self.length - 1}")
+        return list(map(int, values))
+
+    def __repr__(self) -> str:
+        return f"permutation {self.length}"
+
+
+class Layout:
+    """Named variables reach the function as a dict, and a single one without a name as an array."""
+
+    def __init__(self, variables: Mapping[Any, Variable] | Variable) -> None:
+        self.is_named = not isinstance(variables, Variable)
+        self.variables = {"x": variables} if isinstance(variables, Variable) else dict(variables)
+        self._places: dict[Any, tuple[str, slice]] = {}
+        members: dict[str, list[Any]] = {}
+        for name, variable in self.variables.items():
+            part = variable.part + f"_{len(members)}" * (variable.part == "order" and "order" in members)
+            start = sum(each.length for each in members.setdefault(part, []))
+            self._places[name] = part, slice(start, start + variable.length)
+            members[part].append(variable)
+        self._parts = {part: _representation(each) for part, each in members.items()}
+        self.space = next(iter(self._parts.values())) if len(members) == 1 else representations.Product(**self._parts)
+
+    def arguments(self, genomes: Genomes) -> Sequence[Any]:
+        """For each genome what the function takes."""
+        blocks = self._blocks(genomes)
+        if not self.is_named:
+            return list(blocks["x"])
+        columns = [list(each) if each.ndim > 1 else each.tolist() for each in blocks.values()]
+        return [dict(zip(blocks, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def batch_argument(self, genomes: Genomes) -> Any:
+        """An array with a row for each genome; or a dict of them."""
+        return self._blocks(genomes) if self.is_named else self._blocks(genomes)["x"]
+
+    def columns(self, genomes: Genomes) -> dict[str, Any]:
+        """A column for each name; or x0, x1 and so on."""
+        blocks = self._blocks(genomes)
+        if not self.is_named:
+            return {f"x{position}": column for position, column in enumerate(blocks["x"].T)}
+        return {name: list(each) if each.ndim > 1 else each for name, each in blocks.items()}
+
+    def values_of(self, x: Any) -> tuple[Any, ...]:
+        """Plain numbers, equal for equal candidates."""
+        return tuple(number for numbers in self._each(x, "plain").values() for number in numbers)
+
+    def genome_of(self, x: Any) -> Genomes:
+        """A batch of the one genome that gives `x`."""
+        genes: dict[str, list[Genomes]] = {part: [] for part in self._parts}
+        for name, own in self._each(x, "genes").items():
+            genes[self._places[name][0]].append(own)
+        batches = {part: np.concatenate(each)[None] for part, each in genes.items()}
+        return self.space.join(**batches) if len(batches) > 1 else batches.popitem()[1]  # type: ignore[attr-defined]
+
+    def _blocks(self, genomes: Genomes) -> dict[Any, Genomes]:
+        blocks = {}
+        for name, variable in self.variables.items():
+            part, genes = self._places[name]
+            values = variable.values((genomes[part] if len(self._parts) > 1 else genomes)[:, genes])
+            blocks[name] = values if variable.is_vector or not self.is_named else values[:, 0]
+        return blocks
+
+    def _each(self, x: Any, reading: str) -> dict[Any, Any]:
+        if self.is_named and not hasattr(x, "keys"):
+            raise InputError(f"a point is a dict with the keys {', '.join(map(str, self.variables))}, not {quoted(x)}")
+        given = dict(x) if self.is_named else {"x": x}
+        for name in given.keys() - self.variables.keys():
+            raise InputError(unknown("variable", name, map(str, self.variables)))
+        readings = {}
+        for name, variable in self.variables.items():
+            if name not in given:
+                raise InputError(f"the variable {name} is missing")
+            value = given[name]
+            is_list = (variable.is_vector or not self.is_named) and np.iterable(value) and not isinstance(value, str)
+            values = (value.tolist() if hasattr(value, "tolist") else list(value)) if is_list else [value]
+            try:
+                if len(values) != variable.length:
+                    raise InputError(f"there are {len(values)} values for {variable.length} variables")
+                readings[name] = getattr(variable, reading)(values)
+            except InputError as error:
+                raise InputError(f"in {name}, {error.cause}") from None
+        return readings
+
+    def __repr__(self) -> str:
+        return repr(self.variables)
+
+
+def _representation(variables: list[Any]) -> Representation:
+    if variables[0].part == "reals":
+        return Reals(
+            np.concatenate([each.low for each in variables]), np.concatenate([each.high for each in variables])
+        )
+    if variables[0].part == "choices":
+        return Choices(np.concatenate([each.counts for each in variables]))
+    return representations.Permutation(variables[0].length)  # only now, as it loads numba

@@ -1,0 +1,74 @@
+"""A space as Python writes it: a list of bounds, one variable, or a dict of variables."""
+
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from evoquay import representations
+from evoquay.core import InputError, Representation, quoted
+from evoquay.plugins.function.layout import (
+    CategoricalVariable,
+    IntegerVariable,
+    Layout,
+    OrderVariable,
+    RealVariable,
+    Variable,
+)
+from evoquay.representations import Categorical, Integer, Real
+from evoquay.representations.variables import MOST_VARIABLES
+
+_FORMS = 'write a list of bounds such as [(-5, 5)] * 3, or a dict such as {"depth": evoquay.Integer(1, 8)}'
+_KINDS = "Real(low, high), Integer(low, high), Categorical([...]) or Permutation(length)"
+
+
+def layout_of(space: Any) -> Layout:
+    """Raises an `InputError` that says what to write."""
+    if hasattr(space, "lb") and hasattr(space, "ub"):  # SciPy's Bounds
+        space = np.column_stack(np.broadcast_arrays(space.lb, space.ub))
+    if isinstance(space, Real | Integer | Categorical | Representation):
+        return Layout(variable_of(space))
+    if isinstance(space, str) or not np.iterable(space):
+        raise InputError(f"{quoted(space)} is not a space; {_FORMS}")
+    entries = dict(space.items() if isinstance(space, Mapping) else enumerate(space))
+    if not entries:
+        raise InputError(f"the space is empty; {_FORMS}")
+    if not isinstance(space, Mapping) and _is_pair(list(entries.values())):
+        raise InputError(
+            f"each variable has its own pair of bounds; for one variable, write [{tuple(entries.values())}]"
+        )
+    kinds = {}
+    for name, entry in entries.items():
+        try:
+            kinds[name] = Real(*np.array(entry).tolist()) if _is_pair(entry) else entry
+            variable = variable_of(kinds[name]) if isinstance(space, Mapping) or not _is_pair(entry) else None
+        except InputError as error:
+            raise InputError(f"variable {name}: {error.cause}") from None
+        entries[name] = variable
+    return Layout(entries if isinstance(space, Mapping) else _vector(list(kinds.values())))
+
+
+def _is_pair(entry: Any) -> bool:
+    is_list = isinstance(entry, tuple | list) or (isinstance(entry, np.ndarray) and entry.ndim == 1)
+    return is_list and len(entry) == 2 and all(each is None or isinstance(each, numbers.Real) for each in entry)
+
+
+def variable_of(kind: Any) -> Variable:
+    """The genes and values of one `Real`, `Integer`, `Categorical` or `Permutation`."""
+    if isinstance(kind, Real | Integer):
+        return _vector([kind], is_vector=kind.size is not None)
+    if isinstance(kind, Categorical):
+        return CategoricalVariable(kind)
+    if isinstance(kind, Representation) and isinstance(kind, representations.Permutation):
+        if not (isinstance(kind.length, numbers.Integral) and 1 <= kind.length <= MOST_VARIABLES):
+            raise InputError(f"a permutation has a length from 1 to {MOST_VARIABLES:,}, not {quoted(kind.length)}")
+        return OrderVariable(int(kind.length))
+    raise InputError(f"{quoted(kind)} is not a variable; write (low, high), or evoquay's {_KINDS}")
+
+
+def _vector(kinds: list[Any], *, is_vector: bool = True) -> Variable:
+    for kind, variable in ((Real, RealVariable), (Integer, IntegerVariable)):
+        if all(isinstance(each, kind) for each in kinds):
+            return variable([each for each in kinds for _ in range(each.size or 1)], is_vector=is_vector)
+    raise InputError('a list holds reals alone, or integers alone. Name other variables, in a dict: {"kind": ...}')
