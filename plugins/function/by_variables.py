@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+from pydantic import ValidationInfo, model_validator
+
 from evoquay.core import Algorithm, Case, Context, Evaluator, Search
 from evoquay.plugins.function.functions import Function
 from evoquay.plugins.function.layout import CategoricalVariable, OrderVariable
@@ -14,14 +16,22 @@ class ByVariables(Algorithm):
     Unless it is given a `population`, that follows the number of variables and is a multiple of `batch_size`.
     """
 
-    numbers: Algorithm
+    numbers: Algorithm | None = None
     """For reals and integers, and for any mixture of kinds."""
-    categories: Algorithm
+    categories: Algorithm | None = None
     """For categories alone, and for integers that have only two values."""
-    orders: Algorithm
+    orders: Algorithm | None = None
     """For permutations alone."""
-    fronts: Algorithm
+    fronts: Algorithm | None = None
     """For several objectives."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_the_unused(cls, data: Any, info: ValidationInfo) -> Any:
+        """Loading the others' libraries would take longer than a short search."""
+        case = getattr(info.context, "only_case", None)
+        unused = {"numbers", "categories", "orders", "fronts"} - {_kind_and_size(case)[0]} if case else set()
+        return {key: value for key, value in data.items() if key not in unused} if unused else data
 
     def check(self, case: Case) -> list[Evaluator[Any]]:
         if not isinstance(case.instance, Function):
@@ -32,19 +42,25 @@ class ByVariables(Algorithm):
         return self._chosen(context.case).start(context)
 
     def _chosen(self, case: Case) -> Algorithm:
-        function: Function = case.instance
-        variables, genes = function.layout.variables.values(), function.space.key_count or 1
-        if len(case.objectives) > 1:
-            algorithm, size = self.fronts, min(100, max(40, 4 * genes))
-        elif all(isinstance(each, OrderVariable) for each in variables):
-            algorithm, size = self.orders, 4
-        elif all(isinstance(each, CategoricalVariable) or _is_binary(each) for each in variables):
-            algorithm, size = self.categories, 20
-        else:
-            algorithm, size = self.numbers, min(60, max(16, 3 * genes))
+        (kind, size), function = _kind_and_size(case), case.instance
+        algorithm: Algorithm | None = getattr(self, kind)
+        if algorithm is None:
+            raise self.error(f"for this function, {self} needs an algorithm as `{kind}`")
         if "population" not in type(algorithm).model_fields.keys() - algorithm.model_fields_set:
             return algorithm
         return algorithm.model_copy(update={"population": math.ceil(size / function.batch_size) * function.batch_size})
+
+
+def _kind_and_size(case: Case) -> tuple[str, int]:
+    function: Function = case.instance
+    variables, genes = function.layout.variables.values(), function.space.key_count or 1
+    if len(case.objectives) > 1:
+        return "fronts", min(100, max(40, 4 * genes))
+    if all(isinstance(each, OrderVariable) for each in variables):
+        return "orders", 4
+    if all(isinstance(each, CategoricalVariable) or _is_binary(each) for each in variables):
+        return "categories", 20
+    return "numbers", min(60, max(16, 3 * genes))
 
 
 def _is_binary(variable: Any) -> bool:

@@ -25,7 +25,6 @@ from evoquay.plugins.function.functions import Function
 from evoquay.plugins.function.layout import Layout
 from evoquay.plugins.function.pymoo_problems import PymooProblem, is_pymoo_problem
 from evoquay.plugins.function.spaces import layout_of
-from evoquay.plugins.function.true_fronts import true_front
 from evoquay.plugins.function.variables import NamedVariable, Variables
 
 _Outputs = Annotated[int, Field(ge=0, le=100_000)]
@@ -160,6 +159,8 @@ class FunctionProblem(Problem[Function]):
     def true_front(self, instance: Function, objectives: Sequence[Objective]) -> Floats | None:
         if not isinstance(instance.source, PymooProblem) or any(each.maximise for each in objectives):
             return None
+        from evoquay.plugins.function.true_fronts import true_front
+
         front = true_front(instance.source.problem)
         return None if front is None else front[:, [instance.objectives.index(each.name) for each in objectives]]
 
