@@ -7,7 +7,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from benchmarks import berths, cranes, largest, page, peers, robust, studies, uncertainty
-from benchmarks.costs import commands, compilation, report, scaling, workers
+from benchmarks.costs import commands, compilation, functions, report, scaling, workers
 from benchmarks.speed import generations, pymoo_parity, rivals
 
 TABLES: dict[str, Callable[[], pd.DataFrame]] = {
@@ -35,6 +35,9 @@ TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     "rivals": rivals.measure,
     "pymoo-parity": pymoo_parity.measure,
     "generations": generations.measure,
+    "function-workers": functions.workers,
+    "function-overhead": functions.overhead,
+    "function-sizes": functions.sizes,
     "commands": commands.measure,
     "compilation": compilation.measure,
     "workers": workers.measure,

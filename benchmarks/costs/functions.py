@@ -1,0 +1,164 @@
+"""What `minimize` costs beside the function: with workers, for each evaluation, and as a whole process."""
+
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import evoquay
+
+SPACE = [(-5, 5)] * 10
+_ROOT = Path(__file__).parents[2]
+_SCRIPT = """
+import json, resource, evoquay
+found = evoquay.minimize(lambda x: ((x - 1) ** 2).sum(), [(-5, 5)] * 10, evaluations={evaluations})
+seconds = found.history.seconds.to_numpy() if found.evaluations > 1000 else [0]
+tenth = len(seconds) // 10
+speeds = [tenth / (seconds[tenth] - seconds[0]), tenth / (seconds[-1] - seconds[-1 - tenth])] if tenth else []
+print(json.dumps([found.evaluations, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, speeds]))
+"""
+
+
+def workers(scale: float = 1.0) -> pd.DataFrame:
+    """One worker, eight, and a cluster of eight."""
+    from distributed import LocalCluster
+
+    def slow(x: Any) -> float:
+        time.sleep(0.25 * scale)
+        return float((x**2).sum())
+
+    def timed(**where: Any) -> tuple[float, pd.DataFrame]:
+        began = time.perf_counter()
+        found = evoquay.minimize(slow, SPACE, evaluations=round(480 * scale), batch_size=8, progress=False, **where)
+        return time.perf_counter() - began, found.history.drop(columns="seconds")
+
+    runs = {"One worker": timed(), "Eight workers": timed(workers=8)}
+    with LocalCluster(n_workers=8, threads_per_worker=1, dashboard_address=None) as cluster:
+        runs["A Dask cluster of eight"] = timed(scheduler=cluster.scheduler_address)
+    alone, history = runs["One worker"]
+    return pd.DataFrame(
+        {
+            "Calls made by": name,
+            "Wall time (s)": f"{seconds:.1f}",
+            "Speed-up": f"{alone / seconds:.2f}",
+            "Same history": "yes" if own.equals(history) else "no",
+        }
+        for name, (seconds, own) in runs.items()
+    )
+
+
+def overhead(scale: float = 1.0) -> pd.DataFrame:
+    """Microseconds for each evaluation, beside pymoo's with the same method."""
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.algorithms.soo.nonconvex.de import DE
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+
+    methods = {"de": (DE, {"variant": "DE/rand/1/bin"}, 1), "ga": (GA, {}, 1), "nsga2": (NSGA2, {}, 2)}
+    evaluations, rows = round(10_000 * scale), []
+    for name, (rival, settings, objectives) in methods.items():
+
+        def ours(function: Any, seed: int, name: str = name, objectives: int = objectives) -> None:
+            algorithm = {"type": name, "population": 50}
+            found = evoquay.minimize(
+                function,
+                SPACE,
+                algorithm=algorithm,
+                objectives=objectives,
+                evaluations=evaluations,
+                seed=seed,
+                progress=False,
+            )
+            assert len(found.history)
+
+        ours(_squares(objectives), 0)  # loads the libraries and the kernels
+        searches = {
+            "Ours (µs)": ours,
+            "pymoo (µs)": _pymoo(rival(pop_size=50, **settings), objectives, evaluations, with_history=False),
+            "pymoo with its history (µs)": _pymoo(
+                rival(pop_size=50, **settings), objectives, evaluations, with_history=True
+            ),
+        }
+        times = [[_own_time(each, _squares(objectives), seed) for each in searches.values()] for seed in range(1, 6)]
+        rows.append(
+            {"Method": name}
+            | {each: f"{median:.0f}" for each, median in zip(searches, np.median(times, axis=0), strict=True)}
+        )
+    return pd.DataFrame(rows)
+
+
+def sizes(scale: float = 1.0) -> pd.DataFrame:
+    """A first call, on a fresh install too; and a million evaluations."""
+    with TemporaryDirectory() as folder:
+        package, without = Path(folder, "evoquay"), shutil.ignore_patterns("__pycache__")
+        shutil.copytree(_ROOT / "src" / "evoquay", package, ignore=without)
+        for name in ("configs", "core", "operators", "plugins", "representations"):
+            shutil.copytree(_ROOT / name, package / name, ignore=without)
+        environment = os.environ | {"PYTHONPATH": folder, "EVOQUAY_CACHE": f"{folder}/cache"}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
+        processes = {
+            "A fresh install": [_process(1000, environment)],
+            "A first call, the median of five": [_process(1000, environment) for _ in range(5)],
+            "A long search, with its DataFrame": [_process(round(1_000_000 * scale), environment)],
+        }
+    return pd.DataFrame(
+        {
+            "Process": name,
+            "Evaluations": f"{runs[0][1]:,}",
+            "Wall time (s)": f"{statistics.median(run[0] for run in runs):.2f}",
+            "Peak memory (MB)": f"{runs[0][2]:.0f}",
+            "Evaluations a second, first tenth → last": " → ".join(f"{speed:,.0f}" for speed in runs[0][3]),
+        }
+        for name, runs in processes.items()
+    )
+
+
+def _squares(objectives: int) -> Callable[[Any], Any]:
+    return (lambda x: x @ x) if objectives == 1 else (lambda x: (x @ x, (x - 1) @ (x - 1)))
+
+
+def _pymoo(algorithm: Any, objectives: int, evaluations: int, *, with_history: bool) -> Callable[[Any, int], Any]:
+    from pymoo.core.problem import ElementwiseProblem
+    from pymoo.optimize import minimize
+
+    def search(function: Any, seed: int) -> None:
+        class Squares(ElementwiseProblem):
+            def _evaluate(self, x: Any, out: dict[str, Any]) -> None:
+                out["F"] = np.array(function(x))
+
+        problem = Squares(n_var=10, n_obj=objectives, xl=-5, xu=5)
+        minimize(problem, algorithm, ("n_eval", evaluations), seed=seed, save_history=with_history)
+
+    return search
+
+
+def _own_time(search: Callable[[Any, int], Any], function: Callable[[Any], Any], seed: int) -> float:
+    calls, inside = 0, 0.0
+
+    def timed(x: Any) -> Any:
+        nonlocal calls, inside
+        began = time.perf_counter()
+        answer = function(x)
+        calls, inside = calls + 1, inside + time.perf_counter() - began
+        return answer
+
+    began = time.perf_counter()
+    search(timed, seed)
+    return 1e6 * (time.perf_counter() - began - inside) / calls
+
+
+def _process(evaluations: int, environment: dict[str, str]) -> list[Any]:
+    began = time.perf_counter()
+    printed = subprocess.check_output(
+        [sys.executable, "-P", "-c", _SCRIPT.format(evaluations=evaluations)], env=environment
+    )
+    return [time.perf_counter() - began, *json.loads(printed)]
