@@ -22,25 +22,25 @@ class ShipGenerator(Recipe):
     """The workload is cut into tasks at random points, and the tasks are stowed in bays that have room."""
 
     tasks: Annotated[int, Field(ge=1, le=MOST_TASKS)] = 20
-    """How many groups of containers."""
+    """The number of tasks, each of which is a group of containers."""
     bays: Annotated[int, Field(ge=1, le=MOST_BAYS // 10)] = 10
-    """The length of the ship."""
+    """The length of the ship, in bays."""
     cranes: Annotated[int, Field(ge=1, le=MOST_CRANES)] = 2
-    """They start at the left end, as close together as they may."""
+    """The number of cranes. They start at the left end, as close together as they may."""
     capacity: Annotated[int, Field(ge=1, le=10**6)] = 200
-    """Containers in a full bay. One takes one unit of time."""
+    """The number of containers in a full bay. Each takes one unit of time to handle."""
     handling_rate: Annotated[float, Field(gt=0, le=1)] = 0.5
     """The share of the ship's capacity that is handled."""
     distribution: Literal["uniform", "cl1", "cl2", "uni"] = "uniform"
-    """Where tasks lie: anywhere (`uniform` or `uni`), in one cluster or in two."""
+    """Where the tasks lie along the ship: anywhere (`uniform` or `uni`), in one cluster (`cl1`) or in two (`cl2`)."""
     precedence_density: Probability = 1.0
     """The chance that two tasks of one bay have a fixed order."""
     apart_density: Probability = 0.0
-    """The chance that two other tasks must not overlap in time."""
+    """The chance that two tasks in different bays must not overlap in time."""
     margin: Annotated[int, Field(ge=0, le=MOST_MARGIN // 100)] = 1
-    """Bays that stay free between two cranes."""
+    """The number of bays that stay free between two cranes."""
     travel: Annotated[int, Field(ge=0, le=MOST_TRAVEL)] = 1
-    """A crane's time for one bay."""
+    """The time that a crane takes to move one bay."""
 
     @model_validator(mode="after")
     def _pairs_fit(self) -> Self:
@@ -94,7 +94,7 @@ class ShipGenerator(Recipe):
         appeal, load = self._appeal(rng), np.zeros(self.bays, np.int64)
         bays = np.zeros(self.tasks, np.int64)
         for task in np.argsort(-times, kind="stable"):
-            weights = appeal * (load + times[task] <= self.capacity)
+            weights = np.where(load + times[task] <= self.capacity, appeal, 0.0)
             bays[task] = rng.choice(self.bays, p=weights / weights.sum()) if weights.any() else load.argmin()
             load[bays[task]] += times[task]
         return bays

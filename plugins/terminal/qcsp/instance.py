@@ -121,5 +121,5 @@ def _refuse_cycles(ship: Ship, source: Source, lines: Lines) -> None:
     except graphlib.CycleError as error:
         cycle: list[int] = error.args[1]
         line = max(lines.pairs.get(pair, 0) for pair in zip(cycle, cycle[1:], strict=False)) or None  # noqa: RUF007
-        shown = " before ".join(map(ship.label, cycle[:20])) + " ..." * (len(cycle) > 20)
+        shown = " before ".join(map(ship.label, cycle[:20])) + (" ..." if len(cycle) > 20 else "")
         raise source.error(f"the precedences form a cycle: {shown}", line) from None

@@ -16,17 +16,17 @@ class Distribution(Settings):
     """A random factor on a nominal time. A bare name takes the papers' values."""
 
     type: _Kind
-    """The kind of distribution."""
+    """The kind of distribution that the factor is drawn from."""
     spread: Probability = 0.2
-    """Uniform: the factor lies within this share of 1."""
+    """A uniform factor lies between 1 minus this and 1 plus this."""
     shape: Annotated[int, Field(ge=1, le=10**6)] = 32
-    """Erlang: the number of phases. The mean is 1."""
+    """The number of phases of an Erlang factor. Its mean is 1, and more phases make it vary less."""
     low: _Factor = 1.0
-    """Triangular: the least factor."""
+    """The least value of a triangular factor."""
     mode: _Factor = 1.5
-    """Triangular: the likeliest factor."""
+    """The likeliest value of a triangular factor."""
     high: _Factor = 2.5
-    """Triangular: the greatest factor."""
+    """The greatest value of a triangular factor."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -62,9 +62,9 @@ class Noise(Settings):
     """How times vary. Each task draws one factor for its handling, and one for the travel that leads to it."""
 
     handling: _NamedDistribution = Distribution(type="fixed")
-    """The factor on each task's time."""
+    """The distribution of the factor on each task's handling time."""
     travel: _NamedDistribution = Distribution(type="fixed")
-    """The factor on the time for a bay."""
+    """The distribution of the factor on the time that a crane takes to move one bay."""
 
     def as_written(self) -> dict[str, Any]:
         """As a spec or a plan file holds it."""

@@ -28,20 +28,20 @@ class CraneScheduling(Problem[Ship]):
     recipe = ShipGenerator
 
     cranes: Annotated[int, Field(ge=1, le=MOST_CRANES)] | None = None
-    """How many cranes. Without `starting_bays` they start evenly spread along the tasks."""
+    """The number of cranes. Without `starting_bays`, they start evenly spread along the tasks."""
     starting_bays: list[int] | None = None
-    """Where each crane starts, from left to right."""
+    """The bay at which each crane starts, from left to right."""
     ready_times: list[Annotated[int, Field(ge=0, le=10**9)]] | None = None
-    """When each crane can start; for a table, 0."""
+    """The time at which each crane can start. For a table, the default is 0."""
     travel: int | None = None
-    """A crane's time for one bay; for a table, 1."""
+    """The time that a crane takes to move one bay. For a table, the default is 1."""
     margin: int | None = None
-    """Bays that stay free between two cranes; for a table, 1."""
+    """The number of bays that stay free between two cranes. For a table, the default is 1."""
     noise: Noise | None = None
-    """Uncertain times. Every final plan is then simulated under them, and ranked by expected makespan.
-    Without them, `qcsp-uncertain` and `simulate` let handling times vary uniformly by 20%."""
+    """How handling and travel times vary. If this is set, every final plan is simulated, and ranked by expected
+    makespan. If not, `qcsp-uncertain` and `simulate` let handling times vary uniformly by 20%."""
     scenarios: Annotated[Count, Field(ge=2, le=10**6)] = 10_000
-    """Fresh scenarios for a final estimate. They are the same for every plan of an instance."""
+    """The number of fresh scenarios that estimate a final plan's makespan. All plans of an instance meet the same."""
 
     def read(self, source: Source) -> Ship:
         ship, lines = read_table(source) if Table.is_table(source) else (read_text(source), Lines())

@@ -39,7 +39,7 @@ class RuleTraining(Problem[Fleet]):
     needs_files = False
 
     ships: Annotated[list[Source], instance_files(ShipGenerator), Field(min_length=1)]
-    """Files, globs and `generate` recipes, written like `instances`."""
+    """The ships to train the rule on: files, globs and `generate` recipes, written like `instances`."""
 
     def read(self, source: Source) -> Fleet:
         cases = [Case.read(ship.stem, CraneScheduling(type="qcsp"), ship) for ship in self.ships]
@@ -48,7 +48,8 @@ class RuleTraining(Problem[Fleet]):
     def check(self, instance: Fleet, plan: Plan) -> Verdict:
         """The objective is the mean excess of the makespans over their lower bounds, in per cent."""
         faults, excess = [], []
-        for case, bound, schedule in zip(*instance, plan_rows(plan, "ship", len(instance.cases)), strict=True):
+        schedules = plan_rows(plan, "ship", len(instance.cases))
+        for case, bound, schedule in zip(instance.cases, instance.bounds, schedules, strict=True):
             verdict = case.problem.check(case.instance, schedule)
             faults += [f"{case.name}: {fault}" for fault in verdict.faults]
             excess.append(100 * (verdict.objectives.get("makespan", 0) / bound - 1))

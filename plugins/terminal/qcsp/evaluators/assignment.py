@@ -21,10 +21,11 @@ class AssignmentEvaluator(CraneEvaluator):
     """
 
     direction: Literal["either", "right", "left"] = "either"
-    """With `either` the last gene decides, and a search that restarts takes each direction in turn."""
+    """The direction in which all the cranes sweep the ship. With `either` the last gene decides, and a search
+    that restarts takes each direction in turn."""
 
     def representation(self) -> Choices:
-        return Choices([self.instance.cranes] * self.instance.tasks + [1 + (self.direction == "either")])
+        return Choices([self.instance.cranes] * self.instance.tasks + [self._direction_count])
 
     def schedule_all(self, genomes: Genomes, scenarios: Scenarios, outcomes: Outcomes) -> None:
         genomes, orders = self.canonical(genomes), np.empty((len(genomes), self.instance.tasks), np.int64)
@@ -43,9 +44,9 @@ class AssignmentEvaluator(CraneEvaluator):
         """Section 4.2: the nearer a crane starts to a task, the likelier it is to take it."""
         bays, homes = self.arrays.bay, self.arrays.home
         exponents = -((bays[:, None] - homes) ** 2) / (2 * max(1, int(np.ptp(bays))))
-        prior = np.zeros((len(bays) + 1, max(len(homes), 1 + (self.direction == "either"))))
+        prior = np.zeros((len(bays) + 1, max(len(homes), self._direction_count)))
         prior[:-1, : len(homes)] = np.exp(exponents - exponents.max(axis=1, keepdims=True))
-        prior[-1, : 1 + (self.direction == "either")] = 1
+        prior[-1, : self._direction_count] = 1
         return {"gaussian": prior / prior.sum(axis=1, keepdims=True)}
 
     def variants(self) -> Sequence[Evaluator[Any]]:
@@ -60,8 +61,13 @@ class AssignmentEvaluator(CraneEvaluator):
 
     def directions(self, genomes: Genomes) -> Ints:
         """1 for each genome that sweeps right, and -1 for left."""
-        directions: Ints = 1 - 2 * genomes[:, -1]
+        directions: Ints = np.where(genomes[:, -1], -1, 1)
         return -directions if self.direction == "left" else directions
+
+    @property
+    def _direction_count(self) -> int:
+        """How many values the last gene has."""
+        return 2 if self.direction == "either" else 1
 
     @property
     def is_relaxed(self) -> bool:

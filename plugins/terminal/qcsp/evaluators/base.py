@@ -81,7 +81,9 @@ class CraneEvaluator(Evaluator[Ship]):
         found = self.outcomes(genomes, with_schedules=True)
         directions = found.direction
         if not self.dispatches:
-            directions = np.array([self._heading(*pair) for pair in zip(found.order, found.crane, strict=True)])
+            directions = np.array(
+                [self._heading(order, cranes) for order, cranes in zip(found.order, found.crane, strict=True)]
+            )
         return target.from_schedules(found.order, found.crane, directions)
 
     def even_shares(self, direction: int, unevenness: float = 0.0) -> Ints:

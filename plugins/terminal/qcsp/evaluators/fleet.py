@@ -28,7 +28,7 @@ class FleetRuleEvaluator(Evaluator[Fleet]):
         return True
 
     depth: Annotated[int, Field(ge=1, le=17)] = 5
-    """The most depth of a tree. Shallow rules are easier to read."""
+    """The greatest depth that a rule's formula may have, as a tree. Shallow rules are easier to read."""
 
     def representation(self) -> Tree:
         return Tree(TERMINALS, self.depth)

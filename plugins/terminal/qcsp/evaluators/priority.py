@@ -16,11 +16,12 @@ class PriorityEvaluator(CraneEvaluator):
     """An order of the tasks: the crane that is free first takes the earliest one that it can reach."""
 
     direction: Literal["mixed", "right", "left", "both"] = "mixed"
-    """How cranes may move. With `mixed` the genome decides, by where one extra gene stands in the order:
-    in the first quarter right, in the last quarter left, and in the middle half both ways."""
+    """The direction in which cranes may move. With `mixed`, the place of one extra gene in the order decides:
+    right in the first quarter, left in the last quarter, and both ways in the middle half."""
 
     def representation(self) -> Permutation:
-        return Permutation(self.instance.tasks + (self.direction == "mixed"))
+        markers = 1 if self.direction == "mixed" else 0
+        return Permutation(self.instance.tasks + markers)
 
     def schedule_all(self, genomes: Genomes, scenarios: Scenarios, outcomes: Outcomes) -> None:
         outcomes.direction[:] = self._directions(genomes)
@@ -38,7 +39,8 @@ class PriorityEvaluator(CraneEvaluator):
         if self.direction != "mixed":
             return orders
         tasks = self.instance.tasks
-        is_marker = np.arange(tasks + 1) == np.array([tasks // 2, 0, tasks])[directions, None]
+        marker_place = np.where(directions > 0, 0, np.where(directions < 0, tasks, tasks // 2))
+        is_marker = np.arange(tasks + 1) == marker_place[:, None]
         genomes = np.full((len(orders), tasks + 1), tasks)
         genomes[~is_marker] = orders.ravel()
         return genomes

@@ -23,9 +23,10 @@ class RuleEvaluator(CraneEvaluator):
     """
 
     direction: Literal["best", "right", "left", "both"] = "best"
-    """How cranes may move. `best` tries the other three at nominal times."""
+    """The direction in which cranes may move. `best` tries right, left and both at nominal times, and keeps
+    the shortest schedule."""
     depth: Annotated[int, Field(ge=1, le=17)] = 8
-    """The most depth of a tree."""
+    """The greatest depth that a rule's formula may have, as a tree."""
 
     def representation(self) -> Tree:
         return Tree(TERMINALS, self.depth)

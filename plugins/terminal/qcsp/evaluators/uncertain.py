@@ -39,18 +39,18 @@ class UncertainEvaluator(CraneEvaluator):
     """
 
     evaluator: Evaluator[Any] = named("qcsp-priority")
-    """The decoder whose genomes are simulated."""
+    """The crane evaluator whose genomes are simulated."""
     policy: Literal["dispatch", "order"] | None = None
-    """`dispatch`: cranes choose tasks afresh in each scenario. `order`: the nominal schedule's cranes and
-    order stay, and only times shift. By default `dispatch`, where the decoder can."""
+    """How a plan reacts to the real times. With `dispatch`, cranes choose tasks afresh in each scenario. With
+    `order`, they keep their tasks and order, and only times shift. The default is `dispatch` if the evaluator can."""
     replications: _Replications = 100
-    """Scenarios for each candidate; with `most_replications`, the least number."""
+    """The number of scenarios in which each candidate is simulated. With `most_replications`, it is the least."""
     most_replications: _Replications | None = None
-    """Add scenarios, up to this many, until the confidence interval is tight."""
+    """If this is set, a candidate gets more scenarios, up to this many, until its mean makespan meets `precision`."""
     precision: Annotated[float, Field(gt=0)] = 0.005
-    """Tight means that half the interval is at most this share of the mean."""
+    """A candidate needs no more scenarios once half its confidence interval is at most this share of its mean."""
     confidence: Annotated[float, Field(gt=0, lt=1)] = 0.95
-    """The level of that interval."""
+    """The confidence level of the interval that `precision` limits."""
 
     @model_validator(mode="after")
     def _sample_can_grow(self) -> Self:

@@ -39,8 +39,9 @@ def read_brackets(source: Source) -> Ship:
             )
             raise source.error(cause, items[0].line)
         tasks, bays, cranes, travel, margin = (item.value for item in items[:5] if isinstance(item.value, int))
-        assert isinstance(items[7].value, list)
-        lists, pair_items = [*items[5:7], *items[8:]], items[7].value
+        times, task_bays, pairs, ready_times, starting_bays = items[5:]
+        assert isinstance(pairs.value, list)
+        lists, pair_items = [times, task_bays, ready_times, starting_bays], pairs.value
         pair_count = len(pair_items)
 
     lines = Lines({name: item.line for name, item in zip(_LIST_FIELDS, lists, strict=True)})

@@ -26,13 +26,14 @@ def _read_plain(source: Source) -> Ship:
     rows = source.lines()
     if not rows:
         raise source.error("the file is empty", 1)
-    header = _numbers(source, *rows[0], "the header")
+    header_line, header_text = rows[0]
+    header = _numbers(source, header_line, header_text, "the header")
     if len(header) != len(_HEADER):
         raise source.error(
-            f"the header needs {len(_HEADER)} numbers ({', '.join(_HEADER)}), not {len(header)}", rows[0][0]
+            f"the header needs {len(_HEADER)} numbers ({', '.join(_HEADER)}), not {len(header)}", header_line
         )
     tasks, bays, precedences, separations, cranes, travel, margin = header
-    lines = Lines({"travel": rows[0][0], "margin": rows[0][0]})
+    lines = Lines({"travel": header_line, "margin": header_line})
     lists = {}
     for position, (name, what) in enumerate(_LISTS.items(), start=1):
         if position >= len(rows):
@@ -50,7 +51,9 @@ def _read_plain(source: Source) -> Ship:
     require_sound(ship, source, lines)
     for name, pairs, expected in (("Phi", before, precedences), ("Psi", apart, separations)):
         if len(pairs) != expected:
-            raise source.error(f"the header says {expected} pairs under {name}, and there are {len(pairs)}", rows[0][0])
+            raise source.error(
+                f"the header says {expected} pairs under {name}, and there are {len(pairs)}", header_line
+            )
     return ship
 
 

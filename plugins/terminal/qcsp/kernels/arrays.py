@@ -7,6 +7,7 @@ import numpy as np
 from evoquay.core import Floats, Ints
 from evoquay.plugins.terminal.qcsp.instance import Ship
 from evoquay.plugins.terminal.qcsp.noise import Noise
+from evoquay.plugins.terminal.qcsp.precedence import Precedence
 
 
 class ShipArrays(NamedTuple):
@@ -16,12 +17,12 @@ class ShipArrays(NamedTuple):
     that must not overlap it stand in `disjuncts` in the same way.
     """
 
-    time: Floats
-    bay: Ints
-    ready: Floats
-    home: Ints
-    travel: float
-    spacing: int
+    time: Floats  # by task
+    bay: Ints  # by task
+    ready: Floats  # by crane
+    home: Ints  # by crane: its starting bay
+    travel: float  # the time for one bay
+    spacing: int  # the least distance between two cranes: the safety margin + 1
     sweep_rank: Ints  # an order that keeps every precedence
     predecessor_count: Ints
     successor_starts: Ints
@@ -31,24 +32,25 @@ class ShipArrays(NamedTuple):
 
     @staticmethod
     def of(ship: Ship) -> "ShipArrays":
-        successors, _ = reduced_precedence(ship)
         disjuncts: list[set[int]] = [set() for _ in ship.times]
         for one, other in ship.apart:
             disjuncts[one].add(other)
             disjuncts[other].add(one)
-        successor_starts, flat_successors = packed(successors)
+        successor_starts, successors = _flattened(Precedence(ship).direct_successors)
+        disjunct_starts, flat_disjuncts = _flattened([sorted(each) for each in disjuncts])
         return ShipArrays(
-            np.array(ship.times, np.float64),
-            np.array(ship.bays, np.int64),
-            np.array(ship.ready_times, np.float64),
-            np.array(ship.starting_bays, np.int64),
-            float(ship.travel),
-            ship.margin + 1,
-            np.argsort(ship.sweep_order(1)),
-            np.bincount(flat_successors, minlength=ship.tasks),
-            successor_starts,
-            flat_successors,
-            *packed([sorted(each) for each in disjuncts]),
+            time=np.array(ship.times, np.float64),
+            bay=np.array(ship.bays, np.int64),
+            ready=np.array(ship.ready_times, np.float64),
+            home=np.array(ship.starting_bays, np.int64),
+            travel=float(ship.travel),
+            spacing=ship.margin + 1,
+            sweep_rank=np.argsort(ship.sweep_order(1)),
+            predecessor_count=np.bincount(successors, minlength=ship.tasks),
+            successor_starts=successor_starts,
+            successors=successors,
+            disjunct_starts=disjunct_starts,
+            disjuncts=flat_disjuncts,
         )
 
 
@@ -82,9 +84,9 @@ class Schedule(NamedTuple):
     end: Floats
     previous: Ints  # the task before this one on its crane, or -1
     released: Floats  # when the task's predecessors and disjuncts so far have ended
-    waiting_for: Ints
-    ready_tasks: Ints
-    rank: Ints
+    waiting_for: Ints  # how many of its predecessors are not yet scheduled
+    ready_tasks: Ints  # those that wait for none; an index into this is a *slot*
+    rank: Ints  # the task's position in the genome's order
     last: Ints  # by crane, from here on
     position: Ints
     free: Floats
@@ -93,16 +95,22 @@ class Schedule(NamedTuple):
 
     @staticmethod
     def blank(ship: Ship) -> "Schedule":
-        def by_task() -> Ints:
-            return np.zeros(ship.tasks, np.int64)
-
-        def by_crane() -> Ints:
-            return np.zeros(ship.cranes, np.int64)
-
-        start, end, released = np.zeros((3, ship.tasks))
-        free, clock = np.zeros((2, ship.cranes))
-        task_state = by_task(), by_task(), start, end, by_task(), released, by_task(), by_task(), by_task()
-        return Schedule(*task_state, by_crane(), by_crane(), free, clock, by_crane())
+        return Schedule(
+            order=np.zeros(ship.tasks, np.int64),
+            crane=np.zeros(ship.tasks, np.int64),
+            start=np.zeros(ship.tasks),
+            end=np.zeros(ship.tasks),
+            previous=np.zeros(ship.tasks, np.int64),
+            released=np.zeros(ship.tasks),
+            waiting_for=np.zeros(ship.tasks, np.int64),
+            ready_tasks=np.zeros(ship.tasks, np.int64),
+            rank=np.zeros(ship.tasks, np.int64),
+            last=np.zeros(ship.cranes, np.int64),
+            position=np.zeros(ship.cranes, np.int64),
+            free=np.zeros(ship.cranes),
+            clock=np.zeros(ship.cranes),
+            turn=np.zeros(ship.cranes, np.int64),
+        )
 
 
 class Outcomes(NamedTuple):
@@ -117,25 +125,18 @@ class Outcomes(NamedTuple):
 
     @staticmethod
     def blank(genomes: int, scenarios: Scenarios, *, with_schedules: bool) -> "Outcomes":
-        scores, tasks = ((genomes, len(scenarios.handling)), (genomes * with_schedules, scenarios.handling.shape[1]))
-        schedules = np.empty(tasks, np.int64), np.empty(tasks, np.int64), np.empty(tasks)
-        return Outcomes(np.empty(scores), np.empty(scores), np.zeros(genomes, np.int64), *schedules)
+        scenario_count, tasks = scenarios.handling.shape
+        schedules = genomes if with_schedules else 0
+        return Outcomes(
+            makespan=np.empty((genomes, scenario_count)),
+            travel=np.empty((genomes, scenario_count)),
+            direction=np.zeros(genomes, np.int64),
+            order=np.empty((schedules, tasks), np.int64),
+            crane=np.empty((schedules, tasks), np.int64),
+            start=np.empty((schedules, tasks)),
+        )
 
 
-def reduced_precedence(ship: Ship) -> tuple[list[list[int]], list[int]]:
-    """Each task's successors without those implied by others; and all that come after it, as a set of bits."""
-    order = ship.sweep_order(1)
-    place = {task: position for position, task in enumerate(order)}
-    successors: list[list[int]] = [[] for _ in order]
-    after = [0] * ship.tasks
-    for task in reversed(order):
-        for later in sorted(ship.successors[task], key=place.__getitem__):
-            if not after[task] >> later & 1:
-                successors[task].append(later)
-                after[task] |= after[later] | 1 << later
-    return successors, after
-
-
-def packed(lists: list[list[int]]) -> tuple[Ints, Ints]:
+def _flattened(lists: list[list[int]]) -> tuple[Ints, Ints]:
     """Where each list starts, and all their items in a row."""
     return np.cumsum([0, *map(len, lists)]), np.array([item for each in lists for item in each], np.int64)

@@ -13,8 +13,8 @@ from evoquay.representations import helper, kernel
 
 DIRECTIONS = {"right": 1, "left": -1, "both": 0}
 DIRECTION_NAMES = {sign: name for name, sign in DIRECTIONS.items()}
-_FAR = 1 << 40
-_SLOTS = 1 << 16
+_FAR = 2**40
+_MOST_SLOTS = 2**16  # more than a ship has tasks
 
 
 @kernel
@@ -44,16 +44,27 @@ def _dispatch(ship: ShipArrays, schedule: Schedule, direction: int, handling: Fl
         crane = next_crane(schedule)
         now = schedule.clock[crane]
         low, high = reach(ship, schedule, crane, heading, ready_count)
-        best = _FAR  # rank and slot in one number, so that the scan needs no branch
+        best = _FAR
         for slot in range(ready_count):
             task = schedule.ready_tasks[slot]
             is_open = (low <= ship.bay[task]) & (ship.bay[task] <= high) & (schedule.released[task] <= now)
-            best = min(best, (schedule.rank[task] * _SLOTS + slot) if is_open else _FAR)
+            best = min(best, _priority_key(schedule.rank[task], slot) if is_open else _FAR)
         if best == _FAR:
             heading = heading if wait(schedule, crane, step) else 0
             continue
-        ready_count = take(ship, schedule, step, best % _SLOTS, crane, handling, pace, ready_count)
+        ready_count = take(ship, schedule, step, _slot_of(best), crane, handling, pace, ready_count)
         step, heading = step + 1, direction
+
+
+@helper
+def _priority_key(rank: int, slot: int) -> int:
+    """A number that sorts by rank and remembers the slot, so that finding the best task needs no branch."""
+    return rank * _MOST_SLOTS + slot
+
+
+@helper
+def _slot_of(priority_key: int) -> int:
+    return priority_key % _MOST_SLOTS
 
 
 @helper
@@ -110,7 +121,7 @@ def take(
         if schedule.clock[other] == np.inf:  # it had given up, and may find work now
             schedule.clock[other] = max(now, schedule.free[other])
     schedule.clock[crane] = max(now, schedule.free[crane])
-    schedule.turn[crane] = len(ship.home) + 2 * step
+    schedule.turn[crane] = len(ship.home) + 2 * step  # after every turn given so far
     return ready_count
 
 
@@ -122,7 +133,8 @@ def wait(schedule: Schedule, crane: int, step: int) -> bool:
     for other in range(len(schedule.clock)):
         soonest = min(soonest, schedule.free[other] if schedule.free[other] > now else np.inf)
         anyone_looks |= (other != crane) & (schedule.clock[other] < np.inf)
-    schedule.clock[crane], schedule.turn[crane] = soonest, len(schedule.clock) + 2 * step - 1
+    schedule.clock[crane] = soonest
+    schedule.turn[crane] = len(schedule.clock) + 2 * step - 1  # just before the crane that takes the next task
     if anyone_looks or soonest < np.inf:
         return True
     for other in range(len(schedule.clock)):

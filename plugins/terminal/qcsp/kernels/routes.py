@@ -10,6 +10,8 @@ from evoquay.plugins.terminal.qcsp.kernels.arrays import Schedule, ShipArrays
 from evoquay.plugins.terminal.qcsp.kernels.timing import append, clear
 from evoquay.representations import helper
 
+_FAR = 2**40
+
 
 class Routes(NamedTuple):
     """Crane k handles `tasks[k, :length[k]]` in turn."""
@@ -66,7 +68,7 @@ def put(routes: Routes, task: int, crane: int, place: int) -> None:
 def nearest_place(ship: ShipArrays, routes: Routes, task: int, crane: int) -> int:
     """The position on a route that adds the least travel; of equal ones, that which keeps a bay's order."""
     bay, here = ship.bay[task], ship.home[crane]
-    best, least = 0, 1 << 40
+    best, least = 0, _FAR
     for place in range(routes.length[crane] + 1):
         detour = abs(bay - here)
         if place < routes.length[crane]:

@@ -6,9 +6,10 @@ import numpy as np
 
 from evoquay.core import Floats, Ints
 from evoquay.plugins.terminal.qcsp.instance import Ship
-from evoquay.plugins.terminal.qcsp.kernels.arrays import Outcomes, Scenarios, Schedule, ShipArrays, reduced_precedence
+from evoquay.plugins.terminal.qcsp.kernels.arrays import Outcomes, Scenarios, Schedule, ShipArrays
 from evoquay.plugins.terminal.qcsp.kernels.dispatching import next_crane, reach, take, wait
 from evoquay.plugins.terminal.qcsp.kernels.timing import clear, makespan, write_outcome
+from evoquay.plugins.terminal.qcsp.precedence import Precedence
 from evoquay.representations import Programs, helper, kernel, run_program
 
 TERMINALS = ("P", "T", "S", "Q", "B", "D", "C", "HWL", "LWL", "LQC", "DNQ", "CNQ")
@@ -26,9 +27,11 @@ class RuleInputs(NamedTuple):
     @staticmethod
     def of(ship: Ship) -> "RuleInputs":
         times = np.array(ship.times, np.float64)
-        held_work = np.array([times[_members(bits, ship.tasks)].sum() for bits in reduced_precedence(ship)[1]])
+        precedence = Precedence(ship)
+        held_work = np.array([times[precedence.all_after(task)].sum() for task in range(ship.tasks)])
         terminals = np.zeros((len(TERMINALS), ship.tasks))
-        terminals[[_T, _S, _Q, _B]] = [[ship.travel], [ship.margin], [ship.cranes], [max(ship.bays)]]
+        terminals[_T], terminals[_S] = ship.travel, ship.margin
+        terminals[_Q], terminals[_B] = ship.cranes, max(ship.bays)
         return RuleInputs(held_work, np.zeros(max(ship.bays) + 1), np.zeros(ship.tasks, np.int64), terminals)
 
 
@@ -84,10 +87,10 @@ def _dispatch(
             continue
         best = 0
         if open_count > 1:
-            for case in range(open_count):
-                _describe(ship, schedule, inputs, case, crane)
+            for candidate in range(open_count):
+                _fill_terminals(ship, schedule, inputs, candidate, crane)
             run_program(rules, rule, inputs.terminals, open_count, stack)
-            best = _highest(schedule, inputs, stack[0], open_count)
+            best = _highest_priority(schedule, inputs, stack[0], open_count)
         task = schedule.ready_tasks[inputs.open_slots[best]]
         inputs.work_left[ship.bay[task]] -= ship.time[task]
         ready_count = take(ship, schedule, step, inputs.open_slots[best], crane, handling, pace, ready_count)
@@ -95,8 +98,8 @@ def _dispatch(
 
 
 @helper
-def _describe(ship: ShipArrays, schedule: Schedule, inputs: RuleInputs, case: int, crane: int) -> None:
-    task = schedule.ready_tasks[inputs.open_slots[case]]
+def _fill_terminals(ship: ShipArrays, schedule: Schedule, inputs: RuleInputs, candidate: int, crane: int) -> None:
+    task = schedule.ready_tasks[inputs.open_slots[candidate]]
     bay, now = ship.bay[task], schedule.clock[crane]
     local_work = 0.0
     for near in range(max(0, bay - ship.spacing), min(len(inputs.work_left), bay + ship.spacing + 1)):
@@ -112,23 +115,23 @@ def _describe(ship: ShipArrays, schedule: Schedule, inputs: RuleInputs, case: in
     if current >= 0 and done > now:
         done = schedule.start[current] + ship.time[current]
     values = inputs.terminals
-    values[_P, case], values[_D, case], values[_C, case] = (ship.time[task], abs(schedule.position[crane] - bay), now)
-    values[_HWL, case], values[_LWL, case], values[_LQC, case] = (inputs.held_work[task], local_work, local_cranes)
-    values[_DNQ, case], values[_CNQ, case] = nearest_distance, max(now, done)
+    values[_P, candidate] = ship.time[task]
+    values[_D, candidate] = abs(schedule.position[crane] - bay)
+    values[_C, candidate] = now
+    values[_HWL, candidate] = inputs.held_work[task]
+    values[_LWL, candidate] = local_work
+    values[_LQC, candidate] = local_cranes
+    values[_DNQ, candidate] = nearest_distance
+    values[_CNQ, candidate] = max(now, done)
 
 
 @helper
-def _highest(schedule: Schedule, inputs: RuleInputs, priorities: Floats, count: int) -> int:
+def _highest_priority(schedule: Schedule, inputs: RuleInputs, priorities: Floats, count: int) -> int:
     """Ties go to the lowest task number, and a priority that is no number comes last."""
     best = 0
-    for case in range(1, count):
-        is_earlier = schedule.ready_tasks[inputs.open_slots[case]] < schedule.ready_tasks[inputs.open_slots[best]]
-        is_tied = priorities[case] == priorities[best]
-        if priorities[case] > priorities[best] or np.isnan(priorities[best]) or (is_tied and is_earlier):
-            best = case
+    for candidate in range(1, count):
+        is_earlier = schedule.ready_tasks[inputs.open_slots[candidate]] < schedule.ready_tasks[inputs.open_slots[best]]
+        is_tied = priorities[candidate] == priorities[best]
+        if priorities[candidate] > priorities[best] or np.isnan(priorities[best]) or (is_tied and is_earlier):
+            best = candidate
     return best
-
-
-def _members(bits: int, size: int) -> Ints:
-    octets = np.frombuffer(bits.to_bytes(size // 8 + 1, "little"), np.uint8)
-    return np.flatnonzero(np.unpackbits(octets, bitorder="little"))

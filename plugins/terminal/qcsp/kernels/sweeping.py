@@ -9,7 +9,8 @@ from evoquay.plugins.terminal.qcsp.instance import Ship
 from evoquay.plugins.terminal.qcsp.kernels.arrays import ShipArrays
 from evoquay.representations import helper, kernel
 
-_FAR = 1 << 40
+_FAR = 2**40
+_RIGHTWARD, _LEFTWARD = range(2)  # the rows of `Sweeps.orders`
 
 
 class Sweeps(NamedTuple):
@@ -33,7 +34,7 @@ def repair_all(ship: ShipArrays, sweeps: Sweeps, assignments: Ints, directions: 
     """Within a bay, hand a task back to its predecessor's crane if its own has passed by then."""
     for genome in range(len(assignments)):
         cranes, direction = assignments[genome], directions[genome]
-        for task in sweeps.orders[int(direction < 0)]:
+        for task in sweeps.orders[_row_of(direction)]:
             for successor in ship.successors[ship.successor_starts[task] : ship.successor_starts[task + 1]]:
                 if is_passed(ship, cranes, direction, task, successor):
                     cranes[successor] = cranes[task]
@@ -54,6 +55,11 @@ def relax_all(ship: ShipArrays, sweeps: Sweeps, assignments: Ints, directions: I
 
 
 @helper
+def _row_of(direction: int) -> int:
+    return _LEFTWARD if direction < 0 else _RIGHTWARD
+
+
+@helper
 def is_passed(ship: ShipArrays, cranes: Ints, direction: int, task: int, successor: int) -> bool:
     """Whether the successor is in the task's bay, on a crane that runs ahead of the task's."""
     return bool(ship.bay[successor] == ship.bay[task] and direction * (cranes[successor] - cranes[task]) > 0)
@@ -64,7 +70,7 @@ def sweep_list(ship: ShipArrays, sweeps: Sweeps, cranes: Ints, direction: int, o
     """Merge the cranes' sweeps so that, of two tasks in each other's way, the leading crane's comes first."""
     for crane in range(len(ship.home)):
         sweeps.queue_head[crane] = -1
-    for task in sweeps.orders[int(direction < 0)][::-1]:
+    for task in sweeps.orders[_row_of(direction)][::-1]:
         sweeps.queue_next[task], sweeps.queue_head[cranes[task]] = sweeps.queue_head[cranes[task]], task
     for step in range(len(order)):
         hindmost, least = 0, _FAR
@@ -84,7 +90,7 @@ def relaxed_makespan(ship: ShipArrays, sweeps: Sweeps, cranes: Ints, direction: 
     for crane in range(len(ship.home)):
         sweeps.work[crane], sweeps.position[crane] = ship.ready[crane], ship.home[crane]
     longest = 0.0
-    for task in sweeps.orders[int(direction < 0)]:
+    for task in sweeps.orders[_row_of(direction)]:
         crane = cranes[task]
         sweeps.work[crane] += ship.time[task] + ship.travel * abs(ship.bay[task] - sweeps.position[crane])
         sweeps.position[crane] = ship.bay[task]

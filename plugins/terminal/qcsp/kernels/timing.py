@@ -1,4 +1,15 @@
-"""The exact interference rule, compiled. Every crane decoder times its tasks through these helpers."""
+"""The exact interference rule, compiled. Every crane decoder times its tasks through these helpers.
+
+A task starts when its crane has come, and every other crane has finished what is in the way and moved clear.
+Take cranes at bays 1 and 4 that keep 2 bays apart (`spacing`) and move one bay in a unit of time:
+
+    task  bay  time  crane  crane is there at  runs
+    A     2    5     0      1                  1 to 6
+    B     3    4     1      1                  7 to 11
+
+With crane 1 at bay 3, crane 0 can be no further than bay 1. So B pushes it back 1 bay from A, and starts at
+6 + 1 = 7. In bay 4, B would push by 0 bays, and start at once.
+"""
 
 from evoquay.plugins.terminal.qcsp.kernels.arrays import Outcomes, Schedule, ShipArrays
 from evoquay.representations import helper
@@ -33,11 +44,11 @@ def earliest_start(ship: ShipArrays, schedule: Schedule, task: int, crane: int, 
         # Of another crane's tasks only the latest in the way matters, and none before one that is clear.
         while earlier >= 0:
             push = side * (bay - ship.bay[earlier] + ship.spacing * (other - crane))
-            given_way = schedule.end[earlier] + push * pace
-            if given_way <= start:
+            cleared_at = schedule.end[earlier] + push * pace
+            if cleared_at <= start:
                 break
             if push > 0:
-                start = given_way
+                start = cleared_at
                 break
             earlier = schedule.previous[earlier]
     return start

@@ -24,8 +24,8 @@ from evoquay.plugins.terminal.qcsp.kernels.timing import makespan
 from evoquay.representations import helper, kernel
 
 _SWAP_WITHIN, _SWAP_BETWEEN, _RELOCATE = range(3)
-_STAGE, _MOVE, _MOVES_IN_VAIN, _STAGES_IN_VAIN = range(4)
-_MAKESPAN, _SQUARES = range(2)
+_STAGE, _MOVE, _MOVES_IN_VAIN, _STAGES_IN_VAIN = range(4)  # the entries of `_Descent.cursor`
+_MAKESPAN, _SQUARES = range(2)  # the entries of `_Descent.best`
 _TASKS_PER_CALL = 200_000
 
 
@@ -36,7 +36,8 @@ class NeighbourhoodDescent(Improver):
     """
 
     across: bool = False
-    """A task may also relocate to another crane, and one that changes crane goes where it adds least travel."""
+    """Whether a task may also relocate to another crane. Any task that changes crane then goes
+    where it adds the least travel."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         return unless_makespan_with(evaluator, SequenceEvaluator, "qcsp-sequence")
@@ -51,8 +52,15 @@ class NeighbourhoodDescent(Improver):
         evaluator = context.evaluator
         assert isinstance(evaluator, SequenceEvaluator)
         order, cranes, routes = member.genomes["order"][0], member.genomes["crane"][0], Routes.blank(evaluator.instance)
-        cursor = np.array([0, context.rng.integers(len(order) ** 2), 0, 0])
-        descent = _Descent(order, cranes, np.array([member.costs[0, 0], np.inf]), context.rng.permutation(3), cursor)
+        cursor = np.zeros(4, np.int64)
+        cursor[_MOVE] = context.rng.integers(len(order) ** 2)
+        descent = _Descent(
+            order=order,
+            cranes=cranes,
+            best=np.array([member.costs[0, 0], np.inf]),
+            neighbourhoods=context.rng.permutation(3),
+            cursor=cursor,
+        )
 
         def work(allowed: int) -> Slice:
             spent = _descend(evaluator.arrays, evaluator.schedule, routes, descent, self.across, allowed)
@@ -84,9 +92,9 @@ def _descend(
         task, partner = divmod(cursor[_MOVE], tasks)
         cursor[_MOVE], cursor[_MOVES_IN_VAIN] = (cursor[_MOVE] + 1) % tasks**2, cursor[_MOVES_IN_VAIN] + 1
         neighbourhood = descent.neighbourhoods[cursor[_STAGE]]
-        if _applies(routes, neighbourhood, task, partner, across):
+        if _is_in_neighbourhood(routes, neighbourhood, task, partner, across):
             spent += 1
-            if _try(ship, schedule, routes, descent, neighbourhood == _RELOCATE, task, partner, across):
+            if _try_move(ship, schedule, routes, descent, neighbourhood == _RELOCATE, task, partner, across):
                 cursor[_MOVES_IN_VAIN] = cursor[_STAGES_IN_VAIN] = 0
         if cursor[_MOVES_IN_VAIN] == tasks**2:
             cursor[_STAGE] = (cursor[_STAGE] + 1) % len(descent.neighbourhoods)
@@ -95,7 +103,7 @@ def _descend(
 
 
 @helper
-def _applies(routes: Routes, neighbourhood: int, task: int, partner: int, across: bool) -> bool:
+def _is_in_neighbourhood(routes: Routes, neighbourhood: int, task: int, partner: int, across: bool) -> bool:
     share_a_crane = routes.crane[task] == routes.crane[partner]
     if neighbourhood != _RELOCATE:
         return bool(task < partner and share_a_crane == (neighbourhood == _SWAP_WITHIN))
@@ -104,7 +112,7 @@ def _applies(routes: Routes, neighbourhood: int, task: int, partner: int, across
 
 
 @helper
-def _try(
+def _try_move(
     ship: ShipArrays,
     schedule: Schedule,
     routes: Routes,

@@ -13,7 +13,7 @@ import numpy as np
 from evoquay.core import ExactModel
 from evoquay.plugins.terminal.qcsp.bound import lower_bound
 from evoquay.plugins.terminal.qcsp.evaluators.base import CraneEvaluator
-from evoquay.plugins.terminal.qcsp.kernels.arrays import reduced_precedence
+from evoquay.plugins.terminal.qcsp.precedence import Precedence
 
 _MOST_TASKS = 200
 
@@ -65,14 +65,14 @@ class CraneModel(ExactModel):
 
     def _add_pairs(self, model: Any) -> None:
         ship, starts, cranes = self._ship, self._starts, self._cranes
-        spacing, (successors, after) = ship.margin + 1, reduced_precedence(ship)
+        spacing, precedence = ship.margin + 1, Precedence(ship)
         disjuncts = {frozenset(pair) for pair in ship.apart}
-        for task, laters in enumerate(successors):
+        for task, laters in enumerate(precedence.direct_successors):
             for later in laters:
                 model.add(starts[later] >= starts[task] + ship.times[task])
         for low, high in combinations(sorted(range(ship.tasks), key=ship.bays.__getitem__), 2):
             distance, cranes_between = ship.bays[high] - ship.bays[low], cranes[high] - cranes[low]
-            orders = [pair for pair in ((low, high), (high, low)) if not after[pair[1]] >> pair[0] & 1]
+            orders = [(one, other) for one, other in ((low, high), (high, low)) if not precedence.precedes(other, one)]
             ways = [model.new_bool_var("") for _ in orders]
             for way, (first, second) in zip(ways, orders, strict=True):
                 for sign in (1, -1):

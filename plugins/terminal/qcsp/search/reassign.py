@@ -14,8 +14,8 @@ from evoquay.plugins.terminal.qcsp.kernels.sweeping import Sweeps, is_passed, re
 from evoquay.representations import helper, kernel
 
 _TASKS_PER_CALL = 400_000
-_MOVE, _MOVES_IN_VAIN = range(2)
-_MAKESPAN, _SQUARES = range(2)
+_MOVE, _MOVES_IN_VAIN = range(2)  # the entries of `_Descent.cursor`
+_MAKESPAN, _SQUARES = range(2)  # the entries of `_Descent.best`
 
 
 class Reassign(Improver):
@@ -67,11 +67,12 @@ class _Descent(NamedTuple):
 def _descend(ship: ShipArrays, sweeps: Sweeps, schedule: Schedule, descent: _Descent, allowed: int) -> int:
     """First improvement, round and round each task's moves: with each other task, to the left, to the right."""
     tasks, cranes, cursor, spent = len(ship.bay), descent.cranes, descent.cursor, 0
-    task, partner = divmod(cursor[_MOVE], tasks + 2)
-    while spent < allowed and cursor[_MOVES_IN_VAIN] < tasks * (tasks + 2):
+    to_the_left, moves_per_task = tasks, tasks + 2  # two partners beyond the tasks stand for left and right
+    task, partner = divmod(cursor[_MOVE], moves_per_task)
+    while spent < allowed and cursor[_MOVES_IN_VAIN] < tasks * moves_per_task:
         cursor[_MOVES_IN_VAIN] += 1
         origin = cranes[task]
-        target = origin - 1 if partner == tasks else origin + 1
+        target = origin - 1 if partner == to_the_left else origin + 1
         if cranes[partner] == target if partner < tasks else 0 <= target < len(ship.home):
             other = partner if partner < tasks else task
             cranes[other], cranes[task] = origin, target
@@ -80,8 +81,8 @@ def _descend(ship: ShipArrays, sweeps: Sweeps, schedule: Schedule, descent: _Des
                 cursor[_MOVES_IN_VAIN] = 0
             else:
                 cranes[other], cranes[task] = target, origin
-        task, partner = (task, partner + 1) if partner <= tasks else ((task + 1) % tasks, 0)
-    cursor[_MOVE] = task * (tasks + 2) + partner
+        task, partner = (task, partner + 1) if partner + 1 < moves_per_task else ((task + 1) % tasks, 0)
+    cursor[_MOVE] = task * moves_per_task + partner
     return spent
 
 
