@@ -9,7 +9,9 @@ COST_KINDS = ("wait_cost", "delay_cost", "position_cost", "horizon_cost")
 
 def stays_of(terminal: Terminal, plan: Plan) -> list[Stay]:
     """The plan's vessels, in the order of the instance."""
-    whole = ["start", "position", "cranes", *["first_crane"] * terminal.named_cranes]
+    whole = ["start", "position", "cranes"]
+    if terminal.named_cranes:
+        whole.append("first_crane")
     stays = []
     for number, row in enumerate(plan_rows(plan, "vessel", len(terminal.vessels), whole)):
         vessel = terminal.vessels[number]
@@ -17,10 +19,18 @@ def stays_of(terminal: Terminal, plan: Plan) -> list[Stay]:
             raise InvalidPlan(
                 f"vessel {terminal.label(number)} takes {vessel.fewest} to {vessel.most} cranes, not {row['cranes']}"
             )
-        end, top = row["start"] + vessel.hours[row["cranes"] - vessel.fewest], row["position"] + vessel.length
-        first_crane = row["first_crane"] if terminal.named_cranes else 0
-        who = number, terminal.label(number), vessel.arrival
-        stays.append(Stay(row["start"], end, *who, row["position"], top, row["cranes"], first_crane))
+        stay = Stay(
+            start=row["start"],
+            end=row["start"] + vessel.hours[row["cranes"] - vessel.fewest],
+            vessel=number,
+            name=terminal.label(number),
+            arrival=vessel.arrival,
+            position=row["position"],
+            top=row["position"] + vessel.length,
+            cranes=row["cranes"],
+            first_crane=row["first_crane"] if terminal.named_cranes else 0,
+        )
+        stays.append(stay)
     return stays
 
 

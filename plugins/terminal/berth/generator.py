@@ -39,15 +39,16 @@ class TerminalGenerator(Recipe):
     ending = ".dat"
 
     recipe: Literal["mb", "pk"] = "mb"
-    """InstMB, with feeders, medium and jumbo vessels; or InstPK, with one class."""
+    """The published family to imitate: `mb` (InstMB) has feeder, medium and jumbo vessels, and `pk` (InstPK) has
+    one class of vessel."""
     vessels: Annotated[int, Field(ge=1, le=MOST_VESSELS)] = 30
-    """How many call."""
+    """The number of vessels that call."""
     weeks: Annotated[int, Field(ge=1, le=1000)] = 1
-    """Over how long."""
+    """The number of weeks over which the vessels arrive."""
     quay: Annotated[int, Field(ge=40, le=MOST_QUAY)] | None = None
-    """By default 100 for `mb` and 120 for `pk`."""
+    """The length of the quay, in units of 10 m. The default is 100 for `mb` and 120 for `pk`."""
     cranes: Annotated[int, Field(ge=4, le=MOST_CRANES)] | None = None
-    """By default 10 for `mb` and 11 for `pk`."""
+    """The number of cranes that the terminal has. The default is 10 for `mb` and 11 for `pk`."""
 
     def write(self, rng: np.random.Generator) -> str:
         is_mb, classes = self.recipe == "mb", _CLASSES[self.recipe]
@@ -60,7 +61,8 @@ class TerminalGenerator(Recipe):
         )
         rows = [[quay, horizon, cranes, self.vessels]]
         for arrival, kind in zip(arrivals.tolist(), rng.permutation(kinds), strict=True):
-            length, workload = (int(rng.integers(low, high + 1)) for low, high in classes[kind][1:3])
+            ranges = classes[kind].length, classes[kind].workload
+            length, workload = (int(rng.integers(low, high + 1)) for low, high in ranges)
             fewest, most = classes[kind].cranes[0], min(cranes, classes[kind].cranes[1])
             hours = tuple(math.ceil(workload / count) for count in range(fewest, most + 1))
             desired = int(rng.integers(1, quay + 2 - length if is_mb else quay + 1))

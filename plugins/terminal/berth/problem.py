@@ -31,17 +31,17 @@ class BerthsWithCraneCounts(Problem[Terminal]):
     names_cranes: ClassVar[bool] = False
 
     quay: Count | None = None
-    """The quay's length, in the unit of the vessels' lengths."""
+    """The length of the quay, in the same unit as the vessels' lengths."""
     cranes: Count | None = None
-    """How many cranes the terminal has."""
+    """The number of cranes that the terminal has."""
     horizon: _Amount | None = None
     """The period after which mooring costs extra. A table has none by default."""
     horizon_cost: _Amount = 5000
     """The cost of each period by which a vessel moors after the horizon."""
     period_minutes: PeriodMinutes = 60
-    """The length of a period, where a table has dates."""
+    """The length of one period in minutes, for a table whose times are dates."""
     dates: DateOrder | None = None
-    """How to read 03/04/2026, where a table does not show it."""
+    """Whether a date such as 03/04/2026 has the day or the month first, where the table does not show which."""
 
     def read(self, source: Source) -> Terminal:
         if Table.is_table(source):

@@ -13,6 +13,9 @@ from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, STAR
 from evoquay.plugins.terminal.berth.kernels.layout import BELOW, cranes_through, load
 from evoquay.representations import Product, kernel
 
+_OBJECTIVES = ("cost", *COST_KINDS)
+_TOTAL, _WAIT_COST, _DELAY_COST, _POSITION_COST, _HORIZON_COST = range(len(_OBJECTIVES))
+
 
 class BerthEvaluator(Evaluator[Terminal]):
     """A decoder from genomes to placements, which are (3, vessels): start, position and cranes."""
@@ -32,9 +35,9 @@ class BerthEvaluator(Evaluator[Terminal]):
         """The genomes that come nearest to these placements."""
 
     def evaluate(self, genomes: Genomes) -> Floats:
-        costs = np.zeros((len(genomes), 1 + len(COST_KINDS)))
-        _price(self.arrays, self.placements(genomes), costs)
-        return self.chosen_columns(("cost", *COST_KINDS), costs)
+        costs = np.zeros((len(genomes), len(_OBJECTIVES)))
+        _sum_costs(self.arrays, self.placements(genomes), costs)
+        return self.chosen_columns(_OBJECTIVES, costs)
 
     def decode(self, genome: Any) -> Plan:
         [placement] = self.placements(np.stack([genome]))
@@ -82,16 +85,18 @@ def unless_cost_with(evaluator: Evaluator[Any], wanted: type[BerthEvaluator], na
 
 
 @kernel
-def _price(terminal: TerminalArrays, placements: Ints, costs: Floats) -> None:
+def _sum_costs(terminal: TerminalArrays, placements: Ints, costs: Floats) -> None:
     for row in range(len(placements)):
         for vessel in range(len(terminal.length)):
             start, position = placements[row, START, vessel], placements[row, POSITION, vessel]
             end = start + terminal.hours[vessel, placements[row, CRANES, vessel]]
-            costs[row, 1] += terminal.wait_cost[vessel] * (start - terminal.arrival[vessel])
-            costs[row, 2] += terminal.delay_cost[vessel] * max(0, end - terminal.due[vessel] - 1)
-            costs[row, 3] += terminal.position_cost[vessel] * abs(position - terminal.desired[vessel])
-            costs[row, 4] += terminal.horizon_cost * max(0, start - terminal.horizon)
-        costs[row, 0] = costs[row, 1] + costs[row, 2] + costs[row, 3] + costs[row, 4]
+            costs[row, _WAIT_COST] += terminal.wait_cost[vessel] * (start - terminal.arrival[vessel])
+            costs[row, _DELAY_COST] += terminal.delay_cost[vessel] * max(0, end - terminal.due[vessel] - 1)
+            costs[row, _POSITION_COST] += terminal.position_cost[vessel] * abs(position - terminal.desired[vessel])
+            costs[row, _HORIZON_COST] += terminal.horizon_cost * max(0, start - terminal.horizon)
+        costs[row, _TOTAL] = (
+            costs[row, _WAIT_COST] + costs[row, _DELAY_COST] + costs[row, _POSITION_COST] + costs[row, _HORIZON_COST]
+        )
 
 
 @kernel

@@ -46,18 +46,18 @@ def usual_due_time(arrival: int, hours: tuple[int, ...]) -> int:
 def _vessel(row: Row, arrival: int, due: int | None) -> Vessel:
     fewest = row.whole("fewest_cranes", 1)
     hours = _hours(row, fewest)
-    has_wish = bool(row.text("desired_position"))
+    length, position_cost = row.whole("length"), row.whole("position_cost", POSITION_COST)
     return Vessel(
-        row.whole("length"),
-        arrival,
-        usual_due_time(arrival, hours) if due is None else due,
-        row.whole("position_cost", POSITION_COST) * has_wish,
-        row.whole("wait_cost", WAIT_COST),
-        row.whole("delay_cost", DELAY_COST),
-        row.whole("desired_position", 1),
-        fewest,
-        hours,
-        row.line,
+        length=length,
+        arrival=arrival,
+        due=usual_due_time(arrival, hours) if due is None else due,
+        position_cost=position_cost if row.text("desired_position") else 0,
+        wait_cost=row.whole("wait_cost", WAIT_COST),
+        delay_cost=row.whole("delay_cost", DELAY_COST),
+        desired=row.whole("desired_position", 1),
+        fewest=fewest,
+        hours=hours,
+        line=row.line,
     )
 
 

@@ -30,7 +30,10 @@ def read_text(source: Source) -> tuple[Terminal, int]:
     quay, horizon, cranes, count = (
         source.whole(word, f"the {what}", line) for word, what in zip(words, _HEADER, strict=True)
     )
-    vessels = [_vessel(source, number, *row) for number, row in enumerate(rows[1 : MOST_VESSELS + 2], start=1)]
+    vessels = [
+        _vessel(source, number, its_line, text)
+        for number, (its_line, text) in enumerate(rows[1 : MOST_VESSELS + 2], start=1)
+    ]
     if len(rows) - 1 != count:
         raise source.error(f"the header says {count} vessels, and there are {len(rows) - 1}", line)
     return Terminal(quay, horizon, cranes, vessels), line

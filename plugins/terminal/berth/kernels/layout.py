@@ -1,26 +1,47 @@
-"""Putting vessels at the quay and taking them away, compiled. Every berth decoder and search builds on this."""
+"""Putting vessels at the quay and taking them away, compiled. Every berth decoder and search builds on this.
+
+A layout is a linked list of events in order of time, each with its *load*: the cranes at work from then on.
+Say A stays from 0 to 5 with 2 cranes, B from 5 to 8 with 3, and C from 2 to 6 with 1:
+
+    time    0        0      1        2        2      5       5      6       8
+    vessel  A        A      B        C        C      A       B      C       B
+    kind    arrives  moors  arrives  arrives  moors  leaves  moors  leaves  leaves
+    load    0        2      2        2        3      1       4      3       0
+
+Who is at the quay between 3 and 6? The `event_before` 3 is C's mooring, with a load of 3. `gather` walks back until
+it has found those cranes, with C (1) and A (2). It then walks forward to 6, and finds that B moors.
+"""
 
 import numpy as np
 
 from evoquay.core import Ints
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.events import (
+    ARRIVES,
+    LEAVES,
+    MOORS,
+    event_of,
+    kind_of,
+    moment_of,
+    vessel_of,
+)
 from evoquay.representations import helper
 
-LEAVES, ARRIVES, MOORS = range(3)
 # NumPy's integers, since numba would compile a callee once more for each plain constant that it is passed.
-BELOW, ABOVE, NEVER = np.array([0, 1, 1 << 60])
+BELOW, ABOVE = np.array([0, 1])
+[NEVER] = np.array([2**60])
 
 
 @helper
 def clear(terminal: TerminalArrays, layout: Layout) -> None:
     """An empty quay: only the arrivals, between a first and a last event that belong to nobody."""
-    count = len(terminal.length)
-    event, last = 4 * count + ARRIVES, 4 * count + 3
-    layout.moment[event], layout.moment[last] = -NEVER + ARRIVES, NEVER + 3
+    nobody = len(terminal.length)
+    event, last = event_of(nobody, ARRIVES), event_of(nobody, LEAVES)
+    layout.moment[event], layout.moment[last] = -NEVER, NEVER
     for vessel in terminal.by_arrival:
         layout.cranes[vessel] = layout.companion_count[vessel] = 0
-        arrival = 4 * vessel + ARRIVES
-        layout.moment[arrival], layout.load[arrival] = 4 * terminal.arrival[vessel] + ARRIVES, 0
+        arrival = event_of(vessel, ARRIVES)
+        layout.moment[arrival], layout.load[arrival] = moment_of(terminal.arrival[vessel], ARRIVES), 0
         layout.later[event], layout.earlier[arrival], event = arrival, event, arrival
     layout.later[event], layout.earlier[last] = last, event
     layout.version[0] += 1
@@ -40,23 +61,23 @@ def moor(terminal: TerminalArrays, layout: Layout, vessel: int, start: int, posi
         layout.version[0] += 1
     layout.start[vessel], layout.end[vessel] = start, end
     layout.position[vessel], layout.cranes[vessel] = position, cranes
-    _link(layout, event, 4 * vessel + MOORS, 4 * start + MOORS, layout.load[event] + cranes)
-    event = 4 * vessel + MOORS
-    while layout.moment[layout.later[event]] < 4 * end:
+    _link(layout, event, event_of(vessel, MOORS), moment_of(start, MOORS), layout.load[event] + cranes)
+    event = event_of(vessel, MOORS)
+    while layout.moment[layout.later[event]] < moment_of(end, LEAVES):
         event = layout.later[event]
         layout.load[event] += cranes
-    _link(layout, event, 4 * vessel + LEAVES, 4 * end + LEAVES, layout.load[event] - cranes)
+    _link(layout, event, event_of(vessel, LEAVES), moment_of(end, LEAVES), layout.load[event] - cranes)
 
 
 @helper
 def unmoor(terminal: TerminalArrays, layout: Layout, vessel: int) -> None:
     """Take a placed vessel away. Its start and position stay readable."""
-    event = layout.later[4 * vessel + MOORS]
-    while event != 4 * vessel + LEAVES:
+    event = layout.later[event_of(vessel, MOORS)]
+    while event != event_of(vessel, LEAVES):
         layout.load[event] -= layout.cranes[vessel]
         event = layout.later[event]
     for kind in (MOORS, LEAVES):
-        before, after = layout.earlier[4 * vessel + kind], layout.later[4 * vessel + kind]
+        before, after = layout.earlier[event_of(vessel, kind)], layout.later[event_of(vessel, kind)]
         layout.later[before], layout.earlier[after] = after, before
     layout.cranes[vessel] = 0
     for slot in range(layout.companion_count[vessel]):
@@ -89,8 +110,8 @@ def save(layout: Layout, placement: Ints) -> None:
 @helper
 def event_before(layout: Layout, vessel: int, time: int) -> int:
     """The last event before a mooring at `time`, which is not before the vessel's arrival."""
-    event = 4 * vessel + ARRIVES
-    while layout.moment[layout.later[event]] < 4 * time + MOORS:
+    event = event_of(vessel, ARRIVES)
+    while layout.moment[layout.later[event]] < moment_of(time, MOORS):
         event = layout.later[event]
     return event
 
@@ -98,16 +119,16 @@ def event_before(layout: Layout, vessel: int, time: int) -> int:
 @helper
 def gather(layout: Layout, event: int, start: int, end: int) -> int:
     """Put in `layout.found` the vessels at the quay between `start` and `end`, from `event_before` the start."""
-    count, unexplained, back = 0, layout.load[event], event
-    while unexplained:  # every crane at work belongs to a vessel that moored earlier
-        if back & 3 == MOORS and layout.end[back >> 2] > start:
-            layout.found[count], count = back >> 2, count + 1
-            unexplained -= layout.cranes[back >> 2]
+    count, cranes_to_find, back = 0, layout.load[event], event
+    while cranes_to_find:  # every crane at work belongs to a vessel that moored earlier
+        if kind_of(back) == MOORS and layout.end[vessel_of(back)] > start:
+            layout.found[count], count = vessel_of(back), count + 1
+            cranes_to_find -= layout.cranes[vessel_of(back)]
         back = layout.earlier[back]
     event = layout.later[event]
-    while layout.moment[event] < 4 * end:
-        layout.found[count] = event >> 2
-        count += event & 3 == MOORS
+    while layout.moment[event] < moment_of(end, LEAVES):
+        layout.found[count] = vessel_of(event)
+        count += kind_of(event) == MOORS
         event = layout.later[event]
     return count
 

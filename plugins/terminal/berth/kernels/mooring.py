@@ -2,11 +2,17 @@
 
 from evoquay.core import Ints
 from evoquay.plugins.terminal.berth.kernels.arrays import Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.events import (
+    LEAVES,
+    MOORS,
+    event_of,
+    kind_of,
+    moment_of,
+    time_of,
+)
 from evoquay.plugins.terminal.berth.kernels.layout import (
     ABOVE,
     BELOW,
-    LEAVES,
-    MOORS,
     NEVER,
     cranes_through,
     event_before,
@@ -41,10 +47,10 @@ def cheapest_place(
         cost = time_cost(terminal, vessel, start, start + stay)
         if cost >= limit:
             break
-        probe = event
-        while layout.moment[probe] < 4 * (start + stay) and layout.load[probe] <= spare:
+        probe, departure = event, moment_of(start + stay, LEAVES)
+        while layout.moment[probe] < departure and layout.load[probe] <= spare:
             probe = layout.later[probe]
-        if layout.moment[probe] < 4 * (start + stay):
+        if layout.moment[probe] < departure:
             event = probe  # short of cranes there, so no start before the next departure can do
         else:
             furthest = (limit - cost - 1) // shift_cost if shift_cost else NEVER
@@ -54,12 +60,12 @@ def cheapest_place(
             if position > 0:
                 limit, best_start, best_position = cost + shift_cost * abs(position - wish), start, position
         event = layout.later[event]
-        while event & 3 != LEAVES and layout.moment[event] < NEVER:
+        while kind_of(event) != LEAVES and layout.moment[event] < NEVER:
             event = layout.later[event]
         if layout.moment[event] >= NEVER:
             break
-        start = layout.moment[event] >> 2
-        while layout.moment[layout.later[event]] < 4 * start + MOORS:
+        start = time_of(layout.moment[event])
+        while layout.moment[layout.later[event]] < moment_of(start, MOORS):
             event = layout.later[event]
     return limit, best_start, best_position
 
@@ -67,8 +73,8 @@ def cheapest_place(
 @helper
 def moor_cheapest(terminal: TerminalArrays, layout: Layout, vessel: int, cranes: int) -> int:
     """Place a vessel as the constructive algorithm does, and return its cost."""
-    wish = terminal.arrival[vessel], terminal.desired[vessel], terminal.position_cost[vessel]
-    cost, start, position = cheapest_place(terminal, layout, vessel, cranes, wish[0], wish[1], wish[2], NEVER)
+    arrival, desired, shift_cost = terminal.arrival[vessel], terminal.desired[vessel], terminal.position_cost[vessel]
+    cost, start, position = cheapest_place(terminal, layout, vessel, cranes, arrival, desired, shift_cost, NEVER)
     moor(terminal, layout, vessel, start, position, cranes)
     return cost
 
@@ -79,8 +85,8 @@ def hand_out_idle_cranes(terminal: TerminalArrays, layout: Layout, vessels: Ints
     changed = False
     for vessel in vessels:
         own = best = layout.cranes[vessel]
-        busiest, event = 0, 4 * vessel + MOORS
-        while own < terminal.most[vessel] and event != 4 * vessel + LEAVES:
+        busiest, event = 0, event_of(vessel, MOORS)
+        while own < terminal.most[vessel] and event != event_of(vessel, LEAVES):
             busiest, event = max(busiest, layout.load[event]), layout.later[event]
         if terminal.named_cranes and own < terminal.most[vessel]:
             busiest = cranes_through(layout, vessel, BELOW) + cranes_through(layout, vessel, ABOVE) - own

@@ -4,6 +4,7 @@ import math
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from evoquay.core import Context, Evaluator, Floats, Ints, Population, Probability
@@ -11,9 +12,14 @@ from evoquay.operators import Annealer
 from evoquay.plugins.terminal.berth.evaluators.base import unless_cost_with
 from evoquay.plugins.terminal.berth.evaluators.placement import PlacementEvaluator
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
-from evoquay.plugins.terminal.berth.kernels.layout import (
+from evoquay.plugins.terminal.berth.kernels.events import (
     ARRIVES,
     MOORS,
+    event_of,
+    kind_of,
+    vessel_of,
+)
+from evoquay.plugins.terminal.berth.kernels.layout import (
     NEVER,
     load,
     moor,
@@ -27,6 +33,8 @@ from evoquay.representations import Stream, below, helper, kernel, random_stream
 
 _MOVES_PER_CALL = 1500
 _MOST_EVENTS_WALKED = 200
+_AT_RANDOM, _BY_OLD_START, _BY_DUE_TIME, _BY_SIZE = range(4)  # the orders in which vessels come back
+_LATER, _AS_BEFORE = range(2)  # two of the four draws of a displaced vessel; with the others it aims aside
 
 
 class BerthAnnealing(Annealer):
@@ -38,11 +46,11 @@ class BerthAnnealing(Annealer):
     usual_names = {"greed": "full_scan_rate"}
 
     most_vessels: Annotated[int, Field(ge=2, le=60)] = 10
-    """The most that one move takes away."""
+    """The most vessels that one move takes away and puts back."""
     noise: Probability = 0.15
     """The chance that a vessel aims beside its desired position or later than its arrival, to leave room."""
     greed: Probability = 0.4
-    """The chance that a vessel tries all its numbers of cranes, and not one."""
+    """The chance that a vessel that is put back tries all its numbers of cranes, rather than one."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         return unless_cost_with(evaluator, PlacementEvaluator, "berth-placement")
@@ -58,13 +66,13 @@ class BerthAnnealing(Annealer):
 
     def _anneal(self, member: Population, placement: Ints, evaluator: PlacementEvaluator, context: Context) -> None:
         terminal, stream = evaluator.arrays, random_stream(context.rng)
-        walk = _Walk.of(self, placement, member.costs[0])
+        state = _Annealing.of(self, placement, member.costs[0])
 
         def make_moves(moves: int, temperature: float) -> Population | None:
             before = member.costs[0, 0]
-            _anneal(terminal, evaluator.layout, walk, temperature * _cost_scale(terminal, before), moves, stream)
+            _anneal(terminal, evaluator.layout, state, temperature * _cost_scale(terminal, before), moves, stream)
             if member.costs[0, 0] < before:
-                best = evaluator.as_member(walk.best)
+                best = evaluator.as_member(state.best)
                 member.genomes[:], member.costs[:] = best.genomes, best.costs
             return member if member.costs[0, 0] < before else None
 
@@ -80,132 +88,140 @@ def _cost_scale(terminal: TerminalArrays, cost: float) -> float:
     return math.sqrt(small_step * max(cost / len(stays), small_step / 4))
 
 
-class _Walk(NamedTuple):
+class _Annealing(NamedTuple):
     """One annealing: its settings, where it stands, the best that it has seen, and room for a move."""
 
     most_vessels: int
     noise: float
-    greed: float
+    full_scan_rate: float
     current: Ints
     best: Ints
     best_cost: Floats
-    taken: Ints
-    keys: Floats
-    was: Ints  # the placement of the taken vessels before the move
+    taken: Ints  # the vessels that a move takes away
+    sort_keys: Floats  # by slot of `taken`, as is the next
+    is_displaced: NDArray[np.bool_]
+    previous: Ints  # the placement of the taken vessels before the move
 
     @staticmethod
-    def of(settings: BerthAnnealing, placement: Ints, best_cost: Floats) -> "_Walk":
+    def of(settings: BerthAnnealing, placement: Ints, best_cost: Floats) -> "_Annealing":
         most = min(settings.most_vessels, placement.shape[1])
-        room = np.zeros(most, np.int64), np.zeros(most), placement.copy()
-        return _Walk(
-            most, float(settings.noise), float(settings.greed), placement.copy(), placement.copy(), best_cost, *room
+        return _Annealing(
+            most_vessels=most,
+            noise=float(settings.noise),
+            full_scan_rate=float(settings.greed),
+            current=placement.copy(),
+            best=placement.copy(),
+            best_cost=best_cost,
+            taken=np.zeros(most, np.int64),
+            sort_keys=np.zeros(most),
+            is_displaced=np.zeros(most, np.bool_),
+            previous=placement.copy(),
         )
 
 
 @kernel
 def _anneal(
-    terminal: TerminalArrays, layout: Layout, walk: _Walk, temperature: float, moves: int, stream: Stream
+    terminal: TerminalArrays, layout: Layout, state: _Annealing, temperature: float, moves: int, stream: Stream
 ) -> None:
-    load(terminal, layout, walk.current)
+    load(terminal, layout, state.current)
     cost = total_cost(terminal, layout)
     for _ in range(moves):
-        taken = walk.taken[: _choose_neighbours(terminal, layout, walk, stream)]
+        taken = state.taken[: _choose_neighbours(terminal, layout, state, stream)]
         before = 0
         for vessel in taken:
             before += vessel_cost(terminal, layout, vessel)
-            walk.was[START, vessel], walk.was[POSITION, vessel] = (layout.start[vessel], layout.position[vessel])
-            walk.was[CRANES, vessel] = layout.cranes[vessel]
+            state.previous[START, vessel], state.previous[POSITION, vessel] = (
+                layout.start[vessel],
+                layout.position[vessel],
+            )
+            state.previous[CRANES, vessel] = layout.cranes[vessel]
             unmoor(terminal, layout, vessel)
-        _shuffle(terminal, walk, taken, stream)
-        after = _put_back(
-            terminal, layout, walk, taken, before + 1 + int(-temperature * math.log(1 - uniform(stream))), stream
-        )
+        _order_with_noise(terminal, state, taken, stream)
+        limit = before + 1 + int(-temperature * math.log(1 - uniform(stream)))
+        after = _put_back(terminal, layout, state, taken, limit, stream)
         if after == NEVER:
-            _restore(terminal, layout, walk, taken)
+            _restore(terminal, layout, state, taken)
             continue
         cost += after - before
-        if cost < walk.best_cost[0]:
-            walk.best_cost[0] = cost
-            save(layout, walk.best)
-    save(layout, walk.current)
+        if cost < state.best_cost[0]:
+            state.best_cost[0] = cost
+            save(layout, state.best)
+    save(layout, state.current)
 
 
 @helper
-def _choose_neighbours(terminal: TerminalArrays, layout: Layout, walk: _Walk, stream: Stream) -> int:
+def _choose_neighbours(terminal: TerminalArrays, layout: Layout, state: _Annealing, stream: Stream) -> int:
     """A random vessel, and some that moor about when it arrives or moors; often only those near it on the quay."""
-    centre, wanted = (
-        below(stream, len(terminal.length)),
-        min(walk.most_vessels, 2 + below(stream, walk.most_vessels - 1)),
-    )
+    centre = below(stream, len(terminal.length))
+    wanted = min(state.most_vessels, 2 + below(stream, state.most_vessels - 1))
     is_at_wish = uniform(stream) < 0.5
     middle = (terminal.desired[centre] if is_at_wish else layout.position[centre]) + terminal.length[centre] / 2
     reach = terminal.length[centre] * (1 + 2 * uniform(stream)) if uniform(stream) < 0.5 else np.inf
-    earlier = later = 4 * centre + (ARRIVES if is_at_wish else MOORS)
-    walk.taken[0], count, chance = centre, 1, 0.5 + uniform(stream)
+    earlier = later = event_of(centre, ARRIVES if is_at_wish else MOORS)
+    state.taken[0], count, chance = centre, 1, 0.5 + uniform(stream)
     for _ in range(_MOST_EVENTS_WALKED):
-        has_earlier, has_later = layout.moment[earlier] > -NEVER + ARRIVES, layout.moment[later] < NEVER
+        has_earlier, has_later = layout.moment[earlier] > -NEVER, layout.moment[later] < NEVER
         if count == wanted or not (has_earlier or has_later):
             break
         if has_later and (not has_earlier or uniform(stream) < 0.5):
             event = later = layout.later[later]
         else:
             event = earlier = layout.earlier[earlier]
-        vessel = event >> 2
-        if event & 3 != MOORS or vessel == centre:
+        vessel = vessel_of(event)
+        if kind_of(event) != MOORS or vessel == centre:
             continue
         half = terminal.length[vessel] / 2
         if abs(layout.position[vessel] + half - middle) <= reach + half and uniform(stream) < chance:
-            walk.taken[count], count = vessel, count + 1
+            state.taken[count], count = vessel, count + 1
     return count
 
 
 @helper
-def _shuffle(terminal: TerminalArrays, walk: _Walk, taken: Ints, stream: Stream) -> None:
+def _order_with_noise(terminal: TerminalArrays, state: _Annealing, taken: Ints, stream: Stream) -> None:
     """At random, or roughly by the old start, the due time or the size."""
     way = below(stream, 4)
     for slot in range(len(taken)):
         vessel, luck = taken[slot], uniform(stream)
-        stay = terminal.hours[vessel, walk.was[CRANES, vessel]]
-        by_time = (walk.was[START, vessel] if way == 1 else terminal.due[vessel]) + 2 * stay * (luck - 0.5)
-        key = luck if way == 0 else by_time if way < 3 else -terminal.length[vessel] * stay * (0.5 + luck)
+        stay = terminal.hours[vessel, state.previous[CRANES, vessel]]
+        if way == _AT_RANDOM:
+            key = luck
+        elif way == _BY_SIZE:
+            key = -terminal.length[vessel] * stay * (0.5 + luck)
+        else:
+            time = state.previous[START, vessel] if way == _BY_OLD_START else terminal.due[vessel]
+            key = time + 2 * stay * (luck - 0.5)
         place = slot
-        while place and walk.keys[place - 1] > key:
-            walk.keys[place], taken[place] = walk.keys[place - 1], taken[place - 1]
+        while place and state.sort_keys[place - 1] > key:
+            state.sort_keys[place], taken[place] = state.sort_keys[place - 1], taken[place - 1]
             place -= 1
-        walk.keys[place], taken[place] = key, vessel
+        state.sort_keys[place], taken[place] = key, vessel
 
 
 @helper
-def _put_back(terminal: TerminalArrays, layout: Layout, walk: _Walk, taken: Ints, limit: int, stream: Stream) -> int:
+def _put_back(
+    terminal: TerminalArrays, layout: Layout, state: _Annealing, taken: Ints, limit: int, stream: Stream
+) -> int:
     """The vessels' new cost, or `NEVER` as soon as it reaches the limit.
 
     A vessel that aimed beside its place has left room for the others, and settles when they are in.
     """
-    cost = unsettled = 0
+    cost = 0
     for slot in range(len(taken)):
         vessel = taken[slot]
-        is_displaced = uniform(stream) < walk.noise and slot + 1 < len(taken)
-        unsettled |= int(is_displaced) << slot
-        earliest, wish = _aim(terminal, walk, vessel, is_displaced, stream)
-        fewest, most = _cranes_to_try(terminal, walk, vessel, stream)
+        is_displaced = uniform(stream) < state.noise and slot + 1 < len(taken)
+        state.is_displaced[slot] = is_displaced
+        earliest, wish = _aim(terminal, state, vessel, is_displaced, stream)
+        fewest, most = _cranes_to_try(terminal, state, vessel, stream)
         spent = _moor_best(terminal, layout, vessel, fewest, most, earliest, wish, limit - cost)
         if spent == NEVER:
             return NEVER
-        cost += 0 if unsettled >> slot & 1 else spent
+        cost += 0 if is_displaced else spent
     for slot in range(len(taken)):
-        if unsettled >> slot & 1:
+        if state.is_displaced[slot]:
             vessel, cranes = taken[slot], layout.cranes[taken[slot]]
             unmoor(terminal, layout, vessel)
-            spent = _moor_best(
-                terminal,
-                layout,
-                vessel,
-                cranes,
-                cranes,
-                terminal.arrival[vessel],
-                terminal.desired[vessel],
-                limit - cost,
-            )
+            arrival, desired = terminal.arrival[vessel], terminal.desired[vessel]
+            spent = _moor_best(terminal, layout, vessel, cranes, cranes, arrival, desired, limit - cost)
             if spent == NEVER:
                 return NEVER
             cost += spent
@@ -213,26 +229,28 @@ def _put_back(terminal: TerminalArrays, layout: Layout, walk: _Walk, taken: Ints
 
 
 @helper
-def _aim(terminal: TerminalArrays, walk: _Walk, vessel: int, is_displaced: bool, stream: Stream) -> tuple[int, int]:
+def _aim(
+    terminal: TerminalArrays, state: _Annealing, vessel: int, is_displaced: bool, stream: Stream
+) -> tuple[int, int]:
     """The earliest start and the position that a vessel tries for: its own; or later, as before, or aside."""
     arrival, desired = terminal.arrival[vessel], terminal.desired[vessel]
     if not is_displaced:
         return arrival, desired
     way = below(stream, 4)
-    if way == 0:
+    if way == _LATER:
         return arrival + 1 + below(stream, terminal.hours[vessel, terminal.most[vessel]]), desired
-    if way == 1:
-        return walk.was[START, vessel], walk.was[POSITION, vessel]
+    if way == _AS_BEFORE:
+        return state.previous[START, vessel], state.previous[POSITION, vessel]
     return arrival, desired + int((2 * uniform(stream) - 1) * 1.5 * terminal.length[vessel])
 
 
 @helper
-def _cranes_to_try(terminal: TerminalArrays, walk: _Walk, vessel: int, stream: Stream) -> tuple[int, int]:
+def _cranes_to_try(terminal: TerminalArrays, state: _Annealing, vessel: int, stream: Stream) -> tuple[int, int]:
     """All its numbers of cranes, the one that it had, or a random one."""
     fewest, most = terminal.fewest[vessel], terminal.most[vessel]
-    if uniform(stream) < walk.greed:
+    if uniform(stream) < state.full_scan_rate:
         return fewest, most
-    cranes = walk.was[CRANES, vessel] if uniform(stream) < 0.5 else fewest + below(stream, most - fewest + 1)
+    cranes = state.previous[CRANES, vessel] if uniform(stream) < 0.5 else fewest + below(stream, most - fewest + 1)
     return cranes, cranes
 
 
@@ -255,9 +273,16 @@ def _moor_best(
 
 
 @helper
-def _restore(terminal: TerminalArrays, layout: Layout, walk: _Walk, taken: Ints) -> None:
+def _restore(terminal: TerminalArrays, layout: Layout, state: _Annealing, taken: Ints) -> None:
     for vessel in taken:
         if layout.cranes[vessel]:
             unmoor(terminal, layout, vessel)
     for vessel in taken:
-        moor(terminal, layout, vessel, walk.was[START, vessel], walk.was[POSITION, vessel], walk.was[CRANES, vessel])
+        moor(
+            terminal,
+            layout,
+            vessel,
+            state.previous[START, vessel],
+            state.previous[POSITION, vessel],
+            state.previous[CRANES, vessel],
+        )

@@ -18,11 +18,12 @@ class ClusterSearch(Improver):
     """Tries clusters from the costliest down, and starts over after each gain (section 4.4.1)."""
 
     cluster: ClusterKind = "adjacent"
-    """A vessel's cluster: those in its ideal place, those that touch it, or all connected to it by touching."""
+    """Which vessels form a cluster with a given one: those in its ideal place (`overlap`), those that touch it
+    (`adjacent`), or all that are linked to it by touching (`connected`)."""
     selection: Probability = 1.0
     """The chance that a cluster is tried when its turn comes."""
     tries: Count | None = None
-    """Clusters tried in vain before giving up. By default, as many as there are vessels."""
+    """The search stops after this many clusters in a row bring no gain. By default, it may try one for each vessel."""
 
     @abstractmethod
     def replace(self, member: Population, placement: Ints, cluster: Ints, context: Context) -> Population | None:

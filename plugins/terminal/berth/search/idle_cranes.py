@@ -9,7 +9,14 @@ from evoquay.operators import Slice, run_in_slices
 from evoquay.plugins.terminal.berth.evaluators.base import unless_cost_with
 from evoquay.plugins.terminal.berth.evaluators.keys import KeysEvaluator, construct
 from evoquay.plugins.terminal.berth.kernels.arrays import Layout, TerminalArrays
-from evoquay.plugins.terminal.berth.kernels.layout import ARRIVES, LEAVES, NEVER
+from evoquay.plugins.terminal.berth.kernels.events import (
+    ARRIVES,
+    LEAVES,
+    event_of,
+    kind_of,
+    vessel_of,
+)
+from evoquay.plugins.terminal.berth.kernels.layout import NEVER
 from evoquay.plugins.terminal.berth.kernels.mooring import hand_out_idle_cranes
 from evoquay.representations import helper, kernel
 
@@ -78,9 +85,9 @@ def _refine(
 
 @helper
 def _hand_out_by_departure(terminal: TerminalArrays, layout: Layout, vessels: Ints) -> bool:
-    event, count = 4 * len(vessels) + ARRIVES, 0
+    event, count = event_of(len(vessels), ARRIVES), 0  # the head of the list
     while layout.moment[event] < NEVER:
-        if event & 3 == LEAVES:
-            vessels[count], count = event >> 2, count + 1
+        if kind_of(event) == LEAVES:
+            vessels[count], count = vessel_of(event), count + 1
         event = layout.later[event]
     return hand_out_idle_cranes(terminal, layout, vessels)

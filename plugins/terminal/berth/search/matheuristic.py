@@ -15,11 +15,11 @@ class Matheuristic(ClusterSearch):
     """Solves a costly cluster with CP-SAT, while the other vessels stay where they are."""
 
     tries: Count | None = 10
-    """Clusters tried in vain before giving up."""
+    """The search stops after this many clusters in a row bring no gain."""
     largest: Annotated[int, Field(ge=1, le=200)] = 15
-    """Larger clusters are passed over."""
+    """The most vessels in a cluster that is solved. Larger clusters are passed over."""
     effort: Count = 10_000
-    """The most evaluations for one cluster; 100,000 are a second of CP-SAT's deterministic time."""
+    """The most evaluations to spend on one cluster. 100,000 are a second of CP-SAT's deterministic time."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         require_extra("ortools", "exact")

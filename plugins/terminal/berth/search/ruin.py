@@ -30,7 +30,8 @@ class RuinAndRecreate(ClusterSearch):
     """Takes a costly cluster away and places it again, with path relinking over its numbers of cranes."""
 
     paths: Annotated[int, Field(ge=0, le=1000)] = 60
-    """Paths from the cluster's cranes to the better of its fewest and its most."""
+    """The number of relinking paths. Each changes a cluster's numbers of cranes, a vessel at a time, towards
+    the fewest or the most that its vessels take, whichever costs less."""
 
     def attempts(self, evaluator: PlacementEvaluator, placement: Ints, cluster: Ints) -> list[_Attempt]:
         """The costliest vessel goes first."""
@@ -43,12 +44,13 @@ class RuinAndRecreate(ClusterSearch):
         best = _Best(placement.copy(), np.array([member.costs[0, 0]], np.int64))
         for attempt in self.attempts(evaluator, placement, cluster):
             own = placement[CRANES, attempt.vessels]
-            ends = np.array([own, evaluator.arrays.fewest[attempt.vessels], evaluator.arrays.most[attempt.vessels]])
-            guide = ends[1 + _try_all(context, placement, attempt, ends, best)[1:].argmin()]
-            _try_all(context, placement, attempt, self._between(own, guide, context.rng), best)
+            fewest, most = evaluator.arrays.fewest[attempt.vessels], evaluator.arrays.most[attempt.vessels]
+            _, with_fewest, with_most = _try_all(context, placement, attempt, np.array([own, fewest, most]), best)
+            guide = fewest if with_fewest <= with_most else most
+            _try_all(context, placement, attempt, self._relinking_steps(own, guide, context.rng), best)
         return evaluator.as_member(best.placement) if best.cost[0] < member.costs[0, 0] else None
 
-    def _between(self, own: Ints, guide: Ints, rng: np.random.Generator) -> Ints:
+    def _relinking_steps(self, own: Ints, guide: Ints, rng: np.random.Generator) -> Ints:
         """The distinct lists of cranes along the paths. The first path follows the order of the vessels."""
         differing = np.flatnonzero(own != guide)
         turns = np.tile(np.arange(len(differing)), (self.paths, 1))
@@ -65,26 +67,28 @@ class Pushing(RuinAndRecreate):
     """As `berth-ruin`, but first pushes one vessel off its place, to make room for the others of its cluster."""
 
     cluster: ClusterKind = "connected"
-    """A vessel's cluster: those in its ideal place, those that touch it, or all connected to it by touching."""
+    """Which vessels form a cluster with a given one: those in its ideal place (`overlap`), those that touch it
+    (`adjacent`), or all that are linked to it by touching (`connected`)."""
     selection: Probability = 0.5
     """The chance that a cluster is tried when its turn comes."""
     paths: Annotated[int, Field(ge=0, le=1000)] = 30
-    """Paths from the cluster's cranes to the better of its fewest and its most."""
+    """The number of relinking paths. Each changes a cluster's numbers of cranes, a vessel at a time, towards
+    the fewest or the most that its vessels take, whichever costs less."""
 
     def attempts(self, evaluator: PlacementEvaluator, placement: Ints, cluster: Ints) -> list[_Attempt]:
         """It moves by the least, the mean and the greatest deviation of the others, in time or either way."""
         start, position = placement[[START, POSITION], cluster[0]].tolist()
-        waits = _amounts((placement[START] - evaluator.arrays.arrival)[cluster[1:]])
-        shifts = _amounts(abs(placement[POSITION] - evaluator.arrays.desired)[cluster[1:]])
+        waits = _least_mean_and_greatest((placement[START] - evaluator.arrays.arrival)[cluster[1:]])
+        shifts = _least_mean_and_greatest(abs(placement[POSITION] - evaluator.arrays.desired)[cluster[1:]])
         aims = [(start + wait, position) for wait in waits]
         aims += [(start, position + sign * shift) for shift in shifts for sign in (1, -1)]
-        return [_Attempt(cluster, *aim) for aim in aims]
+        return [_Attempt(cluster, earliest, wish) for earliest, wish in aims]
 
     def identity(self, centre: int, belongs: NDArray[np.bool_]) -> object:
         return centre
 
 
-def _amounts(deviations: Ints) -> list[int]:
+def _least_mean_and_greatest(deviations: Ints) -> list[int]:
     real = deviations[deviations > 0]
     return sorted({int(real.min()), round(real.mean()), int(real.max())}) if len(real) else []
 
