@@ -18,8 +18,18 @@ def stays_of(queue: Queue, plan: Plan) -> list[Stay]:
         vessel, start, position, cranes = queue.vessels[number], row["start"], row["position"], row["cranes"]
         if not 1 <= cranes <= len(vessel.stays):
             raise InvalidPlan(f"vessel {queue.names[number]} takes 1 to {len(vessel.stays)} cranes, not {cranes}")
-        end, who = start + vessel.stays[cranes - 1], (number, queue.names[number], vessel.arrival)
-        stays.append(Stay(start, end, *who, position, position + vessel.width, cranes, row["first_crane"]))
+        stay = Stay(
+            start=start,
+            end=start + vessel.stays[cranes - 1],
+            vessel=number,
+            name=queue.names[number],
+            arrival=vessel.arrival,
+            position=position,
+            top=position + vessel.width,
+            cranes=cranes,
+            first_crane=row["first_crane"],
+        )
+        stays.append(stay)
     return stays
 
 

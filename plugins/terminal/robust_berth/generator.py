@@ -15,7 +15,7 @@ class QueueGenerator(Recipe):
     ending = ".csv"
 
     vessels: Annotated[int, Field(ge=1, le=MOST_VESSELS)] = 50
-    """How many call."""
+    """The number of vessels that call."""
     interarrival: Annotated[float, Field(gt=0, le=10_000)] = 20
     """The mean time between two arrivals."""
 

@@ -36,9 +36,8 @@ class RobustBerths(Problem[Queue], TerminalSettings):
 
     def present(self, instance: Queue, plan: Plan) -> Plan:
         stays = checker.stays_of(instance, plan)
-        return plan | {
-            "vessels": [_row(instance, *each) for each in zip(stays, checker.buffers_of(stays), strict=True)]
-        }
+        buffers = checker.buffers_of(stays)
+        return plan | {"vessels": [_row(instance, stay, buffer) for stay, buffer in zip(stays, buffers, strict=True)]}
 
     def chart(self, instance: Queue, plan: Plan) -> Chart:
         return chart.chart(instance, plan)

@@ -19,6 +19,7 @@ from evoquay.plugins.terminal.robust_berth.kernels.arrays import (
 from evoquay.representations import Product, helper
 
 _OBJECTIVES = ("service_time", "robustness", "spread", "normalised_service_time")
+_SERVICE_TIME, _ROBUSTNESS, _SPREAD, _NORMALISED_SERVICE_TIME = range(len(_OBJECTIVES))
 
 
 class Outcomes(NamedTuple):
@@ -113,8 +114,11 @@ def write_outcome(queue: QueueArrays, layout: Layout, outcomes: Outcomes, row: i
     for share in shares:
         variance += (share - robustness / count) ** 2
     values = outcomes.values[row]
-    values[0], values[1], values[2] = waiting + handling, robustness / count, np.sqrt(variance / count)
-    values[3] = ((waiting / queue.queue_wait if queue.queue_wait else 0.0) + slowness / count) / 2
+    values[_SERVICE_TIME] = waiting + handling
+    values[_ROBUSTNESS] = robustness / count
+    values[_SPREAD] = np.sqrt(variance / count)
+    relative_waiting = waiting / queue.queue_wait if queue.queue_wait else 0.0
+    values[_NORMALISED_SERVICE_TIME] = (relative_waiting + slowness / count) / 2
 
 
 @helper

@@ -17,12 +17,13 @@ class DispatchEvaluator(RobustEvaluator):
     """In the `order`, each vessel moors as early as it can with its `cranes`, and keeps its `buffer` free behind it."""
 
     seeding: Literal["first-come", "rules"] = "first-come"
-    """`first-come` is the paper's first population: no buffers, and a share in order of arrival. `rules` serve
-    short jobs first, with buffers from none to full, so that they span the front."""
+    """How the seed genomes are made. `first-come` is the paper's way: no buffers, and a share in order of arrival.
+    `rules` serves short jobs first, with buffers from none to full, so that the seeds span the front."""
     seed_count: Annotated[int, Field(ge=1, le=10_000)] = 100
-    """How many seeds."""
+    """The number of seed genomes that a seeded search is offered."""
     first_come_share: Annotated[float, Field(ge=0, le=1)] = 0.2
-    """The share that serves vessels as they come. The first of these gives each its most cranes."""
+    """The share of the `first-come` seeds that serve vessels in order of arrival. The first of these seeds
+    gives each vessel its most cranes."""
 
     def representation(self) -> Product:
         arrays = self.arrays
@@ -64,8 +65,8 @@ class DispatchEvaluator(RobustEvaluator):
         by_width = per_seed(0, 1) * (arrays.width / arrays.quay - 0.35) * arrays.cranes
         cranes = np.floor(per_seed(0.4, 1) * arrays.cranes + by_width + per_seed(0, 1) * rng.random(shape))
         cranes = cranes.clip(1, arrays.most).astype(np.int64)
-        is_spared = np.argsort(np.argsort(arrays.full_buffer)) / shape[1] > per_seed(0.2, 2)
-        buffers = np.ceil(per_seed(-0.1, 1.2).clip(0, 1) * arrays.full_buffer * ~is_spared)
+        gets_no_buffer = np.argsort(np.argsort(arrays.full_buffer)) / shape[1] > per_seed(0.2, 2)
+        buffers = np.ceil(per_seed(-0.1, 1.2).clip(0, 1) * np.where(gets_no_buffer, 0.0, arrays.full_buffer))
         held = arrays.stay[np.arange(shape[1]), cranes] + buffers
         burden = held * np.maximum(cranes / arrays.cranes, arrays.width / arrays.quay) ** per_seed(0, 1)
         order = np.argsort(burden + 10 ** per_seed(-2.5, 0) * arrays.arrival, axis=1, kind="stable")

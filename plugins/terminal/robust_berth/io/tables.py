@@ -19,21 +19,21 @@ class TerminalSettings(Settings):
     """The terminal. The defaults are the paper's."""
 
     quay: _Amount = 700
-    """The quay's length."""
+    """The length of the quay, in the same unit as the vessels' lengths."""
     cranes: _Cranes = 7
-    """How many cranes the terminal has."""
+    """The number of cranes that the terminal has."""
     most_cranes: _Cranes = 5
-    """The most for one vessel."""
+    """The most cranes that may work on one vessel."""
     crane_spacing: _Amount = 35
     """The length of vessel that each crane needs."""
     move_rate: _Amount = 2.5
-    """Moves of one crane in a unit of time."""
+    """The number of containers that one crane moves in a unit of time."""
     clearance: Annotated[float, Field(ge=0, le=10)] = 0.025
     """The share of a vessel's length that stays free on each side."""
     period_minutes: PeriodMinutes = 1
-    """The unit of time, where arrivals are dates."""
+    """The length of one unit of time in minutes, for a table whose arrivals are dates."""
     dates: DateOrder | None = None
-    """How to read 03/04/2026, where a table does not show it."""
+    """Whether a date such as 03/04/2026 has the day or the month first, where the table does not show which."""
 
 
 def read_queue(source: Source, terminal: TerminalSettings) -> Queue:
@@ -41,7 +41,8 @@ def read_queue(source: Source, terminal: TerminalSettings) -> Queue:
     table, names, calendar, times = read_call_list(
         source, _REQUIRED, _OPTIONAL, terminal.period_minutes, terminal.dates
     )
-    vessels = [_vessel(*each, terminal) for each in zip(table.rows, names, times["arrival"], strict=True)]
+    calls = zip(table.rows, names, times["arrival"], strict=True)
+    vessels = [_vessel(row, name, arrival, terminal) for row, name, arrival in calls]
     queue = Queue(terminal.quay, terminal.cranes, vessels, names, calendar)
     if queue.latest_start > LATEST_TIME:
         raise source.error(f"the queue could run past the limit of {LATEST_TIME:,} units of time; use a larger unit")

@@ -29,12 +29,16 @@ class QueueArrays(NamedTuple):
         stay = np.zeros((len(vessels), 1 + max(len(each.stays) for each in vessels)))
         for row, vessel in zip(stay, vessels, strict=True):
             row[1 : 1 + len(vessel.stays)] = vessel.stays
-        arrival, width, full_buffer, fastest = np.array(
-            [[each.arrival, each.width, each.full_buffer, each.stays[-1]] for each in vessels], np.float64
-        ).T.copy()
-        most = np.array([min(queue.cranes, len(each.stays)) for each in vessels], np.int64)
         return QueueArrays(
-            float(queue.quay), queue.cranes, queue.queue_wait, arrival, width, full_buffer, most, fastest, stay
+            quay=float(queue.quay),
+            cranes=queue.cranes,
+            queue_wait=queue.queue_wait,
+            arrival=np.array([each.arrival for each in vessels], np.float64),
+            width=np.array([each.width for each in vessels], np.float64),
+            full_buffer=np.array([each.full_buffer for each in vessels], np.float64),
+            most=np.array([min(queue.cranes, len(each.stays)) for each in vessels], np.int64),
+            fastest=np.array([each.stays[-1] for each in vessels], np.float64),
+            stay=stay,
         )
 
 
@@ -48,15 +52,25 @@ class Layout(NamedTuple):
     position: Floats
     first_crane: Ints  # from 0
     cranes: Ints
-    found: Ints
+    found: Ints  # room for the vessels at the quay during some stay
     moment: Floats  # the times at which the set of taken cranes changes, ending with infinity
-    taken: Ints  # that set as bits, from each moment on
+    taken: Ints  # that set from each moment on, as in `crane_sets.py`
     counts: Ints  # how many vessels are placed, and how many moments there are
 
     @staticmethod
     def blank(queue: Queue) -> "Layout":
         count = len(queue.vessels)
-        start, end, held_until, position = np.zeros((4, count))
-        placed, first_crane, cranes, found = np.zeros((4, count), np.int64)
-        timeline = np.zeros(2 * count + 2), np.zeros(2 * count + 2, np.int64), np.zeros(2, np.int64)
-        return Layout(placed, start, end, held_until, position, first_crane, cranes, found, *timeline)
+        moments = 2 * count + 2  # a start and an end for each vessel, between minus and plus infinity
+        return Layout(
+            placed=np.zeros(count, np.int64),
+            start=np.zeros(count),
+            end=np.zeros(count),
+            held_until=np.zeros(count),
+            position=np.zeros(count),
+            first_crane=np.zeros(count, np.int64),
+            cranes=np.zeros(count, np.int64),
+            found=np.zeros(count, np.int64),
+            moment=np.zeros(moments),
+            taken=np.zeros(moments, np.int64),
+            counts=np.zeros(2, np.int64),
+        )

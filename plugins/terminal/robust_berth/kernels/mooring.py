@@ -1,11 +1,28 @@
-"""Mooring a vessel as early as it can, compiled (Rodriguez-Molins, Salido and Barber, 2014, section 6.1)."""
+"""Mooring a vessel as early as it can, compiled (Rodriguez-Molins, Salido and Barber, 2014, section 6.1).
+
+Take a quay of 100 with the cranes 0 to 3. A lies at 0 to 40 with cranes 0 and 1, from time 0 to 6, and holds both
+for a buffer of 2 more. B lies at 70 to 100 with crane 3, from 1 to 4. The layout's timeline is then:
+
+    moment  0       1          4       8
+    taken   {0, 1}  {0, 1, 3}  {0, 1}  {}
+
+C comes at 2, is 20 wide, and needs two adjacent cranes for a stay of 5. At 2 only crane 2 is free, so it tries
+the next moment. From 4 on, cranes 2 and 3 are free, and so is the quay above A. It takes the place nearest an end
+of the quay: it moors at 4, at 80 to 100, with cranes 2 and 3.
+"""
 
 import numpy as np
 
 from evoquay.plugins.terminal.robust_berth.kernels.arrays import Layout, QueueArrays
+from evoquay.plugins.terminal.robust_berth.kernels.crane_sets import (
+    adjacent_cranes,
+    contains,
+    cranes_below,
+    possible_first_cranes,
+)
 from evoquay.representations import helper
 
-_PLACED, _MOMENTS = range(2)
+_PLACED, _MOMENTS = range(2)  # the entries of `Layout.counts`
 _SLACK = 1e-7  # well inside the rules' tolerance
 
 
@@ -21,13 +38,14 @@ def moor_earliest(queue: QueueArrays, layout: Layout, vessel: int, cranes: int, 
     """At the first time from `earliest` when quay and cranes are free for the stay and its buffer."""
     stay, start, slot = queue.stay[vessel, cranes], earliest, _slot_at(layout, earliest)
     while True:
-        held_until, taken, probe, runs = start + stay + buffer, layout.taken[slot], slot, 1
-        while runs and layout.moment[probe] < held_until:
+        held_until, taken, probe = start + stay + buffer, layout.taken[slot], slot
+        firsts = 1  # any set that is not empty, to enter the loop
+        while firsts and layout.moment[probe] < held_until:
             taken |= layout.taken[probe]
-            runs, probe = _runs(queue.cranes, taken, cranes), probe + 1
-        if runs:
+            firsts, probe = possible_first_cranes(queue.cranes, taken, cranes), probe + 1
+        if firsts:
             count = _gather(layout, start, held_until)
-            position, first_crane = _outermost_place(queue, layout, count, vessel, cranes, runs, start, start + stay)
+            position, first_crane = _outermost_place(queue, layout, count, vessel, cranes, firsts, start, start + stay)
             if first_crane >= 0:
                 moor(queue, layout, vessel, start, position, first_crane, cranes, buffer)
                 return
@@ -70,18 +88,9 @@ def moor(
         layout.placed[place], place = layout.placed[place - 1], place - 1
     layout.placed[place] = vessel
     layout.counts[_PLACED] += 1
-    first = _split(layout, start)
-    for slot in range(first, _split(layout, end + buffer)):
-        layout.taken[slot] |= ((1 << cranes) - 1) << first_crane
-
-
-@helper
-def _runs(all_cranes: int, taken: int, cranes: int) -> int:
-    """As bits, the cranes from which so many in a row are free."""
-    runs = ~taken & ((1 << all_cranes) - 1)
-    for _ in range(cranes - 1):
-        runs &= runs >> 1
-    return runs
+    first = _add_moment(layout, start)
+    for slot in range(first, _add_moment(layout, end + buffer)):
+        layout.taken[slot] |= adjacent_cranes(first_crane, cranes)
 
 
 @helper
@@ -101,7 +110,7 @@ def _gather(layout: Layout, start: float, end: float) -> int:
 
 @helper
 def _outermost_place(
-    queue: QueueArrays, layout: Layout, count: int, vessel: int, cranes: int, runs: int, start: float, end: float
+    queue: QueueArrays, layout: Layout, count: int, vessel: int, cranes: int, firsts: int, start: float, end: float
 ) -> tuple[float, int]:
     """The position nearest an end of the quay, with the cranes nearest that end; or -1 for the crane."""
     best_position, best_crane, nearest, floor = 0.0, -1, np.inf, 0.0
@@ -109,17 +118,17 @@ def _outermost_place(
         highest = (layout.position[layout.found[gap]] if gap < count else queue.quay) - queue.width[vessel]
         from_top = queue.quay - queue.width[vessel] - highest
         if highest + _SLACK >= floor and min(floor, from_top) < nearest:
-            allowed = runs
+            allowed = firsts
             for slot in range(count):
                 other = layout.found[slot]
                 # Cranes cannot cross those at work. Those that a buffer keeps free can move aside.
                 if layout.start[other] < end and layout.end[other] > start:
-                    beneath = (1 << layout.first_crane[other]) - 1
+                    beneath = cranes_below(layout.first_crane[other])
                     allowed &= ~beneath if slot < gap else beneath
             if allowed:
                 at_bottom, nearest = floor <= from_top, min(floor, from_top)
                 best_position, best_crane = (floor, 0) if at_bottom else (highest, queue.cranes - 1)
-                while not allowed >> best_crane & 1:
+                while not contains(allowed, best_crane):
                     best_crane += 1 if at_bottom else -1
         if gap < count:
             floor = max(floor, layout.position[layout.found[gap]] + queue.width[layout.found[gap]])
@@ -137,7 +146,7 @@ def _slot_at(layout: Layout, time: float) -> int:
 
 
 @helper
-def _split(layout: Layout, time: float) -> int:
+def _add_moment(layout: Layout, time: float) -> int:
     """The slot of the moment `time`, which is added if need be."""
     slot = _slot_at(layout, time)
     if layout.moment[slot] == time:

@@ -56,8 +56,8 @@ class WeightedModel(ExactModel):
         for vessel, berth in enumerate(self._berths):
             for variable, row in ((berth.start, START), (berth.first_crane, FIRST_CRANE), (berth.cranes, CRANES)):
                 model.add_hint(variable, math.ceil(known[row, vessel]))
-        for pair in combinations(self._berths, 2):
-            _keep_apart(model, *pair)
+        for one, other in combinations(self._berths, 2):
+            _keep_apart(model, one, other)
         held = [model.new_interval_var(each.start, self._time(model), each.held_until, "") for each in self._berths]
         model.add_cumulative(held, [each.cranes for each in self._berths], self._arrays.cranes)
         weight = min(max(self._weights[round_number], _LEAST_WEIGHT), 1 - _LEAST_WEIGHT)
