@@ -28,7 +28,7 @@ def read_problem_section(setting: Any, registry: Registry) -> list[StudyInstance
     beside = _take_other_keys(settings, registry)
     watch = Imports.current().watch
     with watch.collecting() as read_for_all:
-        problems = [(each, Builder(registry).build(Problem, each.settings)) for each in variants(settings)]
+        problems = [(each, _built(each.settings, settings, registry)) for each in variants(settings)]
     first = problems[0][1]
     if any(problem.type != first.type for _, problem in problems):
         raise InputError("a spec has one type of problem", settings.place_of("type"))
@@ -62,3 +62,9 @@ def _take_other_keys(settings: Mapping, registry: Registry) -> dict[str, Any]:
         if difflib.get_close_matches(key, others, cutoff=0.8):
             raise InputError(unknown("key", key, others), settings.place_of(key))
     return {key: settings.pop(key) for key in others if key in settings}
+
+
+def _built(variant: Any, section: Mapping, registry: Registry) -> Problem[Any]:
+    if not isinstance(variant, dict | str):
+        raise InputError(f"a problem is a name or a mapping with `type`, not {quoted(variant)}", section.place)
+    return Builder(registry).build(Problem, variant)

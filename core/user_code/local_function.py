@@ -21,7 +21,7 @@ class LocalFunction:
 
     module: LocalModule
     name: str
-    reference: str
+    reference: str = ""
     """As the spec writes it, which stays the same when the study moves."""
 
     @staticmethod
@@ -62,7 +62,7 @@ class LocalFunction:
         return Place(code.co_filename, code.co_firstlineno)
 
     def __str__(self) -> str:
-        return self.reference
+        return self.reference or f"{Path(self.module.file).name}:{self.name}"
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:

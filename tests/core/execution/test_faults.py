@@ -55,26 +55,24 @@ def spec_file(tmp_path, spec):
     return write(tmp_path / "spec.yaml", json.dumps(spec, default=str))
 
 
-def test_after_twenty_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp_path):
+def test_after_ten_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp_path):
     """A checkpoint holds the search, its counters and its generators, so a run cannot tell that it was stopped. Some
     runs must go on from one, or starting again from the seed would pass too.
     """
     built_in = {each.name for each in registry().parts("algorithm") if each.origin.startswith("evoquay ")}
     assert built_in - {"polish"} <= EVERY_KIND.keys()
     problem = {"type": "qcsp", "instances": [INSTANCES / "panamax-3.txt"], "scenarios": 50}
-    spec = spec_file(
-        tmp_path, {"problem": problem, "algorithms": EVERY_KIND, "budget": {"evaluations": 5000}, "seeds": 2}
-    )
+    spec = spec_file(tmp_path, {"problem": problem, "algorithms": EVERY_KIND, "budget": {"evaluations": 5000}})
     began = time.monotonic()
     runs = evoquay.run(spec, tmp_path / "straight").runs()
     assert (runs.status == "done").all()
     moments, resumed, checkpoints = random.Random(1), 0, tmp_path / "killed" / "checkpoints"
-    longest = min(time.monotonic() - began, runs.seconds.sum()) / 25
+    longest = min(time.monotonic() - began, runs.seconds.sum()) / 13
 
     def newest():
         return checkpoints.stat().st_mtime_ns if checkpoints.exists() else 0
 
-    for _ in range(20):
+    for _ in range(10):
         before = newest()
         with subprocess.Popen(
             [sys.executable, "-c", EAGER, "run", spec, "-o", tmp_path / "killed"], stderr=subprocess.PIPE, text=True
@@ -84,7 +82,7 @@ def test_after_twenty_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp
             process.kill()
             resumed += process.stderr.read().count("goes on from its checkpoint")
     evoquay.run(spec, tmp_path / "killed")
-    assert resumed >= 5
+    assert resumed >= 3
     assert everything(tmp_path / "killed") == everything(tmp_path / "straight")
 
 

@@ -67,9 +67,9 @@ def test_no_value_is_claimed_before_it_was_found(study):
 def test_iohinspector_reads_every_run_with_its_result(study, monotonic, tmp_path):
     """The store says what each run reached."""
     iohinspector = pytest.importorskip("iohinspector", reason="the reader iohinspector is not installed")
-    export_files(tmp_path)
+    export_files(tmp_path, iohanalyzer_files(study))
     manager = iohinspector.DataManager()
-    manager.add_folder(str(tmp_path), iohanalyzer_files(study))
+    manager.add_folder(str(tmp_path))
     table = manager.load(monotonic=monotonic, include_meta_data=True)
     for place, record in enumerate(study.records, start=1):
         run = table.filter(table["instance"] == place).sort("evaluations")

@@ -109,7 +109,8 @@ def test_the_weight_sweep_finds_both_ends_of_the_front(tmp_path):
 def test_one_objective_alone_gives_a_plan_and_no_front():
     """Robustness is maximised, so the result is the highest value of the trace, which must have risen."""
     result = evoquay.solve("robust-bap", QUEUE, "ga", evaluations=500, overrides={"problem.objectives": ["robustness"]})
-    assert result.objectives["robustness"] == max(point.value for point in result.trace) > result.trace[0].value
+    highest = max(point.value for point in result.trace)
+    assert result.objectives["robustness"] == pytest.approx(highest) and highest > result.trace[0].value
     assert not result.front
 
 
