@@ -1,5 +1,6 @@
 """What built-in parts are written against. Plugin authors get them by subject, from `evoquay`."""
 
+from evoquay.core.calling.fingerprint import fingerprint as fingerprint
 from evoquay.core.catalogue.hooks import Lazy, hookimpl
 from evoquay.core.contracts.algorithm import Algorithm, PopulationSearch, Search, Solver, check_improver
 

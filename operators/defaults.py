@@ -9,14 +9,17 @@ from evoquay.operators import CROSSOVERS, MUTATIONS
 Operator = TypeVar("Operator", Crossover, Mutation)
 
 
-def unless_it_has_a_default(kind: type[Operator], space: Representation) -> str | None:
+def objection_to_default(kind: type[Operator], space: Representation) -> str | None:
     """The objection of `auto`."""
     named = _named_by(space, kind)
     if named is None:
         return f"the genome is {space}, which names no `default_{kind.kind}`"
-    if isinstance(named, str) and named not in _built_in(kind):
-        return f"{space} names an {unknown(f'built-in {kind.kind}', named, _built_in(kind))}"
-    return None
+    names = _built_in(kind).keys() - {"auto"}
+    if isinstance(named, str) and named not in names:
+        return f"{space} names an {unknown(f'built-in {kind.kind}', named, names)}"
+    if not isinstance(named, str | kind):
+        return f"the `default_{kind.kind}` of {space} must be a name or an instance, as in `Mine()`"
+    return default_operator(kind, space).objection(space)
 
 
 def default_operator(kind: type[Operator], space: Representation) -> Operator:

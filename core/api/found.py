@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evoquay.core.api.request import Request
-from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.picking import compromise
 from evoquay.core.engine.resumable import Resumable, Saved
@@ -46,7 +45,6 @@ class Found:
         ledger = run.ledger
         self.evaluations, self.seconds, self.reason = ledger.evaluations, ledger.clock(), reason
         self._request, self._saved, self._go_on = request, run.saved(), go_on
-        self._generations = ledger.generations
         self._names = [each.name for each in ledger.objectives]
         self._signs = np.array([each.sign for each in ledger.objectives])
         self._archive, self._best = copy.copy(ledger.archive), ledger.best
@@ -60,7 +58,7 @@ class Found:
     def value(self) -> float:
         """The objective at `x`."""
         if len(self._names) > 1:
-            raise AttributeError("several objectives have no one value; use `front`, or `values` for those of `x`")
+            raise AttributeError  # `__getattr__` says why
         return self.values[0]
 
     @property
@@ -121,19 +119,17 @@ class Found:
         target: float | None = None,
         generations: int | None = None,
         stall: int | None = None,
+        **calls: Any,
     ) -> "Found":
-        """Go on from where the search stands, for so many more. This result stays as it is."""
+        """Go on from where the search stands, for so many more. This result stays as it is.
+
+        `workers`, `scheduler`, `timeout` and `on_error` may change.
+        """
         if self._go_on is None:
             raise InputError("there is no function to call; use the optimizer's own `resume`, and go on asking")
         limits = {"evaluations": evaluations, "seconds": seconds, "target": target, "generations": generations}
-        return self._go_on(self._request, self._saved.with_budget(self._later_budget(limits | {"stall": stall})))
-
-    def _later_budget(self, limits: dict[str, Any]) -> Budget:
-        more = Request.budget(limits, self._request.job.case)
-        if more.target is not None and len(self._names) > 1:
-            raise InputError("a `target` needs a single objective")
-        spent = {"evaluations": self.evaluations, "seconds": self.seconds, "generations": self._generations}
-        return more.model_copy(update={name: spent[name] + limit for name in spent if (limit := getattr(more, name))})
+        more = Request.budget(limits | {"stall": stall}, self._request.job.case)
+        return self._go_on(self._request.called_otherwise(calls), self._saved.with_more(more))
 
     @cached_property
     def _rows(self) -> tuple[Any, Any, Any]:
@@ -149,6 +145,13 @@ class Found:
     @cached_property
     def _chosen(self) -> Point | None:
         return self.front[compromise(self._rows[1]) if len(self.front) > 1 else 0] if self.front else None
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name == "value":
+                raise AttributeError("several objectives have no one value; use `front`, or `values` for those of `x`")
+            raise AttributeError(f"a result has no {name!r}; it has x, value, feasible, front, history and evaluations")
 
     def __getstate__(self) -> dict[str, Any]:
         rows = {"_rows": self._rows, "_archive": None, "_best": None}

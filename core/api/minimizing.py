@@ -116,7 +116,8 @@ def _search(request: Request, saved: Saved) -> Found:
         except KeyboardInterrupt:
             run, reason = run.settled(), "interrupted"
             if run.ledger.best is None:
-                raise
+                raise KeyboardInterrupt from None
+            _log.warning("interrupted after %d evaluations; the result is the best so far", run.ledger.evaluations)
         except Exception as error:
             if isinstance(error, InputError) and not isinstance(error, RunError) and not run.ledger.evaluations:
                 raise
@@ -151,11 +152,14 @@ def _score_again(found: Found, run: Resumable) -> None:
 
     (genomes, costs, violations), box = found._rows, run.calls.box
     try:
-        outputs = run.calls.again(genomes, run.ledger.clock).outputs
+        _, outputs, _, failure = run.calls.again(genomes, run.ledger.clock)
     finally:
         run.calls.close()
     fresh, violation = outputs[:, [box.objectives.index(name) for name in found._names]], box.violation(outputs)
     is_finite = np.isfinite(fresh).all(axis=1) & np.isfinite(violation)
+    if not is_finite.all():
+        cause = "it gave no finite value" if failure is None else str(failure) or "it was interrupted"
+        _log.warning("a final, fresh call failed (%s), so the search's own value is reported", cause)
     costs = np.where(is_finite[:, None], fresh * found._signs, costs)
     violations = np.where(is_finite, violation, violations)
     rows = np.flatnonzero(violations == violations.min())

@@ -36,21 +36,24 @@ def journal_for(request: Request) -> Iterator[tuple[Journal, list[Outcome]] | No
     job, box = request.job, request.job.case.instance
     name = digest_of(box.description(), chosen_settings(job.algorithm), job.seed, job.case.objectives)[:10]
     paths = (folder / f"evaluations-{name}{f'-{number}' * (number > 1)}.jsonl" for number in itertools.count(1))
-    earlier = list(map(Journal, itertools.takewhile(lambda path: path.exists(), paths)))
-    journal, outcomes = _journal_to_use(request, earlier) or (Journal(folder / _next_name(name, earlier)), [])
-    with closing(journal):
-        journal.note({"format": _FORMAT, "function": _fingerprint(request), "outputs": box.outputs})
+    earlier = []
+    while (path := next(paths)).exists():
+        earlier.append(Journal(path))
+    calls = {"timeout": box.policy.timeout, "skips": box.policy.skips_failures}
+    with closing(_journal_to_use(request, earlier) or Journal(path)) as journal:
+        now, (notes, outcomes) = _fingerprint(request), journal.read(box)
+        since_retry = list(itertools.takewhile(lambda note: not note.get("retry"), reversed(notes)))
+        # What failed for another function, or within another timeout, may not fail now.
+        retry = not any((note.get("function"), note.get("calls")) == (now, calls) for note in since_retry)
+        journal.note({"format": _FORMAT, "outputs": box.outputs, "retry": retry})
+        journal.note({"function": now, "calls": calls})
         try:
-            yield journal, outcomes
+            yield journal, [each for each in outcomes if not (retry and each.error)]
         finally:  # a function that counts or logs its calls has changed by now, and is still the same
-            journal.note({"function": _fingerprint(request)})
+            journal.note({"function": _fingerprint(request), "calls": calls})
 
 
-def _next_name(name: str, earlier: list[Journal]) -> str:
-    return f"evaluations-{name}{f'-{len(earlier) + 1}' * bool(earlier)}.jsonl"
-
-
-def _journal_to_use(request: Request, earlier: list[Journal]) -> tuple[Journal, list[Outcome]] | None:
+def _journal_to_use(request: Request, earlier: list[Journal]) -> Journal | None:
     box, now = request.job.case.instance, _fingerprint(request)
     outcomes: list[Outcome] = []
     for journal in earlier:
@@ -58,34 +61,39 @@ def _journal_to_use(request: Request, earlier: list[Journal]) -> tuple[Journal, 
         if any(note.get("format", _FORMAT) != _FORMAT for note in notes):
             raise InputError(f"{journal.path} comes from a later release of evoquay; upgrade, or use another folder")
         if any(note.get("function") == now for note in notes):
-            return journal, outcomes
-    if not earlier:
-        return None
-    if not outcomes:
-        return earlier[-1], []
-    if not box.policy.is_noisy and _answers_as_before(request, outcomes):
+            return journal
+    if not (outcomes := [each for each in outcomes if not each.error]):
+        return earlier[-1] if earlier else None
+    if not (box.policy.is_noisy or _is_told(request)) and _answers_as_before(request, outcomes):
         _log.warning(
-            "the function has changed since %s was written, but still gives the same at its best point, so those "
-            "evaluations stand. If it differs elsewhere, use another folder",
+            "the function has changed since %s was written, but still gives the same at its best, its middle and its "
+            "worst point, so those evaluations stand. If it differs elsewhere, use another folder",
             earlier[-1].path,
         )
-        return earlier[-1], outcomes
+        return earlier[-1]
     _log.warning("the function has changed since %s was written, so the search starts anew", earlier[-1].path)
     return None
 
 
 def _answers_as_before(request: Request, outcomes: list[Outcome]) -> bool:
-    """One call is the price of keeping the others after a bug is mended, or a `print` is added."""
+    """Three calls are the price of keeping the others after a crash is mended, or a `print` is added."""
     box, sign = request.job.case.instance, request.job.case.objectives[0].sign
     outputs = np.array([each.outputs for each in outcomes])
-    best = outcomes[np.lexsort((sign * outputs[:, 0], box.violation(outputs)))[0]]
+    ranked = np.lexsort((sign * outputs[:, 0], box.violation(outputs)))
     with closing(Calls(box, request.job.seed)) as calls:
-        answered = calls.again(best.genome, Stopwatch())
-    if isinstance(answered.failure, KeyboardInterrupt):
-        raise answered.failure
-    return bool(np.allclose(answered.outputs[0], best.outputs, rtol=1e-12, atol=0))
+        for row in dict.fromkeys(ranked[[0, -1, len(ranked) // 2]].tolist()):
+            _, [fresh], _, failure = calls.again(outcomes[row].genome, Stopwatch())
+            if isinstance(failure, KeyboardInterrupt):
+                raise failure
+            if not np.allclose(fresh, outputs[row], rtol=1e-12, atol=0, equal_nan=True):
+                return False
+    return True
 
 
 def _fingerprint(request: Request) -> Any:
-    is_told = request.function is None and "command" not in request.problem
-    return "told" if is_told else fingerprint(request.job.case.instance.function())
+    """With the space, whose categories may be any objects."""
+    return fingerprint([None if _is_told(request) else request.job.case.instance.function(), request.space])
+
+
+def _is_told(request: Request) -> bool:
+    return request.function is None and "command" not in request.problem

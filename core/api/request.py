@@ -1,10 +1,11 @@
 """The arguments of `minimize` or `Optimizer`, and the job that they stand for."""
 
+import inspect
 import numbers
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ from evoquay.core.spec.experiment import StudyAlgorithm
 from evoquay.core.spec.overrides import from_python
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.user_code.process_state import borrowed_generators
+from evoquay.core.wording import listed
 
 _EVALUATIONS_PER_VARIABLE = 1000
 _LIMITS = ("evaluations", "seconds", "target", "generations", "stall")
@@ -32,6 +34,12 @@ _OF_THE_PROBLEM = (
     *("objectives", "maximise", "constraints", "equalities", "tolerance", "batch", "noisy", "cache", "start"),
     *("batch_size", "workers", "scheduler", "timeout", "on_error", "command"),
 )
+_OF_THE_SEARCH = ("algorithm", "seed", "plugins", "output", "callback", "progress")
+_INSTEAD = {
+    "args": "write `lambda x: f(x, *args)` for the function",
+    "direction": "use `maximize`, or `maximise=[...]` for some of the objectives",
+}
+_OF_THE_CALLS = ("workers", "scheduler", "timeout", "on_error")
 _ELSEWHERE_CALLED = {
     **dict.fromkeys(["budget", "max_evals", "maxfev", "n_trials", "n_evals", "n_calls"], "evaluations"),
     "x0": "start",
@@ -63,20 +71,28 @@ class Request:
     @staticmethod
     def of(function: Any, space: Any, keywords: dict[str, Any]) -> "Request":
         """A keyword that is None has its default."""
-        own = [each.name for each in fields(Request)][4:]
-        for name in keywords.keys() - {*own, *_LIMITS, *_OF_THE_PROBLEM}:
+        for name in keywords.keys() - {*_OF_THE_SEARCH, *_LIMITS, *_OF_THE_PROBLEM}:
+            if name in _INSTEAD:
+                raise InputError(f"unknown keyword {name!r}; {_INSTEAD[name]}")
             if name in _ELSEWHERE_CALLED:
                 raise InputError(f"unknown keyword {name!r}; here it is called {_ELSEWHERE_CALLED[name]!r}")
-            raise InputError(unknown("keyword", name, [*own, *_LIMITS, *_OF_THE_PROBLEM]))
+            raise InputError(unknown("keyword", name, [*_OF_THE_SEARCH, *_LIMITS, *_OF_THE_PROBLEM]))
         given = {name: _plain(value) for name, value in keywords.items() if value is not None}
         if "output" in given:
             given["output"] = Path(given["output"]).expanduser().absolute()
-        if not callable(given.get("callback", print)):
-            raise InputError(f"callback is a function that takes the result so far, not {quoted(given['callback'])}")
+        if "callback" in given and not _takes_one_argument(given["callback"]):
+            raise InputError("callback is a function of one argument, the result so far: `lambda found: print(found)`")
         problem, limits, rest = (
-            {name: given[name] for name in each if name in given} for each in (_OF_THE_PROBLEM, _LIMITS, own)
+            {name: given[name] for name in each if name in given} for each in (_OF_THE_PROBLEM, _LIMITS, _OF_THE_SEARCH)
         )
         return Request(function, space, {"cache": not problem.get("noisy")} | problem, limits, **rest)
+
+    def called_otherwise(self, changes: dict[str, Any]) -> "Request":
+        """The same search, with other keywords on how its function is called."""
+        for name in changes.keys() - set(_OF_THE_CALLS):
+            raise InputError(f"a search resumes with other limits, or other {listed(_OF_THE_CALLS)}; not with {name}")
+        batch_size = {"batch_size": self.job.case.instance.batch_size}
+        return replace(self, problem=self.problem | batch_size | changes) if changes else self
 
     @cached_property
     def job(self) -> Job:
@@ -99,6 +115,8 @@ class Request:
     def budget(limits: dict[str, Any], case: Case) -> Budget:
         """Without a limit that is sure to be reached, it has a number of evaluations."""
         limits = from_python({name: _plain(value) for name, value in limits.items() if value is not None})
+        if "target" in limits and len(case.objectives) > 1:
+            raise InputError("a `target` needs a single objective")
         if not limits.keys() - {"target"}:
             limits["evaluations"] = _EVALUATIONS_PER_VARIABLE * case.problem.size(case.instance)
         return validate(Budget, limits)
@@ -136,6 +154,16 @@ class Request:
         import cloudpickle
 
         vars(self).update(cloudpickle.loads(state))
+
+
+def _takes_one_argument(function: Any) -> bool:
+    try:
+        inspect.signature(function).bind(None)
+    except ValueError:  # a built-in function may not tell
+        return True
+    except TypeError:
+        return False
+    return True
 
 
 def _plain(value: Any) -> Any:

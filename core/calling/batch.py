@@ -9,7 +9,10 @@ from evoquay.core.contracts.population import Floats, Genomes
 
 
 class Batch:
-    """Rows get their outputs in any order. `paid` lists those that count as evaluations; the rest are repeats."""
+    """Rows get their outputs in any order.
+
+    `paid` lists the rows that cost an evaluation; the rest are repeats. A `place` is a position in that list.
+    """
 
     def __init__(self, genomes: Genomes, width: int, first_number: int) -> None:
         self.genomes = genomes

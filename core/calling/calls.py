@@ -27,7 +27,9 @@ class Clock(Protocol):
 
     def __call__(self) -> float: ...
 
-    def catch_up(self, seconds: float) -> None: ...
+    def hold_at(self, seconds: float) -> None: ...
+
+    def release(self) -> None: ...
 
 
 class Answered(NamedTuple):
@@ -62,6 +64,7 @@ class Calls:
         self.caller: Caller | None = None
         self.journal: Journal | None = None
         self.must_use_all_told = False
+        self.leg_starts: set[int] = set()  # the counts at which the run once ended, and got a new budget
         self.on_answer: Callable[[], None] | None = None
         self.on_booked: Callable[[], None] | None = None
         self._told: dict[bytes, deque[Outcome]] = defaultdict(deque)
@@ -106,8 +109,11 @@ class Calls:
         if self.box.policy.is_cached:
             self._look_up(batch, keys)
         places = self._replay(batch, keys, clock) if self._told else list(range(len(batch.paid)))
-        # What was replayed is booked first: there the run may have ended, to go on with another budget.
-        if places and not 0 < places[0] == len(batch.paid) - len(places):
+        if places or not self._told:
+            clock.release()
+        replayed = len(batch.paid) - len(places)
+        ends_a_leg = places[:1] == [replayed] != [0] and self.count + replayed in self.leg_starts
+        if places and not ends_a_leg:  # or else the rest waits for the new budget
             if self._told and self.must_use_all_told:
                 raise Diverged
             self._call_until_failure(batch, places, clock, seconds_left)
@@ -118,10 +124,9 @@ class Calls:
         batch = Batch(genomes, len(self.box.outputs), self.count)
         if self.box.policy.is_cached:
             self._look_up(batch, _keys(genomes))
-        self.count += len(genomes)  # for the seeds
-        journal, self.journal, self.on_answer = self.journal, None, None
+        listeners, self.journal, self.on_answer = (self.journal, self.on_answer), None, None
         self._call_until_failure(batch, list(range(len(batch.paid))), clock, lambda: math.inf)
-        self.journal = journal
+        self.journal, self.on_answer = listeners
         if batch.errors and not batch.failure:
             batch.failure = RunError(next(iter(batch.errors.values())))
         return Answered(genomes, batch.outputs, np.zeros(len(genomes), np.int64), batch.failure)
@@ -151,7 +156,7 @@ class Calls:
                 places.append(place)
                 continue
             _, _, batch.outputs[row], batch.seconds[row], error = self._told[key].popleft()
-            clock.catch_up(float(batch.seconds[row]))
+            clock.hold_at(float(batch.seconds[row]))
             if error:
                 batch.errors[row] = error
             if not self._told[key]:

@@ -15,6 +15,7 @@ from evoquay.core.calling.dask_client import connected
 from evoquay.core.calling.processes import ProcessCaller
 from evoquay.core.errors import InputError
 
+_OTHERS_KEPT = 2  # so that a few searches can share a cluster
 _children: dict[tuple[str, int], ProcessCaller] = {}  # on a worker: by search and thread
 
 
@@ -67,8 +68,8 @@ def _as_it_is(setting: Any) -> Any:
 def _call(setting: tuple[str, bytes, float | None, int], argument: bytes, number: int) -> bytes:
     search, function, timeout, seed = setting
     key = search, threading.get_ident()
-    for earlier in [each for each in list(_children) if each[1] == key[1] and each != key]:
-        _children.pop(earlier).close()  # its client may have been killed
+    for earlier in [each for each in list(_children) if each[1] == key[1] and each != key][:-_OTHERS_KEPT]:
+        _children.pop(earlier).close()  # their clients may have been killed
     if key not in _children:
         _children[key] = ProcessCaller(function, 1, timeout, seed)
     [(_, answer)] = _children[key].answers(iter([(None, cloudpickle.loads(argument), number)]))

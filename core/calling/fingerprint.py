@@ -1,16 +1,17 @@
 """A hash of a function as it is in memory: its code, the user's code that it names, and the values that they use."""
 
+import dis
 import functools
 import hashlib
 import pickle
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 from evoquay.core.calling.packing import is_users
 from evoquay.core.user_code.command import Command
+from evoquay.core.user_code.installed import is_users_module, sources_of
 from evoquay.core.user_code.watching import file_digest
 
 
@@ -46,7 +47,8 @@ def _parts(value: Any) -> list[Any] | None:
             else list(value.items() if isinstance(value, dict) else value)
         )
     if isinstance(value, CodeType):
-        return [value.co_code, value.co_names, value.co_consts]
+        imported = [each.argval for each in dis.get_instructions(value) if each.opname == "IMPORT_NAME"]
+        return [value.co_code, value.co_names, value.co_consts, list(map(_digests_of, imported))]
     if isinstance(value, Command):
         return [value.words, sorted(map(file_digest, value.files))]
     if isinstance(value, functools.partial):
@@ -54,17 +56,26 @@ def _parts(value: Any) -> list[Any] | None:
     if isinstance(value, MethodType):
         return [value.__func__, value.__self__]
     if isinstance(value, ModuleType):
-        file = vars(value).get("__file__")
-        return [value.__name__, file_digest(Path(file)) if file and is_users(value.__name__) else None]
+        return [value.__name__, _digests_of(value.__name__)]
+    if isinstance(value, property):
+        return [value.fget]
+    if isinstance(value, classmethod | staticmethod | functools.cached_property):
+        return [getattr(value, "__func__", None) or getattr(value, "func", None)]
     if isinstance(value, FunctionType):
         return _function_parts(value)
     if isinstance(value, type):
-        members = [each for name, each in vars(value).items() if callable(each) or not name.startswith("_")]
+        members = [each for name, each in vars(value).items() if callable(each) or not name.startswith(("__", "_abc"))]
         return [value.__name__, *([members, value.__bases__] if is_users(value.__module__) else [])]
     if callable(wrapped := getattr(value, "__dict__", {}).get("__wrapped__")):  # compiled or cached
         return [wrapped]
     is_opened = is_users(type(value).__module__) or type(value).__module__.startswith("evoquay.")
     return [type(value), vars(value)] if is_opened and hasattr(value, "__dict__") else None
+
+
+def _digests_of(module: str) -> list[str]:
+    """Of a module of the user's, with all that it imports of theirs."""
+    top = module.partition(".")[0]
+    return [file_digest(path) for _, path in sources_of(top)] if top and is_users_module(top) else []
 
 
 def _function_parts(function: FunctionType) -> list[Any]:

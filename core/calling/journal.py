@@ -1,7 +1,8 @@
 """A file with a line for each evaluation, written as it ends, so that a killed search pays for none twice.
 
 Each line is JSON. One with `n` is an evaluation: its number, `genes`, `outputs`, `seconds` and any `error`. Any other
-is a note on what the evaluations rest on. A line that was cut short is passed over.
+is a note on what the evaluations rest on; one with `retry` voids the failures before it.
+A line that was cut short is passed over.
 """
 
 import json
@@ -36,6 +37,8 @@ class Journal:
                 with suppress(ValueError, TypeError, LookupError, OverflowError):
                     if "n" not in (entry := dict(json.loads(line))):
                         notes.append(entry)
+                        if entry.get("retry"):
+                            outcomes = [each for each in outcomes if not each.error]
                         continue
                     genome = np.array([tuple(entry["genes"]) if kind.names else entry["genes"]], kind)
                     outputs = np.array(entry["outputs"], float).reshape(len(box.outputs)).tolist()

@@ -147,7 +147,8 @@ class ProcessCaller:
 
     def _death(self, process: Interpreter) -> tuple[Any, Failure]:
         tag, status = self._busy.pop(process)[0], process.stop()
-        return tag, Failure(f"the function's process died with exit status {status}")
+        cause = f" ({signal.strsignal(-status)})" if status < 0 else ""
+        return tag, Failure(f"the function's process died with exit status {status}{cause}")
 
     def _require_loaded(self, process: Interpreter, reply: Any) -> None:
         if reply is None or reply[1]:

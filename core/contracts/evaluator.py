@@ -65,7 +65,9 @@ class Evaluator(Part, NothingOffered, Generic[Instance]):
 
     def offering(self, capability: type[Capability]) -> Capability | None:
         """This evaluator, if it has the methods of a protocol such as `HasPriors`; or else None."""
-        methods = [name for name in vars(capability) if not name.startswith("_")]
+        methods = [name for name in dir(capability) if not name.startswith("_")]
+        if not methods:
+            raise TypeError(f"{capability.__name__} has no methods, so it is no capability")
         has_all = all(
             getattr(type(self), name, None) not in (None, getattr(NothingOffered, name, None)) for name in methods
         )

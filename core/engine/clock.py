@@ -30,13 +30,19 @@ class Stopwatch:
 
     def __init__(self, seconds: float = 0.0) -> None:
         self._origin = time.perf_counter() - _Pauses.total - seconds
+        self._held: float | None = None
 
     def __call__(self) -> float:
-        return time.perf_counter() - _Pauses.total - self._origin
+        return time.perf_counter() - _Pauses.total - self._origin if self._held is None else self._held
 
-    def catch_up(self, seconds: float) -> None:
-        """Show at least so many seconds, as after work that was done earlier."""
-        self._origin -= max(0.0, seconds - self())
+    def hold_at(self, seconds: float) -> None:
+        """Stand still at this time, or at a later one that it is held at. Work that is replayed had its time before."""
+        self._held = max(seconds, self._held or 0.0)
+
+    def release(self) -> None:
+        """Go on from where it was held."""
+        if self._held is not None:
+            self._origin, self._held = time.perf_counter() - _Pauses.total - self._held, None
 
     def __reduce__(self) -> tuple[type["Stopwatch"], tuple[float]]:
         return Stopwatch, (self(),)

@@ -47,8 +47,13 @@ class RunContext:
 
     @property
     def evaluator(self) -> Evaluator[Any]:
-        assert self._scorer is not None, "call Context.using first"
-        return self._scorer.evaluator
+        return self._chosen_scorer.evaluator
+
+    @property
+    def _chosen_scorer(self) -> Scorer:
+        if self._scorer is None:
+            raise RunError("this context has no evaluator yet; write `context = context.using(settings.evaluator)`")
+        return self._scorer
 
     @property
     def space(self) -> Representation:
@@ -197,10 +202,9 @@ class RunContext:
             ledger.turn = outer
 
     def _scored(self, genomes: Genomes) -> Scored:
-        assert self._scorer is not None, "call Context.using first"
         if fault := self.space.fault(genomes):
             raise RunError(f"{self._member.name or 'the algorithm'} asked for the score of an invalid genome: {fault}")
-        return self._scorer.score(genomes, lambda: self.left()[1])
+        return self._chosen_scorer.score(genomes, lambda: self.left()[1])
 
     def _book(self, found: Population | None, evaluations: int, moments: Ints | None) -> None:
         ledger, name = self._ledger, self._member.name

@@ -7,6 +7,7 @@ import io
 import logging
 import pickle
 import time
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -35,7 +36,7 @@ class Leg(NamedTuple):
     budget: Budget
 
 
-class Snapshot(NamedTuple):
+class PickledRun(NamedTuple):
     """A run after a generation, without its function and its history."""
 
     evaluations: int
@@ -50,7 +51,10 @@ class Saved:
     legs: tuple[Leg, ...]
     history: History
     uncounted: tuple[Outcome, ...] = ()
-    snapshot: Snapshot | None = None
+    snapshot: PickledRun | None = None
+    seconds: float = 0.0
+    generations: int = 0
+    was_called_off: bool = False
 
     @staticmethod
     def beginning(job: Job) -> "Saved":
@@ -58,10 +62,12 @@ class Saved:
         box = job.case.instance
         return Saved((Leg(0, job.budget),), History(box.start[:0], len(box.outputs)))
 
-    def with_budget(self, budget: Budget) -> "Saved":
-        """With these limits from here on."""
-        spent = len(self.history)
-        return replace(self, legs=(*self.legs, Leg(spent, budget)))
+    def with_more(self, more: Budget) -> "Saved":
+        """With so much more from here on."""
+        spent = {"evaluations": len(self.history), "seconds": self.seconds, "generations": self.generations}
+        totals = {name: spent[name] + limit for name in spent if (limit := getattr(more, name))}
+        leg = Leg(len(self.history), more.model_copy(update=totals))
+        return replace(self, legs=(*self.legs, leg), was_called_off=False)
 
 
 class Resumable:
@@ -108,7 +114,15 @@ class Resumable:
         """The run as it stands, in the middle of a batch too."""
         history = self.calls.history
         assert history is not None
-        return Saved(self._start.legs, history.first(len(history)), tuple(self.calls.uncounted()), self._snapshot)
+        return replace(
+            self._start,
+            history=history.first(len(history)),
+            uncounted=tuple(self.calls.uncounted()),
+            snapshot=self._snapshot,
+            seconds=self.ledger.clock(),
+            generations=self.ledger.generations,
+            was_called_off=self.calls.reason == "callback",
+        )
 
     def settled(self) -> "Resumable":
         """A copy in which all that has been answered is counted, wherever this one was interrupted."""
@@ -128,7 +142,8 @@ class Resumable:
 
     def _booked(self) -> None:
         self._take_up_budgets()
-        if self.ledger.evaluations > len(self._start.history) and self.on_batch():
+        new = self.ledger.evaluations - len(self._start.history)
+        if (new == 0 and self._start.was_called_off) or (new > 0 and not self.calls.is_replaying and self.on_batch()):
             self.calls.reason = "callback"
 
     def _take_up_budgets(self) -> None:
@@ -144,12 +159,20 @@ class Resumable:
         if run is None:
             self._snapshot, calls = None, self._calls_from(0)
             run = Run(replace(self._job, budget=start.legs[0].budget), calls)
-        if len(self._journaled) >= len(start.history) + len(start.uncounted):
-            calls.tell(each for each in self._journaled if each.number >= calls.count)
-        else:
-            calls.tell([*start.history.since(calls.count), *start.uncounted])
+        calls.tell([*start.history.since(calls.count), *start.uncounted, *self._only_in_the_journal()])
+        if calls.is_replaying:
+            run.ledger.clock.hold_at(run.ledger.clock())
         self.ledger = run.ledger
         return run
+
+    def _only_in_the_journal(self) -> Iterator[Outcome]:
+        start = self._start
+        genomes = [*start.history.genomes, *(each.genome for each in start.uncounted)] if self._journaled else []
+        known = Counter(each.tobytes() for each in genomes)
+        for outcome in self._journaled:
+            known[key := outcome.genome.tobytes()] -= 1
+            if known[key] < 0:
+                yield outcome
 
     def _restarted(self) -> Run:
         """Another release, another budget or the clock has led the search elsewhere. Nothing paid for is lost."""
@@ -168,7 +191,7 @@ class Resumable:
     def _calls_from(self, evaluations: int) -> Calls:
         calls = Calls(self._job.case.instance, self._job.seed, self._start.history.first(evaluations))
         calls.caller, calls.journal, calls.on_booked = self._caller, self._journal, self._booked
-        calls.must_use_all_told = True
+        calls.must_use_all_told, calls.leg_starts = True, {leg.evaluations for leg in self._start.legs}
         return calls
 
     def _take_snapshot(self) -> None:
@@ -178,7 +201,7 @@ class Resumable:
         except Exception:  # a search that does not pickle is replayed from its seed
             self._snapshot_due = float("inf")
         else:
-            self._snapshot = Snapshot(self.calls.count, file.getvalue(), versions())
+            self._snapshot = PickledRun(self.calls.count, file.getvalue(), versions())
             self._snapshot_due = began + (time.perf_counter() - began) / _TIME_SHARE
 
     def _shared(self, calls: Calls) -> list[Any]:

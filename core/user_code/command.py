@@ -36,8 +36,9 @@ class Command:
             raise InputError(f"{advice}. This is {quoted(words)}", place_of(words))
         command = Command(tuple(map(str, words)), str(absolute(getattr(words[0], "folder", ""))))
         if command._program() is None:
-            advice = "; a script that is not executable needs its interpreter before it, as in [python, simulate.py]"
-            raise InputError(f"there is no program {quoted(command.words[0])}{advice}", place_of(words[0]))
+            advice = "; a script needs its interpreter before it, as in [python, simulate.py]"
+            cause = "is not executable" if Path(command.folder, command.words[0]).is_file() else "is not found"
+            raise InputError(f"the program {quoted(command.words[0])} {cause}{advice}", place_of(words[0]))
         return command
 
     @property
@@ -48,7 +49,10 @@ class Command:
     def __call__(self, candidate: Any) -> Any:
         done = subprocess.run(
             [self._program() or self.words[0], *self.words[1:]],
-            input=json.dumps(candidate, default=lambda value: value.tolist()) + "\n",
+            input=json.dumps(
+                candidate, default=lambda value: value.tolist() if hasattr(value, "tolist") else str(value)
+            )
+            + "\n",
             cwd=self.folder,
             capture_output=True,
             encoding="utf-8",

@@ -78,15 +78,20 @@ def package_loaded_from(path: Path) -> str | None:
 
 def files_as_loaded(package: str) -> tuple[dict[str, str], dict[Path, str]]:
     """The digests of a package's files and of the user's modules that it imports; and of the data that it read."""
-    loaded_at, own = _loaded_at.get(package, _STARTED), plugin_packages().get(package, set())
-    files, waiting, seen = {}, [package], {package}
+    loaded_at = _loaded_at.get(package, _STARTED)
+    files = {name: _digest_as_loaded(path, loaded_at) for name, path in sources_of(package)}
+    return files, _read_on_import.get(package, {})
+
+
+def sources_of(package: str) -> Iterator[tuple[str, Path]]:
+    """A package's files, and those of the user's modules that it imports."""
+    own, waiting, seen = plugin_packages().get(package, set()), [package], {package}
     while waiting:
         for name, path in _package_files(waiting.pop()):
-            files[name] = _digest_as_loaded(path, loaded_at)
+            yield name, path
             imported = {each.parts[0] for each in imports_in(path) if not each.level} if path.suffix == ".py" else set()
             waiting += [each for each in sorted(imported - seen) if each in own or is_users_module(each)]
             seen |= imported
-    return files, _read_on_import.get(package, {})
 
 
 def data_kept(code: Iterable[str]) -> dict[Path, str]:

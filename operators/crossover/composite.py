@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from evoquay.core import Crossover, Genomes, Representation
-from evoquay.operators.defaults import default_operator, unless_it_has_a_default
+from evoquay.operators.defaults import default_operator, objection_to_default
 from evoquay.operators.shared import unless_parts_fit
 from evoquay.representations import Product
 
@@ -14,7 +14,7 @@ class AutoCrossover(Crossover):
     """The representation's default crossover: pmx, uniform, sbx, subtree or per-part."""
 
     def objection(self, space: Representation) -> str | None:
-        return unless_it_has_a_default(Crossover, space)
+        return objection_to_default(Crossover, space)
 
     def cross(
         self, mothers: Genomes, fathers: Genomes, space: Any, rng: np.random.Generator

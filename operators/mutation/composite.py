@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from evoquay.core import Genomes, Mutation, Representation
-from evoquay.operators.defaults import default_operator, unless_it_has_a_default
+from evoquay.operators.defaults import default_operator, objection_to_default
 from evoquay.operators.shared import unless_parts_fit
 from evoquay.representations import Product
 
@@ -14,7 +14,7 @@ class AutoMutation(Mutation):
     """The representation's default mutation: swap, redraw, polynomial, subtree or per-part."""
 
     def objection(self, space: Representation) -> str | None:
-        return unless_it_has_a_default(Mutation, space)
+        return objection_to_default(Mutation, space)
 
     def mutate(self, genomes: Genomes, space: Any, rng: np.random.Generator) -> Genomes:
         return default_operator(Mutation, space).mutate(genomes, space, rng)

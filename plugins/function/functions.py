@@ -88,5 +88,7 @@ class Function(BlackBox):
             )
         counts = {"constraints": self.constraints, "equalities": self.equalities}
         wanted = ", ".join([*self.objectives, *(f"{count} {kind}" for kind, count in counts.items() if count)])
-        advice = ". Say what it returns with `objectives`, `constraints` and `equalities`" * ("shape" in str(error))
+        advice = ". Say what it returns with `objectives`, `constraints` and `equalities`"
+        if str(error) == "None":
+            advice = ". Does it lack a `return`? For a candidate that has no value, return NaN"
         return BadAnswer(f"{name} must return numbers of the shape {shape} ({wanted}), and gave {error}{advice}")

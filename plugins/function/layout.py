@@ -6,12 +6,13 @@ All reals form one vector, all integers and categories another, and each order i
 import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from evoquay import representations
-from evoquay.core import Genomes, InputError, Representation, quoted, unknown
+from evoquay.core import Genomes, InputError, Representation, fingerprint, quoted, unknown
 from evoquay.representations import Categorical, Choices, Integer, Real, Reals
 
 
@@ -120,9 +121,11 @@ class CategoricalVariable(Variable):
             for position, each in enumerate(self._choices)
             if each is value or np.array_equal(np.array(each, object), np.array(value, object))
         ]
-        if not matches:
-            raise InputError(f"{quoted(value)} is not one of {quoted(list(self._choices))}")
-        return min(matches)[2]
+        if matches:
+            return min(matches)[2]
+        with suppress(ValueError):  # an object that has been pickled equals nothing
+            return list(map(fingerprint, self._choices)).index(fingerprint(value))
+        raise InputError(f"{quoted(value)} is not one of {quoted(list(self._choices))}")
 
     def __repr__(self) -> str:
         names = [getattr(each, "__qualname__", None) or repr(each).partition(" at 0x")[0] for each in self._choices]
@@ -185,7 +188,9 @@ class Layout:
         return {name: list(each) if each.ndim > 1 else each for name, each in blocks.items()}
 
     def values_of(self, x: Any) -> tuple[Any, ...]:
-        """Plain numbers, equal for equal candidates."""
+        """Plain numbers, equal for equal candidates. A row of a table may have other columns too."""
+        if self.is_named and hasattr(x, "keys"):
+            x = {name: value for name, value in dict(x).items() if name in self.variables}
         return tuple(number for numbers in self._each(x, "plain").values() for number in numbers)
 
     def genome_of(self, x: Any) -> Genomes:

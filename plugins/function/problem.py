@@ -1,11 +1,12 @@
 """The problem `function`."""
 
 import inspect
+import os
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from evoquay.core import (
     CallPolicy,
@@ -31,18 +32,6 @@ _Outputs = Annotated[int, Field(ge=0, le=100_000)]
 _BROUGHT_BY_PYMOO = {"variables", "constraints", "equalities", "batch"}
 
 
-def _form(variables: Any) -> str:
-    is_named = isinstance(variables, dict) and any(
-        isinstance(each, dict | NamedVariable) for each in variables.values()
-    )
-    return "(named)" if is_named else "(vector)"
-
-
-_Variables = Annotated[
-    Annotated[Variables, Tag("(vector)")] | Annotated[dict[str, NamedVariable], Tag("(named)")], Discriminator(_form)
-]
-
-
 class FunctionProblem(Problem[Function]):
     """Your own Python function or program, or one of pymoo's test problems by name.
 
@@ -59,7 +48,7 @@ class FunctionProblem(Problem[Function]):
     """`file.py:name`, or a name such as `zdt1`, `dtlz2` or `rastrigin`. Naming a file runs it."""
     command: Command | None = None
     """In place of `function`: a program and its arguments. It reads JSON, and prints its numbers on its last line."""
-    variables: _Variables | None = None
+    variables: Variables | dict[str, NamedVariable] | None = None
     """What your function takes: one vector, or variables by name."""
     objectives: list[str] | None = None
     """Names for what your function returns; by default one, `value`. A test problem has f1, f2 and so on."""
@@ -99,10 +88,32 @@ class FunctionProblem(Problem[Function]):
             return data | {"batch_size": data["workers"]}
         return data
 
+    @field_validator("workers", mode="before")
+    @classmethod
+    def _a_count(cls, value: Any) -> Any:
+        if isinstance(value, int) and value < 1:
+            raise ValueError(f"write how many calls to make at once; this machine has {os.cpu_count()} cores")
+        return value
+
     @field_validator("function", mode="before")
     @classmethod
     def _from_file(cls, value: Any) -> Any:
         return LocalFunction.named(value) if isinstance(value, str) and (".py" in value or ":" in value) else value
+
+    @field_validator("variables", mode="wrap")
+    @classmethod
+    def _in_one_form(cls, value: Any, as_either: Callable[[Any], Any]) -> Any:
+        """So that a fault is reported for the form that was meant."""
+        if not isinstance(value, dict):
+            return as_either(value)
+        is_vector = value.keys() & {"reals", "choices", "permutation", "low", "high"} or not value
+        if is_vector and not any(isinstance(each, dict) for each in value.values()):
+            return Variables.model_validate(value)
+        for name, each in value.items():
+            if not isinstance(each, dict | NamedVariable):
+                forms = f"`{name}: {{real: [0, 1]}}`, or one vector as `variables: {{reals: 10, low: 0, high: 1}}`"
+                raise ValueError(f"{unknown('key', name, Variables.model_fields)} Write a named variable as {forms}")
+        return TypeAdapter(dict[str, NamedVariable]).validate_python(value)
 
     @field_validator("command", mode="before")
     @classmethod
@@ -131,7 +142,7 @@ class FunctionProblem(Problem[Function]):
         if self.command is not None or isinstance(function, str):
             function = self.command or self._from_file(function)
         if isinstance(function, str):
-            return self._of_pymoo(PymooProblem.named(function, self.options))
+            function = PymooProblem.named(function, self.options).problem
         if is_pymoo_problem(function) or (function is None and is_pymoo_problem(space)):
             if function is not None and space is not None:
                 raise InputError("a pymoo problem brings its own space; leave yours out")

@@ -36,7 +36,8 @@ def layout_of(space: Any) -> Layout:
         raise InputError(f"the space is empty; {_FORMS}")
     if not isinstance(space, Mapping) and _is_pair(list(entries.values())):
         raise InputError(
-            f"each variable has its own pair of bounds; for one variable, write [{tuple(entries.values())}]"
+            f"each variable has its own pair of bounds; for one variable, write [{tuple(entries.values())}]. "
+            "A first guess goes in `start`"
         )
     kinds = {}
     for name, entry in entries.items():

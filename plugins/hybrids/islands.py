@@ -74,6 +74,8 @@ class _Search(Search[Islands]):
         self._round += 1
         if self._round % self.settings.interval == 0:
             self._migrate()
+        if not self._active():
+            self._cut_off.clear()  # the others have left some of the budget
         self.finished = not self._active()
 
     def adopt(self, solutions: Sequence[Solution]) -> None:
@@ -84,7 +86,7 @@ class _Search(Search[Islands]):
         return best_of(self.context, self._islands, count)
 
     def _take_turn(self, number: int) -> None:
-        """One generation. An island that runs out of its share within one is cut off, and rests from then on."""
+        """One generation. An island that runs out of its share within one is cut off, and rests while others work."""
         before, is_cut_off = self.context.evaluations, True
         with self.context.turn(*self._allowance(number)):
             self._islands[number].step()

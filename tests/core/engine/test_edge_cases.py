@@ -13,38 +13,7 @@ import pytest
 
 import evoquay
 from support import QUEUE, SHIP, WEEK, everything, function_spec, registry, rows, write
-
-PLAIN = ["ga", "eda", "brkga", "de", "dde", "annealing", "ils", "random-search", "nsga2", "spea2", "spea2-plus"]
-HYBRIDS = [
-    {"type": "memetic", "algorithm": "ga", "improve": {"type": "hill-climb", "steps": 2}, "learning": "baldwinian"},
-    {"type": "relay", "stages": ["de", "ga"]},
-    {"type": "islands", "members": ["ga", "de"], "interval": 1},
-    {"type": "portfolio", "members": ["ga", "annealing"]},
-]
-FOR_FRONTS = [
-    "nsga2",
-    "spea2",
-    "spea2-plus",
-    "random-search",
-    {"type": "nsga2", "front_search": "archive-annealing", "front_search_interval": 1},
-]
-every_algorithm = pytest.mark.parametrize(
-    "algorithm", PLAIN + HYBRIDS, ids=lambda each: each if isinstance(each, str) else each["type"]
-)
-
-CARELESS = """
-    import random
-    import numpy as np
-    from evoquay import Mutation, hookimpl
-
-    class Careless(Mutation):
-        def mutate(self, genomes, space, rng):
-            return np.roll(genomes, random.randrange(9) + np.random.randint(9), axis=1)
-
-    @hookimpl
-    def evoquay_parts():
-        return {"careless": Careless}
-"""
+from support.algorithms import CARELESS, FOR_FRONTS, PLAIN, every_algorithm
 
 
 def run(folder, body, **settings):

@@ -60,7 +60,7 @@ def test_after_ten_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp_pa
     runs must go on from one, or starting again from the seed would pass too.
     """
     built_in = {each.name for each in registry().parts("algorithm") if each.origin.startswith("evoquay ")}
-    assert built_in - {"polish"} <= EVERY_KIND.keys()
+    assert built_in - {"polish", "by-variables"} <= EVERY_KIND.keys()
     problem = {"type": "qcsp", "instances": [INSTANCES / "panamax-3.txt"], "scenarios": 50}
     spec = spec_file(tmp_path, {"problem": problem, "algorithms": EVERY_KIND, "budget": {"evaluations": 5000}})
     began = time.monotonic()

@@ -51,7 +51,7 @@ def _try_move(ship: ShipArrays, stacks: Stacks, log: Ints, turning: float, strea
     if can_swap(ship, stacks, place) and uniform(stream) < _SWAP_CHANCE:
         swap(stacks, place)
         log[0, _STACK], log[0, _SWAPPED_PLACE] = _SWAP, place
-        if giver != stacks.layer[place + 1]:  # a swap within a cell changes no time, and is never undone
+        if giver != stacks.layer[place + 1]:  # only a swap between cells changes a time
             return 1
     crane, passes = stacks.crane[giver], len(stacks.crane) // cranes
     if uniform(stream) < turning:

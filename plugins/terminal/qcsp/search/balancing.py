@@ -133,7 +133,7 @@ def _anneal(
         if move >= 0:
             limit = _energy(state.finish, target, state.thrift) - temperature * math.log(1 - uniform(stream))
             shifts = random_move(ship, stacks, state.log, state.turning, stream)
-            # Where cranes wait for each other, loads mislead; so a third of the moves stand alone.
+            # Where cranes wait for each other, loads mislead; so some moves stand alone.
             for _ in range(below(stream, MOST_SHIFTS + 1) - 1):
                 if _predicted_energy(stacks, state.idle, target, state.thrift) <= limit:
                     break
