@@ -101,7 +101,8 @@ def maximize(function: Any = None, space: Any = None, **keywords: Any) -> Found:
     >>> maximize(lambda x: 3 - (x[0] - 1) ** 2, [(-5, 5)], evaluations=500).value
     3.0
     """
-    return minimize(function, space, **{"maximise": True} | keywords)
+    keywords.setdefault("maximise", True)
+    return minimize(function, space, **keywords)
 
 
 def _search(request: Request, saved: Saved) -> Found:

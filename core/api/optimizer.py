@@ -29,6 +29,10 @@ class Optimizer:
     array([2.])
     """
 
+    _search: WaitingSearch
+    _handed_out: Counter[bytes]  # the genes of those that wait
+    _objects: dict[int, tuple[Any, int]]  # the very candidates, each with its tag, by their `id`
+
     def __init__(self, space: Any, **keywords: Any) -> None:
         if given := [name for name in _FOR_CALLS if keywords.get(name)]:
             raise InputError(f"{given[0]} is for `minimize`; an Optimizer calls nothing itself")
@@ -47,8 +51,9 @@ class Optimizer:
         """
         if count is not None and not (isinstance(count, int | np.integer) and count >= 1):
             raise InputError(f"count is a whole number from 1 up, not {quoted(count)}")
-        genes, waiting, chosen = self._genes(), Counter[bytes](), []
-        for tag, own in genes.items():
+        chosen: list[int] = []
+        waiting = Counter[bytes]()
+        for tag, own in self._genes().items():
             waiting[own] += 1  # without the cache, a candidate may wait twice
             is_new = waiting[own] > self._handed_out[own]
             if count is None or (is_new and len(chosen) < count):
@@ -100,7 +105,7 @@ class Optimizer:
     def _genes(self) -> dict[int, bytes]:
         """Of the candidates that wait, by their tags. Unlike those, they are the same after a replay."""
         tags = list(self._search.waiting)
-        genomes = self._search.run.calls.genomes_under_way(tags) if tags else []
+        genomes: Any = self._search.run.calls.genomes_under_way(tags) if tags else []
         return {tag: genome.tobytes() for tag, genome in zip(tags, genomes, strict=True)}
 
     def _tags_of(self, candidates: list[Any]) -> list[int]:
@@ -141,7 +146,7 @@ class Optimizer:
 
     def __setstate__(self, state: tuple[Request, Saved, Counter[bytes]]) -> None:
         self._request, saved, self._handed_out = state
-        self._objects: dict[int, tuple[Any, int]] = {}  # what was handed out, with its tag, by its `id`
+        self._objects = {}
         self._search = WaitingSearch(self._request, saved)
 
     def __repr__(self) -> str:

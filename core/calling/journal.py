@@ -31,7 +31,8 @@ class Journal:
 
     def read(self, box: BlackBox) -> tuple[list[dict[str, Any]], list[Outcome]]:
         """The notes and the evaluations."""
-        notes, outcomes, kind = [], [], box.start.dtype
+        outcomes: list[Outcome] = []
+        notes, kind = [], box.start.dtype
         with suppress(FileNotFoundError), unwatched(), self.path.open("rb") as file:
             for line in file:
                 with suppress(ValueError, TypeError, LookupError, OverflowError):

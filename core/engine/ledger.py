@@ -142,7 +142,7 @@ class Ledger:
         # However short the time, a run scores something.
         if (self.best is not None or self.not_numbers) and self.seconds_left(share) <= 0:
             return "seconds"
-        return self.calls and self.calls.reason
+        return self.calls.reason if self.calls else None
 
     def _credit_improvements(self, member: str, count: int) -> None:
         self.account(member).improvements += count

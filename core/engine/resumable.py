@@ -87,7 +87,8 @@ class Resumable:
         self.on_batch: Callable[[], bool] = lambda: False
         """After each batch that is new. True ends the run."""
         self._job, self._start, self._caller = job, saved, caller
-        self._journal, self._journaled = journal or (None, [])
+        self._journal = journal[0] if journal else None
+        self._journaled = journal[1] if journal else []
         self._snapshot = saved.snapshot if saved.snapshot and saved.snapshot.versions == versions() else None
         self._snapshot_due = 0.0
         self._run = self._restored()

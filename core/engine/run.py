@@ -35,7 +35,7 @@ class Run:
     def __init__(self, job: Job, calls: Calls | None = None) -> None:
         evaluator = job.algorithm.check(job.case)[0]
         objectives = evaluator.objectives
-        if calls is None and evaluator.offering(HasBlackBox):
+        if calls is None and evaluator.offering(HasBlackBox) is not None:
             calls = Calls(job.case.instance, job.seed)
         archive = Archive(len(objectives), job.front_size) if len(objectives) > 1 else None
         self.ledger = Ledger(job.budget, objectives, archive, calls)
@@ -47,7 +47,7 @@ class Run:
         self.ledger.clock = Stopwatch()
         self._idle_generations = 0
         self._starter = context.using(evaluator).member("start") if calls else context
-        self.starting_points = calls and calls.box.start
+        self.starting_points = calls.box.start if calls else None
         """Genomes of a function that are scored, and handed to the search, before its first generation."""
 
     def step(self) -> None:

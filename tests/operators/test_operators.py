@@ -164,5 +164,8 @@ def test_auto_takes_the_operators_that_a_representation_names():
     children, _ = crossover.children(ones, 0 * ones, space, np.random.default_rng(1))
     assert (abs(np.diff(children)).sum(axis=1) <= 2).all() and not children.all()
     assert not mutation.mutants(ones, space, np.random.default_rng(1)).any()
+    for unfit, cause in (("polynomial", "Reals"), ("auto", "unknown"), (Zero, "an instance")):
+        Bits.default_mutation = unfit
+        assert cause in mutation.objection(space)
     Bits.default_mutation = None
     assert "names no `default_mutation`" in mutation.objection(space)

@@ -244,7 +244,7 @@ def test_files_that_a_runs_workers_read_count_and_their_number_does_not(tmp_path
 
 
 def test_a_program_runs_in_the_specs_folder_without_a_shell_and_its_files_count(tmp_path):
-    """A shell would take the `;` for the end of the command. The value is the helper's number plus the word's length."""
+    """A shell would take the `;` for the command's end. The value is the helper's number plus the word's length."""
     write(
         tmp_path / "a/sim.py",
         "import json, sys, helper\nprint('hi')\nprint(helper.N + len(sys.argv[1]), json.load(sys.stdin)['n'])",
@@ -283,7 +283,8 @@ def test_a_notebooks_function_runs_on_workers_under_a_bar():
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     cells = [
         "CENTRE = 3\nclass Model:\n    def cost(self, x): return abs(x[0] - CENTRE)",
-        "import evoquay as eq\nprint(eq.minimize(Model().cost, eq.Integer(0, 5), workers=2, evaluations=6, progress=True).x)",
+        "import evoquay as eq\n"
+        "print(eq.minimize(Model().cost, eq.Integer(0, 5), workers=2, evaluations=6, progress=True).x)",
     ]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
     bar, *_, printed = nbclient.execute(notebook, kernel_name="python3").cells[1].outputs
