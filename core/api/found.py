@@ -105,7 +105,7 @@ class Found:
         from evoquay.core.analysis.figures.searches import draw_front, draw_progress
 
         box, outputs = self._request.job.case.instance, self._saved.history.outputs
-        values = outputs[:, [box.objectives.index(name) for name in self._names]]
+        values = self._objectives_in(outputs)
         is_feasible = box.violation(outputs) == 0
         if len(self._names) == 1:
             return draw_progress(ax, self._names[0], int(self._signs[0]), values[:, 0], is_feasible)
@@ -130,6 +130,27 @@ class Found:
         limits = {"evaluations": evaluations, "seconds": seconds, "target": target, "generations": generations}
         more = Request.budget(limits | {"stall": stall}, self._request.job.case)
         return self._go_on(self._request.called_otherwise(calls), self._saved.with_more(more))
+
+    @property
+    def _genomes(self) -> Any:
+        return self._rows[0]
+
+    def _take_fresh(self, outputs: Any) -> None:
+        """New outputs for the points of the front, where they are finite."""
+        import moocore
+
+        (genomes, costs, violations), box = self._rows, self._request.job.case.instance
+        is_finite = np.isfinite(outputs).all(axis=1)
+        costs = np.where(is_finite[:, None], self._objectives_in(outputs) * self._signs, costs)
+        violations = np.where(is_finite, box.violation(outputs), violations)
+        rows = np.flatnonzero(violations == violations.min())
+        if len(rows) > 1:
+            rows = rows[moocore.is_nondominated(costs[rows])]
+        rows = rows[np.argsort(costs[rows, 0])]
+        self._rows = genomes[rows], costs[rows], violations[rows]
+
+    def _objectives_in(self, outputs: Any) -> Any:
+        return outputs[:, [self._request.job.case.instance.objectives.index(name) for name in self._names]]
 
     @cached_property
     def _rows(self) -> tuple[Any, Any, Any]:

@@ -149,22 +149,11 @@ def concluded(found: Found, run: Resumable) -> Found:
 
 def _score_again(found: Found, run: Resumable) -> None:
     """So that a lucky draw does not stand as the result."""
-    import moocore
-
-    (genomes, costs, violations), box = found._rows, run.calls.box
     try:
-        _, outputs, _, failure = run.calls.again(genomes, run.ledger.clock)
+        _, outputs, _, failure = run.calls.again(found._genomes, run.ledger.clock)
     finally:
         run.calls.close()
-    fresh, violation = outputs[:, [box.objectives.index(name) for name in found._names]], box.violation(outputs)
-    is_finite = np.isfinite(fresh).all(axis=1) & np.isfinite(violation)
-    if not is_finite.all():
+    if not np.isfinite(outputs).all():
         cause = "it gave no finite value" if failure is None else str(failure) or "it was interrupted"
         _log.warning("a final, fresh call failed (%s), so the search's own value is reported", cause)
-    costs = np.where(is_finite[:, None], fresh * found._signs, costs)
-    violations = np.where(is_finite, violation, violations)
-    rows = np.flatnonzero(violations == violations.min())
-    if len(rows) > 1:
-        rows = rows[moocore.is_nondominated(costs[rows])]
-    rows = rows[np.argsort(costs[rows, 0])]
-    found._rows = genomes[rows], costs[rows], violations[rows]
+    found._take_fresh(outputs)

@@ -24,6 +24,10 @@ class Batch:
         self.twins: dict[int, int] = {}  # a row, and an earlier one of this batch with the same genome
         self.failure: BaseException | None = None
 
+    def rows(self, places: list[int]) -> list[int]:
+        """The rows at these places."""
+        return [self.paid[place] for place in places]
+
     def outcome(self, place: int) -> Outcome:
         """The evaluation at this place among the paid."""
         row = self.paid[place]

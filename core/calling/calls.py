@@ -3,20 +3,20 @@
 import hashlib
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from evoquay.core.calling.batch import Batch
-from evoquay.core.calling.callers import Caller, Failure, InProcess, Task
+from evoquay.core.calling.batch_calls import BatchCalls
+from evoquay.core.calling.callers import Caller, InProcess
 from evoquay.core.calling.history import History, Outcome
 from evoquay.core.calling.journal import Journal
 from evoquay.core.calling.packing import packed
-from evoquay.core.contracts.black_box import BadAnswer, BlackBox
+from evoquay.core.contracts.black_box import BlackBox
 from evoquay.core.contracts.population import Floats, Genomes, Ints
-from evoquay.core.errors import InputError, RunError, require_extra, shown
+from evoquay.core.errors import InputError, RunError, require_extra
 
 _MOST_REPEATS_IN_A_ROW = 50_000
 _LONGEST_KEY = 16
@@ -100,7 +100,7 @@ class Calls:
     def genomes_under_way(self, tags: list[int]) -> Genomes:
         """Those of the tasks that the caller has now."""
         assert self._batch is not None
-        return self._batch.genomes[[self._batch.paid[place] for place in tags]]
+        return self._batch.genomes[self._batch.rows(tags)]
 
     def answer(self, genomes: Genomes, clock: Clock, seconds_left: Callable[[], float]) -> Answered:
         """The outputs for these genomes. At least one is answered, however short the time."""
@@ -116,7 +116,7 @@ class Calls:
         if places and not ends_a_leg:  # or else the rest waits for the new budget
             if self._told and self.must_use_all_told:
                 raise Diverged
-            self._call_until_failure(batch, places, clock, seconds_left)
+            self._call(batch, places, clock, seconds_left)
         return self._close(batch, keys)
 
     def again(self, genomes: Genomes, clock: Clock) -> Answered:
@@ -124,9 +124,8 @@ class Calls:
         batch = Batch(genomes, len(self.box.outputs), self.count)
         if self.box.policy.is_cached:
             self._look_up(batch, _keys(genomes))
-        listeners, self.journal, self.on_answer = (self.journal, self.on_answer), None, None
-        self._call_until_failure(batch, list(range(len(batch.paid))), clock, lambda: math.inf)
-        self.journal, self.on_answer = listeners
+        if batch.paid:
+            self._call(batch, list(range(len(batch.paid))), clock, lambda: math.inf)
         if batch.errors and not batch.failure:
             batch.failure = RunError(next(iter(batch.errors.values())))
         return Answered(genomes, batch.outputs, np.zeros(len(genomes), np.int64), batch.failure)
@@ -163,90 +162,24 @@ class Calls:
                 del self._told[key]
         return places
 
-    def _call_until_failure(
-        self, batch: Batch, places: list[int], clock: Clock, seconds_left: Callable[[], float]
-    ) -> None:
+    def _call(self, batch: Batch, places: list[int], clock: Clock, seconds_left: Callable[[], float]) -> None:
+        """A failure is kept in the batch, so that what was answered before it is booked first."""
+        began = clock()
+
+        def announce(answered: list[int]) -> None:
+            if self.journal and clock() - began >= self.journal.shortest_call * (answered[-1] + 1):
+                for place in answered:
+                    self.journal.add(batch.outcome(place))
+            if self.on_answer:
+                self.on_answer()
+
+        is_heard = batch is self._batch and (self.journal or self.on_answer)
         try:
-            if places and self.box.policy.takes_batches:
-                self._call_in_groups(batch, self._groups(places), clock)
-            elif places:
-                self._call_singly(batch, places, clock, seconds_left)
+            BatchCalls(batch, self.box, self._caller(), clock, announce if is_heard else None).make(
+                places, seconds_left
+            )
         except (InputError, RunError, KeyboardInterrupt) as failure:
             batch.failure = failure
-
-    def _call_singly(self, batch: Batch, places: list[int], clock: Clock, seconds_left: Callable[[], float]) -> None:
-        rows, read, outputs, seconds = batch.paid, self.box.read, batch.outputs, batch.seconds
-        arguments = self.box.arguments(batch.genomes[[rows[place] for place in places]])
-        tasks: Iterator[Task] = zip(places, arguments, [batch.first_number + each for each in places], strict=True)
-        if math.isfinite(seconds_left()):
-            tasks = _while(tasks, lambda: seconds_left() > 0)
-        began, is_heard = clock(), self.journal or self.on_answer
-        with closing(self._caller().answers(tasks)) as answers:
-            for place, answer in answers:
-                try:
-                    outputs[rows[place]] = (
-                        self._skip(batch, [place], answer) if type(answer) is Failure else read(answer)
-                    )
-                except BadAnswer as error:
-                    raise self._named(batch, [place], Failure(str(error)), BadAnswer) from None
-                seconds[rows[place]] = clock()
-                if is_heard:
-                    self._announce(batch, [place], began)
-
-    def _groups(self, places: list[int]) -> list[list[int]]:
-        """One for each worker. None has as many rows as there are outputs: that answer could be read either way."""
-        groups = [each.tolist() for each in np.array_split(places, min(len(places), self._caller().width))]
-        square = len(self.box.outputs)
-        return [part for each in groups for part in ([each[:-1], each[-1:]] if len(each) == square > 1 else [each])]
-
-    def _call_in_groups(self, batch: Batch, groups: list[list[int]], clock: Clock) -> None:
-        def rows(places: list[int]) -> list[int]:
-            return [batch.paid[place] for place in places]
-
-        tasks = (
-            (each, self.box.batch_argument(batch.genomes[rows(each)]), batch.first_number + each[0]) for each in groups
-        )
-        suspects, began = [], clock()
-        with closing(self._caller().answers(tasks)) as answers:
-            for places, answer in answers:
-                if type(answer) is not Failure:
-                    try:
-                        batch.outputs[rows(places)] = self.box.read_batch(answer, len(places))
-                    except BadAnswer as error:
-                        raise self._named(batch, places, Failure(str(error)), BadAnswer) from None
-                elif len(places) > 1 and self.box.policy.skips_failures:
-                    suspects += [[place] for place in places]
-                    continue
-                else:
-                    batch.outputs[rows(places)] = self._skip(batch, places, answer)
-                batch.seconds[rows(places)] = clock()
-                self._announce(batch, places, began)
-        if suspects:
-            self._call_in_groups(batch, suspects, clock)
-
-    def _skip(self, batch: Batch, places: list[int], failure: Failure) -> float:
-        if not self.box.policy.skips_failures:
-            raise self._named(batch, places, failure, RunError)
-        batch.errors[batch.paid[places[0]]] = failure.message
-        return math.nan
-
-    def _named(self, batch: Batch, places: list[int], failure: Failure, kind: type[RunError]) -> RunError:
-        suspects = batch.genomes[[batch.paid[place] for place in places]]
-        first = self.box.arguments(suspects)[0]
-        which = "the input was" if len(places) == 1 else f"the input was a batch of {len(places)}, beginning with"
-        x = first if len(places) == 1 else self.box.batch_argument(suspects)
-        error = kind(f"{failure.message}; {which} {shown({'x': first})}", x=x)
-        error.__cause__ = failure.error
-        return error
-
-    def _announce(self, batch: Batch, places: list[int], began: float) -> None:
-        if self.journal and batch.seconds[batch.paid[places[0]]] - began >= self.journal.shortest_call * (
-            places[-1] + 1
-        ):
-            for place in places:
-                self.journal.add(batch.outcome(place))
-        if self.on_answer:
-            self.on_answer()
 
     def _close(self, batch: Batch, keys: list[bytes]) -> Answered:
         """Enter the batch in the history and the cache."""
@@ -305,10 +238,3 @@ def _keys(genomes: Genomes) -> list[bytes]:
         if size <= _LONGEST_KEY
         else [hashlib.blake2b(row, digest_size=_LONGEST_KEY).digest() for row in rows]
     )
-
-
-def _while(tasks: Iterator[Task], has_time: Callable[[], bool]) -> Iterator[Task]:
-    for task in tasks:
-        yield task
-        if not has_time():
-            return

@@ -155,6 +155,12 @@ def test_the_cache_makes_repeats_free_unless_the_function_is_noisy():
         assert (found.evaluations, len(calls)) == (evaluations, evaluations + extra)
 
 
+@pytest.mark.parametrize("space", [eq.Integer(-50, 50, size=3), eq.Categorical([0, 1, 2], size=9), eq.Permutation(9)])
+def test_the_default_spends_its_budget_after_it_has_converged(space):
+    """Each space has far more than 1500 points, and the search is at the optimum long before."""
+    assert eq.minimize(lambda x: abs(x - np.arange(len(x))).sum(), space, evaluations=1500).evaluations == 1500
+
+
 def test_a_noisy_result_is_no_lucky_draw():
     """The least of 500 normal draws is about -3, and a fresh one is far from that."""
     found = eq.minimize(lambda x: np.random.normal(), BOX, evaluations=500, noisy=True)

@@ -1,0 +1,99 @@
+"""The calls for the open rows of one batch, with their answers read and their failures dealt with."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from evoquay.core.calling.batch import Batch
+from evoquay.core.calling.callers import Caller, Failure, Task
+from evoquay.core.contracts.black_box import BadAnswer, BlackBox
+from evoquay.core.errors import RunError, shown
+
+
+@dataclass
+class BatchCalls:
+    """`announce` hears of the places that have just been answered."""
+
+    batch: Batch
+    box: BlackBox
+    caller: Caller
+    clock: Callable[[], float]
+    announce: Callable[[list[int]], None] | None = None
+
+    def make(self, places: list[int], seconds_left: Callable[[], float] = lambda: math.inf) -> None:
+        """Raises a `RunError` at the first failure that is not skipped. The answers before it stay in the batch."""
+        if self.box.policy.takes_batches:
+            self._in_groups(self._groups(places))
+        else:
+            self._singly(places, seconds_left)
+
+    def _singly(self, places: list[int], seconds_left: Callable[[], float]) -> None:
+        batch, read, clock = self.batch, self.box.read, self.clock
+        arguments = self.box.arguments(batch.genomes[batch.rows(places)])
+        tasks: Iterator[Task] = zip(places, arguments, [batch.first_number + each for each in places], strict=True)
+        if math.isfinite(seconds_left()):
+            tasks = _while(tasks, lambda: seconds_left() > 0)
+        with closing(self.caller.answers(tasks)) as answers:
+            for place, answer in answers:
+                row = batch.paid[place]
+                try:
+                    batch.outputs[row] = self._skipped([place], answer) if type(answer) is Failure else read(answer)
+                except BadAnswer as error:
+                    raise self._error([place], Failure(str(error)), BadAnswer) from None
+                batch.seconds[row] = clock()
+                if self.announce:
+                    self.announce([place])
+
+    def _groups(self, places: list[int]) -> list[list[int]]:
+        """One for each worker. None has as many rows as there are outputs: that answer could be read either way."""
+        groups = [each.tolist() for each in np.array_split(places, min(len(places), self.caller.width))]
+        square = len(self.box.outputs)
+        return [part for each in groups for part in ([each[:-1], each[-1:]] if len(each) == square > 1 else [each])]
+
+    def _in_groups(self, groups: list[list[int]]) -> None:
+        batch, box, suspects = self.batch, self.box, []
+        tasks = (
+            (each, box.batch_argument(batch.genomes[batch.rows(each)]), batch.first_number + each[0]) for each in groups
+        )
+        with closing(self.caller.answers(tasks)) as answers:
+            for places, answer in answers:
+                has_failed, rows = type(answer) is Failure, batch.rows(places)
+                if has_failed and len(places) > 1 and box.policy.skips_failures:
+                    suspects += [[place] for place in places]
+                    continue
+                try:
+                    batch.outputs[rows] = (
+                        self._skipped(places, answer) if has_failed else box.read_batch(answer, len(rows))
+                    )
+                except BadAnswer as error:
+                    raise self._error(places, Failure(str(error)), BadAnswer) from None
+                batch.seconds[rows] = self.clock()
+                if self.announce:
+                    self.announce(places)
+        if suspects:
+            self._in_groups(suspects)
+
+    def _skipped(self, places: list[int], failure: Failure) -> float:
+        if not self.box.policy.skips_failures:
+            raise self._error(places, failure, RunError)
+        self.batch.errors[self.batch.paid[places[0]]] = failure.message
+        return math.nan
+
+    def _error(self, places: list[int], failure: Failure, kind: type[RunError]) -> RunError:
+        suspects = self.batch.genomes[self.batch.rows(places)]
+        first = self.box.arguments(suspects)[0]
+        which = "the input was" if len(places) == 1 else f"the input was a batch of {len(places)}, beginning with"
+        x = first if len(places) == 1 else self.box.batch_argument(suspects)
+        error = kind(f"{failure.message}; {which} {shown({'x': first})}", x=x)
+        error.__cause__ = failure.error
+        return error
+
+
+def _while(tasks: Iterator[Task], has_time: Callable[[], bool]) -> Iterator[Task]:
+    for task in tasks:
+        yield task
+        if not has_time():
+            return
