@@ -1,6 +1,12 @@
+import gc
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
+# The tests run side by side, so a thread for each core in each of them would only wait.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)  # as the command does
 pytest.register_assert_rewrite("support")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)

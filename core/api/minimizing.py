@@ -98,7 +98,7 @@ def minimize(
 def maximize(function: Any = None, space: Any = None, **keywords: Any) -> Found:
     """Search for the input at which a function is greatest. The keywords are those of `minimize`.
 
-    >>> maximize(lambda x: 3 - (x[0] - 1) ** 2, [(-5, 5)], evaluations=500).value
+    >>> round(maximize(lambda x: 3 - (x[0] - 1) ** 2, [(-5, 5)], evaluations=500).value, 6)
     3.0
     """
     keywords.setdefault("maximise", True)

@@ -11,11 +11,14 @@ from evoquay.core.user_code.places import is_library_module
 
 
 def packed(function: Callable[[Any], Any], *, with_modules: bool = False) -> bytes:
-    """Lambdas and the code of scripts and notebooks travel whole; the user's modules too, if `with_modules`."""
+    """Lambdas and the code of scripts and notebooks travel whole; and so do modules that no new process could import.
+
+    `with_modules` sends all the user's.
+    """
     import cloudpickle
 
     registered = cloudpickle.list_registry_pickle_by_value()
-    modules = [sys.modules[name] for name in _users_modules() - registered] if with_modules else []
+    modules = [sys.modules[name] for name in _users_modules() - registered if with_modules or not _can_be_found(name)]
     try:
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
@@ -41,4 +44,16 @@ def is_users(module: str | None) -> bool:
 
 
 def _users_modules() -> set[str]:
-    return {name for name in list(sys.modules) if "." not in name and name != "__main__" and is_users(name)}
+    files = {name: getattr(module, "__dict__", {}).get("__file__") for name, module in list(sys.modules.items())}
+    return {
+        name
+        for name, file in files.items()
+        if isinstance(file, str)
+        and not is_library_module(name.partition(".")[0], Path(file))
+        and name == sys.modules[name].__name__ != "__main__"
+    }
+
+
+def _can_be_found(name: str) -> bool:
+    """One that was loaded by its path cannot."""
+    return any(finder.find_spec(name.partition(".")[0], None) for finder in sys.meta_path)

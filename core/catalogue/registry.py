@@ -2,10 +2,13 @@
 
 import inspect
 import logging
+import os
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, TypeVar
@@ -101,11 +104,9 @@ class Registry:
         self._parts: dict[str, dict[str, list[Entry]]] = {kind: {} for kind in KINDS}
         self._presets: dict[str, dict[str, list[Preset]]] = {}
         self.local: list[LocalModule] = []  # those that loaded
-        points = {point: _standing(point) for point in entry_points(group="evoquay")}
-        for point in sorted(points, key=lambda point: (points[point], point.value)):
-            origin = f"{point.dist.name} {point.dist.version}" if point.dist else point.value
+        for point, standing, origin in _installed_plugins(_state_of_the_path()):
             with installed.importing(point.module):
-                self._register(point.load, origin, points[point], point.value)
+                self._register(point.load, origin, standing, point.value)
         for module in {module.file: module for module in local}.values():
             self.local += [module] * self._register(module.load, module.written, Standing.LOCAL, module.written)
 
@@ -139,6 +140,25 @@ class Registry:
         for preset in presets:
             _claim(self._presets.setdefault(preset.problem, {}), preset, f"{preset.problem} preset")
         return True
+
+
+def _state_of_the_path() -> tuple[tuple[str, tuple[str, ...]], ...]:
+    """It changes when a package is installed or removed."""
+    state = []
+    for folder in map(os.path.abspath, sys.path):
+        with suppress(OSError):
+            state.append((folder, tuple(name for name in os.listdir(folder) if name.endswith("-info"))))  # noqa: PTH208
+    return tuple(state)
+
+
+@lru_cache(maxsize=1)
+def _installed_plugins(_path: object) -> list[tuple[EntryPoint, Standing, str]]:
+    """Each with its origin. Reading every package's metadata takes longer than a short search."""
+    found = [
+        (point, _standing(point), f"{point.dist.name} {point.dist.version}" if point.dist else point.value)
+        for point in entry_points(group="evoquay")
+    ]
+    return sorted(found, key=lambda each: (each[1], each[0].value))
 
 
 def _standing(point: EntryPoint) -> Standing:

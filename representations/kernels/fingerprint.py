@@ -55,7 +55,8 @@ def _definition(value: Any, seen: dict[int, Any]) -> Iterator[str | bytes]:
     home = value.__name__ if isinstance(value, ModuleType) else getattr(function, "__module__", None) or ""
     yield f"{home}.{getattr(function, '__qualname__', None) or getattr(function, '__name__', '')}"
     if isinstance(value, Dispatcher):  # one that was declared with signatures compiles for no others
-        yield f"{value.targetoptions}{value.locals}{'' if getattr(value, '_can_compile', True) else value.nopython_signatures}"
+        declared = "" if getattr(value, "_can_compile", True) else value.nopython_signatures
+        yield f"{value.targetoptions}{value.locals}{declared}"
     elif isinstance(value, DUFunc):
         yield f"{value.targetoptions}{value.types if value._frozen else ''}"
     if home.partition(".")[0] in _COMPILER_LIBRARIES or isinstance(value, ModuleType):

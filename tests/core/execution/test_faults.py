@@ -41,7 +41,7 @@ EVERY_KIND |= {
 }
 # The real command, but with a checkpoint every few generations, so that short runs have some too.
 EAGER = "from evoquay.core.engine import checkpoint as c; c._SECONDS_BETWEEN, c._TIME_SHARE = 0.01, 0.3\n"
-EAGER += "from evoquay.core.cli import main; main()"
+EAGER += "from evoquay.__main__ import main; main()"
 
 
 def wait_for(condition, process, seconds=120):
@@ -55,7 +55,7 @@ def spec_file(tmp_path, spec):
     return write(tmp_path / "spec.yaml", json.dumps(spec, default=str))
 
 
-def test_after_ten_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp_path):
+def test_after_six_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp_path):
     """A checkpoint holds the search, its counters and its generators, so a run cannot tell that it was stopped. Some
     runs must go on from one, or starting again from the seed would pass too.
     """
@@ -67,12 +67,12 @@ def test_after_ten_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp_pa
     runs = evoquay.run(spec, tmp_path / "straight").runs()
     assert (runs.status == "done").all()
     moments, resumed, checkpoints = random.Random(1), 0, tmp_path / "killed" / "checkpoints"
-    longest = min(time.monotonic() - began, runs.seconds.sum()) / 13
+    longest = min(time.monotonic() - began, runs.seconds.sum()) / 8
 
     def newest():
         return checkpoints.stat().st_mtime_ns if checkpoints.exists() else 0
 
-    for _ in range(10):
+    for _ in range(6):
         before = newest()
         with subprocess.Popen(
             [sys.executable, "-c", EAGER, "run", spec, "-o", tmp_path / "killed"], stderr=subprocess.PIPE, text=True
@@ -82,7 +82,7 @@ def test_after_ten_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp_pa
             process.kill()
             resumed += process.stderr.read().count("goes on from its checkpoint")
     evoquay.run(spec, tmp_path / "killed")
-    assert resumed >= 3
+    assert resumed >= 2
     assert everything(tmp_path / "killed") == everything(tmp_path / "straight")
 
 

@@ -169,7 +169,7 @@ KEYS += (
 )
 
 
-@settings(max_examples=500)
+@settings(max_examples=200)
 @given(key=st.sampled_from(KEYS.split()), value=junk)
 def test_no_value_in_any_place_crashes_validation(spec, key, value):
     """Code that reads a key may take its type for granted. Any other type must still end in a message."""

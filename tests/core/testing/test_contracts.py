@@ -65,7 +65,7 @@ for name in built_in("evaluator"):
         add(testing.EvaluatorContract, f"{name}_{problem}", part=name, problem=PROBLEMS[problem])
 for name in built_in("improver"):
     add(testing.ImproverContract, name, part=name, problem=IMPROVERS[name][0], evaluator=IMPROVERS[name][1])
-for name in built_in("algorithm"):
+for name in sorted(set(built_in("algorithm")) - {"by-variables"}):  # that one is the preset for functions, below
     add(testing.AlgorithmContract, name, part=ALGORITHMS.get(name, {"type": name, "population": 20}), problem=CRANES)
 add(
     testing.AlgorithmContract,

@@ -30,7 +30,7 @@ def settings(algorithm, evaluator):
     return {"type": algorithm} | hybrids.get(algorithm, own | {"evaluator": evaluator})
 
 
-@pytest.mark.parametrize("algorithm", BUILT_IN["algorithm"])
+@pytest.mark.parametrize("algorithm", [name for name in BUILT_IN["algorithm"] if name != "by-variables"])
 @pytest.mark.parametrize("evaluator", BUILT_IN["evaluator"])
 def test_each_pair_works_or_is_refused_with_what_would_fit(algorithm, evaluator, tmp_path):
     """Users combine parts freely, so a misfit must show before the run, and the advice that it gives must be valid."""
