@@ -1,14 +1,15 @@
 """Running the specs in `specs/`, and having the independent referee judge every plan."""
 
 import os
+import runpy
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
 
 import evoquay
-from tests.support import load_referee
 
 FOLDER = Path("results/benchmarks")
 SPECS = Path(__file__).parent / "specs"
@@ -66,3 +67,10 @@ def _data_files(folder: str) -> dict[str, Path]:
         raise _unset("EVOQUAY_DATA")
     files = Path(os.environ["EVOQUAY_DATA"], folder).rglob("*.*")
     return {path.stem: path for path in files if "as-published" not in path.parts}
+
+
+@cache
+def load_referee() -> Any:
+    """The independent checker that EVOQUAY_REFEREE names, or None."""
+    path = os.environ.get("EVOQUAY_REFEREE")
+    return SimpleNamespace(**runpy.run_path(path)) if path else None

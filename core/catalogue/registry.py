@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, TypeVar
@@ -131,7 +131,7 @@ class Registry:
 
     def _register(self, load: Callable[[], object], origin: str, standing: Standing, name: str) -> bool:
         try:
-            parts, presets = _ask(load(), origin, standing)
+            parts, presets = (_ask_once if standing is Standing.BUILT_IN else _ask)(load(), origin, standing)
         except (Exception, SystemExit) as error:
             _log.warning("the plugin %s failed to load and is left out: %s", name, explain(error))
             return False
@@ -187,6 +187,9 @@ def _ask(plugin: object, origin: str, standing: Standing) -> tuple[list[Entry], 
         for path in Path(folder).glob("*.yaml")
     }
     return parts, list(presets.values())
+
+
+_ask_once = cache(_ask)
 
 
 def _entries(answer: object, origin: str, standing: Standing) -> Iterator[Entry]:

@@ -49,7 +49,7 @@ def data(*parts):
 
 @cache
 def load_referee():
-    """The independent checker that EVOQUAY_REFEREE names, or None. The benchmarks use it too."""
+    """The independent checker that EVOQUAY_REFEREE names, or None."""
     if "EVOQUAY_REFEREE" not in os.environ:
         return None
     spec = importlib.util.spec_from_file_location("referee", os.environ["EVOQUAY_REFEREE"])
