@@ -115,7 +115,7 @@ def sizes(scale: float = 1.0) -> pd.DataFrame:
             "Process": name,
             "Evaluations": f"{runs[0][1]:,}",
             "Wall time (s)": f"{statistics.median(run[0] for run in runs):.2f}",
-            "Peak memory (MB)": f"{runs[0][2]:.0f}",
+            "Peak memory (MB)": f"{runs[0][2]:.0f}" if runs[0][3] else "",  # a small process reports its parent's
             "Evaluations a second, first tenth → last": " → ".join(f"{speed:,.0f}" for speed in runs[0][3]),
         }
         for name, runs in processes.items()

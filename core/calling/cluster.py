@@ -15,6 +15,7 @@ from evoquay.core.calling.dask_client import connected
 from evoquay.core.calling.processes import ProcessCaller
 from evoquay.core.errors import InputError
 
+_CALLS_PER_THREAD = 2  # the next one is there already when a call ends
 _OTHERS_KEPT = 2  # so that a few searches can share a cluster
 _children: dict[tuple[str, int], ProcessCaller] = {}  # on a worker: by search and thread
 
@@ -33,17 +34,24 @@ class ClusterCaller:
         return max(1, sum(self._client.nthreads().values()))
 
     def answers(self, tasks: Iterator[Task]) -> Generator[tuple[Any, Any], None, None]:
-        width, in_flight = self.width, as_completed(loop=self._client.loop)
-        tags: dict[Any, Any] = {}
+        # Left to itself, Dask queues calls on the workers that have the function, while others stand idle.
+        free: list[str | None] = [worker for worker, count in self._client.nthreads().items() for _ in range(count)]
+        free, in_flight = (free or [None]) * _CALLS_PER_THREAD, as_completed(loop=self._client.loop)
+        under_way: dict[Any, tuple[Any, str | None]] = {}
         while True:
-            while len(tags) < width and (task := next(tasks, None)):
-                future = self._client.submit(_call, self._setting, cloudpickle.dumps(task[1]), task[2], pure=False)
-                tags[future] = task[0]
+            while free and (task := next(tasks, None)):
+                (tag, argument, number), worker = task, free.pop(0)
+                place = {"workers": [worker], "allow_other_workers": True} if worker else {}
+                future = self._client.submit(
+                    _call, self._setting, cloudpickle.dumps(argument), number, pure=False, **place
+                )
+                under_way[future] = tag, worker
                 in_flight.add(future)
-            if not tags:
+            if not under_way:
                 return
-            future = next(in_flight)
-            yield tags.pop(future), _answer_of(future)
+            tag, worker = under_way.pop(future := next(in_flight))
+            free.append(worker)
+            yield tag, _answer_of(future)
 
     def close(self) -> None:
         with self._connection, suppress(Exception):  # the cluster may be gone

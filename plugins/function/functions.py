@@ -47,6 +47,12 @@ class Function(BlackBox):
     def read(self, answer: Any) -> list[float]:
         if isinstance(answer, float) and len(self.outputs) == 1:
             return [answer]
+        if (
+            type(answer) is tuple
+            and len(answer) == len(self.outputs)
+            and all(isinstance(each, float) for each in answer)
+        ):
+            return list(answer)
         try:
             return read_answer(in_order(answer, self.objectives), len(self.objectives), len(self.outputs))
         except (Unreadable, TruthAsConstraint) as error:

@@ -57,6 +57,8 @@ class PymooDriver:
         if not rows:
             return held
         everyone = Population.join(held, newcomers[list(rows.values())])
+        # Setting the infeasible apart takes a fifth of a generation, even if there are none.
+        self._algorithm.survival.filter_infeasible = bool(everyone.violation.any())
         self._algorithm.tell(infills=_individuals(everyone, len(held)))
         self._held = everyone[np.array([each.X[0] for each in self._algorithm.pop])]
         for row, survivor in enumerate(self._algorithm.pop):
