@@ -162,7 +162,7 @@ class Resumable:
             run = Run(replace(self._job, budget=start.legs[0].budget), calls)
         calls.tell([*start.history.since(calls.count), *start.uncounted, *self._only_in_the_journal()])
         if calls.is_replaying:
-            run.ledger.clock.hold_at(run.ledger.clock())
+            run.ledger.clock.hold_at(float(start.history.seconds[: calls.count].max(initial=0)))
         self.ledger = run.ledger
         return run
 

@@ -5,6 +5,7 @@ import json
 import math
 import pickle
 import random
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -13,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evoquay as eq
+from evoquay.core.calling.calls import Calls
 from support import refusal, write
 from support.algorithms import CARELESS, FOR_FRONTS, every_algorithm
 
@@ -197,6 +199,13 @@ def test_a_search_that_the_clock_ended_resumes_whole(settings):
     assert more.evaluations == first.evaluations + 200 and more.history.value[: first.evaluations].equals(
         first.history.value
     )
+
+
+def test_the_time_that_resuming_takes_does_not_count_against_the_old_limit(monkeypatch):
+    first = eq.minimize(sphere, BOX, algorithm="de", seconds=0.05)
+    tell = Calls.tell
+    monkeypatch.setattr(Calls, "tell", lambda *arguments: time.sleep(0.1) or tell(*arguments))
+    assert first.resume(200).evaluations == first.evaluations + 200
 
 
 @every_algorithm
