@@ -4,10 +4,12 @@ from evoquay.core.calling.fingerprint import fingerprint as fingerprint
 from evoquay.core.catalogue.hooks import Lazy, hookimpl
 from evoquay.core.contracts.algorithm import Algorithm, PopulationSearch, Search, Solver, check_improver
 
-# Those imported under their own names are for the built-in problem `function` alone, and are not promised.
+# Those imported under their own names are for built-in parts alone, and are not promised.
 from evoquay.core.contracts.black_box import BadAnswer as BadAnswer
 from evoquay.core.contracts.black_box import BlackBox as BlackBox
 from evoquay.core.contracts.black_box import CallPolicy as CallPolicy
+from evoquay.core.contracts.black_box import HasBlackBox as HasBlackBox
+from evoquay.core.contracts.budget import Budget as Budget
 from evoquay.core.contracts.budget import Stop
 from evoquay.core.contracts.capabilities import (
     HasConstructions,
@@ -26,8 +28,9 @@ from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, S
 from evoquay.core.contracts.part import Count, PopulationSize, Probability, Settings, named, require_fit
 from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
 from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Problem, Recipe, Verdict, plan_rows
-from evoquay.core.contracts.representation import Representation
+from evoquay.core.contracts.representation import KeyKinds, Representation
 from evoquay.core.contracts.solution import Solution
+from evoquay.core.engine.archive import thinned as thinned
 from evoquay.core.engine.clock import pause_clocks, resume_clocks
 from evoquay.core.errors import InputError, RunError, require_extra, unknown
 from evoquay.core.errors import quoted as quoted
@@ -72,6 +75,7 @@ __all__ = [
     "InstanceGenerator",
     "Ints",
     "InvalidPlan",
+    "KeyKinds",
     "Lazy",
     "Line",
     "LocalFunction",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evoquay.core import Floats, Genomes, Ints, Representation
+from evoquay.core import Floats, Genomes, Ints, KeyKinds, Representation
 from evoquay.representations.batches import shape_fault
 from evoquay.representations.kernels.jit import kernel
 
@@ -36,6 +36,10 @@ class Permutation(Representation):
     @property
     def key_count(self) -> int:
         return self.length
+
+    @property
+    def key_kinds(self) -> KeyKinds:
+        return KeyKinds.reals(self.length)._replace(order=np.ones(self.length, np.int64))
 
     def from_keys(self, keys: Floats) -> Genomes:
         return np.argsort(keys, axis=1, kind="stable")

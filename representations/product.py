@@ -4,8 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from evoquay.core import Floats, Genomes, Representation
-from evoquay.representations.permutation import Permutation
+from evoquay.core import Floats, Genomes, KeyKinds, Representation
 from evoquay.representations.vectors import Choices, RandomKeys
 
 
@@ -22,6 +21,8 @@ class Product(Representation):
 
     @classmethod
     def examples(cls) -> list[Representation]:
+        from evoquay.representations.permutation import Permutation  # only now, as it loads numba
+
         joint = [cls(order=Permutation(n), choice=Choices([3] * n), key=RandomKeys(n)) for n in (1, 2, 8)]
         return [*joint, cls(key=RandomKeys(3), inner=joint[-1])]
 
@@ -54,6 +55,14 @@ class Product(Representation):
     def key_count(self) -> int | None:
         counts = [part.key_count for part in self.parts.values()]
         return None if None in counts else sum(count or 0 for count in counts)
+
+    @property
+    def key_kinds(self) -> KeyKinds:
+        parts, orders = [], 0
+        for kinds in (part.key_kinds for part in self.parts.values()):
+            parts.append(kinds._replace(order=np.where(kinds.order, kinds.order + orders, 0)))
+            orders += kinds.order.max(initial=0)
+        return KeyKinds(*map(np.concatenate, zip(*parts, strict=True)))
 
     def from_keys(self, keys: Floats) -> Genomes:
         ends = np.cumsum([part.key_count or 0 for part in self.parts.values()])

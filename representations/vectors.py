@@ -3,25 +3,29 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evoquay.core import Floats, Genomes, Ints, Representation
+from evoquay.core import Floats, Genomes, Ints, KeyKinds, Representation
 from evoquay.representations.batches import shape_fault
 
 _JUST_BELOW_ONE = np.nextafter(1.0, 0.0)
 
 
 class Choices(Representation):
-    """Gene i is one of the numbers 0 to `counts[i]` − 1. A batch is an int64 array of (genomes, genes)."""
+    """Gene i is one of the numbers 0 to `counts[i]` − 1. A batch is an int64 array of (genomes, genes).
+
+    A gene that is `ordered` is a quantity, so that near numbers are alike. The others are categories.
+    """
 
     default_crossover = "uniform"
     default_mutation = "redraw"
 
-    def __init__(self, counts: ArrayLike) -> None:
+    def __init__(self, counts: ArrayLike, ordered: ArrayLike = False) -> None:
         self.counts: Ints = np.asarray(counts, dtype=np.int64)
         self.length = len(self.counts)
+        self.ordered = np.asarray(ordered, dtype=bool) & (self.counts > 2)
 
     @classmethod
     def examples(cls) -> list[Representation]:
-        return [cls([1]), cls([3]), cls([2, 2]), cls([4, 1, 2, 7, 3, 5])]
+        return [cls([1]), cls([3]), cls([2, 2]), cls([4, 1, 2, 7, 3, 5]), cls([3, 50, 4], [True, True, False])]
 
     def sample(self, count: int, rng: np.random.Generator) -> Genomes:
         return self.from_keys(rng.random((count, self.length)))
@@ -38,6 +42,10 @@ class Choices(Representation):
     @property
     def key_count(self) -> int:
         return self.length
+
+    @property
+    def key_kinds(self) -> KeyKinds:
+        return KeyKinds(self.counts, ~self.ordered & (self.counts > 1), np.zeros(self.length, np.int64))
 
     def from_keys(self, keys: Floats) -> Genomes:
         return np.minimum((keys * self.counts).astype(np.int64), self.counts - 1)
@@ -76,6 +84,10 @@ class Reals(Representation):
     @property
     def key_count(self) -> int:
         return self.length
+
+    @property
+    def key_kinds(self) -> KeyKinds:
+        return KeyKinds.reals(self.length)._replace(levels=(self.low == self.high).astype(np.int64))
 
     def from_keys(self, keys: Floats) -> Genomes:
         return np.minimum(self.low + keys * (self.high - self.low), self.high)

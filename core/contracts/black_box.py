@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
 from evoquay.core.contracts.population import Floats, Genomes
 from evoquay.core.contracts.representation import Representation
 from evoquay.core.errors import InputError, RunError
@@ -32,6 +34,8 @@ class BlackBox(ABC):
     objectives: list[str]
     outputs: list[str]
     policy: CallPolicy
+    batch_size: int
+    """How many candidates a search should offer at once, at least."""
     start: Genomes
     """To be scored before the search begins."""
 
@@ -56,8 +60,13 @@ class BlackBox(ABC):
         """(count, outputs) numbers. Raises `BadAnswer`."""
 
     @abstractmethod
+    def inequalities(self, outputs: Floats) -> Floats | None:
+        """For each row, all its constraints as numbers that hold at 0 or less. None if there are none."""
+
     def violation(self, outputs: Floats) -> Floats:
         """For each row, by how much its constraints are broken in all."""
+        inequalities = self.inequalities(outputs)
+        return np.zeros(len(outputs)) if inequalities is None else np.maximum(inequalities, 0).sum(axis=1)
 
     @abstractmethod
     def values_of(self, argument: Any) -> tuple[Any, ...]:

@@ -89,6 +89,12 @@ class Context(Protocol):
     def record(self, found: Population | None, evaluations: int) -> None:
         """Report evaluations made in a kernel, and the best genomes that they found."""
 
+    def recommend(self, found: Population) -> None:
+        """For a noisy function: name the one scored genome that this member believes to be best.
+
+        While this member holds the run's best score, which may be mere luck, the result is that genome.
+        """
+
     def prove(self, bound: float) -> None:
         """State that no plan costs less than `bound`. The run ends when its best plan meets it."""
 

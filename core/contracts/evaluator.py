@@ -18,11 +18,15 @@ Capability = TypeVar("Capability")
 
 
 class Scores(NamedTuple):
-    """Objective values with more to say: how far each genome is from feasible, and what it cost to score."""
+    """Objective values with more to say: how far each genome is from feasible, and what it cost to score.
+
+    `constraints` is (genomes, constraints), each holding at 0 or less, for searches that follow their slopes.
+    """
 
     values: Floats
     violation: Floats | None = None
     evaluations: Ints | None = None
+    constraints: Floats | None = None
 
 
 class Evaluator(Part, NothingOffered, Generic[Instance]):

@@ -18,25 +18,30 @@ class Population:
 
     `genomes` has one entry per member, `costs` is (members, objectives), and `violation` is 0 for a
     feasible member. A member whose score was not a number has infinite costs and violation.
+    `constraints` is (members, constraints), each holding at 0 or less, or None where they are not known one by one.
     """
 
     genomes: Genomes
     costs: Floats
     violation: Floats
+    constraints: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.genomes)
 
     def __getitem__(self, rows: slice | NDArray[Any] | list[int]) -> "Population":
-        return Population(self.genomes[rows], self.costs[rows], self.violation[rows])
+        constraints = None if self.constraints is None else self.constraints[rows]
+        return Population(self.genomes[rows], self.costs[rows], self.violation[rows], constraints)
 
     @staticmethod
     def join(*populations: "Population") -> "Population":
         """All the members, in order."""
+        constraints = [each.constraints for each in populations if each.constraints is not None]
         return Population(
             np.concatenate([each.genomes for each in populations]),
             np.concatenate([each.costs for each in populations]),
             np.concatenate([each.violation for each in populations]),
+            np.concatenate(constraints) if len(constraints) == len(populations) else None,
         )
 
     def copy(self) -> "Population":
@@ -47,7 +52,15 @@ class Population:
         """A copy in which `others` stand at `rows`."""
         genomes, costs, violation = self.genomes.copy(), self.costs.copy(), self.violation.copy()
         genomes[rows], costs[rows], violation[rows] = others.genomes, others.costs, others.violation
-        return Population(genomes, costs, violation)
+        constraints = None
+        if self.constraints is not None and others.constraints is not None:
+            constraints = self.constraints.copy()
+            constraints[rows] = others.constraints
+        return Population(genomes, costs, violation, constraints)
+
+    def constraint_columns(self) -> Floats:
+        """`constraints`, or else the violation as the only one."""
+        return self.violation[:, None] if self.constraints is None else self.constraints
 
     def beats(self, other: "Population") -> Flags:
         """Row by row: is this member less infeasible than the other, or as feasible and dominant?"""

@@ -2,11 +2,38 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from evoquay.core.contracts.population import Floats, Genomes
+from evoquay.core.contracts.population import Flags, Floats, Genomes, Ints
+
+
+class KeyKinds(NamedTuple):
+    """What each random key stands for.
+
+    `levels` is how many values it chooses from, or 0 for a real number. Those of a category have no order.
+    Keys that sort one permutation together have the same `order`, counted from 1; all others have 0.
+    """
+
+    levels: Ints
+    is_category: Flags
+    order: Ints
+
+    @staticmethod
+    def reals(count: int) -> "KeyKinds":
+        """Of so many real numbers."""
+        return KeyKinds(np.zeros(count, np.int64), np.zeros(count, bool), np.zeros(count, np.int64))
+
+    @property
+    def is_real(self) -> Flags:
+        """Which keys stand for real numbers that can vary."""
+        return (self.levels == 0) & (self.order == 0)
+
+    @property
+    def is_integer(self) -> Flags:
+        """Which keys stand for whole numbers that can vary."""
+        return (self.levels > 1) & ~self.is_category
 
 
 class Representation(ABC):
@@ -39,6 +66,11 @@ class Representation(ABC):
     def key_count(self) -> int | None:
         """How many random keys describe a genome, or None if keys cannot."""
         return None
+
+    @property
+    def key_kinds(self) -> KeyKinds:
+        """By default, each key is searched as a real number."""
+        return KeyKinds.reals(self.key_count or 0)
 
     def from_keys(self, keys: Floats) -> Genomes:
         """The genomes that (count, `key_count`) numbers in [0, 1) stand for."""

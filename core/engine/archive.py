@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core.contracts.population import Floats, Ints, Population, crowding_distance
+from evoquay.core.contracts.population import Flags, Floats, Ints, Population
 from evoquay.core.contracts.solution import Solution
 
 _MOST_OBJECTIVES_FOR_HYPERVOLUME = 3
 _REFERENCE = 1.1
+_SHARE_ON_THE_SCALE = 0.97
+_WORTH_OF_AN_EXTREME = 1e12
 
 
 class Archive:
@@ -52,20 +54,42 @@ class Archive:
 
 
 def thinned(costs: Floats, size: int) -> Ints:
-    """The rows of a front that remain when those of least hypervolume go. Each objective's best stays."""
+    """The rows of a front that remain when those that add least go. Each objective's best stays."""
+    if len(costs) <= size:
+        return np.arange(len(costs))
+    is_extreme = np.isin(np.arange(len(costs)), costs.argmin(axis=0))
+    thin = _by_hypervolume if costs.shape[1] <= _MOST_OBJECTIVES_FOR_HYPERVOLUME else _by_shifted_distance
+    return thin(costs - costs.min(axis=0), is_extreme, size)
+
+
+def _by_hypervolume(costs: Floats, is_extreme: Flags, size: int) -> Ints:
     import moocore
 
-    rows = np.arange(len(costs))
-    if len(rows) <= size:
-        return rows
-    scaled = (costs - costs.min(axis=0)) / np.where(np.ptp(costs, axis=0) > 0, np.ptp(costs, axis=0), 1)
-    is_extreme = np.isin(rows, scaled.argmin(axis=0))
+    rows, scaled = np.arange(len(costs)), costs / np.where(costs.max(axis=0) > 0, costs.max(axis=0), 1)
     while len(rows) > size:
-        if costs.shape[1] <= _MOST_OBJECTIVES_FOR_HYPERVOLUME:
-            worth = moocore.hv_contributions(scaled[rows], ref=np.full(costs.shape[1], _REFERENCE))
-        else:
-            worth = crowding_distance(scaled[rows])
+        worth = moocore.hv_contributions(scaled[rows], ref=np.full(costs.shape[1], _REFERENCE))
         # A few at a time: one by one costs much more, and all at once tears holes in the front.
         leaving = np.argsort(np.where(is_extreme[rows], np.inf, worth), kind="stable")
         rows = np.delete(rows, leaving[: 1 + (len(rows) - size) // 6])
     return rows
+
+
+def _by_shifted_distance(costs: Floats, is_extreme: Flags, size: int) -> Ints:
+    """A point is worth as much as the best stand-in for it is worse (Li, Yang and Liu, 2014).
+
+    Among many objectives, points far behind the front often escape being dominated. They are worth next to nothing.
+    """
+    usual = np.quantile(costs, _SHARE_ON_THE_SCALE, axis=0)
+    scaled = costs / np.maximum(np.maximum(usual, costs.max(axis=0) / 100), 1e-300)
+    losses = sum(np.maximum(column - column[:, None], 0) ** 2 for column in scaled.T) + np.diag(
+        np.full(len(costs), np.inf)
+    )
+    stays = np.ones(len(costs), bool)
+    stand_ins, worth = losses.argmin(axis=1), losses.min(axis=1) + _WORTH_OF_AN_EXTREME * is_extreme
+    for _ in range(len(costs) - size):
+        leaving = worth.argmin()
+        stays[leaving], worth[leaving], losses[:, leaving] = False, np.inf, np.inf
+        bereft = np.flatnonzero(stays & (stand_ins == leaving))
+        stand_ins[bereft] = losses[bereft].argmin(axis=1)
+        worth[bereft] = losses[bereft, stand_ins[bereft]] + _WORTH_OF_AN_EXTREME * is_extreme[bereft]
+    return np.flatnonzero(stays)

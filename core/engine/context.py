@@ -151,6 +151,10 @@ class RunContext:
     def record(self, found: Population | None, evaluations: int) -> None:
         self._book(found, evaluations, None)
 
+    def recommend(self, found: Population) -> None:
+        for solution in self.solutions(found[:1]):
+            self._ledger.recommended[self._member.name] = solution
+
     def prove(self, bound: float) -> None:
         if self.evaluator.objectives == self._ledger.objectives:
             self._ledger.bound = max(self._ledger.bound, bound)

@@ -66,6 +66,8 @@ class Ledger:
     generations: int = 0
     not_numbers: int = 0
     best: Solution | None = None
+    best_member: str = ""
+    recommended: dict[str, Solution] = field(default_factory=dict)
     bound: float = -math.inf
     last_improved: int = 0
     trace: list[TracePoint] = field(default_factory=list)
@@ -74,6 +76,12 @@ class Ledger:
     scorers: dict[str, Scorer] = field(default_factory=dict)
     turn: Turn = field(default_factory=Turn)
     _on_the_clock: tuple[str, float] = ("", 0.0)
+
+    @property
+    def result(self) -> Solution | None:
+        """The best; or what its finder recommends instead, unless that is less feasible."""
+        recommended = self.recommended.get(self.best_member)
+        return recommended if recommended and self.best and recommended.violation <= self.best.violation else self.best
 
     def account(self, member: str) -> Credit:
         """The credit of one member."""
@@ -90,7 +98,7 @@ class Ledger:
         """Keep the solution if it is the best so far; with several objectives, the least infeasible."""
         if self.best is not None and solution.rank >= self.best.rank:
             return
-        self.best = solution
+        self.best, self.best_member = solution, member
         if self.archive is not None and solution.violation == 0:
             return
         self._credit_improvements(member, 1)

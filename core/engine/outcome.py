@@ -79,8 +79,8 @@ def warnings_on_scores(ledger: Ledger) -> list[str]:
 
 
 def _fill_in_best(result: Result, case: Case, ledger: Ledger) -> Plan:
-    assert ledger.best is not None
-    plan = checked_plan(case, ledger.best, ledger.objectives, result.warnings, *called_again(ledger, [ledger.best]))
+    assert ledger.best is not None and ledger.result is not None
+    plan = checked_plan(case, ledger.result, ledger.objectives, result.warnings, *called_again(ledger, [ledger.result]))
     if "ranked_by" in plan:
         result.ranked_by = {plan["ranked_by"]: "min"}
     if math.isfinite(ledger.bound) and not ledger.best.violation:

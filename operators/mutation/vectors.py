@@ -5,12 +5,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Genomes, Mutation, Probability
+from evoquay.core import Genomes, Ints, Mutation, Probability
 from evoquay.representations import Choices, Reals
 
 
 class Redraw(Mutation):
-    """A few genes, and any other by chance, take a new random value."""
+    """A few genes, and any other by chance, take a new random value. Whole numbers mostly take a near one."""
 
     fits = (Choices, Reals)
 
@@ -25,4 +25,15 @@ class Redraw(Mutation):
         if isinstance(space, Reals):
             return np.where(drawn, space.sample(len(genomes), rng), genomes)
         steps = 1 + (rng.random(genomes.shape) * (space.counts - 1)).astype(np.int64)
-        return np.where(drawn, (genomes + steps) % space.counts, genomes)
+        mutants = (genomes + steps) % space.counts
+        if space.ordered.any():
+            mutants = np.where(space.ordered, _stepped(genomes, space.counts, rng), mutants)
+        return np.where(drawn, mutants, genomes)
+
+
+def _stepped(genomes: Genomes, counts: Ints, rng: np.random.Generator) -> Genomes:
+    """Every order of magnitude of a step is as likely as any other."""
+    goes_up = np.where(genomes == counts - 1, False, (genomes == 0) | (rng.random(genomes.shape) < 0.5))
+    room = np.where(goes_up, counts - 1 - genomes, genomes)
+    steps = np.minimum(((room + 1.0) ** rng.random(genomes.shape)).astype(np.int64), room)
+    return genomes + np.where(goes_up, steps, -steps)

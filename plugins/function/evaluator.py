@@ -20,7 +20,8 @@ class FunctionEvaluator(Evaluator[Function]):
 
     def evaluate(self, genomes: Genomes) -> Scores:
         outputs = self.instance.called_here(genomes)
-        return Scores(self.chosen_columns(self.instance.objectives, outputs), self.instance.violation(outputs))
+        values = self.chosen_columns(self.instance.objectives, outputs)
+        return Scores(values, self.instance.violation(outputs), constraints=self.instance.inequalities(outputs))
 
     def decode(self, genome: Any) -> Plan:
         [x] = self.instance.arguments(genome[None])

@@ -70,11 +70,12 @@ class Function(BlackBox):
             return self.read_batch(self.function()(self.batch_argument(genomes)), len(genomes))
         return np.array([self.read(self.function()(each)) for each in self.arguments(genomes)])
 
-    def violation(self, outputs: Floats) -> Floats:
+    def inequalities(self, outputs: Floats) -> Floats | None:
         if len(self.outputs) == len(self.objectives):
-            return np.zeros(len(outputs))
-        _, constraints, equalities = np.split(outputs, np.cumsum([len(self.objectives), self.constraints]), axis=1)
-        return np.maximum(np.hstack([constraints, abs(equalities) - self.tolerance]), 0).sum(axis=1)
+            return None
+        first_equality = len(self.objectives) + self.constraints
+        constraints, equalities = outputs[:, len(self.objectives) : first_equality], outputs[:, first_equality:]
+        return np.hstack([constraints, equalities - self.tolerance, -equalities - self.tolerance])
 
     def values_of(self, argument: Any) -> tuple[Any, ...]:
         return self.layout.values_of(argument)

@@ -77,8 +77,8 @@ class IntegerVariable(Variable):
 
     part = "choices"
 
-    def __init__(self, integers: Sequence[Integer], *, is_vector: bool) -> None:
-        self.length, self.is_vector = len(integers), is_vector
+    def __init__(self, integers: Sequence[Integer], *, is_vector: bool, is_ordered: bool = True) -> None:
+        self.length, self.is_vector, self.is_ordered = len(integers), is_vector, is_ordered
         self._low, self._high = np.array([(each.low, each.high) for each in integers], np.int64).T
         self.counts = self._high - self._low + 1
 
@@ -99,6 +99,7 @@ class CategoricalVariable(Variable):
     """The gene is a position among the choices."""
 
     part = "choices"
+    is_ordered = False
 
     def __init__(self, categorical: Categorical) -> None:
         self.length, self.is_vector = categorical.size or 1, categorical.size is not None
@@ -240,5 +241,6 @@ def _representation(variables: list[Any]) -> Representation:
             np.concatenate([each.low for each in variables]), np.concatenate([each.high for each in variables])
         )
     if variables[0].part == "choices":
-        return Choices(np.concatenate([each.counts for each in variables]))
+        ordered = [np.full(each.length, each.is_ordered) for each in variables]
+        return Choices(np.concatenate([each.counts for each in variables]), np.concatenate(ordered))
     return representations.Permutation(variables[0].length)  # only now, as it loads numba

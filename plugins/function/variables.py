@@ -52,7 +52,9 @@ class Variables(Settings):
             return Layout(RealVariable([Real(*each) for each in bounds], is_vector=True))
         if self.choices:
             counts = np.full(self.choices, self.options).tolist()
-            return Layout(IntegerVariable([Integer(0, count - 1) for count in counts], is_vector=True))
+            return Layout(
+                IntegerVariable([Integer(0, count - 1) for count in counts], is_vector=True, is_ordered=False)
+            )
         return Layout(OrderVariable(self.permutation or 0))
 
 

@@ -1,10 +1,11 @@
 """For plugin authors: the spaces of genomes."""
 
-from evoquay.core import Representation
+from evoquay.core import KeyKinds, Representation
 from evoquay.representations import Choices, Permutation, Product, Program, RandomKeys, Reals, Tree, seeded_deap
 
 __all__ = [
     "Choices",
+    "KeyKinds",
     "Permutation",
     "Product",
     "Program",
