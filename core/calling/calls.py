@@ -13,6 +13,7 @@ from evoquay.core.calling.batch_calls import BatchCalls
 from evoquay.core.calling.callers import Caller, InProcess
 from evoquay.core.calling.history import History, Outcome
 from evoquay.core.calling.journal import Journal
+from evoquay.core.calling.large_arrays import in_pieces
 from evoquay.core.calling.packing import packed
 from evoquay.core.contracts.black_box import BlackBox
 from evoquay.core.contracts.population import Floats, Genomes, Ints
@@ -71,7 +72,8 @@ class Calls:
         self._batch: Batch | None = None
         self._rows: dict[bytes, int] = {}
         if self.history is not None and self.box.policy.is_cached:
-            self._rows = dict(zip(_keys(self.history.genomes), range(self.count), strict=True))
+            keys = (key for piece in in_pieces(self.history.genomes) for key in _keys(piece))
+            self._rows = dict(zip(keys, range(self.count), strict=True))
 
     def __getstate__(self) -> dict[str, Any]:
         kept = "box", "history", "count", "failures", "first_failure", "reason", "_seed", "_repeats_in_a_row"

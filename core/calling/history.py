@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evoquay.core.calling.large_arrays import let_go, with_room
 from evoquay.core.contracts.population import Floats, Genomes
 
 
@@ -49,7 +50,7 @@ class History:
         """Add rows. `errors` counts from the first of them."""
         start, end = self._count, self._count + len(genomes)
         if end > len(self._genomes):  # memory that is not written to yet costs nothing
-            self._genomes, self._numbers = _with_room(self.genomes, 2 * end), _with_room(self._numbers[:start], 2 * end)
+            self._genomes, self._numbers = with_room(self.genomes, 2 * end), with_room(self._numbers[:start], 2 * end)
         self._genomes[start:end], self._numbers[start:end, :-1], self._numbers[start:end, -1] = (
             genomes,
             outputs,
@@ -57,6 +58,7 @@ class History:
         )
         self.errors |= {start + row: error for row, error in errors.items()}
         self._count = end
+        let_go(self._genomes)
 
     def first(self, count: int) -> "History":
         """The history as it was then. It shares the rows until it grows."""
@@ -73,9 +75,3 @@ class History:
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self.first(self._count))
-
-
-def _with_room(rows: Genomes, size: int) -> Genomes:
-    larger = np.empty((size, *rows.shape[1:]), rows.dtype)
-    larger[: len(rows)] = rows
-    return larger
