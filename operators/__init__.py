@@ -54,6 +54,7 @@ LOCAL_SEARCHES = Lazy.all_of(
     {
         "swap-search": "swap_search:SwapSearch",
         "hill-climb": "hill_climb:HillClimb",
+        "newton-repair": "newton_repair:NewtonRepair",
         "reinsertion": "reinsertion:Reinsertion",
         "archive-annealing": "archive_annealing:ArchiveAnnealing",
     },

@@ -1,12 +1,11 @@
 """What crossovers and mutations share."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evoquay.core import Crossover, Ints, Mutation, Representation, unknown
+from evoquay.core import Ints, Representation
 from evoquay.representations import Choices, Permutation, Product, Program, Reals, Tree
 
 
@@ -42,16 +41,6 @@ def items_at(orders: Ints, places: NDArray[np.bool_]) -> NDArray[np.bool_]:
     marked = np.empty_like(places)
     np.put_along_axis(marked, orders, places, axis=1)
     return marked
-
-
-def unless_parts_fit(operators: Mapping[str, Crossover | Mutation | None], space: Product) -> str | None:
-    """The objection of an operator that holds one for each part of a product."""
-    for name, operator in operators.items():
-        if name not in space.parts:
-            return unknown("part", name, space.parts)
-        if operator and (reason := operator.objection(space.parts[name])):
-            return f"{operator} is set for {name}, but {reason}"
-    return None
 
 
 def unless_too_deep(child: Any, parent: Program, space: Tree) -> Program:

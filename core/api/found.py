@@ -3,12 +3,13 @@
 import copy
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from evoquay.core.api.recipes import ChosenRecipe
 from evoquay.core.api.request import Request
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.picking import compromise
@@ -47,7 +48,7 @@ class Found:
         self._request, self._saved, self._go_on = request, run.saved(), go_on
         self._names = [each.name for each in ledger.objectives]
         self._signs = np.array([each.sign for each in ledger.objectives])
-        self._archive, self._best = copy.copy(ledger.archive), ledger.best
+        self._archive, self._best = copy.copy(ledger.archive), ledger.result
 
     @property
     def x(self) -> Any:
@@ -99,6 +100,11 @@ class Found:
                 name += "_"
             columns[name] = column
         return pd.DataFrame(columns)
+
+    @property
+    def recipe(self) -> ChosenRecipe:
+        """The algorithm that ran, with its `name` and `settings`. It prints as YAML."""
+        return ChosenRecipe.of(replace(self._request.job, budget=self._saved.legs[0].budget))
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the progress, or the front, on these Matplotlib axes or on new ones. Returns the axes."""
@@ -189,7 +195,8 @@ class Found:
         if failures := len(self._saved.history.errors):
             rows.append(("failures", f"{failures:,}; see history.error"))
         width = max(len(name) for name, _ in rows)
-        title = f"Found after {self.evaluations:,} evaluations in {self.seconds:.3g} s (reason: {self.reason})"
+        title = f"Found after {self.evaluations:,} evaluations in {self.seconds:.3g} s"
+        title += f" (recipe: {self.recipe.name}; reason: {self.reason})"
         if len(self._names) > 1:
             title += f"\nA front of {len(self.front)} points. Its best compromise:"
         return "\n".join(

@@ -105,7 +105,7 @@ class Request:
         plugins = local_plugins(document) if self.plugins or ".y" in str(self.algorithm) else ()
         with Imports() if plugins else nullcontext() as imports:
             registry = Registry(plugins)
-            builder = Builder(registry, "function", case := self._case(registry))
+            builder, case = Builder(registry, "function"), self._case(registry)
             algorithm = builder.build(Algorithm, document["algorithms"]["algorithm"])
             budget = self.budget(self.limits, case)
             check_fit(StudyAlgorithm("the algorithm", "", {}, algorithm, budget), [case], builder)

@@ -36,9 +36,7 @@ class _Name(str):
 class Builder:
     """Builds the parts for one problem. Pydantic calls it back for parts inside parts."""
 
-    def __init__(self, registry: Registry, problem: str = "", only_case: Case | None = None) -> None:
-        self.only_case = only_case
-        """If the parts are for one case, a part that chooses among others need not load them all."""
+    def __init__(self, registry: Registry, problem: str = "") -> None:
         self._registry = registry
         self._problem = problem
         self._depth = 0

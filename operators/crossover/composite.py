@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from evoquay.core import Crossover, Genomes, Representation
+from evoquay.operators.by_part import unless_parts_fit
 from evoquay.operators.defaults import default_operator, objection_to_default
-from evoquay.operators.shared import unless_parts_fit
 from evoquay.representations import Product
 
 

@@ -18,7 +18,7 @@ def evoquay_evaluators() -> dict[str, Lazy]:
 
 @hookimpl(specname="evoquay_parts")
 def evoquay_algorithms() -> dict[str, Lazy]:
-    return Lazy.all_of(Algorithm, __name__, {"by-variables": "by_variables:ByVariables"})
+    return Lazy.all_of(Algorithm, __name__, {"chooser": "chooser:Chooser"})
 
 
 @hookimpl

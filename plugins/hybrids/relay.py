@@ -1,6 +1,8 @@
 """Algorithms one after another."""
 
+import math
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -18,7 +20,9 @@ class Stage(Settings):
     algorithm: Algorithm
     """The algorithm that runs in this stage."""
     share: Annotated[float, Field(gt=0, le=1)] | None = None
-    """The stage's share of the budget. Stages without one divide what is left equally."""
+    """The stage's share of the budget. Stages with neither this nor `evaluations` divide what is left equally."""
+    evaluations: Count | None = None
+    """The stage ends after this many evaluations. Without a `share`, they may be the whole budget."""
     stall: Count | None = None
     """The stage ends after this many generations without improvement, and leaves the rest of its share to the next."""
 
@@ -61,9 +65,10 @@ class Relay(Algorithm):
 
     def ends(self) -> list[float]:
         """The progress at which each stage ends. The last one runs to the end."""
-        shares = [stage.share for stage in self.stages.values()]
+        shares = [stage.share or (0.0 if stage.evaluations else None) for stage in self.stages.values()]
         spare = (1 - sum(filter(None, shares))) / max(1, shares.count(None))
-        return [sum(share or spare for share in shares[:count]) for count in range(1, len(shares))] + [1.0]
+        ends = accumulate(spare if share is None else share for share in shares[:-1])
+        return [1.0 if share == 0 else end for share, end in zip(shares, ends, strict=False)] + [1.0]
 
 
 class _Search(Search[Relay]):
@@ -79,7 +84,8 @@ class _Search(Search[Relay]):
         before = [solution.rank for solution in self._stage.context.best()]
         spent = self.context.evaluations
         try:
-            self._stage.step()
+            with self.context.turn(self._last_evaluation - spent):
+                self._stage.step()
         except Stop:
             if self.context.exhausted:
                 raise
@@ -99,13 +105,15 @@ class _Search(Search[Relay]):
         self._stage: Search[Any] = stage.algorithm.start(self.context.member(name, self.settings.ends()[self._number]))
         self._stage.adopt(inheritance)
         self._stale, self._idle, self._stall = 0, 0, stage.stall
+        self._last_evaluation = self.context.evaluations + (stage.evaluations or math.inf)
         budget = self.context.budget
-        if not (self._stall or budget.has_length or self._is_last_stage()):
+        if not (self._stall or stage.evaluations or budget.has_length or self._is_last_stage()):
             self._stall = max(1, (budget.stall or 2 * _STALL_WITHOUT_A_BUDGET) // 2)  # there is nothing to share
 
     def _is_stage_over(self) -> bool:
         is_idle = self._idle >= _MOST_IDLE_GENERATIONS and not self._is_last_stage()
-        return is_idle or self._stage.finished or self._stale == self._stall or self._stage.context.exhausted
+        is_spent = self._stage.context.exhausted or self.context.evaluations >= self._last_evaluation
+        return is_idle or is_spent or self._stage.finished or self._stale == self._stall
 
     def _is_last_stage(self) -> bool:
         return self._number == len(self.settings.stages) - 1

@@ -3,6 +3,8 @@
 import pytest
 
 PLAIN = ["ga", "eda", "brkga", "de", "dde", "annealing", "ils", "random-search", "nsga2", "spea2", "spea2-plus"]
+PLAIN += ["cma-es", "surrogate-cma-es", "lshade", "moead", "indicator-ea"]
+WITHOUT_A_POPULATION = ["gomea", "adaptive-annealing", "pymoo"]
 HYBRIDS = [
     {"type": "memetic", "algorithm": "ga", "improve": {"type": "hill-climb", "steps": 2}, "learning": "baldwinian"},
     {"type": "relay", "stages": ["de", "ga"]},
@@ -13,11 +15,17 @@ FOR_FRONTS = [
     "nsga2",
     "spea2",
     "spea2-plus",
+    "nsga3",
+    "moead",
+    "sms-emoa",
+    "indicator-ea",
     "random-search",
     {"type": "nsga2", "front_search": "archive-annealing", "front_search_interval": 1},
 ]
 every_algorithm = pytest.mark.parametrize(
-    "algorithm", PLAIN + HYBRIDS, ids=lambda each: each if isinstance(each, str) else each["type"]
+    "algorithm",
+    PLAIN + WITHOUT_A_POPULATION + HYBRIDS,
+    ids=lambda each: each if isinstance(each, str) else each["type"],
 )
 
 CARELESS = """

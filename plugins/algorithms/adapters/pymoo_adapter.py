@@ -38,9 +38,9 @@ class PymooDriver:
 
     def __init__(self, algorithm: Callable[..., Any], size: int, context: Context) -> None:
         self._space = context.space
-        self._mating = _Mating()
-        self._algorithm = algorithm(pop_size=size, mating=self._mating, eliminate_duplicates=False)
-        problem = Problem(n_var=1, n_obj=len(context.evaluator.objectives), n_ieq_constr=1)
+        self._mating, objectives = _Mating(), len(context.evaluator.objectives)
+        self._algorithm = algorithm(objectives, pop_size=size, mating=self._mating, eliminate_duplicates=False)
+        problem = Problem(n_var=1, n_obj=objectives, n_ieq_constr=1)
         self._algorithm.setup(problem, termination=NoTermination(), seed=int(context.rng.integers(2**31)))
         self._held: Population | None = None
 

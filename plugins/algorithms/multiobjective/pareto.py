@@ -1,64 +1,32 @@
-"""NSGA-II and SPEA2, on pymoo."""
+"""NSGA-II, NSGA-III, SPEA2 and SMS-EMOA, on pymoo."""
 
 from abc import abstractmethod
-from typing import Annotated, Any
+from typing import Any
 
-import numpy as np
-from pydantic import Field
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.algorithms.moo.sms import SMSEMOA, LeastHypervolumeContributionSurvival
 from pymoo.algorithms.moo.spea2 import SPEA2
 
 from evoquay.core import (
     Context,
     Count,
-    Crossover,
+    Evaluator,
     Genomes,
     Improver,
-    Mutation,
     Population,
     PopulationSearch,
-    PopulationSize,
-    Probability,
     Replacement,
     Selection,
-    Solver,
     named,
 )
+from evoquay.plugins.algorithms.adapters.directions import directions
 from evoquay.plugins.algorithms.adapters.pymoo_adapter import PymooDriver
 from evoquay.plugins.algorithms.adapters.random_keys import differ
 from evoquay.plugins.algorithms.multiobjective.strength import StrengthSurvival
+from evoquay.plugins.algorithms.multiobjective.variation import ParetoSolver
 
-
-class ParetoSolver(Solver):
-    """What the algorithms for several objectives share."""
-
-    handles_fronts = True
-
-    population: Annotated[PopulationSize, Field(ge=2, le=5000)] = 100
-    """The number of genomes that survive each generation, and also the number of offspring."""
-    crossover: Crossover = named("auto")
-    """The crossover that makes two children from two parents."""
-    mutation: Mutation = named("auto")
-    """The mutation that is applied to offspring."""
-    crossover_rate: Probability = 0.9
-    """The chance that a pair of parents is crossed."""
-    mutation_rate: Probability = 0.6
-    """The chance that an offspring is mutated."""
-    improve: Improver | None = None
-    """A local search that is applied to every new genome."""
-    seeded: bool = False
-    """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
-
-    def offspring(self, parents: Genomes, context: Context) -> Genomes:
-        """A child for each parent. Neighbours mate, and an odd one out only mutates."""
-        children, rng = parents.copy(), context.rng
-        mothers = 2 * np.flatnonzero(rng.random(len(parents) // 2) < self.crossover_rate)
-        children[mothers], children[mothers + 1] = self.crossover.children(
-            parents[mothers], parents[mothers + 1], context.space, rng
-        )
-        mutants = rng.random(len(parents)) < self.mutation_rate
-        children[mutants] = self.mutation.mutants(children[mutants], context.space, rng)
-        return children
+_MOST_OBJECTIVES_FOR_HYPERVOLUME = 4
 
 
 class _OnPymoo(ParetoSolver):
@@ -72,7 +40,7 @@ class _OnPymoo(ParetoSolver):
     """The number of generations from one `front_search` to the next."""
 
     @abstractmethod
-    def pymoo_algorithm(self, **settings: Any) -> Any:
+    def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
         """A new pymoo algorithm."""
 
     def start(self, context: Context) -> "_Search":
@@ -82,14 +50,39 @@ class _OnPymoo(ParetoSolver):
 class Nsga2(_OnPymoo):
     """NSGA-II on pymoo: survival by front and crowding (Deb, Pratap, Agarwal and Meyarivan, 2002)."""
 
-    def pymoo_algorithm(self, **settings: Any) -> Any:
+    def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
         return NSGA2(**settings)
+
+
+class Nsga3(_OnPymoo):
+    """NSGA-III on pymoo, for many objectives: survival by front and by reference direction (Deb and Jain, 2014).
+
+    There is one direction for each member of the population.
+    """
+
+    selection: Selection = named({"type": "tournament", "size": 1})
+    """The selection that chooses the parents. By default they are drawn at random."""
+
+    def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
+        return NSGA3(directions(objectives, self.population), **settings)
+
+
+class SmsEmoa(_OnPymoo):
+    """SMS-EMOA on pymoo: survival by front and by share of the hypervolume (Beume, Naujoks and Emmerich, 2007)."""
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        if not 2 <= len(evaluator.objectives) <= _MOST_OBJECTIVES_FOR_HYPERVOLUME:
+            return f"takes from 2 to {_MOST_OBJECTIVES_FOR_HYPERVOLUME} objectives; `indicator-ea` takes any number"
+        return None
+
+    def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
+        return SMSEMOA(survival=LeastHypervolumeContributionSurvival(), normalize=False, **settings)
 
 
 class Spea2(_OnPymoo):
     """SPEA2 on pymoo, with a compiled survival: by strength and density (Zitzler, Laumanns and Thiele, 2001)."""
 
-    def pymoo_algorithm(self, **settings: Any) -> Any:
+    def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
         return SPEA2(survival=StrengthSurvival(), **settings)
 
 

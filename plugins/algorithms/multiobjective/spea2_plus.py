@@ -6,8 +6,8 @@ import numpy as np
 
 from evoquay.core import Context, Evaluator, Genomes, Population, PopulationSearch, Probability
 from evoquay.plugins.algorithms.adapters.random_keys import differ, unless_keyed
-from evoquay.plugins.algorithms.multiobjective.pareto import ParetoSolver
 from evoquay.plugins.algorithms.multiobjective.strength import scaled, strongest
+from evoquay.plugins.algorithms.multiobjective.variation import ParetoSolver
 
 
 class Spea2Plus(ParetoSolver):

@@ -184,8 +184,10 @@ def test_a_callback_sees_each_batch_and_can_end_the_search():
 def test_resuming_goes_on_in_the_middle_of_a_generation_and_leaves_the_old_result():
     """Differential evolution takes no notice of its budget, so three legs equal one straight run."""
     calls = []
-    first = eq.minimize(lambda x: calls.append(x) or sphere(x), BOX, evaluations=101)
-    assert evaluated(first.resume(99).resume(50)) == evaluated(eq.minimize(sphere, BOX, evaluations=250))
+    first = eq.minimize(lambda x: calls.append(x) or sphere(x), BOX, algorithm="de", evaluations=101)
+    assert evaluated(first.resume(99).resume(50)) == evaluated(
+        eq.minimize(sphere, BOX, algorithm="de", evaluations=250)
+    )
     assert (len(calls), len(first.history)) == (250, 101)
     assert evaluated(pickle.loads(pickle.dumps(first)).resume(30)) == evaluated(first.resume(30))
     assert first.resume(target=1e-3).reason == "target"

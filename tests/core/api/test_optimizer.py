@@ -97,7 +97,7 @@ def test_under_other_versions_nothing_that_was_told_is_lost(seed_then, monkeypat
 
 def test_the_result_holds_what_was_told_of_an_unfinished_batch():
     """Only the last candidate has a value."""
-    optimizer = eq.Optimizer([(0, 1)])
+    optimizer = eq.Optimizer([(0, 1)], algorithm="de")
     candidates = optimizer.ask()
     assert optimizer.result().x is None
     optimizer.tell(candidates[-2:], [None, 3.5])
@@ -108,7 +108,7 @@ def test_the_result_holds_what_was_told_of_an_unfinished_batch():
 
 def test_a_wrong_tell_is_refused_whole_and_says_what_to_write():
     """The right candidate beside a wrong one still waits afterwards."""
-    optimizer = eq.Optimizer([(0, 1)], evaluations=4)
+    optimizer = eq.Optimizer([(0, 1)], algorithm="de", evaluations=4)
     first, second, *_ = optimizer.ask()
     assert "was not asked for" in refusal(optimizer.tell, [first, second.round(2)], [1, 2])
     assert "told already" in refusal(optimizer.tell, [first, first], [1, 2])

@@ -23,6 +23,11 @@ EVERY_KIND = {
     name: {"type": name, "population": 20}
     for name in ("eda", "brkga", "de", "dde", "nsga2", "spea2", "spea2-plus", "annealing", "ils", "random-search", "ga")
 }
+RESTORED_IN_THE_CONTRACTS_ALONE = "chooser", "scipy", "axis-search", "bayesian", "surrogate-cma-es", "sms-emoa"
+EVERY_KIND |= {
+    name: {"type": name, "population": 20} for name in ("cma-es", "lshade", "nsga3", "moead", "indicator-ea")
+}
+EVERY_KIND |= {name: name for name in ("gomea", "adaptive-annealing", "pymoo")}
 EVERY_KIND |= {
     "gp": TREES,
     "aco": ANTS | {"budget": {"evaluations": 300_000}},
@@ -60,7 +65,7 @@ def test_after_six_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp_pa
     runs must go on from one, or starting again from the seed would pass too.
     """
     built_in = {each.name for each in registry().parts("algorithm") if each.origin.startswith("evoquay ")}
-    assert built_in - {"polish", "by-variables"} <= EVERY_KIND.keys()
+    assert built_in - {"polish", *RESTORED_IN_THE_CONTRACTS_ALONE} <= EVERY_KIND.keys()
     problem = {"type": "qcsp", "instances": [INSTANCES / "panamax-3.txt"], "scenarios": 50}
     spec = spec_file(tmp_path, {"problem": problem, "algorithms": EVERY_KIND, "budget": {"evaluations": 5000}})
     began = time.monotonic()

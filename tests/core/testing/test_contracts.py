@@ -14,7 +14,14 @@ PROBLEMS = {
     "robust-bap": ROBUST,
     "function": {"type": "function", "function": "rastrigin"},
 }
+CONSTRAINED, FRONT = ({"type": "function", "function": name} for name in ("g6", "zdt1"))
+FOR_FUNCTIONS = {
+    **dict.fromkeys(["cma-es", "surrogate-cma-es", "axis-search", "pymoo"], PROBLEMS["function"]),
+    **dict.fromkeys(["scipy", "lshade", "bayesian"], CONSTRAINED),
+    **dict.fromkeys(["sms-emoa", "nsga3", "moead", "indicator-ea"], FRONT),
+}
 IMPROVERS = {
+    "newton-repair": (CONSTRAINED, "function-call"),
     "swap-search": (CRANES, "qcsp-priority"),
     "hill-climb": (CRANES, "qcsp-sequence"),
     "reinsertion": (BERTHS, "berth-keys"),
@@ -31,7 +38,7 @@ SMALL_GA = {"type": "ga", "population": 10}
 ANTS = {"type": "aco", "evaluator": "qcsp-sequence"}
 ALGORITHMS = {
     "aco": ANTS,
-    "cp-sat": "cp-sat",
+    **{name: name for name in ("cp-sat", "gomea", "adaptive-annealing")},
     "eda": {"type": "eda", "population": 20, "patience": 2, "improve": "swap-search"},
     "formula": {"type": "formula", "evaluator": "qcsp-rule", "rule": "P - D"},
     "polish": {"type": "polish", "improve": "swap-search"},
@@ -65,8 +72,13 @@ for name in built_in("evaluator"):
         add(testing.EvaluatorContract, f"{name}_{problem}", part=name, problem=PROBLEMS[problem])
 for name in built_in("improver"):
     add(testing.ImproverContract, name, part=name, problem=IMPROVERS[name][0], evaluator=IMPROVERS[name][1])
-for name in sorted(set(built_in("algorithm")) - {"by-variables"}):  # that one is the preset for functions, below
-    add(testing.AlgorithmContract, name, part=ALGORITHMS.get(name, {"type": name, "population": 20}), problem=CRANES)
+for name in sorted(set(built_in("algorithm")) - {"chooser"}):  # that one is the preset for functions, below
+    if name in FOR_FUNCTIONS:
+        evaluations = 60 if name == "bayesian" else 400
+        add(testing.AlgorithmContract, name, part=name, problem=FOR_FUNCTIONS[name], evaluations=evaluations)
+    else:
+        part = ALGORITHMS.get(name, {"type": name, "population": 20})
+        add(testing.AlgorithmContract, name, part=part, problem=CRANES)
 add(
     testing.AlgorithmContract,
     "operators",

@@ -24,13 +24,13 @@ def settings(algorithm, evaluator):
         "islands": {"members": [ga, ga], "interval": 1},
         "portfolio": {"members": [ga, ga]},
     }
-    own = {"polish": {"improve": "hill-climb"}, "formula": {"rule": "P"}, "aco": {}, "cp-sat": {}}.get(
-        algorithm, {"population": 6}
-    )
+    own = {"polish": {"improve": "hill-climb"}, "formula": {"rule": "P"}}.get(algorithm, {})
+    if "population" in registry().part("algorithm", algorithm).load().model_fields and algorithm != "aco":
+        own = {"population": 6}
     return {"type": algorithm} | hybrids.get(algorithm, own | {"evaluator": evaluator})
 
 
-@pytest.mark.parametrize("algorithm", [name for name in BUILT_IN["algorithm"] if name != "by-variables"])
+@pytest.mark.parametrize("algorithm", [name for name in BUILT_IN["algorithm"] if name != "chooser"])
 @pytest.mark.parametrize("evaluator", BUILT_IN["evaluator"])
 def test_each_pair_works_or_is_refused_with_what_would_fit(algorithm, evaluator, tmp_path):
     """Users combine parts freely, so a misfit must show before the run, and the advice that it gives must be valid."""

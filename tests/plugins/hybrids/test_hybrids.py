@@ -159,3 +159,10 @@ def test_islands_keep_their_shares_although_one_generation_outlasts_the_budget(s
         for island in members
     ]
     assert spent == pytest.approx(expected, abs=2)
+
+
+@pytest.mark.parametrize("limit, expected", [(50, {"first": 50, "rest": 350}), (300, {"first": 300, "rest": 100})])
+def test_a_stage_ends_after_its_evaluations_even_inside_a_generation(limit, expected):
+    """The first stage's generations have 20 genomes, and an equal share would be 200."""
+    relay = {"type": "relay", "stages": {"first": {"algorithm": GA, "evaluations": limit}, "rest": GA}}
+    assert spent(evoquay.solve("qcsp", LARGER, relay, evaluations=400)) == expected

@@ -1,0 +1,33 @@
+"""Reference directions among several objectives, for a population of any size."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from evoquay.core import Floats
+
+_CANDIDATES_PER_DIRECTION = 20
+
+
+@cache
+def directions(objectives: int, count: int) -> Floats:
+    """(count, objectives) weights that add up to 1.
+
+    They are the finest lattice that fits (Das and Dennis, 1998), and then each next one lies in the widest gap.
+    """
+    from pymoo.util.reference_direction import das_dennis
+
+    if objectives == 1:
+        return np.ones((count, 1))
+    steps = 1
+    while math.comb(steps + objectives, objectives - 1) <= count:
+        steps += 1
+    chosen = list(das_dennis(steps, objectives)[:count])
+    candidates = np.random.default_rng(0).dirichlet(np.ones(objectives), _CANDIDATES_PER_DIRECTION * count)
+    gaps = np.full(len(candidates), np.inf)
+    for number in range(count):
+        if number == len(chosen):
+            chosen.append(candidates[gaps.argmax()])
+        gaps = np.minimum(gaps, ((candidates - chosen[number]) ** 2).sum(axis=1))
+    return np.array(chosen)

@@ -1,0 +1,86 @@
+"""What the searches of a black box share. They see any genome as keys in the unit cube."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from evoquay.core import Context, Evaluator, Floats, HasBlackBox, Population, Search, Solution, Solver
+from evoquay.plugins.algorithms.adapters.random_keys import unless_keyed
+
+_MOST_ARRIVALS = 1000
+_ASSUMED_EVALUATIONS_PER_KEY = 1000
+
+
+class KeySolver(Solver):
+    """An algorithm for any genome that random keys describe."""
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        return unless_keyed(evaluator)
+
+
+S = TypeVar("S", bound=KeySolver)
+
+
+class KeySearch(Search[S]):
+    """It knows the `kinds` of its keys, and of a function the `batch_size` and whether it `is_noisy`."""
+
+    def __init__(self, settings: S, context: Context) -> None:
+        super().__init__(settings, context.using(settings.evaluator))
+        self.kinds = self.context.space.key_kinds
+        self.width = len(self.kinds.levels)
+        self.batch_size = batch_size_of(self.context)
+        function = self.context.evaluator.offering(HasBlackBox)
+        self.is_noisy = function is not None and function.black_box().policy.is_noisy
+        self._arrivals: list[Solution] = []
+
+    def adopt(self, solutions: Sequence[Solution]) -> None:
+        self._arrivals = sorted([*solutions, *self._arrivals], key=lambda each: each.rank)[:_MOST_ARRIVALS]
+
+    def arrivals(self, most: int) -> Population:
+        """The best of the solutions adopted since the last call, scored here."""
+        genomes, self._arrivals = self.context.encode(self._arrivals[:most]), []
+        return self.context.evaluate(genomes)
+
+    def has_arrivals(self) -> bool:
+        """Whether any have been adopted since `arrivals`."""
+        return bool(self._arrivals)
+
+    def evaluate(self, keys: Floats) -> Population:
+        """The scores of the genomes that the keys stand for."""
+        return self.context.evaluate(self.context.space.from_keys(keys))
+
+    def keys_of(self, population: Population) -> Floats:
+        """Whole numbers and categories lie in the middle of their share of the keys."""
+        return self.context.space.to_keys(population.genomes)
+
+    def snapped(self, keys: Floats) -> Floats:
+        """The keys as `keys_of` would give them back."""
+        return keys if self.kinds.is_real.all() else self.context.space.to_keys(self.context.space.from_keys(keys))
+
+    def whole_batches(self, count: float) -> int:
+        """At least so many candidates, and so many that no worker is idle."""
+        return max(1, math.ceil(count / self.batch_size)) * self.batch_size
+
+    def planned_evaluations(self) -> float:
+        """Those that are left; or a guess, without a limit on them."""
+        left = self.context.left()[0]
+        return left if math.isfinite(left) else _ASSUMED_EVALUATIONS_PER_KEY * self.width
+
+    def progress(self) -> float:
+        """From 0 to 1. Without a budget of known length, it does so again and again."""
+        if self.context.budget.has_length:
+            return self.context.progress
+        return self.context.evaluations / (_ASSUMED_EVALUATIONS_PER_KEY * self.width) % 1
+
+
+def batch_size_of(context: Context) -> int:
+    """How many candidates to offer at once, so that no worker of a function is idle."""
+    function = context.evaluator.offering(HasBlackBox)
+    return function.black_box().batch_size if function else 1
+
+
+def latin_hypercube(count: int, width: int, rng: np.random.Generator) -> Floats:
+    """Keys of which each column has one in each of `count` equal intervals."""
+    return (rng.permuted(np.tile(np.arange(count), (width, 1)), axis=1).T + rng.random((count, width))) / count

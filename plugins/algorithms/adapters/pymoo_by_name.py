@@ -1,0 +1,156 @@
+"""Any algorithm of pymoo, with its own operators, on the keys of our genomes."""
+
+import copy
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from evoquay.core import Context, Evaluator, Floats, HasBlackBox, pause_clocks, resume_clocks, unknown
+from evoquay.plugins.algorithms.adapters.directions import directions
+from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
+from evoquay.plugins.algorithms.adapters.pymoo_catalogue import algorithm_class, is_for_fronts, options_of
+
+_USUAL_POPULATION = 100
+_REFUSE_CONSTRAINTS = "MOEAD", "ParallelMOEAD"
+_FAILED = 1e30  # stands for a score that is no number
+
+
+class FromPymoo(KeySolver):
+    """Any algorithm of pymoo by its name, with pymoo's own operators. It sees each gene as a number from 0 to 1.
+
+    It starts again when it has converged. Those that sample a first population start from the solutions handed over.
+    """
+
+    handles_fronts = True
+
+    algorithm: str = "GA"
+    """The name of its class, such as `PSO`, `ISRES`, `RVEA`, `AGEMOEA2` or `CTAEA`."""
+    options: dict[str, Any] = {}
+    """Its keywords, such as `pop_size`. Those that need `ref_dirs` get one for each member, unless they are given."""
+
+    @model_validator(mode="after")
+    def _is_known(self) -> Self:
+        known = options_of(algorithm_class(self.algorithm))
+        for name in self.options.keys() - known:
+            raise ValueError(unknown(f"option of pymoo's {self.algorithm}", name, known))
+        return self
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        if reason := super().objection(evaluator):
+            return reason
+        objectives = len(evaluator.objectives)
+        if objectives > 1 and not is_for_fronts(algorithm_class(self.algorithm)):
+            return f"cannot run {self.algorithm}, which takes one objective"
+        function, name = evaluator.offering(HasBlackBox), algorithm_class(self.algorithm).__name__
+        if name in _REFUSE_CONSTRAINTS and function and len(function.black_box().outputs) > objectives:
+            return f"cannot run {name}, which takes no constraints; `moead` does"
+        try:
+            self.built(objectives)
+        except Exception as error:
+            return f"cannot make {self.algorithm} from these options: {error}"
+        return None
+
+    def start(self, context: Context) -> "_Search":
+        return _Search(self, context)
+
+    def built(self, objectives: int) -> Any:
+        """A new algorithm, which shares no default operator with another."""
+        kind = algorithm_class(self.algorithm)
+        options = {name: np.array(each) if isinstance(each, list) else each for name, each in self.options.items()}
+        if "ref_dirs" in options_of(kind) and "ref_dirs" not in options and "ref_points" not in options:
+            options["ref_dirs"] = directions(objectives, int(options.pop("pop_size", _USUAL_POPULATION)))
+        return copy.deepcopy(kind(**options))
+
+
+class _Origin(NamedTuple):
+    settings: FromPymoo
+    width: int
+    objectives: int
+    seed: int
+    evaluations: int
+
+
+class _Search(KeySearch[FromPymoo]):
+    _run: "_Run | None" = None
+
+    def advance(self) -> None:
+        if self._run is None:
+            seed, evaluations = int(self.context.rng.integers(1, 2**31)), int(self.planned_evaluations())
+            objectives = len(self.context.evaluator.objectives)
+            self._run = _Run(_Origin(self.settings, self.width, objectives, seed, evaluations))
+        keys = self._run.ask()
+        if self._run.is_new and len(keys) and self.has_arrivals():
+            known = self.keys_of(self.arrivals(len(keys)))
+            keys[: len(known)] = known
+        scored = self.evaluate(np.clip(np.nan_to_num(keys, nan=0.5), 0, 1))
+        if not self._run.tell(keys, scored.costs, scored.violation):
+            self._run = None
+
+
+class _Run:
+    """One run through ask and tell. It is restored by telling it all again, since some algorithms do not pickle."""
+
+    def __init__(self, origin: _Origin) -> None:
+        self._origin = origin
+        self._first_keys: Floats | None = None  # some may be solutions that were handed over
+        self._told: list[tuple[Floats, Floats]] = []
+        self._algorithm = self._begun()
+
+    @property
+    def is_new(self) -> bool:
+        return not self._told
+
+    def ask(self) -> Floats:
+        with self._quiet_and_seeded():
+            self._asked = self._algorithm.ask()
+        return np.array([] if self._asked is None else self._asked.get("X"), float).reshape(-1, self._origin.width)
+
+    def tell(self, keys: Floats, costs: Floats, violation: Floats) -> bool:
+        """Returns whether it goes on."""
+        self._first_keys = keys if self.is_new else self._first_keys
+        self._told.append((costs, violation))
+        if len(keys):
+            individuals = self._asked if isinstance(self._asked, np.ndarray) else [self._asked]
+            scores = np.minimum(costs, _FAILED), np.minimum(violation, _FAILED)[:, None]
+            for individual, x, f, g in zip(individuals, keys, *scores, strict=True):
+                individual.set_by_dict(X=x.copy(), F=f, G=g, H=g[:0], CV=None)
+                individual.evaluated.update(("F", "G", "H"))
+            self._algorithm.evaluator.n_eval += len(keys)
+        with self._quiet_and_seeded():
+            self._algorithm.tell(infills=self._asked)
+        return bool(self._algorithm.has_next())
+
+    @contextmanager
+    def _quiet_and_seeded(self) -> Iterator[None]:
+        """Some draw from NumPy's global generator, and must draw the same when they are told all again."""
+        np.random.seed((self._origin.seed + len(self._told)) % 2**32)
+        with warnings.catch_warnings(action="ignore"):
+            yield
+
+    def _begun(self) -> Any:
+        settings, width, objectives, seed, evaluations = self._origin
+        pause_clocks()
+        try:
+            from pymoo.core.problem import Problem
+
+            algorithm = settings.built(objectives)
+        finally:
+            resume_clocks()
+        constraints = int(type(algorithm).__name__ not in _REFUSE_CONSTRAINTS)
+        problem = Problem(n_var=width, n_obj=objectives, n_ieq_constr=constraints, xl=0.0, xu=1.0)
+        has_own_end = algorithm.termination is not None and not is_for_fronts(type(algorithm))
+        return algorithm.setup(problem, seed=seed, **{} if has_own_end else {"termination": ("n_eval", evaluations)})
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._origin, self._first_keys, self._told
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        origin, first_keys, told = state
+        _Run.__init__(self, origin)
+        for scores in told:
+            keys = self.ask()
+            self.tell(first_keys if self.is_new else keys, *scores)

@@ -1,0 +1,88 @@
+"""CMA-ES, on Hansen's library `cma`."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from evoquay.core import Context, Floats, Ints, pause_clocks, resume_clocks
+from evoquay.plugins.algorithms.continuous.evolution_strategy import EvolutionStrategy, Strategy
+
+_MOST_GENES_FOR_A_FULL_MATRIX = 100
+
+
+class CmaEs(EvolutionStrategy):
+    """The covariance matrix adaptation evolution strategy (Hansen and Ostermeier, 2001), on the library `cma`.
+
+    It takes bounds, whole numbers and categories. On a noisy function its population grows, and it returns its mean.
+    """
+
+    diagonal: bool | None = None
+    """Whether it learns only a scale for each gene (Ros and Hansen, 2008), which takes far less time and memory. By
+    default it does so with more than 100 genes."""
+
+    def start(self, context: Context) -> "_Search":
+        return _Search(self, context)
+
+
+class _Search(Strategy[CmaEs]):
+    def new_gaussian(self, mean: Floats, step: float, floor: Floats, population: int) -> "_OnCma":
+        diagonal = self.settings.diagonal
+        options = {"CMA_diagonal": len(mean) > _MOST_GENES_FOR_A_FULL_MATRIX if diagonal is None else diagonal}
+        return _OnCma(mean, np.maximum(step, floor), floor, population, options, self.context.rng)
+
+
+class _OnCma:
+    """`cma` needs two coordinates, so a single one gets a second that means nothing."""
+
+    def __init__(
+        self,
+        mean: Floats,
+        deviations: Floats,
+        floor: Floats,
+        population: int,
+        options: dict[str, Any],
+        rng: np.random.Generator,
+    ) -> None:
+        self._width, self._rng = len(mean), rng
+        self._options = options | {"randn": self._normal, "seed": math.nan, "verbose": -9, "CMA_mirrors": 0}
+        self._options |= {"maxstd": 1.0} | ({"minstd": self._padded(floor)} if floor.any() else {})
+        self._begin(mean, deviations, population)
+
+    @property
+    def mean(self) -> Floats:
+        return self._strategy.mean[: self._width]
+
+    @property
+    def deviations(self) -> Floats:
+        return self._strategy.stds[: self._width]
+
+    def sample(self) -> Floats:
+        with warnings.catch_warnings(action="ignore"):
+            self._asked = self._strategy.ask()
+        return np.array(self._asked)[:, : self._width]
+
+    def learn(self, points: Floats, order: Ints) -> None:
+        for asked, point in zip(self._asked, points, strict=True):
+            asked[: self._width] = point
+        with warnings.catch_warnings(action="ignore"):
+            self._strategy.tell(self._asked, np.argsort(order).astype(float).tolist())
+
+    def widen(self, population: int, factor: float) -> None:
+        self._begin(self.mean, np.minimum(factor * self.deviations, 1), population)
+
+    def _begin(self, mean: Floats, deviations: Floats, population: int) -> None:
+        pause_clocks()  # it loads Matplotlib and much of SciPy
+        try:
+            from cma import CMAEvolutionStrategy
+        finally:
+            resume_clocks()
+        options = self._options | {"popsize": population, "CMA_stds": self._padded(deviations / deviations.max())}
+        self._strategy = CMAEvolutionStrategy(self._padded(mean), deviations.max(), options)
+
+    def _padded(self, values: Floats) -> Floats:
+        return np.resize(values, max(2, self._width))
+
+    def _normal(self, *shape: int) -> Floats:
+        return self._rng.standard_normal(shape)

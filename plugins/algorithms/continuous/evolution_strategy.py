@@ -1,0 +1,127 @@
+"""What the kinds of CMA-ES share: bounds, whole numbers, categories, noise and restarts."""
+
+import math
+from abc import abstractmethod
+from typing import Annotated, Literal, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core import Context, Floats, Ints, Population, PopulationSize
+from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
+from evoquay.plugins.algorithms.continuous.categories import Categories
+from evoquay.plugins.algorithms.continuous.folding import folded, unfolded
+from evoquay.plugins.algorithms.continuous.gaussians import Gaussian
+from evoquay.plugins.algorithms.continuous.stopping import Course
+
+_LARGEST_GROWTH = 512
+_FEWEST_GENERATIONS_UNDER_NOISE = 30
+
+
+class EvolutionStrategy(KeySolver):
+    """The settings of every kind of CMA-ES."""
+
+    population: Annotated[PopulationSize, Field(ge=4)] | None = None
+    """The number of samples in a generation of the first run. By default it is 4 + 3 ln(the number of genes)."""
+    step_size: Annotated[float, Field(gt=0, le=1)] = 0.2
+    """The first standard deviation, as a fraction of each gene's range."""
+    restarts: Literal["bipop", "ipop", "none"] = "bipop"
+    """What follows when a run has converged: one with twice the population (`ipop`; Auger and Hansen, 2005), the same
+    in turn with small and local ones (`bipop`; Hansen, 2009), or the end."""
+
+
+S = TypeVar("S", bound=EvolutionStrategy)
+
+
+class Strategy(KeySearch[S]):
+    """Runs of CMA-ES, one after another. The first starts at the best solution that it has been handed."""
+
+    def __init__(self, settings: S, context: Context) -> None:
+        super().__init__(settings, context)
+        self.numbers = np.flatnonzero(~self.kinds.is_category & (self.kinds.levels != 1))
+        """The keys that the Gaussian draws."""
+        if not len(self.numbers):
+            self.numbers = np.arange(self.width)
+        self._smallest = settings.population or 4 + int(3 * math.log(self.width))
+        self._largest = 0
+        self._is_large_run = True
+        self._spent_by_large_runs = self._spent_by_small_runs = 0
+        self._course: Course | None = None
+
+    @abstractmethod
+    def new_gaussian(self, mean: Floats, step: float, floor: Floats, population: int) -> Gaussian:
+        """For a new run."""
+
+    def ranked(self, points: Floats, keys: Floats) -> tuple[Population, Ints]:
+        """The scores of a generation, or of some of it, and all its rows from best to worst."""
+        scored = self.evaluate(keys)
+        return scored, scored.order()
+
+    def advance(self) -> None:
+        arrival = self.arrivals(1) if self.has_arrivals() else None
+        if self._course is None or (arrival and self._course.is_left_behind_by(arrival)):
+            self._begin(arrival)
+        assert self._course is not None
+        spent, points = self.context.evaluations, self._gaussian.sample()
+        keys = self.keys_at(points, self._categories.sample(len(points), self.context.rng))
+        scored, order = self.ranked(points, keys)
+        self._gaussian.learn(self._centred(points, keys), order)
+        self._categories.learn(keys[order])
+        self._course.note(scored, self.context.evaluations - spent)
+        if self.is_noisy:
+            self._cope_with_noise(self._course)
+        elif self._course.is_over(self._spread(), self.context.best()):
+            self._end(self._course)
+
+    def keys_at(self, points: Floats, categories: Floats) -> Floats:
+        """Whole rows of keys, from points of the Gaussian and the keys of the categories."""
+        keys = np.full((len(points), self.width), 0.5)
+        keys[:, self.numbers], keys[:, self._categories.columns] = folded(points), categories
+        return keys
+
+    def _begin(self, start: Population | None) -> None:
+        rng, step = self.context.rng, self.settings.step_size
+        self._is_large_run = self.settings.restarts != "bipop" or self._spent_by_large_runs <= self._spent_by_small_runs
+        if self._is_large_run:
+            size = self._largest = min(2 * self._largest or self._smallest, _LARGEST_GROWTH * self._smallest)
+        else:
+            size = int(self._smallest * max(1, self._largest / self._smallest / 2) ** rng.random() ** 2)
+            step *= 0.01 ** rng.random()
+        keys = self.keys_of(start)[0] if start else rng.uniform(0.1, 0.9, self.width)
+        self._size = self.whole_batches(size)
+        self._categories = Categories(self.kinds, keys if start else None)
+        # A whole number must keep trying its neighbours (Marty and others, 2024).
+        levels = np.where(self.kinds.is_integer, self.kinds.levels, np.inf)[self.numbers]
+        floor = min(0.25, 0.2 + 0.3 / len(self.numbers)) / levels
+        self._gaussian = self.new_gaussian(unfolded(keys[self.numbers]), step, floor, self._size)
+        self._course = Course(self.width, self._size)
+        self._centre = self._gaussian.mean
+
+    def _end(self, course: Course) -> None:
+        self._spent_by_large_runs += course.evaluations * self._is_large_run
+        self._spent_by_small_runs += course.evaluations * (not self._is_large_run)
+        self._course, self.finished = None, self.settings.restarts == "none"
+
+    def _centred(self, points: Floats, keys: Floats) -> Floats:
+        """A whole number that differs from the mean's counts as a whole step, so that one success can move it."""
+        if not self.kinds.is_integer.any():
+            return points
+        levels, mean = self.kinds.levels[self.numbers], self._gaussian.mean
+        values = np.floor(keys[:, self.numbers] * levels)
+        has_moved = self.kinds.is_integer[self.numbers] & (values != np.floor(folded(mean) * levels))
+        middles = unfolded((values + 0.5) / np.maximum(levels, 1))
+        return np.where(has_moved & (points > 0) & (points < 1), middles, points)
+
+    def _spread(self) -> float:
+        return float(self._gaussian.deviations[self.kinds.levels[self.numbers] == 0].max(initial=0)) or math.inf
+
+    def _cope_with_noise(self, course: Course) -> None:
+        """Larger generations see through noise (Hellwig and Beyer, 2016), as do longer steps and an averaged mean."""
+        is_flat = course.has_no_trend()
+        self._centre = self._centre + (0.2 if is_flat else 0.5) * (self._gaussian.mean - self._centre)
+        candidate = self.keys_at(self._centre[None], self._categories.likeliest())
+        self.context.recommend(self.evaluate(candidate.repeat(self.batch_size, axis=0)))
+        if is_flat and self.planned_evaluations() >= _FEWEST_GENERATIONS_UNDER_NOISE * self._size:
+            self._size *= 2
+            self._gaussian.widen(self._size, 2)
+            self._course = Course(self.width, self._size)

@@ -1,0 +1,119 @@
+"""Differential evolution that sets its own parameters."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core import Context, Floats, Improver, Ints, Population, PopulationSize, Solution
+from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver, latin_hypercube
+from evoquay.plugins.algorithms.adapters.random_keys import evaluate_keys
+
+_FEWEST = 4
+_MEMORY = 6
+_LEADING_SHARE = 0.11
+_ARCHIVE_PER_MEMBER = 1.4
+_FEWEST_GENERATIONS = 100
+
+
+class LShade(KeySolver):
+    """L-SHADE (Tanabe and Fukunaga, 2014): differential evolution that learns F and CR, as its population shrinks.
+
+    It starts again when it has collapsed to a point.
+    """
+
+    population: Annotated[PopulationSize, Field(ge=_FEWEST)] | None = None
+    """The size of the first population. By default it is 18 for each gene, or a hundredth of the budget if that is
+    less."""
+    relaxed_until: Annotated[float, Field(ge=0, lt=1)] = 0.5
+    """Until this share of the budget, a violation below a falling level counts as none (Takahama and Sakai, 2006). That
+    leads the search into thin feasible regions."""
+    improve: Improver | None = None
+    """A local search that is applied to every trial genome."""
+
+    def start(self, context: Context) -> "_Search":
+        return _Search(self, context.improving(self.improve))
+
+
+class _Search(KeySearch[LShade]):
+    _population: Population | None = None
+    _keys: Floats
+    _first_size: int
+    _begun: float
+
+    def advance(self) -> None:
+        if self._population is None or self.progress() < self._begun:
+            self._begin()
+            return
+        if self.has_arrivals():
+            migrants = self.arrivals(len(self._population))
+            self._keys = np.vstack([self._keys, self.keys_of(migrants)])
+            self._population = Population.join(self._population, migrants)
+        size = self.whole_batches(round(_FEWEST + (self._first_size - _FEWEST) * (1 - self._share_done())))
+        kept = self._relaxed(self._population).order()[:size]
+        self._population, self._keys = self._population[kept], self._keys[kept]
+        self._evolve(self._population)
+
+    def _begin(self) -> None:
+        affordable = max(10, self.planned_evaluations() / _FEWEST_GENERATIONS)
+        size = self.whole_batches(self.settings.population or min(18 * self.width, affordable))
+        known = self.arrivals(size // 2)
+        fresh, keys = evaluate_keys(latin_hypercube(size, self.width, self.context.rng), self.context)
+        self._population = Population.join(fresh, known) if known else fresh
+        self._keys = np.vstack([keys, self.keys_of(known)])
+        self._archive = keys[:0]
+        self._memory = np.full((_MEMORY, 2), 0.5)
+        self._first_size, self._begun = size, self.progress()
+        violations = np.sort(fresh.violation[np.isfinite(fresh.violation)])
+        self._first_level = violations[len(violations) // 5] if len(violations) else 0.0
+
+    def _share_done(self) -> float:
+        return (self.progress() - self._begun) / max(1 - self._begun, 1e-12)
+
+    def _relaxed(self, population: Population) -> Population:
+        until = self.settings.relaxed_until
+        level = self._first_level * max(0, 1 - self._share_done() / until) ** 5 if until else 0
+        violation = np.where(population.violation <= level, 0, population.violation)
+        return Population(population.genomes, population.costs, violation)
+
+    def _evolve(self, population: Population) -> None:
+        """The members stand from best to worst."""
+        rng, keys, size = self.context.rng, self._keys, len(population)
+        factors, rates = self._drawn_parameters(size)
+        leaders = keys[rng.integers(max(2, round(_LEADING_SHARE * size)), size=size)]
+        plus = keys[(np.arange(size) + rng.integers(1, size, size=size)) % size]
+        minus = np.vstack([keys, self._archive])[rng.integers(size + len(self._archive), size=size)]
+        mutants = keys + factors[:, None] * (leaders - keys + plus - minus)
+        mutants = np.where(mutants < 0, keys / 2, np.where(mutants > 1, (keys + 1) / 2, mutants))
+        taken = rng.random(keys.shape) < rates[:, None]
+        taken[np.arange(size), rng.integers(self.width, size=size)] = True
+        spent = self.context.evaluations
+        trials, trial_keys = evaluate_keys(np.where(taken, mutants, keys), self.context)
+        old, new = self._relaxed(population), self._relaxed(trials)
+        wins, stays = np.flatnonzero(new.beats(old)), old.beats(new)
+        self._learn(factors[wins], rates[wins], _gain_ranks(old[wins], new[wins]))
+        self._archive = rng.permutation(np.vstack([self._archive, keys[wins]]))[: round(_ARCHIVE_PER_MEMBER * size)]
+        self._keys = np.where(stays[:, None], keys, trial_keys)
+        has_collapsed = spent == self.context.evaluations or np.ptp(self.snapped(self._keys), axis=0).max() < 1e-12
+        self._population = None if has_collapsed else trials.replaced(stays, population[stays])
+
+    def _drawn_parameters(self, size: int) -> tuple[Floats, Floats]:
+        rng = self.context.rng
+        factors, rates = self._memory[rng.integers(_MEMORY, size=size)].T
+        # A Cauchy distribution, cut off below 0.
+        factors = factors + 0.1 * np.tan(rng.uniform(np.arctan(-factors / 0.1), np.pi / 2))
+        return np.minimum(factors, 1), np.clip(rng.normal(rates, 0.1), 0, 1)
+
+    def _learn(self, factors: Floats, rates: Floats, weights: Ints) -> None:
+        if len(weights):
+            lehmer_means = [weights @ each**2 / np.maximum(weights @ each, 1e-30) for each in (factors, rates)]
+            self._memory = np.vstack([self._memory[1:], lehmer_means])
+
+    def best(self, count: int) -> list[Solution]:
+        held = self.context.solutions(self._population.best(count)) if self._population else []
+        return list({each.rank: each for each in [*self.context.best(), *held]}.values())[:count]
+
+
+def _gain_ranks(old: Population, new: Population) -> Ints:
+    """From 1 for the least gain. Ranks stand for the paper's gains, since costs and violations have no common unit."""
+    return 1 + np.argsort(np.lexsort((old.costs[:, 0] - new.costs[:, 0], old.violation - new.violation)))

@@ -1,0 +1,40 @@
+"""How the algorithms for several objectives make offspring."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core import Context, Crossover, Genomes, Improver, Mutation, PopulationSize, Probability, Solver, named
+
+
+class ParetoSolver(Solver):
+    """What the algorithms for several objectives share."""
+
+    handles_fronts = True
+
+    population: Annotated[PopulationSize, Field(ge=2, le=5000)] = 100
+    """The number of genomes that survive each generation, and also the number of offspring."""
+    crossover: Crossover = named("auto")
+    """The crossover that makes two children from two parents."""
+    mutation: Mutation = named("auto")
+    """The mutation that is applied to offspring."""
+    crossover_rate: Probability = 0.9
+    """The chance that a pair of parents is crossed."""
+    mutation_rate: Probability = 0.6
+    """The chance that an offspring is mutated."""
+    improve: Improver | None = None
+    """A local search that is applied to every new genome."""
+    seeded: bool = False
+    """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
+
+    def offspring(self, parents: Genomes, context: Context) -> Genomes:
+        """A child for each parent. Neighbours mate, and an odd one out only mutates."""
+        children, rng = parents.copy(), context.rng
+        mothers = 2 * np.flatnonzero(rng.random(len(parents) // 2) < self.crossover_rate)
+        children[mothers], children[mothers + 1] = self.crossover.children(
+            parents[mothers], parents[mothers + 1], context.space, rng
+        )
+        mutants = rng.random(len(parents)) < self.mutation_rate
+        children[mutants] = self.mutation.mutants(children[mutants], context.space, rng)
+        return children

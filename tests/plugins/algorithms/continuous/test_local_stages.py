@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+import evoquay as eq
+from support import refusal
+from support.landscapes import optimum, rastrigin, rotated_ellipsoid, search
+
+
+@pytest.mark.parametrize("method", ["slsqp", "l-bfgs-b", "nelder-mead", "powell"])
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_each_of_scipys_methods_descends_a_valley_in_any_unit(method, unit):
+    """SciPy's own tolerances are absolute, and would stop at once on tiny costs."""
+    algorithm = {"type": "scipy", "method": method}
+    assert search(lambda x: unit * rotated_ellipsoid(x), 3, algorithm, 4000, target=1e-6 * unit).reason == "target"
+
+
+def test_a_descent_meets_an_equality_and_an_inequality_from_an_infeasible_start():
+    """On the unit circle with y at least 0.8, x + y is least at (-0.6, 0.8)."""
+
+    def on_a_circle(x):
+        return x.sum(axis=1), 0.8 - x[:, 1], (x**2).sum(axis=1) - 1
+
+    found = search(on_a_circle, 2, "scipy", 300, constraints=1, equalities=1, tolerance=1e-6, start=[-4, 3])
+    assert found.feasible
+    assert found.x == pytest.approx([-0.6, 0.8], abs=1e-5)
+
+
+def test_a_descent_backs_away_from_where_the_function_has_no_value():
+    """Its first steps are long, and land outside the disc."""
+
+    def in_a_disc(x):
+        squares = ((x - optimum(2)) ** 2).sum(axis=1)
+        return np.where(squares < 4, squares, np.nan)
+
+    assert search(in_a_disc, 2, "scipy", 200, start=optimum(2) + 1).value < 1e-8
+
+
+def test_a_descent_needs_a_real_number():
+    """It would have no slope to follow."""
+    assert "finds no real" in refusal(search, sum, eq.Permutation(4), "scipy", 10)
+
+
+def test_the_axis_search_solves_a_sum_of_rugged_terms():
+    """Ten variables have 10^10 basins together, but only ten each."""
+    assert search(rastrigin, 10, "axis-search", 2000, target=1e-8).reason == "target"
+
+
+def test_the_axis_search_ends_at_once_when_the_variables_interact():
+    """So it costs a recipe next to nothing where it cannot help."""
+    found = search(rotated_ellipsoid, 10, "axis-search", 2000)
+    assert found.reason == "finished" and found.evaluations <= 6
+
+
+def test_lshade_solves_a_rugged_function():
+    """Its crossover rate must fall, so that it changes one variable at a time."""
+    assert search(rastrigin, 5, "lshade", 12_000, target=1e-6).reason == "target"
+
+
+def test_lshade_follows_an_equality_only_when_it_is_relaxed_at_first():
+    """On the sphere of radius 2 in four variables, the sum is least at -1 each. Unrelaxed, it stays where it lands."""
+
+    def on_a_sphere(x):
+        return x.sum(axis=1), (x**2).sum(axis=1) - 4
+
+    relaxed, strict = (
+        search(on_a_sphere, 4, {"type": "lshade", "relaxed_until": each}, 10_000, equalities=1) for each in (0.5, 0)
+    )
+    assert relaxed.feasible and relaxed.value == pytest.approx(-4, abs=0.05)
+    assert strict.value > relaxed.value
