@@ -22,7 +22,7 @@ from evoquay.core.contracts.capabilities import (
 )
 from evoquay.core.contracts.chart import Box, Chart, Line
 from evoquay.core.contracts.context import Context, Improver
-from evoquay.core.contracts.evaluator import Evaluator, Scores
+from evoquay.core.contracts.evaluator import ConstrainedScores, Evaluator, Scores
 from evoquay.core.contracts.models import Colony, Construction, ExactModel
 from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection
 from evoquay.core.contracts.part import Count, PopulationSize, Probability, Settings, named, require_fit
@@ -55,6 +55,7 @@ __all__ = [
     "Chart",
     "CheckResult",
     "Colony",
+    "ConstrainedScores",
     "Construction",
     "Context",
     "Count",

@@ -66,7 +66,7 @@ def minimize(
         noisy: Its value differs from call to call. The result's is then that of one more, fresh call.
         cache: Answer a repeated candidate from memory, free of the budget. On unless `noisy`.
         start: A point, or a list of points, to evaluate first and to search from.
-        batch_size: How many candidates `default` offers at once, at least; `workers` unless set.
+        batch_size: `default` offers candidates in multiples of this; `workers` unless set.
         workers: How many calls to make at once, each in a process of its own.
         scheduler: The address of a Dask scheduler, to make the calls on its cluster.
         timeout: The seconds after which a call is stopped, and has failed.

@@ -11,7 +11,7 @@ from evoquay.core.engine.job import Job
 
 @dataclass(frozen=True, repr=False)
 class ChosenRecipe:
-    """It prints as YAML. `settings` can be changed, and given as the `algorithm` of another search."""
+    """It prints as YAML. It, or its `settings` once changed, can be given as the `algorithm` of another search."""
 
     name: str
     settings: dict[str, Any]
@@ -20,8 +20,8 @@ class ChosenRecipe:
     def of(job: Job) -> "ChosenRecipe":
         """For an algorithm that chooses among others, the one that it chose."""
         name, algorithm = job.algorithm.type, job.algorithm
-        while hasattr(algorithm, "choice"):
-            name, algorithm = algorithm.choice(job.case, job.budget)
+        while hasattr(algorithm, "recipe_for"):
+            name, algorithm = algorithm.recipe_for(job.case, job.budget)
         settings = _as_written(algorithm)
         return ChosenRecipe(str(name), settings if isinstance(settings, dict) else {"type": settings})
 

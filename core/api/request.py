@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core.catalogue.builder import Builder
+from evoquay.core.api.recipes import ChosenRecipe
+from evoquay.core.catalogue.builder import Builder, UnknownAlgorithm
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm
@@ -39,6 +40,10 @@ _INSTEAD = {
     "args": "write `lambda x: f(x, *args)` for the function",
     "direction": "use `maximize`, or `maximise=[...]` for some of the objectives",
 }
+_OTHER_ALGORITHMS = (
+    '\nA method of SciPy is written {"type": "scipy", "method": "nelder-mead"}, one of pymoo {"type": "pymoo", '
+    '"algorithm": "PSO"}, and a recipe of the default `found.recipe`'
+)
 _OF_THE_CALLS = ("workers", "scheduler", "timeout", "on_error")
 _ELSEWHERE_CALLED = {
     **dict.fromkeys(["budget", "max_evals", "maxfev", "n_trials", "n_evals", "n_calls"], "evaluations"),
@@ -78,6 +83,8 @@ class Request:
                 raise InputError(f"unknown keyword {name!r}; here it is called {_ELSEWHERE_CALLED[name]!r}")
             raise InputError(unknown("keyword", name, [*_OF_THE_SEARCH, *_LIMITS, *_OF_THE_PROBLEM]))
         given = {name: _plain(value) for name, value in keywords.items() if value is not None}
+        if isinstance(given.get("algorithm"), ChosenRecipe):
+            given["algorithm"] = given["algorithm"].settings
         if "output" in given:
             given["output"] = Path(given["output"]).expanduser().absolute()
         if "callback" in given and not _takes_one_argument(given["callback"]):
@@ -106,7 +113,10 @@ class Request:
         with Imports() if plugins else nullcontext() as imports:
             registry = Registry(plugins)
             builder, case = Builder(registry, "function"), self._case(registry)
-            algorithm = builder.build(Algorithm, document["algorithms"]["algorithm"])
+            try:
+                algorithm = builder.build(Algorithm, document["algorithms"]["algorithm"])
+            except UnknownAlgorithm as error:
+                raise InputError(f"{error}{_OTHER_ALGORITHMS}") from None
             budget = self.budget(self.limits, case)
             check_fit(StudyAlgorithm("the algorithm", "", {}, algorithm, budget), [case], builder)
         return Job("", "the search", case, algorithm, budget, self.seed, imports=imports)

@@ -64,13 +64,14 @@ class WaitingSearch:
             random.setstate(self._generators[0])
             np.random.set_state(self._generators[1])
             self._asker.replies.put(reply)
-            try:
-                news = self._asker.news.get()
-            except KeyboardInterrupt as interrupt:
-                errors.append(interrupt)
-                news = self._asker.news.get()
-            self._generators = random.getstate(), np.random.get_state()
-        return news
+            while True:
+                try:
+                    news = self._asker.news.get()
+                except KeyboardInterrupt as interrupt:
+                    errors.append(interrupt)
+                else:
+                    self._generators = random.getstate(), np.random.get_state()
+                    return news
 
 
 class _Dropped(BaseException):

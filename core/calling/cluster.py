@@ -27,6 +27,7 @@ class ClusterCaller:
         self._connection = ExitStack()
         self._client = self._connection.enter_context(connected(address))
         self._search = uuid.uuid4().hex
+        self._under_way: dict[Any, tuple[Any, str | None]] = {}
         self._setting = self._client.submit(_as_it_is, (self._search, function, timeout, seed), pure=False)
 
     @property
@@ -37,7 +38,7 @@ class ClusterCaller:
         # Left to itself, Dask queues calls on the workers that have the function, while others stand idle.
         free: list[str | None] = [worker for worker, count in self._client.nthreads().items() for _ in range(count)]
         free, in_flight = (free or [None]) * _CALLS_PER_THREAD, as_completed(loop=self._client.loop)
-        under_way: dict[Any, tuple[Any, str | None]] = {}
+        self._under_way = under_way = {}
         while True:
             while free and (task := next(tasks, None)):
                 (tag, argument, number), worker = task, free.pop(0)
@@ -56,6 +57,7 @@ class ClusterCaller:
     def close(self) -> None:
         with self._connection, suppress(Exception):  # the cluster may be gone
             if self._client.status == "running":
+                self._client.cancel(list(self._under_way))  # or else one that is queued would start a new child
                 self._client.run(_stop_children, self._search)
 
 
@@ -77,7 +79,7 @@ def _call(setting: tuple[str, bytes, float | None, int], argument: bytes, number
     search, function, timeout, seed = setting
     key = search, threading.get_ident()
     for earlier in [each for each in list(_children) if each[1] == key[1] and each != key][:-_OTHERS_KEPT]:
-        _children.pop(earlier).close()  # their clients may have been killed
+        _stop_child(earlier)  # their clients may have been killed
     if key not in _children:
         _children[key] = ProcessCaller(function, 1, timeout, seed)
     [(_, answer)] = _children[key].answers(iter([(None, cloudpickle.loads(argument), number)]))
@@ -87,4 +89,9 @@ def _call(setting: tuple[str, bytes, float | None, int], argument: bytes, number
 
 def _stop_children(search: str) -> None:
     for key in [each for each in list(_children) if each[0] == search]:
-        _children.pop(key).close()
+        _stop_child(key)
+
+
+def _stop_child(key: tuple[str, int]) -> None:
+    if child := _children.pop(key, None):  # another thread may have been first
+        child.close()

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from evoquay.core.contracts.population import Floats, Genomes
+from evoquay.core.contracts.evaluator import ConstrainedScores, Scores
+from evoquay.core.contracts.population import Floats, Genomes, Ints
 from evoquay.core.contracts.representation import Representation
 from evoquay.core.errors import InputError, RunError
 
@@ -62,6 +63,12 @@ class BlackBox(ABC):
     @abstractmethod
     def inequalities(self, outputs: Floats) -> Floats | None:
         """For each row, all its constraints as numbers that hold at 0 or less. None if there are none."""
+
+    def scores(self, values: Floats, outputs: Floats, evaluations: Ints | None = None) -> Scores:
+        """These values of the objectives, with the constraints among the outputs."""
+        if (inequalities := self.inequalities(outputs)) is None:
+            return Scores(values, None, evaluations)
+        return ConstrainedScores(values, inequalities, evaluations)
 
     def violation(self, outputs: Floats) -> Floats:
         """For each row, by how much its constraints are broken in all."""

@@ -15,18 +15,30 @@ from evoquay.core.contracts.problem import Case, Instance, Objective, Plan
 from evoquay.core.contracts.representation import Representation
 
 Capability = TypeVar("Capability")
+_MOST_SLACK = -1e100  # stands for minus infinity, which has no slope
 
 
 class Scores(NamedTuple):
-    """Objective values with more to say: how far each genome is from feasible, and what it cost to score.
-
-    `constraints` is (genomes, constraints), each holding at 0 or less, for searches that follow their slopes.
-    """
+    """Objective values with more to say: how far each genome is from feasible, and what it cost to score."""
 
     values: Floats
     violation: Floats | None = None
     evaluations: Ints | None = None
-    constraints: Floats | None = None
+
+
+class ConstrainedScores(Scores):
+    """Scores with each constraint by itself, for searches that follow their slopes.
+
+    `constraints` is (genomes, constraints), and each holds at 0 or less. The violation is the sum of those above 0.
+    """
+
+    constraints: Floats
+
+    def __new__(cls, values: Floats, constraints: Floats, evaluations: Ints | None = None) -> Self:
+        constraints = np.maximum(np.column_stack([constraints]), _MOST_SLACK)
+        scores = super().__new__(cls, values, np.maximum(constraints, 0).sum(axis=1), evaluations)
+        scores.constraints = constraints
+        return scores
 
 
 class Evaluator(Part, NothingOffered, Generic[Instance]):

@@ -79,7 +79,7 @@ class RunContext:
 
     def left(self) -> tuple[float, float]:
         closes = self._member.closes
-        return self._ledger.evaluations_left(closes), self._ledger.seconds_left(closes)
+        return max(0, self._ledger.evaluations_left(closes)), self._ledger.seconds_left(closes)
 
     def using(self, evaluator: Evaluator[Any]) -> "RunContext":
         scorers = self._ledger.scorers

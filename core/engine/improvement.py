@@ -1,7 +1,7 @@
 """An improver at work inside another search, on its genomes or across the bridge of plans."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class Improvement:
             inherits = self.lamarckian and host.evaluator.can_encode
             if inherits or own.evaluator.objectives != host.evaluator.objectives:
                 found = host.evaluate(own.evaluator.translate(found.genomes, host.evaluator))
-        found = Population(found.genomes if inherits else population.genomes, found.costs, found.violation)
+        found = found if inherits else replace(found, genomes=population.genomes)
         stays = population.beats(found)
         return found.replaced(stays, population[stays]) if stays.any() else found
 

@@ -73,7 +73,7 @@ class Scorer:
         return pieces[0]._replace(failure=self._named(error, genomes))
 
     def _checked(self, genomes: Genomes, answer: Floats | Scores) -> Scored:
-        values, violation, evaluations, constraints = answer if isinstance(answer, Scores) else Scores(answer)
+        values, violation, evaluations = answer if isinstance(answer, Scores) else Scores(answer)
         count, width = len(genomes), len(self._signs)
         values = np.asarray(values, dtype=np.float64)
         if values.shape != (count, width) and (width > 1 or values.shape != (count,)):
@@ -85,7 +85,7 @@ class Scorer:
             failed = ~(np.isfinite(costs).all(axis=1) & np.isfinite(violation))
             costs[failed] = violation[failed] = np.inf
         spent = np.ones(count, np.int64) if evaluations is None else evaluations
-        return Scored(Population(genomes, costs, violation, constraints), spent)
+        return Scored(Population(genomes, costs, violation, getattr(answer, "constraints", None)), spent)
 
     def _note_infinite_gains(self, genomes: Genomes) -> None:
         if len(genomes) and not self.infinite_gains:
@@ -123,7 +123,7 @@ class CallScorer(Scorer):
     def _scored(self, answered: Answered) -> Scored:
         box, outputs = self._calls.box, answered.outputs
         values = self.evaluator.chosen_columns(box.objectives, outputs)
-        scores = Scores(values, box.violation(outputs), answered.evaluations, box.inequalities(outputs))
+        scores = box.scores(values, outputs, answered.evaluations)
         return self._checked(answered.genomes, scores)._replace(failure=answered.failure)
 
 

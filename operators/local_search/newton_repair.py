@@ -6,7 +6,7 @@ import numpy as np
 
 from evoquay.core import Context, Count, Evaluator, Floats, Improver, Ints, Population
 
-_DIFFERENCE = 1e-7
+_DIFFERENCE = 1e-3  # long enough for outputs that are rounded; the corrections make up for it
 _OVERSHOOT = 0.05  # of a violation, so that a curved constraint is met and not only neared
 
 
@@ -29,6 +29,8 @@ class NewtonRepair(Improver):
         if not len(rows):
             return population
         reals, current = np.flatnonzero(context.space.key_kinds.is_real), population[rows]
+        if current.constraints is None:  # a search around this one may have dropped them
+            current = context.evaluate(current.genomes)
         keys = context.space.to_keys(current.genomes)
         slopes = np.tile(_slopes_at(current.best(), reals, context), (len(rows), 1, 1))
         partners = _opposites(slopes[0])
@@ -53,7 +55,7 @@ def _slopes_at(start: Population, reals: Ints, context: Context) -> Floats:
     steps = np.where(keys[0, reals] < 0.5, _DIFFERENCE, -_DIFFERENCE)
     keys[np.arange(len(reals)), reals] += steps
     changes = context.evaluate(context.space.from_keys(keys)).constraint_columns() - start.constraint_columns()
-    return np.nan_to_num(changes.T / steps, posinf=0, neginf=0)
+    return np.where(np.isfinite(changes), changes, 0).T / steps
 
 
 def _opposites(slopes: Floats) -> Ints:

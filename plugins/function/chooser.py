@@ -14,12 +14,14 @@ _Kind = Literal["reals", "integers", "categories", "orders"]
 class Conditions(Settings):
     """What must hold of a function. One that is left out holds for any."""
 
-    has: _Kind | None = None
-    """A kind of variables that it has. An integer with only two values is a category."""
+    has: list[_Kind] = []
+    """Kinds of variables that it has. An integer with only two values is a category."""
     only: list[_Kind] | None = None
     """It has no other kinds of variables than these."""
     max_genes: Count | None = None
     """The most numbers, choices and items to order that it takes in all."""
+    max_choices: Count | None = None
+    """The most choices that its categories have in all."""
     max_evaluations: Count | None = None
     """The largest budget. One without a limit on evaluations is not known to stay below it."""
     min_evaluations: Count | None = None
@@ -38,7 +40,8 @@ class Conditions(Settings):
     def hold(self, case: Case, budget: Budget) -> bool:
         """Whether all of them hold."""
         function: Function = case.instance
-        kinds = _kinds_among(function.space.key_kinds)
+        keys = function.space.key_kinds
+        kinds = _kinds_among(keys)
         answers = (
             (self.several_objectives, len(case.objectives) > 1),
             (self.constrained, function.constraints + function.equalities > 0),
@@ -47,10 +50,11 @@ class Conditions(Settings):
         )
         evaluations = budget.evaluations or math.nan
         return (
-            (self.has is None or self.has in kinds)
+            kinds >= set(self.has)
             and (self.only is None or kinds <= set(self.only))
             and all(wanted in (None, answer) for wanted, answer in answers)
-            and (self.max_genes is None or len(function.space.key_kinds.levels) <= self.max_genes)
+            and (self.max_genes is None or len(keys.levels) <= self.max_genes)
+            and (self.max_choices is None or keys.levels[keys.is_category].sum() <= self.max_choices)
             and (self.max_batch_size is None or function.batch_size <= self.max_batch_size)
             and (self.max_evaluations is None or evaluations <= self.max_evaluations)
             and (self.min_evaluations is None or evaluations >= self.min_evaluations)
@@ -78,10 +82,10 @@ class Chooser(Algorithm):
         conditions = [each.when for each in self.recipes.values()]
         limits = {1, *(limit for each in conditions for limit in (each.min_evaluations, each.max_evaluations) if limit)}
         budgets = [Budget(stall=1), *(Budget(evaluations=limit + more) for limit in sorted(limits) for more in (0, 1))]
-        reachable = dict(self.choice(case, budget) for budget in budgets)
+        reachable = dict(self.recipe_for(case, budget) for budget in budgets)
         return [evaluator for algorithm in reachable.values() for evaluator in algorithm.check(case)]
 
-    def choice(self, case: Case, budget: Budget) -> tuple[str, Algorithm]:
+    def recipe_for(self, case: Case, budget: Budget) -> tuple[str, Algorithm]:
         """The name and the algorithm of the recipe that runs."""
         for name, option in self.recipes.items():
             if option.when.hold(case, budget):
@@ -89,7 +93,7 @@ class Chooser(Algorithm):
         raise self.error(f"no recipe of {self} is for this function at every budget; add a last one without `when`")
 
     def start(self, context: Context) -> Search[Any]:
-        name, algorithm = self.choice(context.case, context.budget)
+        name, algorithm = self.recipe_for(context.case, context.budget)
         return algorithm.start(context.member(name))
 
 

@@ -21,7 +21,7 @@ class FunctionEvaluator(Evaluator[Function]):
     def evaluate(self, genomes: Genomes) -> Scores:
         outputs = self.instance.called_here(genomes)
         values = self.chosen_columns(self.instance.objectives, outputs)
-        return Scores(values, self.instance.violation(outputs), constraints=self.instance.inequalities(outputs))
+        return self.instance.scores(values, outputs)
 
     def decode(self, genome: Any) -> Plan:
         [x] = self.instance.arguments(genome[None])

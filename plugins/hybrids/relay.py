@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -63,18 +62,18 @@ class Relay(Algorithm):
     def start(self, context: Context) -> "_Search":
         return _Search(self, context)
 
-    def ends(self) -> list[float]:
-        """The progress at which each stage ends. The last one runs to the end."""
+    def shares(self) -> list[float]:
+        """Each stage's share of the budget, or 0 for one that has only `evaluations`."""
         shares = [stage.share or (0.0 if stage.evaluations else None) for stage in self.stages.values()]
         spare = (1 - sum(filter(None, shares))) / max(1, shares.count(None))
-        ends = accumulate(spare if share is None else share for share in shares[:-1])
-        return [1.0 if share == 0 else end for share, end in zip(shares, ends, strict=False)] + [1.0]
+        return [spare if share is None else share for share in shares]
 
 
 class _Search(Search[Relay]):
     def __init__(self, settings: Relay, context: Context) -> None:
         super().__init__(settings, context)
         self._number = self._stale = self._idle = 0
+        self._overrun = 0.0, 0.0  # the real and the planned progress after the last stage without a share
         self._begin_stage([])
 
     def advance(self) -> None:
@@ -102,13 +101,24 @@ class _Search(Search[Relay]):
 
     def _begin_stage(self, inheritance: list[Solution]) -> None:
         name, stage = list(self.settings.stages.items())[self._number]
-        self._stage: Search[Any] = stage.algorithm.start(self.context.member(name, self.settings.ends()[self._number]))
+        self._stage: Search[Any] = stage.algorithm.start(self.context.member(name, self._end_of_stage()))
         self._stage.adopt(inheritance)
         self._stale, self._idle, self._stall = 0, 0, stage.stall
         self._last_evaluation = self.context.evaluations + (stage.evaluations or math.inf)
         budget = self.context.budget
-        if not (self._stall or stage.evaluations or budget.has_length or self._is_last_stage()):
+        ends_in_time = stage.evaluations and not budget.stall
+        if not (self._stall or ends_in_time or budget.has_length or self._is_last_stage()):
             self._stall = max(1, (budget.stall or 2 * _STALL_WITHOUT_A_BUDGET) // 2)  # there is nothing to share
+
+    def _end_of_stage(self) -> float:
+        """As progress. What a stage without a share has taken is lost to the later ones in proportion."""
+        shares, number = self.settings.shares(), self._number
+        if number and not shares[number - 1]:
+            self._overrun = max(self._overrun, (self.context.progress, sum(shares[:number])))
+        if self._is_last_stage() or not shares[number]:
+            return 1.0
+        (real, planned), end = self._overrun, sum(shares[: number + 1])
+        return real + (end - planned) * (1 - real) / (1 - planned) if real > planned else end
 
     def _is_stage_over(self) -> bool:
         is_idle = self._idle >= _MOST_IDLE_GENERATIONS and not self._is_last_stage()

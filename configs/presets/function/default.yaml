@@ -2,10 +2,11 @@
 type: chooser
 recipes:
   front-with-equalities:
-    when: {several_objectives: true, equalities: true, has: reals}
+    when: {several_objectives: true, equalities: true, has: [reals]}
     algorithm: {type: indicator-ea, improve: newton-repair}
   costly-front:
-    when: {several_objectives: true, only: [reals, integers, categories], max_genes: 30, max_evaluations: 1000}
+    when:
+      {several_objectives: true, only: [reals, integers, categories], max_genes: 30, max_choices: 300, max_evaluations: 1000}
     algorithm:
       type: relay
       stages:
@@ -15,36 +16,52 @@ recipes:
     when: {several_objectives: true}
     algorithm: indicator-ea
 
+  orders-and-reals:
+    when: {has: [orders, reals], noisy: false}
+    algorithm:
+      type: relay
+      stages:
+        annealing: {algorithm: adaptive-annealing, share: 0.3}
+        descent: {algorithm: scipy, share: 0.2}
+        again: {algorithm: adaptive-annealing, share: 0.35}
+        polish: {algorithm: scipy, share: 0.14}
+        more: adaptive-annealing
   orders:
-    when: {has: orders}
+    when: {has: [orders]}
     algorithm: adaptive-annealing
   noisy-categories:
     when: {noisy: true, only: [categories]}
     algorithm: adaptive-annealing
+  noise-with-equalities:
+    when: {noisy: true, equalities: true, has: [reals]}
+    algorithm: {type: lshade, improve: newton-repair}
   costly-noise:
-    when: {noisy: true, max_genes: 30, max_evaluations: 300}
+    when: {noisy: true, max_genes: 30, max_choices: 300, max_evaluations: 300}
     algorithm: bayesian
   noise:
     when: {noisy: true}
     algorithm: cma-es
 
   costly-categories:
-    when: {only: [categories], max_genes: 30, max_evaluations: 300}
+    when: {only: [categories], max_genes: 30, max_choices: 300, max_evaluations: 300}
     algorithm:
       type: relay
       stages:
         model: {algorithm: bayesian, evaluations: 200}
         annealing: adaptive-annealing
   categories:
-    when: {only: [categories]}
+    when: {only: [categories], max_genes: 1000}
     algorithm:
       type: relay
       stages:
         annealing: adaptive-annealing
         linkage: gomea
+  many-categories:
+    when: {only: [categories]}
+    algorithm: adaptive-annealing
 
   constrained-reals:
-    when: {constrained: true, only: [reals], max_genes: 200}
+    when: {constrained: true, only: [reals], max_genes: 1000}
     algorithm:
       type: relay
       stages:
@@ -53,7 +70,7 @@ recipes:
         polish: {algorithm: scipy, share: 0.09}
         more: lshade
   constrained-mixture:
-    when: {constrained: true, has: reals, max_genes: 30}
+    when: {constrained: true, has: [reals], max_genes: 30, max_choices: 300}
     algorithm:
       type: relay
       stages:
@@ -64,16 +81,24 @@ recipes:
         more: lshade
 
   few-reals:
-    when: {only: [reals], max_genes: 5, min_evaluations: 1500, max_batch_size: 2}
+    when: {only: [reals], max_genes: 6, min_evaluations: 1500, max_batch_size: 2}
     algorithm:
       type: relay
       stages:
-        axes: {algorithm: axis-search, share: 0.25}
-        descent: {algorithm: scipy, share: 0.1}
-        model: {algorithm: surrogate-cma-es, evaluations: 20000, share: 0.2}
+        axes: {algorithm: axis-search, share: 0.2}
+        model: {algorithm: surrogate-cma-es, evaluations: 20000, share: 0.3}
+        descent: {algorithm: scipy, share: 0.05}
         differences: {algorithm: lshade, share: 0.42}
         polish: {algorithm: scipy, share: 0.02}
         more: surrogate-cma-es
+  costly-few-reals:
+    when: {only: [reals], max_genes: 6, max_batch_size: 2}
+    algorithm:
+      type: relay
+      stages:
+        axes: {algorithm: axis-search, share: 0.6}
+        model: {algorithm: surrogate-cma-es, evaluations: 20000}
+        evolution: cma-es
   reals:
     when: {only: [reals], max_genes: 30, max_batch_size: 2}
     algorithm:
@@ -101,7 +126,7 @@ recipes:
         evolution: cma-es
 
   mixture:
-    when: {max_genes: 30}
+    when: {max_genes: 30, max_choices: 300}
     algorithm:
       type: relay
       stages:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ from evoquay.core import Context, Evaluator, Floats, HasBlackBox, Population, Se
 from evoquay.plugins.algorithms.adapters.random_keys import unless_keyed
 
 _MOST_ARRIVALS = 1000
+_HUGE = 1e290
 _ASSUMED_EVALUATIONS_PER_KEY = 1000
 
 
@@ -41,7 +43,7 @@ class KeySearch(Search[S]):
     def arrivals(self, most: int) -> Population:
         """The best of the solutions adopted since the last call, scored here."""
         genomes, self._arrivals = self.context.encode(self._arrivals[:most]), []
-        return self.context.evaluate(genomes)
+        return _without_huge_costs(self.context.evaluate(genomes))
 
     def has_arrivals(self) -> bool:
         """Whether any have been adopted since `arrivals`."""
@@ -49,7 +51,7 @@ class KeySearch(Search[S]):
 
     def evaluate(self, keys: Floats) -> Population:
         """The scores of the genomes that the keys stand for."""
-        return self.context.evaluate(self.context.space.from_keys(keys))
+        return _without_huge_costs(self.context.evaluate(self.context.space.from_keys(keys)))
 
     def keys_of(self, population: Population) -> Floats:
         """Whole numbers and categories lie in the middle of their share of the keys."""
@@ -84,3 +86,12 @@ def batch_size_of(context: Context) -> int:
 def latin_hypercube(count: int, width: int, rng: np.random.Generator) -> Floats:
     """Keys of which each column has one in each of `count` equal intervals."""
     return (rng.permuted(np.tile(np.arange(count), (width, 1)), axis=1).T + rng.random((count, width))) / count
+
+
+def _without_huge_costs(scored: Population) -> Population:
+    """The largest float, as a mark of failure, would overflow in any model or slope. So it counts as a failure."""
+    if scored.costs.max(initial=0) <= _HUGE:
+        return scored
+    is_huge = (scored.costs > _HUGE).any(axis=1)
+    costs, violation = np.where(is_huge[:, None], np.inf, scored.costs), np.where(is_huge, np.inf, scored.violation)
+    return replace(scored, costs=costs, violation=violation)

@@ -8,6 +8,7 @@ from evoquay.core import Context, Count, Floats, Population
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
 
 _TESTS = 2
+_MOST_PROBES = 256  # at once, since each is a whole genome
 _MOST_INTERACTION = 1e-3
 _NARROWEST = 1e-12
 
@@ -35,13 +36,14 @@ class _Search(KeySearch[AxisSearch]):
             self.finished = self._base is None
             return
         keys, cost = self.keys_of(self._base)[0], self._base.costs[0, 0]
-        probes = {key: probe for key, axis in self._axes.items() if (probe := axis.next_probe(keys[key])) is not None}
+        axes = {key: self._axes.pop(key) for key in list(self._axes)[:_MOST_PROBES]}
+        probes = {key: probe for key, axis in axes.items() if (probe := axis.next_probe(keys[key])) is not None}
         rows = np.tile(keys, (len(probes), 1))
         rows[np.arange(len(probes)), list(probes)] = list(probes.values())
         scored = self.evaluate(rows)
         for (key, probe), rise in zip(probes.items(), (scored.costs[:, 0] - cost).tolist(), strict=True):
-            self._axes[key].note(probe, rise)
-        self._axes = {key: self._axes[key] for key in probes if self._axes[key].failures < self.settings.patience}
+            axes[key].note(probe, rise)
+        self._axes |= {key: axes[key] for key in probes if axes[key].failures < self.settings.patience}
         self.finished = not self._axes or bool(scored.violation.any())
         if (gains := scored.costs[:, 0] < cost).any():
             keys[np.array(list(probes))[gains]] = np.array(list(probes.values()))[gains]

@@ -10,6 +10,8 @@ from evoquay.core import Context, Floats, Ints, pause_clocks, resume_clocks
 from evoquay.plugins.algorithms.continuous.evolution_strategy import EvolutionStrategy, Strategy
 
 _MOST_GENES_FOR_A_FULL_MATRIX = 100
+_ROUNDING_FAULTS = RuntimeError, ValueError, AssertionError  # of a matrix that has degenerated; it is then forgotten
+_LEAST_DEVIATION = 1e-15
 
 
 class CmaEs(EvolutionStrategy):
@@ -59,15 +61,24 @@ class _OnCma:
         return self._strategy.stds[: self._width]
 
     def sample(self) -> Floats:
+        mean, deviations = self.mean.copy(), self.deviations.copy()
         with warnings.catch_warnings(action="ignore"):
-            self._asked = self._strategy.ask()
+            try:
+                self._asked = self._strategy.ask()
+            except _ROUNDING_FAULTS:
+                self._begin(mean, deviations, self._strategy.popsize)
+                self._asked = self._strategy.ask()
         return np.array(self._asked)[:, : self._width]
 
     def learn(self, points: Floats, order: Ints) -> None:
         for asked, point in zip(self._asked, points, strict=True):
             asked[: self._width] = point
-        with warnings.catch_warnings(action="ignore"):
-            self._strategy.tell(self._asked, np.argsort(order).astype(float).tolist())
+        mean, deviations = self.mean.copy(), self.deviations.copy()
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self._strategy.tell(self._asked, np.argsort(order).astype(float).tolist())
+        except _ROUNDING_FAULTS:
+            self._begin(mean, deviations, len(points))
 
     def widen(self, population: int, factor: float) -> None:
         self._begin(self.mean, np.minimum(factor * self.deviations, 1), population)
@@ -78,6 +89,7 @@ class _OnCma:
             from cma import CMAEvolutionStrategy
         finally:
             resume_clocks()
+        deviations = np.fmax(deviations, _LEAST_DEVIATION)
         options = self._options | {"popsize": population, "CMA_stds": self._padded(deviations / deviations.max())}
         self._strategy = CMAEvolutionStrategy(self._padded(mean), deviations.max(), options)
 

@@ -65,6 +65,9 @@ class Strategy(KeySearch[S]):
         spent, points = self.context.evaluations, self._gaussian.sample()
         keys = self.keys_at(points, self._categories.sample(len(points), self.context.rng))
         scored, order = self.ranked(points, keys)
+        if not self._course.evaluations and np.isinf(scored.violation).all():
+            self._move_to(None)  # it has nothing to learn from
+            return
         self._gaussian.learn(self._centred(points, keys), order)
         self._categories.learn(keys[order])
         self._course.note(scored, self.context.evaluations - spent)
@@ -87,13 +90,16 @@ class Strategy(KeySearch[S]):
         else:
             size = int(self._smallest * max(1, self._largest / self._smallest / 2) ** rng.random() ** 2)
             step *= 0.01 ** rng.random()
-        keys = self.keys_of(start)[0] if start else rng.uniform(0.1, 0.9, self.width)
-        self._size = self.whole_batches(size)
+        self._size, self._first_step = self.whole_batches(size), step
+        self._move_to(start)
+
+    def _move_to(self, start: Population | None) -> None:
+        keys = self.keys_of(start)[0] if start else self.context.rng.uniform(0.1, 0.9, self.width)
         self._categories = Categories(self.kinds, keys if start else None)
         # A whole number must keep trying its neighbours (Marty and others, 2024).
         levels = np.where(self.kinds.is_integer, self.kinds.levels, np.inf)[self.numbers]
         floor = min(0.25, 0.2 + 0.3 / len(self.numbers)) / levels
-        self._gaussian = self.new_gaussian(unfolded(keys[self.numbers]), step, floor, self._size)
+        self._gaussian = self.new_gaussian(unfolded(keys[self.numbers]), self._first_step, floor, self._size)
         self._course = Course(self.width, self._size)
         self._centre = self._gaussian.mean
 

@@ -24,7 +24,8 @@ _UNTIL_IT_STALLS = {
 class ScipyLocal(KeySolver):
     """One of SciPy's local methods, on the real genes. A generation is one whole descent.
 
-    It starts from the best solution that it is handed, or else at random. Slopes come from differences, in one batch.
+    It starts from the best solution that it is handed, or else at random. Slopes come from differences, whose step
+    grows with the jitter or rounding that it measures.
     """
 
     method: Literal["slsqp", "l-bfgs-b", "nelder-mead", "powell"] = "slsqp"
@@ -46,8 +47,8 @@ class _Search(KeySearch[ScipyLocal]):
 
     def advance(self) -> None:
         start = self.arrivals(1) or self.evaluate(self.context.rng.random((self.batch_size, self.width))).best()
-        self._descents += 1
         if np.isfinite(start.violation[0]):
+            self._descents += 1
             self._descend(start)
         self.finished = self.settings.starts is not None and self._descents >= self.settings.starts
 

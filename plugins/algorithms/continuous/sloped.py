@@ -6,6 +6,7 @@ import numpy as np
 
 from evoquay.core import Floats, Population
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch
+from evoquay.plugins.algorithms.continuous.roughness import roughness
 
 _FORWARD_STEP = 1e-9
 _CENTRAL_STEP = 1e-7
@@ -13,7 +14,10 @@ _FIRST_STEP = 3e4  # BFGS mends too long a step sooner than too short a one
 _FIRST_STEP_AGAIN = 1e-4
 _SAFETY = 1e-11  # in keys, inside each constraint, since the last step lands on either side of it
 _PENALTY = 1e3
+_LONGEST_STEP = 0.03
+_MOST_PROBES = 256  # at once, since each is a whole genome
 _PATIENCE = 4
+_PATIENCE_AMONG_CONSTRAINTS = 12  # its steps there are not all downhill
 _NO_GAIN = 1e-12
 
 
@@ -29,6 +33,8 @@ class Sloped:
         self.is_penalised = is_penalised or start.constraints is None
         self._start = self._best = start
         self._keys = search.keys_of(start)[0]
+        self._steepest: Floats | float = 0.0
+        self._merits: list[float] = []
 
     @property
     def has_gained(self) -> bool:
@@ -37,13 +43,16 @@ class Sloped:
 
     def begin(self, *, is_central: bool, has_slopes: bool) -> Floats:
         """Prepare for a descent from the best point so far, and return that."""
-        self._is_central, self._since_a_gain, self._merit = is_central, 0, np.inf
+        self._is_central, self._merits = is_central, []
+        self._has_failed, self._steps_along_a_wall = False, 0
         self._point = self._search.keys_of(self._best)[0, self._reals]
         self._outputs, self._slopes = _outputs_of(self._best)[0], None
         self._origin = self._outputs[0]
         self._scales = abs(self._outputs) + (self._outputs == 0)
         if has_slopes:
+            self._choose_step()
             steepness = np.linalg.norm(self._slopes_at(self._point), axis=1)
+            self._steepest = np.maximum(self._steepest, steepness)
             self._scales = np.where(steepness > 0, steepness, self._scales)
             self._scales[0] /= _FIRST_STEP_AGAIN if is_central else _FIRST_STEP
         return self._point.copy()
@@ -63,6 +72,14 @@ class Sloped:
     def slack_slopes(self, point: Floats) -> Floats:
         return -self._slopes_at(point)[1:] / self._scales[1:, None]
 
+    def _choose_step(self) -> None:
+        """A difference errs by the roughness if its step is short, and by the curvature if it is long."""
+        misses, slopes = roughness(self._scored, self._point, self._outputs, self._search.context.rng)
+        self._jitter, steepest = misses[0], np.maximum(self._steepest, slopes)
+        share = np.divide(misses, steepest, out=np.zeros_like(misses), where=steepest > 0).max()
+        step = max(_CENTRAL_STEP, share ** (1 / 3) / 30) if self._is_central else max(_FORWARD_STEP, share**0.5 / 3)
+        self._step = min(step, _LONGEST_STEP)
+
     def _outputs_at(self, point: Floats) -> Floats:
         point = np.clip(point, 0, 1)
         if not np.array_equal(point, self._point):
@@ -72,6 +89,7 @@ class Sloped:
             lengths = np.append(1, np.geomspace(0.1, 4, self._search.batch_size - 1))[:, None]
             points = np.where(lengths == 1, point, np.clip(self._point + lengths * (point - self._point), 0, 1))
             self._point, self._outputs, self._slopes = point, self._scored(points)[0], None
+            self._has_failed |= not np.isfinite(self._outputs[0])
         return self._outputs
 
     def _slopes_at(self, point: Floats) -> Floats:
@@ -79,23 +97,35 @@ class Sloped:
         outputs, point = self._outputs_at(point), self._point
         if self._slopes is None:
             self._watch_progress(outputs)
-            step = _CENTRAL_STEP if self._is_central else _FORWARD_STEP
             if self._is_central:
-                above, below = np.minimum(point + step, 1), np.maximum(point - step, 0)
-                ups, downs = np.split(self._scored(np.vstack([_each_moved(point, to) for to in (above, below)])), 2)
+                above, below = np.minimum(point + self._step, 1), np.maximum(point - self._step, 0)
+                ups, downs = self._with_each_moved(point, above), self._with_each_moved(point, below)
             else:
-                above, below = np.where(point + step <= 1, point + step, point - step), point
-                ups, downs = self._scored(_each_moved(point, above)), outputs
+                above, below = np.where(point + self._step <= 1, point + self._step, point - self._step), point
+                ups, downs = self._with_each_moved(point, above), outputs
             with np.errstate(invalid="ignore", over="ignore"):
                 self._slopes = np.nan_to_num((ups - downs).T / (above - below), posinf=0, neginf=0)
         return self._slopes
 
     def _watch_progress(self, outputs: Floats) -> None:
         merit = outputs[0] + np.maximum(outputs[1:] / self._scales[1:], 0).sum() * self._scales[0]
-        has_moved = not abs(merit - self._merit) <= _NO_GAIN * abs(merit)
-        self._since_a_gain, self._merit = 0 if has_moved else self._since_a_gain + 1, merit
-        if self._since_a_gain >= _PATIENCE or not np.isfinite(merit):
+        self._merits = merits = [*self._merits[-2 * _PATIENCE_AMONG_CONSTRAINTS :], merit]
+        patience = _PATIENCE if len(outputs) == 1 or self.is_penalised else _PATIENCE_AMONG_CONSTRAINTS
+        negligible = max(_NO_GAIN * abs(merit), 2 * self._jitter)
+        stands_still = len(merits) > _PATIENCE and np.ptp(merits[-1 - _PATIENCE :]) <= negligible
+        wanders = len(merits) > patience and min(merits[-patience:]) >= min(merits[:-patience]) - negligible
+        # No slope tells of a region where the function fails, so a descent would creep along its edge.
+        self._steps_along_a_wall, self._has_failed = (self._steps_along_a_wall + 1) * self._has_failed, False
+        is_blocked = not np.isfinite(merit) or self._steps_along_a_wall >= _PATIENCE
+        if is_blocked or stands_still or (wanders and not self._best.violation[0]):
             raise Stalled
+
+    def _with_each_moved(self, point: Floats, to: Floats) -> Floats:
+        """A row of outputs for each real key, which alone has moved."""
+        size, keys = self._search.whole_batches(_MOST_PROBES), np.arange(len(point))
+        return np.vstack(
+            [self._scored(np.where(keys == keys[first : first + size, None], to, point)) for first in keys[::size]]
+        )
 
     def _scored(self, points: Floats) -> Floats:
         search = self._search
@@ -105,10 +135,6 @@ class Sloped:
         scored = search.evaluate(keys)
         self._best = Population.join(self._best, scored).best()
         return _outputs_of(scored)[: len(points)]
-
-
-def _each_moved(point: Floats, to: Floats) -> Floats:
-    return np.where(np.eye(len(point), dtype=bool), to, point)
 
 
 def _outputs_of(scored: Population) -> Floats:

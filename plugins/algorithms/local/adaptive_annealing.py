@@ -68,7 +68,7 @@ class _Search(KeySearch[AdaptiveAnnealing]):
         self._steer_temperature(rises[(rises > 0) & (rises < np.inf)])
         margins = self._temperature * self.context.rng.exponential(size=count) - rises
         if self.is_noisy:
-            self._look_again(current, tried[[int(margins.argmax())]], self._temperature)
+            self._look_again(current, tried[[int(margins.argmax())]])
             return
         changes = abs(rises[(margins >= 0) & np.isfinite(rises)])
         kept = 1 - count / max(_MEMORY, 2 * count)
@@ -111,9 +111,9 @@ class _Search(KeySearch[AdaptiveAnnealing]):
         # Each uphill step taken cools it by as much as the wait for one warms it.
         self._temperature *= math.exp(_STEERING * (wanted * len(uphill) - taken))
 
-    def _look_again(self, current: Population, rival: Population, tolerated: float) -> None:
+    def _look_again(self, current: Population, rival: Population) -> None:
         """Noise may have flattered either, so fresh scores decide, and more of them as the budget runs out."""
-        looks = self.whole_batches(2 * (1 + 4 * self.progress() ** 2) // 2 * 2)
+        looks = self.whole_batches(2 + 8 * self.progress() ** 2)
         if current.beats(rival)[0]:
             return
         both = self.context.evaluate(Population.join(current, rival).genomes.repeat(looks, axis=0))

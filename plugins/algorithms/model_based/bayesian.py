@@ -39,14 +39,16 @@ class Bayesian(KeySolver):
 
 
 class _Search(KeySearch[Bayesian]):
-    _known: Population | None = None
+    def __init__(self, settings: Bayesian, context: Context) -> None:
+        super().__init__(settings, context)
+        self._known: Population | None = None
+        self._model = GaussianProcess(self.kinds)
 
     def advance(self) -> None:
         if self.has_arrivals() and (arrivals := self.arrivals(_MOST_POINTS)):
             self._remember(arrivals)
         wanted = self.settings.initial or min(20, self.width + 4)
         if self._known is None or len(self._known) < wanted or not np.isfinite(self._known.violation).any():
-            self._model = GaussianProcess(self.kinds)
             count = self.whole_batches(wanted - len(self._known or ()))
             self._remember(self.evaluate(latin_hypercube(count, self.width, self.context.rng)))
             return

@@ -1,15 +1,17 @@
 """Gene-pool optimal mixing, with linkage that is learnt from the population."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from evoquay.core import Context, Floats, Ints, Population
+from evoquay.core import Context, Evaluator, Floats, Ints, Population
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
 from evoquay.plugins.algorithms.model_based.linkage import linkage_tree
 
 _FIRST_SIZE = 16
 _GENERATIONS_FOR_ONE_OF_THE_NEXT = 4
+_MOST_GENES = 5000
 _LARGEST_SIZE = 2**14
 
 
@@ -19,6 +21,14 @@ class Gomea(KeySolver):
     It has no population size. Populations of doubling sizes take turns, and one ends when a larger one overtakes it
     (Harik and Lobo, 1999). Orders mix as random keys.
     """
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        is_too_large = (evaluator.space.key_count or 0) > _MOST_GENES
+        return (
+            f"takes at most {_MOST_GENES} genes, as it compares each pair"
+            if is_too_large
+            else super().objection(evaluator)
+        )
 
     def start(self, context: Context) -> "_Search":
         return _Search(self, context)

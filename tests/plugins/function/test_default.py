@@ -1,3 +1,7 @@
+import sys
+import tracemalloc
+import warnings
+
 import numpy as np
 import pytest
 import yaml
@@ -13,16 +17,20 @@ TRAITS = {
     "front-with-equalities": (REALS, {"objectives": 2, "equalities": 1}),
     "costly-front": (MIXED, {"objectives": 2}),
     "front": (eq.Permutation(5), {"objectives": 2}),
-    "orders": (MIXED | {"order": eq.Permutation(4)}, {}),
+    "orders-and-reals": (MIXED | {"order": eq.Permutation(4)}, {}),
+    "orders": (eq.Permutation(30), {}),
     "noisy-categories": (BITS, {"noisy": True}),
+    "noise-with-equalities": (REALS, {"noisy": True, "equalities": 1}),
     "costly-noise": (REALS, {"noisy": True}),
     "noise": (MIXED, {"noisy": True, "evaluations": 400}),
     "costly-categories": (eq.Categorical(["a", "b", "c"], size=5), {}),
     "categories": (BITS, {}),
+    "many-categories": (eq.Integer(0, 1, size=1001), {}),
     "constrained-reals": (REALS, {"constraints": 1}),
     "constrained-mixture": (MIXED, {"equalities": 1}),
     "few-reals": (REALS, {"evaluations": 1500}),
-    "reals": (REALS, {}),
+    "costly-few-reals": (REALS, {}),
+    "reals": (eq.Real(-1, 2, size=8), {}),
     "reals-in-batches": (REALS, {"batch_size": 4}),
     "many-reals": (eq.Real(0, 1, size=50), {}),
     "mixture": (MIXED, {}),
@@ -93,6 +101,69 @@ def test_batches_keep_eight_workers_busy(name):
 
     eq.minimize(function, space, batch=True, **keywords | {"batch_size": 8, "evaluations": 160})
     assert sum(sizes) >= 0.8 * 8 * np.ceil(np.array(sizes) / 8).sum()
+
+
+@pytest.mark.parametrize("spoil", [lambda x: x.round(4), lambda x: x * (1 + 1e-6 * np.random.normal(size=x.shape))])
+def test_outputs_that_are_rounded_or_jitter_do_not_hide_the_slopes(spoil):
+    """Hock and Schittkowski's problem 71, whose least value is 17.014. Over a tiny step, its slopes would be noise."""
+
+    def problem(x):
+        return spoil(np.array([x[0] * x[3] * x[:3].sum() + x[2], 25 - x.prod(), x @ x - 40]))
+
+    found = eq.minimize(problem, [(1, 5)] * 4, constraints=1, equalities=1, tolerance=1e-3, evaluations=3000)
+    assert found.feasible and found.value == pytest.approx(17.014, abs=0.005)
+
+
+@pytest.mark.parametrize("algorithm", ["default", "cma-es", "scipy"])
+def test_a_search_that_begins_where_the_function_fails_looks_elsewhere(algorithm):
+    """Only a thirtieth of the space has values, and ranking failures against each other teaches nothing."""
+
+    def in_a_corner(x):
+        return np.where((x > 1.8).all(axis=1), ((x - 3) ** 2).sum(axis=1), np.nan)
+
+    assert max(search(in_a_corner, 3, algorithm, 700, seed=seed).value for seed in range(3)) < 0.01
+
+
+@pytest.mark.parametrize("name", ["mixture", "costly-front", "constrained-mixture", "reals", "orders", "categories"])
+def test_many_starting_points_and_extreme_answers_break_no_recipe(name):
+    """A model may be handed all the points that it needs, and users mark a failure with the largest float."""
+    space, keywords = TRAITS[name]
+    keywords = {key: value for key, value in keywords.items() if key != "equalities"} | {"constraints": 1}
+    seen = []
+
+    def function(x):
+        seen.append(x)
+        value = np.hstack(list(x.values()) if isinstance(x, dict) else x)[:3].sum()
+        value = sys.float_info.max if len(seen) % 7 == 0 else value
+        return *[value] * keywords.get("objectives", 1), [-np.inf, -1.0, 1.0][len(seen) % 3]
+
+    eq.minimize(function, space, algorithm="random-search", evaluations=30, **keywords)
+    with warnings.catch_warnings(action="error", category=RuntimeWarning):
+        assert eq.minimize(function, space, start=seen[:30], evaluations=90, **keywords).feasible
+
+
+@pytest.mark.parametrize("space", [eq.Real(0, 1, size=5000), eq.Integer(0, 1, size=5000)])
+def test_memory_does_not_grow_with_the_square_of_the_variables(space):
+    """A probe for each of 5000 variables at once would take 200 MB."""
+    tracemalloc.start()
+    try:
+        eq.minimize(lambda x: x.sum(axis=1), space, batch=True, evaluations=40)
+        assert tracemalloc.get_traced_memory()[1] < 100e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_thousands_of_choices_get_a_recipe_without_a_model():
+    """A Gaussian process would need a coordinate for each."""
+    space = {"part": eq.Categorical(list(range(2500))), "x": eq.Real(0, 1)}
+    assert eq.minimize(lambda p: p["part"] * p["x"], space, evaluations=30).recipe.name == "large-mixture"
+
+
+def test_a_recipe_is_an_algorithm_and_a_foreign_name_gets_advice():
+    """Users try the names that they know from SciPy."""
+    found = eq.minimize(sum, REALS, evaluations=20)
+    assert eq.minimize(sum, REALS, algorithm=found.recipe, evaluations=20).value == found.value
+    assert '"method": "nelder-mead"' in refusal(eq.minimize, sum, REALS, algorithm="nelder-mead")
 
 
 def test_a_chooser_without_a_recipe_for_some_budget_is_refused():

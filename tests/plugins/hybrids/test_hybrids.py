@@ -166,3 +166,16 @@ def test_a_stage_ends_after_its_evaluations_even_inside_a_generation(limit, expe
     """The first stage's generations have 20 genomes, and an equal share would be 200."""
     relay = {"type": "relay", "stages": {"first": {"algorithm": GA, "evaluations": limit}, "rest": GA}}
     assert spent(evoquay.solve("qcsp", LARGER, relay, evaluations=400)) == expected
+
+
+def test_the_stages_after_one_without_a_share_divide_what_it_leaves():
+    """Half of the budget is gone when the second begins, so its 0.3 is of the other half."""
+    stages = {"a": {"algorithm": GA, "evaluations": 500}, "b": {"algorithm": GA, "share": 0.3}, "c": GA}
+    result = evoquay.solve("qcsp", LARGER, {"type": "relay", "stages": stages}, evaluations=1000)
+    assert spent(result) == {"a": 500, "b": 150, "c": 350}
+
+
+def test_a_stage_with_evaluations_hands_over_before_the_budgets_stall_ends_the_run():
+    """Or else the later stages would never run."""
+    relay = {"type": "relay", "stages": {"a": {"algorithm": GA, "evaluations": 10**6}, "b": GA}}
+    assert set(spent(evoquay.solve("qcsp", SHIP, relay, overrides={"budget": {"stall": 10}}))) == {"a", "b"}

@@ -81,3 +81,12 @@ def test_the_local_model_finds_the_minimum_of_a_quadratic():
     points, least = np.random.default_rng(0).normal(size=(40, 3)), np.array([0.3, -0.5, 0.2])
     model = LocalModel(points, (points - least) ** 2 @ [1, 4, 9])
     assert model.newton_point(np.zeros(3)) == pytest.approx(least, abs=0.05)
+
+
+def test_cma_es_goes_on_when_its_matrix_has_degenerated():
+    """Noise that shrinks with the value lets it converge to the last bit, where `cma` gives up."""
+
+    def noisy(x):
+        return (x**2).sum(axis=1) * np.exp(0.1 * np.random.normal(size=len(x)))
+
+    assert search(noisy, 2, "cma-es", 6000, noisy=True).evaluations == 6000

@@ -67,3 +67,14 @@ def test_lshade_follows_an_equality_only_when_it_is_relaxed_at_first():
     )
     assert relaxed.feasible and relaxed.value == pytest.approx(-4, abs=0.05)
     assert strict.value > relaxed.value
+
+
+def test_a_repair_inside_another_still_sees_each_constraint():
+    """The line x + y = 1 is cut by x >= 0.7, and the nearest point to the origin is then (0.7, 0.3)."""
+
+    def on_a_line(x):
+        return (x**2).sum(axis=1), 0.7 - x[:, 0], x.sum(axis=1) - 1
+
+    inner = {"type": "lshade", "improve": "newton-repair"}
+    memetic = {"type": "memetic", "algorithm": inner, "improve": "newton-repair"}
+    assert search(on_a_line, 2, memetic, 1500, constraints=1, equalities=1).x == pytest.approx([0.7, 0.3], abs=0.01)
