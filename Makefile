@@ -29,5 +29,5 @@ lint: .venv/.installed
 
 .venv/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[all,dev]" --editable examples/tsp
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable ".[all,dev]" --editable examples/tsp
 	touch $@

@@ -208,11 +208,12 @@ def test_failures_in_a_journal_are_tried_again_once_their_cause_may_be_gone(tmp_
 
     def search(limit):
         function = lambda x: abs(x[0] - 0.8) if x[0] < limit else 1 // 0  # noqa: E731
-        return eq.minimize(function, [(0, 1)], evaluations=16, on_error="skip", output=tmp_path)
+        return eq.minimize(function, [(0, 1)], algorithm="de", evaluations=16, on_error="skip", output=tmp_path)
 
     assert evaluated(search(0.6)) == evaluated(broken := search(0.6)) and broken.history.error.notna().any()
+    straight = eq.minimize(lambda x: abs(x[0] - 0.8), [(0, 1)], algorithm="de", evaluations=16)
     for _ in range(2):
-        assert evaluated(search(2)) == evaluated(eq.minimize(lambda x: abs(x[0] - 0.8), [(0, 1)], evaluations=16))
+        assert evaluated(search(2)) == evaluated(straight)
 
 
 def test_a_search_resumes_past_a_failure_by_skipping_it():

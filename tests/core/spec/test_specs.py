@@ -83,7 +83,7 @@ def built(path, *overrides):
             "  instances",
             "  objectives: [makespan, travel]\n  instances",
             8,
-            "These would fit: nsga2, random-search, spea2, spea2-plus",
+            "These would fit: bayesian, indicator-ea, moead, nsga2,",
         ),
         ("{evaluations: 2e2}", "{}", 14, "a budget needs"),
         ("seeds: 2", "seeds: [1, 1]", 15, "a seed is repeated"),
