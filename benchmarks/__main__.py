@@ -8,6 +8,7 @@ import pandas as pd
 
 from benchmarks import berths, cranes, largest, page, peers, robust, studies, uncertainty
 from benchmarks.costs import commands, compilation, functions, report, scaling, workers
+from benchmarks.functions import tables as black_boxes
 from benchmarks.speed import generations, pymoo_parity, rivals
 
 TABLES: dict[str, Callable[[], pd.DataFrame]] = {
@@ -35,6 +36,14 @@ TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     "rivals": rivals.measure,
     "pymoo-parity": pymoo_parity.measure,
     "generations": generations.measure,
+    "bbob": black_boxes.bbob_targets,
+    "constraints": black_boxes.constraints,
+    "orders": black_boxes.orders_and_bits,
+    "traps": black_boxes.deceptive_blocks,
+    "mixed": black_boxes.mixed_variables,
+    "fronts": black_boxes.several_objectives,
+    "noisy-functions": black_boxes.noise,
+    "default-costs": functions.default_costs,
     "function-workers": functions.workers,
     "function-overhead": functions.overhead,
     "function-sizes": functions.sizes,

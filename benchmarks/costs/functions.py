@@ -27,6 +27,14 @@ tenth = len(seconds) // 10
 speeds = [tenth / (seconds[tenth] - seconds[0]), tenth / (seconds[-1] - seconds[-1 - tenth])] if tenth else []
 print(json.dumps([found.evaluations, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, speeds]))
 """
+_RUGGED = """
+import json, resource, numpy as np, evoquay
+def rugged(x):
+    x = np.cumsum(x - 1) / np.sqrt(np.arange(1, len(x) + 1))
+    return (x**2 + 10 - 10 * np.cos(2 * np.pi * x)).sum()
+found = evoquay.minimize(rugged, [(-5, 5)] * {variables}, evaluations={evaluations})
+print(json.dumps([found.recipe.name, found.seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
+"""
 
 
 def workers(scale: float = 1.0) -> pd.DataFrame:
@@ -120,6 +128,24 @@ def sizes(scale: float = 1.0) -> pd.DataFrame:
         }
         for name, runs in processes.items()
     )
+
+
+def default_costs() -> pd.DataFrame:
+    """The time for each evaluation, and a whole process's memory, on a cheap function that is rugged."""
+    rows = []
+    for variables, evaluations in ((10, 1000), (10, 10_000), (20, 20_000), (1000, 200_000)):
+        script = _RUGGED.format(variables=variables, evaluations=evaluations)
+        recipe, seconds, memory = json.loads(subprocess.check_output([sys.executable, "-P", "-c", script]))
+        rows.append(
+            {
+                "Variables": variables,
+                "Evaluations": f"{evaluations:,}",
+                "Recipe": recipe,
+                "Time for each (ms)": f"{1000 * seconds / evaluations:.2f}",
+                "Peak memory (MB)": f"{memory:.0f}" if variables == 1000 else "",
+            }
+        )
+    return pd.DataFrame(rows)
 
 
 def _squares(objectives: int) -> Callable[[Any], Any]:

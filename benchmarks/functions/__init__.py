@@ -1,0 +1,1 @@
+"""`default` on black boxes, beside what its users would pick instead, on equal evaluations."""

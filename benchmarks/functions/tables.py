@@ -1,0 +1,101 @@
+"""A table for each suite."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.functions import bbob, constrained, noisy, traps
+from benchmarks.functions.picture import draw_targets
+from benchmarks.functions.trials import OURS, results
+
+_SOLVED = 1e-8
+
+
+def bbob_targets() -> pd.DataFrame:
+    """The share of the targets that is reached. It also draws their picture."""
+    runs = results("bbob")
+    draw_targets(runs)
+    runs["share"] = runs.result.map(len) / len(bbob.TARGETS)
+    cell = ["per_variable", "dimension"]
+    shares = runs.pivot_table("share", cell, "solver")[list(bbob.SOLVERS)]
+    shares.loc[("Mean", ""), :] = shares.mean()
+    return (
+        _with_the_best_in_bold(shares, max, "{:.3f}").rename_axis(["Evaluations a variable", "Variables"]).reset_index()
+    )
+
+
+def constraints() -> pd.DataFrame:
+    """How often each is solved, and how soon."""
+    runs = results("constrained")
+    runs[["gap", "evaluations"]] = runs.result.tolist()
+    rows = {}
+    for number, own in runs.groupby("number"):
+        solved = own[own.gap <= constrained.SOLVED_WITHIN]
+        median = f"{solved.evaluations.median():,.0f}" if len(solved) else ""
+        rows[f"G{number}"] = {"Solved": f"{len(solved)} of {len(own)}", "Median evaluations": median}
+        rows[f"G{number}"]["Worst gap"] = f"{own.gap.max():.1%}" if len(solved) < len(own) else ""
+    return pd.DataFrame(rows).reset_index(names="")
+
+
+def orders_and_bits() -> pd.DataFrame:
+    """The mean gaps, by kind of problem."""
+    runs = results("orders")
+    groups = {**dict(list(runs.groupby("problem"))), "All the orders": runs[runs.problem != "mkp"]}
+    names = {
+        "flowshop": "Flow shops",
+        "jobshop": "Job shops",
+        "mkp": "Knapsacks",
+        "qap": "Assignments",
+        "tsp": "kroA100",
+    }
+    return pd.DataFrame(
+        {
+            "Problems": names.get(name, name),
+            "Files": own.file.nunique(),
+            "Mean gap": f"{own.result.mean():.2f}%",
+            "Worst run": f"{own.result.max():.2f}%",
+        }
+        for name, own in sorted(groups.items(), key=lambda each: (each[0] == "mkp", each[0] not in names))
+    )
+
+
+def deceptive_blocks() -> pd.DataFrame:
+    """One row."""
+    blocks, evaluations = np.array(results("traps").result.tolist()).T
+    solved = f"{(blocks == traps.BLOCKS).sum()} of {len(blocks)}"
+    return pd.DataFrame([{"Runs that solve every block": solved, "Most evaluations": f"{evaluations.max():,}"}])
+
+
+def mixed_variables() -> pd.DataFrame:
+    """The median of the least value found."""
+    runs = results("mixed")
+    medians = runs.assign(result=runs.result.clip(_SOLVED)).pivot_table(
+        "result", "function", ["evaluations", "solver"], "median", sort=False
+    )
+    budgets = [_with_the_best_in_bold(medians[each], min, "{:.3g}").add_prefix(f"{each}: ") for each in (200, 2000)]
+    return pd.concat(budgets, axis=1).reset_index(names="Function")
+
+
+def several_objectives() -> pd.DataFrame:
+    """The mean IGD+."""
+    runs = results("fronts")
+    means = runs.assign(name=runs.name.str.upper()).pivot_table("result", ["objectives", "name"], "solver", sort=False)
+    means = means.sort_index()
+    means.loc[("Geometric mean", ""), :] = np.exp(np.log(means).mean())
+    return _with_the_best_in_bold(means, min, "{:.3g}").rename_axis(["Objectives", "Problem"]).reset_index()
+
+
+def noise() -> pd.DataFrame:
+    """The geometric mean of the true distance from the optimum."""
+    runs = results("noisy")
+    runs = runs.assign(result=np.log(runs.result.clip(_SOLVED)), function=runs.function.map(noisy.FUNCTIONS))
+    means = runs.pivot_table("result", ["noise", "function"], "solver", sort=False)
+    means.loc[("Geometric mean", ""), :] = means.mean()
+    return _with_the_best_in_bold(np.exp(means), min, "{:.2g}").rename_axis(["Noise", "Function"]).reset_index()
+
+
+def _with_the_best_in_bold(table: pd.DataFrame, best: Any, form: str) -> pd.DataFrame:
+    texts = table.map(form.format)
+    is_best = texts.eq(table.apply(best, axis=1).map(form.format), axis=0)
+    return texts.mask(is_best, "**" + texts + "**").rename(columns={OURS: f"`{OURS}`"})
