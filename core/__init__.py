@@ -15,6 +15,7 @@ from evoquay.core.contracts.capabilities import (
     HasConstructions,
     HasExactModel,
     HasLowerBound,
+    HasMoves,
     HasPriors,
     HasRelaxation,
     HasRepair,
@@ -24,6 +25,7 @@ from evoquay.core.contracts.chart import Box, Chart, Line
 from evoquay.core.contracts.context import Context, Improver
 from evoquay.core.contracts.evaluator import ConstrainedScores, Evaluator, Scores
 from evoquay.core.contracts.models import Colony, Construction, ExactModel
+from evoquay.core.contracts.moves import Moves
 from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection
 from evoquay.core.contracts.part import Count, PopulationSize, Probability, Settings, named, require_fit
 from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
@@ -67,6 +69,7 @@ __all__ = [
     "HasConstructions",
     "HasExactModel",
     "HasLowerBound",
+    "HasMoves",
     "HasPriors",
     "HasRelaxation",
     "HasRepair",
@@ -81,6 +84,7 @@ __all__ = [
     "Line",
     "LocalFunction",
     "LocalSearch",
+    "Moves",
     "Mutation",
     "Objective",
     "Plan",

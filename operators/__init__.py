@@ -18,6 +18,7 @@ CROSSOVERS = Lazy.all_of(
         "per-part": "composite:PerPartCrossover",
         "pmx": "permutations:PartiallyMapped",
         "order": "permutations:OrderCrossover",
+        "position": "permutations:PositionCrossover",
         "block": "permutations:BlockCrossover",
         "uniform": "vectors:UniformCrossover",
         "two-point": "vectors:TwoPointCrossover",
@@ -46,7 +47,12 @@ MUTATIONS = Lazy.all_of(
 REPLACEMENTS = Lazy.all_of(
     Replacement,
     __name__,
-    {"generational": "replacement:Generational", "fittest": "replacement:Fittest", "family": "replacement:Family"},
+    {
+        "generational": "replacement:Generational",
+        "distinct": "replacement:Distinct",
+        "fittest": "replacement:Fittest",
+        "family": "replacement:Family",
+    },
 )
 LOCAL_SEARCHES = Lazy.all_of(
     Improver,
@@ -54,6 +60,11 @@ LOCAL_SEARCHES = Lazy.all_of(
     {
         "swap-search": "swap_search:SwapSearch",
         "hill-climb": "hill_climb:HillClimb",
+        "descent": "moves.descent:Descent",
+        "annealing": "moves.annealing:MoveAnnealing",
+        "tabu": "moves.tabu:Tabu",
+        "iterated-greedy": "moves.iterated_greedy:IteratedGreedy",
+        "write-back": "write_back:WriteBack",
         "newton-repair": "newton_repair:NewtonRepair",
         "reinsertion": "reinsertion:Reinsertion",
         "archive-annealing": "archive_annealing:ArchiveAnnealing",

@@ -30,6 +30,17 @@ class Fittest(Replacement):
         return Population.join(offspring, population).best(len(population))
 
 
+class Distinct(Replacement):
+    """As `fittest`, but of members with equal scores only one counts, so that copies cannot crowd out the rest."""
+
+    def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
+        everyone = Population.join(offspring, population)
+        order = everyone.order()
+        _, firsts = np.unique(np.column_stack([everyone.violation, everyone.costs])[order], axis=0, return_index=True)
+        is_repeat = ~np.isin(np.arange(len(order)), firsts)
+        return everyone[order[np.argsort(is_repeat, kind="stable")[: len(population)]]]
+
+
 class Family(Replacement):
     """Of each two parents and their two children, the best two: a 4:2 tournament."""
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 from evoquay.core.contracts.models import Construction, ExactModel
+from evoquay.core.contracts.moves import Moves
 from evoquay.core.contracts.population import Floats, Genomes
 
 
@@ -15,6 +16,13 @@ class HasConstructions(Protocol):
 
     def constructions(self) -> Mapping[str, Construction]:
         """Named ways for ants to build genomes."""
+
+
+class HasMoves(Protocol):
+    """For compiled descent, annealing, tabu search and iterated greedy."""
+
+    def moves(self) -> Moves:
+        """The moves between feasible genomes. It is asked once for each run."""
 
 
 class HasPriors(Protocol):

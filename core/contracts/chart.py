@@ -5,7 +5,10 @@ from typing import Any, Literal, NamedTuple
 
 
 class Box(NamedTuple):
-    """A rectangle. Boxes and lines of one `group` share a colour and an entry in the legend."""
+    """A rectangle. Boxes and lines of one `group` share a colour and an entry in the legend.
+
+    A group whose name begins with `_` has no entry.
+    """
 
     x: float
     y: float

@@ -65,6 +65,8 @@ class Problem(Part, Generic[Instance]):
     measures: ClassVar[tuple[Objective, ...]] = ()
     default_evaluator: ClassVar[str | None] = None
     recipe: ClassVar[type[Recipe] | None] = None
+    suites: ClassVar[dict[str, dict[str, Any]]] = {}
+    """For each name that a spec may give as `suite`, the keys of `problem` that it stands for."""
     needs_files: ClassVar[bool] = True
     has_checker: ClassVar[bool] = True
     """False if `check` only calls again what the evaluator calls. Then no run fails for disagreeing with it."""

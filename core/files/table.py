@@ -64,6 +64,9 @@ class Row:
 class Table:
     """Finds its header below any title, by the names of its columns in any case, order and spacing."""
 
+    headings: dict[str, str]
+    """Each column's name as it is written."""
+
     def __init__(self, source: Source, delimiter: str, names: list[str], lines: Iterable[Line], line: int) -> None:
         refuse_if_too_wide(source, line, names)
         self.source = source
@@ -96,6 +99,7 @@ class Table:
                 found = len(required.keys() & set(names))
                 if found == len(required):
                     table = Table(source, delimiter, names, lines, line)
+                    table.headings = dict(zip(names, map(str, cells), strict=True))
                     table._refuse_near_misses(known)
                     return table
                 nearest = max(nearest, (found, line, names), key=lambda each: each[0])

@@ -1,5 +1,6 @@
 """The `problem` of a spec: its instances, read, each with what is known of it."""
 
+import copy
 import difflib
 from typing import Any
 
@@ -57,11 +58,22 @@ def _take_other_keys(settings: Mapping, registry: Registry) -> dict[str, Any]:
     """Remove and return those that are no parameters of the problem itself."""
     entry = next((each for each in registry.parts("problem") if each.name == settings.get("type")), None)
     parameters = entry.load().model_fields if entry else {}
+    if entry and "suite" in settings and "suite" not in parameters:
+        _expand_suite(settings, entry.load().suites)
     others = [*_INSTANCE_KEYS, *(key for key in _KEYS_UNLESS_PARAMETERS if key not in parameters)]
     for key in settings.keys() - {*others, *parameters}:
         if difflib.get_close_matches(key, others, cutoff=0.8):
             raise InputError(unknown("key", key, others), settings.place_of(key))
     return {key: settings.pop(key) for key in others if key in settings}
+
+
+def _expand_suite(settings: Mapping, suites: dict[str, dict[str, Any]]) -> None:
+    name, place = settings.pop("suite"), settings.place_of("suite")
+    if not isinstance(name, str) or name not in suites:
+        raise InputError(unknown("suite", name, suites) if suites else "this problem has no suites", place)
+    for key in suites[name].keys() & settings.keys():
+        raise InputError(f"the suite {name} sets `{key}`, so leave that out", settings.place_of(key))
+    settings.update(copy.deepcopy(suites[name]))
 
 
 def _built(variant: Any, section: Mapping, registry: Registry) -> Problem[Any]:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core.contracts.capabilities import HasLowerBound
+from evoquay.core.contracts.capabilities import HasLowerBound, HasMoves
 from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.moves import Moves
 from evoquay.core.contracts.population import Genomes, Population
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.checking import checked_plan, judge
@@ -16,6 +17,8 @@ from evoquay.core.engine.scoring import Scorer
 from evoquay.core.errors import InputError
 from evoquay.core.files.source import Source
 from evoquay.core.testing.contract import Contract, rng
+
+_MOVES_TRIED = 20
 
 
 class ProblemContract(Contract):
@@ -67,10 +70,37 @@ class EvaluatorContract(Contract):
                 genomes = np.stack([evaluator.encode(evaluator.decode(genome)) for genome in population.genomes])
                 assert evaluator.space.fault(genomes) is None, evaluator.space.fault(genomes)
 
+    def test_each_move_changes_the_cost_by_its_price(self) -> None:
+        for evaluator, population in self._scored():
+            if offered := evaluator.offering(HasMoves):
+                moves, draws = offered.moves(), rng()
+                for row in np.flatnonzero(population.violation == 0)[:3]:
+                    _walk_at_random(evaluator, moves, population[[row]], draws)
+
     def test_no_plan_beats_the_lower_bound(self) -> None:
         for evaluator, population in self._scored():
             bound = bounded.lower_bound() if (bounded := evaluator.offering(HasLowerBound)) else None
             assert bound is None or bound <= population.costs.min(), f"a plan costs less than the bound {bound}"
+
+
+def _walk_at_random(evaluator: Evaluator[Any], moves: Moves, start: Population, draws: np.random.Generator) -> None:
+    """The helpers run as plain Python here, so an index out of bounds shows too."""
+    data, genome, cost = moves.data, start.genomes[0], start.costs[0, 0]
+    if moves.begin:
+        moves.begin(data, genome)
+    for step in range(_MOVES_TRIED):
+        item = int(draws.integers(moves.items))
+        if moves.take_out and step % 2:
+            cost += moves.take_out(data, genome, item)
+        if moves.focus:
+            moves.focus(data, genome, item)
+        for option in draws.permutation(moves.options).tolist():
+            if (change := moves.change(data, genome, item, option)) < np.inf:
+                moves.make(data, genome, item, option)
+                cost, scored = cost + change, _score(evaluator, genome[None].copy())
+                assert not scored.violation[0], f"option {option} of item {item} leads to an infeasible genome"
+                assert np.isclose(cost, scored.costs[0, 0]), f"option {option} of item {item} is priced wrongly"
+                break
 
 
 def _score(evaluator: Evaluator[Any], genomes: Genomes) -> Population:

@@ -32,6 +32,21 @@ class OrderCrossover(Crossover):
         return _crossed_by_deap(tools.cxOrdered, mothers, fathers, rng)
 
 
+class PositionCrossover(Crossover):
+    """Each position takes either parent's item by chance, unless that is used up. The rest are filled at random.
+
+    It suits assignments, in which an item's very position counts (Tate and Smith, 1995).
+    """
+
+    fits = (Permutation,)
+
+    def cross(
+        self, mothers: Genomes, fathers: Genomes, space: Permutation, rng: np.random.Generator
+    ) -> tuple[Genomes, Genomes]:
+        stays = rng.random(mothers.shape) < 0.5
+        return _mended(np.where(stays, mothers, fathers), rng), _mended(np.where(stays, fathers, mothers), rng)
+
+
 class BlockCrossover(Crossover):
     """A block of one parent moves to the front or the back, and the rest follows the other's order.
 
@@ -63,3 +78,12 @@ def _crossed_by_deap(
         for pair in zip(daughters, sons, strict=True):
             crossover(*pair)
     return np.array(daughters), np.array(sons)
+
+
+def _mended(children: Genomes, rng: np.random.Generator) -> Genomes:
+    """Orders, in which one of each two equal items has given way to a missing one."""
+    for child in children:
+        places = rng.permutation(len(child))
+        items, firsts = np.unique(child[places], return_index=True)
+        child[np.delete(places, firsts)] = np.delete(np.arange(len(child)), items)
+    return children

@@ -26,6 +26,7 @@ from evoquay.plugins.function.functions import Function
 from evoquay.plugins.function.layout import Layout
 from evoquay.plugins.function.pymoo_problems import PymooProblem, is_pymoo_problem
 from evoquay.plugins.function.spaces import layout_of
+from evoquay.plugins.function.suites import SUITES, named_problem
 from evoquay.plugins.function.variables import NamedVariable, Variables
 
 _Outputs = Annotated[int, Field(ge=0, le=100_000)]
@@ -40,12 +41,13 @@ class FunctionProblem(Problem[Function]):
     """
 
     default_evaluator = "function-call"
+    suites = {name: {"function": {"sweep": functions}} for name, functions in SUITES.items()}
     needs_files = False
     has_checker = False
     _changes_no_result: ClassVar[tuple[str, ...]] = ("workers", "scheduler")
 
     function: LocalFunction | str | None = None
-    """`file.py:name`, or a name such as `zdt1`, `dtlz2` or `rastrigin`. Naming a file runs it."""
+    """`file.py:name`, or a name such as `zdt1`, `rastrigin` or `bbob-f8`. Naming a file runs it."""
     command: Command | None = None
     """In place of `function`: a program and its arguments. It reads JSON, and prints its numbers on its last line."""
     variables: Variables | dict[str, NamedVariable] | None = None
@@ -73,13 +75,13 @@ class FunctionProblem(Problem[Function]):
     scheduler: str | None = None
     """The address of a Dask scheduler, to make the evaluations on its cluster."""
     batch_size: Annotated[int, Field(ge=1, le=5000)] = 1
-    """How many candidates `default` offers at once, at least. It is `workers` unless set."""
+    """`default` offers candidates in multiples of this. It is `workers` unless set."""
     timeout: Annotated[float, Field(gt=0, le=10**9)] | None = None
     """The seconds after which a call is stopped, and has failed."""
     on_error: Literal["fail", "skip"] = "fail"
     """Whether a call that raises, kills its process or outlasts `timeout` ends the run, or only ranks last."""
     options: dict[str, int | float | str] = {}
-    """For a test problem, pymoo's arguments, such as `n_var`."""
+    """For a test problem, pymoo's arguments, such as `n_var`. BBOB's take `n_var` and `instance`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -125,7 +127,7 @@ class FunctionProblem(Problem[Function]):
             raise self.error("give either `function`, as file.py:name, or `command`, as a list of words", "command")
         if isinstance(self.function, str):
             try:
-                return self._of_pymoo(PymooProblem.named(self.function, self.options))
+                return self._of_pymoo(named_problem(self.function, self.options))
             except InputError as error:
                 raise self.error(error.cause, "function") from None
         if self.options:
@@ -142,7 +144,7 @@ class FunctionProblem(Problem[Function]):
         if self.command is not None or isinstance(function, str):
             function = self.command or self._from_file(function)
         if isinstance(function, str):
-            function = PymooProblem.named(function, self.options).problem
+            function = named_problem(function, self.options).problem
         if is_pymoo_problem(function) or (function is None and is_pymoo_problem(space)):
             if function is not None and space is not None:
                 raise InputError("a pymoo problem brings its own space; leave yours out")

@@ -22,17 +22,6 @@ class PymooProblem:
 
     problem: Any
 
-    @staticmethod
-    def named(name: str, options: dict[str, Any]) -> "PymooProblem":
-        """The test problem that pymoo knows by this name."""
-        from pymoo.problems import get_problem
-
-        try:
-            return PymooProblem(get_problem(name, **options))
-        except Exception as error:
-            advice = "A function of your own is written as file.py:name"
-            raise InputError(f"pymoo cannot make the test problem {name!r}: {error} {advice}") from None
-
     @property
     def takes_batches(self) -> bool:
         return not (self.problem.elementwise or self._named_variables)

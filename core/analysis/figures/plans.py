@@ -53,6 +53,7 @@ def plan_figure(chart: Chart, name: str, objectives: dict[str, float]) -> Figure
         f"{label(name)}: " + ", ".join(f"{key} {number(value)}" for key, value in objectives.items()), loc="left"
     )
     _write_labels(axes, chart.boxes)
+    handles = {group: handle for group, handle in handles.items() if not group.startswith("_")}
     if len(handles) > 1:
         legend(figure, handles)
     return figure

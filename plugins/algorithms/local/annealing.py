@@ -1,17 +1,31 @@
 """Simulated annealing for any representation."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Context, Count, Mutation, Population, PopulationSearch, PopulationSize, Solver, named
+from evoquay.core import (
+    Context,
+    Count,
+    HasMoves,
+    Mutation,
+    Population,
+    PopulationSearch,
+    PopulationSize,
+    Search,
+    Solver,
+    named,
+)
 
 _GENERATIONS_WITHOUT_A_BUDGET = 200
 
 
 class SimulatedAnnealing(Solver):
-    """Simulated annealing with any mutation as its step. It cools as its budget is spent."""
+    """Simulated annealing with any mutation as its step. It cools as its budget is spent.
+
+    If the evaluator has compiled moves and no mutation is named, it makes those, in one chain.
+    """
 
     usual_names = {"temperature": "initial_temperature", "cooling": "final_temperature_ratio"}
 
@@ -28,7 +42,11 @@ class SimulatedAnnealing(Solver):
     seeded: bool = False
     """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
 
-    def start(self, context: Context) -> "_Search":
+    def start(self, context: Context) -> Search[Any]:
+        if self.mutation.type == "auto" and context.using(self.evaluator).evaluator.offering(HasMoves):
+            from evoquay.plugins.algorithms.local.annealing_walk import AnnealingWalk  # only now, as it loads numba
+
+            return AnnealingWalk(self, context, self.temperature, self.cooling, seeded=self.seeded)
         return _Search(self, context)
 
 

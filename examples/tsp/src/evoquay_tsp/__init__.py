@@ -4,7 +4,6 @@ from pathlib import Path
 
 from evoquay.parts import Lazy, hookimpl
 from evoquay.problems import Evaluator, Problem
-from evoquay.search import LocalSearch, Mutation
 
 
 @hookimpl
@@ -12,8 +11,6 @@ def evoquay_parts() -> dict[str, Lazy]:
     return {
         "tsp": Lazy(Problem, "evoquay_tsp.problem:TravellingSalesman"),
         "tsp-tour": Lazy(Evaluator, "evoquay_tsp.evaluator:TourEvaluator"),
-        "two-opt": Lazy(LocalSearch, "evoquay_tsp.two_opt:TwoOpt"),
-        "double-bridge": Lazy(Mutation, "evoquay_tsp.double_bridge:DoubleBridge"),
     }
 
 

@@ -1,28 +1,34 @@
-"""Tours as permutations: their lengths, and how ants build them."""
+"""Tours as permutations, and the one move from which evoquay compiles its searches."""
 
-from collections.abc import Mapping
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evoquay.genomes import Permutation
-from evoquay.kernels import Stream, below, choose_step, kernel
-from evoquay.problems import Colony, Construction, Evaluator, Plan
+from evoquay.kernels import helper
+from evoquay.problems import Evaluator, Moves, Plan
 from evoquay.search import Floats, Genomes, Ints
-from evoquay_tsp.problem import Cities
+from evoquay_tsp.tsplib import Cities
+
+_NEIGHBOURS = 12
+
+
+class Map(NamedTuple):
+    distances: Floats
+    neighbours: Ints  # each city's nearest
+    stops: Ints  # each city's position in the tour
 
 
 class TourEvaluator(Evaluator[Cities]):
-    """The genome is the order of the cities."""
+    """The genome is the order of the cities. A move joins a city to a near one by reversing a stretch (2-opt)."""
 
     problems = ("tsp",)
 
     def representation(self) -> Permutation:
-        return Permutation(len(self.instance))
+        return Permutation(len(self.instance.distances))
 
     def evaluate(self, genomes: Genomes) -> Floats:
-        return _lengths(self.distances, genomes)
+        return self.instance.distances[genomes, np.roll(genomes, 1, axis=1)].sum(axis=1)
 
     def decode(self, genome: Any) -> Plan:
         return {"tour": (genome + 1).tolist()}
@@ -30,56 +36,42 @@ class TourEvaluator(Evaluator[Cities]):
     def encode(self, plan: Plan) -> Any:
         return np.array(plan["tour"], np.int64) - 1
 
-    def constructions(self) -> Mapping[str, Construction]:
-        return {"nearest": NearestCity(self.distances)}
-
-    @cached_property
-    def distances(self) -> Floats:
-        """Rounded to whole numbers, as TSPLIB defines them."""
-        x, y = np.array(self.instance).T
-        distances: Floats = np.floor(np.hypot(x[:, None] - x, y[:, None] - y) + 0.5)
-        return distances
+    def moves(self) -> Moves:
+        distances = self.instance.distances
+        near = (distances + np.diag(np.full(len(distances), np.inf))).argsort(kind="stable")[:, :_NEIGHBOURS].copy()
+        data = Map(distances, near, np.zeros(len(near), np.int64))
+        return Moves(data, len(near), 2 * near.shape[1], change=_change, make=_reverse, begin=_note_stops)
 
 
-class NearestCity(Construction):
-    """The trail lies on the legs from city to city, and short legs appeal most."""
-
-    def __init__(self, distances: Floats) -> None:
-        self._distances = distances
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self._distances), len(self._distances)
-
-    def walk(self, colony: Colony, ants: int, stream: Stream) -> Genomes:
-        tours = np.tile(np.arange(len(self._distances)), (ants, 1))
-        _walk(self._distances, colony, stream, tours)
-        return tours
-
-    def steps(self, genome: Any) -> tuple[Ints, Ints]:
-        following = np.roll(genome, -1)
-        return np.concatenate([genome, following]), np.concatenate([following, genome])
+@helper
+def _note_stops(data: Map, tour: Ints) -> None:
+    for stop, city in enumerate(tour):
+        data.stops[city] = stop
 
 
-@kernel
-def _lengths(distances: Floats, tours: Ints) -> Floats:
-    lengths = np.zeros(len(tours))
-    for row, tour in enumerate(tours):
-        for stop in range(len(tour)):
-            lengths[row] += distances[tour[stop - 1], tour[stop]]
-    return lengths
+@helper
+def _cuts(data: Map, city: int, option: int) -> tuple[int, int]:
+    """Two legs go, each named by the stop at its end. Those into the two cities, or with an odd option those out."""
+    one, other = data.stops[city] + option % 2, data.stops[data.neighbours[city, option // 2]] + option % 2
+    return one * (one < len(data.stops)), other * (other < len(data.stops))
 
 
-@kernel
-def _walk(distances: Floats, colony: Colony, stream: Stream, tours: Ints) -> None:
-    """The cities that an ant has not visited stand behind those that it has."""
-    appeal = np.empty(len(distances))
-    for tour in tours:
-        for stop in range(len(tour)):
-            if stop == 0:
-                chosen = below(stream, len(tour))
-            else:
-                for option, city in enumerate(tour[stop:]):
-                    appeal[option] = 1 / (1 + distances[tour[stop - 1], city])
-                chosen = stop + choose_step(colony, tour[stop - 1], tour[stop:], appeal, stream)
-            tour[stop], tour[chosen] = tour[chosen], tour[stop]
+@helper
+def _change(data: Map, tour: Ints, city: int, option: int) -> float:
+    one, other = _cuts(data, city, option)
+    if one == other or tour[one] == tour[other - 1] or tour[other] == tour[one - 1]:
+        return np.inf
+    new = data.distances[tour[one - 1], tour[other - 1]] + data.distances[tour[one], tour[other]]
+    return new - data.distances[tour[one - 1], tour[one]] - data.distances[tour[other - 1], tour[other]]
+
+
+@helper
+def _reverse(data: Map, tour: Ints, city: int, option: int) -> None:
+    one, other = _cuts(data, city, option)
+    first, end = min(one, other), max(one, other)
+    if 2 * (end - first) > len(tour):  # the rest of the tour is shorter, and gives the same
+        first, end = end - len(tour), first
+    for step in range((end - first) // 2):
+        left, right = first + step, end - 1 - step
+        tour[left], tour[right] = tour[right], tour[left]
+        data.stops[tour[left]], data.stops[tour[right]] = left + len(tour) * (left < 0), right + len(tour) * (right < 0)

@@ -1,6 +1,2 @@
-# Iterated 2-opt with double-bridge kicks.
-type: ils
-improve: two-opt
-mutation: double-bridge
-strength: 1
-population: 1
+# One long annealing, over the moves of the evaluator.
+type: annealing

@@ -1,0 +1,34 @@
+"""Compiled moves, with which an evaluator gets descent, annealing, tabu search and iterated greedy."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+
+class Moves(NamedTuple):
+    """A move gives one of the `items` one of its `options`, such as a job a position. Both are counted from 0.
+
+    Each function is a `@helper` that takes `data` and one genome first. `data` holds the instance's arrays, and any
+    that the helpers write in. Costs are lower if better, so a maximised value is negated.
+
+    Attributes:
+        change: `(data, genome, item, option)` returns by how much the move would raise the cost, or infinity if there
+            is no such move. Each call is one evaluation.
+        make: `(data, genome, item, option)` makes the move.
+        begin: `(data, genome)` fills what `data` keeps of a genome, before the first move. It may rewrite the genome
+            as another of the same cost.
+        focus: `(data, genome, item)` does the work that an item's options share, before they are priced.
+        option_of: `(data, genome, item)` returns the option that an item has now. Tabu search then forbids going back
+            to it; without this, it forbids moving the item again.
+        take_out: `(data, genome, item)` removes an item, and returns the change in cost. Its next move puts it back.
+            Without this, iterated greedy makes a random move instead.
+    """
+
+    data: Any
+    items: int
+    options: int
+    change: Callable[..., float]
+    make: Callable[..., None]
+    begin: Callable[..., None] | None = None
+    focus: Callable[..., None] | None = None
+    option_of: Callable[..., int] | None = None
+    take_out: Callable[..., float] | None = None

@@ -1,0 +1,1 @@
+"""Local searches that are compiled around the moves of any evaluator."""

@@ -1,0 +1,67 @@
+"""Simulated annealing over compiled moves."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core import Context, Count
+from evoquay.operators.local_search.moves.steps import Steps, Walk, keep_if_best
+from evoquay.operators.local_search.moves.walker import EVALUATIONS_IN_A_SLICE, MoveSearch, Walker
+from evoquay.representations import below, kernel, uniform
+
+_LEVELS = 20
+_NEVER = 16  # temperatures: so large a rise would be taken once in ten million
+
+
+class MoveAnnealing(MoveSearch):
+    """One annealing from hot to cold. It needs an evaluator with compiled moves."""
+
+    steps: Count = 1000
+    """The number of moves that it tries for each item."""
+    initial_temperature: Annotated[float, Field(gt=0)] | None = None
+    """By default it is a tenth of the mean rise in cost of the first uphill moves."""
+    final_temperature_ratio: Annotated[float, Field(gt=0, le=1)] = 0.05
+    """The last temperature, as a fraction of the initial one."""
+
+    def go(self, walker: Walker, context: Context) -> None:
+        moves = self.steps * walker.walk.items
+        levels = max(_LEVELS, math.ceil(moves / EVALUATIONS_IN_A_SLICE))
+        hottest = self.initial_temperature or anneal(walker, context, math.ceil(moves / levels), 0) / 10
+        for temperature in hottest * np.geomspace(1, self.final_temperature_ratio, levels):
+            anneal(walker, context, math.ceil(moves / levels), temperature)
+
+
+def anneal(walker: Walker, context: Context, moves: int, temperature: float) -> float:
+    """Try so many moves. Returns the mean rise of those that go uphill."""
+    return walker.run(context, _compiled, moves, float(temperature))
+
+
+@cache
+def _compiled(steps: Steps) -> Callable[..., float]:
+    change, make, focus, shares_work = steps.change, steps.make, steps.focus, steps.shares_work
+
+    @kernel
+    def annealing(data: Any, walk: Walk, allowed: int, moves: int, temperature: float) -> float:
+        tried, rises, uphill, moves = 0, 0.0, 0, min(moves, allowed)
+        while tried < moves:
+            item = below(walk.stream, walk.items)
+            focus(data, walk.genome, item)
+            for _ in range(min(walk.options if shares_work else 1, moves - tried)):
+                option = below(walk.stream, walk.options)
+                rise = change(data, walk.genome, item, option)
+                tried += 1
+                if 0 < rise < np.inf:
+                    rises, uphill = rises + rise, uphill + 1
+                if rise <= 0 or (rise < _NEVER * temperature and uniform(walk.stream) < math.exp(-rise / temperature)):
+                    make(data, walk.genome, item, option)
+                    walk.cost[0] += rise
+                    keep_if_best(walk)
+                    break
+        walk.evaluations[0] = tried
+        return rises / max(1, uphill)
+
+    return annealing

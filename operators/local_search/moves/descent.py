@@ -1,0 +1,37 @@
+"""Descent to a local optimum."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from evoquay.core import Context
+from evoquay.operators.local_search.moves.steps import Steps, Walk, keep_if_best
+from evoquay.operators.local_search.moves.walker import MoveSearch, Walker, Walking
+from evoquay.representations import kernel
+
+
+class Descending(Walking):
+    """It has no settings."""
+
+    def go(self, walker: Walker, context: Context) -> None:
+        while not walker.run(context, _compiled):
+            pass
+
+
+class Descent(Descending, MoveSearch):
+    """Gives each item in turn its best option, until none gains. It needs an evaluator with compiled moves."""
+
+
+@cache
+def _compiled(steps: Steps) -> Callable[..., bool]:
+    descend = steps.descend
+
+    @kernel
+    def descent(data: Any, walk: Walk, allowed: int) -> bool:
+        is_done = descend(data, walk, np.arange(walk.items), allowed)
+        keep_if_best(walk)
+        return is_done
+
+    return descent

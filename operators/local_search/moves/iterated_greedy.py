@@ -1,0 +1,99 @@
+"""Iterated greedy (Ruiz and Stützle, 2007), over compiled moves."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core import Context, Count, Ints
+from evoquay.operators.local_search.moves.steps import Steps, Walk, copy_into, keep_if_best, shuffle
+from evoquay.operators.local_search.moves.walker import EVALUATIONS_IN_A_SLICE, MoveSearch, Walker, Walking
+from evoquay.representations import below, helper, kernel, uniform
+
+
+class GreedySettings(Walking):
+    """Each round takes some items out, puts each back in its best place, and descends."""
+
+    rounds: Count = 50
+    """The number of rounds in one local search or one generation."""
+    removed: Count = 4
+    """The number of items that a round takes out."""
+    partial_descent: bool = False
+    """Whether it also descends while they are out (Dubois-Lacoste, Pagnozzi and Stützle, 2017)."""
+    temperature: Annotated[float, Field(ge=0)] = 0.03
+    """A worse result is kept as in annealing, at this fraction of the cost for each item."""
+
+    def go(self, walker: Walker, context: Context) -> None:
+        left, removed = self.rounds, min(self.removed, walker.walk.items)
+        while left:
+            left -= walker.run(context, _compiled, left, removed, self.partial_descent, self.temperature)
+
+
+class IteratedGreedy(GreedySettings, MoveSearch):
+    """Iterated greedy (Ruiz and Stützle, 2007). It needs an evaluator with compiled moves."""
+
+
+@cache
+def _compiled(steps: Steps) -> Callable[..., int]:
+    make, begin, best_option, descend = steps.make, steps.begin, steps.best_option, steps.descend
+    take_out, can_take_out = steps.take_out or _random_move(steps), steps.take_out is not None
+
+    @helper
+    def rebuild(data: Any, walk: Walk, allowed: int, out: Ints, rest: Ints, partial_descent: bool) -> bool:
+        """False if the evaluations ran out first."""
+        if walk.evaluations[0] + len(out) * (1 + walk.options) > allowed:
+            return False
+        for item in out:
+            walk.cost[0] += take_out(data, walk.genome, item) if can_take_out else take_out(data, walk, item)
+        walk.evaluations[0] += len(out)
+        if partial_descent:
+            descend(data, walk, rest, allowed - len(out) * walk.options)
+        for item in out if can_take_out else out[:0]:
+            option, rise = best_option(data, walk, item)
+            make(data, walk.genome, item, option)
+            walk.cost[0] += rise
+        return True
+
+    @kernel
+    def iterated_greedy(
+        data: Any, walk: Walk, allowed: int, rounds: int, removed: int, partial_descent: bool, temperature: float
+    ) -> int:
+        items, kept, done = np.arange(walk.items), walk.genome.copy(), 0
+        while done < rounds and walk.evaluations[0] < EVALUATIONS_IN_A_SLICE:
+            kept_cost = walk.cost[0]
+            shuffle(items, removed, walk.stream)
+            if not rebuild(data, walk, allowed, items[:removed], items[removed:], partial_descent and can_take_out):
+                break
+            descend(data, walk, items, allowed)
+            keep_if_best(walk)
+            if walk.cost[0] - kept_cost <= -temperature * abs(kept_cost) / walk.items * math.log(
+                1 - uniform(walk.stream)
+            ):
+                copy_into(kept, walk.genome)
+            else:
+                copy_into(walk.genome, kept)
+                walk.cost[0] = kept_cost
+                begin(data, walk.genome)
+            done += 1
+        return done
+
+    return iterated_greedy
+
+
+def _random_move(steps: Steps) -> Callable[..., float]:
+    change, make, focus = steps.change, steps.make, steps.focus
+
+    @helper
+    def random_move(data: Any, walk: Walk, item: int) -> float:
+        option = below(walk.stream, walk.options)
+        focus(data, walk.genome, item)
+        rise = change(data, walk.genome, item, option)
+        if rise == np.inf:
+            return 0.0
+        make(data, walk.genome, item, option)
+        return rise
+
+    return random_move

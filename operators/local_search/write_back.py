@@ -1,0 +1,15 @@
+"""Letting a genome inherit its repair."""
+
+from typing import Any, cast
+
+from evoquay.core import Context, Evaluator, HasRepair, Improver, Population
+
+
+class WriteBack(Improver):
+    """Replaces each genome with the one that the evaluator's repair makes of it, so that offspring inherit that."""
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        return None if evaluator.offering(HasRepair) else f"it needs a repair, and {evaluator} has none"
+
+    def improve(self, population: Population, context: Context) -> Population:
+        return context.evaluate(cast(HasRepair, context.evaluator).canonical(population.genomes))

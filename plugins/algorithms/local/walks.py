@@ -1,0 +1,83 @@
+"""The searches over compiled moves, as algorithms."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from evoquay.core import Context, Evaluator, Population, Search, Solution, Solver
+from evoquay.operators.local_search.moves.descent import Descending
+from evoquay.operators.local_search.moves.iterated_greedy import GreedySettings
+from evoquay.operators.local_search.moves.tabu import TabuSettings
+from evoquay.operators.local_search.moves.walker import Walker, Walking, unless_it_has_moves
+
+S = TypeVar("S", bound=Solver)
+
+
+class _OnMoves(Walking, Solver):
+    seeded: bool = True
+    """Whether it starts from the best of the evaluator's rule-based genomes, where it has any."""
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        return unless_it_has_moves(evaluator)
+
+    def start(self, context: Context) -> "WalkingSearch[Any]":
+        return _Search(self, context, seeded=self.seeded)
+
+
+class MultistartDescent(Descending, _OnMoves):
+    """A descent from a new random genome in each generation. It needs an evaluator with compiled moves."""
+
+    def start(self, context: Context) -> "_Multistart":
+        return _Multistart(self, context, seeded=self.seeded)
+
+
+class TabuSearch(TabuSettings, _OnMoves):
+    """Tabu search (Glover, 1989) with Taillard's random tenures. It needs an evaluator with compiled moves."""
+
+
+class IteratedGreedySearch(GreedySettings, _OnMoves):
+    """Iterated greedy (Ruiz and Stützle, 2007). It needs an evaluator with compiled moves."""
+
+
+class WalkingSearch(Search[S]):
+    """One walk. It jumps to a solution from outside if that is better than all that it has seen."""
+
+    def __init__(self, settings: S, context: Context, *, seeded: bool) -> None:
+        super().__init__(settings, context.using(settings.evaluator))
+        self._seeded = seeded
+        self._walker: Walker | None = None
+        self._arrivals: list[Solution] = []
+
+    def walk(self, walker: Walker) -> None:
+        """One generation."""
+        raise NotImplementedError
+
+    def adopt(self, solutions: Sequence[Solution]) -> None:
+        self._arrivals = sorted([*solutions, *self._arrivals], key=lambda each: each.rank)[:1]
+
+    def advance(self) -> None:
+        if (start := self._new_start()) and not start.violation[0]:
+            self._walker = Walker(start, self.context)
+        if self._walker:
+            self._walker.resume(self.context)
+            self.walk(self._walker)
+
+    def _new_start(self) -> Population | None:
+        context = self.context
+        known, self._arrivals = context.encode(self._arrivals), []
+        if self._walker:
+            arrival = context.evaluate(known)
+            return arrival if arrival and arrival.beats(self._walker.best)[0] else None
+        if self._seeded and not len(known):
+            known, self._seeded = context.evaluator.seeds(context.rng), False
+        return context.evaluate(context.fill(known, max(1, len(known)))).best()
+
+
+class _Search(WalkingSearch[_OnMoves]):
+    def walk(self, walker: Walker) -> None:
+        self.settings.go(walker, self.context)
+
+
+class _Multistart(_Search):
+    def walk(self, walker: Walker) -> None:
+        self._walker = None
+        super().walk(walker)

@@ -1,0 +1,19 @@
+"""The permutation flow shop."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from evoquay.core import Evaluator, Lazy, Problem, hookimpl
+
+
+@hookimpl
+def evoquay_parts() -> dict[str, Lazy]:
+    return {
+        "flowshop": Lazy(Problem, f"{__name__}.problem:FlowShop"),
+        "flowshop-order": Lazy(Evaluator, f"{__name__}.evaluator:OrderEvaluator"),
+    }
+
+
+@hookimpl
+def evoquay_presets() -> dict[str, list[Path]]:
+    return {"flowshop": [Path(str(files("evoquay.configs"))) / "presets" / "flowshop"]}

@@ -1,0 +1,146 @@
+"""Repairing a choice of items, and moves that end with a repair.
+
+The linear relaxation gives each limit a price, and an item's worth is its value over its priced weights (Pirkul, 1987).
+Items whose worth is near 1 are the core: good plans differ mostly in those (Puchinger, Raidl and Pferschy, 2010).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evoquay.core import Floats, Ints, Moves, pause_clocks, resume_clocks
+from evoquay.plugins.classic.knapsack.problem import Goods
+from evoquay.representations import helper, kernel
+
+_CORE = 30
+
+
+class Packing(NamedTuple):
+    """`room` is what the present choice leaves of each limit. A move is tried on `trial`."""
+
+    values: Ints
+    weights: Ints  # (items, limits)
+    limits: Ints
+    by_worth: Ints  # the best first
+    core: Ints
+    room: Ints
+    trial: Ints
+    trial_room: Ints
+
+
+def packing_of(goods: Goods) -> Packing:
+    """With the prices of the linear relaxation."""
+    pause_clocks()
+    try:
+        from scipy.optimize import linprog
+    finally:
+        resume_clocks()
+    relaxed = linprog(-goods.values, A_ub=goods.weights, b_ub=goods.limits, bounds=(0, 1))
+    prices = abs(relaxed.ineqlin.marginals) if relaxed.success else 1 / np.maximum(goods.limits, 1)
+    priced = prices @ goods.weights
+    by_worth = np.argsort(-goods.values / (priced + 1e-9), kind="stable")
+    core = np.argsort(abs(goods.values - priced), kind="stable")[:_CORE]
+    scratch = (np.zeros_like(each) for each in (goods.limits, goods.values, goods.limits))
+    return Packing(goods.values, goods.weights.T.copy(), goods.limits, by_worth, core, *scratch)
+
+
+def exchanges(packing: Packing) -> Moves:
+    """An item goes in or out: alone, which is the last option, or in exchange for one of the core."""
+    own = packing._replace(room=packing.room.copy())
+    return Moves(own, len(packing.values), len(packing.core) + 1, _change, _make, _repair)
+
+
+@kernel
+def repair_all(packing: Packing, choices: Ints) -> Floats:
+    """In place. Returns their values."""
+    values = np.zeros(len(choices))
+    for row, taken in enumerate(choices):
+        _repair(packing, taken)
+        value = 0
+        for item in range(len(taken)):
+            value += taken[item] * packing.values[item]
+        values[row] = value
+    return values
+
+
+@helper
+def _repair(packing: Packing, taken: Ints) -> None:
+    for limit in range(len(packing.room)):
+        packing.room[limit] = packing.limits[limit]
+    for item in range(len(taken)):
+        if taken[item]:
+            for limit in range(len(packing.room)):
+                packing.room[limit] -= packing.weights[item, limit]
+    _drop_and_add(packing, taken, packing.room, -1, -1)
+
+
+@helper
+def _drop_and_add(packing: Packing, taken: Ints, room: Ints, last: int, also_last: int) -> int:
+    """Drop the items of least worth until the rest fit, and add those of most worth that do (Chu and Beasley, 1998).
+
+    Two items may be named to come last in both. Returns the gain in value.
+    """
+    gain, rank = 0, len(taken)
+    while rank and _is_overfull(room):
+        rank -= 1
+        if taken[item := packing.by_worth[rank]] and item != last and item != also_last:
+            gain += _flip(packing, taken, room, item)
+    for item in (last, also_last):
+        if item >= 0 and taken[item] and _is_overfull(room):
+            gain += _flip(packing, taken, room, item)
+    for item in packing.by_worth:
+        if not taken[item] and _fits(packing, room, item) and item != last and item != also_last:
+            gain += _flip(packing, taken, room, item)
+    for item in (last, also_last):
+        if item >= 0 and not taken[item] and _fits(packing, room, item):
+            gain += _flip(packing, taken, room, item)
+    return gain
+
+
+@helper
+def _change(packing: Packing, taken: Ints, item: int, option: int) -> float:
+    other = packing.core[option] if option < len(packing.core) else -1
+    if other >= 0 and taken[other] == taken[item]:
+        return np.inf
+    for each in range(len(taken)):
+        packing.trial[each] = taken[each]
+    for limit in range(len(packing.room)):
+        packing.trial_room[limit] = packing.room[limit]
+    gain = _exchange(packing, packing.trial, packing.trial_room, item, other)
+    return np.inf if packing.trial[item] == taken[item] else -float(gain)
+
+
+@helper
+def _make(packing: Packing, taken: Ints, item: int, option: int) -> None:
+    _exchange(packing, taken, packing.room, item, packing.core[option] if option < len(packing.core) else -1)
+
+
+@helper
+def _exchange(packing: Packing, taken: Ints, room: Ints, item: int, other: int) -> int:
+    gain = _flip(packing, taken, room, item) + (_flip(packing, taken, room, other) if other >= 0 else 0)
+    return gain + _drop_and_add(packing, taken, room, item, other)
+
+
+@helper
+def _flip(packing: Packing, taken: Ints, room: Ints, item: int) -> int:
+    sign = 1 - 2 * taken[item]
+    taken[item] += sign
+    for limit in range(len(room)):
+        room[limit] -= sign * packing.weights[item, limit]
+    return sign * packing.values[item]
+
+
+@helper
+def _fits(packing: Packing, room: Ints, item: int) -> bool:
+    least = 0
+    for limit in range(len(room)):
+        least = min(least, room[limit] - packing.weights[item, limit])
+    return least == 0
+
+
+@helper
+def _is_overfull(room: Ints) -> bool:
+    least = 0
+    for left in room:
+        least = min(least, left)
+    return least < 0
