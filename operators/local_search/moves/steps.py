@@ -13,7 +13,7 @@ NEGLIGIBLE = 1e-9  # of the cost, since changes that are added up gather roundin
 
 
 class Walk(NamedTuple):
-    """Where a search stands. `cost`, `best_cost` and `evaluations` are arrays of one number, for kernels to write in."""
+    """Where a search stands. The costs and `evaluations` are arrays of one number, for kernels to write in."""
 
     genome: Genomes
     cost: Floats

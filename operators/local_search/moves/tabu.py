@@ -67,7 +67,8 @@ def _compiled(steps: Steps) -> Callable[..., None]:
                 for option in range(walk.options):
                     if memory.free_from[item, option] < overdue:
                         memory.free_from[item, option] = step
-                        if (rise := change(data, walk.genome, item, option)) < np.inf:
+                        rise = change(data, walk.genome, item, option)
+                        if rise < np.inf:
                             return item, option, rise
         return chosen_item, chosen_option, chosen_rise
 
@@ -75,7 +76,8 @@ def _compiled(steps: Steps) -> Callable[..., None]:
     def forbid_going_back(data: Any, walk: Walk, memory: _Memory, moved: int, longest: int) -> None:
         if knows_options:
             for item in range(walk.items):
-                if (option := option_of(data, walk.genome, item)) != memory.held[item]:
+                option = option_of(data, walk.genome, item)
+                if option != memory.held[item]:
                     memory.free_from[item, memory.held[item]] = memory.step[0] + 2 + below(walk.stream, longest)
                     memory.held[item] = option
         else:

@@ -83,7 +83,8 @@ def _drop_and_add(packing: Packing, taken: Ints, room: Ints, last: int, also_las
     gain, rank = 0, len(taken)
     while rank and _is_overfull(room):
         rank -= 1
-        if taken[item := packing.by_worth[rank]] and item != last and item != also_last:
+        item = packing.by_worth[rank]
+        if taken[item] and item != last and item != also_last:
             gain += _flip(packing, taken, room, item)
     for item in (last, also_last):
         if item >= 0 and taken[item] and _is_overfull(room):

@@ -84,8 +84,8 @@ def _begin(data: _Exchanges, places: Ints) -> None:
             data.loads[facility, place] = data.own_flows[facility] * data.own_distances[place]
         for way in range(len(data.flows)):
             for other in range(size):
-                if flow := data.flows[way, other, facility]:
-                    there = places[other]
+                flow, there = data.flows[way, other, facility], places[other]
+                if flow != 0:
                     for place in range(size):
                         data.loads[facility, place] += flow * data.distances[way, there, place]
     _note_present_loads(data)
@@ -106,7 +106,8 @@ def _make(data: _Exchanges, places: Ints, facility: int, place: int) -> None:
     other, here = data.holders[place], places[facility]
     for way in range(len(data.flows)):
         for third in range(len(places)):
-            if flow := data.flows[way, facility, third] - data.flows[way, other, third]:
+            flow = data.flows[way, facility, third] - data.flows[way, other, third]
+            if flow != 0:
                 for each in range(len(places)):
                     data.loads[third, each] += flow * (
                         data.distances[way, place, each] - data.distances[way, here, each]
