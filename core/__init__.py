@@ -38,6 +38,7 @@ from evoquay.core.errors import InputError, RunError, require_extra, unknown
 from evoquay.core.errors import quoted as quoted
 from evoquay.core.files.cache import cache_folder
 from evoquay.core.files.calendar import Calendar
+from evoquay.core.files.numbers import read_number as read_number
 from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
 from evoquay.core.spec.instances import instance_files

@@ -12,29 +12,37 @@ from evoquay.core import Floats, Genomes, InputError, Ints, unknown
 from evoquay.representations.kernels.jit import helper
 
 FUNCTIONS = ("+", "-", "*", "/", "min", "max")
+UNARY_FUNCTIONS = (
+    "sqrt()",
+    "exp()",
+    "log()",
+    "sin()",
+    "cos()",
+    "tanh()",
+    "abs()",
+)  # so no terminal can be mistaken for one
+ARITIES: dict[str | float, int] = dict.fromkeys([*FUNCTIONS, "**"], 2) | dict.fromkeys(UNARY_FUNCTIONS, 1)
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _MIN, _MAX, _CONSTANT, _FIRST_TERMINAL = range(8)
-_IS_FUNCTION = frozenset(FUNCTIONS)
-_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2}
-_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
+_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "**": 4}
+_BINDING_OF_A_SIGN, _BINDING_OF_A_WORD = 3, 5
+_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _LONGEST_FORMULA = 200_000
 
 
 @dataclass(frozen=True)
 class Program:
-    """A tree in prefix order. A node is one of `FUNCTIONS`, a terminal's name or a constant.
-
-    Division by 0 gives 1.
-    """
+    """A tree in prefix order. A node is a function, a terminal's name or a constant."""
 
     nodes: tuple[str | float, ...]
 
     @staticmethod
-    def parse(formula: str, terminals: Sequence[str]) -> "Program":
+    def parse(formula: str, terminals: Sequence[str], functions: Sequence[str] = FUNCTIONS) -> "Program":
         """The program that `str` wrote, or that a person wrote in the same way."""
         try:
             if len(formula) > _LONGEST_FORMULA:
                 raise RecursionError
-            return Program(tuple(_prefix(ast.parse(" ".join(formula.split()), mode="eval").body, terminals)))
+            root = ast.parse(" ".join(formula.split()), mode="eval").body
+            return Program(tuple(_prefix(root, terminals, functions)))
         except (SyntaxError, ValueError, OverflowError) as error:
             raise InputError(f"not a formula: {getattr(error, 'msg', error)}") from None
         except (RecursionError, MemoryError):
@@ -48,8 +56,8 @@ class Program:
             if not open_depths:
                 return -1
             depth = open_depths.pop()
-            if node in _IS_FUNCTION:
-                open_depths += depth + 1, depth + 1
+            if node in ARITIES:
+                open_depths += [depth + 1] * ARITIES[node]
             elif depth > deepest:
                 deepest = depth
         return -1 if open_depths else deepest
@@ -58,17 +66,18 @@ class Program:
         """A formula with no more brackets than it takes to parse to the same tree."""
         stack: list[tuple[str, int]] = []
         for node in reversed(self.nodes):
-            if node not in FUNCTIONS:
-                stack.append((node if isinstance(node, str) else repr(node).removesuffix(".0"), 3))
-                continue
-            (left, left_binding), (right, right_binding) = stack.pop(), stack.pop()
-            if node in _BINDING:
-                binding = _BINDING[str(node)]
-                left = f"({left})" if left_binding < binding else left
+            if not isinstance(node, str):
+                stack.append((repr(node).removesuffix(".0"), _BINDING_OF_A_SIGN if node < 0 else _BINDING_OF_A_WORD))
+            elif node in _BINDING:
+                (left, left_binding), (right, right_binding), binding = stack.pop(), stack.pop(), _BINDING[node]
+                left = f"({left})" if left_binding < binding + (node == "**") else left
                 right = f"({right})" if right_binding <= binding else right
-                stack.append((f"{left} {node} {right}", binding))
+                stack.append((f"{left}**{right}" if node == "**" else f"{left} {node} {right}", binding))
+            elif node in ARITIES:
+                arguments = ", ".join(stack.pop()[0] for _ in range(ARITIES[node]))
+                stack.append((f"{node.removesuffix('()')}({arguments})", _BINDING_OF_A_WORD))
             else:
-                stack.append((f"{node}({left}, {right})", 3))
+                stack.append((node, _BINDING_OF_A_WORD))
         return stack[0][0]
 
 
@@ -98,7 +107,7 @@ def run_program(programs: Programs, index: int, terminals: Floats, count: int, s
     """Run one program on `count` cases at once, which spreads the cost of reading it.
 
     `terminals` is (terminals, cases) and `stack` is (`programs.stack_rows`, cases). The values end up
-    in `stack[0]`.
+    in `stack[0]`. It knows + − * / min max, and division by 0 gives 1.
     """
     top = -1
     for position in range(programs.starts[index + 1] - 1, programs.starts[index] - 1, -1):
@@ -127,21 +136,26 @@ def _apply(code: int, left: float, right: float) -> float:
     return min(left, right) if code == _MIN else max(left, right)
 
 
-def _prefix(node: ast.expr, terminals: Sequence[str]) -> Iterator[str | float]:
+def _prefix(node: ast.expr, terminals: Sequence[str], functions: Sequence[str]) -> Iterator[str | float]:
     match node:
         case ast.Constant(value=int() | float() as value) if abs(value) < 1e300:
             yield float(value)
-        case ast.Name(id=name):
-            if name not in terminals:
-                raise InputError(unknown("terminal", name, terminals))
-            yield name
+            return
+        case ast.Name(id=name) if name not in terminals:
+            raise InputError(unknown("terminal", name, terminals))
         case ast.UnaryOp(op=ast.USub(), operand=operand):
-            yield from ("-", 0.0, *_prefix(operand, terminals))
-        case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
-            yield from (_OPERATORS[type(operator)], *_prefix(left, terminals), *_prefix(right, terminals))
-        case ast.Call(func=ast.Name(id="min" | "max" as name), args=[left, right], keywords=[]):
-            yield from (name, *_prefix(left, terminals), *_prefix(right, terminals))
+            function, operands = "-", [ast.Constant(0), operand]
+        case ast.BinOp(left=left, op=operator, right=right) if _OPERATORS.get(type(operator)) in functions:
+            function, operands = _OPERATORS[type(operator)], [left, right]
+        case ast.Call(func=ast.Name(id=name), args=[_, _] as operands, keywords=[]) if name in functions:
+            function = name
+        case ast.Call(func=ast.Name(id=name), args=[_] as operands, keywords=[]) if f"{name}()" in functions:
+            function = f"{name}()"
+        case _ if ast.unparse(node) in terminals:
+            function, operands = ast.unparse(node), []
         case _:
-            raise InputError(
-                f"a formula has numbers, terminals, + - * /, min(a, b) and max(a, b); not {ast.unparse(node)[:40]}"
-            )
+            calls = [f"{each}(a, b)" if each.isalpha() else each.replace("()", "(a)") for each in functions]
+            raise InputError(f"a formula has numbers, terminals and {' '.join(calls)}; not {ast.unparse(node)[:40]}")
+    yield function
+    for operand in operands:
+        yield from _prefix(operand, terminals, functions)

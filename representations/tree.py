@@ -2,14 +2,14 @@
 
 import random
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from deap import gp
 
 from evoquay.core import Genomes, Representation
 from evoquay.representations.deap_random import seeded_deap
-from evoquay.representations.programs import FUNCTIONS, Program, Programs, flatten
+from evoquay.representations.programs import ARITIES, FUNCTIONS, Program, Programs, flatten
 
 _CONSTANT = "#"
 _CONSTANT_DIGITS = 3  # keeps formulas readable
@@ -23,15 +23,19 @@ class Tree(Representation):
     """
 
     default_crossover = "subtree"
-    default_mutation = "subtree"
+    default_mutation: ClassVar[Any] = "subtree"
+    functions: Sequence[str] = FUNCTIONS
+    """A subclass that brings its own kernel may also name `**`, and `sqrt()`, `exp()`, `log()`, `sin()`, `cos()`,
+    `tanh()` and `abs()`."""
 
     def __init__(self, terminals: Sequence[str], depth: int = 8) -> None:
         self.terminals = tuple(terminals)
         self.depth = depth
-        self._names = {*FUNCTIONS, *terminals}
+        self._names = {*self.functions, *terminals}
         self._primitives = gp.PrimitiveSet("tree", 0)
-        for function in FUNCTIONS:
-            self._primitives.addPrimitive(max, 2, name=function)  # DEAP only shapes trees; kernels run them
+        for function in self.functions:
+            # DEAP only shapes trees; kernels run them.
+            self._primitives.addPrimitive(max, ARITIES[function], name=function)
         for name in (*terminals, _CONSTANT):
             self._primitives.addTerminal(name, name=name)
 

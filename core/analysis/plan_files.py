@@ -57,4 +57,6 @@ def _items(plan: Plan) -> list[dict[str, Any]]:
     for items in lists.values():
         if all(isinstance(item, dict) for item in items):
             return [{key: value for key, value in item.items() if not isinstance(value, dict | list)} for item in items]
-    return [{key: item} for key, items in list(lists.items())[:1] for item in items]
+    for key, items in lists.items():
+        return [{key: item} for item in items]
+    return [{key: value for key, value in plan.items() if not isinstance(value, dict | list)}] * ("summary" in plan)

@@ -108,12 +108,18 @@ def show_result(result: Result, document: Plan, *, in_full: bool) -> None:
     """What `solve` found, with the plan's rows if it goes to no file."""
     if "front" in document:
         rows = [[place, *map(number, values)] for place, values in enumerate(result.front, start=1)]
+        columns = ["plan", *result.ranked_by]
+        if all("summary" in plan for plan in document["front"]):
+            columns.append("summary")
+            rows = [[*row, plan["summary"]] for row, plan in zip(rows, document["front"], strict=True)]
         if in_full:
-            show_table(["plan", *result.ranked_by], rows[:_MOST_ROWS_SHOWN])
+            show_table(columns, rows[:_MOST_ROWS_SHOWN])
         say(f"A front of {counted(len(rows), 'plan')}")
     else:
         columns, table = plan_table(document)
-        if in_full and 0 < len(table) <= _MOST_ROWS_SHOWN:
+        if "summary" in document:
+            say(document["summary"])
+        elif in_full and 0 < len(table) <= _MOST_ROWS_SHOWN:
             show_table(columns, ([_cell(row.get(column)) for column in columns] for row in table))
         has_bound = "gap" in document and result.bound  # that no cost is below 0 is not worth saying
         proof = f" (bound {number(result.bound)}, gap {percent(100 * document['gap'])})" if has_bound else ""

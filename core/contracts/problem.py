@@ -90,6 +90,7 @@ class Problem(Part, Generic[Instance]):
         """A valid plan with what its readers want beside it: names, dates, a split of its cost.
 
         It may add estimates under `objectives`, and name one of them, to be minimised, as `ranked_by`.
+        `solve` prints any text under `summary`.
         """
         return plan
 
@@ -100,6 +101,10 @@ class Problem(Part, Generic[Instance]):
     def size(self, instance: Instance) -> int:
         """The number of tasks, vessels or the like, for budgets that grow with it."""
         return 1
+
+    def tolerance(self, instance: Instance) -> float:
+        """By how much a claimed objective may differ from the checker's, through rounding."""
+        return 1e-6
 
     def true_front(self, instance: Instance, objectives: Sequence[Objective]) -> Floats | None:
         """Points on the Pareto front of these objectives, if it is known. Runs' fronts are scored against it."""

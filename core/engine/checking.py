@@ -13,7 +13,6 @@ from evoquay.core.engine.ledger import Ledger
 from evoquay.core.errors import RunError, explain, quoted
 
 _RELATIVE_TOLERANCE = 1e-9
-_ABSOLUTE_TOLERANCE = 1e-6  # for sums that cancel, and for plan files with rounded values
 
 
 def judge(case: Case, plan: Plan) -> Verdict:
@@ -33,7 +32,10 @@ def judge(case: Case, plan: Plan) -> Verdict:
     false_claims = [
         f"the plan claims {name} {quoted(claimed[name])}, and has {value}"
         for name, value in verdict.objectives.items()
-        if name in claimed and name not in noisy and case.problem.has_checker and not _agree(claimed[name], value)
+        if name in claimed
+        and name not in noisy
+        and case.problem.has_checker
+        and not _agree(claimed[name], value, case.problem.tolerance(case.instance))
     ]
     return verdict._replace(faults=[*verdict.faults, *false_claims])
 
@@ -126,9 +128,9 @@ def _compared(case: Case, searched: Verdict, fresh: Verdict | BaseException) -> 
     return fresh, None
 
 
-def _agree(claimed: Any, found: float) -> bool:
+def _agree(claimed: Any, found: float, tolerance: float) -> bool:
     is_number = type(claimed) is float or (type(claimed) is int and abs(claimed) < 2**1000)
-    return is_number and math.isclose(claimed, found, rel_tol=_RELATIVE_TOLERANCE, abs_tol=_ABSOLUTE_TOLERANCE)
+    return is_number and math.isclose(claimed, found, rel_tol=_RELATIVE_TOLERANCE, abs_tol=tolerance)
 
 
 def _as_plain_data(plan: Plan) -> Plan:

@@ -4,6 +4,7 @@ import difflib
 import itertools
 import math
 import re
+import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -112,6 +113,30 @@ class Table:
             cause += f", within its first {_ROWS_SEARCHED_FOR_HEADER} rows"
         raise source.error(cause, nearest[1])
 
+    @staticmethod
+    def read_all(source: Source) -> "Table":
+        """A table of whatever columns it has, each under its heading as it is written.
+
+        Its header is the first row that is as wide as most. A column without a heading is left out.
+        """
+        tables = []
+        for delimiter, lines in readings(source):
+            first = list(itertools.islice(lines, _ROWS_SEARCHED_FOR_HEADER))
+            widths = [max(place for place, cell in enumerate(cells, start=1) if cell != "") for _, cells in first]
+            if widths and (width := statistics.median_low(widths)) > 1:
+                start = next(place for place, each in enumerate(widths) if each >= width)
+                # With decimal commas, the comma splits the rows but not the header.
+                tables.append((start if delimiter else 0, -width if delimiter else 0, delimiter, first[start:], lines))
+        if not tables:
+            raise source.error("the table needs a header and two columns or more")
+        *_, delimiter, ((line, headings), *first), lines = min(tables, key=lambda each: each[:2])
+        names = [" ".join(str(cell).split()) for cell in headings]
+        if all(re.fullmatch(r"[-+.,\d]*(e[-+]?\d+)?", name, re.IGNORECASE) for name in names):
+            raise source.error("the first row holds only numbers; put the columns' names above it", line)
+        table = Table(source, delimiter, names, itertools.chain(first, lines), line)
+        table.headings = {name: name for name in table.columns}
+        return table
+
     def date_order(self, columns: Sequence[str]) -> DateOrder | None:
         """The order of day and month that these columns prove, if they prove one."""
         return proven_order(row.text(column) for column in columns for row in self.rows)
@@ -145,6 +170,12 @@ class Table:
             if lines.setdefault(name, row.line) != row.line:
                 raise row.error(f"{column} {quoted(name)} already stands on line {lines[name]}")
         return list(lines)
+
+    @cached_property
+    def has_commas(self) -> bool:
+        """Whether any cell has a comma between digits."""
+        texts = (cell for row in self.rows for cell in row.cells.values() if isinstance(cell, str) and "," in cell)
+        return any(re.search(r"\d,\d", text) for text in texts)
 
     @cached_property
     def decimal_mark(self) -> str | None:

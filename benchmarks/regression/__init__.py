@@ -1,0 +1,1 @@
+"""Symbolic regression, beside gplearn and pyoperon."""

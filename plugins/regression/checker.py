@@ -1,0 +1,73 @@
+"""Working out a formula with NumPy, node by node. Nothing in it is ever run as code."""
+
+import ast
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from evoquay.core import Floats, InvalidPlan, quoted, unknown
+from evoquay.plugins.regression.instance import LARGEST_VALUE
+
+_OPERATORS = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power}
+_FUNCTIONS = {
+    name: function
+    for name, function in vars(np).items()
+    if isinstance(function, np.ufunc) and not function.signature and "d" * function.nin + "->d" in function.types
+}
+_CONSTANTS = {"pi": math.pi, "e": math.e}
+_LONGEST_FORMULA = 100_000
+
+
+class Worked(NamedTuple):
+    """A value for each row, NaN where there is none, and the count of numbers, names, operators and functions."""
+
+    values: Floats
+    size: int
+
+
+def work_out(formula: object, columns: Mapping[str, Floats]) -> Worked:
+    """Raises `InvalidPlan` for what is no formula in these columns."""
+    if not isinstance(formula, str) or len(formula) > _LONGEST_FORMULA:
+        raise InvalidPlan(f"the plan needs a text of up to {_LONGEST_FORMULA:,} letters as `formula`")
+    try:
+        with np.errstate(all="ignore"):
+            values, size = _worked(ast.parse(formula.strip(), mode="eval").body, columns)
+    except (SyntaxError, ValueError, OverflowError) as error:
+        raise InvalidPlan(f"{quoted(formula)} is not a formula: {getattr(error, 'msg', error)}") from None
+    except (RecursionError, MemoryError):
+        raise InvalidPlan("the formula nests too deep") from None
+    values = np.broadcast_to(values, next(iter(columns.values())).shape)
+    return Worked(np.where(abs(values) < LARGEST_VALUE, values, np.nan), size)
+
+
+def _worked(node: ast.expr, columns: Mapping[str, Floats]) -> Worked:
+    match node:
+        case ast.Constant(value=int() | float() as value):
+            return Worked(np.array(float(value)), 1)
+        case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
+            values, size = _worked(operand, columns)
+            return Worked(-values if isinstance(sign, ast.USub) else values, size + (type(operand) is not ast.Constant))
+        case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
+            function, operands = _OPERATORS[type(operator)], [left, right]
+        case ast.Call(func=called, args=operands, keywords=[]) if _bare(called) in _FUNCTIONS:
+            function = _FUNCTIONS[_bare(called)]
+            if len(operands) != function.nin:
+                raise InvalidPlan(f"{_bare(called)} takes {function.nin} arguments, not {len(operands)}")
+        case _ if ast.unparse(node) in columns:
+            return Worked(columns[ast.unparse(node)], 1)
+        case _ if _bare(node) in _CONSTANTS:
+            return Worked(np.array(_CONSTANTS[_bare(node)]), 1)
+        case ast.Name(id=name):
+            raise InvalidPlan(unknown("column", name, columns))
+        case _:
+            raise InvalidPlan(
+                f"a formula has numbers, columns, + - * / ** and NumPy's functions; not {quoted(ast.unparse(node))}"
+            )
+    worked = [_worked(each, columns) for each in operands]
+    return Worked(function(*(each.values for each in worked)), 1 + sum(each.size for each in worked))
+
+
+def _bare(node: ast.expr) -> str:
+    return ast.unparse(node).removeprefix("np.")

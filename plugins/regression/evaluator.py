@@ -1,0 +1,69 @@
+"""The genome of a formula."""
+
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from evoquay.core import Evaluator, Genomes, InputError, Objective, Plan, Scores
+from evoquay.plugins.regression.formulas import Formulas
+from evoquay.plugins.regression.instance import Data
+from evoquay.plugins.regression.kernels.tape import Coder, error_of
+from evoquay.plugins.regression.normal_form import normal_form
+from evoquay.plugins.regression.problem import ranks_by_penalty
+from evoquay.plugins.regression.writing import shortest
+from evoquay.representations import Program
+
+
+class FormulaEvaluator(Evaluator[Data]):
+    """The genome is a tree, and decoding simplifies it. Its seeds are the mean, and the sum of the columns."""
+
+    problems = ("regression",)
+
+    functions: list[Literal["exp", "log", "sin", "cos", "tanh", "abs"]] = ["exp", "log", "sin", "cos", "tanh"]
+    """Those that a formula may use, besides + − * /, powers and roots."""
+
+    @cached_property
+    def objectives(self) -> tuple[Objective, ...]:
+        is_penalised = ranks_by_penalty(self.instance, [each.name for each in self.case.objectives])
+        return (Objective("penalised_error"),) if is_penalised else self.case.objectives
+
+    @cached_property
+    def coder(self) -> Coder:
+        """For the kernels."""
+        return Coder(self.instance.features)
+
+    def representation(self) -> Formulas:
+        magnitudes = np.sqrt((self.instance.fitted.columns**2).mean(axis=1))
+        return Formulas(
+            dict(zip(self.instance.features, np.where(magnitudes, magnitudes, 1).tolist(), strict=True)), self.functions
+        )
+
+    def evaluate(self, genomes: Genomes) -> Scores:
+        data, scores = self.instance, np.empty((len(genomes), 4))
+        for row, genome in enumerate(genomes):
+            nodes = shortest(normal_form(genome.nodes))
+            error, violation = error_of(self.coder.code(nodes), *data.fitted)
+            scores[row] = error, len(nodes), data.penalised(error, len(nodes)), violation
+        return Scores(self.chosen_columns(["error", "size", "penalised_error"], scores), scores[:, -1])
+
+    def decode(self, genome: Any) -> Plan:
+        return {"formula": str(Program(shortest(normal_form(genome.nodes))))}
+
+    def encode(self, plan: Plan) -> Program:
+        """A formula with other functions becomes the mean."""
+        assert isinstance(self.space, Formulas)
+        try:
+            program = Program.parse(plan["formula"].replace("np.", ""), self.space.terminals, self.space.functions)
+        except InputError:
+            return self._mean
+        return program if program.depth <= self.space.depth else self._mean
+
+    def seeds(self, rng: np.random.Generator) -> Genomes:
+        assert isinstance(self.space, Formulas)
+        features = self.instance.features[: self.space.depth // 2]
+        return self.space.batch([self._mean, Program(("+",) * (len(features) - 1) + tuple(features))])
+
+    @property
+    def _mean(self) -> Program:
+        return Program((float(self.instance.fitted.target.mean()),))

@@ -1,0 +1,114 @@
+"""Fitting a formula's constants by variable projection (Golub and Pereyra, 1973; Kaufman, 1975).
+
+The terms' weights are solved for exactly at each pass. The other constants take Levenberg and Marquardt's steps.
+"""
+
+import math
+
+import numpy as np
+
+from evoquay.core import Floats, Ints
+from evoquay.plugins.regression.kernels.tape import TERM, Code, Tape, new_tape, run_backwards, run_forwards
+from evoquay.representations import helper, kernel
+
+_FIRST_DAMPING, _DAMPING_GROWTH = 1e-3, 20
+_DEPENDENT = 1e-13  # a column that adds less than this share of its square to those before it
+
+
+@kernel
+def fit(code: Code, columns: Floats, target: Floats, passes: int, gain: float) -> tuple[float, int, Floats]:
+    """Moves the free constants, until a pass lowers the error by less than the share `gain`.
+
+    Returns the error, which is infinite for a formula that has no value or a pole; the passes that it made; and the
+    products of the slopes by the free constants, with the weights first.
+    """
+    free, weights = free_constants(code)
+    tape, slopes = new_tape(len(code.kinds), len(target)), np.empty((len(free) + 1, len(target)))
+    products, best, step = np.zeros((len(free) + 1, len(free) + 1)), np.empty(len(free)), np.empty(len(free))
+    least, damping, made = np.inf, _FIRST_DAMPING, 0
+    while made < passes:
+        made += 1
+        squares = _weigh(code, tape, target, free[:weights], slopes) if run_forwards(code, columns, tape) else np.inf
+        if squares < least:
+            is_settled, least, damping = squares > least * (1 - 2 * gain), squares, damping / _DAMPING_GROWTH**0.5
+            run_backwards(code, tape)
+            for place, node in enumerate(free):
+                best[place] = code.constants[node]
+                if place >= weights:
+                    _copy(slopes[place + 1], tape.slopes[node])
+            products = np.dot(slopes, slopes.T)
+            if is_settled or weights == len(free):
+                break
+        elif least == np.inf:
+            return least, made, products[1:, 1:]
+        else:
+            damping = max(damping, _FIRST_DAMPING) * _DAMPING_GROWTH
+        _solve(products, weights, damping, step)
+        for place, node in enumerate(free):
+            code.constants[node] = best[place] + step[place]
+    for place, node in enumerate(free):
+        code.constants[node] = best[place]
+    return math.sqrt(least / len(target)), made, products[1:, 1:]
+
+
+@kernel
+def free_constants(code: Code) -> tuple[Ints, int]:
+    """Their nodes, with the weights first, and the number of those."""
+    nodes, count, weights = np.empty(len(code.kinds), np.int64), 0, 0
+    for wants_weights in (True, False):
+        weights = count
+        for node, kind in enumerate(code.kinds):
+            if code.is_free[node] and (kind == TERM) == wants_weights:
+                nodes[count], count = node, count + 1
+    return nodes[:count], weights
+
+
+@kernel
+def _weigh(code: Code, tape: Tape, target: Floats, weights: Ints, slopes: Floats) -> float:
+    """Sets the free weights. `slopes` gets the residuals and then their terms. Returns the sum of squares."""
+    residuals, known = slopes[0], slopes[: len(weights) + 1]
+    _copy(residuals, target)
+    for node, kind in enumerate(code.kinds):
+        if kind == TERM and not code.is_free[node]:
+            _subtract(residuals, tape.values[node + 1], code.constants[node])
+    for place, node in enumerate(weights):
+        _copy(slopes[place + 1], tape.values[node + 1])
+    solution = np.empty(len(weights))
+    _solve(np.dot(known, known.T), len(weights), 0.0, solution)
+    for place, node in enumerate(weights):
+        code.constants[node] = solution[place]
+        _subtract(residuals, slopes[place + 1], solution[place])
+    return np.dot(residuals, residuals)
+
+
+@kernel
+def _solve(products: Floats, undamped: int, damping: float, solution: Floats) -> None:
+    """The normal equations, whose first column is their right side. A dependent unknown is 0."""
+    matrix, count = products.copy(), len(solution)
+    for pivot in range(1, count + 1):
+        if pivot == undamped + 1:  # only what the weights cannot take up is damped
+            for row in range(pivot, count + 1):
+                matrix[row, row] *= 1 + damping
+        if not matrix[pivot, pivot] > _DEPENDENT * products[pivot, pivot]:
+            for column in range(count + 1):
+                matrix[pivot, column] = column == pivot
+            continue
+        for row in range(pivot + 1, count + 1):
+            _subtract(matrix[row], matrix[pivot], matrix[row, pivot] / matrix[pivot, pivot])
+    for pivot in range(count, 0, -1):
+        rest = matrix[pivot, 0]
+        for column in range(pivot + 1, count + 1):
+            rest -= matrix[pivot, column] * solution[column - 1]
+        solution[pivot - 1] = rest / matrix[pivot, pivot]
+
+
+@helper
+def _copy(out: Floats, values: Floats) -> None:
+    for row in range(len(out)):
+        out[row] = values[row]
+
+
+@helper
+def _subtract(out: Floats, values: Floats, factor: float) -> None:
+    for row in range(len(out)):
+        out[row] -= factor * values[row]

@@ -1,0 +1,118 @@
+"""The rules of a fit."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from evoquay.core import Chart, Floats, Line, Objective, Plan, Problem, Source, Table, Verdict
+from evoquay.plugins.regression.checker import Worked, work_out
+from evoquay.plugins.regression.columns import read_columns
+from evoquay.plugins.regression.generator import TableGenerator
+from evoquay.plugins.regression.instance import Data, Rows
+
+_MOST_POINTS_DRAWN = 300
+_TOLERANCE = 1000  # times the error that counts as exact
+
+
+class Regression(Problem[Data]):
+    """A formula that gives one column of a table from the others. A plan is `{"formula": "..."}`.
+
+    `error` is the root mean square on the rows that are not held out. `size` counts numbers, names, operators and
+    functions.
+    """
+
+    measures = Objective("error"), Objective("size", default=False)
+    default_evaluator = "regression-tree"
+    recipe = TableGenerator
+
+    target: str | None = None
+    """The heading of the column to explain. By default it is the last."""
+    features: list[str] | None = None
+    """The headings of the columns that a formula may use. By default, all the others."""
+    ignore: list[str] = []
+    """The headings of columns to leave out, such as a row's number."""
+    holdout: Annotated[float, Field(ge=0, le=0.9)] = 0.2
+    """The share of the rows that the search never sees. They are drawn at random, and are the same for every seed."""
+    most_rows: Annotated[int, Field(ge=3)] = 10_000
+    """The most rows to fit. Any more are held out too."""
+    parsimony: Annotated[float, Field(ge=0, le=1000)] = 1.5
+    """With `error` as the only objective, each node must lower it by this share, divided by the number of rows or by
+    1000 if there are more. With 0, the least error wins, however long its formula."""
+
+    def read(self, source: Source) -> Data:
+        table = Table.read_all(source)
+        target = self.target or table.columns[-1]
+        columns = read_columns(table, target, self.features, self.ignore)
+        rows, count = Rows(columns.values, columns.target), len(columns.target)
+        # NumPy promises that this generator's stream never changes, so a saved plan keeps its error.
+        order = np.random.RandomState(0).permutation(count)
+        fitted = min(self.most_rows, max(2, count - int(self.holdout * count)))
+        parts = (rows.at(np.sort(part)) for part in np.split(order, [fitted]))
+        return Data(columns.features, columns.headings, target, *parts, len(table.rows) - count, self.parsimony)
+
+    def check(self, instance: Data, plan: Plan) -> Verdict:
+        """The share of the rows in which the formula has no value is its violation."""
+        values, size = _worked(instance, plan, instance.fitted)
+        error = _root_mean_square(values - instance.fitted.target)
+        objectives = {"error": error, "size": size, "penalised_error": instance.penalised(error, size)}
+        return Verdict(objectives, violation=float(np.isnan(values).mean()))
+
+    def tolerance(self, instance: Data) -> float:
+        return min(0.1, _TOLERANCE * instance.exact)
+
+    def present(self, instance: Data, plan: Plan) -> Plan:
+        checked, held_out = self.check(instance, plan).objectives, instance.held_out
+        figures: Plan = {"size": checked["size"], "r2": _explained(checked["error"], instance.fitted)}
+        summary = f"{instance.target_name} = {plan['formula']}"
+        if len(held_out.target):
+            misses = _worked(instance, plan, held_out).values - held_out.target
+            error = None if np.isnan(misses).any() else _root_mean_square(misses)
+            figures |= {"held_out_error": error, "held_out_r2": _explained(error, held_out)}
+            held = f"no value in {np.isnan(misses).sum()} rows" if error is None else f"error {error:.4g}"
+            summary += f"  (held out: {held}" + (
+                ")" if figures["held_out_r2"] is None else f", R² {figures['held_out_r2']:.6g})"
+            )
+        if ranks_by_penalty(instance, list(plan["objectives"])):
+            penalised = {"penalised_error": checked["penalised_error"]}
+            figures |= {"objectives": plan["objectives"] | penalised, "ranked_by": "penalised_error"}
+        rows = {
+            "fitted": len(instance.fitted.target),
+            "held_out": len(held_out.target),
+            "left_out": instance.rows_left_out,
+        }
+        return plan | figures | {"summary": summary, "rows": rows, "headings": instance.headings}
+
+    def chart(self, instance: Data, plan: Plan) -> Chart:
+        """The formula's values against the table's."""
+        ends = [float(instance.fitted.target.min()), float(instance.fitted.target.max())]
+        lines = []
+        for group, rows in (("fitted", instance.fitted), ("held out", instance.held_out)):
+            points = np.column_stack([rows.target, _worked(instance, plan, rows).values])
+            points = points[~np.isnan(points[:, 1])][:: 1 + len(points) // _MOST_POINTS_DRAWN]
+            lines += [Line([x], [y], group, "dotted") for x, y in points.tolist()]
+        return Chart(instance.target_name, "the formula's value", lines=[*lines, Line(ends, ends, "equal")])
+
+    def size(self, instance: Data) -> int:
+        return len(instance.features)
+
+
+def ranks_by_penalty(data: Data, objectives: list[str]) -> bool:
+    """Whether `penalised_error` stands in for these objectives."""
+    return data.parsimony > 0 and objectives in (["error"], ["error", "penalised_error"])
+
+
+def _worked(data: Data, plan: Plan, rows: Rows) -> Worked:
+    return work_out(plan.get("formula"), dict(zip(data.features, rows.columns, strict=True)))
+
+
+def _root_mean_square(misses: Floats) -> float:
+    """Of the rows that have a value."""
+    known = misses[~np.isnan(misses)]
+    return float(np.sqrt(np.mean(known**2))) if len(known) else 0.0
+
+
+def _explained(error: float | None, rows: Rows) -> float | None:
+    """R²."""
+    variance = float(rows.target.var())
+    return None if error is None or not variance else max(-1e300, 1 - error**2 / variance)

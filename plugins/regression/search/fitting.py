@@ -1,0 +1,124 @@
+"""Fitting a formula's constants, dropping those that do not pay, and rounding the rest."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evoquay.core import Context, Count, Evaluator, Floats, Improver, Population
+from evoquay.plugins.regression.evaluator import FormulaEvaluator
+from evoquay.plugins.regression.formulas import Formulas, subtree_end
+from evoquay.plugins.regression.instance import Rows
+from evoquay.plugins.regression.kernels.least_squares import fit, free_constants
+from evoquay.plugins.regression.kernels.tape import Code
+from evoquay.plugins.regression.normal_form import Node, normal_form
+from evoquay.plugins.regression.writing import WEIGHT, opened, shortest
+from evoquay.representations import Program
+
+_ROUGH_GAIN, _FINE_GAIN = 3e-3, 1e-5
+_NODES_OF_A_COEFFICIENT = 2
+_PRICE_OF_ROUNDING = 0.02  # of a node's, for each constant
+_MOST_NODES = 200
+
+
+class Fit(NamedTuple):
+    """An opened formula, whose constants are in `code`."""
+
+    nodes: Sequence[Node]
+    code: Code
+    error: float
+    slope_products: Floats
+
+    def program(self) -> Program:
+        """Simplified."""
+        tree: list[Node] = ["+"] * (self.nodes.count(WEIGHT) - 1)
+        for node, constant in zip(self.nodes, self.code.constants.tolist(), strict=True):
+            tree += ("*", constant) if node == WEIGHT else (node if isinstance(node, str) else constant,)
+        return Program(shortest(normal_form(tree)))
+
+
+class Fitter:
+    """Each pass over the rows counts as one evaluation."""
+
+    def __init__(self, context: Context, rows: Rows) -> None:
+        assert isinstance(context.evaluator, FormulaEvaluator)
+        self._context, self._rows = context, rows
+        self._coder, self._data = context.evaluator.coder, context.evaluator.instance
+
+    def roughly(self, nodes: Sequence[Node], passes: int) -> Fit:
+        """Of an opened formula."""
+        return self._fitted(nodes, self._coder.code(nodes), passes, _ROUGH_GAIN)
+
+    def finely(self, program: Program, passes: int) -> Program:
+        """With each constant that does not pay for its nodes set to 0 or 1, and the others rounded."""
+        nodes = opened(normal_form(program.nodes))
+        if len(nodes) > _MOST_NODES:
+            return program
+        found = self._fitted(nodes, self._coder.code(nodes), passes, _FINE_GAIN)
+        if not math.isfinite(found.error):
+            return program
+        while simpler := self._with_one_constant_less(found, passes):
+            found = simpler
+        return self._rounded(found).program()
+
+    def _fitted(self, nodes: Sequence[Node], code: Code, passes: int, gain: float) -> Fit:
+        error, made, products = fit(code, *self._rows, self._context.allow(passes), gain)
+        self._context.record(None, made)
+        return Fit(nodes, code, math.hypot(error, self._data.exact), products)
+
+    def _with_one_constant_less(self, found: Fit, passes: int) -> Fit | None:
+        """The slopes foretell what each would cost, as in the optimal brain surgeon (Hassibi and Stork, 1992)."""
+        code, (free, _) = found.code, free_constants(found.code)
+        scales = np.sqrt(found.slope_products.diagonal()) + 1e-150
+        if not len(free) or not np.isfinite(found.slope_products).all():
+            return None
+        inverse = np.linalg.inv(found.slope_products / scales / scales[:, None] + 1e-12 * np.eye(len(free)))
+        values = code.constants[free]
+        is_exponent = np.isin(free, _exponents(found.nodes))
+        plain = np.where(is_exponent, np.round(2 * values) / 2, [np.zeros(len(free)), np.sign(values)])
+        moves = (plain - values) * scales
+        with np.errstate(over="ignore"):
+            costs = moves**2 / abs(inverse.diagonal()) / (2 * len(self._rows.target) * found.error**2)
+        # A 0 takes its term along.
+        worths = self._data.price_of_a_node * _NODES_OF_A_COEFFICIENT * np.where(plain == 0, 2, 1) + 1e-9
+        which, place = np.unravel_index((costs / worths).argmin(), costs.shape)
+        if costs[which, place] > worths[which, place]:
+            return None
+        code = Code(code.kinds, code.constants.copy(), code.is_free.copy())
+        code.constants[free] += inverse[place] / inverse[place, place] * moves[which, place] / scales
+        code.constants[free[place]], code.is_free[free[place]] = plain[which, place], False
+        simpler = self._fitted(found.nodes, code, passes, _FINE_GAIN)
+        return simpler if simpler.error <= found.error * (1 + worths[which, place]) else None
+
+    def _rounded(self, found: Fit) -> Fit:
+        allowed = 2 * len(self._rows.target) * found.error**2 * _PRICE_OF_ROUNDING * self._data.price_of_a_node
+        for node, squares in zip(free_constants(found.code)[0], found.slope_products.diagonal().tolist(), strict=True):
+            if squares > 0 and 0 < allowed / squares < math.inf:
+                digits = math.ceil(-math.log10(2 * math.sqrt(allowed / squares)))
+                found.code.constants[node] = round(float(found.code.constants[node]), digits)
+        return found
+
+
+class FitConstants(Improver):
+    """Fits a formula's constants by least squares, drops those that do not pay, and simplifies it."""
+
+    passes: Count = 10
+    """The most passes over the rows for one fit. Each counts as an evaluation."""
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        return None if isinstance(evaluator, FormulaEvaluator) else f"it needs regression-tree, not {evaluator}"
+
+    def improve(self, population: Population, context: Context) -> Population:
+        fitter, space = Fitter(context, context.evaluator.instance.fitted), context.space
+        assert isinstance(space, Formulas)
+        fitted = [fitter.finely(program, self.passes) for program in population.genomes]
+        pairs = zip(fitted, population.genomes, strict=True)
+        found = context.evaluate(space.batch(new if new.depth <= space.depth else old for new, old in pairs))
+        wins = found.beats(population)
+        return population.replaced(wins, found[wins])
+
+
+def _exponents(nodes: Sequence[Node]) -> list[int]:
+    """Where the right operands of powers stand."""
+    return [subtree_end(nodes, place + 1) for place, node in enumerate(nodes) if node == "**"]

@@ -1,0 +1,61 @@
+"""From a normal form back to a tree: as short as it can be, or with every constant that could be fitted."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+from evoquay.plugins.regression.normal_form import BRACKETS, Factor, Node, Product, Sum
+
+WEIGHT = "weight()"
+_INDIFFERENT_TO_SCALE = {BRACKETS, "log()", "abs()"}
+
+
+class Fixed(float):
+    """A constant that is part of a formula's shape, as in `1 / x**2`."""
+
+
+def shortest(terms: Sum) -> tuple[Node, ...]:
+    """No coefficient of 1 is written, and a negative term is subtracted."""
+    return tuple(_sum(sorted(terms.items()), opened=False))
+
+
+def opened(terms: Sum) -> list[Node]:
+    """For fitting: one tree after another, each under a `WEIGHT`, and the first is 1.
+
+    Within them, every coefficient is written unless a weight can do its work.
+    """
+    trees = [_product(product, None, opened=True) for product in sorted(terms.keys() | {()})]
+    return [node for tree in trees for node in (WEIGHT, *tree)]
+
+
+def _sum(terms: Iterable[tuple[Product, float]], *, opened: bool, keeps_a_unit: bool = False) -> list[Node]:
+    signs: list[Node] = []
+    trees = []
+    for product, coefficient in sorted(terms, key=lambda term: (term[1] < 0, not term[0])):
+        is_unit = abs(coefficient) == 1 and (keeps_a_unit or not opened)
+        keeps_a_unit &= not is_unit
+        if trees:
+            signs.append("-" if coefficient < 0 else "+")
+            coefficient = abs(coefficient)
+        written = (Fixed(coefficient) if opened else coefficient) if is_unit else coefficient
+        trees.append(_product(product, None if is_unit and coefficient == 1 else written, opened=opened))
+    return [*reversed(signs), *chain(*trees)] or [0.0]
+
+
+def _product(product: Product, coefficient: float | None, *, opened: bool) -> list[Node]:
+    above: list[list[Node]] = [] if coefficient is None else [[coefficient]]
+    below: list[list[Node]] = []
+    for factor, exponent in product:
+        (above if exponent > 0 else below).append(_power(factor, abs(exponent), opened=opened))
+    above = above or [[Fixed(1) if opened else 1.0]]
+    numerator, denominator = (["*"] * (len(trees) - 1) + [*chain(*trees)] for trees in (above, below))
+    return ["/", *numerator, *denominator] if below else numerator
+
+
+def _power(factor: Factor, exponent: float, *, opened: bool) -> list[Node]:
+    name, arguments = factor
+    base: list[Node] = [] if name == BRACKETS else [name]
+    for argument in arguments:
+        base += _sum(argument, opened=opened, keeps_a_unit=name in _INDIFFERENT_TO_SCALE)
+    if exponent in (0.5, 1):
+        return base if exponent == 1 else ["sqrt()", *base]
+    return ["**", *base, Fixed(exponent) if opened and exponent % 0.5 == 0 else exponent]
