@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from deap import gp
@@ -23,7 +23,7 @@ class Tree(Representation):
     """
 
     default_crossover = "subtree"
-    default_mutation: ClassVar[Any] = "subtree"
+    default_mutation = "subtree"
     functions: Sequence[str] = FUNCTIONS
     """A subclass that brings its own kernel may also name `**`, and `sqrt()`, `exp()`, `log()`, `sin()`, `cos()`,
     `tanh()` and `abs()`."""

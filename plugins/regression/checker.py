@@ -48,7 +48,8 @@ def _worked(node: ast.expr, columns: Mapping[str, Floats]) -> Worked:
             return Worked(np.array(float(value)), 1)
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
             values, size = _worked(operand, columns)
-            return Worked(-values if isinstance(sign, ast.USub) else values, size + (type(operand) is not ast.Constant))
+            size += 0 if isinstance(operand, ast.Constant) else 2  # as -1 * x
+            return Worked(-values if isinstance(sign, ast.USub) else values, size)
         case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
             function, operands = _OPERATORS[type(operator)], [left, right]
         case ast.Call(func=called, args=operands, keywords=[]) if _bare(called) in _FUNCTIONS:

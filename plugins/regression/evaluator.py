@@ -1,5 +1,6 @@
 """The genome of a formula."""
 
+import re
 from functools import cached_property
 from typing import Any, Literal
 
@@ -9,7 +10,7 @@ from evoquay.core import Evaluator, Genomes, InputError, Objective, Plan, Scores
 from evoquay.plugins.regression.formulas import Formulas
 from evoquay.plugins.regression.instance import Data
 from evoquay.plugins.regression.kernels.tape import Coder, error_of
-from evoquay.plugins.regression.normal_form import normal_form
+from evoquay.plugins.regression.normal_form import Node, normal_form
 from evoquay.plugins.regression.problem import ranks_by_penalty
 from evoquay.plugins.regression.writing import shortest
 from evoquay.representations import Program
@@ -33,37 +34,48 @@ class FormulaEvaluator(Evaluator[Data]):
         """For the kernels."""
         return Coder(self.instance.features)
 
-    def representation(self) -> Formulas:
+    @cached_property
+    def formulas(self) -> Formulas:
+        """Its space."""
         magnitudes = np.sqrt((self.instance.fitted.columns**2).mean(axis=1))
         return Formulas(
             dict(zip(self.instance.features, np.where(magnitudes, magnitudes, 1).tolist(), strict=True)), self.functions
         )
 
+    def representation(self) -> Formulas:
+        return self.formulas
+
     def evaluate(self, genomes: Genomes) -> Scores:
         data, scores = self.instance, np.empty((len(genomes), 4))
         for row, genome in enumerate(genomes):
-            nodes = shortest(normal_form(genome.nodes))
+            nodes = _simplified(genome)
             error, violation = error_of(self.coder.code(nodes), *data.fitted)
             scores[row] = error, len(nodes), data.penalised(error, len(nodes)), violation
         return Scores(self.chosen_columns(["error", "size", "penalised_error"], scores), scores[:, -1])
 
     def decode(self, genome: Any) -> Plan:
-        return {"formula": str(Program(shortest(normal_form(genome.nodes))))}
+        return {"formula": re.sub(r"(^|\()-1 \* ", r"\1-", str(Program(_simplified(genome))))}
 
     def encode(self, plan: Plan) -> Program:
         """A formula with other functions becomes the mean."""
-        assert isinstance(self.space, Formulas)
         try:
-            program = Program.parse(plan["formula"].replace("np.", ""), self.space.terminals, self.space.functions)
+            program = Program.parse(
+                plan["formula"].replace("np.", ""), self.formulas.terminals, self.formulas.functions
+            )
         except InputError:
             return self._mean
-        return program if program.depth <= self.space.depth else self._mean
+        return program if program.depth <= self.formulas.depth else self._mean
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        assert isinstance(self.space, Formulas)
-        features = self.instance.features[: self.space.depth // 2]
-        return self.space.batch([self._mean, Program(("+",) * (len(features) - 1) + tuple(features))])
+        features = self.instance.features[: self.formulas.depth // 2]
+        return self.formulas.batch([self._mean, Program(("+",) * (len(features) - 1) + tuple(features))])
 
     @property
     def _mean(self) -> Program:
         return Program((float(self.instance.fitted.target.mean()),))
+
+
+def _simplified(program: Program) -> tuple[Node, ...]:
+    """Without the last digits, in which simplifying leaves its rounding errors."""
+    nodes = shortest(normal_form(program.nodes))
+    return tuple(node if isinstance(node, str) else float(f"{node:.15g}") for node in nodes)

@@ -26,7 +26,6 @@ _ON_NUMBERS: dict[str, Callable[[float], float]] = {
     "abs()": abs,
 }
 _INVERSES = {"exp()": "log()", "log()": "exp()"}
-_LARGEST_CONSTANT = 1e200
 
 
 def normal_form(nodes: Sequence[Node]) -> Sum:
@@ -42,7 +41,7 @@ def normal_form(nodes: Sequence[Node]) -> Sum:
                 stack.append(_applied(node, stack.pop()))
             else:
                 stack.append(_raised(stack.pop(), 0.5) if node == "sqrt()" else {(((node, ()), 1.0),): 1.0})
-        return _scaled(stack[0], 1.0)
+        return stack[0]
     except (ArithmeticError, ValueError):
         return {}
 
@@ -57,16 +56,14 @@ def _added(left: Sum, right: Sum) -> Sum:
 
 
 def _scaled(terms: Sum, factor: float) -> Sum:
-    scaled = {product: each * factor for product, each in terms.items() if each * factor}
-    if not all(abs(each) < _LARGEST_CONSTANT for each in scaled.values()):
-        raise OverflowError
-    return scaled
+    return {product: scaled for product, each in terms.items() if (scaled := each * factor)}
 
 
 def _multiplied(left: Sum, right: Sum) -> Sum:
-    for one, other in ((left, right), (right, left)):
-        if _is_number(one):
-            return _scaled(other, one.get((), 0.0))
+    if _is_number(left):
+        return _scaled(right, left.get((), 0.0))
+    if _is_number(right):
+        return _scaled(left, right.get((), 0.0))
     (first, left_coefficient), (second, right_coefficient) = _as_one_term(left), _as_one_term(right)
     exponents = dict(first)
     for factor, exponent in second:
@@ -100,6 +97,11 @@ def _applied(function: str, argument: Sum) -> Sum:
     elif function in ("log()", "abs()"):
         scale, argument = _with_a_unit_coefficient(argument)
         factor, addend = (scale, 0.0) if function == "abs()" else (1.0, math.log(scale))
+    else:
+        if max(each for product, each in argument.items() if product) < 0:
+            factor, argument = (1.0 if function == "cos()" else -1.0), _scaled(argument, -1.0)
+        if function != "tanh()" and (half_turns := round(argument.get((), 0.0) / math.pi)):
+            factor, argument = factor * (-1) ** (half_turns % 2), _added(argument, {(): -half_turns * math.pi})
     match list(argument.items()):
         case [((((inner, (inside,)), 1.0),), 1.0)] if inner == _INVERSES.get(function):
             result = dict(inside)
@@ -110,34 +112,34 @@ def _applied(function: str, argument: Sum) -> Sum:
 
 def _term(exponents: dict[Factor, float], coefficient: float) -> Sum:
     """Brackets that are no longer needed are opened."""
-    product = tuple(sorted(each for each in exponents.items() if each[1]))
-    if not all(abs(exponent) < _LARGEST_CONSTANT for _, exponent in product):
-        raise OverflowError
+    product = tuple(sorted([each for each in exponents.items() if each[1]]))
     for factor, exponent in product:
         if factor[0] == BRACKETS and exponent % 1 == 0 and (len(factor[1][0]) == 1 or product == ((factor, 1),)):
             inside = dict(factor[1][0])
             rest = _term(exponents | {factor: 0}, coefficient)
             return _multiplied(rest, inside if exponent == 1 else _raised(inside, exponent))
-    return _scaled({product: 1.0}, coefficient)
+    return {product: coefficient} if coefficient else {}
 
 
 def _as_one_term(terms: Sum) -> tuple[Product, float]:
     if len(terms) == 1:
         return next(iter(terms.items()))
     scale, terms = _with_a_unit_coefficient(terms)
+    if max(terms.values()) < 0:
+        scale, terms = -scale, _scaled(terms, -1.0)
     return (((BRACKETS, (_frozen(terms),)), 1.0),), scale
 
 
 def _with_a_unit_coefficient(terms: Sum) -> tuple[float, Sum]:
     """A positive scale, and the sum divided by it."""
-    if any(abs(each) == 1 for each in terms.values()):
+    if 1 in map(abs, terms.values()):
         return 1.0, terms
     scale = abs(terms[max(terms)])
-    return scale, _scaled({product: each / scale for product, each in terms.items()}, 1.0)
+    return scale, {product: each / scale for product, each in terms.items()}
 
 
 def _frozen(terms: Sum) -> tuple[tuple[Product, float], ...]:
-    return tuple(sorted(_scaled(terms, 1.0).items()))
+    return tuple(sorted(terms.items()))
 
 
 def _is_number(terms: Sum) -> bool:

@@ -36,7 +36,7 @@ class Regression(Problem[Data]):
     """The share of the rows that the search never sees. They are drawn at random, and are the same for every seed."""
     most_rows: Annotated[int, Field(ge=3)] = 10_000
     """The most rows to fit. Any more are held out too."""
-    parsimony: Annotated[float, Field(ge=0, le=1000)] = 1.5
+    parsimony: Annotated[float, Field(ge=0, le=1000)] = 2
     """With `error` as the only objective, each node must lower it by this share, divided by the number of rows or by
     1000 if there are more. With 0, the least error wins, however long its formula."""
 

@@ -6,6 +6,7 @@ from itertools import chain
 from evoquay.plugins.regression.normal_form import BRACKETS, Factor, Node, Product, Sum
 
 WEIGHT = "weight()"
+_LARGEST_CONSTANT = 1e200
 _INDIFFERENT_TO_SCALE = {BRACKETS, "log()", "abs()"}
 
 
@@ -14,8 +15,9 @@ class Fixed(float):
 
 
 def shortest(terms: Sum) -> tuple[Node, ...]:
-    """No coefficient of 1 is written, and a negative term is subtracted."""
-    return tuple(_sum(sorted(terms.items()), opened=False))
+    """No coefficient of 1 is written, and a negative term is subtracted. A formula that overflows is 0."""
+    nodes = tuple(_sum(sorted(terms.items()), opened=False))
+    return nodes if all(isinstance(node, str) or abs(node) < _LARGEST_CONSTANT for node in nodes) else (0.0,)
 
 
 def opened(terms: Sum) -> list[Node]:
@@ -42,13 +44,15 @@ def _sum(terms: Iterable[tuple[Product, float]], *, opened: bool, keeps_a_unit: 
 
 
 def _product(product: Product, coefficient: float | None, *, opened: bool) -> list[Node]:
-    above: list[list[Node]] = [] if coefficient is None else [[coefficient]]
-    below: list[list[Node]] = []
+    above: list[Node] = [] if coefficient is None else [coefficient]
+    below: list[Node] = []
     for factor, exponent in product:
-        (above if exponent > 0 else below).append(_power(factor, abs(exponent), opened=opened))
-    above = above or [[Fixed(1) if opened else 1.0]]
-    numerator, denominator = (["*"] * (len(trees) - 1) + [*chain(*trees)] for trees in (above, below))
-    return ["/", *numerator, *denominator] if below else numerator
+        side = above if exponent > 0 else below
+        if side:
+            side.insert(0, "*")
+        side += _power(factor, abs(exponent), opened=opened)
+    above = above or [Fixed(1) if opened else 1.0]
+    return ["/", *above, *below] if below else above
 
 
 def _power(factor: Factor, exponent: float, *, opened: bool) -> list[Node]:

@@ -8,29 +8,40 @@ import math
 import numpy as np
 
 from evoquay.core import Floats, Ints
-from evoquay.plugins.regression.kernels.tape import TERM, Code, Tape, new_tape, run_backwards, run_forwards
+from evoquay.plugins.regression.kernels.tape import (
+    TERM,
+    Code,
+    Tape,
+    is_contrived,
+    new_tape,
+    run_backwards,
+    run_forwards,
+)
 from evoquay.representations import helper, kernel
 
+_ROUGH_GAIN, _FINE_GAIN = 3e-3, 1e-5  # shares of the error
 _FIRST_DAMPING, _DAMPING_GROWTH = 1e-3, 20
 _DEPENDENT = 1e-13  # a column that adds less than this share of its square to those before it
 
 
 @kernel
-def fit(code: Code, columns: Floats, target: Floats, passes: int, gain: float) -> tuple[float, int, Floats]:
-    """Moves the free constants, until a pass lowers the error by less than the share `gain`.
+def fit(code: Code, columns: Floats, target: Floats, passes: int, is_rough: bool) -> tuple[float, int, Floats]:
+    """Moves the free constants, until a pass gains little.
 
-    Returns the error, which is infinite for a formula that has no value or a pole; the passes that it made; and the
-    products of the slopes by the free constants, with the weights first.
+    Returns the error, which is infinite for a formula that has no value or a pole, or that a rough fit finds contrived;
+    the passes that it made; and the products of the slopes by the free constants, with the weights first.
     """
     free, weights = free_constants(code)
     tape, slopes = new_tape(len(code.kinds), len(target)), np.empty((len(free) + 1, len(target)))
     products, best, step = np.zeros((len(free) + 1, len(free) + 1)), np.empty(len(free)), np.empty(len(free))
-    least, damping, made = np.inf, _FIRST_DAMPING, 0
+    least, damping, made, gain = np.inf, _FIRST_DAMPING, 0, _ROUGH_GAIN if is_rough else _FINE_GAIN
     while made < passes:
         made += 1
         squares = _weigh(code, tape, target, free[:weights], slopes) if run_forwards(code, columns, tape) else np.inf
         if squares < least:
             is_settled, least, damping = squares > least * (1 - 2 * gain), squares, damping / _DAMPING_GROWTH**0.5
+            if is_rough and is_contrived(code, tape):
+                return np.inf, made, products[1:, 1:]
             run_backwards(code, tape)
             for place, node in enumerate(free):
                 best[place] = code.constants[node]

@@ -19,6 +19,8 @@ from evoquay.representations import helper, kernel
 _FUNCTIONS = "+", "-", "*", "/", "**", "sqrt()", "exp()", "log()", "sin()", "cos()", "tanh()", "abs()", WEIGHT
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _SQRT, _EXP, _LOG, _SIN, _COS, _TANH, _ABS, TERM = range(len(_FUNCTIONS))
 FREE, _FIXED, _FIRST_COLUMN = range(TERM + 1, TERM + 4)
+_FLAT = 0.08  # a range, as a share of the largest value
+_ROWS_FOR_A_SPREAD = 100
 
 
 class Code(NamedTuple):
@@ -45,10 +47,6 @@ class Coder:
         self._kinds: dict[object, int] = {
             name: kind for kind, name in enumerate([*_FUNCTIONS, float, Fixed, *features])
         }
-
-    def shape(self, nodes: Sequence[Node]) -> tuple[object, ...]:
-        """Equal for trees that differ only in their free constants."""
-        return tuple([None if type(node) is float else node for node in nodes])
 
     def code(self, nodes: Sequence[Node]) -> Code:
         """For the kernels."""
@@ -99,6 +97,27 @@ def run_forwards(code: Code, columns: Floats, tape: Tape) -> bool:
         elif kind != TERM:
             _apply(kind, out, tape.values[node + 1])
     return is_smooth
+
+
+@kernel
+def is_contrived(code: Code, tape: Tape) -> bool:
+    """Whether a node all but flattens its operands, as in `cos(0.001 * x)`.
+
+    Huge constants must then undo that, and the whole only mimics a plainer formula.
+    """
+    spreads = np.ones(len(code.kinds))
+    for node in range(len(code.kinds) - 1, -1, -1):
+        kind, low, high = code.kinds[node], np.inf, -np.inf
+        if kind in (TERM, FREE, _FIXED):
+            continue
+        for value in tape.values[node, :_ROWS_FOR_A_SPREAD]:
+            low, high = min(low, value), max(high, value)
+        spreads[node] = (high - low) / max(abs(low), abs(high), 1e-300)
+        if kind < TERM and kind != _LOG and spreads[node] < _FLAT:
+            last = tape.ends[node + 1] if kind <= _POWER else node + 1
+            if spreads[node] < min(spreads[node + 1], spreads[last]) / 3:
+                return True
+    return False
 
 
 @kernel

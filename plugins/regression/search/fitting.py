@@ -8,7 +8,7 @@ import numpy as np
 
 from evoquay.core import Context, Count, Evaluator, Floats, Improver, Population
 from evoquay.plugins.regression.evaluator import FormulaEvaluator
-from evoquay.plugins.regression.formulas import Formulas, subtree_end
+from evoquay.plugins.regression.formulas import subtree_end
 from evoquay.plugins.regression.instance import Rows
 from evoquay.plugins.regression.kernels.least_squares import fit, free_constants
 from evoquay.plugins.regression.kernels.tape import Code
@@ -16,7 +16,6 @@ from evoquay.plugins.regression.normal_form import Node, normal_form
 from evoquay.plugins.regression.writing import WEIGHT, opened, shortest
 from evoquay.representations import Program
 
-_ROUGH_GAIN, _FINE_GAIN = 3e-3, 1e-5
 _NODES_OF_A_COEFFICIENT = 2
 _PRICE_OF_ROUNDING = 0.02  # of a node's, for each constant
 _MOST_NODES = 200
@@ -45,25 +44,27 @@ class Fitter:
         assert isinstance(context.evaluator, FormulaEvaluator)
         self._context, self._rows = context, rows
         self._coder, self._data = context.evaluator.coder, context.evaluator.instance
+        self._depth = context.evaluator.formulas.depth
 
     def roughly(self, nodes: Sequence[Node], passes: int) -> Fit:
         """Of an opened formula."""
-        return self._fitted(nodes, self._coder.code(nodes), passes, _ROUGH_GAIN)
+        return self._fitted(nodes, self._coder.code(nodes), passes, is_rough=True)
 
     def finely(self, program: Program, passes: int) -> Program:
         """With each constant that does not pay for its nodes set to 0 or 1, and the others rounded."""
         nodes = opened(normal_form(program.nodes))
         if len(nodes) > _MOST_NODES:
             return program
-        found = self._fitted(nodes, self._coder.code(nodes), passes, _FINE_GAIN)
+        found = self._fitted(nodes, self._coder.code(nodes), passes)
         if not math.isfinite(found.error):
             return program
         while simpler := self._with_one_constant_less(found, passes):
             found = simpler
-        return self._rounded(found).program()
+        fitted = self._rounded(found).program()
+        return fitted if fitted.depth <= self._depth else program
 
-    def _fitted(self, nodes: Sequence[Node], code: Code, passes: int, gain: float) -> Fit:
-        error, made, products = fit(code, *self._rows, self._context.allow(passes), gain)
+    def _fitted(self, nodes: Sequence[Node], code: Code, passes: int, *, is_rough: bool = False) -> Fit:
+        error, made, products = fit(code, *self._rows, self._context.allow(passes), is_rough)
         self._context.record(None, made)
         return Fit(nodes, code, math.hypot(error, self._data.exact), products)
 
@@ -88,7 +89,7 @@ class Fitter:
         code = Code(code.kinds, code.constants.copy(), code.is_free.copy())
         code.constants[free] += inverse[place] / inverse[place, place] * moves[which, place] / scales
         code.constants[free[place]], code.is_free[free[place]] = plain[which, place], False
-        simpler = self._fitted(found.nodes, code, passes, _FINE_GAIN)
+        simpler = self._fitted(found.nodes, code, passes)
         return simpler if simpler.error <= found.error * (1 + worths[which, place]) else None
 
     def _rounded(self, found: Fit) -> Fit:
@@ -110,11 +111,10 @@ class FitConstants(Improver):
         return None if isinstance(evaluator, FormulaEvaluator) else f"it needs regression-tree, not {evaluator}"
 
     def improve(self, population: Population, context: Context) -> Population:
-        fitter, space = Fitter(context, context.evaluator.instance.fitted), context.space
-        assert isinstance(space, Formulas)
-        fitted = [fitter.finely(program, self.passes) for program in population.genomes]
-        pairs = zip(fitted, population.genomes, strict=True)
-        found = context.evaluate(space.batch(new if new.depth <= space.depth else old for new, old in pairs))
+        fitter, fitted = Fitter(context, context.evaluator.instance.fitted), population.genomes.copy()
+        for row, program in enumerate(fitted):
+            fitted[row] = fitter.finely(program, self.passes)
+        found = context.evaluate(fitted)
         wins = found.beats(population)
         return population.replaced(wins, found[wins])
 

@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Annotated, Any, cast
 
-import numpy as np
+from pydantic import Field
 
 from evoquay.core import (
     Context,
     Count,
     Crossover,
     Evaluator,
-    Genomes,
     Mutation,
     PopulationSize,
     Probability,
@@ -21,49 +21,48 @@ from evoquay.core import (
     named,
 )
 from evoquay.plugins.regression.evaluator import FormulaEvaluator
-from evoquay.plugins.regression.formulas import Formulas
+from evoquay.plugins.regression.instance import Rows
 from evoquay.plugins.regression.normal_form import normal_form
 from evoquay.plugins.regression.search.fitting import Fitter
-from evoquay.plugins.regression.search.niches import Member, Niches, length
+from evoquay.plugins.regression.search.niches import Member, Niches, length_of
 from evoquay.plugins.regression.writing import opened
+from evoquay.representations import Program
 
-_FIRST_LONGEST = 4
-_FINE_PASSES = 30
-_MOST_FINE_FITS = 4
+_FIRST_LONGEST, _GROWTH = 4, 0.2  # of the longest formula allowed, in each generation
+_SHARE_MUTATED_TWICE = 0.2
+_CHANCE_OF_A_REFIT = 0.3  # other first constants may lead to a better fit of a known shape
+_FINE_PASSES, _MOST_FINE_FITS = 30, 3
 _PROGRESS = 0.02
-_MOST_SHAPES_KEPT = 50_000
+_NOISY = 0.1  # an error, as a share of the target's spread
 
 
 class NichedGP(Solver):
     """Tree GP that fits the constants of every offspring, and keeps the best few formulas of each length.
 
-    It begins with short formulas and allows longer ones in each generation. When it stalls, it begins again.
+    It begins with short formulas, and allows longer ones by and by. When it stalls, it begins again.
     """
 
     handles_fronts = True
 
-    offspring: PopulationSize = 150
+    offspring: PopulationSize = 80
     """The number of offspring in each generation."""
-    niche: Count = 4
+    niche: Count = 2
     """The number of formulas of each length that it keeps."""
-    longest: Count = 20
-    """The most columns, functions and powers in a formula."""
+    longest: Annotated[int, Field(ge=1, le=60)] = 22
+    """The most columns, functions and powers in an offspring. Every other beginning allows only half."""
     crossover: Crossover = named("subtree")
     """The crossover that makes two children from two parents."""
     mutation: Mutation = named("regression-edit")
     """The mutation that makes the other offspring."""
     crossover_rate: Probability = 0.1
     """The share of the offspring that come from a crossover."""
-    rows: Count = 300
-    """The number of rows to which an offspring is first fitted. It doubles at each new beginning. The best
-    offspring are then fitted to all."""
+    rows: Count = 200
+    """The number of rows to which an offspring is first fitted. The best are then fitted to all. On a noisy table it
+    doubles at each new beginning."""
     passes: Count = 6
     """The most passes over those rows for one offspring. Each counts as an evaluation."""
-    patience: Count = 20
+    patience: Count = 12
     """The number of generations without a gain of 2%, after which it begins again."""
-    growth: float = 0.5
-    pressure: float = 0.05
-    again: float = 0.2
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         return None if isinstance(evaluator, FormulaEvaluator) else f"needs regression-tree, not {evaluator}"
@@ -72,93 +71,93 @@ class NichedGP(Solver):
         return _Search(self, context.using(self.evaluator))
 
 
+@dataclass
+class _Attempt:
+    """From one beginning to the next."""
+
+    sample: Rows
+    longest: float
+    niches: Niches
+    shapes: set[tuple[object, ...]] = field(default_factory=set)
+    generation: int = 0
+    last_gain: int = 0
+    error_at_last_gain: float = math.inf
+
+
 class _Search(Search[NichedGP]):
     def __init__(self, settings: NichedGP, context: Context) -> None:
         super().__init__(settings, context)
         self._arrivals: list[Solution] = []
-        self._beginnings = 0
-        self._begin()
+        self._attempt = self._new_attempt(settings.rows, math.ceil(settings.longest / 2))
 
-    def _begin(self) -> None:
-        rows = self.context.evaluator.instance.fitted
-        count = self.settings.rows
-        self._sample = rows.at(self.context.rng.permutation(len(rows.target))[:count])
-        self._niches = Niches(self.settings.niche)
-        self._shapes: set[tuple[object, ...]] = set()
-        self._generation, self._last_gain, self._least = 0, 0, math.inf
-        self._beginnings += 1
+    @property
+    def _evaluator(self) -> FormulaEvaluator:
+        return cast(FormulaEvaluator, self.context.evaluator)
 
     def adopt(self, solutions: Sequence[Solution]) -> None:
         self._arrivals = [*solutions, *self._arrivals][: self.settings.offspring]
 
     def advance(self) -> None:
-        context = self.context
-        arrivals, self._arrivals = context.encode(self._arrivals), []
-        longest = min(self.settings.longest, _FIRST_LONGEST + self.settings.growth * self._generation)
-        if not self._generation:
-            arrivals = np.concatenate([arrivals, context.evaluate(context.evaluator.seeds(context.rng)).genomes])
-        leaders = self._admit(arrivals, math.inf) + self._admit(self._offspring(), longest)
-        self._report(leaders)
-        self._generation += 1
-        if (least := self._niches.least_error(self.settings.longest)) < (1 - _PROGRESS) * self._least:
-            self._least, self._last_gain = least, self._generation
-        if self._generation - self._last_gain >= self.settings.patience:
-            self._begin()
+        context, attempt = self.context, self._attempt
+        given, self._arrivals = list(context.encode(self._arrivals)), []
+        if not attempt.generation:
+            given += list(context.evaluate(self._evaluator.seeds(context.rng)).genomes)
+        leaders = self._admit(given, math.inf)
+        leaders += self._admit(self._offspring(), min(attempt.longest, _FIRST_LONGEST + _GROWTH * attempt.generation))
+        self._finish(leaders)
+        attempt.generation += 1
+        if (least := attempt.niches.least_error()) < (1 - _PROGRESS) * attempt.error_at_last_gain:
+            attempt.error_at_last_gain, attempt.last_gain = least, attempt.generation
+        elif attempt.generation - attempt.last_gain >= self.settings.patience:
+            rows = len(attempt.sample.target) * (2 if least > _NOISY * attempt.sample.target.std() else 1)
+            longest = self.settings.longest
+            self._attempt = self._new_attempt(rows, longest if attempt.longest < longest else math.ceil(longest / 2))
 
-    def _offspring(self) -> Genomes:
-        settings, space, rng = self.settings, self.context.space, self.context.rng
-        parents = self._parents(settings.offspring)
+    def _new_attempt(self, rows: int, longest: float) -> _Attempt:
+        fitted = self._evaluator.instance.fitted
+        sample = fitted.at(self.context.rng.permutation(len(fitted.target))[:rows])
+        return _Attempt(sample, longest, Niches(self.settings.niche))
+
+    def _offspring(self) -> list[Program]:
+        settings, space, rng = self.settings, self._evaluator.formulas, self.context.rng
+        if not self._attempt.niches:
+            return list(space.sample(settings.offspring, rng))
+        parents = space.batch(self._attempt.niches.parents(settings.offspring, rng))
         pairs = int(settings.crossover_rate * len(parents) / 2)
-        children = settings.crossover.children(parents[:pairs], parents[pairs : 2 * pairs], space, rng)
+        daughters, sons = settings.crossover.children(parents[:pairs], parents[pairs : 2 * pairs], space, rng)
         mutants = settings.mutation.mutants(parents[2 * pairs :], space, rng)
-        twice = int(settings.again * len(mutants))
-        return np.concatenate([*children, mutants[twice:], settings.mutation.mutants(mutants[:twice], space, rng)])
+        twice = int(_SHARE_MUTATED_TWICE * len(mutants))
+        return [*daughters, *sons, *mutants[twice:], *settings.mutation.mutants(mutants[:twice], space, rng)]
 
-    def _parents(self, count: int) -> Genomes:
-        """By tournaments of two, on how far each lies behind the best that is no longer."""
-        space, members = self.context.space, list(self._niches)
-        assert isinstance(space, Formulas)
-        if not members:
-            return space.sample(count, self.context.rng)
-        leads = {
-            length: min(
-                self._niches.least_error(length - k) * (1 + self.settings.pressure) ** -k for k in range(length + 1)
-            )
-            for length, _ in members
-        }
-        lags = np.array([member.error / leads[length] for length, member in members])
-        first, second = self.context.rng.integers(len(members), size=(2, count))
-        return space.batch(members[row][1].program for row in np.where(lags[first] <= lags[second], first, second))
-
-    def _admit(self, genomes: Genomes, longest: float) -> list[Member]:
-        """Returns those that beat all that are no longer."""
-        context, niches, leaders = self.context, self._niches, []
-        assert isinstance(context.evaluator, FormulaEvaluator)
-        fitter, shape_of = Fitter(context, self._sample), context.evaluator.coder.shape
-        for program in genomes:
+    def _admit(self, programs: list[Program], longest: float) -> list[Member]:
+        """Fits each roughly. Returns those that beat all that are no longer."""
+        niches, shapes, leaders = self._attempt.niches, self._attempt.shapes, []
+        fitter, depth = Fitter(self.context, self._attempt.sample), self._evaluator.formulas.depth
+        for program in programs:
             nodes = opened(normal_form(program.nodes))
-            size, shape = length(nodes), shape_of(nodes)
-            if size > longest or (shape in self._shapes and (None not in shape or context.rng.random() < 0.7)):
+            length, shape = length_of(nodes), tuple([None if type(node) is float else node for node in nodes])
+            is_known = shape in shapes and (None not in shape or self.context.rng.random() > _CHANCE_OF_A_REFIT)
+            if length > longest or is_known:
                 continue
-            self._shapes.add(shape)
+            shapes.add(shape)
             found = fitter.roughly(nodes, self.settings.passes)
-            if math.isfinite(found.error) and niches.wants(size, found.error):
-                member = Member(found.error, found.program())
-                if found.error < niches.least_error(size):
+            if (
+                niches.wants(length, found.error)
+                and (member := Member(found.error, found.program())).program.depth <= depth
+            ):
+                if found.error < niches.least_error(length):
                     leaders.append(member)
-                if member.program.depth <= 40:
-                    niches.add(size, member)
+                niches.add(length, member)
         return leaders
 
-    def _report(self, leaders: list[Member]) -> None:
-        context, data = self.context, self.context.evaluator.instance
-        if len(context.evaluator.objectives) == 1:
-            leaders = sorted(leaders, key=lambda each: data.penalised(each.error, len(each.program.nodes)))[
-                :_MOST_FINE_FITS
-            ]
-        fitter = Fitter(context, data.fitted)
+    def _finish(self, leaders: list[Member]) -> None:
+        """Fits them finely to all rows, and scores them."""
+        data, space = self._evaluator.instance, self._evaluator.formulas
+        if len(self._evaluator.objectives) == 1:
+            leaders = sorted(leaders, key=lambda each: data.penalised(each.error, len(each.program.nodes)))
+            del leaders[_MOST_FINE_FITS:]
+        fitter = Fitter(self.context, data.fitted)
         for member in leaders:
             program = fitter.finely(member.program, _FINE_PASSES)
-            if program.depth <= 40:
-                context.evaluate(context.space.batch([program]))
-                self._admit([program], math.inf)
+            self.context.evaluate(space.batch([program]))
+            self._admit([program], math.inf)

@@ -1,8 +1,11 @@
 """The best formulas of each length."""
 
 import bisect
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from evoquay.plugins.regression.normal_form import Node
 from evoquay.plugins.regression.writing import WEIGHT
@@ -10,6 +13,7 @@ from evoquay.representations import Program
 
 _GLUE = {"+", "-", "*", "/", WEIGHT}
 _SAME = 1e-4  # formulas whose errors are so near are most likely one, written in two ways
+_EXPECTED_GAIN = 0.05  # of the error, for each step in length
 
 
 class Member(NamedTuple):
@@ -19,7 +23,7 @@ class Member(NamedTuple):
     program: Program
 
 
-def length(nodes: Sequence[Node]) -> int:
+def length_of(nodes: Sequence[Node]) -> int:
     """Its columns, functions and powers. Constants do not count, as a fit may yet drop them."""
     return sum([isinstance(node, str) and node not in _GLUE for node in nodes])
 
@@ -31,10 +35,13 @@ class Niches:
         self._room = room
         self._members: dict[int, list[Member]] = {}
 
+    def __bool__(self) -> bool:
+        return bool(self._members)
+
     def wants(self, length: int, error: float) -> bool:
         """Whether such a formula would join."""
         members = self._members.get(length, [])
-        has_room = len(members) < self._room or error < members[-1].error
+        has_room = error < (members[-1].error if len(members) == self._room else math.inf)
         return has_room and not any(abs(error / each.error - 1) < _SAME for each in members)
 
     def add(self, length: int, member: Member) -> None:
@@ -43,11 +50,16 @@ class Niches:
         bisect.insort(members, member, key=lambda each: each.error)
         del members[self._room :]
 
-    def least_error(self, length: int) -> float:
+    def least_error(self, longest: float = math.inf) -> float:
         """Of the formulas that are no longer."""
-        return min(
-            (members[0].error for each, members in self._members.items() if each <= length), default=float("inf")
-        )
+        return min((each[0].error for length, each in self._members.items() if length <= longest), default=math.inf)
 
-    def __iter__(self) -> Iterator[tuple[int, Member]]:
-        return ((length, member) for length, members in self._members.items() for member in members)
+    def parents(self, count: int, rng: np.random.Generator) -> list[Program]:
+        """By tournaments of two, on how far each lags behind what the shorter ones lead one to expect of its length."""
+        programs, lags, least = [], [], math.inf
+        for length, members in sorted(self._members.items()):
+            scaled = [math.log(each.error) + _EXPECTED_GAIN * length for each in members]
+            least = min(least, scaled[0])
+            programs += [each.program for each in members]
+            lags += [each - least for each in scaled]
+        return [programs[min(pair, key=lags.__getitem__)] for pair in rng.integers(len(lags), size=(count, 2)).tolist()]
