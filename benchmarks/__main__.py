@@ -7,8 +7,10 @@ from collections.abc import Callable
 import pandas as pd
 
 from benchmarks import berths, cranes, largest, page, peers, robust, studies, uncertainty
+from benchmarks.classic import tables as classic
 from benchmarks.costs import commands, compilation, functions, report, scaling, workers
 from benchmarks.functions import tables as black_boxes
+from benchmarks.regression import tables as regression
 from benchmarks.speed import generations, pymoo_parity, rivals
 
 TABLES: dict[str, Callable[[], pd.DataFrame]] = {
@@ -43,6 +45,8 @@ TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     "mixed": black_boxes.mixed_variables,
     "fronts": black_boxes.several_objectives,
     "noisy-functions": black_boxes.noise,
+    "classic": classic.gaps,
+    "regression": regression.beside_rivals,
     "default-costs": functions.default_costs,
     "function-workers": functions.workers,
     "function-overhead": functions.overhead,

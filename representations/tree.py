@@ -24,16 +24,16 @@ class Tree(Representation):
 
     default_crossover = "subtree"
     default_mutation = "subtree"
-    functions: Sequence[str] = FUNCTIONS
+    node_functions: Sequence[str] = FUNCTIONS
     """A subclass that brings its own kernel may also name `**`, and `sqrt()`, `exp()`, `log()`, `sin()`, `cos()`,
     `tanh()` and `abs()`."""
 
     def __init__(self, terminals: Sequence[str], depth: int = 8) -> None:
         self.terminals = tuple(terminals)
         self.depth = depth
-        self._names = {*self.functions, *terminals}
+        self._names = {*self.node_functions, *terminals}
         self._primitives = gp.PrimitiveSet("tree", 0)
-        for function in self.functions:
+        for function in self.node_functions:
             # DEAP only shapes trees; kernels run them.
             self._primitives.addPrimitive(max, ARITIES[function], name=function)
         for name in (*terminals, _CONSTANT):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.functions.trials import OURS
+from benchmarks.trials import OURS
 
 TARGETS = np.logspace(2, -8, 51)
 DIMENSIONS = 2, 5, 10, 20

@@ -3,7 +3,7 @@
 import itertools
 from typing import Any
 
-from benchmarks.functions.trials import OURS
+from benchmarks.trials import OURS
 
 SOLVED_WITHIN = 1e-4
 _EVALUATIONS = 20_000

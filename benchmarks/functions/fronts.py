@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.functions.trials import OURS
+from benchmarks.trials import OURS
 
+RIVALS_NEED_EVOQUAY = True
 _EVALUATIONS = 20_000
 _POINTS = 100
 _SEEDS = 1, 2

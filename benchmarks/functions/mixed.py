@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.functions.mixed_functions import FUNCTIONS, Mixed
-from benchmarks.functions.trials import OURS
+from benchmarks.trials import OURS
 
 BUDGETS = 200, 2000
 _SEEDS = {200: range(1, 8), 2000: range(1, 4)}

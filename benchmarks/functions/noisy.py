@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.functions.trials import OURS
+from benchmarks.trials import OURS
 
 FUNCTIONS = {1: "sphere", 7: "step ellipsoid", 8: "Rosenbrock", 10: "ellipsoid", 14: "different powers", 17: "Schaffer"}
 _DIMENSION, _EVALUATIONS = 5, 5000

@@ -30,7 +30,7 @@ def _makespans(orders: Any, machines: Any, times: Any) -> Any:
     return spans
 
 
-def _numbers(text: str) -> Any:
+def numbers_in(text: str) -> Any:
     lines = [line for line in text.splitlines() if line.strip()[:1].isdigit()]
     return np.array(" ".join(lines).split(), float).astype(np.int64)
 
@@ -99,7 +99,7 @@ def measure(problem: str, file: str, seed: int) -> float:
 
     readers = {each.__name__: each for each in (flowshop, jobshop, qap, tsp, mkp)}
     function, space, keywords = readers[problem](
-        _numbers(Path(os.environ["EVOQUAY_DATA"], "classic", file).read_text())
+        numbers_in(Path(os.environ["EVOQUAY_DATA"], "classic", file).read_text())
     )
     found = evoquay.minimize(function, space, batch=True, evaluations=_EVALUATIONS, seed=seed, **keywords)
     gap = 100 * (found.value / _files().best_known[file] - 1)

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from benchmarks.functions import bbob
-from benchmarks.functions.trials import OURS
+from benchmarks.trials import OURS
 
 _FILE = Path(__file__).parents[2] / "docs" / "pictures" / "bbob-targets.png"
 _COLOURS = "#0072b2", "#d55e00", "#999999", "#009e73"

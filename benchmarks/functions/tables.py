@@ -1,33 +1,32 @@
 """A table for each suite."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from benchmarks.functions import bbob, constrained, noisy, traps
 from benchmarks.functions.picture import draw_targets
-from benchmarks.functions.trials import OURS, results
+from benchmarks.page import with_the_best_in_bold
+from benchmarks.trials import results
 
 _SOLVED = 1e-8
 
 
 def bbob_targets() -> pd.DataFrame:
     """The share of the targets that is reached. It also draws their picture."""
-    runs = results("bbob")
+    runs = results("functions.bbob")
     draw_targets(runs)
     runs["share"] = runs.result.map(len) / len(bbob.TARGETS)
     cell = ["per_variable", "dimension"]
     shares = runs.pivot_table("share", cell, "solver")[list(bbob.SOLVERS)]
     shares.loc[("Mean", ""), :] = shares.mean()
     return (
-        _with_the_best_in_bold(shares, max, "{:.3f}").rename_axis(["Evaluations a variable", "Variables"]).reset_index()
+        with_the_best_in_bold(shares, max, "{:.3f}").rename_axis(["Evaluations a variable", "Variables"]).reset_index()
     )
 
 
 def constraints() -> pd.DataFrame:
     """How often each is solved, and how soon."""
-    runs = results("constrained")
+    runs = results("functions.constrained")
     runs[["gap", "evaluations"]] = runs.result.tolist()
     rows = {}
     for number, own in runs.groupby("number"):
@@ -40,7 +39,7 @@ def constraints() -> pd.DataFrame:
 
 def orders_and_bits() -> pd.DataFrame:
     """The mean gaps, by kind of problem."""
-    runs = results("orders")
+    runs = results("functions.orders")
     groups = {**dict(list(runs.groupby("problem"))), "All the orders": runs[runs.problem != "mkp"]}
     names = {
         "flowshop": "Flow shops",
@@ -62,40 +61,34 @@ def orders_and_bits() -> pd.DataFrame:
 
 def deceptive_blocks() -> pd.DataFrame:
     """One row."""
-    blocks, evaluations = np.array(results("traps").result.tolist()).T
+    blocks, evaluations = np.array(results("functions.traps").result.tolist()).T
     solved = f"{(blocks == traps.BLOCKS).sum()} of {len(blocks)}"
     return pd.DataFrame([{"Runs that solve every block": solved, "Most evaluations": f"{evaluations.max():,}"}])
 
 
 def mixed_variables() -> pd.DataFrame:
     """The median of the least value found."""
-    runs = results("mixed")
+    runs = results("functions.mixed")
     medians = runs.assign(result=runs.result.clip(_SOLVED)).pivot_table(
         "result", "function", ["evaluations", "solver"], "median", sort=False
     )
-    budgets = [_with_the_best_in_bold(medians[each], min, "{:.3g}").add_prefix(f"{each}: ") for each in (200, 2000)]
+    budgets = [with_the_best_in_bold(medians[each], min, "{:.3g}").add_prefix(f"{each}: ") for each in (200, 2000)]
     return pd.concat(budgets, axis=1).reset_index(names="Function")
 
 
 def several_objectives() -> pd.DataFrame:
     """The mean IGD+."""
-    runs = results("fronts")
+    runs = results("functions.fronts")
     means = runs.assign(name=runs.name.str.upper()).pivot_table("result", ["objectives", "name"], "solver", sort=False)
     means = means.sort_index()
     means.loc[("Geometric mean", ""), :] = np.exp(np.log(means).mean())
-    return _with_the_best_in_bold(means, min, "{:.3g}").rename_axis(["Objectives", "Problem"]).reset_index()
+    return with_the_best_in_bold(means, min, "{:.3g}").rename_axis(["Objectives", "Problem"]).reset_index()
 
 
 def noise() -> pd.DataFrame:
     """The geometric mean of the true distance from the optimum."""
-    runs = results("noisy")
+    runs = results("functions.noisy")
     runs = runs.assign(result=np.log(runs.result.clip(_SOLVED)), function=runs.function.map(noisy.FUNCTIONS))
     means = runs.pivot_table("result", ["noise", "function"], "solver", sort=False)
     means.loc[("Geometric mean", ""), :] = means.mean()
-    return _with_the_best_in_bold(np.exp(means), min, "{:.2g}").rename_axis(["Noise", "Function"]).reset_index()
-
-
-def _with_the_best_in_bold(table: pd.DataFrame, best: Any, form: str) -> pd.DataFrame:
-    texts = table.map(form.format)
-    is_best = texts.eq(table.apply(best, axis=1).map(form.format), axis=0)
-    return texts.mask(is_best, "**" + texts + "**").rename(columns={OURS: f"`{OURS}`"})
+    return with_the_best_in_bold(np.exp(means), min, "{:.2g}").rename_axis(["Noise", "Function"]).reset_index()

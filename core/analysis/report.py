@@ -26,7 +26,8 @@ _MOST_LISTED = 200
 def write_report(study: Study, compared: list[Comparison] | None = None) -> Path:
     """Write `report.html` in the study's folder."""
     compared = comparisons(study) if compared is None else compared
-    verdicts = [*map(verdict, compared), *([on_lone_fronts(lone)] if (lone := lone_fronts(study)) else [])]
+    verdicts = [f"By {each.measure}: " * (len(compared) > 1) + verdict(each) for each in compared]
+    verdicts += [on_lone_fronts(lone)] if (lone := lone_fronts(study)) else []
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )

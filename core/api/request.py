@@ -118,7 +118,8 @@ class Request:
             except UnknownAlgorithm as error:
                 raise InputError(f"{error}{_OTHER_ALGORITHMS}") from None
             budget = self.budget(self.limits, case)
-            check_fit(StudyAlgorithm("the algorithm", "", {}, algorithm, budget), [case], builder)
+            problem = case.problem.type
+            check_fit(StudyAlgorithm("the algorithm", "", {}, {problem: algorithm}, budget), [case], {problem: builder})
         return Job("", "the search", case, algorithm, budget, self.seed, imports=imports)
 
     @staticmethod

@@ -21,7 +21,7 @@ class HasConstructions(Protocol):
 class HasMoves(Protocol):
     """For compiled descent, annealing, tabu search and iterated greedy."""
 
-    def moves(self) -> Moves:
+    def compiled_moves(self) -> Moves:
         """The moves between feasible genomes. It is asked once for each run."""
 
 

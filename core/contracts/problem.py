@@ -102,7 +102,7 @@ class Problem(Part, Generic[Instance]):
         """The number of tasks, vessels or the like, for budgets that grow with it."""
         return 1
 
-    def tolerance(self, instance: Instance) -> float:
+    def rounding_allowance(self, instance: Instance) -> float:
         """By how much a claimed objective may differ from the checker's, through rounding."""
         return 1e-6
 

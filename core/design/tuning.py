@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 import yaml
 
-from evoquay.core.catalogue.builder import Builder
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.catalogue.validation import validate
-from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.design.trials import Trials, holds_trials
 from evoquay.core.errors import InputError
 from evoquay.core.execution.dispatch import Dispatcher
@@ -23,7 +21,7 @@ from evoquay.core.files.yaml_reader import Mapping, plain
 from evoquay.core.results import format_1
 from evoquay.core.results.records import Study, read_study
 from evoquay.core.results.store import locked
-from evoquay.core.spec.assembly import assemble
+from evoquay.core.spec.assembly import assemble, builders_for, built_by_each
 from evoquay.core.spec.document import Spec
 from evoquay.core.spec.experiment import Experiment, StudyAlgorithm
 from evoquay.core.spec.keys import digest_of
@@ -65,7 +63,8 @@ class TuningSession:
         self._ranges = Mapping(document["algorithms"][self._start.family])
         self._ranges.pop("budget", None)
         with self._experiment.imports:
-            self._builder = Builder(Registry(self._experiment.plugins), self._experiment.instances[0].case.problem.type)
+            cases = [each.case for each in self._experiment.instances]
+            self._builders = builders_for(cases, Registry(self._experiment.plugins))
 
     def run(self, dispatcher: Dispatcher) -> Outcome:
         """Make the trials that are missing, write the preset, and compare."""
@@ -112,10 +111,10 @@ class TuningSession:
 
     def _tuned(self, settings: Any) -> StudyAlgorithm:
         with self._experiment.imports as imports, imports.watch.collecting() as read:
-            algorithm = self._builder.build(Algorithm, settings)
+            built = built_by_each(self._builders, settings)
             for instance in self._experiment.instances:
-                algorithm.check(instance.case)
-        return replace(self._start, label=f"{self._start.label} (tuned)", algorithm=algorithm, read=frozenset(read))
+                built[instance.case.problem.type].check(instance.case)
+        return replace(self._start, label=f"{self._start.label} (tuned)", by_problem=built, read=frozenset(read))
 
     def _names(self, start: Experiment) -> tuple[str, str]:
         """Of the trials of this tuning, and of those that release 1.0.0 would have made for it."""

@@ -35,7 +35,7 @@ def judge(case: Case, plan: Plan) -> Verdict:
         if name in claimed
         and name not in noisy
         and case.problem.has_checker
-        and not _agree(claimed[name], value, case.problem.tolerance(case.instance))
+        and not _agree(claimed[name], value, case.problem.rounding_allowance(case.instance))
     ]
     return verdict._replace(faults=[*verdict.faults, *false_claims])
 

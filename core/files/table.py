@@ -5,6 +5,7 @@ import itertools
 import math
 import re
 import statistics
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -125,11 +126,12 @@ class Table:
             widths = [max(place for place, cell in enumerate(cells, start=1) if cell != "") for _, cells in first]
             if widths and (width := statistics.median_low(widths)) > 1:
                 start = next(place for place, each in enumerate(widths) if each >= width)
-                # With decimal commas, the comma splits the rows but not the header.
-                tables.append((start if delimiter else 0, -width if delimiter else 0, delimiter, first[start:], lines))
+                # With decimal commas, a comma splits the rows but not the header. Of sheets, the first counts.
+                agreement = Counter(len(cells) for _, cells in first if len(cells) > 1).most_common(1)[0][1]
+                tables.append((agreement * bool(delimiter), delimiter, first[start:], lines))
         if not tables:
             raise source.error("the table needs a header and two columns or more")
-        *_, delimiter, ((line, headings), *first), lines = min(tables, key=lambda each: each[:2])
+        _, delimiter, ((line, headings), *first), lines = max(tables, key=lambda each: each[0])
         names = [" ".join(str(cell).split()) for cell in headings]
         if all(re.fullmatch(r"[-+.,\d]*(e[-+]?\d+)?", name, re.IGNORECASE) for name in names):
             raise source.error("the first row holds only numbers; put the columns' names above it", line)
@@ -170,12 +172,6 @@ class Table:
             if lines.setdefault(name, row.line) != row.line:
                 raise row.error(f"{column} {quoted(name)} already stands on line {lines[name]}")
         return list(lines)
-
-    @cached_property
-    def has_commas(self) -> bool:
-        """Whether any cell has a comma between digits."""
-        texts = (cell for row in self.rows for cell in row.cells.values() if isinstance(cell, str) and "," in cell)
-        return any(re.search(r"\d,\d", text) for text in texts)
 
     @cached_property
     def decimal_mark(self) -> str | None:

@@ -89,7 +89,7 @@ class Store:
         cases = [(each.case.source, each.case.problem) for each in experiment.instances]
         sources = [
             each
-            for each in nested([cases, [each.algorithm for each in experiment.algorithms]])
+            for each in nested([cases, [each.by_problem for each in experiment.algorithms]])
             if isinstance(each, Source)
         ]
         codes = {id(job.code): job.code for job in jobs}.values()
@@ -153,6 +153,7 @@ def _described(experiment: Experiment) -> list[str]:
             "settings": resolved(each.algorithm),
             "budget": each.budget.model_dump(exclude_defaults=True),
         }
+        | ({"by_problem": resolved(each.by_problem)} if len(each.by_problem) > 1 else {})
         for each in experiment.algorithms
     }
     instances = {

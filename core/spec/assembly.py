@@ -21,7 +21,7 @@ from evoquay.core.spec.document import Spec
 from evoquay.core.spec.experiment import Experiment, StudyAlgorithm
 from evoquay.core.spec.instances import input_files, listed_paths
 from evoquay.core.spec.known_plans import read_known_plans
-from evoquay.core.spec.problem_section import read_problem_section
+from evoquay.core.spec.problem_section import read_problem_sections
 from evoquay.core.spec.ranges import starting_values
 from evoquay.core.spec.sweeps import children, variants
 from evoquay.core.user_code.imports import Imports
@@ -42,15 +42,15 @@ def _assembled(document: Mapping, imports: Imports) -> Experiment:
     with located(document.place_of("plugins")):
         registry = Registry(local_plugins(document))
     with located(document.place_of("problem")):
-        instances = read_problem_section(document["problem"], registry)
+        instances = read_problem_sections(document["problem"], registry)
     cases = [each.case for each in instances]
-    builder = Builder(registry, cases[0].problem.type)
-    algorithms = list(_algorithms(Mapping(document["algorithms"]), spec.budget, builder, cases))
+    builders = builders_for(cases, registry)
+    algorithms = list(_algorithms(Mapping(document["algorithms"]), spec.budget, builders, cases))
     if (runs := len(cases) * len(algorithms) * len(spec.seed_list)) > limits.RUNS:
         raise InputError(f"the spec asks for {runs:,} runs; the limit is {limits.RUNS:,}", document.place)
     for entry in algorithms:
         with located(Mapping(document["algorithms"]).place_of(entry.family)):
-            check_fit(entry, cases, builder)
+            check_fit(entry, cases, builders)
             if entry.budget.target == "reference" and any(each.reference is None for each in instances):
                 raise InputError("`target: reference` needs a reference value for every instance")
     with located(document.place_of("start_from")):
@@ -92,7 +92,19 @@ def _mention_identical(cases: list[Case]) -> None:
             return
 
 
-def _algorithms(algorithms: Mapping, budget: Budget, builder: Builder, cases: list[Case]) -> Iterator[StudyAlgorithm]:
+def builders_for(cases: list[Case], registry: Registry) -> dict[str, Builder]:
+    """One for each type of problem."""
+    return {problem: Builder(registry, problem) for problem in dict.fromkeys(case.problem.type for case in cases)}
+
+
+def built_by_each(builders: dict[str, Builder], settings: Any) -> dict[str, Algorithm]:
+    """One algorithm's settings, for each type of problem."""
+    return {problem: builder.build(Algorithm, settings) for problem, builder in builders.items()}
+
+
+def _algorithms(
+    algorithms: Mapping, budget: Budget, builders: dict[str, Builder], cases: list[Case]
+) -> Iterator[StudyAlgorithm]:
     labels: set[str] = set()
     for family, setting in algorithms.items():
         with located(algorithms.place_of(family)):
@@ -109,21 +121,23 @@ def _algorithms(algorithms: Mapping, budget: Budget, builder: Builder, cases: li
                 if len(labels) * len(cases) > limits.RUNS:
                     raise InputError(f"the spec asks for more runs than the limit of {limits.RUNS:,}")
                 with Imports.current().watch.collecting() as read:
-                    algorithm = builder.build(Algorithm, settings)
-                yield StudyAlgorithm(label, family, variant.swept, algorithm, own_budget, frozenset(read))
+                    built = built_by_each(builders, settings)
+                yield StudyAlgorithm(label, family, variant.swept, built, own_budget, frozenset(read))
 
 
-def check_fit(entry: StudyAlgorithm, cases: list[Case], builder: Builder) -> None:
+def check_fit(entry: StudyAlgorithm, cases: list[Case], builders: dict[str, Builder]) -> None:
     """Raise an `InputError`, with what would fit, unless the algorithm can run on each case."""
     for case in cases:
+        builder = builders[case.problem.type]
         try:
-            evaluators = entry.algorithm.check(case)
+            evaluators = entry.by_problem[case.problem.type].check(case)
         except Misfit as misfit:
             names = builder.alternatives(misfit)
             advice = f". These would fit: {', '.join(names)}" if names else ""
             if not names and misfit.part.kind == "evaluator" and (names := builder.algorithms_for(misfit.part, case)):
                 advice = f". No other evaluator would do; these algorithms would fit: {', '.join(names)}"
-            raise InputError(f"in {entry.label}, {misfit.cause}{advice}", misfit.place) from None
+            where = entry.label + f" on {case.problem.type}" * (len(builders) > 1)
+            raise InputError(f"in {where}, {misfit.cause}{advice}", misfit.place) from None
         scored = {" and ".join(each.name for each in evaluator.objectives) for evaluator in evaluators}
         if len(scored) > 1:
             raise InputError(f"the members of {entry.label} score different things: {', '.join(sorted(scored))}")

@@ -37,7 +37,7 @@ class Spec(Settings):
     plugins: Any = None
     """Python files that add parts. Naming a file runs it."""
     problem: Any
-    """`type`, the problem's parameters, `instances` and, for gaps, `reference`."""
+    """`type`, the problem's parameters, `instances` and, for gaps, `reference`. Or a list of such problems."""
     algorithms: Annotated[dict[str, Any], Field(min_length=1)]
     """Your names for the algorithms to compare, each with its settings."""
     budget: Budget

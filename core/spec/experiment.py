@@ -34,14 +34,22 @@ class StudyInstance:
 
 @dataclass(frozen=True)
 class StudyAlgorithm:
-    """An algorithm in an experiment. `family` is the spec's name for it, before sweeps."""
+    """An algorithm in an experiment. `family` is the spec's name for it, before sweeps.
+
+    It is built for each type of problem, since presets and the usual evaluator depend on that.
+    """
 
     label: str
     family: str
     swept: dict[str, str]
-    algorithm: Algorithm
+    by_problem: dict[str, Algorithm]
     budget: Budget
     read: frozenset[Path] = frozenset()
+
+    @property
+    def algorithm(self) -> Algorithm:
+        """As it is for the first problem."""
+        return next(iter(self.by_problem.values()))
 
 
 @dataclass(frozen=True)
@@ -68,17 +76,21 @@ class Experiment:
             digest_of(chosen_settings(each.case.problem), each.case.source.digest, each.known_plans)
             for each in self.instances
         ]
-        algorithms = [digest_of(chosen_settings(each.algorithm), self.front_size) for each in self.algorithms]
+        algorithms = [
+            {problem: digest_of(chosen_settings(built), self.front_size) for problem, built in each.by_problem.items()}
+            for each in self.algorithms
+        ]
         codes = self.user_code()
         for seed in self.seeds:
             for instance, case_key, row in zip(self.instances, cases, codes, strict=True):
-                for entry, algorithm_key, code in zip(self.algorithms, algorithms, row, strict=True):
+                problem = instance.case.problem.type
+                for entry, keys, code in zip(self.algorithms, algorithms, row, strict=True):
                     budget = entry.budget.for_instance(instance.size, instance.reference)
                     yield Job(
-                        key=digest_of(case_key, algorithm_key, budget.model_dump(exclude_defaults=True), seed),
+                        key=digest_of(case_key, keys[problem], budget.model_dump(exclude_defaults=True), seed),
                         label=entry.label,
                         case=instance.case,
-                        algorithm=entry.algorithm,
+                        algorithm=entry.by_problem[problem],
                         budget=budget,
                         seed=seed,
                         known_plans=instance.known_plans,
@@ -96,7 +108,7 @@ class Experiment:
             read = problem.read | algorithm.read if classes or functions else frozenset()
             return UserCode.of(classes, functions, self.plugins, read | inputs | problem.programs, self.folder)
 
-        algorithms = [_Needs.of(each.algorithm, each.read) for each in self.algorithms]
+        algorithms = [_Needs.of(each.by_problem, each.read) for each in self.algorithms]
         problems = [(_Needs.of(each.case.problem, each.read), each.inputs) for each in self.instances]
         with self.imports:
             return [[code_for(problem, each, inputs) for each in algorithms] for problem, inputs in problems]

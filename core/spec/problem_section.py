@@ -2,6 +2,7 @@
 
 import copy
 import difflib
+from dataclasses import replace
 from typing import Any
 
 from evoquay.core.catalogue.builder import Builder
@@ -21,6 +22,26 @@ _INSTANCE_KEYS = ("instances", "reference")
 _KEYS_UNLESS_PARAMETERS = ("inputs", "reference_front")
 
 
+def read_problem_sections(setting: Any, registry: Registry) -> list[StudyInstance]:
+    """Of one problem, or of a list of them."""
+    sections = setting if isinstance(setting, list) and setting else [setting]
+    instances: dict[str, StudyInstance] = {}
+    for section in sections:
+        with located(place_of(section)):
+            for instance in read_problem_section(section, registry):
+                if len(sections) > 1:
+                    instance = replace(instance, case=replace(instance.case, name=_within_problem(instance.case)))
+                if instances.setdefault(instance.case.name, instance) is not instance:
+                    raise InputError(
+                        f"two instances are called {instance.case.name}; does a sweep or a list repeat it?"
+                    )
+    return list(instances.values())
+
+
+def _within_problem(case: Case) -> str:
+    return case.name if case.name.startswith(case.problem.type) else f"{case.problem.type}-{case.name}"
+
+
 def read_problem_section(setting: Any, registry: Registry) -> list[StudyInstance]:
     """One for each instance and each variant of the problem."""
     if not isinstance(setting, dict | str):
@@ -32,7 +53,7 @@ def read_problem_section(setting: Any, registry: Registry) -> list[StudyInstance
         problems = [(each, _built(each.settings, settings, registry)) for each in variants(settings)]
     first = problems[0][1]
     if any(problem.type != first.type for _, problem in problems):
-        raise InputError("a spec has one type of problem", settings.place_of("type"))
+        raise InputError("`type` cannot be swept; write `problem` as a list of problems", settings.place_of("type"))
     with located(settings.place_of("instances")):
         sources = {} if beside.get("instances") is None else read_instances(beside["instances"], first.recipe)
         if bool(sources) != first.needs_files:

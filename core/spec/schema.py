@@ -38,7 +38,7 @@ def spec_schema(registry: Registry) -> Schema:
         "additionalProperties": False,
         "minProperties": 1,
     }
-    root["properties"]["problem"] |= _reference("Problem")
+    root["properties"]["problem"] |= _one_or_list(_reference("Problem"))
     root["properties"]["algorithms"]["additionalProperties"] = _open(_reference("Algorithm"))
     root["properties"]["seeds"]["anyOf"] = [
         {"type": "integer", "minimum": 1},

@@ -73,7 +73,7 @@ class EvaluatorContract(Contract):
     def test_each_move_changes_the_cost_by_its_price(self) -> None:
         for evaluator, population in self._scored():
             if offered := evaluator.offering(HasMoves):
-                moves, draws = offered.moves(), rng()
+                moves, draws = offered.compiled_moves(), rng()
                 for row in np.flatnonzero(population.violation == 0)[:3]:
                     _walk_at_random(evaluator, moves, population[[row]], draws)
 

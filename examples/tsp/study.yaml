@@ -1,15 +1,11 @@
-# Five algorithms that know nothing of tours, on random cities.
+# Algorithms that know nothing of tours. The last three run on the evaluator's moves.
 name: tours
-problem:
-  type: tsp
-  instances: [{generate: {cities: 40}, count: 3}]
+problem: {type: tsp, instances: [circle.tsp, grid.tsp]}
 algorithms:
   ga: {type: ga, crossover: order, mutation: inversion}
-  brkga: {type: brkga}
-  eda: {type: eda}
-  ants: {type: aco}
-  hybrid:
-    type: relay
-    stages: [{algorithm: aco, share: 0.1}, {preset: default}]
-budget: {evaluations: 20000}
-seeds: 2
+  ants: {type: aco, heuristic: successor}
+  annealing: annealing
+  tabu: tabu
+  memetic: {type: ga, population: 10, improve: descent}
+budget: {evaluations: 30000}
+seeds: 3

@@ -33,7 +33,9 @@ def read_columns(table: Table, target: str, features: Sequence[str] | None, igno
     for heading in (target, *(features or ()), *ignore):
         if heading not in table.columns:
             raise table.source.error(unknown("column", heading, table.columns), table.header_line)
-    measured = _numbers(table, target)
+    cells = (cell for row in table.rows for cell in row.cells.values() if isinstance(cell, str) and "," in cell)
+    mark = table.decimal_mark if any(re.search(r"\d,\d", cell) for cell in cells) else "."
+    measured = _numbers(table, target, mark)
     if measured is None:
         raise table.source.error(
             f"the target {quoted(target)} holds no numbers; name another as `target`", table.header_line
@@ -41,7 +43,7 @@ def read_columns(table: Table, target: str, features: Sequence[str] | None, igno
     headings = [each for each in dict.fromkeys(features or table.columns) if each != target and each not in ignore]
     names, columns = _python_names(headings), {}
     for heading in headings:
-        columns |= _features_of(table, heading, names[heading])
+        columns |= _features_of(table, heading, names[heading], mark)
     is_whole = ~np.isnan([measured, *columns.values()]).any(axis=0)
     if not is_whole.all():
         count = f"{(~is_whole).sum():,} of the {len(is_whole):,} rows"
@@ -71,13 +73,13 @@ def _python_names(headings: Sequence[str]) -> dict[str, str]:
     return names
 
 
-def _features_of(table: Table, heading: str, name: str) -> dict[str, Floats]:
+def _features_of(table: Table, heading: str, name: str, mark: str | None) -> dict[str, Floats]:
     texts = np.array([row.text(heading) for row in table.rows], object)
     is_gap = np.array([text.lower() in _GAPS for text in texts])
     if is_gap.mean() > 0.5:
         table.source.warn(f"the column {quoted(heading)} is left out, as most of it is empty", table.header_line)
         return {}
-    if (numbers := _numbers(table, heading)) is not None:
+    if (numbers := _numbers(table, heading, mark)) is not None:
         return {name: numbers}
     categories = sorted(set(texts[~is_gap]))
     if len(categories) > min(_MOST_CATEGORIES, len(texts) // 2):
@@ -90,10 +92,9 @@ def _features_of(table: Table, heading: str, name: str) -> dict[str, Floats]:
     }
 
 
-def _numbers(table: Table, heading: str) -> Floats | None:
+def _numbers(table: Table, heading: str, mark: str | None) -> Floats | None:
     """With NaN for a gap, or None for a column of text. A few texts among numbers are a mistake."""
     numbers, errors = np.full(len(table.rows), math.nan), []
-    mark = table.decimal_mark if table.has_commas else "."
     for place, row in enumerate(table.rows):
         if (text := row.text(heading)).lower() not in _GAPS:
             try:

@@ -60,7 +60,7 @@ class FormulaEvaluator(Evaluator[Data]):
         """A formula with other functions becomes the mean."""
         try:
             program = Program.parse(
-                plan["formula"].replace("np.", ""), self.formulas.terminals, self.formulas.functions
+                plan["formula"].replace("np.", ""), self.formulas.terminals, self.formulas.node_functions
             )
         except InputError:
             return self._mean

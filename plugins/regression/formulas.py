@@ -15,7 +15,7 @@ class Formulas(Tree):
     def __init__(self, magnitudes: dict[str, float], functions: Sequence[str]) -> None:
         self.magnitudes = magnitudes
         self.unary = ("sqrt()", *(f"{name}()" for name in dict.fromkeys(functions)))
-        self.functions = ("+", "-", "*", "/", "**", *self.unary)
+        self.node_functions = ("+", "-", "*", "/", "**", *self.unary)
         super().__init__(list(magnitudes), _DEPTH)
 
     @classmethod

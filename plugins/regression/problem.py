@@ -58,7 +58,7 @@ class Regression(Problem[Data]):
         objectives = {"error": error, "size": size, "penalised_error": instance.penalised(error, size)}
         return Verdict(objectives, violation=float(np.isnan(values).mean()))
 
-    def tolerance(self, instance: Data) -> float:
+    def rounding_allowance(self, instance: Data) -> float:
         return min(0.1, _TOLERANCE * instance.exact)
 
     def present(self, instance: Data, plan: Plan) -> Plan:

@@ -11,12 +11,12 @@ def test_every_shipped_config_runs_on_a_small_budget(name, tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     document = read_document(name)
     assert len(assemble(document)) > 0
-    problem = document["problem"]
-    if "instances" in problem:
-        first = problem["instances"][0]
-        problem["instances"] = [first | {"count": 1} if isinstance(first, dict) else first]
-    if problem["type"] == "qcsp":
-        problem["scenarios"] = 10
+    for problem in document["problem"] if isinstance(document["problem"], list) else [document["problem"]]:
+        if "instances" in problem:
+            first = problem["instances"][0]
+            problem["instances"] = [first | {"count": 1} if isinstance(first, dict) else first]
+        if problem["type"] == "qcsp":
+            problem["scenarios"] = 10
     for settings in document["algorithms"].values():
         if isinstance(settings, dict):
             settings.pop("budget", None)

@@ -26,6 +26,12 @@ from evoquay.core.spec.single import single_case
 ROOT = Path(__file__).parents[2]
 INSTANCES = ROOT / "configs" / "instances"
 SHIP, WEEK, QUEUE = INSTANCES / "feeder-1.txt", INSTANCES / "week.dat", INSTANCES / "queue.csv"
+CLASSIC = {
+    "flowshop": {"type": "flowshop", "instances": [{"generate": {"jobs": 8, "machines": 3}}]},
+    "qap": {"type": "qap", "instances": [{"generate": {"size": 7}}]},
+    "knapsack": {"type": "knapsack", "instances": [{"generate": {"items": 12, "limits": 2}}]},
+}
+REGRESSION = {"type": "regression", "instances": [{"generate": {"rows": 30}}]}
 COMMAND = [sys.executable, "-m", "evoquay"]
 
 # Two cranes at bays 1 and 3, with a margin of 1. Bays 1 and 2 are too close to be served at once, so

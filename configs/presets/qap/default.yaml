@@ -6,4 +6,4 @@ crossover: position
 crossover_rate: 1
 mutation: swap
 replacement: distinct
-improve: {type: tabu, steps: 20}
+improve: {type: tabu, steps: 5}

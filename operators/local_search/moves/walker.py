@@ -66,7 +66,7 @@ def moves_of(context: Context) -> Moves:
     """Those of the context's evaluator. They are kept among its cached properties, which no checkpoint holds."""
     cached = vars(context.evaluator)
     if "_moves" not in cached:
-        cached["_moves"] = cast(HasMoves, context.evaluator).moves()
+        cached["_moves"] = cast(HasMoves, context.evaluator).compiled_moves()
     return cached["_moves"]
 
 

@@ -36,7 +36,7 @@ class GivenFormula(Solver):
         try:
             if not isinstance(saved, dict) or not isinstance(saved.get("rule"), str):
                 raise InputError("there is no `rule` in this file")
-            return Program.parse(saved["rule"], space.terminals, space.functions)
+            return Program.parse(saved["rule"], space.terminals, space.node_functions)
         except InputError as error:
             raise (self.file.error(error.cause) if self.file else self.error(error.cause, "rule")) from None
 

@@ -29,10 +29,10 @@ class OrderEvaluator(Evaluator[Shop]):
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
         order = np.argsort(-self.instance.times.sum(axis=1), kind="stable")
-        insert_in_turn(self.moves().data, order)
+        insert_in_turn(self.compiled_moves().data, order)
         return order[None]
 
-    def moves(self) -> Moves:
+    def compiled_moves(self) -> Moves:
         return insertions(self.instance.times)
 
     def lower_bound(self) -> float:

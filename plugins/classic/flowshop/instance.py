@@ -47,7 +47,7 @@ def _times(source: Source, body: list[tuple[int, str]], jobs: int, machines: int
             if (visited - visited[0] != np.arange(machines)).any():
                 raise source.error("in a flow shop, each job visits the machines in their order", line)
         return pairs[..., 1].astype(float)
-    if widths == [machines] * jobs and jobs != machines:
+    if widths == [machines] * jobs and jobs not in (1, machines):
         cause = f"the header says {jobs} jobs and {machines} machines, so {machines} rows of {jobs} times should follow"
         raise source.error(f"{cause}, not {jobs} rows of {machines}", body[0][0])
     times = numbers.take(jobs * machines, "a processing time")

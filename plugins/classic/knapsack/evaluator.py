@@ -44,7 +44,7 @@ class RepairEvaluator(Evaluator[Goods]):
             (ranks + blurs * rng.standard_normal((_SEEDS, greedy.size)) < greedy.sum()).astype(np.int64)
         )
 
-    def moves(self) -> Moves:
+    def compiled_moves(self) -> Moves:
         return exchanges(self._packing)
 
     @cached_property

@@ -43,7 +43,7 @@ class AssignmentEvaluator(Evaluator[Matrices]):
     def encode(self, plan: Plan) -> Any:
         return np.array(plan["assignment"], np.int64) - 1
 
-    def moves(self) -> Moves:
+    def compiled_moves(self) -> Moves:
         size, diagonals = len(self.instance.first), [each.diagonal().copy() for each in self._matrices]
         flows, distances = (each - np.diag(each.diagonal()) for each in self._matrices)
         # If either matrix is symmetric, the two directions fold into one.

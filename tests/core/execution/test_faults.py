@@ -24,6 +24,7 @@ EVERY_KIND = {
     for name in ("eda", "brkga", "de", "dde", "nsga2", "spea2", "spea2-plus", "annealing", "ils", "random-search", "ga")
 }
 RESTORED_IN_THE_CONTRACTS_ALONE = "chooser", "scipy", "axis-search", "bayesian", "surrogate-cma-es", "sms-emoa"
+RESTORED_IN_THE_CONTRACTS_ALONE += "descent", "tabu", "iterated-greedy", "regression-gp"
 EVERY_KIND |= {
     name: {"type": name, "population": 20} for name in ("cma-es", "lshade", "nsga3", "moead", "indicator-ea")
 }

@@ -1,7 +1,8 @@
 """Every built-in part passes the contract tests that plugin authors get."""
 
 from evoquay import testing
-from support import QUEUE, SHIP, WEEK, bound, case_of, registry
+from evoquay.plugins.regression.formulas import Formulas
+from support import CLASSIC, QUEUE, REGRESSION, SHIP, WEEK, bound, case_of, registry
 
 CRANES = {"type": "qcsp", "instances": [SHIP], "scenarios": 20}
 BERTHS = {"type": "bacasp", "instances": [{"generate": {"vessels": 12, "quay": 45}}]}
@@ -13,7 +14,9 @@ PROBLEMS = {
     "bacasp": BERTHS,
     "robust-bap": ROBUST,
     "function": {"type": "function", "function": "rastrigin"},
-}
+    "regression": REGRESSION,
+} | CLASSIC
+ON_MOVES = "descent", "annealing", "tabu", "iterated-greedy"
 CONSTRAINED, FRONT = ({"type": "function", "function": name} for name in ("g6", "zdt1"))
 FOR_FUNCTIONS = {
     **dict.fromkeys(["cma-es", "surrogate-cma-es", "axis-search", "pymoo"], PROBLEMS["function"]),
@@ -21,6 +24,9 @@ FOR_FUNCTIONS = {
     **dict.fromkeys(["sms-emoa", "nsga3", "moead", "indicator-ea"], FRONT),
 }
 IMPROVERS = {
+    **dict.fromkeys(ON_MOVES, (CLASSIC["flowshop"], "flowshop-order")),
+    "write-back": (CLASSIC["knapsack"], "knapsack-repair"),
+    "regression-fit": (REGRESSION, "regression-tree"),
     "newton-repair": (CONSTRAINED, "function-call"),
     "swap-search": (CRANES, "qcsp-priority"),
     "hill-climb": (CRANES, "qcsp-sequence"),
@@ -63,7 +69,7 @@ def add(contract, name, **attributes):
 
 
 for kind in ("representation", "selection", "replacement", "crossover", "mutation"):
-    for name in sorted(set(built_in(kind)) - {"berth-windows"}):
+    for name in sorted(set(built_in(kind)) - {"berth-windows", "regression-edit"}):
         add(getattr(testing, f"{kind.capitalize()}Contract"), name, part=name)
 for name in built_in("problem"):
     add(testing.ProblemContract, name, problem=PROBLEMS[name])
@@ -72,7 +78,9 @@ for name in built_in("evaluator"):
         add(testing.EvaluatorContract, f"{name}_{problem}", part=name, problem=PROBLEMS[problem])
 for name in built_in("improver"):
     add(testing.ImproverContract, name, part=name, problem=IMPROVERS[name][0], evaluator=IMPROVERS[name][1])
-for name in sorted(set(built_in("algorithm")) - {"chooser"}):  # that one is the preset for functions, below
+for name in sorted(
+    set(built_in("algorithm")) - {"chooser", "regression-gp", "descent", "tabu", "iterated-greedy"}
+):  # below
     if name in FOR_FUNCTIONS:
         evaluations = 60 if name == "bayesian" else 400
         add(testing.AlgorithmContract, name, part=name, problem=FOR_FUNCTIONS[name], evaluations=evaluations)
@@ -84,6 +92,23 @@ add(
     "operators",
     problem=CRANES,
     part={"type": "portfolio", "algorithm": SMALL_GA, "mutations": ["swap", "insert"]},
+)
+for problem, section in CLASSIC.items():
+    for name in (*ON_MOVES, "ga", "eda", "aco", "brkga"):
+        add(testing.AlgorithmContract, f"{name}_{problem}", part=name, problem=section, evaluations=600)
+    for name in ON_MOVES if problem != "flowshop" else ():
+        add(
+            testing.ImproverContract,
+            f"{name}_{problem}",
+            part=name,
+            problem=section,
+            evaluator=registry().part("problem", problem).load().default_evaluator,
+        )
+add(
+    testing.AlgorithmContract,
+    "regression_front",
+    part="default",
+    problem=REGRESSION | {"objectives": ["error", "size"]},
 )
 
 # Each preset, with a budget that takes it through a few generations.
@@ -114,3 +139,7 @@ class TestWindowCrossover(testing.CrossoverContract):
     @property
     def spaces(self):
         return [bound("berth-placement", case_of("bacap", WEEK)).space]
+
+
+class TestFormulaEdits(testing.MutationContract):
+    part, spaces = "regression-edit", Formulas.examples()

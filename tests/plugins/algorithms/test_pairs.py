@@ -1,7 +1,7 @@
 import pytest
 
 import evoquay
-from support import QUEUE, SHIP, WEEK, registry
+from support import CLASSIC, QUEUE, REGRESSION, SHIP, WEEK, registry
 
 PROBLEMS = {
     "qcsp": {"instances": [SHIP], "scenarios": 10},
@@ -9,7 +9,8 @@ PROBLEMS = {
     "bacap": {"instances": [WEEK]},
     "robust-bap": {"instances": [QUEUE], "objectives": ["service_time"]},
     "function": {"function": "rastrigin"},
-}
+    "regression": REGRESSION,
+} | CLASSIC
 BUILT_IN = {
     kind: [each.name for each in registry().parts(kind) if each.origin.startswith("evoquay ")]
     for kind in ("algorithm", "evaluator")
@@ -24,7 +25,7 @@ def settings(algorithm, evaluator):
         "islands": {"members": [ga, ga], "interval": 1},
         "portfolio": {"members": [ga, ga]},
     }
-    own = {"polish": {"improve": "hill-climb"}, "formula": {"rule": "P"}}.get(algorithm, {})
+    own = {"polish": {"improve": "hill-climb"}, "formula": {"rule": "1"}}.get(algorithm, {})
     if "population" in registry().part("algorithm", algorithm).load().model_fields and algorithm != "aco":
         own = {"population": 6}
     return {"type": algorithm} | hybrids.get(algorithm, own | {"evaluator": evaluator})

@@ -89,3 +89,17 @@ def test_a_pymoo_test_problem_converges_to_its_front(algorithm, tmp_path):
     f1, f2 = np.array([list(plan["objectives"].values()) for plan in evoquay.run(spec, tmp_path).plan()["front"]]).T
     assert np.ptp(f1) > 0.9
     assert np.median(f2 - (1 - np.sqrt(f1))) < 0.02
+
+
+@pytest.mark.parametrize(("suite", "count"), [("bbob", 24), ("zdt", 5), ("dtlz", 7), ("wfg", 9), ("g", 24)])
+def test_a_suite_needs_no_files(suite, count):
+    spec = {"problem": {"type": "function", "suite": suite}, "algorithms": {"a": "random-search"}}
+    assert evoquay.validate(spec | {"budget": {"evaluations": 1}}) == count
+
+
+def test_a_bbob_function_is_the_distance_from_its_optimum(tmp_path):
+    problem = {"type": "function", "function": "bbob-f1", "options": {"n_var": 3, "instance": 2}}
+    runs = evoquay.run(
+        {"problem": problem, "algorithms": {"a": "default"}, "budget": {"evaluations": 200}}, tmp_path
+    ).runs()
+    assert 0 <= runs.iloc[0, 6] < 1e-8

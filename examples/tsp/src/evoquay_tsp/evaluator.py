@@ -36,7 +36,7 @@ class TourEvaluator(Evaluator[Cities]):
     def encode(self, plan: Plan) -> Any:
         return np.array(plan["tour"], np.int64) - 1
 
-    def moves(self) -> Moves:
+    def compiled_moves(self) -> Moves:
         distances = self.instance.distances
         near = (distances + np.diag(np.full(len(distances), np.inf))).argsort(kind="stable")[:, :_NEIGHBOURS].copy()
         data = Map(distances, near, np.zeros(len(near), np.int64))

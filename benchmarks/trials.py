@@ -1,6 +1,7 @@
 """Making each run of a suite once, the rivals' in their own environment, and keeping its result.
 
 A suite is a module with `trials()`, a list of keywords, and `measure(**keywords)`, which returns plain data.
+If its folder has a `rivals.txt`, the rivals get those packages, unless it sets `RIVALS_NEED_EVOQUAY`.
 """
 
 import importlib
@@ -15,9 +16,8 @@ from typing import Any
 import pandas as pd
 
 OURS = "default"
-_FOLDER = Path("results/benchmarks/functions")
+_FOLDER = Path("results/benchmarks")
 _RIVALS = Path("build/rivals")
-_IN_OUR_ENVIRONMENT = {"fronts"}
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 
 
@@ -25,7 +25,7 @@ def results(suite: str) -> pd.DataFrame:
     """A row for each trial, with its keywords and its `result`."""
     for side in ("rivals", "ours"):
         if _missing(suite, side):
-            python = sys.executable if side == "ours" or suite in _IN_OUR_ENVIRONMENT else _rivals_python()
+            python = sys.executable if side == "ours" else _rivals_python(suite)
             subprocess.run([python, "-m", __name__, suite, side], env=os.environ | _ONE_THREAD, check=True)
     known = _known(suite, "rivals") | _known(suite, "ours")
     return pd.DataFrame([trial | {"result": known[json.dumps(trial)]} for trial in _module(suite).trials()])
@@ -36,7 +36,7 @@ def _module(suite: str) -> Any:
 
 
 def _file(suite: str, side: str) -> Path:
-    return _FOLDER / f"{suite}-{side}.jsonl"
+    return _FOLDER / f"{suite.replace('.', '/')}-{side}.jsonl"
 
 
 def _known(suite: str, side: str) -> dict[str, Any]:
@@ -50,17 +50,21 @@ def _missing(suite: str, side: str) -> list[dict[str, Any]]:
     return [each for each in trials if json.dumps(each) not in known]
 
 
-def _rivals_python() -> str:
-    python = str(_RIVALS / "bin" / "python")
-    if not _RIVALS.exists():
-        subprocess.run([sys.executable, "-m", "venv", _RIVALS], check=True)
-    subprocess.run([python, "-m", "pip", "install", "-qr", Path(__file__).with_name("rivals.txt")], check=True)
+def _rivals_python(suite: str) -> str:
+    packages = Path(_module(suite).__file__).with_name("rivals.txt")
+    if not packages.exists() or getattr(_module(suite), "RIVALS_NEED_EVOQUAY", False):
+        return sys.executable
+    environment = _RIVALS / packages.parent.name
+    python = str(environment / "bin" / "python")
+    if not environment.exists():
+        subprocess.run([sys.executable, "-m", "venv", environment], check=True)
+    subprocess.run([python, "-m", "pip", "install", "-qr", packages], check=True)
     return python
 
 
 def _make_missing(suite: str, side: str) -> None:
     warnings.simplefilter("ignore")
-    _FOLDER.mkdir(parents=True, exist_ok=True)
+    _file(suite, side).parent.mkdir(parents=True, exist_ok=True)
     for trial in _missing(suite, side):
         result = _module(suite).measure(**trial)
         with _file(suite, side).open("a") as file:

@@ -1,0 +1,109 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import evoquay
+from support import case_of, cli, refusal, write
+
+RNG = np.random.default_rng(3)
+A, B, NOISE = RNG.uniform(1, 5, 200), RNG.uniform(1, 5, 200), RNG.standard_normal(200)
+
+
+def saved(folder, **columns):
+    pd.DataFrame(columns).to_csv(folder / "t.csv", index=False)
+    return folder / "t.csv"
+
+
+def solved(file, evaluations=6000, **problem):
+    overrides = {f"problem.{key}": value for key, value in problem.items()}
+    return evoquay.solve("regression", file, evaluations=evaluations, overrides=overrides).plan
+
+
+def in_numpy(formula, **columns):
+    return eval(formula, vars(np) | columns)
+
+
+@pytest.mark.parametrize("law", ["a * b", "2.5 * a / b**2 + 4", "3e-20 * a**1.5", "7e+30 * log(a) - 1e+30 * b"])
+def test_an_exact_law_comes_back_as_it_was_written(law, tmp_path):
+    """Whatever the unit, with no constant to spare and no stray digit."""
+    assert solved(saved(tmp_path, a=A, b=B, y=in_numpy(law, a=A, b=B)))["formula"] == law
+
+
+def test_noise_is_not_fitted_and_the_errors_are_what_numpy_finds(tmp_path):
+    y = A * np.sin(B) + 0.05 * NOISE
+    plan = solved(saved(tmp_path, a=A, b=B, y=y))
+    squares = 160 * plan["objectives"]["error"] ** 2 + 40 * plan["held_out_error"] ** 2
+    assert (plan["formula"], plan["size"], plan["rows"]["held_out"]) == ("a * sin(b)", 4, 40)
+    assert squares == pytest.approx(((in_numpy(plan["formula"], a=A, b=B) - y) ** 2).sum())
+
+
+def test_the_search_never_sees_the_held_out_rows(tmp_path):
+    y = A + B + NOISE
+    first = solved(file := saved(tmp_path, a=A, b=B, y=y), 1500)
+    is_held_out = np.isin(A, case_of("regression", file).instance.held_out.columns[0])
+    second = solved(saved(tmp_path, a=A, b=B, y=y + 100 * is_held_out), 1500)
+    assert first["formula"] == second["formula"]
+    assert second["held_out_error"] > 90 > first["held_out_error"]
+
+
+def test_a_front_runs_from_the_mean_to_the_law(tmp_path):
+    front = solved(saved(tmp_path, a=A, b=B, y=A / B + B), objectives=["error", "size"])["front"]
+    errors = {plan["objectives"]["size"]: plan["objectives"]["error"] for plan in front}
+    assert (min(errors), max(errors)) == (1, 5)
+    assert errors[1] > 0.5 > 1e-12 > errors[5]
+    assert all("held_out_error" in plan for plan in front)
+
+
+def test_awkward_names_text_and_gaps(tmp_path, caplog):
+    kinds = np.where(NOISE > 0, "O'Neil", "plain")
+    columns = {"id": [f"r{row}" for row in range(200)], "Speed (m/s)": [*A[:-1], "n/a"], "lambda": B, "kind": kinds}
+    file = saved(tmp_path, **columns, empty="", **{"2nd y": A * B + 5 * (kinds == "plain")})
+    plan = solved(file)
+    assert plan["headings"] == {"Speed_m_s": "Speed (m/s)", "lambda_": "lambda"}
+    assert np.allclose(in_numpy(plan["formula"], Speed_m_s=A, lambda_=B, kind=kinds), A * B + 5 * (kinds == "plain"))
+    assert plan["rows"]["left_out"] == 1
+    assert all(
+        words in caplog.text for words in ("'id' is left out", "'empty' is left out", "line 201: 1 of the 200 rows")
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,y\n1.5,2\n2.25,1250\n3,6",
+        "Trial 7, Monday\n\nx;y\n1,5;2\n2,25;1.250\n3;6",
+        "x\ty\t\n1,5\t2\t\n2,25\t1 250\t\n3\t6\t",
+        ",x,y\n0,1.5,2\n1,2.25,1.25e3\n2,3,6",
+    ],
+)
+def test_tables_are_read_however_they_were_saved(text, tmp_path):
+    rows = case_of("regression", write(tmp_path / "t.csv", text), holdout=0).instance.fitted
+    assert (rows.columns.tolist(), rows.target.tolist()) == ([[1.5, 2.25, 3]], [2, 1250, 6])
+
+
+@pytest.mark.parametrize(
+    ("text", "parameters", "message"),
+    [
+        ("1,2\n3,4\n5,6\n7,8", {}, "line 1: the first row holds only numbers"),
+        ("x,y\n1,2\n3 kg,4\n5,6", {}, "line 3: x '3 kg' is not a number"),
+        ("x,y\n1,2\n3,4\n5,6", {"target": "z"}, "line 1: unknown column 'z'"),
+        ("x,y\n1,a\n3,b\n5,c", {}, "line 1: the target 'y' holds no numbers"),
+        ("x,y\n1,2\n1,4\n1,6", {}, "no column that varies"),
+        ("x,y\n1,2\n3,4\n5,6,7\n7,8", {}, "line 4: more cells than the header's 2"),
+        ("x,y\n1,2\n3,4", {}, "needs 3 rows"),
+        ("y\n1\n2\n3", {}, "two columns or more"),
+    ],
+)
+def test_bad_tables_are_refused_with_the_place_and_the_cause(text, parameters, message, tmp_path):
+    assert message in refusal(case_of, "regression", write(tmp_path / "t.csv", text), **parameters)
+
+
+def test_the_commands_print_check_and_draw_a_formula(tmp_path):
+    file, plan = saved(tmp_path, a=A, b=B, y=A - B), tmp_path / "plan.json"
+    done = cli("solve", "regression", file, "--evaluations", 500, "-o", plan, "-o", tmp_path / "fit.svg")
+    assert "y = a - b" in done.stdout + done.stderr
+    assert cli("check", "regression", file, plan).returncode == 0
+    [verdict] = evoquay.check("regression", file, json.loads(plan.read_text()) | {"formula": "a - np.hypot(b, 0.01)"})
+    assert "claims error" in verdict.faults[0]
