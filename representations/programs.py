@@ -21,7 +21,9 @@ UNARY_FUNCTIONS = (
     "tanh()",
     "abs()",
 )  # so no terminal can be mistaken for one
-ARITIES: dict[str | float, int] = dict.fromkeys([*FUNCTIONS, "**"], 2) | dict.fromkeys(UNARY_FUNCTIONS, 1)
+ARITIES: dict[str | float, int] = {
+    name: 1 if name in UNARY_FUNCTIONS else 2 for name in (*FUNCTIONS, "**", *UNARY_FUNCTIONS)
+}
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _MIN, _MAX, _CONSTANT, _FIRST_TERMINAL = range(8)
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "**": 4}
 _BINDING_OF_A_SIGN, _BINDING_OF_A_WORD = 3, 5

@@ -113,7 +113,7 @@ def show_result(result: Result, document: Plan, *, in_full: bool) -> None:
             columns.append("summary")
             rows = [[*row, plan["summary"]] for row, plan in zip(rows, document["front"], strict=True)]
         if in_full:
-            show_table(columns, rows[:_MOST_ROWS_SHOWN])
+            show_table(columns, rows[:_MOST_ROWS_SHOWN], numeric=columns[-1] != "summary")
         say(f"A front of {counted(len(rows), 'plan')}")
     else:
         columns, table = plan_table(document)

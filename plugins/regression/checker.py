@@ -10,7 +10,13 @@ import numpy as np
 from evoquay.core import Floats, InvalidPlan, quoted, unknown
 from evoquay.plugins.regression.instance import LARGEST_VALUE
 
-_OPERATORS = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power}
+_OPERATORS: dict[type, np.ufunc] = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.Pow: np.power,
+}
 _FUNCTIONS = {
     name: function
     for name, function in vars(np).items()

@@ -41,12 +41,13 @@ def read_columns(table: Table, target: str, features: Sequence[str] | None, igno
             f"the target {quoted(target)} holds no numbers; name another as `target`", table.header_line
         )
     headings = [each for each in dict.fromkeys(features or table.columns) if each != target and each not in ignore]
-    names, columns = _python_names(headings), {}
+    names = _python_names(headings)
+    columns: dict[str, Floats] = {}
     for heading in headings:
         columns |= _features_of(table, heading, names[heading], mark)
     is_whole = ~np.isnan([measured, *columns.values()]).any(axis=0)
     if not is_whole.all():
-        count = f"{(~is_whole).sum():,} of the {len(is_whole):,} rows"
+        count = f"{(~is_whole).sum():,} of the {len(measured):,} rows"
         table.source.warn(f"{count} have gaps and are left out; this is the first", table.rows[is_whole.argmin()].line)
     if is_whole.sum() < _FEWEST_ROWS:
         raise table.source.error(f"a fit needs {_FEWEST_ROWS} rows without gaps, and there are {is_whole.sum()}")

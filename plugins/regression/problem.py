@@ -48,8 +48,8 @@ class Regression(Problem[Data]):
         # NumPy promises that this generator's stream never changes, so a saved plan keeps its error.
         order = np.random.RandomState(0).permutation(count)
         fitted = min(self.most_rows, max(2, count - int(self.holdout * count)))
-        parts = (rows.at(np.sort(part)) for part in np.split(order, [fitted]))
-        return Data(columns.features, columns.headings, target, *parts, len(table.rows) - count, self.parsimony)
+        seen, unseen = (rows.at(np.sort(part)) for part in np.split(order, [fitted]))
+        return Data(columns.features, columns.headings, target, seen, unseen, len(table.rows) - count, self.parsimony)
 
     def check(self, instance: Data, plan: Plan) -> Verdict:
         """The share of the rows in which the formula has no value is its violation."""
@@ -69,7 +69,7 @@ class Regression(Problem[Data]):
             misses = _worked(instance, plan, held_out).values - held_out.target
             error = None if np.isnan(misses).any() else _root_mean_square(misses)
             figures |= {"held_out_error": error, "held_out_r2": _explained(error, held_out)}
-            held = f"no value in {np.isnan(misses).sum()} rows" if error is None else f"error {error:.4g}"
+            held = f"no value in {np.isnan(misses).sum()} of {len(misses)}" if error is None else f"error {error:.4g}"
             summary += f"  (held out: {held}" + (
                 ")" if figures["held_out_r2"] is None else f", R² {figures['held_out_r2']:.6g})"
             )

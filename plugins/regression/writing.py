@@ -31,7 +31,7 @@ def opened(terms: Sum) -> list[Node]:
 
 def _sum(terms: Iterable[tuple[Product, float]], *, opened: bool, keeps_a_unit: bool = False) -> list[Node]:
     signs: list[Node] = []
-    trees = []
+    trees: list[list[Node]] = []
     for product, coefficient in sorted(terms, key=lambda term: (term[1] < 0, not term[0])):
         is_unit = abs(coefficient) == 1 and (keeps_a_unit or not opened)
         keeps_a_unit &= not is_unit

@@ -92,6 +92,6 @@ def _without_huge_costs(scored: Population) -> Population:
     """The largest float, as a mark of failure, would overflow in any model or slope. So it counts as a failure."""
     if scored.costs.max(initial=0) <= _HUGE:
         return scored
-    is_huge = (scored.costs > _HUGE).any(axis=1)
+    is_huge = scored.costs.max(axis=1) > _HUGE
     costs, violation = np.where(is_huge[:, None], np.inf, scored.costs), np.where(is_huge, np.inf, scored.violation)
     return replace(scored, costs=costs, violation=violation)

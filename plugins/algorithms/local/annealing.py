@@ -43,7 +43,7 @@ class SimulatedAnnealing(Solver):
     """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
 
     def start(self, context: Context) -> Search[Any]:
-        if self.mutation.type == "auto" and context.using(self.evaluator).evaluator.offering(HasMoves):
+        if self.mutation.type == "auto" and context.using(self.evaluator).evaluator.offering(HasMoves) is not None:
             from evoquay.plugins.algorithms.local.annealing_walk import AnnealingWalk  # only now, as it loads numba
 
             return AnnealingWalk(self, context, self.temperature, self.cooling, seeded=self.seeded)

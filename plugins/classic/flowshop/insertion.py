@@ -7,7 +7,7 @@ there plus the tail. With one machine, times 3 and 5, and a job of 4: heads 0, 3
 Jobs that are taken out stand at the end of the order.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,10 +33,18 @@ def insertions(times: Floats) -> Moves:
     """The moves of a shop."""
     jobs, machines = times.shape
     is_exact = times.sum() < 2**24 and (times % 1 == 0).all()
-    kind = np.float32 if is_exact else np.float64  # twice as many to an instruction
-    tables, rows = np.zeros((2, machines, jobs + 1), kind), np.zeros((2, jobs + 1), kind)
-    counts = np.zeros((2, 1), np.int64)
-    data = Insertions(times.astype(kind), *tables, *rows, np.zeros(machines, kind), *counts, np.zeros(1))
+    kind: Any = np.float32 if is_exact else np.float64  # twice as many to an instruction
+    data = Insertions(
+        times=times.astype(kind),
+        heads=np.zeros((machines, jobs + 1), kind),
+        tails=np.zeros((machines, jobs + 1), kind),
+        ends=np.zeros(jobs + 1, kind),
+        makespans=np.zeros(jobs + 1, kind),
+        machine_times=np.zeros(machines, kind),
+        placed=np.zeros(1, np.int64),
+        positions=np.zeros(1, np.int64),
+        makespan=np.zeros(1),
+    )
     return Moves(data, jobs, jobs, _change, _make, _begin, _focus, _position_of, _take_out)
 
 
@@ -55,7 +63,7 @@ def insert_in_turn(data: Insertions, order: Ints) -> None:
     data.placed[0] = 0
     for job in order.copy():
         _focus(data, order, job)
-        _make(data, order, job, np.argmin(data.makespans[: data.positions[0]]))
+        _make(data, order, job, int(np.argmin(data.makespans[: data.positions[0]])))
 
 
 @helper

@@ -44,7 +44,7 @@ class AssignmentEvaluator(Evaluator[Matrices]):
         return np.array(plan["assignment"], np.int64) - 1
 
     def compiled_moves(self) -> Moves:
-        size, diagonals = len(self.instance.first), [each.diagonal().copy() for each in self._matrices]
+        size, own = len(self.instance.first), [each.diagonal().copy() for each in self._matrices]
         flows, distances = (each - np.diag(each.diagonal()) for each in self._matrices)
         # If either matrix is symmetric, the two directions fold into one.
         if (distances == distances.T).all():
@@ -53,9 +53,17 @@ class AssignmentEvaluator(Evaluator[Matrices]):
             directions = [flows], [distances + distances.T]
         else:
             directions = [flows, flows.T], [distances, distances.T]
-        scratch = np.zeros((size, size)), np.zeros(size), np.zeros(size, np.int64)
-        tables = [*map(np.array, directions), *diagonals, flows + flows.T, distances + distances.T, *scratch]
-        data = _Exchanges(*map(np.ascontiguousarray, tables))
+        data = _Exchanges(
+            flows=np.array(directions[0], float, order="C"),
+            distances=np.array(directions[1], float, order="C"),
+            own_flows=own[0],
+            own_distances=own[1],
+            both_flows=np.array(flows + flows.T, float, order="C"),
+            both_distances=np.array(distances + distances.T, float, order="C"),
+            loads=np.zeros((size, size)),
+            present_loads=np.zeros(size),
+            holders=np.zeros(size, np.int64),
+        )
         return Moves(data, size, size, _change, _make, _begin, option_of=_place_of)
 
     @cached_property

@@ -68,14 +68,14 @@ class QuadraticAssignment(Problem[Matrices]):
         return Verdict({"cost": int(_costs(instance, plan).sum())})
 
     def chart(self, instance: Matrices, plan: Plan) -> Chart:
-        """A square for each pair of rows, whose area is their share of the cost."""
+        """A box for each pair of rows, whose area is their share of the cost."""
         costs = abs(_costs(instance, plan))
         sides = np.sqrt(costs / max(1, costs.max()))
         largest = np.argwhere((sides > 0) & (sides >= np.sort(sides, axis=None)[-10_000:][0])).tolist()
         boxes = [
             Box(j + 1 - sides[i, j] / 2, i + 1 - sides[i, j] / 2, sides[i, j], sides[i, j], "cost") for i, j in largest
         ]
-        return Chart("column of the first matrix (a square's area is that pair's cost)", "row", boxes)
+        return Chart("column of the first matrix (a box's area is that pair's cost)", "row", boxes)
 
     def size(self, instance: Matrices) -> int:
         return len(instance.first)
