@@ -20,7 +20,7 @@ class Formulas(Tree):
 
     @classmethod
     def examples(cls) -> list[Representation]:
-        return [cls({"x": 1}, []), cls({"mass": 1e-9, "speed": 3e5}, ["exp", "sin"])]
+        return [cls({"x": 1.0}, []), cls({"mass": 1e-9, "speed": 3e5}, ["exp", "sin"])]
 
 
 def subtree_end(nodes: Sequence[str | float], start: int) -> int:
