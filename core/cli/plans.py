@@ -70,6 +70,7 @@ def pick(
         write_data(as_json(plan) + "\n")
     else:
         write_file(output, as_json(plan) + "\n")
+        _say_summary(plan)
         say(f"Wrote {output}: {_values(plan.get('objectives', {}))}")
 
 
@@ -109,7 +110,7 @@ def show_result(result: Result, document: Plan, *, in_full: bool) -> None:
     if "front" in document:
         rows = [[place, *map(number, values)] for place, values in enumerate(result.front, start=1)]
         columns = ["plan", *result.ranked_by]
-        if all("summary" in plan for plan in document["front"]):
+        if all(isinstance(plan.get("summary"), str) for plan in document["front"]):
             columns.append("summary")
             rows = [[*row, plan["summary"]] for row, plan in zip(rows, document["front"], strict=True)]
         if in_full:
@@ -117,16 +118,20 @@ def show_result(result: Result, document: Plan, *, in_full: bool) -> None:
         say(f"A front of {counted(len(rows), 'plan')}")
     else:
         columns, table = plan_table(document)
-        if "summary" in document:
-            say(document["summary"])
-        elif in_full and 0 < len(table) <= _MOST_ROWS_SHOWN:
+        if in_full and 0 < len(table) <= _MOST_ROWS_SHOWN and "summary" not in columns:
             show_table(columns, ([_cell(row.get(column)) for column in columns] for row in table))
+        _say_summary(document)
         has_bound = "gap" in document and result.bound  # that no cost is below 0 is not worth saying
         proof = f" (bound {number(result.bound)}, gap {percent(100 * document['gap'])})" if has_bound else ""
         say(_values(document["objectives"]) + proof + (", infeasible" if result.status == "infeasible" else ""))
     ending = _ENDINGS.get(result.reason, f"ended by the limit on {result.reason}")
     ending = "then the search failed" if result.status == "failed" else ending
     say(f"{counted(result.evaluations, 'evaluation')} in {result.seconds:.2f} s; {ending}")
+
+
+def _say_summary(plan: Plan) -> None:
+    if isinstance(plan.get("summary"), str):
+        say(plan["summary"])
 
 
 def _one_plan(path: Path, choice: str | None) -> Plan:

@@ -66,7 +66,7 @@ def show_study(study: "Study") -> None:
     for comparison in compared:
         summary = summary_table(comparison)
         show_table(summary.columns, summary.cells())
-        say(f"\n{verdict(comparison)}")
+        say("\n" + f"By {comparison.measure}: " * (len(compared) > 1) + verdict(comparison))
     if lone := lone_fronts(study):
         say(on_lone_fronts(lone))
     for caveat in caveats(study, compared):

@@ -53,6 +53,10 @@ class Recipe(Settings):
 
     ending: ClassVar[str] = ".txt"
 
+    def known_name(self) -> str | None:
+        """What the field calls this instance, if it is a published one."""
+        return None
+
     @abstractmethod
     def write(self, rng: np.random.Generator) -> str:
         """The text of one random instance file."""
@@ -102,7 +106,7 @@ class Problem(Part, Generic[Instance]):
         """The number of tasks, vessels or the like, for budgets that grow with it."""
         return 1
 
-    def rounding_allowance(self, instance: Instance) -> float:
+    def rounding_allowance(self, instance: Instance, objective: str) -> float:
         """By how much a claimed objective may differ from the checker's, through rounding."""
         return 1e-6
 

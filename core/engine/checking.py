@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from evoquay.core.contracts.capabilities import HasMoves
 from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Verdict
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.ledger import Ledger
@@ -35,7 +36,7 @@ def judge(case: Case, plan: Plan) -> Verdict:
         if name in claimed
         and name not in noisy
         and case.problem.has_checker
-        and not _agree(claimed[name], value, case.problem.rounding_allowance(case.instance))
+        and not _agree(claimed[name], value, case.problem.rounding_allowance(case.instance, name))
     ]
     return verdict._replace(faults=[*verdict.faults, *false_claims])
 
@@ -57,7 +58,7 @@ def checked_plan(
     plan = _as_plain_data(solution.plan())
     plan.pop("objectives", None)
     if case.problem.has_checker:
-        verdict = _confirmed(case, plan, searched)
+        verdict = _confirmed(case, plan, searched, _likely_cause(solution))
     else:
         verdict, doubt = _compared(case, searched, fresh or _scored_again(case, plan))
         if doubt and doubts is not None:
@@ -72,11 +73,18 @@ def checked_plan(
     return plan
 
 
-def _confirmed(case: Case, plan: Plan, searched: Verdict) -> Verdict:
+def _likely_cause(solution: Solution) -> str:
+    """Of a value that the checker does not confirm."""
+    if not isinstance(solution.origin, dict) and solution.origin[0].offering(HasMoves) is not None:
+        return "A move's `change` may be wrong; `EvaluatorContract` tests that"
+    return "If the objective is random, declare it `noisy`"
+
+
+def _confirmed(case: Case, plan: Plan, searched: Verdict, likely_cause: str) -> Verdict:
     verdict = judge(case, plan | {"objectives": searched.objectives})
     if verdict.faults:
         only_values_differ = not judge(case, plan).faults
-        hint = ". If the objective is random, declare it `noisy`" * only_values_differ
+        hint = f". {likely_cause}" * only_values_differ
         raise RunError(f"the checker refused the best plan: {'; '.join(verdict.faults[:3])}{hint}")
     if (verdict.violation > 0) != (searched.violation > 0) and not any(each.noisy for each in case.objectives):
         raise RunError("the checker and the evaluator disagree on whether the best plan is feasible")

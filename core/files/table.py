@@ -133,7 +133,7 @@ class Table:
             raise source.error("the table needs a header and two columns or more")
         _, delimiter, ((line, headings), *first), lines = max(tables, key=lambda each: each[0])
         names = [" ".join(str(cell).split()) for cell in headings]
-        if all(re.fullmatch(r"[-+.,\d]*(e[-+]?\d+)?", name, re.IGNORECASE) for name in names):
+        if all(re.fullmatch(r"([-+.,\d]+(e[-+]?\d+)?)?", name, re.IGNORECASE) for name in names):
             raise source.error("the first row holds only numbers; put the columns' names above it", line)
         table = Table(source, delimiter, names, itertools.chain(first, lines), line)
         table.headings = {name: name for name in table.columns}

@@ -85,7 +85,8 @@ def generate_instances(recipe: type[Recipe] | None, request: Generated) -> Itera
     stem = "-".join([*(words or ["generated"]), *[f"seed{request.seed}"] * (request.seed != 1)])
     for number in range(1, request.count + 1):
         text = settings.write(np.random.default_rng([request.seed, number]))
-        yield Source(f"{stem}-{number:02}{recipe.ending}", text.encode())
+        name = settings.known_name() or f"{stem}-{number:02}"
+        yield Source(f"{name}{recipe.ending}", text.encode())
 
 
 def read_instances(entries: Any, recipe: type[Recipe] | None) -> dict[str, Source]:

@@ -74,8 +74,9 @@ class EvaluatorContract(Contract):
         for evaluator, population in self._scored():
             if offered := evaluator.offering(HasMoves):
                 moves, draws = offered.compiled_moves(), rng()
-                for row in np.flatnonzero(population.violation == 0)[:3]:
-                    _walk_at_random(evaluator, moves, population[[row]], draws)
+                rows = np.flatnonzero(population.violation == 0)[:3]
+                made = sum(_walk_at_random(evaluator, moves, population[[row]], draws) for row in rows)
+                assert made or not len(rows), "`change` is infinite for every move that was tried"
 
     def test_no_plan_beats_the_lower_bound(self) -> None:
         for evaluator, population in self._scored():
@@ -83,13 +84,15 @@ class EvaluatorContract(Contract):
             assert bound is None or bound <= population.costs.min(), f"a plan costs less than the bound {bound}"
 
 
-def _walk_at_random(evaluator: Evaluator[Any], moves: Moves, start: Population, draws: np.random.Generator) -> None:
-    """The helpers run as plain Python here, so an index out of bounds shows too."""
-    data, genome, cost = moves.data, start.genomes[0], start.costs[0, 0]
+def _walk_at_random(evaluator: Evaluator[Any], moves: Moves, start: Population, draws: np.random.Generator) -> int:
+    """Returns the moves made. The helpers run as plain Python here, so an index out of bounds shows too."""
+    made, data, genome, cost = 0, moves.data, start.genomes[0], start.costs[0, 0]
     if moves.begin:
         moves.begin(data, genome)
     for step in range(_MOVES_TRIED):
         item = int(draws.integers(moves.items))
+        if moves.option_of:
+            assert 0 <= moves.option_of(data, genome, item) < moves.options, f"`option_of` is no option for item {item}"
         if moves.take_out and step % 2:
             cost += moves.take_out(data, genome, item)
         if moves.focus:
@@ -99,8 +102,14 @@ def _walk_at_random(evaluator: Evaluator[Any], moves: Moves, start: Population, 
                 moves.make(data, genome, item, option)
                 cost, scored = cost + change, _score(evaluator, genome[None].copy())
                 assert not scored.violation[0], f"option {option} of item {item} leads to an infeasible genome"
-                assert np.isclose(cost, scored.costs[0, 0]), f"option {option} of item {item} is priced wrongly"
+                is_right = np.isclose(cost, scored.costs[0, 0], rtol=1e-9, atol=1e-6)
+                assert is_right, f"option {option} of item {item} is priced wrongly"
+                made += 1
                 break
+        else:
+            if moves.take_out and step % 2:  # the item fits nowhere
+                break
+    return made
 
 
 def _score(evaluator: Evaluator[Any], genomes: Genomes) -> Population:

@@ -23,7 +23,7 @@ def named_problem(name: str, options: dict[str, Any]) -> PymooProblem:
         return PymooProblem(_bbob(name, options))
     from pymoo.problems import get_problem
 
-    if re.fullmatch(r"wfg\d", name):  # pymoo has no defaults for these
+    if re.fullmatch(r"wfg\d", name) and isinstance(options.get("n_obj", 3), int):  # pymoo has no defaults for these
         options = {"n_obj": 3, "n_var": 20 + max(4, 2 * (options.get("n_obj", 3) - 1))} | options
     try:
         return PymooProblem(get_problem(name, **options))

@@ -17,6 +17,13 @@ _OPERATORS: dict[type, np.ufunc] = {
     ast.Div: np.divide,
     ast.Pow: np.power,
 }
+_TESTS: dict[type, np.ufunc] = {
+    ast.Eq: np.equal,
+    ast.Lt: np.less,
+    ast.LtE: np.less_equal,
+    ast.Gt: np.greater,
+    ast.GtE: np.greater_equal,
+}
 _FUNCTIONS = {
     name: function
     for name, function in vars(np).items()
@@ -64,6 +71,12 @@ def _worked(node: ast.expr, columns: Mapping[str, Floats]) -> Worked:
                 raise InvalidPlan(f"{_bare(called)} takes {function.nin} arguments, not {len(operands)}")
         case _ if ast.unparse(node) in columns:
             return Worked(columns[ast.unparse(node)], 1)
+        case ast.Call(args=[ast.Compare(left=left, ops=[test], comparators=[right]), *cases]) if (
+            _bare(node).startswith("where(") and len(cases) == 2 and type(test) in _TESTS
+        ):
+            condition = _condition(left, test, right, columns)
+            yes, no = (_worked(each, columns) for each in cases)
+            return Worked(np.where(condition.values, yes.values, no.values), 1 + condition.size + yes.size + no.size)
         case _ if _bare(node) in _CONSTANTS:
             return Worked(np.array(_CONSTANTS[_bare(node)]), 1)
         case ast.Name(id=name):
@@ -74,6 +87,16 @@ def _worked(node: ast.expr, columns: Mapping[str, Floats]) -> Worked:
             )
     worked = [_worked(each, columns) for each in operands]
     return Worked(function(*(each.values for each in worked)), 1 + sum(each.size for each in worked))
+
+
+def _condition(left: ast.expr, test: ast.cmpop, right: ast.expr, columns: Mapping[str, Floats]) -> Worked:
+    if isinstance(test, ast.Eq) and isinstance(right, ast.Constant) and isinstance(right.value, str):
+        category = f"where({ast.unparse(left)} == {right.value!r}, 1.0, 0.0)"
+        if category not in columns:
+            raise InvalidPlan(unknown("category", category, [name for name in columns if name.startswith("where(")]))
+        return Worked(columns[category], 3)
+    one, other = _worked(left, columns), _worked(right, columns)
+    return Worked(_TESTS[type(test)](one.values, other.values), 1 + one.size + other.size)
 
 
 def _bare(node: ast.expr) -> str:

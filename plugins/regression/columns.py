@@ -83,8 +83,12 @@ def _features_of(table: Table, heading: str, name: str, mark: str | None) -> dic
     if (numbers := _numbers(table, heading, mark)) is not None:
         return {name: numbers}
     categories = sorted(set(texts[~is_gap]))
+    if {each.lower() for each in categories} <= {"true", "false"}:
+        return {name: np.where(is_gap, np.nan, [text.lower() == "true" for text in texts])}
     if len(categories) > min(_MOST_CATEGORIES, len(texts) // 2):
-        cause = f"it holds {len(categories):,} different texts, too many for categories"
+        cause = (
+            f"its {len(categories):,} texts, such as {quoted(categories[0])}, are neither numbers nor a few categories"
+        )
         table.source.warn(f"the column {quoted(heading)} is left out, as {cause}", table.header_line)
         return {}
     return {

@@ -1,5 +1,6 @@
 """The genome of a formula."""
 
+import math
 import re
 from functools import cached_property
 from typing import Any, Literal
@@ -72,7 +73,8 @@ class FormulaEvaluator(Evaluator[Data]):
 
     @property
     def _mean(self) -> Program:
-        return Program((float(self.instance.fitted.target.mean()),))
+        target = self.instance.fitted.target
+        return Program((round(float(target.mean()), 3 - math.floor(math.log10(target.std() + self.instance.exact))),))
 
 
 def _simplified(program: Program) -> tuple[Node, ...]:

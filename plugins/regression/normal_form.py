@@ -1,7 +1,7 @@
 """Simplifying a formula, by writing it as a sum of products of powers.
 
 `(x + x) * y / x + 3` has the normal form `{y: 2, 1: 3}`, and so is written `2 * y + 3`. Products of sums are not
-multiplied out. The result equals the formula wherever that has a value.
+multiplied out. The result equals the formula wherever that has a value, as long as no constant overflows.
 """
 
 import math
@@ -25,6 +25,7 @@ _ON_NUMBERS: dict[str, Callable[[float], float]] = {
     "tanh()": math.tanh,
     "abs()": abs,
 }
+_LARGEST_OFFSET_TAKEN_OUT = 30  # of an exponential; exp(x - 800) must not become 0 * exp(x)
 _INVERSES = {"exp()": "log()", "log()": "exp()"}
 
 
@@ -93,7 +94,7 @@ def _applied(function: str, argument: Sum) -> Sum:
         return _scaled({(): 1.0}, _ON_NUMBERS[function](argument.get((), 0.0)))
     factor, addend = 1.0, 0.0
     if function == "exp()":
-        factor = math.exp(argument.pop((), 0.0))
+        factor = math.exp(argument.pop((), 0.0)) if abs(argument.get((), 0.0)) < _LARGEST_OFFSET_TAKEN_OUT else 1.0
     elif function in ("log()", "abs()"):
         scale, argument = _with_a_unit_coefficient(argument)
         factor, addend = (scale, 0.0) if function == "abs()" else (1.0, math.log(scale))

@@ -58,8 +58,8 @@ class Regression(Problem[Data]):
         objectives = {"error": error, "size": size, "penalised_error": instance.penalised(error, size)}
         return Verdict(objectives, violation=float(np.isnan(values).mean()))
 
-    def rounding_allowance(self, instance: Data) -> float:
-        return min(0.1, _TOLERANCE * instance.exact)
+    def rounding_allowance(self, instance: Data, objective: str) -> float:
+        return 0 if objective == "size" else _TOLERANCE * instance.exact
 
     def present(self, instance: Data, plan: Plan) -> Plan:
         checked, held_out = self.check(instance, plan).objectives, instance.held_out

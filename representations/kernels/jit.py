@@ -39,6 +39,11 @@ def helper(function: Function) -> Function:
     )
 
 
+def is_compiled(function: object) -> bool:
+    """Whether a kernel can call it."""
+    return isinstance(function, CPUDispatcher) or bool(numba.config.DISABLE_JIT)
+
+
 class _Helper(CPUDispatcher):  # type: ignore[misc]
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         """The compiled code has no door for Python."""

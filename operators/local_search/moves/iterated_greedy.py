@@ -43,9 +43,7 @@ def _compiled(steps: Steps) -> Callable[..., int]:
 
     @helper
     def rebuild(data: Any, walk: Walk, allowed: int, out: Ints, rest: Ints, partial_descent: bool) -> bool:
-        """False if the evaluations ran out first."""
-        if walk.evaluations[0] + len(out) * (1 + walk.options) > allowed:
-            return False
+        """False if an item fits nowhere."""
         for item in out:
             walk.cost[0] += take_out(data, walk.genome, item) if can_take_out else take_out(data, walk, item)
         walk.evaluations[0] += len(out)
@@ -53,6 +51,8 @@ def _compiled(steps: Steps) -> Callable[..., int]:
             descend(data, walk, rest, allowed - len(out) * walk.options)
         for item in out if can_take_out else out[:0]:
             option, rise = best_option(data, walk, item)
+            if option < 0:
+                return False
             make(data, walk.genome, item, option)
             walk.cost[0] += rise
         return True
@@ -63,15 +63,16 @@ def _compiled(steps: Steps) -> Callable[..., int]:
     ) -> int:
         items, kept, done = np.arange(walk.items), walk.genome.copy(), 0
         while done < rounds and walk.evaluations[0] < EVALUATIONS_IN_A_SLICE:
-            kept_cost = walk.cost[0]
-            shuffle(items, removed, walk.stream)
-            if not rebuild(data, walk, allowed, items[:removed], items[removed:], partial_descent and can_take_out):
+            if walk.evaluations[0] + removed * (1 + walk.options) > allowed:
                 break
-            descend(data, walk, items, allowed)
-            keep_if_best(walk)
-            if walk.cost[0] - kept_cost <= -temperature * abs(kept_cost) / walk.items * math.log(
-                1 - uniform(walk.stream)
-            ):
+            kept_cost = walk.cost[0]
+            tolerated = -temperature * abs(kept_cost) / walk.items * math.log(1 - uniform(walk.stream))
+            shuffle(items, removed, walk.stream)
+            is_whole = rebuild(data, walk, allowed, items[:removed], items[removed:], partial_descent and can_take_out)
+            if is_whole:
+                descend(data, walk, items, allowed)
+                keep_if_best(walk)
+            if is_whole and walk.cost[0] - kept_cost <= tolerated:
                 copy_into(kept, walk.genome)
             else:
                 copy_into(walk.genome, kept)

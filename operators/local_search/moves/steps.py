@@ -22,6 +22,7 @@ class Walk(NamedTuple):
     evaluations: Ints
     items: int
     options: int
+    negligible: float  # a gain, even where the cost has come near 0
     stream: Stream
 
 
@@ -36,6 +37,7 @@ class Steps(NamedTuple):
     take_out: Callable[..., float] | None
     shares_work: bool
     start: Callable[..., None]
+    price_all: Callable[..., float]
     best_option: Callable[..., tuple[int, float]]
     descend: Callable[..., bool]
 
@@ -53,6 +55,17 @@ def _steps_for(moves: Moves) -> Steps:
     def start(data: Any, walk: Walk) -> None:
         begin(data, walk.genome)
         walk.best[:] = walk.genome
+
+    @kernel
+    def price_all(data: Any, walk: Walk, items: int) -> float:
+        """The options of so many items, for timing alone."""
+        least = np.inf
+        for turn in range(items):
+            item = turn * walk.items // items
+            focus(data, walk.genome, item)
+            for option in range(walk.options):
+                least = min(least, change(data, walk.genome, item, option))
+        return least
 
     @helper
     def best_option(data: Any, walk: Walk, item: int) -> tuple[int, float]:
@@ -79,7 +92,7 @@ def _steps_for(moves: Moves) -> Steps:
             if walk.evaluations[0] + walk.options > allowed:
                 return False
             option, rise = best_option(data, walk, items[turn])
-            in_vain = 0 if rise < -NEGLIGIBLE * abs(walk.cost[0]) else in_vain + 1
+            in_vain = 0 if rise < -max(walk.negligible, NEGLIGIBLE * abs(walk.cost[0])) else in_vain + 1
             if rise <= 0:
                 make(data, walk.genome, items[turn], option)
                 walk.cost[0] += rise
@@ -87,7 +100,9 @@ def _steps_for(moves: Moves) -> Steps:
         return True
 
     shares_work = moves.focus is not None
-    return Steps(change, make, begin, focus, moves.option_of, moves.take_out, shares_work, start, best_option, descend)
+    return Steps(
+        change, make, begin, focus, moves.option_of, moves.take_out, shares_work, start, price_all, best_option, descend
+    )
 
 
 @helper

@@ -50,13 +50,13 @@ def _compiled(steps: Steps) -> Callable[..., None]:
     knows_options = steps.option_of is not None
 
     @helper
-    def chosen_move(data: Any, walk: Walk, memory: _Memory) -> tuple[int, int, float]:
-        """A tabu move is allowed if it gives a new best, and one that is long overdue goes before all others."""
+    def chosen_move(data: Any, walk: Walk, memory: _Memory, items: int) -> tuple[int, int, float]:
+        """Among so many items. A tabu move counts if it gives a new best, and one that is long overdue goes first."""
         step, new_best = memory.step[0], walk.best_cost[0] - walk.cost[0]
         overdue = step - _OVERDUE * walk.items * walk.options
         chosen_item, chosen_option, least, chosen_rise = -1, -1, np.inf, np.inf
         first = below(walk.stream, walk.items)  # so that no item wins all the ties
-        for turn in range(first, first + walk.items):
+        for turn in range(first, first + items):
             item = turn - walk.items * (turn >= walk.items)
             focus(data, walk.genome, item)
             for option in range(walk.options):
@@ -89,15 +89,18 @@ def _compiled(steps: Steps) -> Callable[..., None]:
     def tabu(data: Any, walk: Walk, allowed: int, memory: _Memory, count: int, longest: int) -> None:
         for item in range(walk.items):
             memory.held[item] = option_of(data, walk.genome, item)
-        for _ in range(min(count, allowed // (walk.items * walk.options))):
-            item, option, rise = chosen_move(data, walk, memory)
+        for _ in range(count):
+            items = min(walk.items, (allowed - walk.evaluations[0]) // walk.options)
+            if not items:
+                break
+            item, option, rise = chosen_move(data, walk, memory, items)
             if item >= 0:
                 focus(data, walk.genome, item)
                 make(data, walk.genome, item, option)
                 walk.cost[0] += rise
                 keep_if_best(walk)
                 forbid_going_back(data, walk, memory, item, longest)
-            walk.evaluations[0] += walk.items * walk.options
+            walk.evaluations[0] += items * walk.options
             memory.step[0] += 1
 
     return tabu

@@ -1,33 +1,39 @@
 """One genome under a compiled search, and that search as the local search of any algorithm."""
 
 from abc import abstractmethod
-from collections.abc import Callable
-from typing import Any, cast
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
+from numba.core.errors import TypingError
 
-from evoquay.core import Context, Evaluator, HasMoves, Improver, Moves, Population, Settings, Stop
-from evoquay.operators.local_search.moves.steps import Steps, Walk, steps_for
+from evoquay.core import Context, Evaluator, Improver, Population, RunError, Settings
+from evoquay.operators.local_search.moves.offer import offer_of, unless_it_has_moves
+from evoquay.operators.local_search.moves.steps import NEGLIGIBLE, Steps, Walk
 from evoquay.representations import random_stream
 
 EVALUATIONS_IN_A_SLICE = 300_000
 _NO_LIMIT = 2**62
-
-
-def unless_it_has_moves(evaluator: Evaluator[Any]) -> str | None:
-    """The objection of all these searches."""
-    if evaluator.offering(HasMoves) is None:
-        return f"needs compiled moves, and {evaluator} offers none"
-    return "takes one objective" if len(evaluator.objectives) > 1 else None
+_FEWEST_ITEMS_PRICED = 8  # however little time is left
 
 
 class Walker:
     """It pickles, since it holds neither the moves nor what they keep of the genome."""
 
     def __init__(self, member: Population, context: Context) -> None:
-        genome, cost, moves = member.genomes[0], member.costs[0], moves_of(context)
-        evaluations, stream = np.zeros(1, np.int64), random_stream(context.rng)
-        self.walk = Walk(genome.copy(), cost.copy(), genome.copy(), cost.copy(), evaluations, *moves[1:3], stream)
+        genome, cost, moves = member.genomes[0], member.costs[0], offer_of(context).moves
+        self.walk = Walk(
+            genome=genome.copy(),
+            cost=cost.copy(),
+            best=genome.copy(),
+            best_cost=cost.copy(),
+            evaluations=np.zeros(1, np.int64),
+            items=int(moves.items),
+            options=int(moves.options),
+            negligible=NEGLIGIBLE * abs(float(cost[0])),
+            stream=random_stream(context.rng),
+        )
         self.memory: Any = None
         """The search's own."""
         self._is_new = True
@@ -40,34 +46,42 @@ class Walker:
 
     def resume(self, context: Context) -> None:
         """Before it goes on, as another walker may have used the moves' arrays."""
-        moves = moves_of(context)
+        offer = offer_of(context)
         # Only a new walk's genome is its best, and may be rewritten as such.
-        steps_for(moves).start(
-            moves.data, self.walk if self._is_new else self.walk._replace(best=self.walk.best.copy())
-        )
+        walk = self.walk if self._is_new else self.walk._replace(best=self.walk.best.copy())
+        with _compiling(context):
+            offer.steps.start(offer.moves.data, walk)
         self._is_new = False
 
     def run(self, context: Context, compiled: Callable[[Steps], Callable[..., Any]], *arguments: Any) -> Any:
         """One slice: the kernel gets the data, the walk, the evaluations that it is allowed, and the arguments."""
-        moves, walk, allowed = moves_of(context), self.walk, context.allow(_NO_LIMIT)
+        offer, walk, left = offer_of(context), self.walk, context.allow(_NO_LIMIT)
         walk.evaluations[0] = 0
-        answer = compiled(steps_for(moves))(moves.data, walk, allowed, *arguments)
+        with _compiling(context):
+            allowed = min(left, self.evaluations_in(context.left()[1], context))
+            answer = compiled(offer.steps)(offer.moves.data, walk, allowed, *arguments)
         has_news, self._reported = walk.best_cost[0] < self._reported, walk.best_cost[0]
         # What is left may be too little for any step. It is forfeited, or else the run would never end.
-        context.record(
-            self.best if has_news else None, int(walk.evaluations[0]) or allowed * (allowed < _NO_LIMIT // 2)
-        )
-        if not walk.evaluations[0] and context.exhausted:
-            raise Stop
+        is_forfeited = not walk.evaluations[0] and allowed == left < _NO_LIMIT // 2
+        context.record(self.best if has_news else None, left if is_forfeited else int(walk.evaluations[0]))
         return answer
 
+    def evaluations_in(self, seconds: float, context: Context) -> int:
+        """About as many as fit in this time."""
+        if seconds == np.inf:
+            return _NO_LIMIT
+        fewest = _FEWEST_ITEMS_PRICED * (1 + self.walk.options)
+        return int(min(_NO_LIMIT, max(fewest, offer_of(context).evaluations_in(seconds, self.walk))))
 
-def moves_of(context: Context) -> Moves:
-    """Those of the context's evaluator. They are kept among its cached properties, which no checkpoint holds."""
-    cached = vars(context.evaluator)
-    if "_moves" not in cached:
-        cached["_moves"] = cast(HasMoves, context.evaluator).compiled_moves()
-    return cached["_moves"]
+
+@contextmanager
+def _compiling(context: Context) -> Iterator[None]:
+    try:
+        yield
+    except TypingError as error:
+        cause = next((line for line in str(error).splitlines() if line.strip() and "nopython" not in line), "")
+        advice = "Each function that they call needs `@helper`, and `change` must always return a number"
+        raise RunError(f"numba cannot compile the moves of {context.evaluator}: {cause}. {advice}") from error
 
 
 class Walking(Settings):

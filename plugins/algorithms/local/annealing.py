@@ -24,7 +24,8 @@ _GENERATIONS_WITHOUT_A_BUDGET = 200
 class SimulatedAnnealing(Solver):
     """Simulated annealing with any mutation as its step. It cools as its budget is spent.
 
-    If the evaluator has compiled moves and no mutation is named, it makes those, in one chain.
+    If the evaluator has compiled moves, it makes those, in one chain; unless `mutation`, `population` or `steps`
+    is changed.
     """
 
     usual_names = {"temperature": "initial_temperature", "cooling": "final_temperature_ratio"}
@@ -43,7 +44,13 @@ class SimulatedAnnealing(Solver):
     """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
 
     def start(self, context: Context) -> Search[Any]:
-        if self.mutation.type == "auto" and context.using(self.evaluator).evaluator.offering(HasMoves) is not None:
+        fields = type(self).model_fields
+        is_plain = all(getattr(self, name) == fields[name].default for name in ("population", "steps"))
+        if (
+            is_plain
+            and self.mutation.type == "auto"
+            and context.using(self.evaluator).evaluator.offering(HasMoves) is not None
+        ):
             from evoquay.plugins.algorithms.local.annealing_walk import AnnealingWalk  # only now, as it loads numba
 
             return AnnealingWalk(self, context, self.temperature, self.cooling, seeded=self.seeded)

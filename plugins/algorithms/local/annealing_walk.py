@@ -6,6 +6,7 @@ from evoquay.operators.local_search.moves.walker import EVALUATIONS_IN_A_SLICE, 
 from evoquay.plugins.algorithms.local.walks import WalkingSearch
 
 _FEWEST_LEVELS = 50
+_LEVELS_IN_A_TIME_LIMIT = 200
 _LEVELS_IN_A_GENERATION = 5
 _LEVELS_WITHOUT_A_BUDGET = 1000
 
@@ -21,9 +22,12 @@ class AnnealingWalk(WalkingSearch[Solver]):
         self._moves = int(min(EVALUATIONS_IN_A_SLICE, 1 + min(context.left()[0], 1e15) // _FEWEST_LEVELS))
 
     def walk(self, walker: Walker) -> None:
+        budget, moves = self.context.budget, self._moves
+        if budget.seconds and not (budget.evaluations or budget.generations):
+            moves = min(moves, walker.evaluations_in(budget.seconds / _LEVELS_IN_A_TIME_LIMIT, self.context))
         for _ in range(_LEVELS_IN_A_GENERATION):
             self._level += 1
             has_length = self.context.budget.has_length
             progress = self.context.progress if has_length else self._level / _LEVELS_WITHOUT_A_BUDGET
-            rise = anneal(walker, self.context, self._moves, (self._hottest or 0) * self._cooling**progress)
+            rise = anneal(walker, self.context, moves, (self._hottest or 0) * self._cooling**progress)
             self._hottest = self._hottest or rise / 3

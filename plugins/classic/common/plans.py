@@ -17,5 +17,5 @@ def distinct_numbers(plan: Plan, key: str, most: int, *, all_of_them: bool) -> l
         if count > 1:
             raise InvalidPlan(f"{number} stands {count} times in `{key}`")
     if all_of_them and len(numbers) < most:
-        raise InvalidPlan(f"`{key}` lacks {min(set(range(1, most + 1)) - set(numbers))}")
+        raise InvalidPlan(f"`{key}` has {len(numbers)} numbers, and this instance needs {most}")
     return [int(number) - 1 for number in numbers]

@@ -1,6 +1,6 @@
 """Random flow shops, and the 120 of Taillard (1993) from his seeds."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -23,7 +23,7 @@ _SEEDS_BY_SIZE = """
     2013025619 475051709 914834335 810642687 1019331795 2056065863 1342855162 1325809384 1988803007 765656702
     1368624604 450181436 1927888393 1759567256 606425239 19268348 1298201670 2041736264 379756761 28837162
 """
-TAILLARD_SEEDS = [int(seed) for seed in _SEEDS_BY_SIZE.split()]
+_SEEDS = [int(seed) for seed in _SEEDS_BY_SIZE.split()]
 _SIZES = [*((jobs, machines) for jobs in (20, 50, 100) for machines in (5, 10, 20)), (200, 10), (200, 20), (500, 20)]
 _MODULUS, _MULTIPLIER = 2**31 - 1, 16807
 _LONGEST_TIME = 99
@@ -38,7 +38,7 @@ class ShopGenerator(Recipe):
     """The number of jobs."""
     machines: Annotated[int, Field(ge=1, le=MOST_MACHINES)] = 5
     """The number of machines."""
-    taillard: Annotated[int, Field(ge=1, le=len(TAILLARD_SEEDS))] | None = None
+    taillard: Annotated[int, Field(ge=1, le=len(_SEEDS))] | None = None
     """In place of a random one, Taillard's instance of this number."""
 
     @model_validator(mode="after")
@@ -46,6 +46,9 @@ class ShopGenerator(Recipe):
         if self.taillard and self.model_fields_set & {"jobs", "machines"}:
             raise ValueError("an instance of Taillard's has its own numbers of jobs and machines")
         return self
+
+    def known_name(self) -> str | None:
+        return f"ta{self.taillard:03}" if self.taillard else None
 
     def write(self, rng: np.random.Generator) -> str:
         if self.taillard:
@@ -55,9 +58,18 @@ class ShopGenerator(Recipe):
         return as_lines(times.shape[::-1], *times)
 
 
+def taillards_suites() -> dict[str, dict[str, Any]]:
+    """All his instances, and the ten of each size."""
+    entries = [{"generate": {"taillard": number + 1}} for number in range(len(_SEEDS))]
+    by_size = {
+        f"taillard-{jobs}x{machines}": entries[10 * place :][:10] for place, (jobs, machines) in enumerate(_SIZES)
+    }
+    return {name: {"instances": each} for name, each in ({"taillard": entries} | by_size).items()}
+
+
 def _taillards_times(number: int) -> Ints:
     """(machines, jobs), from the generator of Park and Miller."""
-    (jobs, machines), state, states = _SIZES[number // 10], TAILLARD_SEEDS[number], []
+    (jobs, machines), state, states = _SIZES[number // 10], _SEEDS[number], []
     for _ in range(jobs * machines):
         states.append(state := state * _MULTIPLIER % _MODULUS)
     return 1 + np.reshape(states, (machines, jobs)) * _LONGEST_TIME // _MODULUS

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from evoquay.core import Box, Chart, Count, Objective, Plan, Problem, Source, Verdict
 from evoquay.plugins.classic.common.plans import distinct_numbers
-from evoquay.plugins.classic.flowshop.generator import TAILLARD_SEEDS, ShopGenerator
+from evoquay.plugins.classic.flowshop.generator import ShopGenerator, taillards_suites
 from evoquay.plugins.classic.flowshop.instance import Shop, read_shop
 
 _COLOURS = 6
@@ -24,7 +24,7 @@ class FlowShop(Problem[Shop]):
     measures = (Objective("makespan"),)
     default_evaluator = "flowshop-order"
     recipe = ShopGenerator
-    suites = {"taillard": {"instances": [{"generate": {"taillard": each + 1}} for each in range(len(TAILLARD_SEEDS))]}}
+    suites = taillards_suites()
 
     number: Count | None = None
     """Which instance to read, of a file that holds several."""

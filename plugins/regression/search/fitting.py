@@ -18,7 +18,7 @@ from evoquay.representations import Program
 
 _NODES_OF_A_COEFFICIENT = 2
 _PRICE_OF_ROUNDING = 0.02  # of a node's, for each constant
-_MOST_NODES = 200
+_MOST_NODES, _MOST_SIMPLIFICATIONS = 200, 3
 
 
 class Fit(NamedTuple):
@@ -52,16 +52,21 @@ class Fitter:
 
     def finely(self, program: Program, passes: int) -> Program:
         """With each constant that does not pay for its nodes set to 0 or 1, and the others rounded."""
-        nodes = opened(normal_form(program.nodes))
-        if len(nodes) > _MOST_NODES:
-            return program
-        found = self._fitted(nodes, self._coder.code(nodes), passes)
-        if not math.isfinite(found.error):
-            return program
-        while simpler := self._with_one_constant_less(found, passes):
-            found = simpler
-        fitted = self._rounded(found).program()
-        return fitted if fitted.depth <= self._depth else program
+        for _ in range(_MOST_SIMPLIFICATIONS):
+            nodes = opened(normal_form(program.nodes))
+            if len(nodes) > _MOST_NODES:
+                break
+            found = self._fitted(nodes, self._coder.code(nodes), passes)
+            if not math.isfinite(found.error):
+                break
+            while simpler := self._with_one_constant_less(found, passes):
+                found = simpler
+            fitted = self._rounded(found).program()
+            program = fitted if fitted.depth <= self._depth else program
+            # A formula that has lost a term may have a new shape, whose constants are not round.
+            if len(opened(normal_form(program.nodes))) == len(nodes):
+                break
+        return program
 
     def _fitted(self, nodes: Sequence[Node], code: Code, passes: int, *, is_rough: bool = False) -> Fit:
         error, made, products = fit(code, *self._rows, self._context.allow(passes), is_rough)

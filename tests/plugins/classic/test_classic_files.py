@@ -1,7 +1,6 @@
 import pytest
 
 import evoquay
-from evoquay.plugins.classic.flowshop.generator import TAILLARD_SEEDS
 from support import case_of, cli, data, refusal, write
 
 SHOP, MATRICES, GOODS = "3 2\n3 1 2\n1 4 2\n", "2\n0 3\n1 0\n0 5\n7 0\n", "3 1\n6 5 4\n5 3 3\n6\n"
@@ -25,7 +24,7 @@ def test_plans_are_scored_as_by_hand(problem, text, plan, objectives, tmp_path):
 @pytest.mark.parametrize(
     ("problem", "text", "plan", "fault"),
     [
-        ("flowshop", SHOP, {"order": [1, 2]}, "lacks 3"),
+        ("flowshop", SHOP, {"order": [1, 2]}, "has 2 numbers, and this instance needs 3"),
         ("flowshop", SHOP, {"order": [0, 1, 2]}, "from 1 to 3, not 0"),
         ("qap", MATRICES, {"assignment": [1, 1]}, "1 stands 2 times"),
         ("knapsack", GOODS, {"items": [1, 2]}, "weigh 8 against limit 1, which is 6"),
@@ -43,6 +42,7 @@ def test_wrong_plans_are_refused(problem, text, plan, fault, tmp_path):
         ("flowshop", SHOP + "5 5 5\n", "line 4: the header says 3 jobs and 2 machines, but 3 more numbers"),
         ("flowshop", "3 2\n3 1\n1 4\n2 2\n", "line 2: the header says 3 jobs and 2 machines, so 2 rows"),
         ("flowshop", SHOP.replace("4", "-4"), "line 3: a processing time must be at least 0"),
+        ("flowshop", "4 2\n0 5 1 7\n0 3 1 9\n", "line 3: the file ends too soon"),  # as many numbers as 4 × 2 times
         ("qap", MATRICES[:-4], "line 4: the file ends too soon, where an entry of the second matrix"),
         ("qap", "1" + MATRICES[1:], "line 3: the header says two matrices of 1 × 1, but 6 more"),
         ("knapsack", GOODS[:-2], "line 3: the file ends too soon, where a limit"),
@@ -71,7 +71,13 @@ def test_taillards_seeds_give_his_files(number, tmp_path):
 
 def test_a_suite_stands_for_its_instances():
     spec = {"algorithms": {"a": "default"}, "budget": {"evaluations": 1}}
-    assert evoquay.validate(spec | {"problem": {"type": "flowshop", "suite": "taillard"}}) == len(TAILLARD_SEEDS) == 120
+    assert evoquay.validate(spec | {"problem": {"type": "flowshop", "suite": "taillard"}}) == 120
     assert "did you mean taillard" in refusal(
         evoquay.validate, spec | {"problem": {"type": "flowshop", "suite": "tailard"}}
     ).replace("'", "")
+
+
+def test_taillards_instances_have_their_usual_names(tmp_path):
+    spec = {"problem": {"type": "flowshop", "suite": "taillard-20x10"}, "algorithms": {"a": "ga"}}
+    runs = evoquay.run(spec | {"budget": {"evaluations": 1}}, tmp_path).runs()
+    assert runs.instance.tolist() == [f"ta0{number}" for number in range(11, 21)]

@@ -42,6 +42,7 @@ def values_of(nodes):
         ("(2 * x + 2) / (x + 1)**2", "2 / (x + 1)"),
         ("sqrt(y * y)", "sqrt(y**2)"),
         ("1 / (0 - x - y)", "-1 / (x + y)"),
+        ("y + exp(x - 800)", "exp(x - 800) + y"),
         ("cos(0 - x)", "cos(x)"),
         ("x + log(0 - 1)", "0"),
     ],
@@ -93,3 +94,8 @@ def test_the_search_passes_over_poles_contrivances_and_gaps(formula):
 def test_the_checker_runs_nothing_but_arithmetic(formula):
     with pytest.raises(InvalidPlan):
         work_out(formula, COLUMNS)
+
+
+def test_a_users_formula_may_have_a_condition():
+    columns = {"x": np.array([1.0, 3.0]), "where(k == 'oak', 1.0, 0.0)": np.array([1.0, 0.0])}
+    assert work_out("where(k == 'oak', 10, 0) + np.where(x > 2, x, 0)", columns).values.tolist() == [10, 3]

@@ -56,6 +56,16 @@ def test_a_front_runs_from_the_mean_to_the_law(tmp_path):
     assert all("held_out_error" in plan for plan in front)
 
 
+def test_the_checker_allows_for_rounding_in_a_huge_target(tmp_path):
+    """The kernel's cube and NumPy's differ in their last digits, which are thousands here."""
+    plan = solved(saved(tmp_path, e1=A, e2=B, e3=1e18 * A**3 * B), 2000, objectives=["error", "size"])["front"][0]
+    assert plan["held_out_r2"] == pytest.approx(1)
+
+
+def test_truth_values_are_numbers(tmp_path):
+    assert solved(saved(tmp_path, a=A, wet=B > 3, y=A + 4 * (B > 3)), 1000)["formula"] == "a + 4 * wet"
+
+
 def test_awkward_names_text_and_gaps(tmp_path, caplog):
     kinds = np.where(NOISE > 0, "O'Neil", "plain")
     columns = {"id": [f"r{row}" for row in range(200)], "Speed (m/s)": [*A[:-1], "n/a"], "lambda": B, "kind": kinds}

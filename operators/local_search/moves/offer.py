@@ -1,0 +1,73 @@
+"""An evaluator's moves within one run: checked once, and timed."""
+
+import inspect
+import time
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+
+from evoquay.core import Context, Evaluator, HasMoves, Moves, RunError
+from evoquay.operators.local_search.moves.steps import Steps, Walk, steps_for
+from evoquay.representations.kernels.jit import is_compiled
+
+_ARGUMENTS = {
+    "change": "data, genome, item, option",
+    "make": "data, genome, item, option",
+    "begin": "data, genome",
+    **dict.fromkeys(["focus", "option_of", "take_out"], "data, genome, item"),
+}
+_EVALUATIONS_TIMED = 500
+
+
+@dataclass
+class Offer:
+    """`rate` is in evaluations a second, once that has been asked for."""
+
+    moves: Moves
+    steps: Steps
+    rate: float = 0.0
+
+    def evaluations_in(self, seconds: float, walk: Walk) -> float:
+        """About so many fit. A move may take nanoseconds or a whole repair, and a kernel has no clock."""
+        if not self.rate:
+            items = 1 + _EVALUATIONS_TIMED // walk.options
+            self.steps.price_all(self.moves.data, walk, 0)  # which compiles it
+            began = time.perf_counter()
+            self.steps.price_all(self.moves.data, walk, items)
+            self.rate = items * walk.options / max(1e-7, time.perf_counter() - began)
+        return self.rate * seconds
+
+
+def offer_of(context: Context) -> Offer:
+    """It is kept among the evaluator's cached properties, which no checkpoint holds."""
+    cached = vars(context.evaluator)
+    if "_offer_of_moves" not in cached:
+        moves = cast(HasMoves, context.evaluator).compiled_moves()
+        if fault := _fault(moves):
+            raise RunError(f"in the compiled moves of {context.evaluator}, {fault}")
+        cached["_offer_of_moves"] = Offer(moves, steps_for(moves))
+    return cached["_offer_of_moves"]
+
+
+def unless_it_has_moves(evaluator: Evaluator[Any]) -> str | None:
+    """The objection of all these searches."""
+    if evaluator.offering(HasMoves) is None:
+        return f"needs compiled moves, and {evaluator} offers none"
+    return "takes one objective" if len(evaluator.objectives) > 1 else None
+
+
+def _fault(moves: object) -> str | None:
+    if not isinstance(moves, Moves):
+        return "the result must be a `Moves`"
+    if not all(isinstance(count, int | np.integer) and count > 0 for count in (moves.items, moves.options)):
+        return "`items` and `options` must be whole numbers from 1"
+    if isinstance(moves.data, list | dict):
+        return "`data` must be an array, or a named tuple of arrays and numbers"
+    for name, arguments in _ARGUMENTS.items():
+        if (function := getattr(moves, name)) is not None:
+            if not is_compiled(function):
+                return f"`{name}` must be a function that is marked with `@helper`"
+            if len(inspect.signature(function).parameters) != len(arguments.split()):
+                return f"`{name}` must take ({arguments})"
+    return None

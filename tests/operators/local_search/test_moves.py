@@ -1,0 +1,95 @@
+"""The searches over a third party's moves."""
+
+import pytest
+
+import evoquay
+from evoquay.operators.local_search.moves.offer import Offer
+from support import write
+
+PLUGIN = """
+    import numpy as np
+    from evoquay import *
+
+    @helper
+    def change(costs, order, one, other):
+        if one == other:
+            return np.inf
+        return costs[one, order[other]] + costs[other, order[one]] - costs[one, order[one]] - costs[other, order[other]]
+
+    @helper
+    def make(costs, order, one, other):
+        order[one], order[other] = order[other], order[one]
+
+    class Matching(Problem):
+        measures = (Objective("cost"),)
+
+        def read(self, source):
+            rows, columns = np.array(source.text.split(), float).reshape(2, -1, 1)
+            return rows * columns.T
+
+        def check(self, costs, plan):
+            return CheckResult({"cost": float(costs[np.arange(len(costs)), plan["order"]].sum())})
+
+    class Order(Evaluator):
+        problems = ("matching",)
+
+        def representation(self):
+            return Permutation(len(self.instance))
+
+        def evaluate(self, orders):
+            return self.instance[np.arange(orders.shape[1]), orders].sum(axis=1)
+
+        def decode(self, order):
+            return {"order": order.tolist()}
+
+        def compiled_moves(self):
+            return Moves(self.instance, len(self.instance), len(self.instance), change, make)
+
+    @hookimpl
+    def evoquay_parts():
+        return {"matching": Matching, "order": Order}
+"""
+
+
+def solved(folder, algorithm, mistake=("", ""), **budget):
+    """The least sum of products pairs the largest with the smallest: 1 × 20 + 2 × 19 + ... = 1540."""
+    plugin = write(folder / "matching.py", PLUGIN.replace(*mistake))
+    file = write(folder / "product.txt", " ".join(map(str, [*range(1, 21)] * 2)))
+    return evoquay.solve("matching", file, algorithm, plugins=[plugin], **(budget or {"evaluations": 20_000}))
+
+
+def test_one_move_is_enough_for_a_descent(tmp_path):
+    assert solved(tmp_path, "descent").objectives == {"cost": 1540}
+
+
+def test_a_slice_is_cut_to_the_time_that_is_left(tmp_path, monkeypatch):
+    """A whole descent takes over 400 evaluations, which slow moves would have no time for."""
+    monkeypatch.setattr(Offer, "evaluations_in", lambda *_: 200)
+    found = solved(tmp_path, "descent", evaluations=2000, seconds=60)
+    steps = [
+        after.evaluations - before.evaluations for before, after in zip(found.trace, found.trace[1:], strict=False)
+    ]
+    assert steps[:2] == [200, 200]
+
+
+def test_tabu_search_moves_even_if_it_cannot_price_every_move(tmp_path):
+    assert len(solved(tmp_path, "tabu", evaluations=300).trace) == 2
+
+
+@pytest.mark.parametrize(
+    ("mistake", "advice"),
+    [
+        (("@helper\n    def make", "def make"), "`make` must be a function that is marked with `@helper`"),
+        (
+            ("make(costs, order, one, other)", "make(costs, order, one)"),
+            r"`make` must take \(data, genome, item, option",
+        ),
+        (("Moves(self.instance,", "Moves(self.instance.tolist(),"), "`data` must be an array"),
+        (("len(self.instance), change", "0, change"), "whole numbers from 1"),
+        (("return np.inf", "return sorted"), "numba cannot compile the moves of evaluator 'order'"),
+        (("return costs[one, order[other]] +", "return costs[one, order[other]] - 1 +"), "`change` may be wrong"),
+    ],
+)
+def test_an_authors_mistakes_are_named(mistake, advice, tmp_path):
+    with pytest.raises(evoquay.RunError, match=advice):
+        solved(tmp_path, "descent", mistake)
