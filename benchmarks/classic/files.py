@@ -30,14 +30,15 @@ def measure(solver: str, seconds: int, seed: int, file: str, problem: str) -> fl
     path = Path(os.environ["EVOQUAY_DATA"], "classic", file)
     function, space, keywords = getattr(orders, _files().problem[file])(orders.numbers_in(path.read_text()))
     is_knapsack = problem == "knapsack"
+    size = space.size if is_knapsack else space.key_count
     if solver == OURS:
         plan = evoquay.solve(problem, path, seconds=seconds, seed=seed).plan
         chosen = np.array(next(plan[key] for key in ("order", "assignment", "items", "tour") if key in plan)) - 1
-        x = np.isin(np.arange(space.size), chosen) if is_knapsack else chosen
+        x = np.isin(np.arange(size), chosen) if is_knapsack else chosen
     else:
-        x = _pymoo(function, space.size, keywords.get("constraints", 0), seconds, seed)
+        x = _pymoo(function, size, keywords.get("constraints", 0), seconds, seed)
     value, *excess = np.ravel(function(x[None]))
-    if max(excess, default=0) > 0 or not (is_knapsack or sorted(x) == list(range(space.size))):
+    if max(excess, default=0) > 0 or not (is_knapsack or sorted(x) == list(range(size))):
         raise SystemExit(f"{solver} has an invalid plan for {file}")
     return float(100 * (value / _files().best_known[file] - 1) * (-1 if is_knapsack else 1))
 
