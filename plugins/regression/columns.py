@@ -91,6 +91,11 @@ def _features_of(table: Table, heading: str, name: str, mark: str | None) -> dic
         )
         table.source.warn(f"the column {quoted(heading)} is left out, as {cause}", table.header_line)
         return {}
+    spellings: dict[str, str] = {}
+    for category in categories:
+        first = spellings.setdefault(unicodedata.normalize("NFKC", category).casefold().rstrip("."), category)
+        if first != category:
+            table.source.warn(f"in {quoted(heading)}, {quoted(first)} and {quoted(category)} count as two categories")
     return {
         f"where({name} == {category!r}, 1.0, 0.0)": np.where(is_gap, np.nan, texts == category)
         for category in categories[len(categories) == 2 :]

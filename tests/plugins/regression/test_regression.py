@@ -62,6 +62,11 @@ def test_the_checker_allows_for_rounding_in_a_huge_target(tmp_path):
     assert plan["held_out_r2"] == pytest.approx(1)
 
 
+def test_two_spellings_of_a_category_get_a_warning(tmp_path, caplog):
+    case_of("regression", saved(tmp_path, kind=["Oak", *["oak", "elm"] * 4], y=range(9)))
+    assert "'Oak' and 'oak' count as two categories" in caplog.text
+
+
 def test_truth_values_are_numbers(tmp_path):
     assert solved(saved(tmp_path, a=A, wet=B > 3, y=A + 4 * (B > 3)), 1000)["formula"] == "a + 4 * wet"
 
