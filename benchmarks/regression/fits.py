@@ -24,7 +24,11 @@ SOLVERS = OURS, "pyoperon", QUICK, "gplearn"
 
 def trials() -> list[dict[str, Any]]:
     grid = itertools.product(_SEEDS, [*laws.LAWS, *laws.REAL], SOLVERS)
-    return [{"solver": solver, "name": name, "seed": seed} for seed, name, solver in grid]
+    return [
+        {"solver": solver, "name": name, "seed": seed}
+        for seed, name, solver in grid
+        if solver != "gplearn" or seed == 1
+    ]
 
 
 def measure(solver: str, name: str, seed: int) -> list[float]:
