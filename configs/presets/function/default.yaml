@@ -12,6 +12,13 @@ recipes:
       stages:
         model: {algorithm: bayesian, evaluations: 300}
         evolution: indicator-ea
+  ample-front:
+    when: {several_objectives: true, min_evaluations: 10000}
+    algorithm:
+      type: relay
+      stages:
+        spread: {algorithm: nsga2, share: 0.1}
+        evolution: indicator-ea
   front:
     when: {several_objectives: true}
     algorithm: indicator-ea
@@ -38,6 +45,9 @@ recipes:
   costly-noise:
     when: {noisy: true, max_genes: 30, max_choices: 300, max_evaluations: 300}
     algorithm: bayesian
+  ample-noise:
+    when: {noisy: true, min_evaluations: 3000}
+    algorithm: {type: cma-es, population: 24}
   noise:
     when: {noisy: true}
     algorithm: cma-es

@@ -81,7 +81,12 @@ class _OnCma:
             self._begin(mean, deviations, len(points))
 
     def widen(self, population: int, factor: float) -> None:
-        self._begin(self.mean, np.minimum(factor * self.deviations, 1), population)
+        """The shape that it has learnt stays. `cma` cannot change its population, so a new one takes that over."""
+        old, deviations = self._strategy, np.minimum(factor * self.deviations, 1)
+        self._begin(self.mean, deviations, population)
+        if not self._options["CMA_diagonal"]:
+            self._strategy.sm = old.sm
+            self._strategy.sigma_vec.scaling = self._strategy.sigma_vec.scaling / np.sqrt(old.sm.variances)
 
     def _begin(self, mean: Floats, deviations: Floats, population: int) -> None:
         pause_clocks()  # it loads Matplotlib and much of SciPy
