@@ -50,6 +50,8 @@ class _OnCma:
         self._width, self._rng = len(mean), rng
         self._options = options | {"randn": self._normal, "seed": math.nan, "verbose": -9, "CMA_mirrors": 0}
         self._options |= {"maxstd": 1.0} | ({"minstd": self._padded(floor)} if floor.any() else {})
+        # Past the second limit, `cma` would change its coordinates, and its mean would no longer be a point of ours.
+        self._options["conditioncov_alleviate"] = [1e8, math.inf]
         self._begin(mean, deviations, population)
 
     @property

@@ -90,3 +90,16 @@ def test_cma_es_goes_on_when_its_matrix_has_degenerated():
         return (x**2).sum(axis=1) * np.exp(0.1 * np.random.normal(size=len(x)))
 
     assert search(noisy, 2, "cma-es", 6000, noisy=True).evaluations == 6000
+
+
+def test_under_noise_the_mean_stays_right_in_an_extremely_narrow_valley():
+    """Different powers make the matrix ever worse conditioned, and `cma` would then change its coordinates."""
+    noise = np.random.default_rng(1)
+
+    def value(x):
+        return (x[0] + x[1] - 1) ** 2 + (x[0] - x[1]) ** 8
+
+    found = eq.minimize(
+        lambda x: value(x) * noise.lognormal(0, 0.2), [(-5, 5)] * 2, algorithm="cma-es", noisy=True, evaluations=1500
+    )
+    assert value(found.x) < 1e-12
