@@ -1,12 +1,10 @@
-"""NSGA-II, NSGA-III, SPEA2 and SMS-EMOA, on pymoo."""
+"""NSGA-II, NSGA-III, SPEA2 and SMS-EMOA, on pymoo.
+
+pymoo and numba load only when a search starts, since `default` names these in recipes that it seldom chooses.
+"""
 
 from abc import abstractmethod
 from typing import Any
-
-from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.algorithms.moo.nsga3 import NSGA3
-from pymoo.algorithms.moo.sms import SMSEMOA, LeastHypervolumeContributionSurvival
-from pymoo.algorithms.moo.spea2 import SPEA2
 
 from evoquay.core import (
     Context,
@@ -19,11 +17,10 @@ from evoquay.core import (
     Replacement,
     Selection,
     named,
+    pause_clocks,
+    resume_clocks,
 )
-from evoquay.plugins.algorithms.adapters.directions import directions
-from evoquay.plugins.algorithms.adapters.pymoo_adapter import PymooDriver
 from evoquay.plugins.algorithms.adapters.random_keys import differ
-from evoquay.plugins.algorithms.multiobjective.strength import StrengthSurvival
 from evoquay.plugins.algorithms.multiobjective.variation import ParetoSolver
 
 _MOST_OBJECTIVES_FOR_HYPERVOLUME = 4
@@ -51,6 +48,8 @@ class Nsga2(_OnPymoo):
     """NSGA-II on pymoo: survival by front and crowding (Deb, Pratap, Agarwal and Meyarivan, 2002)."""
 
     def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
+        from pymoo.algorithms.moo.nsga2 import NSGA2
+
         return NSGA2(**settings)
 
 
@@ -64,6 +63,10 @@ class Nsga3(_OnPymoo):
     """The selection that chooses the parents. By default they are drawn at random."""
 
     def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
+        from pymoo.algorithms.moo.nsga3 import NSGA3
+
+        from evoquay.plugins.algorithms.adapters.directions import directions
+
         return NSGA3(directions(objectives, self.population), **settings)
 
 
@@ -76,6 +79,8 @@ class SmsEmoa(_OnPymoo):
         return None
 
     def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
+        from pymoo.algorithms.moo.sms import SMSEMOA, LeastHypervolumeContributionSurvival
+
         return SMSEMOA(survival=LeastHypervolumeContributionSurvival(), normalize=False, **settings)
 
 
@@ -83,13 +88,23 @@ class Spea2(_OnPymoo):
     """SPEA2 on pymoo, with a compiled survival: by strength and density (Zitzler, Laumanns and Thiele, 2001)."""
 
     def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
+        from pymoo.algorithms.moo.spea2 import SPEA2
+
+        from evoquay.plugins.algorithms.multiobjective.strength import StrengthSurvival
+
         return SPEA2(survival=StrengthSurvival(), **settings)
 
 
 class _Search(PopulationSearch[_OnPymoo]):
     def __init__(self, settings: _OnPymoo, context: Context) -> None:
         super().__init__(settings, context, settings.population, seeded=settings.seeded)
-        self._driver = PymooDriver(settings.pymoo_algorithm, self.size, self.context)
+        pause_clocks()
+        try:
+            from evoquay.plugins.algorithms.adapters.pymoo_adapter import PymooDriver
+
+            self._driver = PymooDriver(settings.pymoo_algorithm, self.size, self.context)
+        finally:
+            resume_clocks()
         self._generation = 0
 
     def populate(self, known: Genomes) -> Population:

@@ -1,3 +1,4 @@
+import subprocess
 import sys
 import tracemalloc
 import warnings
@@ -172,3 +173,10 @@ def test_a_chooser_without_a_recipe_for_some_budget_is_refused():
     """A study may give it any budget, and must not fail halfway."""
     chooser = {"type": "chooser", "recipes": {"short": {"when": {"max_evaluations": 50}, "algorithm": "de"}}}
     assert "add a last one without `when`" in refusal(search, sum, 2, chooser, 10)
+
+
+def test_recipes_that_are_not_chosen_load_no_heavy_library():
+    """They would double the time of a first call."""
+    script = "import sys, evoquay; evoquay.minimize(sum, [(0, 1)] * 10, evaluations=5); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"numba", "pymoo.algorithms", "deap"} & set(loaded)
