@@ -13,7 +13,7 @@ from evoquay.core.analysis.comparison import Comparison, comparisons, lone_front
 from evoquay.core.analysis.figures.style import rendered
 from evoquay.core.analysis.report_table import ReportTable
 from evoquay.core.analysis.sections import Item, Picture, pictures_of, sections
-from evoquay.core.analysis.verdict import budget_in_words, caveats, on_lone_fronts, verdict
+from evoquay.core.analysis.verdict import budget_in_words, caveats, on_lone_fronts, verdicts
 from evoquay.core.files.own_files import marked, own_path
 from evoquay.core.files.writing import distinct_file_names, write_file
 from evoquay.core.results.records import Study
@@ -26,8 +26,7 @@ _MOST_LISTED = 200
 def write_report(study: Study, compared: list[Comparison] | None = None) -> Path:
     """Write `report.html` in the study's folder."""
     compared = comparisons(study) if compared is None else compared
-    verdicts = [f"By {each.measure}: " * (len(compared) > 1) + verdict(each) for each in compared]
-    verdicts += [on_lone_fronts(lone)] if (lone := lone_fronts(study)) else []
+    findings = [*verdicts(compared), *([on_lone_fronts(lone)] if (lone := lone_fronts(study)) else [])]
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -38,7 +37,7 @@ def write_report(study: Study, compared: list[Comparison] | None = None) -> Path
     }
     page = environment.from_string((files("evoquay.core.analysis") / "report.html.jinja").read_text("utf-8")).render(
         study=study,
-        verdicts=verdicts or ["No run has given a feasible result."],
+        verdicts=findings or ["No run has given a feasible result."],
         caveats=caveats(study, compared),
         sections=_all_sections(study, compared),
         most_cells=_MOST_CELLS,

@@ -41,6 +41,11 @@ def verdict(comparison: Comparison) -> str:
     return f"{lead}. {_tested(comparison, finding, leader)}{_within(comparison, leader)}"
 
 
+def verdicts(compared: list[Comparison]) -> list[str]:
+    """One for each comparison. Where there are several, each names its measure."""
+    return [f"By {each.measure}: " * (len(compared) > 1) + verdict(each) for each in compared]
+
+
 def on_lone_fronts(lone: Comparison) -> str:
     """Why some fronts have no score."""
     first = lone.records[0]

@@ -60,13 +60,13 @@ def show_study(study: "Study") -> None:
     from evoquay.core.analysis.comparison import comparisons, lone_fronts
     from evoquay.core.analysis.report import write_report
     from evoquay.core.analysis.tables import summary_table
-    from evoquay.core.analysis.verdict import caveats, on_lone_fronts, verdict
+    from evoquay.core.analysis.verdict import caveats, on_lone_fronts, verdicts
 
     compared = comparisons(study)
-    for comparison in compared:
+    for comparison, verdict in zip(compared, verdicts(compared), strict=True):
         summary = summary_table(comparison)
         show_table(summary.columns, summary.cells())
-        say("\n" + f"By {comparison.measure}: " * (len(compared) > 1) + verdict(comparison))
+        say(f"\n{verdict}")
     if lone := lone_fronts(study):
         say(on_lone_fronts(lone))
     for caveat in caveats(study, compared):

@@ -9,9 +9,10 @@ import numpy as np
 from pydantic import Field
 
 from evoquay.core import Context, Count, Ints
-from evoquay.operators.local_search.moves.steps import Steps, Walk, copy_into, keep_if_best, shuffle
+from evoquay.operators.local_search.moves.steps import Steps, Walk, keep_if_best, shuffle
 from evoquay.operators.local_search.moves.walker import EVALUATIONS_IN_A_SLICE, MoveSearch, Walker, Walking
 from evoquay.representations import below, helper, kernel, uniform
+from evoquay.representations.kernels.arrays import copy_into
 
 
 class GreedySettings(Walking):

@@ -8,6 +8,7 @@ import numpy as np
 
 from evoquay.core import Floats, Genomes, Ints, Moves
 from evoquay.representations import Stream, below, helper, kernel
+from evoquay.representations.kernels.arrays import copy_into
 
 NEGLIGIBLE = 1e-9  # of the cost, since changes that are added up gather rounding errors
 
@@ -111,13 +112,6 @@ def keep_if_best(walk: Walk) -> None:
     if walk.cost[0] < walk.best_cost[0] - NEGLIGIBLE * abs(walk.cost[0]) / 1000:
         copy_into(walk.best, walk.genome)
         walk.best_cost[0] = walk.cost[0]
-
-
-@helper
-def copy_into(target: Genomes, genome: Genomes) -> None:
-    """A helper cannot assign to a slice."""
-    for gene in range(len(genome)):
-        target[gene] = genome[gene]
 
 
 @helper

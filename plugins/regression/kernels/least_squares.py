@@ -18,6 +18,7 @@ from evoquay.plugins.regression.kernels.tape import (
     run_forwards,
 )
 from evoquay.representations import helper, kernel
+from evoquay.representations.kernels.arrays import copy_into
 
 _ROUGH_GAIN, _FINE_GAIN = 3e-3, 1e-5  # shares of the error
 _FIRST_DAMPING, _DAMPING_GROWTH = 1e-3, 20
@@ -46,7 +47,7 @@ def fit(code: Code, columns: Floats, target: Floats, passes: int, is_rough: bool
             for place, node in enumerate(free):
                 best[place] = code.constants[node]
                 if place >= weights:
-                    _copy(slopes[place + 1], tape.slopes[node])
+                    copy_into(slopes[place + 1], tape.slopes[node])
             products = np.dot(slopes, slopes.T)
             if is_settled or weights == len(free):
                 break
@@ -78,12 +79,12 @@ def free_constants(code: Code) -> tuple[Ints, int]:
 def _weigh(code: Code, tape: Tape, target: Floats, weights: Ints, slopes: Floats) -> float:
     """Sets the free weights. `slopes` gets the residuals and then their terms. Returns the sum of squares."""
     residuals, known = slopes[0], slopes[: len(weights) + 1]
-    _copy(residuals, target)
+    copy_into(residuals, target)
     for node, kind in enumerate(code.kinds):
         if kind == TERM and not code.is_free[node]:
             _subtract(residuals, tape.values[node + 1], code.constants[node])
     for place, node in enumerate(weights):
-        _copy(slopes[place + 1], tape.values[node + 1])
+        copy_into(slopes[place + 1], tape.values[node + 1])
     solution = np.empty(len(weights))
     _solve(np.dot(known, known.T), len(weights), 0.0, solution)
     for place, node in enumerate(weights):
@@ -111,12 +112,6 @@ def _solve(products: Floats, undamped: int, damping: float, solution: Floats) ->
         for column in range(pivot + 1, count + 1):
             rest -= matrix[pivot, column] * solution[column - 1]
         solution[pivot - 1] = rest / matrix[pivot, pivot]
-
-
-@helper
-def _copy(out: Floats, values: Floats) -> None:
-    for row in range(len(out)):
-        out[row] = values[row]
 
 
 @helper

@@ -15,6 +15,7 @@ from evoquay.plugins.regression.instance import LARGEST_VALUE
 from evoquay.plugins.regression.normal_form import Node
 from evoquay.plugins.regression.writing import WEIGHT, Fixed
 from evoquay.representations import helper, kernel
+from evoquay.representations.kernels.arrays import copy_into
 
 _FUNCTIONS = "+", "-", "*", "/", "**", "sqrt()", "exp()", "log()", "sin()", "cos()", "tanh()", "abs()", WEIGHT
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _SQRT, _EXP, _LOG, _SIN, _COS, _TANH, _ABS, TERM = range(len(_FUNCTIONS))
@@ -82,7 +83,7 @@ def run_forwards(code: Code, columns: Floats, tape: Tape) -> bool:
         if kind >= FREE:
             tape.ends[node], tape.varies[node] = node + 1, code.is_free[node]
             if kind >= _FIRST_COLUMN:
-                _scale(out, columns[kind - _FIRST_COLUMN], 1.0)
+                copy_into(out, columns[kind - _FIRST_COLUMN])
             else:
                 for row in range(len(out)):
                     out[row] = code.constants[node]
@@ -161,7 +162,7 @@ def _combine(kind: int, out: Floats, left: Floats, right: Floats) -> None:
 @helper
 def _raise(out: Floats, base: Floats, exponent: float) -> None:
     if exponent in (2.0, 3.0, 4.0):
-        _scale(out, base, 1.0)
+        copy_into(out, base)
         for _ in range(int(exponent) - 1):
             for row in range(len(out)):
                 out[row] *= base[row]
@@ -188,7 +189,7 @@ def _apply(kind: int, out: Floats, argument: Floats) -> None:
 @helper
 def _to_the_left(kind: int, out: Floats, slope: Floats, value: Floats, left: Floats, right: Floats) -> None:
     if kind <= _SUBTRACT:
-        _scale(out, slope, 1.0)
+        copy_into(out, slope)
     elif kind <= _DIVIDE:
         _combine(kind, out, slope, right)
     else:
