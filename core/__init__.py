@@ -1,123 +1,17 @@
-"""What built-in parts are written against. Plugin authors get them by subject, from `evoquay`."""
+"""The engine. The names in `offered` load on first use, so that a worker which only calls a function starts quickly."""
 
-from evoquay.core.calling.fingerprint import fingerprint as fingerprint
-from evoquay.core.catalogue.hooks import Lazy, hookimpl
-from evoquay.core.contracts.algorithm import Algorithm, PopulationSearch, Search, Solver, check_improver
+import importlib
+from typing import TYPE_CHECKING, Any
 
-# Those imported under their own names are for built-in parts alone, and are not promised.
-from evoquay.core.contracts.black_box import BadAnswer as BadAnswer
-from evoquay.core.contracts.black_box import BlackBox as BlackBox
-from evoquay.core.contracts.black_box import CallPolicy as CallPolicy
-from evoquay.core.contracts.black_box import HasBlackBox as HasBlackBox
-from evoquay.core.contracts.budget import Budget as Budget
-from evoquay.core.contracts.budget import Stop
-from evoquay.core.contracts.capabilities import (
-    HasConstructions,
-    HasExactModel,
-    HasLowerBound,
-    HasMoves,
-    HasPriors,
-    HasRelaxation,
-    HasRepair,
-    HasVariants,
-)
-from evoquay.core.contracts.chart import Box, Chart, Line
-from evoquay.core.contracts.context import Context, Improver
-from evoquay.core.contracts.evaluator import ConstrainedScores, Evaluator, Scores
-from evoquay.core.contracts.models import Colony, Construction, ExactModel
-from evoquay.core.contracts.moves import Moves
-from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection
-from evoquay.core.contracts.part import Count, PopulationSize, Probability, Settings, named, require_fit
-from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
-from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Problem, Recipe, Verdict, plan_rows
-from evoquay.core.contracts.representation import KeyKinds, Representation
-from evoquay.core.contracts.solution import Solution
-from evoquay.core.engine.archive import thinned as thinned
-from evoquay.core.engine.clock import pause_clocks, resume_clocks
-from evoquay.core.errors import InputError, RunError, require_extra, unknown
-from evoquay.core.errors import quoted as quoted
-from evoquay.core.files.cache import cache_folder
-from evoquay.core.files.calendar import Calendar
-from evoquay.core.files.numbers import read_number as read_number
-from evoquay.core.files.source import Source
-from evoquay.core.files.table import Row, Table
-from evoquay.core.spec.instances import instance_files
-from evoquay.core.user_code.command import Command as Command
-from evoquay.core.user_code.local_function import LocalFunction
+if TYPE_CHECKING:
+    from evoquay.core.offered import *  # noqa: F403
+else:
 
-# The field's usual names.
-CheckResult = Verdict
-InstanceGenerator = Recipe
-LocalSearch = Improver
-
-__all__ = [
-    "Algorithm",
-    "Box",
-    "Calendar",
-    "Case",
-    "Chart",
-    "CheckResult",
-    "Colony",
-    "ConstrainedScores",
-    "Construction",
-    "Context",
-    "Count",
-    "Crossover",
-    "Evaluator",
-    "ExactModel",
-    "Floats",
-    "Genomes",
-    "HasConstructions",
-    "HasExactModel",
-    "HasLowerBound",
-    "HasMoves",
-    "HasPriors",
-    "HasRelaxation",
-    "HasRepair",
-    "HasVariants",
-    "Improver",
-    "InputError",
-    "InstanceGenerator",
-    "Ints",
-    "InvalidPlan",
-    "KeyKinds",
-    "Lazy",
-    "Line",
-    "LocalFunction",
-    "LocalSearch",
-    "Moves",
-    "Mutation",
-    "Objective",
-    "Plan",
-    "Population",
-    "PopulationSearch",
-    "PopulationSize",
-    "Probability",
-    "Problem",
-    "Recipe",
-    "Replacement",
-    "Representation",
-    "Row",
-    "RunError",
-    "Scores",
-    "Search",
-    "Selection",
-    "Settings",
-    "Solution",
-    "Solver",
-    "Source",
-    "Stop",
-    "Table",
-    "Verdict",
-    "cache_folder",
-    "check_improver",
-    "hookimpl",
-    "instance_files",
-    "named",
-    "pause_clocks",
-    "plan_rows",
-    "require_extra",
-    "require_fit",
-    "resume_clocks",
-    "unknown",
-]
+    def __getattr__(name: str) -> Any:
+        if name == "__all__" or not name.startswith("_"):
+            offered = importlib.import_module("evoquay.core.offered")
+            if name == "__all__":
+                return [each for each in offered.__all__ if each not in offered.UNPROMISED]
+            if name in offered.__all__:
+                return getattr(offered, name)
+        raise AttributeError(f"module 'evoquay.core' has no attribute {name!r}")

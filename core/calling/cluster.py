@@ -1,6 +1,7 @@
 """Calls on a Dask cluster. Each is made in a child of its worker, which a hang or a crash then leaves alive."""
 
 import threading
+import time
 import uuid
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
@@ -17,6 +18,7 @@ from evoquay.core.errors import InputError
 
 _CALLS_PER_THREAD = 2  # the next one is there already when a call ends
 _OTHERS_KEPT = 2  # so that a few searches can share a cluster
+_SECONDS_KNOWN = 2
 _children: dict[tuple[str, int], ProcessCaller] = {}  # on a worker: by search and thread
 
 
@@ -28,16 +30,20 @@ class ClusterCaller:
         self._client = self._connection.enter_context(connected(address))
         self._search = uuid.uuid4().hex
         self._under_way: dict[Any, tuple[Any, str | None]] = {}
+        self._known_threads: dict[str, int] = {}
+        self._known_until = 0.0
         self._setting = self._client.submit(_as_it_is, (self._search, function, timeout, seed), pure=False)
 
     @property
     def width(self) -> int:
-        return max(1, sum(self._client.nthreads().values()))
+        return max(1, sum(self._threads().values()))
 
     def answers(self, tasks: Iterator[Task]) -> Generator[tuple[Any, Any], None, None]:
         # Left to itself, Dask queues calls on the workers that have the function, while others stand idle.
-        free: list[str | None] = [worker for worker, count in self._client.nthreads().items() for _ in range(count)]
-        free, in_flight = (free or [None]) * _CALLS_PER_THREAD, as_completed(loop=self._client.loop)
+        free: list[str | None] = [worker for worker, count in self._threads().items() for _ in range(count)]
+        free = (free or [None]) * _CALLS_PER_THREAD
+        # Each answer is fetched as its call ends, beside the others, and not in a round trip after the last.
+        in_flight = as_completed(loop=self._client.loop, with_results=True, raise_errors=False)
         self._under_way = under_way = {}
         while True:
             while free and (task := next(tasks, None)):
@@ -50,15 +56,22 @@ class ClusterCaller:
                 in_flight.add(future)
             if not under_way:
                 return
-            tag, worker = under_way.pop(future := next(in_flight))
+            future, reply = next(in_flight)
+            tag, worker = under_way.pop(future)
             free.append(worker)
-            yield tag, _answer_of(future)
+            yield tag, cloudpickle.loads(reply) if isinstance(reply, bytes) else _answer_of(future)
 
     def close(self) -> None:
         with self._connection, suppress(Exception):  # the cluster may be gone
             if self._client.status == "running":
                 self._client.cancel(list(self._under_way))  # or else one that is queued would start a new child
                 self._client.run(_stop_children, self._search)
+
+    def _threads(self) -> dict[str, int]:
+        """By worker. Asking takes a round trip, so the answer is kept for a while."""
+        if not self._known_threads or time.monotonic() > self._known_until:
+            self._known_threads, self._known_until = self._client.nthreads(), time.monotonic() + _SECONDS_KNOWN
+        return self._known_threads
 
 
 def _answer_of(future: Any) -> Any:

@@ -1,0 +1,140 @@
+"""What built-in parts are written against. Plugin authors get them by subject, from `evoquay`."""
+
+from evoquay.core.calling.fingerprint import fingerprint
+from evoquay.core.catalogue.hooks import Lazy, hookimpl
+from evoquay.core.contracts.algorithm import Algorithm, PopulationSearch, Search, Solver, check_improver
+from evoquay.core.contracts.black_box import BadAnswer, BlackBox, CallPolicy, HasBlackBox
+from evoquay.core.contracts.budget import Budget, Stop
+from evoquay.core.contracts.capabilities import (
+    HasConstructions,
+    HasExactModel,
+    HasLowerBound,
+    HasMoves,
+    HasPriors,
+    HasRelaxation,
+    HasRepair,
+    HasVariants,
+)
+from evoquay.core.contracts.chart import Box, Chart, Line
+from evoquay.core.contracts.context import Context, Improver
+from evoquay.core.contracts.evaluator import ConstrainedScores, Evaluator, Scores
+from evoquay.core.contracts.models import Colony, Construction, ExactModel
+from evoquay.core.contracts.moves import Moves
+from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection
+from evoquay.core.contracts.part import Count, PopulationSize, Probability, Settings, named, require_fit
+from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
+from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Problem, Recipe, Verdict, plan_rows
+from evoquay.core.contracts.representation import KeyKinds, Representation
+from evoquay.core.contracts.solution import Solution
+from evoquay.core.engine.archive import thinned
+from evoquay.core.engine.clock import pause_clocks, resume_clocks
+from evoquay.core.errors import InputError, RunError, quoted, require_extra, unknown
+from evoquay.core.files.cache import cache_folder
+from evoquay.core.files.calendar import Calendar
+from evoquay.core.files.numbers import read_number
+from evoquay.core.files.source import Source
+from evoquay.core.files.table import Row, Table
+from evoquay.core.spec.instances import instance_files
+from evoquay.core.user_code.command import Command
+from evoquay.core.user_code.local_function import LocalFunction
+
+# The field's usual names.
+CheckResult = Verdict
+InstanceGenerator = Recipe
+LocalSearch = Improver
+
+__all__ = [
+    "Algorithm",
+    "BadAnswer",
+    "BlackBox",
+    "Box",
+    "Budget",
+    "Calendar",
+    "CallPolicy",
+    "Case",
+    "Chart",
+    "CheckResult",
+    "Colony",
+    "Command",
+    "ConstrainedScores",
+    "Construction",
+    "Context",
+    "Count",
+    "Crossover",
+    "Evaluator",
+    "ExactModel",
+    "Floats",
+    "Genomes",
+    "HasBlackBox",
+    "HasConstructions",
+    "HasExactModel",
+    "HasLowerBound",
+    "HasMoves",
+    "HasPriors",
+    "HasRelaxation",
+    "HasRepair",
+    "HasVariants",
+    "Improver",
+    "InputError",
+    "InstanceGenerator",
+    "Ints",
+    "InvalidPlan",
+    "KeyKinds",
+    "Lazy",
+    "Line",
+    "LocalFunction",
+    "LocalSearch",
+    "Moves",
+    "Mutation",
+    "Objective",
+    "Plan",
+    "Population",
+    "PopulationSearch",
+    "PopulationSize",
+    "Probability",
+    "Problem",
+    "Recipe",
+    "Replacement",
+    "Representation",
+    "Row",
+    "RunError",
+    "Scores",
+    "Search",
+    "Selection",
+    "Settings",
+    "Solution",
+    "Solver",
+    "Source",
+    "Stop",
+    "Table",
+    "Verdict",
+    "cache_folder",
+    "check_improver",
+    "fingerprint",
+    "hookimpl",
+    "instance_files",
+    "named",
+    "pause_clocks",
+    "plan_rows",
+    "quoted",
+    "read_number",
+    "require_extra",
+    "require_fit",
+    "resume_clocks",
+    "thinned",
+    "unknown",
+]
+
+UNPROMISED = (
+    "BadAnswer",
+    "BlackBox",
+    "Budget",
+    "CallPolicy",
+    "Command",
+    "HasBlackBox",
+    "fingerprint",
+    "quoted",
+    "read_number",
+    "thinned",
+)
+"""For built-in parts alone."""
