@@ -34,6 +34,7 @@ from evoquay.core.files.calendar import Calendar
 from evoquay.core.files.numbers import read_number
 from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
+from evoquay.core.garbage import loading
 from evoquay.core.spec.instances import instance_files
 from evoquay.core.user_code.command import Command
 from evoquay.core.user_code.local_function import LocalFunction
@@ -113,6 +114,7 @@ __all__ = [
     "fingerprint",
     "hookimpl",
     "instance_files",
+    "loading",
     "named",
     "pause_clocks",
     "plan_rows",
@@ -133,6 +135,7 @@ UNPROMISED = (
     "Command",
     "HasBlackBox",
     "fingerprint",
+    "loading",
     "quoted",
     "read_number",
     "thinned",

@@ -62,6 +62,12 @@ class Comparison:
         return "gap to the reference" if self.has_references else "gap to the best found"
 
     @property
+    def control(self) -> int | None:
+        """The position of a design's winner. The tests are then about it alone."""
+        design = self.study.design
+        return self.algorithms.index(design.label) if design and design.label in self.algorithms else None
+
+    @property
     def is_single(self) -> bool:
         """With one instance, plain values say more than gaps."""
         return len(self.instances) == 1
@@ -143,7 +149,7 @@ class Comparison:
         """The main test: across the instances that all algorithms solved, or within the only instance."""
         if len(self.algorithms) < 2 or self.is_single:
             return self.findings_within.get(self.instances[0])
-        return across_instances(self._shared_costs) if len(self.shared_rows) > 1 else None
+        return across_instances(self._shared_costs, self.control) if len(self.shared_rows) > 1 else None
 
     @property
     def has_pairs_within(self) -> bool:
@@ -157,7 +163,7 @@ class Comparison:
         for instance in self.instances[:_MOST_TESTED_INSTANCES] if len(self.algorithms) > 1 else []:
             samples = [self.sign * self.values(instance, algorithm) for algorithm in self.algorithms]
             if min(map(len, samples)) > 1:
-                findings[instance] = within_instance(samples, in_detail=self.has_pairs_within)
+                findings[instance] = within_instance(samples, self.control, in_detail=self.has_pairs_within)
         return findings
 
     @cached_property

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from evoquay.core.analysis import tables
 from evoquay.core.analysis.comparison import Comparison, comparisons, lone_fronts
+from evoquay.core.analysis.design_sections import design_sections
 from evoquay.core.analysis.figures.style import rendered
 from evoquay.core.analysis.report_table import ReportTable
 from evoquay.core.analysis.sections import Item, Picture, pictures_of, sections
@@ -63,7 +64,7 @@ def table_files(study: Study) -> Iterator[tuple[Path, str]]:
 
 
 def _all_sections(study: Study, compared: list[Comparison]) -> dict[str, list[Item]]:
-    found = {
+    found = (design_sections(study.design) if study.design else {}) | {
         f"{title} ({comparison.measure})" if len(compared) > 1 else title: items
         for comparison in compared
         for title, items in sections(comparison).items()

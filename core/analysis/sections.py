@@ -85,7 +85,8 @@ def _statistics(comparison: Comparison) -> Iterator[Item]:
         caption = "The order by mean gap. A bar joins algorithms of which no two differ significantly."
         if len(comparison.algorithms) > MOST_FOR_ALL_PAIRS:
             caption = "The order by mean gap. A bar runs from the leader until one is significantly worse."
-        yield Picture("critical-differences", caption, partial(standings.critical_differences, comparison, finding))
+        if comparison.control is None:
+            yield Picture("critical-differences", caption, partial(standings.critical_differences, comparison, finding))
         yield tables.pair_table(comparison, within=False)
     yield tables.pair_table(comparison, within=True)
 

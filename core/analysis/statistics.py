@@ -77,27 +77,30 @@ def ordered(algorithms: int, lead: Callable[[int, int], float]) -> list[int]:
     return sorted(range(algorithms), key=cmp_to_key(compare))
 
 
-def across_instances(values: Floats) -> Finding:
-    """For (instances, algorithms) values: paired permutation tests of the mean difference."""
+def across_instances(values: Floats, control: int | None = None) -> Finding:
+    """For (instances, algorithms) values: paired permutation tests of the mean difference.
+
+    With a `control`, which must have been chosen before the runs, only the pairs that hold it are tested.
+    """
     columns = values.T
-    chosen = _pairs(ordered(len(columns), lambda one, other: paired_lead(columns[one], columns[other])))
+    chosen = _pairs(ordered(len(columns), lambda one, other: paired_lead(columns[one], columns[other])), control)
     one, other = (values[:, list(side)] for side in zip(*chosen, strict=True))
     leads = [paired_lead(columns[first], columns[second]) for first, second in chosen]
     tests = paired_test(one, other, _effort(len(chosen), in_detail=True))
     spans = np.where(rounding_noise(one, other) > 0, abs(other - one), 0).mean(axis=0).tolist()
-    needs_gate = len(columns) > MOST_FOR_ALL_PAIRS and any(spans)
+    needs_gate = control is None and len(columns) > MOST_FOR_ALL_PAIRS and any(spans)
     gate = float(stats.friedmanchisquare(*columns).pvalue) if needs_gate else 0.0
     needed = next(size for size in count(2) if 2 * len(chosen) / 2**size < LEVEL)
     return Finding(_corrected(chosen, leads, spans, tests, gate), len(values), needed)
 
 
-def within_instance(samples: Sequence[Floats], *, in_detail: bool = True) -> Finding:
+def within_instance(samples: Sequence[Floats], control: int | None = None, *, in_detail: bool = True) -> Finding:
     """For each algorithm's runs on one instance: permutation tests of the difference in means.
 
     Without `in_detail`, fewer arrangements are tried, and pairs have no interval or effect.
     """
     means = without_noise(np.array([mean_of(sample.tolist()) for sample in samples])).tolist()
-    chosen = _pairs(sorted(range(len(samples)), key=means.__getitem__))
+    chosen = _pairs(sorted(range(len(samples)), key=means.__getitem__), control)
     by_sizes = defaultdict(list)
     for row, (first, second) in enumerate(chosen):
         by_sizes[len(samples[first]), len(samples[second])].append(row)
@@ -107,7 +110,7 @@ def within_instance(samples: Sequence[Floats], *, in_detail: bool = True) -> Fin
         tests[rows] = unpaired_test(one, other, _effort(len(chosen), in_detail=in_detail))
     leads = [means[second] - means[first] for first, second in chosen]
     spans = [_mean_distance(samples[first], samples[second]) if in_detail else math.nan for first, second in chosen]
-    needs_gate = len(samples) > MOST_FOR_ALL_PAIRS and any(leads)
+    needs_gate = control is None and len(samples) > MOST_FOR_ALL_PAIRS and any(leads)
     gate = float(stats.kruskal(*samples).pvalue) if needs_gate else 0.0
     needed = next(size for size in count(2) if 2 * len(chosen) / math.comb(2 * size, size) < LEVEL)
     return Finding(_corrected(chosen, leads, spans, tests, gate), min(map(len, samples)), needed)
@@ -151,8 +154,10 @@ def mean_interval(values: Floats) -> tuple[float, float]:
     return float(values.mean() - half), float(values.mean() + half)
 
 
-def _pairs(order: list[int]) -> list[tuple[int, int]]:
+def _pairs(order: list[int], control: int | None) -> list[tuple[int, int]]:
     """All pairs; among many algorithms, the leader with each other one."""
+    if control is not None:
+        return [pair for pair in combinations(order, 2) if control in pair]
     if len(order) <= MOST_FOR_ALL_PAIRS:
         return list(combinations(order, 2))
     return [(order[0], each) for each in order[1:]]

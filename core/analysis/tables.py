@@ -109,7 +109,9 @@ def pair_table(comparison: Comparison, *, within: bool) -> ReportTable:
         f"Permutation tests of the lead in {lead}. The interval matches p before Holm's correction. "
         "The effect is 0 for a draw, and 1 if the better ranked never loses."
     )
-    if len(names) > MOST_FOR_ALL_PAIRS:
+    if comparison.control is not None:
+        note += f" Only {names[comparison.control]} is tested against the others."
+    elif len(names) > MOST_FOR_ALL_PAIRS:
         gate = "Kruskal–Wallis" if within else "Friedman"
         note += f" Only the leader is tested, and Holm p is no less than the {gate} p of all the algorithms."
     if within:

@@ -18,6 +18,8 @@ def verdict(comparison: Comparison) -> str:
     name = comparison.algorithms[leader]
     if not comparison.shared_rows:
         return "No instance has a result from every algorithm, so they cannot be ranked."
+    if comparison.control is not None and len(comparison.algorithms) > 1:
+        return _on_a_design(comparison, comparison.control)
     score = _score(comparison, leader)
     if len(comparison.algorithms) == 1 and _has_only_own_scale(comparison):
         return (
@@ -67,6 +69,8 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
                 f"{counted(lost.total(), 'run')} {what} ({whose}). They are left out, which may flatter "
                 "those algorithms."
             )
+    if study.design and study.design.rivals_left_out:
+        notes.append(f"The design had too few runs to meet {listed(study.design.rivals_left_out, 20)} as well.")
     if missing := study.planned - len(study.records):
         notes.append(f"{missing:,} of {counted(study.planned, 'run')} have not been made yet.")
     if copies := _identical_instances(study):
@@ -156,6 +160,36 @@ def _score(comparison: Comparison, position: int) -> str:
         )
     gap, over = percent(comparison.overall_gaps[position]), counted(len(comparison.ranked_rows), "instance")
     return f"a mean {comparison.gap_name} of {gap} in {comparison.measure} over {over}"
+
+
+def _on_a_design(comparison: Comparison, winner: int) -> str:
+    names, finding, design = comparison.algorithms, comparison.finding, comparison.study.design
+    assert design is not None
+    if comparison.instances == design.trained_on:
+        unseen = "There is only one instance, so fresh seeds stand in for unseen ones, and this holds for it alone."
+    else:
+        unseen = f"The race never saw {'this instance' if comparison.is_single else 'these instances'}."
+    opening = f"{names[winner]} has {_score(comparison, winner)}. {unseen}"
+    if finding is None:
+        return f"{opening} There is too little data for any test, so no gain is shown."
+    test = "permutation test" + " with Holm's correction" * (len(finding.pairs) > 1)
+    won = [pair for pair in finding.pairs if pair.differs and pair.first == winner]
+    lost = [names[pair.first] for pair in finding.pairs if pair.differs and pair.second == winner]
+    close = [names[pair.first + pair.second - winner] for pair in finding.pairs if not pair.differs]
+    sentences = [opening]
+    if won:
+        evidence = f"{test}, {_p(max(pair.p for pair in won), '≤' if len(won) > 1 else '=')}"
+        sentences.append(
+            f"It is significantly better than {listed([names[pair.second] for pair in won], 20)} ({evidence})."
+        )
+    if close:
+        sentences.append(f"It is not significantly better than {listed(close, 20)}.")
+    if lost:
+        sentences.append(f"It is significantly worse than {listed(lost, 20)}.")
+    if close and finding.units < finding.units_needed:
+        units = counted(finding.units, "seed" if comparison.is_single else "held-out instance")
+        sentences.append(f"{units} cannot show a difference at the 5% level, and {finding.units_needed} could.")
+    return " ".join(sentences)
 
 
 def _tested(comparison: Comparison, finding: Finding, leader: int) -> str:

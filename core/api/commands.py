@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,10 @@ from evoquay.core.execution.dispatch import dispatcher
 from evoquay.core.execution.studies import default_folder, run_experiment, solve_experiment
 from evoquay.core.files.plans import plans_in, read_plan_file
 from evoquay.core.files.source import Source
+from evoquay.core.files.yaml_reader import Mapping
+from evoquay.core.results.records import read_study
 from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.document import read_document
-from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.overrides import apply_override, from_python, given_overrides
 from evoquay.core.spec.single import single_case, solving
 from evoquay.core.user_code.imports import Imports
@@ -54,16 +56,70 @@ def run(
         ...     run(spec, folder).runs().status.tolist()
         ['done', 'done']
     """
-    experiment = _experiment(spec, overrides)
+    experiment = assemble(_document(spec, overrides))
     folder = default_folder(experiment) if output is None else Path(output)
     with dispatcher(workers, scheduler) as where:
         run_experiment(experiment, folder, where, fresh=fresh)
     return Results(folder)
 
 
+@dataclass(frozen=True)
+class Designed:
+    """What `design` found."""
+
+    recipe: dict[str, Any]
+    """The winner's settings, as `algorithm` takes them."""
+    preset: Path
+    """The file that holds them."""
+    verdict: str
+    """How it compares with its rivals on what the race never saw."""
+    results: Results
+    """The runs of that comparison."""
+
+
+def design(
+    spec: PathLike | dict[str, Any],
+    output: PathLike | None = None,
+    *,
+    workers: int = 1,
+    scheduler: str | None = None,
+    overrides: dict[str, Any] | None = None,
+) -> Designed:
+    """Compose a method for a spec's problem from all the parts that fit, or go on with that.
+
+    Args:
+        spec: A YAML file, the name of a shipped config, or a dict with a spec's keys. Its `design` bounds the search.
+        output: The folder for `designed.yaml` and `report.html`; by default `results/NAME-design`.
+        workers: How many runs to make at once, each in a process of its own.
+        scheduler: The address of a Dask scheduler, to make the runs on its cluster.
+        overrides: Changes to the spec by dotted keys, like `--set`.
+
+    Returns:
+        The winner, with its verdict.
+
+    Example:
+        >>> import tempfile
+        >>> problem, limits = {"type": "function", "function": "sphere"}, {"runs": 30, "only": {"algorithm": "de"}}
+        >>> spec = {"problem": problem, "budget": {"evaluations": 60}, "design": limits}
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     design(spec, folder).recipe["type"]
+        'de'
+    """
+    from evoquay.core.analysis.comparison import comparisons
+    from evoquay.core.analysis.verdict import verdicts
+    from evoquay.core.design.designing import DesignSession
+
+    session = DesignSession(_document(spec, overrides), None if output is None else Path(output))
+    with dispatcher(workers, scheduler, never_here=True) as where:
+        found = session.run(where)
+    results = Results(session.folder)
+    results.report()
+    return Designed(found.recipe, found.preset, " ".join(verdicts(comparisons(read_study(session.folder)))), results)
+
+
 def validate(spec: PathLike | dict[str, Any], *, overrides: dict[str, Any] | None = None) -> int:
     """Check a spec as `run` would, and return its number of runs."""
-    return len(_experiment(spec, overrides))
+    return len(assemble(_document(spec, overrides)))
 
 
 def solve(
@@ -105,8 +161,8 @@ def check(
         return [judge(case, each) for each in plans_in(document)]
 
 
-def _experiment(spec: PathLike | dict[str, Any], overrides: dict[str, Any] | None) -> Experiment:
+def _document(spec: PathLike | dict[str, Any], overrides: dict[str, Any] | None) -> Mapping:
     document = from_python(spec) if isinstance(spec, dict) else read_document(Path(spec))
     for override in given_overrides(overrides):
         apply_override(document, *override)
-    return assemble(document)
+    return document

@@ -22,6 +22,7 @@ from evoquay.core.contracts.problem import Case, Problem
 from evoquay.core.engine.job import Job
 from evoquay.core.errors import InputError, quoted, unknown
 from evoquay.core.files.source import Source
+from evoquay.core.garbage import loading
 from evoquay.core.spec.assembly import check_fit, local_plugins
 from evoquay.core.spec.experiment import StudyAlgorithm
 from evoquay.core.spec.overrides import from_python
@@ -110,7 +111,7 @@ class Request:
             raise InputError(f'algorithm is a name or a dict, such as {{"type": "de"}}, not {quoted(self.algorithm)}')
         document = from_python({"plugins": self.plugins, "algorithms": {"algorithm": self.algorithm}})
         plugins = local_plugins(document) if self.plugins or ".y" in str(self.algorithm) else ()
-        with Imports() if plugins else nullcontext() as imports:
+        with Imports() if plugins else nullcontext() as imports, loading():
             registry = Registry(plugins)
             builder, case = Builder(registry, "function"), self._case(registry)
             try:

@@ -14,7 +14,15 @@ from evoquay.core.errors import InputError, RunError, explain
 from evoquay.core.files.writing import protecting_inputs
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (running.run, running.solve, running.validate, running.tune, results.report, results.export):
+for command in (
+    running.run,
+    running.solve,
+    running.validate,
+    running.tune,
+    running.design,
+    results.report,
+    results.export,
+):
     app.command()(command)
 for plan_command in (plans.check, plans.draw, plans.pick, plans.simulate):
     app.command()(plan_command)

@@ -45,6 +45,9 @@ class _Bar(Watcher):
             self._logged = time.monotonic()
             _log.info("%s", self._count())
 
+    def stands_at(self, words: str, share: float) -> None:
+        self._progress.update(self._task, total=1, completed=share, description=words)
+
     def _count(self) -> str:
         return f"{self._done} of {self._total} runs" if self._total > 1 else "searching"
 

@@ -1,4 +1,4 @@
-"""The commands that search: run, solve and tune; and validate, which stops just short."""
+"""The commands that search: run, solve, tune and design; and validate, which stops just short."""
 
 import logging
 from pathlib import Path
@@ -103,7 +103,15 @@ def solve(
 
 def validate(spec: options.SpecName, overrides: options.Overrides = None) -> None:
     """Check a spec and its files without running it."""
-    experiment = assemble(read_document(spec, parse_overrides(overrides or [])))
+    document = read_document(spec, parse_overrides(overrides or []))
+    experiment = assemble(document)
+    if document.get("design") is not None:
+        from evoquay.core.design.designing import DesignSession
+
+        DesignSession(document, None)
+    if not experiment.algorithms:
+        say(f"{spec} is valid: a design on {counted(len(experiment.instances), 'instance')}")
+        return
     sizes = {"instance": experiment.instances, "algorithm": experiment.algorithms, "seed": experiment.seeds}
     factors = " x ".join(counted(len(items), noun) for noun, items in sizes.items())
     say(f"{spec} is valid: {factors} = {counted(len(experiment), 'run')}")
@@ -135,3 +143,31 @@ def tune(
     say(outcome.summary)
     show_study(outcome.comparison)
     say(f"Preset: {outcome.preset}")
+
+
+def design(
+    spec: options.SpecName,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="By default, results/NAME-design.")
+    ] = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    overrides: options.Overrides = None,
+) -> None:
+    """Compose a method for a spec's problem from all the parts that fit, and write it as a preset."""
+    from evoquay.core.cli.progress import progress_bar
+    from evoquay.core.cli.results import show_design
+    from evoquay.core.design.designing import DesignSession
+    from evoquay.core.results.records import read_study
+
+    session = DesignSession(read_document(spec, parse_overrides(overrides or [])), output)
+    try:
+        with progress_bar() as watcher, dispatcher(workers, scheduler, watcher, never_here=True) as where:
+            found = session.run(where)
+    except KeyboardInterrupt:
+        _log.info("interrupted. The runs so far are in %s; the same command goes on from there", session.folder)
+        raise Exit(EXIT_INTERRUPTED) from None
+    show_design(study := read_study(session.folder))
+    say(f"Preset: {found.preset}")
+    if any(record.status == "failed" and record.algorithm == next(iter(study.algorithms)) for record in study.records):
+        raise Exit(EXIT_FAILED)

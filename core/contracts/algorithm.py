@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
+from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.context import Context, Improver
 from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.operators import Variation
@@ -26,6 +27,11 @@ class Algorithm(Part):
     @abstractmethod
     def check(self, case: Case) -> list[Evaluator[Any]]:
         """Raise an `InputError` if the parts do not fit. Returns the evaluators of its genomes, bound."""
+
+    @classmethod
+    def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:
+        """False keeps `evoquay design` from trying it with this bound evaluator, although it would fit."""
+        return True
 
 
 class Solver(Algorithm):

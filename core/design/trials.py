@@ -15,6 +15,7 @@ import numpy as np
 import optuna
 from optuna.trial import TrialState
 
+from evoquay.core.design.gaps import compared_by
 from evoquay.core.engine.job import Result
 from evoquay.core.errors import InputError, Place, RunError
 from evoquay.core.execution.dispatch import Dispatcher
@@ -100,9 +101,9 @@ class Trials:
         for step, (name, results) in enumerate(_results_by_instance(experiment, dispatcher)):
             self._note_files({label: digest for each in results for label, digest in each.files.items()})
             if name not in baselines:
-                baselines[name] = [_outcome(result) for result in results]
+                baselines[name] = [compared_by(result) for result in results]
                 self._study.set_user_attr(name, baselines[name])
-            gaps.append(_gap([_outcome(result) for result in results], baselines[name], results[0].ranked_by))
+            gaps.append(_gap([compared_by(result) for result in results], baselines[name], results[0].ranked_by))
             if step not in reported:
                 trial.report(statistics.fmean(gaps), step)
             if step + 1 < len(experiment.instances) and self._trails(statistics.fmean(gaps), step):
@@ -153,10 +154,6 @@ def _results_by_instance(experiment: Experiment, dispatcher: Dispatcher) -> Iter
                 raise RunError(f"{job}: {result.reason if result.status == 'failed' else 'no feasible plan'}")
         for instance in part.instances:
             yield instance.case.name, [result for job, result in ended if job.case is instance.case]
-
-
-def _outcome(result: Result) -> Any:
-    return result.front or result.objectives[next(iter(result.ranked_by))]
 
 
 def _gap(outcomes: list[Any], baseline: list[Any], directions: dict[str, str]) -> float:

@@ -25,6 +25,11 @@ def resume_clocks() -> None:
         _Pauses.total += time.perf_counter() - _Pauses.since
 
 
+def are_clocks_paused() -> bool:
+    """For other threads: a stopwatch takes a pause off only when that ends."""
+    return _Pauses.depth > 0
+
+
 class Stopwatch:
     """Seconds of search. A pickled one goes on from where it stood."""
 

@@ -4,6 +4,7 @@ import itertools
 import logging
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,8 @@ from distributed import KilledWorker, as_completed
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.outcome import failed
 from evoquay.core.errors import InputError, explain
-from evoquay.core.execution.payload import Payload
+from evoquay.core.execution.local import run_in_a_child, stop_idle_children
+from evoquay.core.execution.payload import Payload, Timeout
 from evoquay.core.user_code.bundle import Bundle
 from evoquay.core.user_code.imports import Imports
 
@@ -20,7 +22,9 @@ _log = logging.getLogger("evoquay")
 _MOST_IN_FLIGHT = 2000
 
 
-def run_on_cluster(jobs: Sequence[Job], client: Any) -> Generator[tuple[Job, Result], None, None]:
+def run_on_cluster(
+    jobs: Sequence[Job], client: Any, timeout: Timeout | None
+) -> Generator[tuple[Job, Result], None, None]:
     """Each job with its result, as they end. Dask gives a lost worker's runs to another, which starts them anew."""
     if max(client.nthreads().values(), default=1) > 1:
         _log.warning("a worker process makes one run at a time; start workers with `--nthreads 1 --nworkers N`")
@@ -30,10 +34,10 @@ def run_on_cluster(jobs: Sequence[Job], client: Any) -> Generator[tuple[Job, Res
     bundles = {code: _bundle(job) for code, job in one_job_each.items()}
     while True:
         for job in itertools.islice(waiting, _MOST_IN_FLIGHT - len(owners)):
-            if isinstance(payload := Payload.of(job, None, bundles.get(id(job.code))), Result):
+            if isinstance(payload := Payload.of(job, None, bundles.get(id(job.code)), timeout), Result):
                 yield job, payload
             else:
-                owners[future := client.submit(Payload.run, payload, pure=False)] = job
+                owners[future := client.submit(run_in_a_child if timeout else Payload.run, payload, pure=False)] = job
                 in_flight.add(future)
         if not owners:
             return
@@ -41,6 +45,13 @@ def run_on_cluster(jobs: Sequence[Job], client: Any) -> Generator[tuple[Job, Res
         job = owners.pop(future)
         yield job, _as_seen_from_here(_result_of(future), job)
         future.release()
+
+
+def tidy_up(client: Any) -> None:
+    """Stop the processes that runs with a time limit were made in."""
+    with suppress(Exception):  # the cluster may be gone
+        if client.status == "running":
+            client.run(stop_idle_children)
 
 
 def _bundle(job: Job) -> Bundle:

@@ -9,7 +9,7 @@ from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.errors import InputError, require_extra
 from evoquay.core.execution.local import WorkerPool
-from evoquay.core.execution.payload import run_here
+from evoquay.core.execution.payload import Timeout, run_here
 
 _MOST_WORKERS = 512
 
@@ -26,6 +26,9 @@ class Watcher:
     def ended(self, job: Job, result: Result) -> None:
         """A run has ended."""
 
+    def stands_at(self, words: str, share: float) -> None:
+        """Work whose runs are not known beforehand has come so far."""
+
 
 @dataclass(frozen=True)
 class Dispatcher:
@@ -33,7 +36,9 @@ class Dispatcher:
 
     watcher: Watcher
     width: int = 1
-    elsewhere: Callable[[Sequence[Job], Path | None], Iterator[tuple[Job, Result]]] | None = None
+    elsewhere: Callable[[Sequence[Job], Path | None, Timeout | None], Iterator[tuple[Job, Result]]] | None = None
+    timeout: Timeout | None = None
+    """The seconds after which a job is stopped. Only one that runs elsewhere can be."""
 
     def results(
         self, jobs: Sequence[Job], checkpoints: Path | None = None, *, keep_interrupted: bool = False
@@ -41,25 +46,34 @@ class Dispatcher:
         """Each job with its result, as they end."""
         tell = self.watcher.generation
         here = ((job, run_here(job, checkpoints, tell, keep_interrupted=keep_interrupted)) for job in jobs)
-        for job, result in self.elsewhere(jobs, checkpoints) if self.elsewhere else here:
+        for job, result in self.elsewhere(jobs, checkpoints, self.timeout) if self.elsewhere else here:
             yield job, result
             self.watcher.ended(job, result)
 
 
 @contextmanager
-def dispatcher(workers: int = 1, scheduler: str | None = None, watcher: Watcher | None = None) -> Iterator[Dispatcher]:
-    """A dispatcher. Its workers stop, and its connection closes, on the way out."""
+def dispatcher(
+    workers: int = 1, scheduler: str | None = None, watcher: Watcher | None = None, *, never_here: bool = False
+) -> Iterator[Dispatcher]:
+    """A dispatcher. Its workers stop, and its connection closes, on the way out.
+
+    With `never_here`, even one worker is a process of its own, so that a run may crash or be stopped.
+    """
     if not 1 <= workers <= _MOST_WORKERS:
         raise InputError(f"the number of workers must be from 1 to {_MOST_WORKERS}, not {workers}")
     watcher = watcher or Watcher()
     if scheduler is not None:
         require_extra("distributed", "cluster")
         from evoquay.core.calling.dask_client import connected
-        from evoquay.core.execution.cluster import run_on_cluster
+        from evoquay.core.execution.cluster import run_on_cluster, tidy_up
 
         with connected(scheduler) as client:
-            yield Dispatcher(watcher, max(1, len(client.nthreads())), lambda jobs, _: run_on_cluster(jobs, client))
-    elif workers > 1:
+            width = max(1, len(client.nthreads()))
+            try:
+                yield Dispatcher(watcher, width, lambda jobs, _, timeout: run_on_cluster(jobs, client, timeout))
+            finally:
+                tidy_up(client)
+    elif workers > 1 or never_here:
         with closing(WorkerPool(workers)) as pool:
             yield Dispatcher(watcher, workers, pool.run)
     else:

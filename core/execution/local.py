@@ -4,15 +4,17 @@ import logging
 import queue
 from collections import Counter, deque
 from collections.abc import Generator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from evoquay.core.calling.processes import Interpreter
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.outcome import failed
-from evoquay.core.execution.payload import Notice, Payload
+from evoquay.core.execution.payload import OVERRAN, Notice, Payload, Timeout
 
 _log = logging.getLogger("evoquay")
 _ATTEMPTS = 2
+_OVERRAN = "it outlasted its time limit, and was stopped"
 
 
 class _Worker(Interpreter):
@@ -20,6 +22,7 @@ class _Worker(Interpreter):
 
     def __init__(self, events: "_Events") -> None:
         super().__init__(["-m", "evoquay.core.execution.worker"], events)
+        self.events = events
         self.job: Job | None = None
 
     def give(self, job: Job, payload: Payload) -> None:
@@ -28,6 +31,7 @@ class _Worker(Interpreter):
 
 
 _Events = queue.SimpleQueue[tuple[_Worker, Result | Notice | None]]
+_idle_children: list[_Worker] = []  # on a cluster's worker
 
 
 class WorkerPool:
@@ -38,7 +42,9 @@ class WorkerPool:
         self._workers: list[_Worker] = []
         self._events: _Events = queue.SimpleQueue()
 
-    def run(self, jobs: Sequence[Job], checkpoints: Path | None) -> Generator[tuple[Job, Result], None, None]:
+    def run(
+        self, jobs: Sequence[Job], checkpoints: Path | None, timeout: Timeout | None
+    ) -> Generator[tuple[Job, Result], None, None]:
         """Each job with its result, as they end. A run whose worker dies is tried once more."""
         waiting, deaths = deque(jobs), Counter[str]()
         while busy := len(waiting) + sum(bool(worker.job) for worker in self._workers):
@@ -46,7 +52,7 @@ class WorkerPool:
                 self._workers.append(_Worker(self._events))
             if waiting and (idle := next((worker for worker in self._workers if not worker.job), None)):
                 job = waiting.popleft()
-                if isinstance(payload := Payload.of(job, checkpoints), Payload):
+                if isinstance(payload := Payload.of(job, checkpoints, timeout=timeout), Payload):
                     idle.give(job, payload)
                 else:
                     yield job, payload
@@ -68,9 +74,34 @@ class WorkerPool:
             self._workers.pop().stop()
 
 
+def run_in_a_child(payload: Payload) -> Result:
+    """For a cluster's worker, which must outlive a run that is stopped."""
+    try:
+        child = _idle_children.pop()
+    except IndexError:
+        child = _Worker(queue.SimpleQueue())
+    child.send(payload)
+    while isinstance(message := child.events.get()[1], tuple):
+        _log.log(message[0], "%s", message[1])
+    if message is None:
+        status = child.stop()
+        return failed(_OVERRAN if status == OVERRAN else f"its process died with exit status {status}")
+    _idle_children.append(child)
+    return message
+
+
+def stop_idle_children() -> None:
+    """Those that `run_in_a_child` has kept."""
+    with suppress(IndexError):
+        while True:
+            _idle_children.pop().stop()
+
+
 def _after_death(job: Job | None, status: int, deaths: Counter[str], waiting: deque[Job]) -> Result | None:
     if job is None:
         return None
+    if status == OVERRAN:
+        return failed(_OVERRAN)
     deaths[job.key] += 1
     if deaths[job.key] >= _ATTEMPTS:
         return failed(f"its worker died twice, with exit status {status}; is it out of memory, or did it crash?")

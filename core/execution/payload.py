@@ -21,6 +21,8 @@ from evoquay.core.user_code.provenance import RunFiles
 from evoquay.core.user_code.versions import versions
 
 Notice = tuple[int, str]
+Timeout = Callable[[Job], float | None]
+OVERRAN = 124  # as the `timeout` command exits
 RELEASE = version("evoquay")
 _OnGeneration = Callable[[Ledger], None] | None
 
@@ -33,16 +35,21 @@ class Payload:
     job: bytes
     checkpoints: Path | None
     bundle: Bundle | None = None
+    timeout: float | None = None
+    """The seconds after which a worker process gives the run up, by ending with `OVERRAN`."""
     release: str = RELEASE
 
     @staticmethod
-    def of(job: Job, checkpoints: Path | None, bundle: Bundle | None = None) -> "Payload | Result":
+    def of(
+        job: Job, checkpoints: Path | None, bundle: Bundle | None = None, timeout: Timeout | None = None
+    ) -> "Payload | Result":
         """The packed job, or its failure if it cannot travel."""
         try:
             with job.imports or Imports():
-                return Payload(job.code.modules, pickle.dumps(replace(job, imports=None)), checkpoints, bundle)
+                packed = pickle.dumps(replace(job, imports=None))
         except Exception as error:
             return failed(f"the run cannot be sent to a worker, for a part or the instance does not pickle: {error}")
+        return Payload(job.code.modules, packed, checkpoints, bundle, timeout(job) if timeout else None)
 
     def run(self, on_generation: _OnGeneration = None, *, keep_interrupted: bool = False) -> Result:
         """Run the job here, from its files as they are now."""

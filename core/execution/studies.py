@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from evoquay.core.engine.job import Job, Result
+from evoquay.core.errors import InputError
 from evoquay.core.execution.dispatch import Dispatcher
 from evoquay.core.files.writing import safe_file_name
 from evoquay.core.results.indicators import FrontScale
@@ -25,6 +26,8 @@ def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher,
     """Run whatever the folder does not hold yet; or, if `fresh`, everything."""
     from evoquay.core.results.store import opened_store
 
+    if not experiment.algorithms:
+        raise InputError("the spec has no `algorithms` to run; it is one for `evoquay design`")
     with opened_store(folder) as store:
         pending = store.begin(experiment, list(experiment.jobs()), fresh=fresh)
         dispatcher.watcher.begin(len(pending), len(experiment))

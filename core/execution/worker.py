@@ -1,13 +1,19 @@
 """A local worker process: payloads come in on standard input, and results go out on standard output."""
 
+import faulthandler
 import os
 import pickle
 import queue
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import BinaryIO
 
-from evoquay.core.execution.payload import Payload, notices_sent_to
+from evoquay.core.engine.clock import Stopwatch, are_clocks_paused
+from evoquay.core.execution.payload import OVERRAN, Payload, notices_sent_to
+
+_LONGEST_COMPILATION = 120
 
 
 def serve() -> None:
@@ -26,7 +32,31 @@ def serve() -> None:
 
     with notices_sent_to(send):
         while True:
-            send(payloads.get().run())
+            payload = payloads.get()
+            with _within(payload.timeout) if payload.timeout else nullcontext():
+                result = payload.run()
+            send(result)
+
+
+@contextmanager
+def _within(seconds: float) -> Iterator[None]:
+    """End the process if what runs inside takes longer, compilation aside."""
+    clock, has_ended = Stopwatch(), threading.Event()
+
+    def watch() -> None:
+        while not has_ended.wait(min(1, seconds / 10)):
+            if not are_clocks_paused() and clock() > seconds:
+                os._exit(OVERRAN)
+
+    threading.Thread(target=watch, daemon=True).start()
+    # A kernel that hangs lets no Python thread run.
+    with open(os.devnull, "w") as nowhere:  # noqa: PTH123
+        faulthandler.dump_traceback_later(seconds + _LONGEST_COMPILATION, file=nowhere, exit=True)
+        try:
+            yield
+        finally:
+            faulthandler.cancel_dump_traceback_later()
+            has_ended.set()
 
 
 def _receive(inbox: BinaryIO, payloads: "queue.SimpleQueue[Payload]") -> None:

@@ -11,7 +11,7 @@ from typing import Any
 from evoquay.core.errors import InputError, Place
 
 FILE_NAME = "results.sqlite"
-FORMAT = 2
+FORMAT = 3
 _APPLICATION_ID = int.from_bytes(b"evoq")
 
 # A revision is the spec as it stood at one `run`. Runs are shared between revisions, and never deleted.
@@ -40,7 +40,9 @@ INSERT INTO provenances SELECT number, versions, NULL FROM revisions;
 UPDATE runs SET job = key, provenance = revision;
 CREATE INDEX runs_by_job ON runs (job);
 """
-_MIGRATIONS = (_FORMAT_1, _FORMAT_2)
+# A revision that is the verdict of `evoquay design` has an account of the race and the ablation.
+_FORMAT_3 = "CREATE TABLE designs (revision INTEGER PRIMARY KEY, account TEXT);"
+_MIGRATIONS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 
 
 def connect(path: Path, *, create: bool) -> sqlite3.Connection:

@@ -14,6 +14,7 @@ import numpy as np
 from evoquay.core.contracts.population import Floats
 from evoquay.core.errors import InputError
 from evoquay.core.results.database import FILE_NAME, connect, format_of, guarded, unpack
+from evoquay.core.results.design_account import DesignAccount
 from evoquay.core.results.indicators import FrontScale
 
 
@@ -88,6 +89,7 @@ class Study:
     planned: int
     records: list[Record]
     scales: dict[str, FrontScale]
+    design: DesignAccount | None = None
 
     def versions_used(self) -> list[tuple[dict[str, str], int]]:
         """Each set of versions that made runs, with how many; the most common first."""
@@ -130,6 +132,7 @@ def read_study(folder: Path, revision: int | None = None) -> Study:
         ).fetchall()
         records = [_record(row, versions_by_number) for row in rows]
         spec, algorithms, instances = (json.loads(head[column]) for column in ("spec", "algorithms", "instances"))
+        design = _design(database, revision)
     instance_order = {name: place for place, name in enumerate(instances)}
     algorithm_order = {name: place for place, name in enumerate(algorithms)}
     records.sort(key=lambda record: (instance_order[record.instance], algorithm_order[record.algorithm]))
@@ -137,7 +140,14 @@ def read_study(folder: Path, revision: int | None = None) -> Study:
         record.reference = instances[record.instance]["reference"]
     scales = _score_fronts(records, instances)
     about = head["name"], head["description"], head["created"]
-    return Study(folder, *about, spec, algorithms, instances, planned, records, scales)
+    return Study(folder, *about, spec, algorithms, instances, planned, records, scales, design)
+
+
+def _design(database: sqlite3.Connection, revision: int) -> DesignAccount | None:
+    if format_of(database) < 3:
+        return None
+    row = database.execute("SELECT account FROM designs WHERE revision = ?", [revision]).fetchone()
+    return DesignAccount.model_validate(json.loads(row[0])) if row else None
 
 
 def _record(row: sqlite3.Row, versions_by_number: dict[int, dict[str, str]]) -> Record:

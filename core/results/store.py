@@ -20,6 +20,7 @@ from evoquay.core.files.writing import require_writable, writing
 from evoquay.core.results import reuse
 from evoquay.core.results.checkpoint_folder import CheckpointFolder
 from evoquay.core.results.database import FILE_NAME, connect, guarded, pack, provenance_number
+from evoquay.core.results.design_account import DesignAccount
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.user_code.versions import versions
 from evoquay.core.wording import listed
@@ -76,6 +77,13 @@ class Store:
             )
             database.execute(f"INSERT OR REPLACE INTO runs VALUES ({','.join('?' * len(row))})", row)
         self.checkpoints.drop([job.key])
+
+    def add_design(self, account: DesignAccount) -> None:
+        """Mark the newest revision as the verdict of this design."""
+        with guarded(self._path), self._connection as database:
+            database.execute(
+                "INSERT OR REPLACE INTO designs SELECT max(number), ? FROM revisions", [account.model_dump_json()]
+            )
 
     def _add_revision(self, experiment: Experiment, jobs: Sequence[Job], columns: list[str]) -> None:
         created = datetime.now(UTC).isoformat(timespec="seconds")

@@ -45,11 +45,12 @@ def _assembled(document: Mapping, imports: Imports) -> Experiment:
         instances = read_problem_sections(document["problem"], registry)
     cases = [each.case for each in instances]
     builders = builders_for(cases, registry)
-    algorithms = list(_algorithms(Mapping(document["algorithms"]), spec.budget, builders, cases))
+    written = Mapping(document.get("algorithms", {}))
+    algorithms = list(_algorithms(written, spec.budget, builders, cases))
     if (runs := len(cases) * len(algorithms) * len(spec.seed_list)) > limits.RUNS:
         raise InputError(f"the spec asks for {runs:,} runs; the limit is {limits.RUNS:,}", document.place)
     for entry in algorithms:
-        with located(Mapping(document["algorithms"]).place_of(entry.family)):
+        with located(written.place_of(entry.family)):
             check_fit(entry, cases, builders)
             if entry.budget.target == "reference" and any(each.reference is None for each in instances):
                 raise InputError("`target: reference` needs a reference value for every instance")

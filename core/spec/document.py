@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.part import Settings
@@ -27,6 +27,31 @@ class Tuning(Settings):
     """For that choice, and for the search."""
 
 
+class Designing(Settings):
+    """How `evoquay design` searches, and among which parts."""
+
+    runs: Annotated[int, Field(ge=1, le=limits.RUNS)] | None = None
+    """The most runs in all: race, ablation and verdict. Without `seconds`, 2000."""
+    seconds: Annotated[float, Field(gt=0, le=10**9)] | None = None
+    """About so much time in all, on the wall clock."""
+    held_out: Annotated[float, Field(gt=0, lt=1)] = 0.33
+    """The share of the instances that only the verdict sees. A lone instance gets fresh seeds instead."""
+    seed: Annotated[int, Field(ge=0, le=10**9)] = 1
+    """For that choice, and for the search."""
+    presets: bool = True
+    """Whether the problem's presets are starting points. They are rivals in the verdict either way."""
+    depth: Annotated[int, Field(ge=0, le=2)] = 2
+    """How deep hybrids may nest: 0 for none, 1 for hybrids of plain algorithms, 2 for hybrids of hybrids."""
+    without: list[str] = []
+    """Parts to leave out, as `NAME` or, where two kinds share a name, `KIND NAME`."""
+    only: dict[str, str | list[str]] = {}
+    """For a kind of part, the only ones to use, as in `{mutation: [swap, insert]}`."""
+    fixed: dict[str, dict[str, Any]] = {}
+    """For a part, the parameters that it has wherever it is used, as in `{ga: {population: 50}}`."""
+    timeout: Annotated[float, Field(gt=0, le=10**9)] | None = None
+    """The seconds after which a run is stopped, and its candidate dropped. By default, far more than a run needs."""
+
+
 class Spec(Settings):
     """An experiment: every algorithm runs on every instance with every seed."""
 
@@ -38,8 +63,8 @@ class Spec(Settings):
     """Python files that add parts. Naming a file runs it."""
     problem: Any
     """`type`, the problem's parameters, `instances` and, for gaps, `reference`. Or a list of such problems."""
-    algorithms: Annotated[dict[str, Any], Field(min_length=1)]
-    """Your names for the algorithms to compare, each with its settings."""
+    algorithms: Annotated[dict[str, Any], Field(min_length=1)] = {}
+    """Your names for the algorithms to compare, each with its settings. A spec with `design` needs none."""
     budget: Budget
     """When a run ends. An algorithm may have a `budget` of its own."""
     seeds: Any = 1
@@ -52,6 +77,14 @@ class Spec(Settings):
     """With several objectives, the most plans that a run keeps."""
     tuning: Tuning = Tuning()
     """For `evoquay tune`; other commands ignore it."""
+    design: Designing | None = None
+    """For `evoquay design`; other commands ignore it."""
+
+    @model_validator(mode="after")
+    def _has_something_to_run(self) -> Self:
+        if not self.algorithms and self.design is None:
+            raise ValueError("algorithms is missing")
+        return self
 
     @field_validator("seeds")
     @classmethod

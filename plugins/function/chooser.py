@@ -76,6 +76,10 @@ class Chooser(Algorithm):
     recipes: Annotated[dict[str, Option], Field(min_length=1)]
     """The recipes by name, in the order in which they are tried."""
 
+    @classmethod
+    def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:
+        return False  # on one function, it is one of its recipes
+
     def check(self, case: Case) -> list[Evaluator[Any]]:
         if not isinstance(case.instance, Function):
             raise self.error(f"{self} is for the problem function, not for {case.problem.type}")

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from evoquay.representations import *  # noqa: F403
 else:
     _FOR_FUNCTIONS = "Categorical", "Found", "Integer", "Optimizer", "Permutation", "Real", "maximize", "minimize"
-    _FOR_STUDIES = "InputError", "Result", "Results", "RunError", "check", "pick", "run", "solve", "validate"
+    _FOR_STUDIES = "InputError", "Result", "Results", "RunError", "check", "design", "pick", "run", "solve", "validate"
     _SUBJECTS = ("files", "genomes", "kernels", "parts", "problems", "search", "testing")
     _HOMES = "evoquay.core", "evoquay.representations", "evoquay.core.api", "evoquay.operators"
 
@@ -38,9 +38,10 @@ else:
         if name == "__all__":  # `from evoquay import *` has always given the authors' names too
             return sorted(public for home in homes for public in home.__all__)
         if not name.startswith("_") and name not in ("core", "operators", "plugins", "representations"):
-            for home in homes:
-                if name in home.__all__:
-                    return getattr(home, name)
+            with importlib.import_module("evoquay.core.garbage").loading():
+                for home in homes:
+                    if name in home.__all__:
+                        return getattr(home, name)
         raise AttributeError(f"module 'evoquay' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
-from evoquay.core import Context, Evaluator, Floats, HasBlackBox, pause_clocks, resume_clocks, unknown
+from evoquay.core import Budget, Context, Evaluator, Floats, HasBlackBox, pause_clocks, resume_clocks, unknown
 from evoquay.plugins.algorithms.adapters.directions import directions
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
 from evoquay.plugins.algorithms.adapters.pymoo_catalogue import algorithm_class, is_for_fronts, options_of
@@ -31,6 +31,10 @@ class FromPymoo(KeySolver):
     """The name of its class, such as `PSO`, `ISRES`, `RVEA`, `AGEMOEA2` or `CTAEA`."""
     options: dict[str, Any] = {}
     """Its keywords, such as `pop_size`. Those that need `ref_dirs` get one for each member, unless they are given."""
+
+    @classmethod
+    def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:
+        return False  # its parameters are pymoo's, and have no ranges
 
     @model_validator(mode="after")
     def _is_known(self) -> Self:

@@ -1,10 +1,11 @@
 """A global search along each axis, for functions that are a sum of one term for each variable."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from evoquay.core import Context, Count, Floats, Population
+from evoquay.core import Budget, Context, Count, Evaluator, Floats, Population
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
 
 _TESTS = 2
@@ -21,6 +22,10 @@ class AxisSearch(KeySolver):
 
     patience: Count = 60
     """The search of a gene ends after this many probes without a better value."""
+
+    @classmethod
+    def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:
+        return bool(evaluator.space.key_kinds.is_real.all())
 
     def start(self, context: Context) -> "_Search":
         return _Search(self, context)

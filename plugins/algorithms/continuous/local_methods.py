@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from evoquay.core import Context, Count, Evaluator, Population, pause_clocks, resume_clocks
+from evoquay.core import Budget, Context, Count, Evaluator, Population, loading, pause_clocks, resume_clocks
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
 from evoquay.plugins.algorithms.continuous.folding import folded, unfolded
 from evoquay.plugins.algorithms.continuous.sloped import Sloped, Stalled
@@ -34,6 +34,10 @@ class ScipyLocal(KeySolver):
     starts: Count | None = 1
     """The number of descents, after which it ends. All but the first start at random. With `null` there is no end."""
 
+    @classmethod
+    def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:
+        return bool(evaluator.space.key_kinds.is_real.any())
+
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         reason = super().objection(evaluator)
         return reason or (None if evaluator.space.key_kinds.is_real.any() else f"finds no real in {evaluator.space}")
@@ -55,7 +59,8 @@ class _Search(KeySearch[ScipyLocal]):
     def _descend(self, start: Population) -> None:
         pause_clocks()
         try:
-            from scipy.optimize import minimize
+            with loading():
+                from scipy.optimize import minimize
         finally:
             resume_clocks()
         function = Sloped(self, start, is_penalised=self.settings.method != "slsqp")

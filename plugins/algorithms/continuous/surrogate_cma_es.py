@@ -1,10 +1,11 @@
 """CMA-ES that asks a model of the function which samples are worth scoring."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from evoquay.core import Context, Floats, Ints, Population
+from evoquay.core import Budget, Context, Evaluator, Floats, HasBlackBox, Ints, Population
 from evoquay.plugins.algorithms.continuous.evolution_strategy import EvolutionStrategy, Strategy
 from evoquay.plugins.algorithms.continuous.folding import folded
 from evoquay.plugins.algorithms.continuous.gaussians import FullGaussian
@@ -22,6 +23,10 @@ class SurrogateCmaEs(EvolutionStrategy):
     Only the samples that a local model rates best are scored, and the model ranks the rest. The worse it predicts, the
     more are scored. With noise, categories or infeasible samples, all are.
     """
+
+    @classmethod
+    def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:
+        return evaluator.offering(HasBlackBox) is not None  # a kernel costs less than the model
 
     def start(self, context: Context) -> "_Search":
         return _Search(self, context)

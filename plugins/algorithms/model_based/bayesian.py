@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Context, Evaluator, Floats, Population, PopulationSize
+from evoquay.core import Budget, Context, Evaluator, Floats, Population, PopulationSize
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver, latin_hypercube
 from evoquay.plugins.algorithms.model_based.gaussian_process import GaussianProcess
 
@@ -13,6 +13,7 @@ _MOST_POINTS = 120
 _MOST_COORDINATES = 2000
 _CANDIDATES = 100
 _ROUNDS = 3
+_MOST_WORTH_MODELLING = 300  # evaluations
 
 
 class Bayesian(KeySolver):
@@ -26,6 +27,10 @@ class Bayesian(KeySolver):
 
     initial: PopulationSize | None = None
     """The number of random candidates at the start. By default it is 4 more than the number of genes, up to 20."""
+
+    @classmethod
+    def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:
+        return (budget.evaluations or math.inf) <= _MOST_WORTH_MODELLING
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         if reason := super().objection(evaluator):

@@ -1,11 +1,23 @@
 """How the algorithms for several objectives make offspring."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Context, Crossover, Genomes, Improver, Mutation, PopulationSize, Probability, Solver, named
+from evoquay.core import (
+    Budget,
+    Context,
+    Crossover,
+    Evaluator,
+    Genomes,
+    Improver,
+    Mutation,
+    PopulationSize,
+    Probability,
+    Solver,
+    named,
+)
 
 
 class ParetoSolver(Solver):
@@ -27,6 +39,10 @@ class ParetoSolver(Solver):
     """A local search that is applied to every new genome."""
     seeded: bool = False
     """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
+
+    @classmethod
+    def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:
+        return len(evaluator.objectives) > 1
 
     def offspring(self, parents: Genomes, context: Context) -> Genomes:
         """A child for each parent. Neighbours mate, and an odd one out only mutates."""

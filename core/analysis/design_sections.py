@@ -1,0 +1,87 @@
+"""What a report says of a design, before the runs of its verdict."""
+
+from collections import Counter
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from evoquay.core.analysis.figures.style import COLOURS, label, new_figure
+from evoquay.core.analysis.report_table import Format, ReportTable
+from evoquay.core.analysis.sections import Item, Picture, Remark
+from evoquay.core.results.design_account import DesignAccount, Worth
+from evoquay.core.wording import counted, listed, number, percent
+
+
+def design_sections(design: DesignAccount) -> dict[str, list[Item]]:
+    """By title."""
+    winner: list[Item] = [Remark(summary(design), design.recipe)]
+    if measured := [each for each in design.worths if each.is_kept and each.loss is not None]:
+        caption = "What the winner loses without each part that it keeps, with one standard error either way."
+        winner.append(Picture("ablation", caption, partial(_worths_figure, measured)))
+    if design.worths:
+        winner.append(ablation_table(design))
+    return {"The winner": winner, "The race": [each for each in (_leaders(design), _dropouts(design)) if each.rows]}
+
+
+def summary(design: DesignAccount) -> str:
+    """The size of the search."""
+    on = counted(len(design.trained_on), "training instance")
+    dropped = f" {len(design.dropouts):,} failed or overran, and were dropped." * bool(design.dropouts)
+    return f"{counted(design.candidates, 'candidate')} raced in {counted(design.runs, 'run')} on {on}.{dropped}"
+
+
+def ablation_table(design: DesignAccount) -> ReportTable:
+    """The parts that stay, by their worth, and then those that went."""
+    formats: list[tuple[str, Format]] = [
+        ("part or setting", str),
+        ("loss without it", percent),
+        ("standard error", percent),
+        ("runs", number),
+        ("decision", str),
+    ]
+    worths = sorted(design.worths, key=lambda each: (not each.is_kept, each.loss is None, -(each.loss or 0)))
+    rows = [
+        [
+            each.name,
+            each.loss,
+            each.error,
+            each.runs,
+            ("kept" if each.is_kept else "dropped") + f": {each.remark}" * bool(each.remark),
+        ]
+        for each in worths
+    ]
+    note = (
+        "Each was taken from the race's winner in turn: a member is left out, and a part or setting goes back to its "
+        "default. The runs are on the training instances, with seeds that the race did not use."
+    )
+    return ReportTable("ablation", "Ablation", note, formats, rows)
+
+
+def _leaders(design: DesignAccount) -> ReportTable:
+    formats: list[tuple[str, Format]] = [("runs", number), ("leader", str), ("from", str), ("lead", percent)]
+    note = (
+        "Each candidate that took the lead, and its lead over the one before. It was picked for that lead, which "
+        f"flatters it. The training instances: {listed(design.trained_on, 20)}."
+    )
+    rows = [[each.runs, each.outline, each.origin, each.lead] for each in design.leaders]
+    return ReportTable("leaders", "Leaders", note, formats, rows)
+
+
+def _dropouts(design: DesignAccount) -> ReportTable:
+    formats: list[tuple[str, Format]] = [("candidate", str), ("instance", str), ("reason", str), ("how many", number)]
+    counts = Counter((each.outline, each.instance, each.reason) for each in design.dropouts)
+    note = "Candidates that failed or overran. An overrun depends on the machine, and so may not repeat."
+    return ReportTable("dropouts", "Dropped", note, formats, [[*key, count] for key, count in counts.items()])
+
+
+def _worths_figure(worths: list[Worth]) -> Figure:
+    worths = sorted(worths, key=lambda each: each.loss or 0)
+    figure = new_figure(0.9 + 0.28 * len(worths))
+    axes, rows = figure.subplots(), np.arange(len(worths))
+    losses, errors = ([getattr(each, name) or 0 for each in worths] for name in ("loss", "error"))
+    axes.barh(rows, losses, 0.6, xerr=errors, color=COLOURS[0], error_kw={"elinewidth": 1, "capsize": 2})
+    axes.set_yticks(rows, [label(each.name) for each in worths])
+    axes.set_xlabel("loss without it (%)")
+    axes.grid(axis="x")
+    return figure

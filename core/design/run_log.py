@@ -1,0 +1,74 @@
+"""The runs of a race, kept so that a design which is started again replays them and goes on."""
+
+import json
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from evoquay.core.design.gaps import compared_by
+from evoquay.core.engine.job import Job, Result
+from evoquay.core.files.own_files import own_path
+from evoquay.core.results.database import guarded, sqlite_uri
+
+_APPLICATION_ID = int.from_bytes(b"evqr")
+
+
+class Outcome(NamedTuple):
+    """What a race needs of a run. `wall` is the time that passed in the design since the run before it ended."""
+
+    value: Any
+    """The objective, a front, or None without a feasible plan."""
+    ranked_by: dict[str, str]
+    failure: str
+    seconds: float
+    wall: float
+
+    @staticmethod
+    def of(result: Result, wall: float) -> "Outcome":
+        """Of a run that has just ended."""
+        failure = result.reason if result.status == "failed" else ""
+        return Outcome(compared_by(result), result.ranked_by, failure, result.seconds, wall)
+
+
+class RunLog:
+    """Only a cache: without it, the race starts again."""
+
+    def __init__(self, wanted: Path) -> None:
+        self._path = own_path(wanted, _is_a_log)
+        with guarded(self._path):
+            self._database = sqlite3.connect(self._path)
+            self._database.executescript(
+                f"PRAGMA synchronous = OFF; BEGIN; PRAGMA application_id = {_APPLICATION_ID};"
+                "CREATE TABLE IF NOT EXISTS runs (job TEXT PRIMARY KEY, files TEXT, outcome TEXT); COMMIT;"
+            )
+
+    def recall(self, job: Job, timeout: float | None) -> Outcome | None:
+        """Unless a file of the user's has changed since."""
+        with guarded(self._path):
+            row = self._database.execute(
+                "SELECT files, outcome FROM runs WHERE job = ?", [_key(job, timeout)]
+            ).fetchone()
+            if row is None or job.code.changed_since(json.loads(row[0])):
+                return None
+            return Outcome(*json.loads(row[1]))
+
+    def keep(self, job: Job, timeout: float | None, files: dict[str, str], outcome: Outcome) -> None:
+        """Commit one run."""
+        row = _key(job, timeout), json.dumps(job.code.files | files), json.dumps(outcome)
+        with guarded(self._path), self._database as database:
+            database.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", row)
+
+    def close(self) -> None:
+        """Close the file."""
+        self._database.close()
+
+
+def _key(job: Job, timeout: float | None) -> str:
+    return f"{job.key} {timeout}"
+
+
+def _is_a_log(path: Path) -> bool:
+    with suppress(sqlite3.Error), closing(sqlite3.connect(f"{sqlite_uri(path.absolute())}?mode=rw", uri=True)) as file:
+        return not path.stat().st_size or file.execute("PRAGMA application_id").fetchone()[0] == _APPLICATION_ID
+    return False

@@ -1,0 +1,144 @@
+"""Where candidates meet. A heat is a training instance with a seed, and is the same for all of them."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from evoquay.core.contracts.budget import Budget
+from evoquay.core.contracts.population import Floats
+from evoquay.core.design.allowance import Allowance
+from evoquay.core.design.gaps import Lead, gaps_among
+from evoquay.core.design.run_log import Outcome, RunLog
+from evoquay.core.design.space import Candidate
+from evoquay.core.engine.job import Job
+from evoquay.core.execution.dispatch import Dispatcher, Watcher
+from evoquay.core.results.design_account import Dropout
+from evoquay.core.spec.document import Designing
+from evoquay.core.spec.experiment import Experiment, StudyAlgorithm
+from evoquay.core.wording import counted, number
+
+_SEEDS_APART = 1_000_000
+_OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.25, 0.02
+_PATIENCE_FACTOR, _LEAST_PATIENCE = 20, 20.0
+
+
+class Track:
+    """Makes each run once, and knows who has dropped out and why."""
+
+    def __init__(
+        self, training: Experiment, budget: Budget, settings: Designing, log: RunLog, dispatcher: Dispatcher
+    ) -> None:
+        self.allowance = Allowance(settings)
+        self.dropouts: dict[str, Dropout] = {}
+        """By key."""
+        self.stage = "starting"
+        self._training = training
+        self._budget = budget
+        self._log = log
+        self._watcher = dispatcher.watcher
+        self._dispatcher = replace(dispatcher, watcher=Watcher(), timeout=self.timeout)
+        self._first_seed = max(training.seeds) + _SEEDS_APART * (1 + settings.seed)  # beyond the verdict's
+        self._given_timeout = settings.timeout
+        self._usual_seconds: float | None = None
+        self._outcomes: dict[str, dict[int, Outcome]] = defaultdict(dict)
+        self._overran: dict[str, list[bool]] = defaultdict(list)
+        self._directions: dict[str, str] = {}
+        self._heats = 1  # heat 0 is for `compares`
+        self._last_end = time.monotonic()
+
+    def new_heats(self, count: int) -> list[int]:
+        """Ones that no candidate has run. They take the instances in turn."""
+        self._heats += count
+        return list(range(self._heats - count, self._heats))
+
+    def timeout(self, job: Job) -> float | None:
+        """Without a budget of seconds, the first run that works tells how long one takes."""
+        if self._given_timeout or job.budget.seconds:
+            return self._given_timeout or 3 * (job.budget.seconds or 0) + _LEAST_PATIENCE / 2
+        if self._usual_seconds is None:
+            return None
+        return max(_LEAST_PATIENCE, math.ceil(_PATIENCE_FACTOR * self._usual_seconds))
+
+    def missing(self, candidates: Iterable[Candidate], heats: Sequence[int]) -> int:
+        """The runs that `run` would make."""
+        return len(self._pairs(candidates, heats))
+
+    def run(self, candidates: Sequence[Candidate], heats: Sequence[int]) -> list[Candidate]:
+        """Returns those that have not dropped out."""
+        while pairs := self._pairs(candidates, heats):
+            self._make(pairs if self._directions else pairs[:1])
+        return [each for each in candidates if not self.has_dropped(each)]
+
+    def compares(self, candidate: Candidate) -> bool:
+        """After one run: False if it is ranked by another measure than the first that worked. That is no dropout."""
+        self.run([candidate], [0])
+        outcome = self._outcomes[candidate.key][0]
+        if outcome.failure or outcome.ranked_by == self._directions:
+            return True
+        del self.dropouts[candidate.key]
+        return False
+
+    def has_dropped(self, candidate: Candidate) -> bool:
+        """Whether it has failed or overrun."""
+        return candidate.key in self.dropouts
+
+    def gaps(self, candidates: Sequence[Candidate], heats: Sequence[int]) -> Floats:
+        """(candidates, heats): to the best of them in each heat."""
+        values = [[self._outcomes[each.key][heat].value for each in candidates] for heat in heats]
+        return np.column_stack([gaps_among(each, self._directions) for each in values])
+
+    def lead(self, one: Candidate, rival: Candidate, heats: Sequence[int]) -> Lead:
+        """Positive if `one` is the better."""
+        return Lead.of(*self.gaps([one, rival], heats))
+
+    def _pairs(self, candidates: Iterable[Candidate], heats: Sequence[int]) -> list[tuple[Candidate, int]]:
+        distinct = {each.key: each for each in candidates if not self.has_dropped(each)}.values()
+        return [(each, heat) for each in distinct for heat in heats if heat not in self._outcomes[each.key]]
+
+    def _make(self, pairs: list[tuple[Candidate, int]]) -> None:
+        jobs = [self._job(*pair) for pair in pairs]
+        outcomes = {job.key: self._log.recall(job, self.timeout(job)) for job in jobs}
+        if waiting := [job for job in jobs if outcomes[job.key] is None]:
+            for ended, (job, result) in enumerate(self._dispatcher.results(waiting), start=1):
+                began, self._last_end = self._last_end, time.monotonic()
+                outcomes[job.key] = outcome = Outcome.of(result, self._last_end - began)
+                self._log.keep(job, self.timeout(job), result.files, outcome)
+                runs = counted(self.allowance.runs + ended, "run")
+                self._watcher.stands_at(f"{self.stage}, {runs}", self.allowance.share)
+        for (candidate, heat), job in zip(pairs, jobs, strict=True):
+            self._enter(candidate, heat, job, outcomes[job.key])  # type: ignore[arg-type]
+        self._last_end = time.monotonic() if not waiting else self._last_end
+
+    def _job(self, candidate: Candidate, heat: int) -> Job:
+        instance = self._training.instances[heat % len(self._training.instances)]
+        by_problem = {instance.case.problem.type: candidate.algorithm}
+        entry = StudyAlgorithm(candidate.outline, "", {}, by_problem, self._budget, candidate.read)
+        seeds = (self._first_seed + heat,)
+        [job] = replace(self._training, instances=(instance,), algorithms=(entry,), seeds=seeds).jobs()
+        return job
+
+    def _enter(self, candidate: Candidate, heat: int, job: Job, outcome: Outcome) -> None:
+        self.allowance.spend(outcome.wall)
+        self._outcomes[candidate.key][heat] = outcome
+        if not (self._directions or outcome.failure):
+            self._directions, self._usual_seconds = outcome.ranked_by, outcome.seconds
+        if reason := outcome.failure or self._overrun(candidate, job, outcome) or self._other_measure(outcome):
+            dropout = Dropout(outline=candidate.outline, instance=job.case.name, reason=reason)
+            self.dropouts.setdefault(candidate.key, dropout)
+
+    def _overrun(self, candidate: Candidate, job: Job, outcome: Outcome) -> str:
+        """One slow run may have loaded a library. A candidate that is mostly slow would win by its extra time."""
+        limit, overran = job.budget.seconds or math.inf, self._overran[candidate.key]
+        overran.append(outcome.seconds > _OVERRUN_FACTOR * limit + _OVERRUN_SECONDS)
+        if overran[-1] and sum(overran) > max(2, len(overran) / 2):
+            return f"it keeps overrunning its budget of {number(limit)} s, here with {number(outcome.seconds, 2)} s"
+        return ""
+
+    def _other_measure(self, outcome: Outcome) -> str:
+        if outcome.ranked_by == self._directions:
+            return ""
+        return f"it is ranked by {' and '.join(outcome.ranked_by)}, and the others by {' and '.join(self._directions)}"

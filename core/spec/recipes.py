@@ -1,0 +1,42 @@
+"""From a part back to the shortest settings that describe it."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from evoquay.core.contracts.algorithm import Algorithm, Solver
+from evoquay.core.contracts.budget import Budget
+from evoquay.core.contracts.part import Part, resolved
+from evoquay.core.contracts.problem import Case
+from evoquay.core.files.source import Source
+from evoquay.core.spec.keys import is_default
+from evoquay.core.user_code.places import absolute
+
+
+def as_written(value: Any, usual_evaluator: str | None = None) -> Any:
+    """Without presets and defaults. A part that has only defaults stands as its name, unless it is an algorithm."""
+    if isinstance(value, dict):
+        return {str(key): as_written(item, usual_evaluator) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_written(item, usual_evaluator) for item in value]
+    if isinstance(value, Source):
+        return str(absolute(value.name))
+    if not isinstance(value, BaseModel):
+        return resolved(value)
+    settings = {
+        name: as_written(getattr(value, name), usual_evaluator)
+        for name in type(value).model_fields
+        if not is_default(value, name)
+    }
+    if isinstance(value, Solver) and settings["evaluator"] == usual_evaluator:
+        del settings["evaluator"]
+    is_bare = isinstance(value, Part) and value.kind != "algorithm" and settings.keys() == {"type"}
+    return settings["type"] if is_bare else settings
+
+
+def chosen_by(algorithm: Algorithm, case: Case, budget: Budget) -> tuple[str, Algorithm]:
+    """What an algorithm that chooses among others would run, with its name; or else the algorithm itself."""
+    name = algorithm.type
+    while hasattr(algorithm, "recipe_for"):
+        name, algorithm = algorithm.recipe_for(case, budget)
+    return str(name), algorithm
