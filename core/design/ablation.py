@@ -14,7 +14,8 @@ from evoquay.core.spec.sweeps import short
 
 _HELPS = 0.1  # the level at which a part counts as helping
 _SURELY_HELPS = 0.005  # at which it needs no more heats
-_CHECKING_SHARE = 0.35
+_FIRST_PASS_SHARE = 0.65
+_CHECKING_SHARE = 0.3
 _MOST_CHECKS = 3
 _FEWEST_HEATS, _MOST_HEATS = 3, 100
 
@@ -27,7 +28,20 @@ class _Removal:
     remark: str = ""
 
 
-class Ablation:
+def ablate(winner: Candidate, space: Space, track: Track, runs: int) -> tuple[Candidate, list[Worth]]:
+    """The shortened winner, with the worth of each part that stays and of each that went.
+
+    A second pass measures the parts in the recipe that remains, and gives those that stayed by luck another test.
+    """
+    end = track.allowance.runs + runs
+    shorter, first = _Pass(winner, space, track).run(round(runs * _FIRST_PASS_SHARE))
+    shortest, second = _Pass(shorter, space, track).run(end - track.allowance.runs)
+    if shortest is winner and not any(each.runs for each in second):
+        return winner, first
+    return shortest, [*second, *(each for each in first if not each.is_kept)]
+
+
+class _Pass:
     """All on heats of training instances that the winner was not chosen on."""
 
     def __init__(self, winner: Candidate, space: Space, track: Track) -> None:
@@ -75,7 +89,7 @@ class Ablation:
     def _shorten(self, runs: int) -> tuple[Candidate, list[Route]]:
         """Two parts may stand in for each other, and small losses add up. So the shorter recipe must hold its own."""
         idle = [(each, each.loss) for each in self._removals if each.loss and self._is_negligible(each.loss)]
-        idle.sort(key=lambda pair: pair[1].mean / (pair[1].error or 1))
+        idle.sort(key=lambda pair: pair[1].mean + pair[1].error)
         routes: list[Route] = []
         for removal, _ in idle:
             if self._without([*routes, removal.route]):
@@ -84,10 +98,12 @@ class Ablation:
         # The winner and the first shorter recipe share the heats with any later ones.
         count = min(_MOST_HEATS, runs // (1 + min(_MOST_CHECKS, len(routes))))
         heats = self._track.new_heats(count) if count >= _FEWEST_HEATS else []
-        for _ in range(_MOST_CHECKS):
-            if (shorter := self._without(routes)) and routes and self._holds_its_own(shorter, routes, heats):
-                return shorter, routes
-            routes = routes[: len(routes) // 2]
+        inert = [each.route for each, loss in idle if loss.mean == loss.error == 0 and each.route in routes]
+        sizes = dict.fromkeys([len(routes), 3 * len(routes) // 4, len(routes) // 2])
+        for tried in (*(routes[:size] for size in sizes), inert):
+            shorter = self._without(tried) if tried else None
+            if shorter and (tried is inert or self._holds_its_own(shorter, tried, heats)):
+                return shorter, tried
         return self._winner, []
 
     def _holds_its_own(self, shorter: Candidate, routes: list[Route], heats: list[int]) -> bool:
@@ -100,7 +116,11 @@ class Ablation:
     def _is_negligible(self, loss: Lead) -> bool:
         """A part that prevents a rare bad run shows a large loss, and a large error that would hide it."""
         errors = [each.loss.error for each in self._removals if each.loss and each.loss.error]
-        return not loss.is_real(_HELPS) and loss.mean <= 2 * statistics.median(errors or [0])
+        return (
+            loss.runs >= _FEWEST_HEATS
+            and not loss.is_real(_HELPS)
+            and loss.mean <= 2 * statistics.median(errors or [0])
+        )
 
     def _without(self, routes: list[Route]) -> Candidate | None:
         recipe = without(self._winner.algorithm, self._winner.recipe, routes)

@@ -13,7 +13,7 @@ import numpy as np
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.contracts.problem import Objective
-from evoquay.core.design.ablation import Ablation
+from evoquay.core.design.ablation import ablate
 from evoquay.core.design.drawing import Drawer
 from evoquay.core.design.jury import Jury
 from evoquay.core.design.racing import Race, final
@@ -37,7 +37,7 @@ from evoquay.core.wording import counted
 
 _log = logging.getLogger("evoquay")
 _FINAL_SHARE = 0.08
-_ABLATION_SHARE = 0.2
+_ABLATION_SHARE = 0.22
 _FEWEST_RUNS_TO_SEARCH = 10
 
 
@@ -123,7 +123,7 @@ class DesignSession:
             counted(allowance.runs, "run"),
             winner.outline,
         )
-        return race, *Ablation(winner, self._space, track).run(runs_left(0))
+        return race, *ablate(winner, self._space, track, runs_left(0))
 
     def _settle_the_measure(self, track: Track) -> None:
         """The first rival's results set it. Whether those of other evaluators compare with them shows only in a run."""

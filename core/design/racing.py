@@ -22,6 +22,7 @@ _OPENING_SHARE = 0.2
 _OPENING_FIELD = 30
 _FRESH_SHARE = 0.1
 _HOPELESS = 1.0  # standard errors behind
+_PRICE_OF_SIZE = 0.5  # standard errors for a recipe e times as long; or else idle parts pile up by luck
 _WIDEST_STEP, _NARROWEST_STEP = 1.0, 0.5
 
 
@@ -124,7 +125,10 @@ class Race:
 
     def _noise(self) -> float:
         """The standard deviation of the difference between two good candidates in one heat."""
-        gaps = self._track.gaps(self.elites, self._heats)
+        heats = [heat for heat in self._heats if not self._track.missing(self.elites, [heat])]
+        if len(heats) < 2:
+            return 0.0
+        gaps = self._track.gaps(self.elites, heats)
         return float(np.median(np.diff(gaps, axis=0).std(axis=1, ddof=1)))
 
     def _choose_elites(self, finishers: list[Candidate], heats: list[int]) -> None:
@@ -132,8 +136,9 @@ class Race:
         if not (finishers and heats):
             return
         gaps = dict(zip(finishers, self._track.gaps(finishers, heats), strict=True))
+        price = _PRICE_OF_SIZE * self._noise() / math.sqrt(len(heats)) if len(self.elites) > 1 else 0
         before, outlines, self.elites = self.elites[:1], Counter[str](), []
-        for each in sorted(finishers, key=lambda each: (gaps[each].mean(), len(repr(each.recipe)))):
+        for each in sorted(finishers, key=lambda each: (gaps[each].mean() + price * math.log(each.size), each.size)):
             is_twin = any(other.outline == each.outline and (gaps[other] == gaps[each]).all() for other in self.elites)
             if len(self.elites) < _ELITES and outlines[each.outline] < _ELITES_WITH_ONE_OUTLINE and not is_twin:
                 self.elites.append(each)

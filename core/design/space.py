@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.context import Improver
 from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.operators import Variation
-from evoquay.core.contracts.part import Part, resolved
+from evoquay.core.contracts.part import Part, nested, resolved
 from evoquay.core.contracts.problem import Objective
 from evoquay.core.design.recipes import Recipe, at, outline, sites, with_value
 from evoquay.core.design.rules import Rules
@@ -35,6 +36,11 @@ class Candidate:
     outline: str
     origin: str
     read: frozenset[Path]
+
+    @cached_property
+    def size(self) -> int:
+        """How many names and numbers its recipe spells out."""
+        return sum(not isinstance(each, dict | list) for each in nested(self.recipe))
 
     @staticmethod
     def of(algorithm: Algorithm, origin: str, read: frozenset[Path], usual_evaluator: str | None = None) -> "Candidate":
