@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from benchmarks import berths, cranes, largest, page, peers, robust, studies, uncertainty
+from benchmarks import berths, cranes, design, largest, page, peers, robust, studies, uncertainty
 from benchmarks.classic import tables as classic
 from benchmarks.costs import commands, compilation, functions, report, scaling, workers
 from benchmarks.functions import tables as black_boxes
@@ -35,6 +35,10 @@ TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     "robust-paper": robust.paper,
     "delays": robust.delays,
     "hybrids": cranes.hybrids,
+    "memetic": design.memetic,
+    "design-alone": design.from_nothing,
+    "design-from-presets": design.from_presets,
+    "design-against-random": design.against_random,
     "rivals": rivals.measure,
     "pymoo-parity": pymoo_parity.measure,
     "generations": generations.measure,

@@ -53,7 +53,8 @@ def ablation_table(design: DesignAccount) -> ReportTable:
     ]
     note = (
         "Each was taken away in turn: a member is left out, and a part or setting goes back to its default. Those "
-        "that were dropped are named as the race's winner had them. The runs are on the training instances, with seeds that the race did not use."
+        "that were dropped are named as the race's winner had them. The runs are on the training instances, "
+        "with seeds that the race did not use."
     )
     return ReportTable("ablation", "Ablation", note, formats, rows)
 

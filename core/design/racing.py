@@ -4,6 +4,7 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class Race:
         self._round(dict.fromkeys(starts))
         while self._progress() < _OPENING_SHARE or not self.elites:
             size = min(_OPENING_FIELD, math.ceil(self._runs_left() * _OPENING_SHARE / 2))
-            if not (field := [each for _ in range(size) if (each := self._drawer.fresh())]):
+            if not (field := list(islice(iter(self._drawer.fresh, None), size))):
                 return
             self._round(dict.fromkeys(field))
 

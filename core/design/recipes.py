@@ -119,8 +119,8 @@ def without(algorithm: Algorithm, recipe: Recipe, routes: Iterable[Route]) -> Re
                 written[name] = kept if slot.are_named else list(kept.values())
                 _drop_weights(written, type(site.settings), kept)
         if isinstance(site.settings, Algorithm) and (member := _lone_member(written, type(site.settings))):
-            *outer, last = ("", *site.route)
-            at(holder, tuple(outer))[last] = member
+            place: Route = ("", *site.route)
+            at(holder, place[:-1])[place[-1]] = member
     return holder[""]
 
 

@@ -4,8 +4,8 @@ import math
 import types
 import typing
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from pydantic import BaseModel
@@ -84,11 +84,13 @@ class Weights:
 
 
 Slot = Number | Options | OnePart | Members | Weights
+_known: WeakKeyDictionary[type[BaseModel], dict[str, Slot]] = WeakKeyDictionary()
 
 
-@cache
 def slots_of(model: type[BaseModel]) -> dict[str, Slot]:
     """Texts, files and numbers that give no hint of their scale stay at their defaults."""
+    if model in _known:
+        return _known[model]
     model.model_rebuild()
     slots = {
         name: _slot(field.annotation, field.metadata, field.default)
@@ -96,10 +98,12 @@ def slots_of(model: type[BaseModel]) -> dict[str, Slot]:
         if name != "type"
     }
     has_members = any(isinstance(slot, Members) for slot in slots.values())
-    return {name: slot for name, slot in slots.items() if slot and (has_members or not isinstance(slot, Weights))}
+    _known[model] = {
+        name: slot for name, slot in slots.items() if slot and (has_members or not isinstance(slot, Weights))
+    }
+    return _known[model]
 
 
-@cache
 def places_for_algorithms(model: type[BaseModel]) -> list[str]:
     """What makes a hybrid: the slots for algorithms that it must be given, or else its first."""
     places = [name for name, slot in slots_of(model).items() if holds_algorithms(slot)]

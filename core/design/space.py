@@ -120,7 +120,7 @@ class Space:
 
     def require_valid_fixed_parameters(self) -> None:
         """Otherwise a wrong value would only keep its part from being drawn."""
-        for kind in (Algorithm, *_kinds_within(self.models("algorithm"))):
+        for kind in _kinds_within(self.models("algorithm")):
             for name, model in self.models(kind.kind).items():
                 fixed = self.rules.fixed_for(kind.kind, name)
                 needed = {key for key, each in model.model_fields.items() if each.is_required()} - {"evaluator"}
@@ -204,4 +204,4 @@ def _as_mapping(written: str | Recipe) -> Recipe:
 
 def _kinds_within(algorithms: dict[str, type[Any]]) -> list[type[Part]]:
     slots = [slot for model in algorithms.values() for slot in slots_of(model).values()]
-    return list(dict.fromkeys(slot.kind for slot in slots if isinstance(slot, OnePart)))
+    return list(dict.fromkeys([Algorithm, *(slot.kind for slot in slots if isinstance(slot, OnePart))]))

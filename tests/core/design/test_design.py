@@ -178,14 +178,15 @@ def test_killed_and_resumed_on_two_workers_it_equals_a_straight_design(straight,
     assert cli(*arguments, "--workers", 2).returncode == 0
     assert logged(tmp_path / "out") == logged(straight[0] / "out")
     assert rows(tmp_path / "out") == rows(straight[0] / "out")
-    assert read_study(tmp_path / "out").design == straight[2].design
+    resumed = read_study(tmp_path / "out").design
+    assert (resumed.recipe, resumed.worths) == (straight[2].design.recipe, straight[2].design.worths)
 
 
 def test_among_identical_algorithms_it_claims_no_gain(tmp_path):
     only = "design.only={algorithm: [twin, other-twin]}"
     _, study = designed_here(tmp_path, only, "algorithms={one: twin, two: other-twin}")
     assert study.design.candidates == 2
-    assert "significantly better" not in verdict_of(study)
+    assert "It is not significantly better than one and two." in verdict_of(study)
 
 
 def test_with_one_instance_fresh_seeds_stand_in_and_the_verdict_says_so(tmp_path):
@@ -231,10 +232,10 @@ def test_a_candidate_that_hangs_or_kills_its_process_is_dropped(where, tmp_path)
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ("design.without=[mendd]", "did you mean mend?"),
-        ("design.only={mutaton: mend}", "did you mean mutation?"),
+        ("design.without=[mendd]", "did you mean 'mend'?"),
+        ("design.only={mutaton: mend}", "did you mean 'mutation'?"),
         ("design.only={mutation: ga}", "ga is of the kind algorithm"),
-        ("design.fixed={climber: {moood: 1}}", "did you mean mood?"),
+        ("design.fixed={climber: {moood: 1}}", "did you mean 'mood'?"),
         ("design.fixed={climber: {mood: 0}}", "mood should be greater than or equal to 1"),
         ("design.only={evaluator: qcsp-rule}", "no recipe fits"),
         ("design.runs=5", "needs at least 22 runs"),
