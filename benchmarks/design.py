@@ -15,10 +15,10 @@ from benchmarks.studies import FOLDER
 from evoquay.core.analysis.comparison import Comparison, comparisons
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.design.designing import DesignSession
-from evoquay.core.design.drawing import Drawer
 from evoquay.core.design.recipes import outline
-from evoquay.core.design.run_log import RunLog
-from evoquay.core.design.track import Track
+from evoquay.core.design.run_log import Outcome, RunLog
+from evoquay.core.design.run_table import RunTable
+from evoquay.core.design.sampling import Sampler
 from evoquay.core.execution.dispatch import dispatcher
 from evoquay.core.results.records import read_study
 from evoquay.core.spec.assembly import assemble
@@ -35,7 +35,7 @@ _PROBLEMS: dict[str, tuple[dict[str, Any], float]] = {
 }
 _PAPERS = ("hga", "hgp", "eda", "eda-ls", "haco-est", "haco-lwl", "brkga", "brkga-ls", "brkga-math", "dde")
 _RUNS, _SHORT_RUNS, _SHORT_SECONDS = 2400, 600, 0.05
-_HEATS_OF_A_RANDOM_RECIPE = 4
+_BLOCKS_OF_A_RANDOM_RECIPE = 4
 
 
 def from_nothing() -> pd.DataFrame:
@@ -117,7 +117,7 @@ def _designed(problem: str, *, presets: bool) -> tuple[Comparison, dict[str, str
     found = evoquay.design(spec, folder)
     [comparison] = comparisons(read_study(folder))
     with closing(sqlite3.connect(folder / "race.sqlite")) as log:
-        seconds = sum(json.loads(outcome)[-1] for [outcome] in log.execute("SELECT outcome FROM runs"))
+        seconds = sum(Outcome(*json.loads(outcome)).wall for [outcome] in log.execute("SELECT outcome FROM runs"))
     seconds += sum(record.seconds for record in comparison.records)
     [winner] = assemble(from_python(spec | {"algorithms": {"winner": found.recipe}})).algorithms
     return comparison, {
@@ -145,10 +145,10 @@ def _best_of_random(spec: dict[str, Any], folder: Path) -> dict[str, Any]:
     assert settings.design is not None
     folder.mkdir(parents=True, exist_ok=True)
     with closing(RunLog(folder / "race.sqlite")) as log, dispatcher(never_here=True) as where:
-        track = Track(session._training, settings.budget, settings.design, log, where)
-        session._settle_the_measure(track)
-        drawer = Drawer(session._space, np.random.default_rng(settings.design.seed))
-        drawn = [each for _ in range(_SHORT_RUNS // _HEATS_OF_A_RANDOM_RECIPE) if (each := drawer.fresh())]
-        heats = track.new_heats(_HEATS_OF_A_RANDOM_RECIPE)
-        field = track.run(drawn, heats)
-        return field[int(track.gaps(field, heats).mean(axis=1).argmin())].recipe
+        table = RunTable(session._training, settings.budget, settings.design, log, where)
+        session._settle_the_measure(table)
+        sampler = Sampler(session._space, np.random.default_rng(settings.design.seed))
+        drawn = [each for _ in range(_SHORT_RUNS // _BLOCKS_OF_A_RANDOM_RECIPE) if (each := sampler.fresh())]
+        blocks = table.new_blocks(_BLOCKS_OF_A_RANDOM_RECIPE)
+        field = table.run(drawn, blocks)
+        return field[int(table.gaps(field, blocks).mean(axis=1).argmin())].recipe

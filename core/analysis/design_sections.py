@@ -27,7 +27,7 @@ def design_sections(design: DesignAccount) -> dict[str, list[Item]]:
 def summary(design: DesignAccount) -> str:
     """The size of the search."""
     on = counted(len(design.trained_on), "training instance")
-    dropped = f" {len(design.dropouts):,} failed or overran, and were dropped." * bool(design.dropouts)
+    dropped = f" Dropped for failing or overrunning: {len(design.dropouts):,}." * bool(design.dropouts)
     return f"{counted(design.candidates, 'candidate')} raced in {counted(design.runs, 'run')} on {on}.{dropped}"
 
 
@@ -60,20 +60,25 @@ def ablation_table(design: DesignAccount) -> ReportTable:
 
 
 def _leaders(design: DesignAccount) -> ReportTable:
-    formats: list[tuple[str, Format]] = [("runs", number), ("leader", str), ("from", str), ("lead", percent)]
+    formats: list[tuple[str, Format]] = [("runs", number), ("from", str), ("lead", percent), ("leader", str)]
     note = (
         "Each candidate that took the lead, and its lead over the one before. It was picked for that lead, which "
-        f"flatters it. The training instances: {listed(design.trained_on, 20)}."
+        "flatters it; or for being shorter, and about as good. The final then chose among the last elites, "
+        f"on new seeds. The training instances: {listed(design.trained_on, 20)}."
     )
-    rows = [[each.runs, each.outline, each.origin, each.lead] for each in design.leaders]
+    rows = [[each.runs, each.origin, each.lead, each.recipe] for each in design.leaders]
     return ReportTable("leaders", "Leaders", note, formats, rows)
 
 
 def _dropouts(design: DesignAccount) -> ReportTable:
-    formats: list[tuple[str, Format]] = [("candidate", str), ("instance", str), ("reason", str), ("how many", number)]
-    counts = Counter((each.outline, each.instance, each.reason) for each in design.dropouts)
+    formats: list[tuple[str, Format]] = [("reason", str), ("how many", number), ("instance", str), ("the first", str)]
+    counts, firsts = (
+        Counter(each.reason for each in design.dropouts),
+        {each.reason: each for each in design.dropouts[::-1]},
+    )
+    rows = [[reason, count, firsts[reason].instance, firsts[reason].recipe] for reason, count in counts.most_common()]
     note = "Candidates that failed or overran. An overrun depends on the machine, and so may not repeat."
-    return ReportTable("dropouts", "Dropped", note, formats, [[*key, count] for key, count in counts.items()])
+    return ReportTable("dropouts", "Dropped", note, formats, rows)
 
 
 def _worths_figure(worths: list[Worth]) -> Figure:

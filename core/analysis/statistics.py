@@ -90,8 +90,12 @@ def across_instances(values: Floats, control: int | None = None) -> Finding:
     spans = np.where(rounding_noise(one, other) > 0, abs(other - one), 0).mean(axis=0).tolist()
     needs_gate = control is None and len(columns) > MOST_FOR_ALL_PAIRS and any(spans)
     gate = float(stats.friedmanchisquare(*columns).pvalue) if needs_gate else 0.0
-    needed = next(size for size in count(2) if 2 * len(chosen) / 2**size < LEVEL)
-    return Finding(_corrected(chosen, leads, spans, tests, gate), len(values), needed)
+    return Finding(_corrected(chosen, leads, spans, tests, gate), len(values), instances_needed(len(chosen)))
+
+
+def instances_needed(pairs: int) -> int:
+    """With fewer, not even a pair in which one always wins could be significant."""
+    return next(size for size in count(2) if 2 * pairs / 2**size < LEVEL)
 
 
 def within_instance(samples: Sequence[Floats], control: int | None = None, *, in_detail: bool = True) -> Finding:

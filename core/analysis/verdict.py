@@ -69,8 +69,7 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
                 f"{counted(lost.total(), 'run')} {what} ({whose}). They are left out, which may flatter "
                 "those algorithms."
             )
-    if study.design and study.design.rivals_left_out:
-        notes.append(f"The design had too few runs to meet {listed(study.design.rivals_left_out, 20)} as well.")
+    notes += study.design.caveats if study.design else []
     if missing := study.planned - len(study.records):
         notes.append(f"{missing:,} of {counted(study.planned, 'run')} have not been made yet.")
     if copies := _identical_instances(study):
@@ -170,6 +169,14 @@ def _on_a_design(comparison: Comparison, winner: int) -> str:
     else:
         unseen = f"The race never saw {'this instance' if comparison.is_single else 'these instances'}."
     opening = f"{names[winner]} has {_score(comparison, winner)}. {unseen}"
+    runs = [record for record in comparison.study.records if record.algorithm == names[winner]]
+    if lacking := sum(record.status != "done" for record in runs):
+        return f"{opening} But {lacking} of its {counted(len(runs), 'run')} gave no valid plan, so no gain is shown."
+    about = comparison.study.algorithms
+    twins = [
+        name for name in names if name != names[winner] and about[name]["settings"] == about[names[winner]]["settings"]
+    ]
+    opening += f" It is the very same method as {listed(twins)}." * bool(twins)
     if finding is None:
         return f"{opening} There is too little data for any test, so no gain is shown."
     test = "permutation test" + " with Holm's correction" * (len(finding.pairs) > 1)
@@ -184,6 +191,10 @@ def _on_a_design(comparison: Comparison, winner: int) -> str:
         )
     if close:
         sentences.append(f"It is not significantly better than {listed(close, 20)}.")
+        trailed = [pair for pair in finding.pairs if pair.second == winner and pair.difference and not pair.differs]
+        if pair := max(trailed, key=lambda each: each.difference, default=None):
+            lead = (number if comparison.is_single else percent)(pair.difference)
+            sentences.append(f"On average it trails {names[pair.first]} by {lead}.")
     if lost:
         sentences.append(f"It is significantly worse than {listed(lost, 20)}.")
     if close and finding.units < finding.units_needed:

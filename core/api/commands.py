@@ -16,7 +16,6 @@ from evoquay.core.execution.studies import default_folder, run_experiment, solve
 from evoquay.core.files.plans import plans_in, read_plan_file
 from evoquay.core.files.source import Source
 from evoquay.core.files.yaml_reader import Mapping
-from evoquay.core.results.records import read_study
 from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.document import read_document
 from evoquay.core.spec.overrides import apply_override, from_python, given_overrides
@@ -105,8 +104,6 @@ def design(
         ...     design(spec, folder).recipe["type"]
         'de'
     """
-    from evoquay.core.analysis.comparison import comparisons
-    from evoquay.core.analysis.verdict import verdicts
     from evoquay.core.design.designing import DesignSession
 
     session = DesignSession(_document(spec, overrides), None if output is None else Path(output))
@@ -114,7 +111,7 @@ def design(
         found = session.run(where)
     results = Results(session.folder)
     results.report()
-    return Designed(found.recipe, found.preset, " ".join(verdicts(comparisons(read_study(session.folder)))), results)
+    return Designed(found.recipe, found.preset, found.verdict, results)
 
 
 def validate(spec: PathLike | dict[str, Any], *, overrides: dict[str, Any] | None = None) -> int:

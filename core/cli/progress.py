@@ -41,12 +41,16 @@ class _Bar(Watcher):
     def ended(self, job: Job, result: Result) -> None:
         self._done += 1
         self._progress.update(self._task, completed=self._done, description=self._count())
-        if not errors.is_terminal and time.monotonic() - self._logged > _SECONDS_BETWEEN_LINES:
-            self._logged = time.monotonic()
-            _log.info("%s", self._count())
+        self._log_now_and_then(self._count())
 
     def stands_at(self, words: str, share: float) -> None:
         self._progress.update(self._task, total=1, completed=share, description=words)
+        self._log_now_and_then(words)
+
+    def _log_now_and_then(self, words: str) -> None:
+        if not errors.is_terminal and time.monotonic() - self._logged > _SECONDS_BETWEEN_LINES:
+            self._logged = time.monotonic()
+            _log.info("%s", words)
 
     def _count(self) -> str:
         return f"{self._done} of {self._total} runs" if self._total > 1 else "searching"

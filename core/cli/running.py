@@ -108,9 +108,8 @@ def validate(spec: options.SpecName, overrides: options.Overrides = None) -> Non
     if document.get("design") is not None:
         from evoquay.core.design.designing import DesignSession
 
-        DesignSession(document, None)
+        say(f"{spec} is valid: {DesignSession(document, None).plan_in_words()}")
     if not experiment.algorithms:
-        say(f"{spec} is valid: a design on {counted(len(experiment.instances), 'instance')}")
         return
     sizes = {"instance": experiment.instances, "algorithm": experiment.algorithms, "seed": experiment.seeds}
     factors = " x ".join(counted(len(items), noun) for noun, items in sizes.items())

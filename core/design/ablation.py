@@ -7,17 +7,18 @@ from dataclasses import dataclass
 
 from evoquay.core.design.gaps import Lead
 from evoquay.core.design.recipes import Route, at, is_within, outline, removable, route_in_words, without
+from evoquay.core.design.run_table import RunTable
 from evoquay.core.design.space import Candidate, Space
-from evoquay.core.design.track import Track
 from evoquay.core.results.design_account import Worth
 from evoquay.core.spec.sweeps import short
+from evoquay.core.wording import counted
 
 _HELPS = 0.1  # the level at which a part counts as helping
-_SURELY_HELPS = 0.005  # at which it needs no more heats
+_SURELY_HELPS = 0.005  # at which it needs no more blocks
 _FIRST_PASS_SHARE = 0.65
 _CHECKING_SHARE = 0.3
 _MOST_CHECKS = 3
-_FEWEST_HEATS, _MOST_HEATS = 3, 100
+_FEWEST_BLOCKS, _MOST_BLOCKS = 3, 100
 
 
 @dataclass
@@ -28,61 +29,67 @@ class _Removal:
     remark: str = ""
 
 
-def ablate(winner: Candidate, space: Space, track: Track, runs: int) -> tuple[Candidate, list[Worth]]:
+def ablate(winner: Candidate, space: Space, table: RunTable, runs: int) -> tuple[Candidate, list[Worth]]:
     """The shortened winner, with the worth of each part that stays and of each that went.
 
     A second pass measures the parts in the recipe that remains, and gives those that stayed by luck another test.
     """
-    end = track.allowance.runs + runs
-    shorter, first = _Pass(winner, space, track).run(round(runs * _FIRST_PASS_SHARE))
-    shortest, second = _Pass(shorter, space, track).run(end - track.allowance.runs)
-    if shortest is winner and not any(each.runs for each in second):
+    end = table.allowance.runs + runs
+    shorter, first = _Pass(winner, space, table).run(round(runs * _FIRST_PASS_SHARE))
+    shortest, second = _Pass(shorter, space, table).run(end - table.allowance.runs)
+    if table.has_dropped(shortest):
+        return winner, []
+    if shortest is winner and sum(each.runs > 0 for each in second) < sum(each.runs > 0 for each in first):
         return winner, first
     return shortest, [*second, *(each for each in first if not each.is_kept)]
 
 
 class _Pass:
-    """All on heats of training instances that the winner was not chosen on."""
+    """All on blocks of training instances that the winner was not chosen on."""
 
-    def __init__(self, winner: Candidate, space: Space, track: Track) -> None:
+    def __init__(self, winner: Candidate, space: Space, table: RunTable) -> None:
         self._winner = winner
         self._space = space
-        self._track = track
+        self._table = table
         removals = [_Removal(route, self._without([route])) for route in removable(winner.algorithm, winner.recipe)]
         for each in removals:
             if each.rest is None:
                 each.remark = "the rest does not work without it"
             elif each.rest.key == winner.key:
-                each.rest, each.remark = None, "fixed by the spec"
-        self._removals = removals
+                each.rest = None
+        # What is fixed, or only spells out a default, is no choice of the design's.
+        self._removals = [each for each in removals if each.rest or each.remark]
 
     def run(self, runs: int) -> tuple[Candidate, list[Worth]]:
         """The shortened winner, and what each part of the whole one is worth."""
-        end = self._track.allowance.runs + runs
+        end = self._table.allowance.runs + runs
         self._measure(round(runs * (1 - _CHECKING_SHARE)))
-        shortened, dropped = self._shorten(end - self._track.allowance.runs)
+        shortened, dropped = self._shorten(end - self._table.allowance.runs)
         shown = [each for each in self._removals if not any(is_within(each.route, outer) for outer in dropped)]
-        return shortened, [self._worth(each, is_kept=each.route not in dropped) for each in shown]
+        worths = [self._worth(each, is_kept=each.route not in dropped) for each in shown if each.loss or each.remark]
+        if untried := len(shown) - len(worths):
+            name = counted(untried, "other" if worths else "setting")
+            worths.append(Worth(name=name, loss=None, error=None, runs=0, is_kept=True, remark="too few runs to try"))
+        return shortened, worths
 
     def _measure(self, runs: int) -> None:
         """In steps, so that what surely helps leaves its runs to the doubtful."""
-        track, heats = self._track, list[int]()
+        table, blocks = self._table, list[int]()
         doubtful = {each.route: (each, each.rest) for each in self._removals if each.rest}
-        for route in list(doubtful)[max(0, runs // _FEWEST_HEATS - 1) :]:
-            doubtful.pop(route)[0].remark = "not tried, for lack of runs"
-        while doubtful and len(heats) < _MOST_HEATS:
-            if (count := min(runs // (len(doubtful) + 1), max(_FEWEST_HEATS, len(heats)))) < 1:
+        doubtful = dict(list(doubtful.items())[: max(0, runs // _FEWEST_BLOCKS - 1)])
+        while doubtful and len(blocks) < _MOST_BLOCKS:
+            if (count := min(runs // (len(doubtful) + 1), max(_FEWEST_BLOCKS, len(blocks)))) < 1:
                 return
-            heats += track.new_heats(count)
+            blocks += table.new_blocks(count)
             field = [self._winner, *(rest for _, rest in doubtful.values())]
-            runs -= track.missing(field, heats)
-            if self._winner not in track.run(field, heats):
+            runs -= table.missing(field, blocks)
+            if self._winner not in table.run(field, blocks):
                 return
             for route, (removal, rest) in list(doubtful.items()):
-                if track.has_dropped(rest):
+                if table.has_dropped(rest):
                     removal.loss, removal.remark = None, "the rest fails without it"
                 else:
-                    removal.loss = track.lead(self._winner, rest, heats)
+                    removal.loss = table.lead(self._winner, rest, blocks)
                 if removal.loss is None or _is_settled(removal.loss):
                     del doubtful[route]
 
@@ -94,30 +101,30 @@ class _Pass:
         for removal, _ in idle:
             if self._without([*routes, removal.route]):
                 routes.append(removal.route)
-            removal.remark = "it helps little alone, but not all such parts could go"
-        # The winner and the first shorter recipe share the heats with any later ones.
-        count = min(_MOST_HEATS, runs // (1 + min(_MOST_CHECKS, len(routes))))
-        heats = self._track.new_heats(count) if count >= _FEWEST_HEATS else []
+            removal.remark = "no clear loss, but dropping all such parts did harm"
+        # The winner and the first shorter recipe share the blocks with any later ones.
+        count = min(_MOST_BLOCKS, runs // (1 + min(_MOST_CHECKS, len(routes))))
+        blocks = self._table.new_blocks(count) if count >= _FEWEST_BLOCKS else []
         inert = [each.route for each, loss in idle if loss.mean == loss.error == 0 and each.route in routes]
         sizes = dict.fromkeys([len(routes), 3 * len(routes) // 4, len(routes) // 2])
         for tried in (*(routes[:size] for size in sizes), inert):
             shorter = self._without(tried) if tried else None
-            if shorter and (tried is inert or self._holds_its_own(shorter, tried, heats)):
+            if shorter and (tried is inert or self._holds_its_own(shorter, tried, blocks)):
                 return shorter, tried
         return self._winner, []
 
-    def _holds_its_own(self, shorter: Candidate, routes: list[Route], heats: list[int]) -> bool:
-        if not heats:
+    def _holds_its_own(self, shorter: Candidate, routes: list[Route], blocks: list[int]) -> bool:
+        if not blocks:
             return len(routes) == 1  # which has been tried alone
-        if len(self._track.run([self._winner, shorter], heats)) < 2:
+        if len(self._table.run([self._winner, shorter], blocks)) < 2:
             return False
-        return self._is_negligible(self._track.lead(self._winner, shorter, heats))
+        return self._is_negligible(self._table.lead(self._winner, shorter, blocks))
 
     def _is_negligible(self, loss: Lead) -> bool:
         """A part that prevents a rare bad run shows a large loss, and a large error that would hide it."""
         errors = [each.loss.error for each in self._removals if each.loss and each.loss.error]
         return (
-            loss.runs >= _FEWEST_HEATS
+            loss.runs >= _FEWEST_BLOCKS
             and not loss.is_real(_HELPS)
             and loss.mean <= 2 * statistics.median(errors or [0])
         )
@@ -147,5 +154,5 @@ class _Pass:
 
 
 def _is_settled(loss: Lead) -> bool:
-    """Whether more heats would be wasted: the part surely helps, or has never changed a result."""
-    return loss.is_real(_SURELY_HELPS) or (loss.runs >= 2 * _FEWEST_HEATS and loss.mean == loss.error == 0)
+    """Whether more blocks would be wasted: the part surely helps, or has never changed a result."""
+    return loss.is_real(_SURELY_HELPS) or (loss.runs >= 2 * _FEWEST_BLOCKS and loss.mean == loss.error == 0)

@@ -6,8 +6,9 @@ from collections import deque
 
 from evoquay.core.spec.document import Designing
 
-_USUAL_RUNS = 2000
+USUAL_RUNS = 2000
 _RUNS_TIMED = 300
+_OVERHEAD = 0.08  # seconds
 
 
 class Allowance:
@@ -15,23 +16,21 @@ class Allowance:
 
     def __init__(self, settings: Designing) -> None:
         self.runs = 0
-        self._most_runs = settings.runs or (math.inf if settings.seconds else _USUAL_RUNS)
+        self._most_runs = settings.runs or (math.inf if settings.seconds else USUAL_RUNS)
         self._most_seconds = settings.seconds or math.inf
         self._seconds = 0.0
         self._latest: deque[float] = deque(maxlen=_RUNS_TIMED)
 
-    def spend(self, seconds: float) -> None:
-        """One run."""
+    def spend(self, wall: float, searched: float) -> None:
+        """One run. Where the wall clock ran far longer than its search, it loaded something that the next will not."""
         self.runs += 1
-        self._seconds += seconds
-        self._latest.append(seconds)
+        self._seconds += wall
+        self._latest.append(min(wall, 2 * searched + _OVERHEAD))
 
     @property
     def left(self) -> int:
         """The runs that may still be made; under a limit of time, at the pace of the latest."""
-        # The slowest have compiled something, which will not be needed again.
-        usual = sorted(self._latest)[: math.ceil(0.95 * len(self._latest))]
-        pace = max(1e-3, statistics.fmean(usual)) if usual else 1e-3
+        pace = max(1e-3, statistics.fmean(self._latest or [0]))
         return int(max(0, min(self._most_runs - self.runs, (self._most_seconds - self._seconds) / pace)))
 
     @property

@@ -10,30 +10,34 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evoquay.core.analysis.comparison import comparisons
+from evoquay.core.analysis.verdict import budget_in_words, caveats, verdicts
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.contracts.problem import Objective
 from evoquay.core.design.ablation import ablate
-from evoquay.core.design.drawing import Drawer
-from evoquay.core.design.jury import Jury
+from evoquay.core.design.allowance import USUAL_RUNS
 from evoquay.core.design.racing import Race, final
 from evoquay.core.design.recipes import Recipe, with_usual_names
+from evoquay.core.design.rivals import Rivals
 from evoquay.core.design.rules import Rules
 from evoquay.core.design.run_log import RunLog
+from evoquay.core.design.run_table import RunTable
+from evoquay.core.design.sampling import Sampler
 from evoquay.core.design.space import Candidate, Space
-from evoquay.core.design.track import Track
 from evoquay.core.design.workbench import Workbench
 from evoquay.core.errors import InputError, RunError, located
 from evoquay.core.execution.dispatch import Dispatcher
 from evoquay.core.execution.studies import default_folder, run_experiment
 from evoquay.core.files.yaml_reader import Mapping
 from evoquay.core.results.design_account import DesignAccount, Worth
+from evoquay.core.results.records import read_study
 from evoquay.core.results.store import locked, opened_store
 from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.document import Designing, Spec
-from evoquay.core.spec.experiment import StudyAlgorithm
+from evoquay.core.spec.experiment import Experiment, StudyAlgorithm, StudyInstance
 from evoquay.core.spec.recipes import as_written, chosen_by
-from evoquay.core.wording import counted
+from evoquay.core.wording import counted, listed, number
 
 _log = logging.getLogger("evoquay")
 _FINAL_SHARE = 0.08
@@ -42,10 +46,11 @@ _FEWEST_RUNS_TO_SEARCH = 10
 
 
 class Design(NamedTuple):
-    """The winner's settings, and the file that holds them."""
+    """The winner's settings, the file that holds them, and how it fared."""
 
     recipe: Recipe
     preset: Path
+    verdict: str
 
 
 class DesignSession:
@@ -57,91 +62,118 @@ class DesignSession:
         experiment, spec = assemble(document), validate(Spec, document)
         self.folder = folder or Path(f"{default_folder(experiment)}-design")
         self._settings, self._budget = spec.design or Designing(), spec.budget
-        self._bench = bench = Workbench(experiment)
+        self._bench = bench = Workbench(_without_copies(experiment))
         if len(bench.builders) > 1:
             raise InputError("a design is for one type of problem", document.place_of("problem"))
         if spec.budget.target == "reference" and any(each.reference is None for each in experiment.instances):
             raise InputError(
                 "`target: reference` needs a reference value for every instance", document.place_of("budget")
             )
+        if not (spec.budget.has_length or spec.budget.stall):
+            raise InputError(
+                "a poor candidate may never reach a `target`; add a limit that it will", document.place_of("budget")
+            )
+        self._caveats: list[str] = []
         self._training, held_out = bench.split(self._settings.held_out, self._settings.seed)
         with experiment.imports, located(document.place_of("design")):
-            self._space = Space(bench, Rules(self._settings, Mapping(written), bench.registry), spec.budget)
-            self._space.require_valid_fixed_parameters()
-            self._jury = Jury(bench, held_out, spec.budget)
+            self._space = Space(
+                bench, Rules(self._settings, Mapping(written), bench.registry, *bench.builders.values()), spec.budget
+            )
+            self._space.require_that_the_only_parts_fit()
+            self._rivals = Rivals(bench, held_out, spec.budget)
             self._starts = self._starting_points()
             self._require_something_to_do()
 
+    def plan_in_words(self) -> str:
+        """What it is about to do."""
+        limits = self._settings.runs or (None if self._settings.seconds else USUAL_RUNS), self._settings.seconds
+        effort = " or ".join(f"{number(each)} {unit}" for each, unit in zip(limits, ("runs", "s"), strict=True) if each)
+        trained = counted(len(self._training.instances), "training instance")
+        return f"a design of up to {effort} on {trained}, with a verdict {self._rivals.in_words(self._training)}"
+
     def run(self, dispatcher: Dispatcher) -> Design:
-        """Make the runs that the folder does not hold yet, write the preset, and store the verdict."""
+        """Make the runs that the folder does not hold yet, store the verdict, and write the preset."""
+        _log.info("%s", self.plan_in_words())
         with locked(self.folder), closing(RunLog(self.folder / "race.sqlite")) as log:
-            track = Track(self._training, self._budget, self._settings, log, dispatcher)
+            table = RunTable(self._training, self._budget, self._settings, log, dispatcher)
             with self._bench.experiment.imports:
-                race, winner, worths = self._search(track)
-            recipe = with_usual_names(winner.algorithm, winner.recipe)
-            preset = self._bench.write_preset(self.folder / "designed.yaml", self._bench.experiment.name, recipe)
-        verdict = self._jury.experiment(winner, track.allowance.left)
+                race, winner, worths = self._search(table)
+        verdict = self._rivals.experiment(winner, table.allowance.left)
         _log.info("the verdict takes %s", counted(len(verdict), "run"))
-        run_experiment(verdict, self.folder, replace(dispatcher, timeout=track.timeout))
+        run_experiment(verdict, self.folder, replace(dispatcher, timeout=table.timeout))
+        if left_out := self._rivals.left_out(verdict):
+            self._caveats.append(f"The design was too short to meet {listed(left_out, 20)} as well.")
+        recipe = with_usual_names(winner.algorithm, winner.recipe)
         account = DesignAccount(
             label=verdict.algorithms[0].label,
-            recipe=preset.read_text("utf-8"),
+            recipe=self._bench.preset_text(self.folder, recipe),
             candidates=race.candidates,
-            runs=track.allowance.runs,
+            runs=table.allowance.runs,
             trained_on=[each.case.name for each in self._training.instances],
-            rivals_left_out=self._jury.left_out(verdict),
+            caveats=self._caveats,
             leaders=race.leaders,
             worths=worths,
-            dropouts=list(track.dropouts.values()),
+            dropouts=list(table.dropouts.values()),
         )
         with opened_store(self.folder) as store:
             store.add_design(account)
-        return Design(recipe, preset)
+        study = read_study(self.folder)
+        compared = comparisons(study)
+        words = " ".join([*verdicts(compared), *caveats(study, compared)])
+        note = f"For the budget: {budget_in_words(self._budget.model_dump(exclude_defaults=True))}. {words}"
+        return Design(recipe, self._bench.write_preset(self.folder / "designed.yaml", study.name, recipe, note), words)
 
-    def _search(self, track: Track) -> tuple[Race, Candidate, list[Worth]]:
-        allowance = track.allowance
+    def _search(self, table: RunTable) -> tuple[Race, Candidate, list[Worth]]:
+        allowance = table.allowance
 
         def runs_left(later_share: float) -> int:
             """Of those that the verdict and the later stages do not need."""
-            verdict = self._jury.runs_wanted(allowance.total)
+            verdict = self._rivals.runs_wanted(allowance.total)
             return max(0, allowance.left - verdict - math.ceil(later_share * (allowance.total - verdict)))
 
-        drawer = Drawer(self._space, np.random.default_rng(self._settings.seed))
-        race = Race(track, drawer, lambda: runs_left(_FINAL_SHARE + _ABLATION_SHARE))
-        self._settle_the_measure(track)
-        track.stage = "racing"
+        sampler = Sampler(self._space, np.random.default_rng(self._settings.seed))
+        race = Race(table, sampler, lambda: runs_left(_FINAL_SHARE + _ABLATION_SHARE))
+        self._settle_the_measure(table)
+        table.stage = "racing"
         race.open(self._starts)
         race.refine()
-        track.stage = "the final"
+        table.stage = "the final"
         # A starting point that lost by bad luck has another chance, since the winner must not be worse.
-        winner = final(track, [*race.elites[:1], *self._starts[:1], *race.elites[1:]], runs_left(_ABLATION_SHARE))
-        if winner is None:
-            raise RunError(_why_none_won(track))
-        track.stage = "ablation"
-        _log.info(
-            "after %s, the winner is %s; its parts are taken away in turn",
-            counted(allowance.runs, "run"),
-            winner.outline,
-        )
-        return race, *ablate(winner, self._space, track, runs_left(0))
+        incumbent = next(iter(self._starts), None)
+        finalists = [*race.elites[:1], *self._starts[:1], *race.elites[1:]]
+        ranked, is_a_tie = final(table, finalists, incumbent, runs_left(_ABLATION_SHARE))
+        if is_a_tie:
+            self._caveats.append(
+                "The training instances are too easy at this budget to tell good methods apart, so the starting point "
+                "stands as it is."
+            )
+            return race, ranked[0], []
+        table.stage = "ablation"
+        for each in (*ranked, *race.reserve):
+            if not table.has_dropped(each):
+                _log.info("after %s, the winner is %s", counted(allowance.runs, "run"), each.outline)
+                winner, worths = ablate(each, self._space, table, runs_left(0))
+                if not table.has_dropped(winner):
+                    return race, winner, worths
+        raise RunError(_why_none_won(table))
 
-    def _settle_the_measure(self, track: Track) -> None:
+    def _settle_the_measure(self, table: RunTable) -> None:
         """The first rival's results set it. Whether those of other evaluators compare with them shows only in a run."""
         by_score: dict[tuple[Objective, ...], list[StudyAlgorithm]] = defaultdict(list)
-        for rival in self._jury.rivals:
+        for rival in self._rivals.entries:
             by_score[self._space.scored_by(rival.algorithm)].append(rival)
         for score, rivals in by_score.items():
             probe = Candidate.of(rivals[0].algorithm, rivals[0].label, rivals[0].read)
-            if not track.compares(probe):
+            if not table.compares(probe):
                 self._space.leave_out_what_scores(score)
-                self._jury.dismiss(rivals)
+                self._rivals.dismiss(rivals)
                 self._starts = [each for each in self._starts if self._space.scored_by(each.algorithm) != score]
 
     def _starting_points(self) -> list[Candidate]:
         """The rivals that keep to the design's rules; `default` first."""
         given = self._bench.experiment.algorithms
         starts: dict[str, Candidate] = {}
-        for rival in sorted(self._jury.rivals, key=lambda each: each.label != "default"):
+        for rival in sorted(self._rivals.entries, key=lambda each: each.label != "default"):
             recipe = as_written(self._as_run(rival.algorithm))
             if (self._settings.presets or rival in given) and (start := self._space.candidate(recipe, rival.label)):
                 starts.setdefault(start.key, start)
@@ -153,18 +185,30 @@ class DesignSession:
         return chosen_by(algorithm, instance.case, self._budget.for_instance(instance.size, instance.reference))[1]
 
     def _require_something_to_do(self) -> None:
-        least = self._jury.fewest_runs + _FEWEST_RUNS_TO_SEARCH
+        least = self._rivals.fewest_runs + _FEWEST_RUNS_TO_SEARCH
         if (self._settings.runs or least) < least:
             raise InputError(
-                f"this design needs at least {least} runs, {self._jury.fewest_runs} of them for the verdict"
+                f"this design needs at least {least} runs, {self._rivals.fewest_runs} of them for the verdict"
             )
-        if not (self._starts or Drawer(self._space, np.random.default_rng(0)).fresh()):
+        if not (self._starts or Sampler(self._space, np.random.default_rng(0)).fresh()):
             cause = f"; the last that was tried: {self._space.last_objection}" * bool(self._space.last_objection)
             raise InputError(f"no recipe fits the problem with the parts that the design allows{cause}")
 
 
-def _why_none_won(track: Track) -> str:
-    reasons = [f"{each.outline} on {each.instance}: {each.reason}" for each in track.dropouts.values()]
+def _without_copies(experiment: Experiment) -> Experiment:
+    """A copy of a training instance must not pass for an unseen one."""
+    firsts: dict[tuple[str, int], StudyInstance] = {}
+    for each in experiment.instances:
+        firsts.setdefault((each.case.source.digest, id(each.case.problem)), each)
+    if copies := len(experiment.instances) - len(firsts):
+        _log.warning("the design leaves out %s of other instances", counted(copies, "duplicate"))
+    return replace(experiment, instances=tuple(firsts.values()))
+
+
+def _why_none_won(table: RunTable) -> str:
+    reasons = [f"{each.outline} on {each.instance}: {each.reason}" for each in table.dropouts.values()]
     return (
-        f"every candidate was dropped; the first was {reasons[0]}" if reasons else "the time was up before a run ended"
+        f"every candidate that led the race was dropped; the last was {reasons[-1]}"
+        if reasons
+        else "the time was up before a run ended"
     )

@@ -15,8 +15,8 @@ _INFEASIBLE = 100.0  # behind the worst feasible run
 
 
 def compared_by(result: Result) -> Any:
-    """The front, or the one objective; None without a feasible plan."""
-    return (result.front or result.objectives[next(iter(result.ranked_by))]) if result.status == "done" else None
+    """The front, or the one objective."""
+    return result.front or result.objectives[next(iter(result.ranked_by))]
 
 
 def gaps_among(values: Sequence[Any], directions: dict[str, str]) -> Floats:
@@ -53,7 +53,7 @@ class Lead(NamedTuple):
         """Positive if the first is the better."""
         leads = rival_gaps - gaps
         error = leads.std(ddof=1) / math.sqrt(len(leads)) if len(leads) > 1 else math.inf
-        return Lead(float(leads.mean()), float(error), len(leads))
+        return Lead(float(leads.mean()), float(error) * (error > _ROUNDING), len(leads))
 
     def is_real(self, level: float) -> bool:
         """By a one-sided paired t-test."""

@@ -1,4 +1,4 @@
-"""Iterated racing with elites (López-Ibáñez and others, 2016), whose heats double as in successive halving."""
+"""Iterated racing with elites (López-Ibáñez and others, 2016), whose blocks double as in successive halving."""
 
 import logging
 import math
@@ -8,9 +8,9 @@ from itertools import islice
 
 import numpy as np
 
-from evoquay.core.design.drawing import Drawer
+from evoquay.core.design.run_table import RunTable
+from evoquay.core.design.sampling import Sampler
 from evoquay.core.design.space import Candidate
-from evoquay.core.design.track import Track
 from evoquay.core.design.varying import Variations
 from evoquay.core.results.design_account import Leader
 from evoquay.core.wording import counted
@@ -18,7 +18,7 @@ from evoquay.core.wording import counted
 _log = logging.getLogger("evoquay")
 _ELITES = 4
 _ELITES_WITH_ONE_OUTLINE = 2
-_FIRST_HEATS = 4
+_FIRST_BLOCKS = 4
 _OPENING_SHARE = 0.2
 _OPENING_FIELD = 30
 _FRESH_SHARE = 0.1
@@ -28,93 +28,103 @@ _WIDEST_STEP, _NARROWEST_STEP = 1.0, 0.5
 
 
 class Race:
-    """Rounds in which newcomers meet the elites on the elites' heats. Those who trail after a few drop out."""
+    """Rounds in which newcomers meet the elites on the elites' blocks. Those who trail after a few drop out."""
 
-    def __init__(self, track: Track, drawer: Drawer, runs_left: Callable[[], int]) -> None:
+    def __init__(self, table: RunTable, sampler: Sampler, runs_left: Callable[[], int]) -> None:
         self.elites: list[Candidate] = []
         """From the best down."""
         self.leaders: list[Leader] = []
         self.candidates = 0
-        self._track = track
-        self._drawer = drawer
+        self._table = table
+        self._sampler = sampler
         self._runs_left = runs_left
-        self._heats: list[int] = []
-        self._lenders: dict[str, Candidate] = {}  # the latest elite of each outline
+        self._blocks: list[int] = []
+        self._donors: dict[str, Candidate] = {}  # the latest elite of each outline
 
     def open(self, starts: Sequence[Candidate]) -> None:
         """The starting points, and then fresh draws that try each part at least once."""
-        self._heats = self._track.new_heats(_FIRST_HEATS)
+        self._blocks = self._table.new_blocks(_FIRST_BLOCKS)
         for each in starts:
-            self._drawer.give(each)
+            self._sampler.give(each)
         self._round(dict.fromkeys(starts))
         while self._progress() < _OPENING_SHARE or not self.elites:
             size = min(_OPENING_FIELD, math.ceil(self._runs_left() * _OPENING_SHARE / 2))
-            if not (field := list(islice(iter(self._drawer.fresh, None), size))):
+            if not (field := list(islice(iter(self._sampler.fresh, None), size))):
                 return
             self._round(dict.fromkeys(field))
 
     def refine(self) -> None:
         """Rounds of candidates near the elites, while there are runs and new recipes."""
-        self._drawer.forget_tries()
-        while self.elites and self._runs_left() > 2 * _ELITES:
+        self._sampler.forget_tries()
+        while self._runs_left() > 2 * _ELITES:
+            self.elites = self.elites or self.reserve[:1]
             if not (parents := self._newcomers()):
                 return
-            # The elites' heats grow with the runs, so that luck is found out and no set of seeds is learnt by heart.
-            wanted = round(math.sqrt(self._track.allowance.runs) * 0.6)
-            self._heats += self._track.new_heats(min(2, max(0, wanted - len(self._heats))))
+            # The elites' blocks grow with the runs, so that luck is found out and no set of seeds is learnt by heart.
+            wanted = round(math.sqrt(self._table.allowance.runs) * 0.6)
+            self._blocks += self._table.new_blocks(min(2, max(0, wanted - len(self._blocks))))
             self._round(parents)
 
+    @property
+    def reserve(self) -> list[Candidate]:
+        """Elites of the past that have never failed, the latest first."""
+        return [each for each in reversed(self._donors.values()) if not self._table.has_dropped(each)]
+
     def _progress(self) -> float:
-        runs = self._track.allowance.runs
+        runs = self._table.allowance.runs
         return runs / max(1, runs + self._runs_left())
 
     def _newcomers(self) -> dict[Candidate, Candidate | None]:
         """Each with its parent. As the race goes on, more come from the leader, and by smaller steps."""
-        progress, drawer = self._progress(), self._drawer
+        progress, sampler = self._progress(), self._sampler
         spread = _WIDEST_STEP + progress * (_NARROWEST_STEP - _WIDEST_STEP)
         weights = (0.8 - 0.5 * progress) ** np.arange(len(self.elites))
-        lenders = list(dict.fromkeys([*self.elites, *list(self._lenders.values())[-_ELITES:]]))
+        donors = list(dict.fromkeys([*self.elites, *list(self._donors.values())[-_ELITES:]]))
         parents: dict[Candidate, Candidate | None] = {}
-        for _ in range(min(max(6, round(math.sqrt(self._track.allowance.total) / 3)), 40, self._runs_left() // 4)):
-            parent = None if drawer.rng.random() < _FRESH_SHARE else drawer.pick(self.elites, weights.tolist())
-            variations = Variations(drawer, [each for each in lenders if each is not parent], spread)
-            if child := variations.near(parent) if parent else drawer.fresh():
+        for _ in range(min(max(6, round(math.sqrt(self._table.allowance.total) / 3)), 40, self._runs_left() // 4)):
+            parent = (
+                None
+                if sampler.rng.random() < _FRESH_SHARE or not self.elites
+                else sampler.pick(self.elites, weights.tolist())
+            )
+            variations = Variations(sampler, [each for each in donors if each is not parent], spread)
+            if child := variations.near(parent) if parent else sampler.fresh():
                 parents[child] = parent
         return parents
 
     def _round(self, parents: dict[Candidate, Candidate | None]) -> None:
-        track, field, seen = self._track, list(parents), 0
+        table, field, seen = self._table, list(parents), 0
         self.candidates += len(field)
-        heats = self._drawer.rng.permutation(self._heats).tolist()
-        if track.missing(self.elites, heats) > self._runs_left():
-            self._heats = [heat for heat in self._heats if not track.missing(self.elites, [heat])]
-            heats = [heat for heat in heats if heat in self._heats]
-        self.elites = track.run(self.elites, heats)
-        while field and seen < len(heats):
-            wanted = min(len(heats), max(1, 2 * seen))
+        blocks = self._sampler.rng.permutation(self._blocks).tolist()
+        if table.missing(self.elites, blocks) > self._runs_left():
+            self._blocks = [block for block in self._blocks if not table.missing(self.elites, [block])]
+            blocks = [block for block in blocks if block in self._blocks]
+        self.elites = table.run(self.elites, blocks)
+        while field and seen < len(blocks):
+            wanted = min(len(blocks), max(1, 2 * seen))
             if (affordable := self._runs_left() // (wanted - seen)) < 1:
                 break
-            seen, field = wanted, track.run(field[:affordable], heats[:wanted])
-            if field and seen < len(heats):
-                field = self._promising(field, parents, heats[:seen])
+            seen, field = wanted, table.run(field[:affordable], blocks[:wanted])
+            if field and seen < len(blocks):
+                field = self._promising(field, parents, blocks[:seen])
         for each in parents:
-            if track.has_dropped(each) or not track.missing([each], heats[:1]):
-                self._drawer.note(each, has_failed=track.has_dropped(each))
-        if seen == len(heats) or not self.elites:
-            self._choose_elites([*self.elites, *field], heats[:seen])
+            if table.has_dropped(each) or not table.missing([each], blocks[:1]):
+                self._sampler.note(each, has_failed=table.has_dropped(each))
+        if seen == len(blocks) or not self.elites:
+            self._choose_elites([*self.elites, *field], blocks[:seen])
         else:
-            self._choose_elites(self.elites, heats)
+            self._choose_elites(self.elites, blocks)
 
     def _promising(
-        self, field: list[Candidate], parents: dict[Candidate, Candidate | None], heats: list[int]
+        self, field: list[Candidate], parents: dict[Candidate, Candidate | None], blocks: list[int]
     ) -> list[Candidate]:
         """The better half, and each parent's best child while it is ahead; but none that is hopeless. Best first."""
         everyone = [*field, *self.elites]
-        gaps = dict(zip(everyone, self._track.gaps(everyone, heats).mean(axis=1), strict=True))
+        gaps = dict(zip(everyone, self._table.gaps(everyone, blocks).mean(axis=1), strict=True))
         ranked = sorted(field, key=gaps.__getitem__)
         if len(self.elites) < _ELITES:
             return ranked[: max(_ELITES, math.ceil(len(ranked) / 2))]
-        slack, last = _HOPELESS * self._noise() / math.sqrt(len(heats)), max(gaps[each] for each in self.elites)
+        slack, last = _HOPELESS * self._noise() / math.sqrt(len(blocks)), max(gaps[each] for each in self.elites)
         kept, first_children = [], {parents[each]: each for each in reversed(ranked)}
         for place, each in enumerate(ranked):
             parent = parents[each]
@@ -125,43 +135,63 @@ class Race:
         return kept
 
     def _noise(self) -> float:
-        """The standard deviation of the difference between two good candidates in one heat."""
-        heats = [heat for heat in self._heats if not self._track.missing(self.elites, [heat])]
-        if len(heats) < 2:
+        """The standard deviation of the difference between two good candidates in one block."""
+        blocks = [block for block in self._blocks if not self._table.missing(self.elites, [block])]
+        if len(blocks) < 2:
             return 0.0
-        gaps = self._track.gaps(self.elites, heats)
+        gaps = self._table.gaps(self.elites, blocks)
         return float(np.median(np.diff(gaps, axis=0).std(axis=1, ddof=1)))
 
-    def _choose_elites(self, finishers: list[Candidate], heats: list[int]) -> None:
+    def _choose_elites(self, finishers: list[Candidate], blocks: list[int]) -> None:
         """Few of one outline, so that another kind of method has time to be tuned. None that only ties a better one."""
-        if not (finishers and heats):
+        if not (finishers and blocks):
             return
-        gaps = dict(zip(finishers, self._track.gaps(finishers, heats), strict=True))
-        price = _PRICE_OF_SIZE * self._noise() / math.sqrt(len(heats)) if len(self.elites) > 1 else 0
-        before, outlines, self.elites = self.elites[:1], Counter[str](), []
+        gaps = dict(zip(finishers, self._table.gaps(finishers, blocks), strict=True))
+        price = _PRICE_OF_SIZE * self._noise() / math.sqrt(len(blocks)) if len(self.elites) > 1 else 0
+        former, outlines, self.elites = next(iter(self.elites), None), Counter[str](), []
         for each in sorted(finishers, key=lambda each: (gaps[each].mean() + price * math.log(each.size), each.size)):
             is_twin = any(other.outline == each.outline and (gaps[other] == gaps[each]).all() for other in self.elites)
             if len(self.elites) < _ELITES and outlines[each.outline] < _ELITES_WITH_ONE_OUTLINE and not is_twin:
                 self.elites.append(each)
                 outlines[each.outline] += 1
         for each in reversed(self.elites):
-            self._lenders.pop(each.outline, None)
-            self._lenders[each.outline] = each
-        if before != [leader := self.elites[0]]:
-            lead = float((gaps[before[0]] - gaps[leader]).mean()) if before else None
-            runs = self._track.allowance.runs
-            self.leaders.append(Leader(runs=runs, outline=leader.outline, origin=leader.origin, lead=lead))
+            self._donors.pop(each.outline, None)
+            self._donors[each.outline] = each
+        leader = self.elites[0]
+        if leader is not former:
+            lead = float((gaps[former] - gaps[leader]).mean()) if former else None
+            self._announce(leader, lead)
+
+    def _announce(self, leader: Candidate, lead: float | None) -> None:
+        runs, is_of_another_kind = (
+            self._table.allowance.runs,
+            not self.leaders or self.leaders[-1].outline != leader.outline,
+        )
+        self.leaders.append(
+            Leader(runs=runs, outline=leader.outline, recipe=leader.in_one_line, origin=leader.origin, lead=lead)
+        )
+        if is_of_another_kind:
             _log.info("after %s, a new leader: %s", counted(runs, "run"), leader.outline)
 
 
-def final(track: Track, finalists: Sequence[Candidate], runs: int) -> Candidate | None:
-    """The best on new heats, in which the race's luck counts for nothing. Ties go to the earlier."""
-    field = list({each.key: each for each in finalists if not track.has_dropped(each)}.values())
-    heats: list[int] = []
+def final(
+    table: RunTable, finalists: Sequence[Candidate], incumbent: Candidate | None, runs: int
+) -> tuple[list[Candidate], bool]:
+    """The finalists from the best down, on new blocks in which the race's luck counts for nothing.
+
+    The incumbent wins ties. The flag says that it won by one, against another kind of method.
+    """
+    field = list({each.key: each for each in finalists if not table.has_dropped(each)}.values())
+    blocks: list[int] = []
+    beaten: list[Candidate] = []
     while len(field) > 1 and (count := runs // len(field) // math.ceil(math.log2(len(field)))):
-        heats += track.new_heats(count)
-        runs -= track.missing(field, heats)
-        if field := track.run(field, heats):
-            order = np.argsort(track.gaps(field, heats).mean(axis=1), kind="stable")
-            field = [field[place] for place in order[: math.ceil(len(field) / 2)]]
-    return field[0] if field else None
+        blocks += table.new_blocks(count)
+        runs -= table.missing(field, blocks)
+        if field := table.run(field, blocks):
+            gaps = dict(zip(field, table.gaps(field, blocks), strict=True))
+            field.sort(key=lambda each: (gaps[each].mean(), each is not incumbent))
+            level = [each for each in field if (gaps[each] == gaps[field[0]]).all()]
+            if field[0] is incumbent and len({each.outline for each in level}) > 1:
+                return field + beaten, True
+            field, beaten = field[: math.ceil(len(field) / 2)], field[math.ceil(len(field) / 2) :] + beaten
+    return field + beaten, False

@@ -1,13 +1,15 @@
 """What a spec's `design` leaves out and fixes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from pydantic import create_model
+
 from evoquay.core.catalogue.aliases import usual_names, with_own_names
+from evoquay.core.catalogue.builder import Builder
 from evoquay.core.catalogue.registry import Entry, Registry
-from evoquay.core.contracts.algorithm import Algorithm
-from evoquay.core.contracts.part import Part, nested
-from evoquay.core.design.recipes import depth_of
+from evoquay.core.catalogue.validation import validate
+from evoquay.core.contracts.part import Settings
 from evoquay.core.errors import InputError, located, unknown
 from evoquay.core.files.source import place_of
 from evoquay.core.files.yaml_reader import Mapping
@@ -19,8 +21,10 @@ KINDS = ("algorithm", "evaluator", "selection", "crossover", "mutation", "replac
 class Rules:
     """Names that mean nothing are refused, with their line."""
 
-    def __init__(self, settings: Designing, written: Mapping, registry: Registry) -> None:
+    def __init__(self, settings: Designing, written: Mapping, registry: Registry, builder: Builder) -> None:
         self.depth = settings.depth
+        self.narrowed = set(settings.only)
+        self._builder = builder
         self._registry = registry
         self._barred: set[tuple[str, str]] = set()
         self._fixed: dict[tuple[str, str], Mapping] = {}
@@ -37,10 +41,9 @@ class Rules:
         """The parts of one kind that may be used."""
         return (each for each in self._registry.parts(kind) if (kind, each.name) not in self._barred)
 
-    def admits(self, algorithm: Algorithm) -> bool:
-        """Whether it may be a candidate."""
-        parts = {(each.kind, each.type) for each in nested(algorithm) if isinstance(each, Part)}
-        return parts.isdisjoint(self._barred) and depth_of(algorithm) <= self.depth
+    def barred_among(self, parts: Iterable[tuple[str, str]]) -> list[str]:
+        """Of these kinds and names, those that are left out."""
+        return [f"{kind} {name!r}" for kind, name in parts if (kind, name) in self._barred]
 
     def fixed_for(self, kind: str, name: str) -> dict[str, Any]:
         """The parameters that a part always has."""
@@ -50,6 +53,8 @@ class Rules:
         entries = [each for kind in KINDS for each in self._registry.parts(kind)]
         if found := [each for each in entries if name in (each.name, f"{each.kind} {each.name}")]:
             return found
+        if any(each.name == name for each in self._registry.presets()):
+            raise InputError(f"{name} is a preset, and no part; `presets: false` starts without the presets")
         raise InputError(unknown("part", name, {each.name for each in entries}))
 
     def _allow_only(self, kind: str, names: list[str]) -> None:
@@ -68,4 +73,9 @@ class Rules:
             taken = Mapping(parameters)
             for key in parameters.keys() - own:
                 del taken[key]
-            self._fixed[entry.kind, entry.name] = with_own_names(taken, entry.load())[0]
+            fixed = self._fixed[entry.kind, entry.name] = with_own_names(taken, entry.load())[0]
+            # By themselves, since the part may need others that are drawn later.
+            fields: dict[str, Any] = {
+                key: (each.annotation, each) for key, each in entry.load().model_fields.items() if key in fixed
+            }
+            validate(create_model("Fixed", __base__=Settings, **fields), fixed, self._builder, f"{entry.kind} {name!r}")

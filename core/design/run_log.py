@@ -28,7 +28,8 @@ class Outcome(NamedTuple):
     def of(result: Result, wall: float) -> "Outcome":
         """Of a run that has just ended."""
         failure = result.reason if result.status == "failed" else ""
-        return Outcome(compared_by(result), result.ranked_by, failure, result.seconds, wall)
+        value = compared_by(result) if result.status == "done" else None
+        return Outcome(value, result.ranked_by, failure, result.seconds, wall)
 
 
 class RunLog:
@@ -47,7 +48,7 @@ class RunLog:
         """Unless a file of the user's has changed since."""
         with guarded(self._path):
             row = self._database.execute(
-                "SELECT files, outcome FROM runs WHERE job = ?", [_key(job, timeout)]
+                "SELECT files, outcome FROM runs WHERE job IN (?, ?)", [job.key, _key_of_a_failure(job, timeout)]
             ).fetchone()
             if row is None or job.code.changed_since(json.loads(row[0])):
                 return None
@@ -55,7 +56,8 @@ class RunLog:
 
     def keep(self, job: Job, timeout: float | None, files: dict[str, str], outcome: Outcome) -> None:
         """Commit one run."""
-        row = _key(job, timeout), json.dumps(job.code.files | files), json.dumps(outcome)
+        key = _key_of_a_failure(job, timeout) if outcome.failure else job.key
+        row = key, json.dumps(job.code.files | files), json.dumps(outcome)
         with guarded(self._path), self._database as database:
             database.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", row)
 
@@ -64,7 +66,8 @@ class RunLog:
         self._database.close()
 
 
-def _key(job: Job, timeout: float | None) -> str:
+def _key_of_a_failure(job: Job, timeout: float | None) -> str:
+    """With more time, the run may succeed."""
     return f"{job.key} {timeout}"
 
 

@@ -125,7 +125,7 @@ def _slot(annotation: Any, limits: list[Any], default: Any, *, may_be_empty: boo
         return _slot(first, limits, default, may_be_empty=type(None) in arguments)
     if origin is typing.Literal or annotation is bool:
         return Options((arguments or (False, True)) + (None,) * may_be_empty)
-    if origin in (list, dict):
+    if origin in (list, dict) and arguments:
         return _several(arguments[-1], are_named=origin is dict)
     if annotation in (int, float):
         return _number(annotation is int, limits, default if type(default) in (int, float) else None)

@@ -7,6 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from evoquay.core.contracts.algorithm import Algorithm, Solver, check_improver
 from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.context import Improver
@@ -14,13 +16,14 @@ from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.operators import Variation
 from evoquay.core.contracts.part import Part, nested, resolved
 from evoquay.core.contracts.problem import Objective
-from evoquay.core.design.recipes import Recipe, at, outline, sites, with_value
+from evoquay.core.design.recipes import Recipe, at, depth_of, outline, sites, with_usual_names, with_value
 from evoquay.core.design.rules import Rules
 from evoquay.core.design.slots import OnePart, places_for_algorithms, slots_of
 from evoquay.core.design.workbench import Workbench
 from evoquay.core.errors import InputError, explain
 from evoquay.core.spec.keys import digest_of
 from evoquay.core.spec.recipes import as_written
+from evoquay.core.wording import listed
 
 _log = logging.getLogger("evoquay")
 _MOST_FIXED_PARTS = 100
@@ -41,6 +44,13 @@ class Candidate:
     def size(self) -> int:
         """How many names and numbers its recipe spells out."""
         return sum(not isinstance(each, dict | list) for each in nested(self.recipe))
+
+    @property
+    def in_one_line(self) -> str:
+        """Its recipe as YAML."""
+        recipe = with_usual_names(self.algorithm, self.recipe)
+        text: str = yaml.safe_dump(recipe, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6)
+        return text.strip()
 
     @staticmethod
     def of(algorithm: Algorithm, origin: str, read: frozenset[Path], usual_evaluator: str | None = None) -> "Candidate":
@@ -99,8 +109,10 @@ class Space:
         try:
             built, read = self._bench.built(recipe, [])
             algorithm = self._with_fixed_parameters(*built.values())
-            if not self.rules.admits(algorithm):
-                raise InputError("it needs a part that the design leaves out")
+            if barred := self.rules.barred_among(self._parts_used(algorithm)):
+                raise InputError(f"it needs the {barred[0]}, which the design leaves out")
+            if depth_of(algorithm) > self.rules.depth:
+                raise InputError("its hybrids nest deeper than the design allows")
             for case in self._cases:
                 if len({evaluator.objectives for evaluator in algorithm.check(case)}) > 1:
                     raise InputError("its members score different things")
@@ -118,16 +130,26 @@ class Space:
         self.evaluators = [each for each in self.evaluators if self._bind(each).objectives != objectives]
         self._fitting.clear()
 
-    def require_valid_fixed_parameters(self) -> None:
-        """Otherwise a wrong value would only keep its part from being drawn."""
+    def require_that_the_only_parts_fit(self) -> None:
+        """Otherwise the design would quietly do without that kind."""
         for kind in _kinds_within(self.models("algorithm")):
-            for name, model in self.models(kind.kind).items():
-                fixed = self.rules.fixed_for(kind.kind, name)
-                needed = {key for key, each in model.model_fields.items() if each.is_required()} - {"evaluator"}
-                if fixed and needed <= fixed.keys() and not places_for_algorithms(model):
-                    settings = type(fixed)(fixed)
-                    settings["type"] = name
-                    self._builder.build(kind, settings)
+            is_an_operator = kind not in (Algorithm, Evaluator)
+            names = list(self.models(kind.kind)) if kind.kind in self.rules.narrowed and is_an_operator else []
+            if names and self.evaluators and not any(self.fitting(kind, host) for host in self.evaluators):
+                genomes = listed(list(dict.fromkeys(str(self._bind(each).space) for each in self.evaluators)))
+                raise InputError(f"of the {kind.kind}s under `only`, none fits the genomes: {genomes}")
+
+    def _parts_used(self, algorithm: Algorithm) -> Iterator[tuple[str, str]]:
+        """`auto` counts as the operator that it stands for."""
+        for each in nested(algorithm):
+            if isinstance(each, Part) and not (isinstance(each, Variation) and each.type == "auto"):
+                yield each.kind, each.type
+        for _, part, host in sites(algorithm):
+            if isinstance(part, Variation) and part.type == "auto":
+                space = self._bind(host).space
+                for each in (space, *getattr(space, "parts", {}).values()):
+                    if isinstance(name := getattr(each, f"default_{part.kind}"), str):
+                        yield part.kind, name
 
     def _algorithms(self, host: Evaluator[Any]) -> Iterator[tuple[str, type[Any]]]:
         bound = self._bind(host)
@@ -135,8 +157,11 @@ class Space:
             has_too_few_objectives = (
                 issubclass(model, Solver) and len(bound.objectives) > 1 and not model.handles_fronts
             )
-            if model.is_worth_drawing(bound, self._budget) and not has_too_few_objectives:
-                yield name, model
+            try:
+                if not has_too_few_objectives and model.is_worth_drawing(bound, self._budget):
+                    yield name, model
+            except Exception as error:
+                _log.warning("the algorithm %r is left out: %s", name, explain(error))
 
     def _evaluators(self) -> list[Evaluator[Any]]:
         """One that wraps another is offered around each."""

@@ -9,8 +9,8 @@ from evoquay.core.contracts.algorithm import Algorithm, Solver
 from evoquay.core.contracts.context import Improver
 from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.part import Part
-from evoquay.core.design.drawing import Drawer, NothingFits
 from evoquay.core.design.recipes import Recipe, Route, Site, at, members_in, removable, sites, with_value, without
+from evoquay.core.design.sampling import NothingFits, Sampler
 from evoquay.core.design.slots import Members, Number, OnePart, Options, Slot, Weights, slots_of
 from evoquay.core.design.space import Candidate
 from evoquay.core.spec.recipes import as_written
@@ -25,11 +25,11 @@ _UNSET_WEIGHT = 0.3  # a number that is None by default is mostly worked out wel
 class Variations:
     """Each edit takes an algorithm, and returns a changed recipe that may not fit."""
 
-    def __init__(self, drawer: Drawer, others: Sequence[Candidate], spread: float) -> None:
+    def __init__(self, sampler: Sampler, others: Sequence[Candidate], spread: float) -> None:
         """Parts are borrowed from the `others`, and `spread` is the size of steps, as for `Number.near`."""
-        self._drawer = drawer
-        self._space = drawer.space
-        self._rng = drawer.rng
+        self._sampler = sampler
+        self._space = sampler.space
+        self._rng = sampler.rng
         self._others = others
         self._spread = spread
         self._edits: dict[Callable[[Algorithm], Recipe], float] = {
@@ -49,12 +49,12 @@ class Variations:
             child = self._edited(parent)
             while child and self._rng.random() < _ANOTHER_EDIT_CHANCE:
                 child = self._edited(child) or child
-            if child and self._drawer.is_new(child):
-                return self._drawer.give(child)
+            if child and self._sampler.is_new(child):
+                return self._sampler.give(child)
         return None
 
     def _edited(self, parent: Candidate) -> Candidate | None:
-        edit = self._drawer.pick(list(self._edits), list(self._edits.values()))
+        edit = self._sampler.pick(list(self._edits), list(self._edits.values()))
         try:
             return self._space.candidate(edit(parent.algorithm), "varied")
         except NothingFits:
@@ -75,13 +75,14 @@ class Variations:
     def _change_a_value(self, algorithm: Algorithm) -> Recipe:
         places = [each for each in self._slots(algorithm) if isinstance(each[2], Number | Options | Weights)]
         weights = [_UNSET_WEIGHT if getattr(site.settings, name) is None else 1 for site, name, _ in places]
-        site, name, slot = self._drawer.pick(places, weights)
+        site, name, slot = self._sampler.pick(places, weights)
         value = getattr(site.settings, name)
         if isinstance(slot, Options):
-            value = self._drawer.pick([each for each in slot.values if each != value])
+            value = self._sampler.pick([each for each in slot.values if each != value])
         elif isinstance(slot, Weights):
-            member = self._drawer.pick([route[-1] for route in _members_of(site)])
-            value = value | {member: self._near(slot.each, value.get(member, 1))}
+            member = self._sampler.pick([route[-1] for route in _members_of(site)])
+            value = dict(value or {})
+            value[member] = self._near(slot.each, value.get(member, 1))
         elif isinstance(slot, Number):
             value = self._near(slot, value)
         return with_value(algorithm, (*site.route, name), value)
@@ -99,29 +100,29 @@ class Variations:
         choices = [
             len(self._space.fitting(slot.kind, site.host)) - (slot.kind is Evaluator) for site, _, slot in places
         ]
-        site, name, slot = self._drawer.pick(places, [0.01 + max(0, count) ** 0.5 for count in choices])
+        site, name, slot = self._sampler.pick(places, [0.01 + max(0, count) ** 0.5 for count in choices])
         is_emptied = slot.may_be_empty and self._rng.random() < _EMPTY_CHANCE
         return with_value(
-            algorithm, (*site.route, name), None if is_emptied else self._drawer.part(slot.kind, site.host)
+            algorithm, (*site.route, name), None if is_emptied else self._sampler.part(slot.kind, site.host)
         )
 
     def _borrow(self, algorithm: Algorithm) -> Recipe:
         """Half of what another survivor has otherwise, in a part of the same kind."""
-        site = self._drawer.pick(list(sites(algorithm)))
+        site = self._sampler.pick(list(sites(algorithm)))
         kind = getattr(site.settings, "kind", None)
-        lenders = [each.settings for other in self._others for each in sites(other.algorithm)]
-        lender = self._drawer.pick([each for each in lenders if getattr(each, "kind", None) == kind])
+        donors = [each.settings for other in self._others for each in sites(other.algorithm)]
+        donor = self._sampler.pick([each for each in donors if getattr(each, "kind", None) == kind])
         recipe = as_written(site.settings)
         recipe = {"type": recipe} if isinstance(recipe, str) else recipe
         for name, slot in slots_of(type(site.settings)).items():
-            if name in slots_of(type(lender)) and not isinstance(slot, Members | Weights) and self._rng.random() < 0.5:
-                recipe[name] = as_written(getattr(lender, name))
+            if name in slots_of(type(donor)) and not isinstance(slot, Members | Weights) and self._rng.random() < 0.5:
+                recipe[name] = as_written(getattr(donor, name))
         return with_value(algorithm, site.route, recipe)
 
     def _change_the_algorithm(self, algorithm: Algorithm) -> Recipe:
         """The new one keeps the settings that it has under the same names."""
-        site = self._drawer.pick([each for each in sites(algorithm) if isinstance(each.settings, Solver)])
-        new = self._drawer.solver(site.host)
+        site = self._sampler.pick([each for each in sites(algorithm) if isinstance(each.settings, Solver)])
+        new = self._sampler.solver(site.host)
         names = self._space.models("algorithm")[new["type"]].model_fields.keys() - {"type"}
         kept = {name: value for name, value in as_written(site.settings).items() if name in names}
         return with_value(algorithm, site.route, new | kept)
@@ -131,20 +132,22 @@ class Variations:
         searches = [
             each for each in sites(algorithm) if isinstance(each.settings, Improver) and each.settings.evaluator
         ]
-        site = self._drawer.pick(searches)
-        new, search = self._drawer.solver(site.host), as_written(site.settings) | {"evaluator": None}
+        site = self._sampler.pick(searches)
+        new, search = self._sampler.solver(site.host), as_written(site.settings) | {"evaluator": None}
         slots = slots_of(self._space.models("algorithm")[new["type"]]).items()
-        place = self._drawer.pick([name for name, slot in slots if isinstance(slot, OnePart) and slot.kind is Improver])
+        place = self._sampler.pick(
+            [name for name, slot in slots if isinstance(slot, OnePart) and slot.kind is Improver]
+        )
         return with_value(algorithm, site.route[:-1], new | {place: search})
 
     def _make_a_hybrid(self, algorithm: Algorithm) -> Recipe:
-        site = self._drawer.pick([each for each in sites(algorithm) if isinstance(each.settings, Algorithm)])
+        site = self._sampler.pick([each for each in sites(algorithm) if isinstance(each.settings, Algorithm)])
         members = [as_written(site.settings), self._partner(site.host)]
-        return with_value(algorithm, site.route, self._drawer.hybrid(members, self._space.rules.depth, site.host))
+        return with_value(algorithm, site.route, self._sampler.hybrid(members, self._space.rules.depth, site.host))
 
     def _add_a_member(self, algorithm: Algorithm) -> Recipe:
         places = [(site, name, slot) for site, name, slot in self._slots(algorithm) if isinstance(slot, Members)]
-        site, name, slot = self._drawer.pick(places)
+        site, name, slot = self._sampler.pick(places)
         members, new = as_written(at(site.settings, (name,))), slot.holding(self._partner(site.host))
         if not members:
             raise NothingFits
@@ -158,15 +161,15 @@ class Variations:
     def _partner(self, host: Evaluator[Any]) -> Recipe:
         """Mostly one that has done well alone."""
         if not self._others or self._rng.random() < _FAR_CHANCE:
-            return self._drawer.solver(host)
-        lender = self._drawer.pick(self._others).algorithm
-        within = [site.settings for site in sites(lender) if isinstance(site.settings, Algorithm)]
-        recipe: Recipe = as_written(self._drawer.pick(within))
+            return self._sampler.solver(host)
+        donor = self._sampler.pick(self._others).algorithm
+        within = [site.settings for site in sites(donor) if isinstance(site.settings, Algorithm)]
+        recipe: Recipe = as_written(self._sampler.pick(within))
         return recipe
 
     def _take_away(self, algorithm: Algorithm) -> Recipe:
         recipe = as_written(algorithm)
-        return without(algorithm, recipe, [self._drawer.pick(removable(algorithm, recipe))])
+        return without(algorithm, recipe, [self._sampler.pick(removable(algorithm, recipe))])
 
 
 def _members_of(site: Site) -> list[Route]:

@@ -1,5 +1,6 @@
 """What a tuning and a design both do with their spec: hold instances back, build settings, and write a preset."""
 
+import textwrap
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -53,14 +54,22 @@ class Workbench:
                 built[case.problem.type].check(case)
         return built, frozenset(read)
 
-    def write_preset(self, wanted: Path, title: str, settings: Any) -> Path:
-        """A file for `solve --algorithm`, with the plugins that it may need. Returns where it went."""
-        folder, mark = wanted.parent, f", {wanted.stem}. Use it as `preset: {wanted.name}`"
+    def preset_text(self, folder: Path, settings: Any) -> str:
+        """For a file in this folder, with the plugins that it may need."""
         plugins = [path_from(folder, module.file) for module in self.experiment.plugins]
         content = ({"plugins": plugins} if plugins else {}) | plain(_seen_from(folder, settings))
-        text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=_style(content))
-        heading = f"# {' '.join(title.split())[:200]}{mark}, or with `solve --algorithm`.\n"
-        write_file(path := own_path(wanted, marked(mark)), heading + text)
+        text: str = yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=_style(content))
+        return text
+
+    def write_preset(self, wanted: Path, title: str, settings: Any, note: str = "") -> Path:
+        """A file for `solve --algorithm`. Returns where it went."""
+        mark = f", {wanted.stem}. Use it as `preset: {wanted.name}`"
+        lines = [
+            f"{' '.join(title.split())[:200]}{mark}, or with `solve --algorithm`.",
+            *textwrap.wrap(" ".join(note.split()), 110),
+        ]
+        heading = "".join(f"# {line}\n" for line in lines)
+        write_file(path := own_path(wanted, marked(mark)), heading + self.preset_text(wanted.parent, settings))
         return path
 
 

@@ -141,6 +141,8 @@ class RunContext:
         return population
 
     def improve(self, improver: Improver, population: Population) -> Population:
+        if not all(each.lamarckian for each in self._improvements):  # the scores are not the genomes' own
+            population = self.without_improvers().evaluate(population.genomes)
         return Improvement(improver).apply(population, self.without_improvers())
 
     def allow(self, wanted: int) -> int:

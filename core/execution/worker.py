@@ -13,7 +13,7 @@ from typing import BinaryIO
 from evoquay.core.engine.clock import Stopwatch, are_clocks_paused
 from evoquay.core.execution.payload import OVERRAN, Payload, notices_sent_to
 
-_LONGEST_COMPILATION = 120
+_LONGEST_COMPILATION = 300
 
 
 def serve() -> None:
@@ -49,7 +49,7 @@ def _within(seconds: float) -> Iterator[None]:
                 os._exit(OVERRAN)
 
     threading.Thread(target=watch, daemon=True).start()
-    # A kernel that hangs lets no Python thread run.
+    # Compiled code that hangs with the interpreter's lock lets no thread run. It then dies as if it had crashed.
     with open(os.devnull, "w") as nowhere:  # noqa: PTH123
         faulthandler.dump_traceback_later(seconds + _LONGEST_COMPILATION, file=nowhere, exit=True)
         try:

@@ -12,6 +12,7 @@ class Leader(_Stored):
 
     runs: int
     outline: str
+    recipe: str
     origin: str
     lead: float | None
 
@@ -31,6 +32,7 @@ class Dropout(_Stored):
     """A candidate that failed or overran."""
 
     outline: str
+    recipe: str
     instance: str
     reason: str
 
@@ -43,7 +45,7 @@ class DesignAccount(_Stored):
     candidates: int
     runs: int
     trained_on: list[str]
-    rivals_left_out: list[str]
+    caveats: list[str]
     leaders: list[Leader]
     worths: list[Worth]
     dropouts: list[Dropout]

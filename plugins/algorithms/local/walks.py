@@ -57,7 +57,8 @@ class WalkingSearch(Search[S]):
 
     def advance(self) -> None:
         if (start := self._new_start()) and not start.violation[0]:
-            self._walker = Walker(start, self.context)
+            # Under Baldwinian learning, the start's score is not that of its genome.
+            self._walker = Walker(self.context.score(start.genomes[0]), self.context)
         if self._walker:
             self._walker.resume(self.context)
             self.walk(self._walker)

@@ -6,16 +6,18 @@ import sqlite3
 import subprocess
 import time
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 import yaml
 
 import evoquay
+from evoquay.core.design.allowance import Allowance
 from evoquay.core.design.designing import DesignSession
 from evoquay.core.execution.dispatch import Dispatcher, Watcher
 from evoquay.core.results.records import read_study
-from evoquay.core.spec.document import read_document
-from evoquay.core.spec.overrides import parse_overrides
+from evoquay.core.spec.document import Designing, read_document
+from evoquay.core.spec.overrides import from_python, parse_overrides
 from support import COMMAND, cli, refusal, rows, write
 
 PLUGIN = """
@@ -238,6 +240,9 @@ def test_a_candidate_that_hangs_or_kills_its_process_is_dropped(where, tmp_path)
         ("design.fixed={climber: {moood: 1}}", "did you mean 'mood'?"),
         ("design.fixed={climber: {mood: 0}}", "mood should be greater than or equal to 1"),
         ("design.only={evaluator: qcsp-rule}", "no recipe fits"),
+        ("design.fixed={relay: {stages: 7}}", "stages should be a mapping"),
+        ("design.only={mutation: polynomial}", "none fits the genomes"),
+        ("budget={target: 5}", "may never reach"),
         ("design.runs=5", "needs at least 22 runs"),
     ],
 )
@@ -249,3 +254,26 @@ def test_a_bad_design_is_refused_before_any_run(change, words, tmp_path):
 def test_run_refuses_a_spec_that_is_only_a_design(tmp_path):
     spec = {"problem": {"type": "function", "function": "sphere"}, "budget": {"evaluations": 9}, "design": {}}
     assert "evoquay design" in refusal(evoquay.run, spec, tmp_path)
+
+
+def test_a_limit_of_seconds_is_not_used_up_by_a_slow_first_run():
+    """It has started a worker and compiled, which the others need not."""
+    allowance = Allowance(Designing(seconds=15))
+    allowance.spend(wall=5, searched=0.01)
+    assert allowance.left >= 100
+
+
+def test_no_gain_is_claimed_for_a_winner_that_fails_on_some_unseen_instance(straight):
+    study = straight[2]
+    records = [replace(each, status="failed") if each is study.records[0] else each for each in study.records]
+    assert "so no gain is shown" in verdict_of(replace(study, records=records))
+
+
+def test_on_instances_too_easy_to_tell_methods_apart_the_default_stands(tmp_path):
+    problem = {"type": "flowshop", "instances": [{"generate": {"jobs": 3, "machines": 2}, "count": 4}]}
+    limits = {"runs": 100, "only": {"algorithm": ["iterated-greedy", "random-search"], "improver": []}}
+    session = DesignSession(
+        from_python({"problem": problem, "budget": {"evaluations": 50}, "design": limits}), tmp_path
+    )
+    verdict = session.run(Dispatcher(Watcher())).verdict
+    assert "very same method as default" in verdict and "too easy" in verdict

@@ -11,9 +11,9 @@ from pydantic import Field
 from evoquay.core import Count, Probability, Settings
 from evoquay.core.contracts.part import Part, nested
 from evoquay.core.design.designing import DesignSession
-from evoquay.core.design.drawing import Drawer
 from evoquay.core.design.gaps import Lead, gaps_among
 from evoquay.core.design.recipes import depth_of, removable, with_usual_names, without
+from evoquay.core.design.sampling import Sampler
 from evoquay.core.design.slots import slots_of
 from evoquay.core.design.varying import Variations
 from evoquay.core.spec.overrides import from_python
@@ -41,10 +41,10 @@ def parts_of(candidates):
 def test_drawn_and_varied_recipes_are_new_and_read_back_as_themselves(problem):
     """What is written to designed.yaml must be the very method that raced."""
     space = space_of(problem)
-    drawer = Drawer(space, np.random.default_rng(1))
-    candidates = [drawer.fresh() for _ in range(8)]
+    sampler = Sampler(space, np.random.default_rng(1))
+    candidates = [sampler.fresh() for _ in range(8)]
     for _ in range(40):
-        candidates.append(Variations(drawer, candidates[:4], 1).near(candidates[-1]))
+        candidates.append(Variations(sampler, candidates[:4], 1).near(candidates[-1]))
     assert len({each.key for each in candidates}) == len(candidates)
     for each in candidates:
         assert depth_of(each.algorithm) <= 2
@@ -52,8 +52,8 @@ def test_drawn_and_varied_recipes_are_new_and_read_back_as_themselves(problem):
 
 
 def test_the_first_draws_try_every_part_that_fits_and_none_that_is_left_out():
-    drawer = Drawer(space_of("flowshop", without=["improver tabu", "eda"]), np.random.default_rng(1))
-    parts = parts_of([drawer.fresh() for _ in range(60)])
+    sampler = Sampler(space_of("flowshop", without=["improver tabu", "eda"]), np.random.default_rng(1))
+    parts = parts_of([sampler.fresh() for _ in range(60)])
     hybrids = {("algorithm", name) for name in ("relay", "islands", "portfolio", "memetic")}
     assert parts >= hybrids | {("algorithm", "tabu"), ("improver", "iterated-greedy"), ("crossover", "order")}
     assert not parts & {("improver", "tabu"), ("algorithm", "eda"), ("crossover", "sbx"), ("algorithm", "nsga2")}
@@ -77,7 +77,7 @@ class Knobs(Settings):
     rate: Probability = 0.0
     open_share: Annotated[float, Field(gt=0, lt=1)] = 0.5
     unset: Annotated[int, Field(ge=4)] | None = None
-    heat: float = 2.5
+    scale: float = 2.5
 
 
 @given(st.sampled_from(list(Knobs.model_fields)), st.integers(0, 1000))
@@ -102,3 +102,8 @@ def test_a_lead_is_real_only_beyond_its_error():
     lead = Lead.of(np.zeros(3), np.array([1.0, 2, 3]))
     assert lead.is_real(0.04) and not lead.is_real(0.035)
     assert not Lead.of(np.ones(5), np.ones(5)).is_real(0.1)
+
+
+def test_auto_counts_as_the_operator_that_it_stands_for():
+    assert space_of("flowshop", without=["mutation swap"]).candidate({"type": "ga"}, "") is None
+    assert space_of("flowshop", only={"mutation": "swap"}).candidate({"type": "ga"}, "")

@@ -179,3 +179,13 @@ def test_a_stage_with_evaluations_hands_over_before_the_budgets_stall_ends_the_r
     """Or else the later stages would never run."""
     relay = {"type": "relay", "stages": {"a": {"algorithm": GA, "evaluations": 10**6}, "b": GA}}
     assert set(spent(evoquay.solve("qcsp", SHIP, relay, overrides={"budget": {"stall": 10}}))) == {"a", "b"}
+
+
+def test_baldwinian_scores_do_not_mislead_a_member_that_prices_moves(tmp_path):
+    """A walk adds changes to its start's cost, which must be that of the genome and not of what it could learn."""
+    inner = {"tabu": "tabu", "polish": {"type": "polish", "improve": "descent"}}
+    outer = {"type": "memetic", "improve": {"type": "swap-search", "steps": 100}, "learning": "baldwinian"}
+    problem = {"type": "flowshop", "instances": [{"generate": {"jobs": 20, "machines": 10}}]}
+    spec = {"problem": problem, "algorithms": {name: outer | {"algorithm": each} for name, each in inner.items()}}
+    runs = evoquay.run(spec | {"budget": {"evaluations": 1000}, "seeds": 4}, tmp_path).runs()
+    assert (runs.status == "done").all(), runs.reason.tolist()

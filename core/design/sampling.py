@@ -31,7 +31,7 @@ class NothingFits(Exception):
     """A place that must be filled has no part for it."""
 
 
-class Drawer:
+class Sampler:
     """It never gives one method twice."""
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:

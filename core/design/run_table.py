@@ -1,4 +1,4 @@
-"""Where candidates meet. A heat is a training instance with a seed, and is the same for all of them."""
+"""The runs of a race, by candidate and block. A block is a training instance with a seed."""
 
 import math
 import time
@@ -23,10 +23,10 @@ from evoquay.core.wording import counted, number
 
 _SEEDS_APART = 1_000_000
 _OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.25, 0.02
-_PATIENCE_FACTOR, _LEAST_PATIENCE = 20, 20.0
+_PATIENCE_FACTOR, _LEAST_PATIENCE, _FIRST_PATIENCE = 20, 20.0, 600.0
 
 
-class Track:
+class RunTable:
     """Makes each run once, and knows who has dropped out and why."""
 
     def __init__(
@@ -43,33 +43,35 @@ class Track:
         self._dispatcher = replace(dispatcher, watcher=Watcher(), timeout=self.timeout)
         self._first_seed = max(training.seeds) + _SEEDS_APART * (1 + settings.seed)  # beyond the verdict's
         self._given_timeout = settings.timeout
-        self._usual_seconds: float | None = None
+        self._first_run: tuple[float, int | None] | None = None  # its seconds, and its limit on evaluations
         self._outcomes: dict[str, dict[int, Outcome]] = defaultdict(dict)
         self._overran: dict[str, list[bool]] = defaultdict(list)
         self._directions: dict[str, str] = {}
-        self._heats = 1  # heat 0 is for `compares`
+        self._blocks = 1  # block 0 is for `compares`
         self._last_end = time.monotonic()
 
-    def new_heats(self, count: int) -> list[int]:
+    def new_blocks(self, count: int) -> list[int]:
         """Ones that no candidate has run. They take the instances in turn."""
-        self._heats += count
-        return list(range(self._heats - count, self._heats))
+        self._blocks += count
+        return list(range(self._blocks - count, self._blocks))
 
-    def timeout(self, job: Job) -> float | None:
+    def timeout(self, job: Job) -> float:
         """Without a budget of seconds, the first run that works tells how long one takes."""
         if self._given_timeout or job.budget.seconds:
             return self._given_timeout or 3 * (job.budget.seconds or 0) + _LEAST_PATIENCE / 2
-        if self._usual_seconds is None:
-            return None
-        return max(_LEAST_PATIENCE, math.ceil(_PATIENCE_FACTOR * self._usual_seconds))
+        if self._first_run is None:
+            return _FIRST_PATIENCE
+        seconds, evaluations = self._first_run
+        longer = job.budget.evaluations / evaluations if job.budget.evaluations and evaluations else 1
+        return max(_LEAST_PATIENCE, math.ceil(_PATIENCE_FACTOR * seconds * max(1, longer)))
 
-    def missing(self, candidates: Iterable[Candidate], heats: Sequence[int]) -> int:
+    def missing(self, candidates: Iterable[Candidate], blocks: Sequence[int]) -> int:
         """The runs that `run` would make."""
-        return len(self._pairs(candidates, heats))
+        return len(self._pairs(candidates, blocks))
 
-    def run(self, candidates: Sequence[Candidate], heats: Sequence[int]) -> list[Candidate]:
+    def run(self, candidates: Sequence[Candidate], blocks: Sequence[int]) -> list[Candidate]:
         """Returns those that have not dropped out."""
-        while pairs := self._pairs(candidates, heats):
+        while pairs := self._pairs(candidates, blocks):
             self._make(pairs if self._directions else pairs[:1])
         return [each for each in candidates if not self.has_dropped(each)]
 
@@ -86,18 +88,18 @@ class Track:
         """Whether it has failed or overrun."""
         return candidate.key in self.dropouts
 
-    def gaps(self, candidates: Sequence[Candidate], heats: Sequence[int]) -> Floats:
-        """(candidates, heats): to the best of them in each heat."""
-        values = [[self._outcomes[each.key][heat].value for each in candidates] for heat in heats]
+    def gaps(self, candidates: Sequence[Candidate], blocks: Sequence[int]) -> Floats:
+        """(candidates, blocks): to the best of them in each block."""
+        values = [[self._outcomes[each.key][block].value for each in candidates] for block in blocks]
         return np.column_stack([gaps_among(each, self._directions) for each in values])
 
-    def lead(self, one: Candidate, rival: Candidate, heats: Sequence[int]) -> Lead:
+    def lead(self, one: Candidate, rival: Candidate, blocks: Sequence[int]) -> Lead:
         """Positive if `one` is the better."""
-        return Lead.of(*self.gaps([one, rival], heats))
+        return Lead.of(*self.gaps([one, rival], blocks))
 
-    def _pairs(self, candidates: Iterable[Candidate], heats: Sequence[int]) -> list[tuple[Candidate, int]]:
+    def _pairs(self, candidates: Iterable[Candidate], blocks: Sequence[int]) -> list[tuple[Candidate, int]]:
         distinct = {each.key: each for each in candidates if not self.has_dropped(each)}.values()
-        return [(each, heat) for each in distinct for heat in heats if heat not in self._outcomes[each.key]]
+        return [(each, block) for each in distinct for block in blocks if block not in self._outcomes[each.key]]
 
     def _make(self, pairs: list[tuple[Candidate, int]]) -> None:
         jobs = [self._job(*pair) for pair in pairs]
@@ -109,25 +111,27 @@ class Track:
                 self._log.keep(job, self.timeout(job), result.files, outcome)
                 runs = counted(self.allowance.runs + ended, "run")
                 self._watcher.stands_at(f"{self.stage}, {runs}", self.allowance.share)
-        for (candidate, heat), job in zip(pairs, jobs, strict=True):
-            self._enter(candidate, heat, job, outcomes[job.key])  # type: ignore[arg-type]
+        for (candidate, block), job in zip(pairs, jobs, strict=True):
+            self._enter(candidate, block, job, outcomes[job.key])  # type: ignore[arg-type]
         self._last_end = time.monotonic() if not waiting else self._last_end
 
-    def _job(self, candidate: Candidate, heat: int) -> Job:
-        instance = self._training.instances[heat % len(self._training.instances)]
+    def _job(self, candidate: Candidate, block: int) -> Job:
+        instance = self._training.instances[block % len(self._training.instances)]
         by_problem = {instance.case.problem.type: candidate.algorithm}
         entry = StudyAlgorithm(candidate.outline, "", {}, by_problem, self._budget, candidate.read)
-        seeds = (self._first_seed + heat,)
+        seeds = (self._first_seed + block,)
         [job] = replace(self._training, instances=(instance,), algorithms=(entry,), seeds=seeds).jobs()
         return job
 
-    def _enter(self, candidate: Candidate, heat: int, job: Job, outcome: Outcome) -> None:
-        self.allowance.spend(outcome.wall)
-        self._outcomes[candidate.key][heat] = outcome
+    def _enter(self, candidate: Candidate, block: int, job: Job, outcome: Outcome) -> None:
+        self.allowance.spend(outcome.wall, outcome.seconds)
+        self._outcomes[candidate.key][block] = outcome
         if not (self._directions or outcome.failure):
-            self._directions, self._usual_seconds = outcome.ranked_by, outcome.seconds
+            self._directions, self._first_run = outcome.ranked_by, (outcome.seconds, job.budget.evaluations)
         if reason := outcome.failure or self._overrun(candidate, job, outcome) or self._other_measure(outcome):
-            dropout = Dropout(outline=candidate.outline, instance=job.case.name, reason=reason)
+            dropout = Dropout(
+                outline=candidate.outline, recipe=candidate.in_one_line, instance=job.case.name, reason=reason
+            )
             self.dropouts.setdefault(candidate.key, dropout)
 
     def _overrun(self, candidate: Candidate, job: Job, outcome: Outcome) -> str:
