@@ -12,11 +12,16 @@ from benchmarks.costs import commands, compilation, functions, report, scaling, 
 from benchmarks.functions import tables as black_boxes
 from benchmarks.regression import tables as regression
 from benchmarks.speed import generations, pymoo_parity, rivals
+from benchmarks.weeks import tables as weeks
 
 TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     "cranes-default": cranes.default,
     "berths-default": berths.default,
     "berths-default-gaps": berths.default_gaps,
+    "weeks-times": weeks.times,
+    "weeks-checked": weeks.checked,
+    "weeks-replanning": weeks.replanning,
+    "weeks-bay-lists": weeks.bay_lists,
     "robust-default": robust.default,
     "against-cp-sat": peers.against_cp_sat,
     "proofs": peers.proofs,

@@ -22,6 +22,7 @@ from evoquay.core.contracts.models import Colony, Construction, ExactModel
 from evoquay.core.contracts.moves import Moves
 from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection
 from evoquay.core.contracts.part import Count, PopulationSize, Probability, Settings, named, require_fit
+from evoquay.core.contracts.planning import ForPlanners, Listing
 from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
 from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Problem, Recipe, Verdict, plan_rows
 from evoquay.core.contracts.representation import KeyKinds, Representation
@@ -29,15 +30,22 @@ from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.archive import thinned
 from evoquay.core.engine.clock import pause_clocks, resume_clocks
 from evoquay.core.errors import InputError, RunError, quoted, require_extra, unknown
+from evoquay.core.errors import Place as Where
+from evoquay.core.execution.nested import default_plan
 from evoquay.core.files.cache import cache_folder
 from evoquay.core.files.calendar import Calendar
+from evoquay.core.files.dates import read_moment
+from evoquay.core.files.headings import Column
 from evoquay.core.files.numbers import read_number
+from evoquay.core.files.sheet import Sheet
 from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
+from evoquay.core.files.writing import write_file
 from evoquay.core.garbage import loading
 from evoquay.core.spec.instances import instance_files
 from evoquay.core.user_code.command import Command
 from evoquay.core.user_code.local_function import LocalFunction
+from evoquay.core.wording import cell_in_words, counted, listed
 
 # The field's usual names.
 CheckResult = Verdict
@@ -56,6 +64,7 @@ __all__ = [
     "Chart",
     "CheckResult",
     "Colony",
+    "Column",
     "Command",
     "ConstrainedScores",
     "Construction",
@@ -65,6 +74,7 @@ __all__ = [
     "Evaluator",
     "ExactModel",
     "Floats",
+    "ForPlanners",
     "Genomes",
     "HasBlackBox",
     "HasConstructions",
@@ -83,6 +93,7 @@ __all__ = [
     "KeyKinds",
     "Lazy",
     "Line",
+    "Listing",
     "LocalFunction",
     "LocalSearch",
     "Moves",
@@ -103,31 +114,50 @@ __all__ = [
     "Search",
     "Selection",
     "Settings",
+    "Sheet",
     "Solution",
     "Solver",
     "Source",
     "Stop",
     "Table",
     "Verdict",
+    "Where",
     "cache_folder",
+    "cell_in_words",
     "check_improver",
+    "counted",
+    "default_plan",
     "fingerprint",
     "hookimpl",
     "instance_files",
+    "listed",
     "loading",
     "named",
     "pause_clocks",
     "plan_rows",
     "quoted",
+    "read_moment",
     "read_number",
     "require_extra",
     "require_fit",
     "resume_clocks",
     "thinned",
     "unknown",
+    "write_file",
 ]
 
 UNPROMISED = (
+    "Where",
+    "cell_in_words",
+    "Column",
+    "Sheet",
+    "read_moment",
+    "ForPlanners",
+    "Listing",
+    "write_file",
+    "listed",
+    "counted",
+    "default_plan",
     "BadAnswer",
     "BlackBox",
     "Budget",

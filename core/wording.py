@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime
 
 
 def number(value: float | None, digits: int = 5) -> str:
@@ -37,3 +38,10 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     if len(names) > most:
         return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} others"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def cell_in_words(value: object) -> str:
+    """A cell of a plan's table. A plan is for days or weeks, so a date needs no month."""
+    if isinstance(value, datetime):
+        return value.strftime("%a %d %H:%M")
+    return "" if value is None else number(value) if isinstance(value, float) else str(value)

@@ -1,9 +1,10 @@
-"""Writing a plan as JSON, as a table or as a picture, by the file's ending."""
+"""Writing a plan as JSON, as a table, as a page or as a picture, by the file's ending."""
 
 import logging
 from pathlib import Path
 from typing import Any
 
+from evoquay.core.contracts.planning import ForPlanners, Listing
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.picking import pick
 from evoquay.core.errors import InputError, unknown
@@ -11,7 +12,7 @@ from evoquay.core.files.plans import as_json, plans_in
 from evoquay.core.files.writing import as_csv, require_writable, write_file
 
 _log = logging.getLogger("evoquay")
-_ENDINGS = (".json", ".csv", ".svg", ".png", ".pdf")
+_ENDINGS = (".json", ".csv", ".xlsx", ".html", ".svg", ".png", ".pdf")
 
 
 def require_plan_path(path: Path) -> None:
@@ -27,20 +28,37 @@ def write_plan(case: Case, document: Plan, path: Path) -> None:
     if ending == ".json":
         write_file(path, as_json(document) + "\n")
     elif ending == ".csv":
+        if "now" in document:
+            _log.warning("%s holds only the rows; for `check` and the next `replan`, keep a .json or .xlsx too", path)
         # The mark makes spreadsheets read names as UTF-8; plain tables go without, for scripts.
         text = as_csv(*plan_table(document))
         write_file(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
     else:
-        from evoquay.core.analysis.figures.plans import plan_figure
-        from evoquay.core.analysis.figures.style import rendered
-
         if "front" in document:
             _log.info("%s shows the compromise of the front; --pick chooses another plan", path)
-        plan = pick(document)
-        chart = case.problem.chart(case.instance, plan)
-        if chart is None:
-            raise InputError(f"cannot write {path}: {case.problem} draws no chart")
-        write_file(path, rendered(lambda: plan_figure(chart, case.name, plan["objectives"]), ending[1:]))
+        write_file(path, _one_plan_as(ending, case, pick(document), path))
+
+
+def _one_plan_as(ending: str, case: Case, plan: Plan, path: Path) -> str | bytes:
+    planner = case.problem if isinstance(case.problem, ForPlanners) else None
+    columns, rows = plan_table(plan)
+    plain = [Listing("plan", columns, [[row.get(column) for column in columns] for row in rows])]
+    if ending == ".xlsx":
+        from evoquay.core.analysis.plan_workbook import workbook_of
+
+        return workbook_of(planner.worksheets(case.instance, plan) if planner else plain)
+    from evoquay.core.analysis.figures.plans import plan_figure
+    from evoquay.core.analysis.figures.style import rendered
+    from evoquay.core.analysis.plan_page import page_of
+
+    chart = case.problem.chart(case.instance, plan)
+    if ending == ".html":
+        return page_of(
+            case.name, plan["objectives"], chart, planner.printout(case.instance, plan) if planner else plain
+        )
+    if chart is None:
+        raise InputError(f"cannot write {path}: {case.problem} draws no chart")
+    return rendered(lambda: plan_figure(chart, case.name, plan["objectives"]), ending[1:])
 
 
 def plan_table(document: Plan) -> tuple[list[str], list[dict[str, Any]]]:

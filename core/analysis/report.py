@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
 
-import jinja2
 import yaml
-from markupsafe import Markup
 
 from evoquay.core.analysis import tables
 from evoquay.core.analysis.comparison import Comparison, comparisons, lone_fronts
 from evoquay.core.analysis.design_sections import design_sections
 from evoquay.core.analysis.figures.style import rendered
+from evoquay.core.analysis.pages import inline_svg, template
 from evoquay.core.analysis.report_table import ReportTable
 from evoquay.core.analysis.sections import Item, Picture, pictures_of, sections
 from evoquay.core.analysis.verdict import budget_in_words, caveats, on_lone_fronts, verdicts
@@ -28,15 +27,15 @@ def write_report(study: Study, compared: list[Comparison] | None = None) -> Path
     """Write `report.html` in the study's folder."""
     compared = comparisons(study) if compared is None else compared
     findings = [*verdicts(compared), *([on_lone_fronts(lone)] if (lone := lone_fronts(study)) else [])]
-    environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    environment.filters |= {"svg": _inline_svg, "yaml": _as_yaml, "budget": budget_in_words, "counted": counted}
-    environment.tests |= {
-        "sheet": lambda item: isinstance(item, ReportTable),
-        "picture": lambda item: isinstance(item, Picture),
-    }
-    page = environment.from_string((files("evoquay.core.analysis") / "report.html.jinja").read_text("utf-8")).render(
+    page = template(
+        (files("evoquay.core.analysis") / "report.html.jinja").read_text("utf-8"),
+        svg=lambda picture: inline_svg(picture.draw),
+        yaml=_as_yaml,
+        budget=budget_in_words,
+        counted=counted,
+        is_table=lambda item: isinstance(item, ReportTable),
+        is_picture=lambda item: isinstance(item, Picture),
+    ).render(
         study=study,
         verdicts=findings or ["No run has given a feasible result."],
         caveats=caveats(study, compared),
@@ -79,12 +78,6 @@ def _named_items(study: Study) -> Iterator[tuple[str, ReportTable | Picture]]:
     everything = [item for items in _all_sections(study, comparisons(study)).values() for item in items]
     exported = [item for item in everything if isinstance(item, ReportTable | Picture)]
     return zip(distinct_file_names([item.name for item in exported]), exported, strict=True)
-
-
-def _inline_svg(picture: Picture) -> Markup:
-    """matplotlib has escaped the text in it."""
-    text = rendered(picture.draw, "svg").decode()
-    return Markup(text[text.index("<svg") :])
 
 
 def _as_yaml(data: object) -> str:

@@ -1,6 +1,6 @@
 """The doors for programs: what the commands do, and their results."""
 
-from evoquay.core.api.commands import Designed, check, design, run, solve, validate
+from evoquay.core.api.commands import Designed, check, design, replan, run, solve, validate
 from evoquay.core.api.found import Found
 from evoquay.core.api.minimizing import maximize, minimize
 from evoquay.core.api.optimizer import Optimizer
@@ -19,6 +19,7 @@ __all__ = [
     "maximize",
     "minimize",
     "pick",
+    "replan",
     "run",
     "solve",
     "validate",

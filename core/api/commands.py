@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,17 @@ from evoquay.core.contracts.problem import Plan, Verdict
 from evoquay.core.engine.checking import judge
 from evoquay.core.engine.job import Result
 from evoquay.core.errors import RunError
-from evoquay.core.execution.dispatch import dispatcher
+from evoquay.core.execution.dispatch import dispatcher, require_workers
+from evoquay.core.execution.replanning import Replanning
 from evoquay.core.execution.studies import default_folder, run_experiment, solve_experiment
-from evoquay.core.files.plans import plans_in, read_plan_file
+from evoquay.core.files.plans import plans_in
 from evoquay.core.files.source import Source
 from evoquay.core.files.yaml_reader import Mapping
 from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.document import read_document
+from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.overrides import apply_override, from_python, given_overrides
+from evoquay.core.spec.plan_reading import read_plan
 from evoquay.core.spec.single import single_case, solving
 from evoquay.core.user_code.imports import Imports
 
@@ -132,11 +136,43 @@ def solve(
     plugins: Sequence[PathLike] = (),
 ) -> Result:
     """The best plan for one instance. If the run fails, raises a `RunError` with the result so far as `found`."""
+    require_workers(workers)
+    budget, seeds = {"seconds": seconds, "evaluations": evaluations}, range(seed, seed + workers)
+    extras = {"plugins": list(map(str, plugins))} if plugins else {}
+    return _solved(solving(problem, Path(file), algorithm, budget, seeds, given_overrides(overrides), extras), workers)
+
+
+def replan(
+    problem: str,
+    file: PathLike,
+    plan: PathLike | Plan,
+    now: str | float | datetime,
+    algorithm: str | dict[str, Any] = "default",
+    *,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 1,
+    workers: int = 1,
+    overrides: dict[str, Any] | None = None,
+    plugins: Sequence[PathLike] = (),
+) -> Result:
+    """A new berth plan near the `plan` in force, for the call list as it is `now`. The rest is as for `solve`.
+
+    The result's plan lists its `changes`.
+    """
+    require_workers(workers)
+    budget, seeds = {"seconds": seconds, "evaluations": evaluations}, range(seed, seed + workers)
+    extras, changes = {"plugins": list(map(str, plugins))} if plugins else {}, given_overrides(overrides)
+    experiment = solving(problem, Path(file), algorithm, budget, seeds, changes, extras, is_under_way=True)
+    in_force = plan if isinstance(plan, dict) else read_plan(experiment.instances[0].case, Source.read(plan))
+    replanning = Replanning(
+        experiment, in_force, str(now), "the plan in force" if isinstance(plan, dict) else str(plan)
+    )
+    return replanning.revised(_solved(replanning.experiment, workers))
+
+
+def _solved(experiment: Experiment, workers: int) -> Result:
     with dispatcher(workers) as where:
-        budget = {"seconds": seconds, "evaluations": evaluations}
-        seeds = range(seed, seed + workers)
-        extras = {"plugins": list(map(str, plugins))} if plugins else {}
-        experiment = solving(problem, Path(file), algorithm, budget, seeds, given_overrides(overrides), extras)
         result = solve_experiment(experiment, where)
     if result.status == "failed":
         raise RunError(result.reason, found=result)
@@ -154,7 +190,7 @@ def check(
     """The checker's verdict on a plan, or on each plan of a front."""
     with Imports():
         case = single_case(problem, Path(file), given_overrides(overrides), [Path(path) for path in plugins])
-        document = plan if isinstance(plan, dict) else read_plan_file(Source.read(plan))
+        document = plan if isinstance(plan, dict) else read_plan(case, Source.read(plan))
         return [judge(case, each) for each in plans_in(document)]
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from evoquay.core.cli import catalogue, creating, plans, results, running
+from evoquay.core.cli import catalogue, creating, plans, results, running, solving
 from evoquay.core.cli.console import EXIT_BAD_INPUT, EXIT_FAILED, show_error, show_notices
 from evoquay.core.cli.interrupts import exit_on_ctrl_c
 from evoquay.core.errors import InputError, RunError, explain
@@ -16,7 +16,8 @@ from evoquay.core.files.writing import protecting_inputs
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     running.run,
-    running.solve,
+    solving.solve,
+    solving.replan,
     running.validate,
     running.tune,
     running.design,

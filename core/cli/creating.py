@@ -16,7 +16,7 @@ from evoquay.core.spec.instances import Generated, generate_instances
 from evoquay.core.spec.overrides import apply_override, parse_overrides
 from evoquay.core.user_code.local_module import LocalModule
 
-new = typer.Typer(help="Start an experiment or a plugin.", no_args_is_help=True, rich_markup_mode=None)
+new = typer.Typer(help="Start an experiment, a plugin or a call list.", no_args_is_help=True, rich_markup_mode=None)
 
 
 def generate(
@@ -83,3 +83,12 @@ def _as_settings(words: list[Any]) -> list[str]:
             raise InputError(f"expected an option such as --tasks 40, not {word!r}")
         settings.append(f"{key.replace('-', '_')}={value if equals else next(remaining, '')}")
     return settings
+
+
+@new.command()
+def calls(file: Annotated[Path, Argument(metavar="FILE", help="The CSV file to write.")]) -> None:
+    """Write a week's call list with invented ships, to try or to fill in."""
+    from evoquay.core.cli.scaffolding import write_call_list
+
+    write_call_list(file)
+    say(f"Wrote {file}. Next: evoquay solve bacasp {file} --set problem.quay=1000 --set problem.cranes=8 -o plan.html")

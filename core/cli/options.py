@@ -5,10 +5,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+ENDINGS = ".json, .csv, .xlsx, .html, .svg, .png or .pdf"
+
 SpecName = Annotated[str, Argument(metavar="SPEC", help="A YAML file, or a shipped config such as quickstart.")]
 ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="Such as qcsp, bacap, bacasp or robust-bap.")]
 InstanceFile = Annotated[Path, Argument(metavar="FILE", help="The instance.")]
-PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan or a front, as JSON.")]
+PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan or a front as JSON, or a plan as a table.")]
 Folder = Annotated[Path, Argument(metavar="DIR", help="The folder that `run` wrote.")]
 Workers = Annotated[int, Option("--workers", metavar="N", help="How many processes to run on.")]
 Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Send the runs to a Dask cluster.")]

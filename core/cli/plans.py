@@ -1,13 +1,14 @@
 """The commands on plan files: check, draw, pick and simulate."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Exit, Option
 
 from evoquay.core.analysis.plan_files import plan_table, require_plan_path, write_plan
 from evoquay.core.cli import options
 from evoquay.core.cli.console import EXIT_FAILED, say, show_error, show_table, write_data
+from evoquay.core.contracts.planning import ForPlanners, Listing
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine import picking
 from evoquay.core.engine.checking import judge
@@ -17,8 +18,9 @@ from evoquay.core.files.plans import as_json, plans_in, read_plan_file
 from evoquay.core.files.source import Source
 from evoquay.core.files.writing import write_file
 from evoquay.core.spec.overrides import parse_overrides
+from evoquay.core.spec.plan_reading import read_plan
 from evoquay.core.spec.single import single_case
-from evoquay.core.wording import counted, number, percent
+from evoquay.core.wording import cell_in_words, counted, number, percent
 
 _MOST_FAULTS_SHOWN = 20
 _MOST_ROWS_SHOWN = 100
@@ -34,7 +36,7 @@ def check(
 ) -> None:
     """Check a plan, or each plan of a front, against the rules."""
     case = single_case(problem, file, parse_overrides(overrides or []), plugins or [])
-    for objectives in _valid_objectives(case, read_plan_file(Source.read(plan)), plan):
+    for objectives in _valid_objectives(case, read_plan(case, Source.read(plan)), plan):
         say(f"valid: {_values(objectives)}")
 
 
@@ -42,14 +44,14 @@ def draw(
     problem: options.ProblemName,
     file: options.InstanceFile,
     plan: options.PlanFile,
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help=".svg, .png, .pdf, .csv or .json.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help=f"{options.ENDINGS}.")],
     choice: options.Choice = None,
     overrides: options.Overrides = None,
     plugins: options.Plugins = None,
 ) -> None:
     """Draw a saved plan, or write it as a table."""
     case = single_case(problem, file, parse_overrides(overrides or []), plugins or [])
-    document = _one_plan(plan, choice)
+    document = _one_plan(read_plan(case, Source.read(plan)), plan, choice)
     require_plan_path(output)
     [objectives] = _valid_objectives(case, document, plan)
     chosen = {each.name: objectives[each.name] for each in case.objectives}
@@ -65,7 +67,7 @@ def pick(
     """Choose one plan from a front."""
     if output is not None and output.suffix.lower() != ".json":
         raise InputError(f"pick writes JSON; `evoquay draw` with --pick writes {output.suffix or 'other'} files")
-    plan = _one_plan(front, choice)
+    plan = _one_plan(read_plan_file(Source.read(front)), front, choice)
     if output is None:
         write_data(as_json(plan) + "\n")
     else:
@@ -86,7 +88,7 @@ def simulate(
 ) -> None:
     """Try a saved plan under random times or delays, and print the figures as JSON."""
     case = single_case(problem, file, parse_overrides(overrides or []), plugins or [])
-    document = _one_plan(plan, choice)
+    document = _one_plan(read_plan(case, Source.read(plan)), plan, choice)
     _valid_objectives(case, document, plan)
     with located(Place(str(plan))):
         write_data(as_json(case.problem.simulate(case.instance, document, scenarios, seed)) + "\n")
@@ -105,7 +107,7 @@ def chosen_plan(document: Plan, choice: str | None) -> Plan:
     return picking.pick(document, weights)
 
 
-def show_result(result: Result, document: Plan, *, in_full: bool) -> None:
+def show_result(case: Case, result: Result, document: Plan, *, in_full: bool) -> None:
     """What `solve` found, with the plan's rows if it goes to no file."""
     if "front" in document:
         rows = [[place, *map(number, values)] for place, values in enumerate(result.front, start=1)]
@@ -115,11 +117,16 @@ def show_result(result: Result, document: Plan, *, in_full: bool) -> None:
             rows = [[*row, plan["summary"]] for row, plan in zip(rows, document["front"], strict=True)]
         if in_full:
             show_table(columns, rows[:_MOST_ROWS_SHOWN], numeric=columns[-1] != "summary")
+        if isinstance(case.problem, ForPlanners) and "changes" in (compromise := picking.pick(document)):
+            say("In the front's compromise:")
+            _show_listings(case.problem.printout(case.instance, compromise), in_full=False)
         say(f"A front of {counted(len(rows), 'plan')}")
     else:
         columns, table = plan_table(document)
-        if in_full and 0 < len(table) <= _MOST_ROWS_SHOWN and "summary" not in columns:
-            show_table(columns, ([_cell(row.get(column)) for column in columns] for row in table))
+        if isinstance(case.problem, ForPlanners) and ("calendar" in document or "changes" in document):
+            _show_listings(case.problem.printout(case.instance, document), in_full=in_full)
+        elif in_full and 0 < len(table) <= _MOST_ROWS_SHOWN and "summary" not in columns:
+            show_table(columns, ([cell_in_words(row.get(column)) for column in columns] for row in table))
         _say_summary(document)
         has_bound = "gap" in document and result.bound  # that no cost is below 0 is not worth saying
         proof = f" (bound {number(result.bound)}, gap {percent(100 * document['gap'])})" if has_bound else ""
@@ -129,14 +136,23 @@ def show_result(result: Result, document: Plan, *, in_full: bool) -> None:
     say(f"{counted(result.evaluations, 'evaluation')} in {result.seconds:.2f} s; {ending}")
 
 
+def _show_listings(listings: list[Listing], *, in_full: bool) -> None:
+    """The first is the plan itself."""
+    for listing in listings[0 if in_full and len(listings[0].rows) <= _MOST_ROWS_SHOWN else 1 :]:
+        say(listing.title)
+        if listing.rows:
+            show_table(listing.columns, ([cell_in_words(cell) for cell in row] for row in listing.rows), numeric=False)
+        say("")
+
+
 def _say_summary(plan: Plan) -> None:
     if isinstance(plan.get("summary"), str):
         say(plan["summary"])
 
 
-def _one_plan(path: Path, choice: str | None) -> Plan:
+def _one_plan(document: Plan, path: Path, choice: str | None) -> Plan:
     with located(Place(str(path))):
-        return chosen_plan(read_plan_file(Source.read(path)), choice or "knee")
+        return chosen_plan(document, choice or "knee")
 
 
 def _valid_objectives(case: Case, document: Plan, path: Path) -> list[dict[str, float]]:
@@ -156,7 +172,3 @@ def _valid_objectives(case: Case, document: Plan, path: Path) -> list[dict[str, 
 
 def _values(objectives: dict[str, float]) -> str:
     return ", ".join(f"{name} {number(value, 7)}" for name, value in objectives.items())
-
-
-def _cell(value: Any) -> str:
-    return number(value) if isinstance(value, float) else "" if value is None else str(value)

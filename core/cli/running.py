@@ -1,4 +1,4 @@
-"""The commands that search: run, solve, tune and design; and validate, which stops just short."""
+"""The commands that search: run, tune and design; and validate, which stops just short."""
 
 import logging
 from pathlib import Path
@@ -8,14 +8,12 @@ from typer import Exit, Option
 
 from evoquay.core.cli import options
 from evoquay.core.cli.console import EXIT_FAILED, EXIT_INTERRUPTED, say
-from evoquay.core.cli.interrupts import let_command_finish
 from evoquay.core.errors import require_extra
 from evoquay.core.execution.dispatch import dispatcher
-from evoquay.core.execution.studies import default_folder, run_experiment, solve_experiment
+from evoquay.core.execution.studies import default_folder, run_experiment
 from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.document import read_document
 from evoquay.core.spec.overrides import parse_overrides
-from evoquay.core.spec.single import DEFAULT_SECONDS, solving
 from evoquay.core.wording import counted
 
 _log = logging.getLogger("evoquay")
@@ -48,57 +46,6 @@ def run(
     show_study(study)
     if any(record.status == "failed" for record in study.records):
         raise Exit(EXIT_FAILED)
-
-
-def solve(
-    problem: options.ProblemName,
-    file: options.InstanceFile,
-    algorithm: Annotated[
-        str, Option("--algorithm", "-a", metavar="PRESET|FILE.yaml", help="How to search.")
-    ] = "default",
-    seconds: Annotated[
-        float | None, Option(metavar="S", help=f"Search time. Without any limit, {DEFAULT_SECONDS}.")
-    ] = None,
-    evaluations: Annotated[float | None, Option(metavar="N", help="A limit that repeats exactly.")] = None,
-    seed: options.Seed = 1,
-    workers: Annotated[int, Option(metavar="N", help="Run N seeds at once, and keep the best.")] = 1,
-    overrides: options.Overrides = None,
-    output: Annotated[
-        list[Path] | None, Option("--output", "-o", metavar="PLAN", help=".json, .csv, .svg, .png or .pdf; repeatable.")
-    ] = None,
-    start: Annotated[list[Path] | None, Option(metavar="PLAN", help="A known plan to start from.")] = None,
-    choice: options.Choice = None,
-    plugins: options.Plugins = None,
-) -> None:
-    """Find a plan for one instance."""
-    from evoquay.core.analysis.plan_files import require_plan_path, write_plan
-    from evoquay.core.cli.plans import chosen_plan, show_result
-    from evoquay.core.cli.progress import progress_bar
-
-    budget, extras = ({"seconds": seconds, "evaluations": evaluations}, {"start_from": start, "plugins": plugins})
-    with progress_bar() as watcher, dispatcher(workers, watcher=watcher) as where:
-        seeds = range(seed, seed + workers)
-        experiment = solving(problem, file, algorithm, budget, seeds, parse_overrides(overrides or []), extras)
-        for path in output or []:
-            require_plan_path(path)
-        case = experiment.instances[0].case
-        blank = {"objectives": {objective.name: 0 for objective in case.objectives}}
-        chosen_plan({"directions": blank["objectives"], "front": [blank]}, choice)  # refuse it before searching
-        result = solve_experiment(experiment, where, keep_interrupted=True)
-    if not result.plan:
-        raise Exit(EXIT_FAILED)
-    if result.reason == "interrupted":
-        let_command_finish()
-    document = chosen_plan(result.plan, choice)
-    show_result(result, document, in_full=not output)
-    for path in output or []:
-        with experiment.imports:
-            write_plan(case, document, path)
-        say(f"Wrote {path}")
-    if result.status == "failed":
-        raise Exit(EXIT_FAILED)
-    if result.reason == "interrupted":
-        raise Exit(EXIT_INTERRUPTED)
 
 
 def validate(spec: options.SpecName, overrides: options.Overrides = None) -> None:

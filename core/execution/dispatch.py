@@ -51,6 +51,12 @@ class Dispatcher:
             self.watcher.ended(job, result)
 
 
+def require_workers(workers: int) -> None:
+    """Refuse a number of workers that cannot be."""
+    if not 1 <= workers <= _MOST_WORKERS:
+        raise InputError(f"the number of workers must be from 1 to {_MOST_WORKERS}, not {workers}")
+
+
 @contextmanager
 def dispatcher(
     workers: int = 1, scheduler: str | None = None, watcher: Watcher | None = None, *, never_here: bool = False
@@ -59,8 +65,7 @@ def dispatcher(
 
     With `never_here`, even one worker is a process of its own, so that a run may crash or be stopped.
     """
-    if not 1 <= workers <= _MOST_WORKERS:
-        raise InputError(f"the number of workers must be from 1 to {_MOST_WORKERS}, not {workers}")
+    require_workers(workers)
     watcher = watcher or Watcher()
     if scheduler is not None:
         require_extra("distributed", "cluster")

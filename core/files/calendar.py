@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from evoquay.core.files.dates import DateOrder
+from evoquay.core.files.dates import SERIAL_DATES, DateOrder
 from evoquay.core.files.table import Table
-
-_SERIAL_DATES = 36_526, 54_789  # the years 2000 to 2050, as spreadsheets count days
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,7 @@ class Calendar:
         moments = [table.moments(column, order) for column in columns]
         if moments[0] is None:
             numbers = [[row.number(column) for row in table.rows] for column in columns]
-            if all(_SERIAL_DATES[0] <= each <= _SERIAL_DATES[1] for each in numbers[0]):
+            if all(SERIAL_DATES[0] <= each <= SERIAL_DATES[1] for each in numbers[0]):
                 cause = f"{columns[0]} is read as periods; if these are a spreadsheet's dates, save them as dates"
                 table.source.warn(cause, table.rows[0].line)
             return None, numbers

@@ -8,6 +8,7 @@ from typing import Literal
 
 DateOrder = Literal["day-first", "month-first"]
 
+SERIAL_DATES = 36_526, 54_789  # the years 2000 to 2050, as spreadsheets count days
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _CLOCK = re.compile(
     r"(?:^|[\sT,]+)(?:at\s+)?(?P<hour>\d{1,2})(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|(?=\s*[ap]\.?m))"
@@ -16,6 +17,10 @@ _CLOCK = re.compile(
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
+_PLAIN_CLOCK = re.compile(r"(\d\d?)[:h.]?(\d\d)(?::\d\d)?\s*(?:h|hrs|lt)?", re.IGNORECASE | re.ASCII)
+_CLOCK_WITHOUT_COLON = re.compile(
+    r"(.*\d)[\s,]+(\d\d(?=\d\d)|\d\d?[h.]|\d\d?:(?=\d\d\s*[hl]))(\d\d)\s*(?:h|hrs|lt)?", re.I
+)
 _LONGEST = 60
 
 
@@ -41,7 +46,7 @@ def read_moment(word: str, order: DateOrder | None) -> datetime:
     year, month, day = _day(_without_clock(word), order)
     if not (1 <= month <= 12 and 1900 <= year <= 2999 and 1 <= day <= calendar.monthrange(year, month)[1]):
         raise ValueError("is no day of the calendar")
-    clock = _CLOCK.search(" ".join(word.split()))
+    clock = _CLOCK.search(_tidied(word))
     if clock is None:
         return datetime(year, month, day)
     hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
@@ -52,8 +57,32 @@ def read_moment(word: str, order: DateOrder | None) -> datetime:
     return datetime(year, month, day, tzinfo=_zone(clock["zone"])) + timedelta(0, second, 0, 0, minute, hour)
 
 
+def is_time_of_day(word: str) -> bool:
+    """Whether a word is a clock's time, and no date or plain number."""
+    return bool(_CLOCK.fullmatch(word) or (_PLAIN_CLOCK.fullmatch(word) and not word.replace(".", "").isdecimal()))
+
+
+def read_time_of_day(word: str) -> timedelta:
+    """Since midnight, or a `ValueError`. It may be written as 06:30, 6:30 am, 0630 or 06h30."""
+    plain = _PLAIN_CLOCK.fullmatch(word)
+    if not (plain or _CLOCK.fullmatch(word)):
+        raise ValueError("is no time of day")
+    clock = word if _CLOCK.fullmatch(word) or not plain else f"{plain[1]}:{plain[2]}"
+    return read_moment(f"2000-01-01 {clock}", None).replace(tzinfo=None) - datetime(2000, 1, 1)
+
+
 def _without_clock(word: str) -> str:
-    return _WEEKDAY.sub("", _CLOCK.sub("", " ".join(word[:_LONGEST].split())))
+    return _WEEKDAY.sub("", _CLOCK.sub("", _tidied(word)))
+
+
+def _tidied(word: str) -> str:
+    """After a whole date, 0630, 06h30 and 06.30 are 06:30."""
+    word = " ".join(word[:_LONGEST].split())
+    if match := _CLOCK_WITHOUT_COLON.fullmatch(word):
+        day = _WEEKDAY.sub("", match[1])
+        if _NUMERIC.fullmatch(day) or (_named_month(day) and len(re.findall(r"\d+", day)) == 2):
+            return f"{match[1]} {match[2].rstrip('hH.:')}:{match[3]}"
+    return word
 
 
 def _day(text: str, order: DateOrder | None) -> tuple[int, int, int]:

@@ -2,21 +2,21 @@
 
 import csv
 import io
-import warnings
-import zipfile
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date, time
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
-from evoquay.core.errors import InputError
 from evoquay.core.files import limits
 from evoquay.core.files.source import Source
+from evoquay.core.files.workbook import Uncomputed, visible_sheets
 
 Cell = str | int | float | date | time
 Line = tuple[int, list[Cell]]
 _DELIMITERS = ",;\t|"
-_SHEET_ROWS = 2**20
+_FENCE = re.compile(r"```\w*")  # around a table that was pasted from a chat
+_FROM_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1B)}  # digits, and the signs among them
 
 
 def is_workbook(source: Source) -> bool:
@@ -26,12 +26,25 @@ def is_workbook(source: Source) -> bool:
     return source.data.startswith(b"PK\x03\x04")
 
 
-def readings(source: Source) -> Iterator[tuple[str, Iterator[Line]]]:
-    """Ways to see the file as rows, each with its delimiter: a workbook's sheets, or a text split in turn."""
+class Reading(NamedTuple):
+    """One way to see a file as rows: a text split by a `delimiter`, or a `sheet` of a workbook."""
+
+    delimiter: str
+    lines: Iterator[Line]
+    sheet: str = ""
+
+
+def readings(source: Source) -> Iterator[Reading]:
+    """Of a workbook, the active sheet comes first."""
     if is_workbook(source):
-        yield from (("", _bounded(source, sheet)) for sheet in _sheets(source))
+        yield from (Reading("", _bounded(source, rows), title) for title, rows in visible_sheets(source))
     else:
-        yield from ((delimiter, _bounded(source, _split(source, delimiter))) for delimiter in _DELIMITERS)
+        yield from (Reading(delimiter, _bounded(source, _split(source, delimiter))) for delimiter in _DELIMITERS)
+
+
+def sheet_names(source: Source) -> list[str]:
+    """None for a text."""
+    return [each.sheet for each in readings(source) if each.sheet]
 
 
 def refuse_if_too_wide(source: Source, line: int, cells: Sequence[Cell]) -> None:
@@ -54,9 +67,13 @@ def _bounded(source: Source, rows: Iterator[tuple[int, Any]]) -> Iterator[Line]:
 
 
 def _trimmed(cell: Any) -> Cell:
-    if isinstance(cell, int | float | date | time) and not isinstance(cell, bool):
+    if isinstance(cell, int | float | date | time | Uncomputed) and not isinstance(cell, bool):
         return cell
-    return "" if cell is None else str(cell).replace("\u200b", "").strip()
+    text = "" if cell is None else str(cell).replace("\u200b", "").strip()
+    if text.isascii():
+        return "" if _FENCE.fullmatch(text) else text
+    narrow = text.translate(_FROM_FULL_WIDTH)
+    return text if any(map(str.isalpha, narrow)) else narrow
 
 
 def _split(source: Source, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -66,33 +83,3 @@ def _split(source: Source, delimiter: str) -> Iterator[tuple[int, list[str]]]:
             yield reader.line_num, row
     except csv.Error as error:
         raise source.error(f"not a CSV table: {error}", reader.line_num) from None
-
-
-def _sheets(source: Source) -> Iterator[Iterator[tuple[int, Any]]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > limits.UNPACKED_WORKBOOK_BYTES:
-            raise source.error(f"unpacks to more than the limit of {limits.UNPACKED_WORKBOOK_BYTES >> 20} MB")
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
-            workbook = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
-    except InputError:
-        raise
-    except Exception as error:
-        raise source.error(f"not a readable xlsx workbook: {error}") from None
-    for sheet in workbook.worksheets:
-        if sheet.sheet_state == "visible":
-            yield _sheet_rows(source, sheet)
-
-
-def _sheet_rows(source: Source, sheet: Any) -> Iterator[tuple[int, Any]]:
-    try:
-        sheet.reset_dimensions()  # some programs write a wrong size, which would hide rows
-        rows = sheet.iter_rows(values_only=True)
-        yield from enumerate(islice(rows, _SHEET_ROWS), start=1)
-        if next(rows, None) is not None:
-            raise ValueError(f"it goes on below row {_SHEET_ROWS:,}, where a sheet ends")
-    except Exception as error:
-        raise source.error(f"the sheet {sheet.title!r} is damaged: {error}") from None

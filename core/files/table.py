@@ -17,10 +17,11 @@ from evoquay.core.files.dates import DateOrder, looks_like_date, proven_order, r
 from evoquay.core.files.grid import Cell, Line, is_workbook, readings, refuse_if_too_wide
 from evoquay.core.files.numbers import decimal_mark, read_number
 from evoquay.core.files.source import Source
+from evoquay.core.files.workbook import Uncomputed
 
 Columns = Mapping[str, Sequence[str]]
-_ROWS_SEARCHED_FOR_HEADER = 30
-_NAMES_OF_SUMS = "total", "totals", "grandtotal", "sum"
+ROWS_SEARCHED_FOR_HEADER = 30
+NAMES_OF_SUMS = "total", "totals", "grandtotal", "sum"
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,12 @@ class Row:
 
     def text(self, column: str) -> str:
         """The cell as text; empty if it or its column is missing."""
-        cell = self.cells.get(column, "")
+        cell = self._cell(column)
         return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
 
     def number(self, column: str, default: float | None = None) -> float:
         """The cell as a number. Without a default it must be filled."""
-        cell = self.cells.get(column, "")
+        cell = self._cell(column)
         if cell == "":
             if default is None:
                 raise self.error(f"{column} is empty")
@@ -61,6 +62,12 @@ class Row:
     def error(self, cause: str) -> InputError:
         """An error that names the file and this row."""
         return self.table.source.error(cause, self.line)
+
+    def _cell(self, column: str) -> Cell:
+        if isinstance(cell := self.cells.get(column, ""), Uncomputed):
+            cause = "is a formula that was saved without its result; open the workbook in a spreadsheet, and save it"
+            raise self.error(f"{column} in cell {cell} {cause}")
+        return cell
 
 
 class Table:
@@ -91,13 +98,13 @@ class Table:
     def read(source: Source, required: Columns, optional: Columns | None = None) -> "Table":
         """The first table with the required columns. Each column comes with other names that it may have."""
         known = {**required, **(optional or {})}
-        meanings = {_key(other): name for name, others in known.items() for other in (name, *others)}
+        meanings = {heading_key(other): name for name, others in known.items() for other in (name, *others)}
         nearest: tuple[int, int | None, list[str]] = (0, None, [])
         widest: Line = (0, [])
         has_rows_below = False
-        for delimiter, lines in readings(source):
-            for line, cells in itertools.islice(lines, _ROWS_SEARCHED_FOR_HEADER):
-                names = [meanings.get(_key(cell), _key(cell)) for cell in cells]
+        for delimiter, lines, _ in readings(source):
+            for line, cells in itertools.islice(lines, ROWS_SEARCHED_FOR_HEADER):
+                names = [meanings.get(heading_key(cell), heading_key(cell)) for cell in cells]
                 found = len(required.keys() & set(names))
                 if found == len(required):
                     table = Table(source, delimiter, names, lines, line)
@@ -111,7 +118,7 @@ class Table:
         missing = ", ".join(name for name in required if name not in nearest[2])
         cause = f"no column {missing}; the table needs a header with {', '.join(required)}"
         if has_rows_below and not nearest[0]:
-            cause += f", within its first {_ROWS_SEARCHED_FOR_HEADER} rows"
+            cause += f", within its first {ROWS_SEARCHED_FOR_HEADER} rows"
         raise source.error(cause, nearest[1])
 
     @staticmethod
@@ -121,8 +128,8 @@ class Table:
         Its header is the first row that is as wide as most. A column without a heading is left out.
         """
         tables = []
-        for delimiter, lines in readings(source):
-            first = list(itertools.islice(lines, _ROWS_SEARCHED_FOR_HEADER))
+        for delimiter, lines, _ in readings(source):
+            first = list(itertools.islice(lines, ROWS_SEARCHED_FOR_HEADER))
             widths = [max(place for place, cell in enumerate(cells, start=1) if cell != "") for _, cells in first]
             if widths and (width := statistics.median_low(widths)) > 1:
                 start = next(place for place, each in enumerate(widths) if each >= width)
@@ -145,7 +152,7 @@ class Table:
 
     def moments(self, column: str, order: DateOrder | None) -> list[datetime] | None:
         """The column as dates and times, or None if it holds numbers."""
-        cells = [row.cells.get(column, "") for row in self.rows]
+        cells = [row._cell(column) for row in self.rows]
         if not any(
             isinstance(cell, date | time) or (isinstance(cell, str) and looks_like_date(cell)) for cell in cells
         ):
@@ -167,7 +174,7 @@ class Table:
             name = row.text(column) if column in self.columns else str(number)
             if not name:
                 raise row.error(f"{column} is empty")
-            if row is self.rows[-1] and _key(name) in _NAMES_OF_SUMS:
+            if row is self.rows[-1] and heading_key(name) in NAMES_OF_SUMS:
                 raise row.error(f"{column} {quoted(name)} looks like a row of sums; remove it, or rename it")
             if lines.setdefault(name, row.line) != row.line:
                 raise row.error(f"{column} {quoted(name)} already stands on line {lines[name]}")
@@ -188,12 +195,12 @@ class Table:
 
     def _refuse_near_misses(self, known: Columns) -> None:
         """A misspelt optional column would otherwise be passed over, and its default used."""
-        absent = {_key(name): name for name in known if name not in self.columns}
+        absent = {heading_key(name): name for name in known if name not in self.columns}
         for column in self.columns:
             if column not in known and (near := difflib.get_close_matches(column, absent, 1, cutoff=0.85)):
                 raise self.source.error(f"unknown column {column!r}; did you mean {absent[near[0]]}?", self.header_line)
 
 
-def _key(heading: Cell) -> str:
+def heading_key(heading: Cell) -> str:
     """`Length (m)`, `LENGTH` and ` length ` are one column."""
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading)[:200].casefold())

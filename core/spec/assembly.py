@@ -12,6 +12,7 @@ from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.part import Misfit
+from evoquay.core.contracts.planning import ForPlanners
 from evoquay.core.contracts.problem import Case
 from evoquay.core.errors import InputError, located, quoted
 from evoquay.core.files import limits
@@ -31,10 +32,17 @@ from evoquay.core.user_code.places import absolute
 _log = logging.getLogger("evoquay")
 
 
-def assemble(document: Mapping) -> Experiment:
-    """The experiment that a spec describes. The files that it names are imported afresh."""
+def assemble(document: Mapping, *, is_under_way: bool = False) -> Experiment:
+    """The experiment that a spec describes. The files that it names are imported afresh.
+
+    One that `is_under_way` will revise a plan, which may be possible where a new one is not.
+    """
     with Imports() as imports:
-        return _assembled(document, imports)
+        experiment = _assembled(document, imports)
+    for case in (each.case for each in experiment.instances):
+        if isinstance(case.problem, ForPlanners) and not is_under_way:
+            case.problem.require_a_fresh_start(case.instance)
+    return experiment
 
 
 def _assembled(document: Mapping, imports: Imports) -> Experiment:

@@ -7,6 +7,7 @@ from typing import Any
 
 from evoquay.core.catalogue.builder import Builder
 from evoquay.core.catalogue.registry import Registry
+from evoquay.core.contracts.planning import ForPlanners
 from evoquay.core.contracts.problem import Case, Problem
 from evoquay.core.errors import InputError, located, quoted, unknown
 from evoquay.core.files.source import Source, place_of
@@ -17,6 +18,7 @@ from evoquay.core.spec.reference_fronts import reference_front
 from evoquay.core.spec.references import read_references
 from evoquay.core.spec.sweeps import variants
 from evoquay.core.user_code.imports import Imports
+from evoquay.core.user_code.places import absolute
 
 _INSTANCE_KEYS = ("instances", "reference")
 _KEYS_UNLESS_PARAMETERS = ("inputs", "reference_front")
@@ -71,7 +73,11 @@ def read_problem_section(setting: Any, registry: Registry) -> list[StudyInstance
             with located(settings.place_of("reference_front")):
                 front = reference_front(beside.get("reference_front"), case, name, list(sources))
             size = problem.size(case.instance)
-            instances.append(StudyInstance(case, size, frozenset(read | read_for_all), inputs, values.get(name), front))
+            named = problem.files_named_by(case.instance) if isinstance(problem, ForPlanners) else []
+            own_inputs = inputs | {absolute(each.name) for each in named}
+            instances.append(
+                StudyInstance(case, size, frozenset(read | read_for_all), own_inputs, values.get(name), front)
+            )
     return instances
 
 

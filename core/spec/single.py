@@ -18,6 +18,7 @@ from evoquay.core.spec.problem_section import read_problem_section
 from evoquay.core.user_code.local_module import LocalModule
 
 DEFAULT_SECONDS = 5
+REPLANNING_SECONDS = 1
 
 
 def solving(
@@ -28,6 +29,8 @@ def solving(
     seeds: Sequence[int],
     overrides: Sequence[Override],
     extras: dict[str, Any],
+    *,
+    is_under_way: bool = False,
 ) -> Experiment:
     """One algorithm on one instance. An override that names no top-level key is for the algorithm."""
     label = Path(algorithm).stem if isinstance(algorithm, str) else "algorithm"
@@ -44,9 +47,9 @@ def solving(
             key = f"algorithms.{label}.{key.removeprefix('algorithm.')}"
         apply_override(document, key, value, place)
     if isinstance(document["budget"], dict) and not document["budget"].keys() - {"target", "per_item"}:
-        document["budget"]["seconds"] = DEFAULT_SECONDS
+        document["budget"]["seconds"] = REPLANNING_SECONDS if is_under_way else DEFAULT_SECONDS
     try:
-        experiment = assemble(document)
+        experiment = assemble(document, is_under_way=is_under_way)
     except UnknownAlgorithm as error:
         if algorithm != "default":
             raise

@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from evoquay.representations import *  # noqa: F403
 else:
     _FOR_FUNCTIONS = "Categorical", "Found", "Integer", "Optimizer", "Permutation", "Real", "maximize", "minimize"
-    _FOR_STUDIES = "InputError", "Result", "Results", "RunError", "check", "design", "pick", "run", "solve", "validate"
+    _FOR_STUDIES = "InputError", "Results", "RunError", "design", "run", "validate"
+    _FOR_PLANS = "Result", "check", "pick", "replan", "solve"
     _SUBJECTS = ("files", "genomes", "kernels", "parts", "problems", "search", "testing")
     _HOMES = "evoquay.core", "evoquay.representations", "evoquay.core.api", "evoquay.operators"
 
@@ -45,4 +46,4 @@ else:
         raise AttributeError(f"module 'evoquay' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return sorted([*_FOR_FUNCTIONS, *_FOR_STUDIES, *_SUBJECTS])
+        return sorted([*_FOR_FUNCTIONS, *_FOR_STUDIES, *_FOR_PLANS, *_SUBJECTS])

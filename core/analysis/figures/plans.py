@@ -9,20 +9,29 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from evoquay.core.analysis.figures.fonts import width_in_letters
-from evoquay.core.analysis.figures.style import COLOURS, WIDTH, label, legend, new_figure
+from evoquay.core.analysis.figures.box_labels import write_labels
+from evoquay.core.analysis.figures.days import mark_days
+from evoquay.core.analysis.figures.style import COLOURS, label, legend, new_figure
 from evoquay.core.contracts.chart import Box, Chart
 from evoquay.core.wording import number
 
 _HEIGHT = 5.0
-_LETTER = 0.055, 0.1  # inches, at the labels' size
-_MOST_LABELS = 400
+_CHART_TO_STRIP = 7
+_COLOURS_BY_MEANING = {"out of service": "#555555", "delay": COLOURS[1], "now": "#000000", "changed": COLOURS[4]}
 
 
-def plan_figure(chart: Chart, name: str, objectives: dict[str, float]) -> Figure:
-    """Boxes get their labels where those fit."""
-    figure = new_figure(_HEIGHT)
-    axes = figure.subplots()
+def plan_figure(
+    chart: Chart, name: str, objectives: dict[str, float], size: tuple[float, float] | None = None
+) -> Figure:
+    """`size` is in inches."""
+    figure = new_figure(_HEIGHT + bool(chart.cranes))
+    if size:
+        figure.set_size_inches(size)
+    if chart.cranes:
+        axes, lowest = figure.subplots(2, sharex=True, height_ratios=[_CHART_TO_STRIP, 1])
+        _draw_cranes(lowest, chart.cranes)
+    else:
+        axes = lowest = figure.subplots()
     groups = sorted(
         {each.group for each in chart.boxes if each.style == "solid"}, key=lambda group: (len(group), group)
     )
@@ -30,13 +39,17 @@ def plan_figure(chart: Chart, name: str, objectives: dict[str, float]) -> Figure
         dict.fromkeys([*groups, *(each.group for each in chart.boxes), *(each.group for each in chart.lines)])
     )
     handles: dict[str, Any] = {}
+    palette = [each for each in COLOURS if each not in map(_COLOURS_BY_MEANING.get, groups)]
+    groups.sort(key=_COLOURS_BY_MEANING.__contains__)
     for position, group in enumerate(groups):
-        colour = COLOURS[position % len(COLOURS)]
+        colour = _COLOURS_BY_MEANING.get(group) or palette[position % len(palette)]
         for line in (each for each in chart.lines if each.group == group):
             style: Any = {"color": colour, "linewidth": 1.1}
             if line.style == "dotted":
                 style |= {"linestyle": ":", "marker": "o", "markersize": 3, "markevery": [0]}
-            axes.add_line(Line2D(line.x, line.y, zorder=0.9 if line.style == "solid" else 2, **style))
+            axes.add_line(
+                Line2D(line.x, line.y, zorder=0.9 if line.style == "solid" and group != "now" else 2, **style)
+            )
             handles[group] = Line2D([], [], **style)
         for kind in ("solid", "hatched"):
             if boxes := [each for each in chart.boxes if (each.group, each.style) == (group, kind)]:
@@ -45,37 +58,40 @@ def plan_figure(chart: Chart, name: str, objectives: dict[str, float]) -> Figure
                 axes.add_collection(PolyCollection(list(map(_corners, boxes)), **style))
                 handles[group] = Patch(**style)
     axes.autoscale_view()
+    lowest.margins(x=0.015)
     axes.margins(0.015, 0.03)
-    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
+    axes.set_ylabel(chart.y_label)
+    lowest.set_xlabel(chart.x_label)
     axes.yaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 5, 10]))
+    if chart.y_marks:
+        axes.set_yticks(*zip(*chart.y_marks, strict=True))
     axes.grid()
-    axes.set_title(
-        f"{label(name)}: " + ", ".join(f"{key} {number(value)}" for key, value in objectives.items()), loc="left"
-    )
-    _write_labels(axes, chart.boxes)
+    if chart.clock:
+        mark_days(figure.axes, *chart.clock)
+    if name:
+        scores = ", ".join(f"{key} {number(value)}" for key, value in objectives.items())
+        axes.set_title(f"{label(name)}: {scores}", loc="left")
     handles = {group: handle for group, handle in handles.items() if not group.startswith("_")}
     if len(handles) > 1:
         legend(figure, handles)
+    write_labels(axes, chart.boxes, in_any_case=chart.labels_all)
     return figure
 
 
-def _write_labels(axes: Any, boxes: list[Box]) -> None:
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
-    for box in boxes if len(boxes) <= _MOST_LABELS else []:
-        room = 0.9 * WIDTH * box.width / (right - left), 0.78 * _HEIGHT * box.height / (top - bottom)
-        for text, turned in (
-            (box.label, False),
-            (box.label.replace("\n", " "), True),
-            (box.label.partition("\n")[0], False),
-            (box.label.partition("\n")[0], True),
-        ):
-            need = _LETTER[0] * max(map(width_in_letters, text.split("\n"))), _LETTER[1] * (1 + text.count("\n"))
-            if text and need[turned] <= room[0] and need[not turned] <= room[1]:
-                centre = box.x + box.width / 2, box.y + box.height / 2
-                axes.text(
-                    *centre, label(text), ha="center", va="center", fontsize=6.5, rotation=90 * turned, in_layout=False
-                )
-                break
+def _draw_cranes(axes: Any, cranes: list[tuple[float, float, float]]) -> None:
+    times, working, available = zip(*cranes, strict=True)
+    axes.fill_between(times, working, step="post", facecolor=_tint(COLOURS[0]), edgecolor=COLOURS[0], linewidth=0.8)
+    axes.fill_between(
+        times,
+        available,
+        max(available),
+        step="post",
+        color=_COLOURS_BY_MEANING["out of service"],
+        linewidth=0,
+        alpha=0.5,
+    )
+    axes.step(times, available, where="post", color="black", linewidth=0.8)
+    axes.set(ylabel="cranes", ylim=(0, 1.1 * max(*available, 1)), yticks=[0, max(available)])
 
 
 def _corners(box: Box) -> list[tuple[float, float]]:

@@ -61,7 +61,13 @@ def label(name: str) -> str:
 def legend(figure: Figure, handles: dict[str, Any]) -> None:
     """Below the axes, in as many columns as the names allow."""
     names = [label(name) for name in handles]
-    columns = max(1, min(len(names), 110 // (max(map(width_in_letters, names), default=0) + 9)))
+    columns = max(
+        1,
+        min(
+            len(names),
+            round(110 * (figure.get_figwidth() / WIDTH) ** 2) // (max(map(width_in_letters, names), default=0) + 9),
+        ),
+    )
     figure.legend(list(handles.values()), names, loc="outside lower center", ncols=columns, handlelength=3)
 
 

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from importlib.metadata import packages_distributions
+from importlib.resources import files
 from pathlib import Path
 from string import Template
 
@@ -23,9 +24,20 @@ _PLUGIN_FILES = {
 
 def write_experiment(path: Path) -> None:
     """A commented spec that runs as it is."""
+    _write_new(path, (_TEMPLATES / "experiment.yaml.template").read_text("utf-8"))
+
+
+def write_call_list(path: Path) -> None:
+    """The shipped week."""
+    if path.suffix.lower() != ".csv":
+        raise InputError(f"{path} must end in .csv")
+    _write_new(path, (files("evoquay.configs") / "instances" / "calls.csv").read_text("utf-8"))
+
+
+def _write_new(path: Path, text: str) -> None:
     if os.path.lexists(path):
         raise InputError(f"{path} exists; choose another name")
-    write_file(path, (_TEMPLATES / "experiment.yaml.template").read_text("utf-8"))
+    write_file(path, text)
 
 
 def write_plugin(folder: Path) -> None:

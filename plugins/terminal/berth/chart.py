@@ -1,20 +1,28 @@
 """The time-by-quay chart: vessels as rectangles, with their cranes, waiting and delay."""
 
 from evoquay.core import Box, Chart, Line, Plan
-from evoquay.plugins.terminal.berth.checker import stays_of
 from evoquay.plugins.terminal.berth.instance import Terminal
-from evoquay.plugins.terminal.common.chart import empty_chart, vessel_box
+from evoquay.plugins.terminal.common.chart import quay_chart
+from evoquay.plugins.terminal.common.plan_reading import stays_of
 
 
 def chart(terminal: Terminal, plan: Plan) -> Chart:
-    """A dotted line leads from where and when a vessel wanted to moor; its late hours are hatched."""
-    drawing = empty_chart(terminal.calendar)
-    for stay in stays_of(terminal, plan):
+    """A dotted line leads from when a vessel wanted to moor, and late hours are hatched.
+
+    Without dates it also leads from where; on a planner's long quay, such lines would cross the names.
+    """
+    stays = stays_of(terminal, plan)
+    drawing = quay_chart(terminal, stays, plan)
+    for stay in stays:
         vessel = terminal.vessels[stay.vessel]
-        drawing.boxes.append(vessel_box(stay, vessel.length))
         if (late := max(stay.start, vessel.due + 1)) < stay.end:
             drawing.boxes.append(Box(late, stay.position, stay.end - late, vessel.length, "delay", style="hatched"))
-        if (stay.start, stay.position) != (vessel.arrival, vessel.desired) and (
+        if terminal.calendar:
+            middle = stay.position + vessel.length / 2
+            drawing.lines += [Line([stay.arrival, stay.start], [middle] * 2, "waiting", "dotted")] * (
+                stay.start > stay.arrival
+            )
+        elif (stay.start, stay.position) != (vessel.arrival, vessel.desired) and (
             stay.start > vessel.arrival or vessel.position_cost
         ):
             wanted = vessel.desired if vessel.position_cost else stay.position

@@ -1,37 +1,11 @@
 """The rules and costs of a berth plan, in plain Python that shares nothing with the decoders."""
 
-from evoquay.core import InvalidPlan, Plan, Verdict, plan_rows
+from evoquay.core import Plan, Verdict
 from evoquay.plugins.terminal.berth.instance import Terminal
-from evoquay.plugins.terminal.common.rules import Quay, Stay, faults_of
+from evoquay.plugins.terminal.common.plan_reading import checked_stays
+from evoquay.plugins.terminal.common.rules import Stay
 
 COST_KINDS = ("wait_cost", "delay_cost", "position_cost", "horizon_cost")
-
-
-def stays_of(terminal: Terminal, plan: Plan) -> list[Stay]:
-    """The plan's vessels, in the order of the instance."""
-    whole = ["start", "position", "cranes"]
-    if terminal.named_cranes:
-        whole.append("first_crane")
-    stays = []
-    for number, row in enumerate(plan_rows(plan, "vessel", len(terminal.vessels), whole)):
-        vessel = terminal.vessels[number]
-        if not vessel.fewest <= row["cranes"] <= vessel.most:
-            raise InvalidPlan(
-                f"vessel {terminal.label(number)} takes {vessel.fewest} to {vessel.most} cranes, not {row['cranes']}"
-            )
-        stay = Stay(
-            start=row["start"],
-            end=row["start"] + vessel.hours[row["cranes"] - vessel.fewest],
-            vessel=number,
-            name=terminal.label(number),
-            arrival=vessel.arrival,
-            position=row["position"],
-            top=row["position"] + vessel.length,
-            cranes=row["cranes"],
-            first_crane=row["first_crane"] if terminal.named_cranes else 0,
-        )
-        stays.append(stay)
-    return stays
 
 
 def costs_of(terminal: Terminal, stay: Stay) -> dict[str, float]:
@@ -47,8 +21,9 @@ def costs_of(terminal: Terminal, stay: Stay) -> dict[str, float]:
 
 def check(terminal: Terminal, plan: Plan) -> Verdict:
     """The cost, whole and by kind, and the rules that are broken."""
-    stays = stays_of(terminal, plan)
+    stays, faults = checked_stays(terminal, plan)
     costs = [costs_of(terminal, stay) for stay in stays]
     by_kind: dict[str, float] = {kind: sum(each[kind] for each in costs) for kind in COST_KINDS}
-    quay = Quay(1, terminal.quay + 1, terminal.cranes, terminal.named_cranes)
-    return Verdict({"cost": sum(by_kind.values())} | by_kind, faults_of(stays, quay))
+    old = terminal.in_force.places if terminal.in_force else {}
+    moved = sum(each.place.has_moved_from(old[each.vessel]) for each in stays if each.vessel in old)
+    return Verdict({"cost": sum(by_kind.values()) + terminal.change_cost * moved} | by_kind, faults)

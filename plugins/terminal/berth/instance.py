@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from evoquay.core import Calendar, Source
+from evoquay.core import Source
 from evoquay.plugins.terminal.common.call_list import MOST_VESSELS
+from evoquay.plugins.terminal.common.handling import MOST_CRANES as MOST_CRANES
+from evoquay.plugins.terminal.common.week import Limits, Week
 
-MOST_CRANES = 200
 MOST_QUAY = 10**6
 _LARGEST_EXACT = 2**53
 
@@ -25,33 +26,41 @@ class Vessel(NamedTuple):
     fewest: int
     hours: tuple[int, ...]
     line: int
+    limits: Limits = Limits()
 
     @property
     def most(self) -> int:
         return self.fewest + len(self.hours) - 1
 
+    @property
+    def width(self) -> int:
+        return self.length
 
-@dataclass(frozen=True)
-class Terminal:
-    """With `named_cranes`, each vessel keeps the same adjacent cranes (BACASP)."""
+    def stay(self, cranes: int) -> int:
+        return self.hours[cranes - self.fewest]
 
-    quay: int
+
+@dataclass(frozen=True, kw_only=True)
+class Terminal(Week[Vessel]):
+    """`change_cost` is for each vessel that leaves its place in the plan in force."""
+
+    bottom = 1
+    is_whole = True
+
     horizon: int
-    cranes: int
-    vessels: list[Vessel]
     horizon_cost: int = 0
-    named_cranes: bool = False
-    names: list[str] | None = None
-    calendar: Calendar | None = None
+    change_cost: int = 0
 
-    def label(self, vessel: int) -> str:
-        """The vessel as its user knows it."""
-        return self.names[vessel] if self.names else str(vessel + 1)
+    @cached_property
+    def quiet_from(self) -> int:
+        """Also after the plan in force has ended."""
+        places = self.in_force.places.items() if self.in_force else ()
+        return max([super().quiet_from, *(int(place.start) + max(self.vessels[each].hours) for each, place in places)])
 
     @cached_property
     def latest_start(self) -> int:
         """No vessel need moor later: by then all could have been served one by one."""
-        return max(each.arrival for each in self.vessels) + sum(max(each.hours) for each in self.vessels)
+        return self.quiet_from + sum(max(each.hours) for each in self.vessels)
 
 
 def require_sound(terminal: Terminal, source: Source, header_line: int | None) -> None:
@@ -69,6 +78,7 @@ def require_sound(terminal: Terminal, source: Source, header_line: int | None) -
     worst = sum(
         (each.wait_cost + each.delay_cost + terminal.horizon_cost) * latest
         + each.position_cost * (terminal.quay + each.desired)
+        + each.delay_cost * max(0, -each.due)
         for each in terminal.vessels
     )
     if worst >= _LARGEST_EXACT:
@@ -76,7 +86,8 @@ def require_sound(terminal: Terminal, source: Source, header_line: int | None) -
 
 
 def _fault(vessel: Vessel, terminal: Terminal) -> str | None:
-    if negative := [name for name, value in vessel._asdict().items() if name != "hours" and value < 0]:
+    may_be_negative = ("hours", "limits", *["due"] * bool(terminal.calendar))
+    if negative := [name for name, value in vessel._asdict().items() if name not in may_be_negative and value < 0]:
         return f"has a negative {negative[0].replace('_', ' ')}"
     if not 1 <= vessel.length <= terminal.quay:
         return f"is {vessel.length} long, and the quay takes 1 to {terminal.quay}"

@@ -1,24 +1,29 @@
 """The problems `bacap` and `bacasp`."""
 
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from evoquay.core import Chart, Count, Objective, Plan, Problem, Source, Table, Verdict
+from evoquay.core import Chart, Count, Objective, Plan, Source, Table, Verdict
 from evoquay.plugins.terminal.berth import chart, checker
 from evoquay.plugins.terminal.berth.generator import TerminalGenerator
 from evoquay.plugins.terminal.berth.instance import Terminal, require_sound
 from evoquay.plugins.terminal.berth.io.tables import read_table
 from evoquay.plugins.terminal.berth.io.text import read_text
-from evoquay.plugins.terminal.common.call_list import DateOrder, PeriodMinutes
-from evoquay.plugins.terminal.common.plan_rows import stay_dates, stay_row
+from evoquay.plugins.terminal.common import changes, replanning
+from evoquay.plugins.terminal.common.handouts import Extras
+from evoquay.plugins.terminal.common.plan_reading import stays_of
+from evoquay.plugins.terminal.common.plan_rows import stay_row, written
+from evoquay.plugins.terminal.common.problem import BerthProblem
 from evoquay.plugins.terminal.common.rules import Stay
+from evoquay.plugins.terminal.common.settings import PeriodMinutes
 
 _Amount = Annotated[int, Field(ge=0, le=10**9)]
+_CHANGE_COST = 3000
 
 
-class BerthsWithCraneCounts(Problem[Terminal]):
+class BerthsWithCraneCounts(BerthProblem[Terminal]):
     """Berth allocation (BACAP): when and where each vessel moors, and with how many cranes, at least cost.
 
     Reads the published text form, and tables of vessels. The terminal's parameters complete a table,
@@ -40,44 +45,65 @@ class BerthsWithCraneCounts(Problem[Terminal]):
     """The cost of each period by which a vessel moors after the horizon."""
     period_minutes: PeriodMinutes = 60
     """The length of one period in minutes, for a table whose times are dates."""
-    dates: DateOrder | None = None
-    """Whether a date such as 03/04/2026 has the day or the month first, where the table does not show which."""
+    change_cost: _Amount | None = None
+    """For `replan`: the cost of moving a vessel from its place in the plan in force; by default 3000. Unless it is
+    set, a week in which nothing has changed keeps its plan."""
 
     def read(self, source: Source) -> Terminal:
         if Table.is_table(source):
-            terminal, line = read_table(source, self.period_minutes, self.dates), None
-            if self.quay is None or self.cranes is None:
-                cause = "a table does not describe the terminal; add `--set problem.quay=100 --set problem.cranes=10`"
-                raise source.error(f"{cause}, or `quay` and `cranes` under `problem`")
+            terminal, line = read_table(source, self, self.period_minutes, self.quay, self.cranes), None
         else:
             terminal, line = read_text(source)
         given = {name: value for name in ("quay", "cranes", "horizon") if (value := getattr(self, name)) is not None}
         terminal = replace(terminal, **given, horizon_cost=self.horizon_cost, named_cranes=self.names_cranes)
         require_sound(terminal, source, line)
+        require_sound(terminal := self.as_it_is(terminal, source), source, line)  # outages put off the latest start
         return terminal
 
     def check(self, instance: Terminal, plan: Plan) -> Verdict:
         return checker.check(instance, plan)
 
     def present(self, instance: Terminal, plan: Plan) -> Plan:
-        vessels = [_row(instance, stay) for stay in checker.stays_of(instance, plan)]
-        costs = {kind: sum(row[kind] for row in vessels) for kind in checker.COST_KINDS}
-        return {key: value for key, value in plan.items() if key != "vessels"} | {"costs": costs, "vessels": vessels}
+        stays = stays_of(instance, plan)
+        costs = [checker.costs_of(instance, stay) for stay in stays]
+        rows = [
+            stay_row(instance, stay, {"cost": sum(own.values())} | own) for stay, own in zip(stays, costs, strict=True)
+        ]
+        return written(
+            instance, plan | {"costs": {kind: sum(own[kind] for own in costs) for kind in checker.COST_KINDS}}, rows
+        )
 
     def chart(self, instance: Terminal, plan: Plan) -> Chart:
         return chart.chart(instance, plan)
 
-    def size(self, instance: Terminal) -> int:
-        return len(instance.vessels)
+    def own_durations(self, instance: Terminal, plan: Plan) -> Extras:
+        return {"late": [max(0, each.end - instance.vessels[each.vessel].due - 1) for each in stays_of(instance, plan)]}
+
+    def under_way(self, instance: Terminal, in_force: Plan, now: str) -> Terminal:
+        week = replanning.under_way(instance, in_force, now)
+        assert week.in_force is not None
+        if week.in_force.is_for_this_week and self.change_cost is None:
+            week = replanning.with_all_that_still_holds(week)
+        return replace(week, change_cost=_CHANGE_COST if self.change_cost is None else self.change_cost)
+
+    def revised(self, instance: Terminal, under_way: Terminal, plan: Plan) -> Plan:
+        from evoquay.plugins.terminal.berth.evaluators.placement import plan_when_put_off  # which needs numba
+
+        def cost(stay: Stay) -> float:
+            return sum(checker.costs_of(instance, stay).values())
+
+        assert under_way.in_force is not None
+        costs = list(map(cost, stays_of(under_way, plan)))
+        gains = {
+            vessel: cost(Stay.at(instance, vessel, old)) - costs[vessel]
+            for vessel, old in under_way.in_force.places.items()
+            if old.start >= instance.vessels[vessel].arrival and old.cranes in instance.crane_counts(vessel)
+        }
+        gain = sum(map(cost, stays_of(under_way, plan_when_put_off(self, under_way)))) - sum(costs)
+        return changes.revised(instance, under_way, plan, gains) | {"gain": gain}
 
 
 class BerthsWithNamedCranes(BerthsWithCraneCounts):
     """Berth allocation with specific cranes (BACASP): as `bacap`, and each vessel keeps the same adjacent cranes."""
 
     names_cranes = True
-
-
-def _row(terminal: Terminal, stay: Stay) -> dict[str, Any]:
-    row = stay_row(stay, is_named=bool(terminal.names)) | stay_dates(stay, terminal.calendar)
-    costs = checker.costs_of(terminal, stay)
-    return row | {"cost": sum(costs.values())} | costs

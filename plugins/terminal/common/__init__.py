@@ -1,1 +1,1 @@
-"""What the berth problems share: the call list, the rules of the quay, and the chart."""
+"""What the berth problems share: the call list, outages and decisions, the rules, replanning and the chart."""

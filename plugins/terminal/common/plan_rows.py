@@ -1,19 +1,51 @@
-"""A vessel's row in a plan file."""
+"""A plan as it is written: a row for each vessel, below what says how to read its times."""
 
+from datetime import timedelta
 from typing import Any
 
-from evoquay.core import Calendar
+from evoquay.core import Plan
 from evoquay.plugins.terminal.common.rules import Stay
+from evoquay.plugins.terminal.common.week import Place, Week
+
+_LAST = "changes", "gain"
 
 
-def stay_row(stay: Stay, *, is_named: bool) -> dict[str, Any]:
-    """When and where it lies, and its cranes."""
-    row: dict[str, Any] = {"vessel": stay.vessel + 1} | ({"name": stay.name} if is_named else {})
+def written(week: Week[Any], plan: Plan, rows: list[dict[str, Any]]) -> Plan:
+    """The plan with these rows. `week` tells `replan` whether anything has changed since."""
+    header: Plan = {"week": week.fingerprint} if week.names else {}
+    if calendar := week.calendar:
+        minutes = calendar.period / timedelta(minutes=1)
+        header["calendar"] = {
+            "origin": calendar.date(0),
+            "period_minutes": int(minutes) if minutes % 1 == 0 else minutes,
+        }
+    first = {key: value for key, value in plan.items() if key not in ("vessels", "calendar", *_LAST)}
+    return first | header | {"vessels": rows} | {key: plan[key] for key in _LAST if key in plan}
+
+
+def stay_row(week: Week[Any], stay: Stay, own: dict[str, Any]) -> dict[str, Any]:
+    """When and where it lies, its cranes, and what its problem has to say of it."""
+    row: dict[str, Any] = {"vessel": stay.vessel + 1} | ({"name": week.names[stay.vessel]} if week.names else {})
     row |= {"start": stay.start, "end": stay.end, "position": stay.position, "cranes": stay.cranes}
-    return row | ({"first_crane": stay.first_crane} if stay.first_crane else {})
+    row |= {"first_crane": stay.first_crane} if stay.first_crane else {}
+    if calendar := week.calendar:
+        row |= {
+            "arrives": calendar.date(stay.arrival),
+            "moors": calendar.date(stay.start),
+            "leaves": calendar.date(stay.end),
+        }
+    row |= own | history_in_words(week, stay.place)
+    work_list = week.work_lists.get(stay.vessel)
+    return row | ({"tasks": work_list.plans[stay.cranes]} if work_list else {})
 
 
-def stay_dates(stay: Stay, calendar: Calendar | None) -> dict[str, str]:
-    """Its times as dates, if the call list had dates."""
-    times = {"arrives": stay.arrival, "moors": stay.start, "leaves": stay.end}
-    return {name: calendar.date(time) for name, time in times.items()} if calendar else {}
+def history_in_words(week: Week[Any], place: Place) -> dict[str, Any]:
+    """The part of a row that says what has befallen a moored vessel."""
+    words = week.clock.words
+    spans = [{"from": words(each.start), "to": words(each.end), "cranes": each.cranes} for each in place.reduced]
+    return ({"reduced": spans} if spans else {}) | ({} if place.left is None else {"left": words(place.left)})
+
+
+def cranes_in_words(cranes: int, first_crane: int) -> str:
+    """How many; or which, as in 3–5."""
+    return f"{first_crane}" + f"–{first_crane + cranes - 1}" * (cranes > 1) if first_crane else f"{cranes}"

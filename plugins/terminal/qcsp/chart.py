@@ -10,6 +10,14 @@ _BOX_HEIGHT = 0.8
 def chart(ship: Ship, plan: Plan) -> Chart:
     """A crane is drawn waiting at its last task until it must leave for the next."""
     drawing = Chart("time", "bay")
+    if ship.own_bays:
+        marks = {
+            bay: own
+            for own, bay in sorted(
+                zip(ship.own_bays, ship.bays, strict=True), key=lambda pair: -pair[0] % 2, reverse=True
+            )
+        }
+        drawing.x_label, drawing.y_marks = "minutes", [(bay, f"{own:02}") for bay, own in sorted(marks.items())]
     for crane, route in enumerate(routes_of(ship, work_of(ship, plan))):
         group = f"crane {crane + 1}"
         times, bays = [float(ship.ready_times[crane])], [float(ship.starting_bays[crane])]

@@ -30,6 +30,8 @@ class Ship:
     before: list[Pair]
     apart: list[Pair]
     names: list[str] | None = None
+    own_bays: list[int] | None = None
+    """A bay list's numbers, of which `bays` are the places along the ship."""
 
     @property
     def tasks(self) -> int:

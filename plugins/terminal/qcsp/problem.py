@@ -9,7 +9,7 @@ from evoquay.core import Case, Chart, Count, Objective, Plan, Problem, Source, T
 from evoquay.plugins.terminal.qcsp import chart, checker
 from evoquay.plugins.terminal.qcsp.generator import ShipGenerator
 from evoquay.plugins.terminal.qcsp.instance import MOST_CRANES, Lines, Ship, require_sound
-from evoquay.plugins.terminal.qcsp.io.tables import read_table
+from evoquay.plugins.terminal.qcsp.io.tables import read_table, slot_of
 from evoquay.plugins.terminal.qcsp.io.text import read_text
 from evoquay.plugins.terminal.qcsp.noise import Noise
 
@@ -37,6 +37,10 @@ class CraneScheduling(Problem[Ship]):
     """The time that a crane takes to move one bay. For a table, the default is 1."""
     margin: int | None = None
     """The number of bays that stay free between two cranes. For a table, the default is 1."""
+    moves_per_hour: Annotated[float, Field(ge=0.001, le=10**6)] = 25
+    """The number of containers that one crane moves in an hour, for a table with moves."""
+    sheet: str | int | None = None
+    """The sheet of a workbook that holds the tasks. By default the active one, or else the first that has them."""
     noise: Noise | None = None
     """How handling and travel times vary. If this is set, every final plan is simulated, and ranked by expected
     makespan. If not, `qcsp-uncertain` and `simulate` let handling times vary uniformly by 20%."""
@@ -44,7 +48,13 @@ class CraneScheduling(Problem[Ship]):
     """The number of fresh scenarios that estimate a final plan's makespan. All plans of an instance meet the same."""
 
     def read(self, source: Source) -> Ship:
-        ship, lines = read_table(source) if Table.is_table(source) else (read_text(source), Lines())
+        sheet = None if self.sheet is None else str(self.sheet)
+        is_table = Table.is_table(source)
+        ship, lines = read_table(source, self.moves_per_hour, sheet) if is_table else (read_text(source), Lines())
+        return self.completed(ship, source, lines)
+
+    def completed(self, ship: Ship, source: Source, lines: Lines) -> Ship:
+        """With the cranes that the parameters give; refused unless it is sound."""
         ship = self._with_parameters(ship, source)
         require_sound(ship, source, lines)
         return ship
@@ -56,7 +66,12 @@ class CraneScheduling(Problem[Ship]):
         tasks = [
             {"task": each.task + 1}
             | ({"name": instance.names[each.task]} if instance.names else {})
-            | {"crane": each.crane + 1, "bay": each.bay, "start": each.start, "end": each.end}
+            | {
+                "crane": each.crane + 1,
+                "bay": (instance.own_bays or instance.bays)[each.task],
+                "start": each.start,
+                "end": each.end,
+            }
             for each in checker.work_of(instance, plan)
         ]
         plan = {key: value for key, value in plan.items() if key not in ("tasks", "estimate")}
@@ -95,4 +110,6 @@ class CraneScheduling(Problem[Ship]):
             spread = [min(ship.bays) + step * crane for crane in range(cranes)]
             ship = replace(ship, starting_bays=spread, ready_times=[0] * cranes)
         homes, ready = self.starting_bays or ship.starting_bays, self.ready_times or ship.ready_times
+        if self.starting_bays and ship.own_bays:
+            homes = [slot_of(bay, set(ship.own_bays)) for bay in homes]
         return replace(ship, starting_bays=homes, ready_times=ready, travel=travel, margin=margin)

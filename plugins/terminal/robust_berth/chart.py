@@ -1,16 +1,17 @@
 """The time-by-quay chart, with each vessel's buffer behind it."""
 
 from evoquay.core import Box, Chart, Plan
-from evoquay.plugins.terminal.common.chart import empty_chart, vessel_box
-from evoquay.plugins.terminal.robust_berth.checker import buffers_of, stays_of
+from evoquay.plugins.terminal.common.chart import quay_chart
+from evoquay.plugins.terminal.common.plan_reading import stays_of
+from evoquay.plugins.terminal.robust_berth.checker import buffers_of
 from evoquay.plugins.terminal.robust_berth.instance import Queue
 
 
 def chart(queue: Queue, plan: Plan) -> Chart:
     """A buffer is drawn as far as it counts towards robustness."""
-    drawing, stays = empty_chart(queue.calendar), stays_of(queue, plan)
+    stays = stays_of(queue, plan)
+    drawing = quay_chart(queue, stays, plan)
     for stay, buffer, vessel in zip(stays, buffers_of(stays), queue.vessels, strict=True):
-        drawing.boxes.append(vessel_box(stay, vessel.width))
         if buffer > 0:
             drawing.boxes.append(
                 Box(stay.end, stay.position, min(buffer, vessel.full_buffer), vessel.width, "buffer", style="hatched")

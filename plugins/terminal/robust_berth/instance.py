@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from evoquay.core import Calendar
+from evoquay.plugins.terminal.common.week import Limits, Week
 
 MOST_CRANES = 60  # a set of cranes is one integer
 LATEST_TIME = 10**8  # keeps sums exact to well within the tolerance
@@ -19,17 +19,27 @@ class Vessel(NamedTuple):
     width: float
     stays: tuple[int, ...]
     full_buffer: float
+    fewest: int = 1
+    line: int = 0
+    limits: Limits = Limits()
+
+    @property
+    def most(self) -> int:
+        return len(self.stays)
+
+    def stay(self, cranes: int) -> int:
+        return self.stays[cranes - 1]
 
 
-@dataclass(frozen=True)
-class Queue:
-    """A vessel's `stays` go up to the most cranes that the paper's rule gives it, even if the terminal has fewer."""
+@dataclass(frozen=True, kw_only=True)
+class Queue(Week[Vessel]):
+    """A vessel's `stays` go up to the most cranes that it takes, even if the terminal has fewer."""
 
-    quay: float
-    cranes: int
-    vessels: list[Vessel]
-    names: list[str]
-    calendar: Calendar | None
+    bottom = 0
+    is_whole = False
+    tolerance = TOLERANCE
+
+    named_cranes: bool = True
 
     @cached_property
     def queue_wait(self) -> float:
@@ -44,4 +54,4 @@ class Queue:
     def latest_start(self) -> int:
         """No vessel need moor later: by then all could have been served one by one, with full buffers."""
         work = sum(each.stays[0] + math.ceil(each.full_buffer) for each in self.vessels)
-        return math.ceil(max(each.arrival for each in self.vessels)) + work
+        return self.quiet_from + work

@@ -3,17 +3,21 @@
 import math
 from typing import Any
 
-from evoquay.core import Chart, Objective, Plan, Problem, Source, Verdict
-from evoquay.plugins.terminal.common.plan_rows import stay_dates, stay_row
+from evoquay.core import Chart, Objective, Plan, Source, Verdict
+from evoquay.plugins.terminal.common import changes, replanning
+from evoquay.plugins.terminal.common.handouts import Extras
+from evoquay.plugins.terminal.common.plan_reading import stays_of
+from evoquay.plugins.terminal.common.plan_rows import stay_row, written
+from evoquay.plugins.terminal.common.problem import BerthProblem
 from evoquay.plugins.terminal.common.rules import Stay
 from evoquay.plugins.terminal.robust_berth import chart, checker
 from evoquay.plugins.terminal.robust_berth.generator import QueueGenerator
 from evoquay.plugins.terminal.robust_berth.instance import Queue
-from evoquay.plugins.terminal.robust_berth.io.tables import TerminalSettings, read_queue
+from evoquay.plugins.terminal.robust_berth.io.tables import TerminalSettings, read_queue, require_in_range
 from evoquay.plugins.terminal.robust_berth.simulation import absorbed_delays
 
 
-class RobustBerths(Problem[Queue], TerminalSettings):
+class RobustBerths(BerthProblem[Queue], TerminalSettings):
     """Robust berth allocation: short service times against buffers that absorb delays, evenly spread.
 
     Reads a table with the columns vessel, arrival, moves and length, and optionally delay_factor.
@@ -29,26 +33,33 @@ class RobustBerths(Problem[Queue], TerminalSettings):
     recipe = QueueGenerator
 
     def read(self, source: Source) -> Queue:
-        return read_queue(source, self)
+        require_in_range(queue := self.as_it_is(read_queue(source, self), source), source)
+        return queue
 
     def check(self, instance: Queue, plan: Plan) -> Verdict:
         return checker.check(instance, plan)
 
     def present(self, instance: Queue, plan: Plan) -> Plan:
-        stays = checker.stays_of(instance, plan)
-        buffers = checker.buffers_of(stays)
-        return plan | {"vessels": [_row(instance, stay, buffer) for stay, buffer in zip(stays, buffers, strict=True)]}
+        stays = stays_of(instance, plan)
+        buffers = zip(stays, _buffers(stays), strict=True)
+        return written(instance, plan, [stay_row(instance, stay, {"buffer": buffer}) for stay, buffer in buffers])
 
     def chart(self, instance: Queue, plan: Plan) -> Chart:
         return chart.chart(instance, plan)
 
-    def size(self, instance: Queue) -> int:
-        return len(instance.vessels)
+    def own_durations(self, instance: Queue, plan: Plan) -> Extras:
+        return {"buffer": _buffers(stays_of(instance, plan))}
+
+    def under_way(self, instance: Queue, in_force: Plan, now: str) -> Queue:
+        """There is no one cost to weigh a change against, so only the vessels move that must."""
+        return replanning.with_all_that_still_holds(replanning.under_way(instance, in_force, now))
+
+    def revised(self, instance: Queue, under_way: Queue, plan: Plan) -> Plan:
+        return changes.revised(instance, under_way, plan, {})
 
     def simulate(self, instance: Queue, plan: Plan, scenarios: int, seed: int) -> dict[str, Any]:
         return absorbed_delays(instance, plan, scenarios, seed)
 
 
-def _row(queue: Queue, stay: Stay, buffer: float) -> dict[str, Any]:
-    row = stay_row(stay, is_named=True) | {"buffer": None if math.isinf(buffer) else buffer}
-    return row | stay_dates(stay, queue.calendar)
+def _buffers(stays: list[Stay]) -> list[float | None]:
+    return [None if math.isinf(each) else each for each in checker.buffers_of(stays)]

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from evoquay.core import Plan
-from evoquay.plugins.terminal.robust_berth.checker import buffers_of, stays_of
+from evoquay.plugins.terminal.common.plan_reading import stays_of
+from evoquay.plugins.terminal.robust_berth.checker import buffers_of
 from evoquay.plugins.terminal.robust_berth.instance import TOLERANCE, Queue
 
 _LONGEST_DELAYS = (0.2, 0.5, 0.8, 1.0, 1.2)

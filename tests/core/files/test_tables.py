@@ -128,7 +128,8 @@ def test_a_row_of_sums_is_not_taken_for_a_task(tmp_path):
     assert "looks like a row of sums" in refusal(case_of, "qcsp", path, cranes=1)
 
 
-def test_numbers_that_may_be_a_spreadsheets_dates_get_a_warning(tmp_path, caplog):
+def test_a_spreadsheets_serial_numbers_are_dates(tmp_path):
     """To a spreadsheet these are 06:00 and 12:00 on 2 March 2026. Read as minutes, they are 15 seconds apart."""
-    case_of("robust-bap", write(tmp_path / "calls.csv", "arrival,moves,length\n46083.25,900,320\n46083.5,400,180\n"))
-    assert "save them as dates" in caplog.text
+    path = write(tmp_path / "calls.csv", "arrival,moves,length\n46083.25,900,320\n46083.5,400,180\n")
+    queue = case_of("robust-bap", path).instance
+    assert [queue.calendar.date(each.arrival) for each in queue.vessels] == ["2026-03-02 06:00", "2026-03-02 12:00"]

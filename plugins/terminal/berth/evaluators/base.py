@@ -9,8 +9,10 @@ import numpy as np
 from evoquay.core import Evaluator, Floats, Genomes, Ints, Plan
 from evoquay.plugins.terminal.berth.checker import COST_KINDS
 from evoquay.plugins.terminal.berth.instance import Terminal
-from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
-from evoquay.plugins.terminal.berth.kernels.layout import BELOW, cranes_through, load
+from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, FIRST_CRANE, POSITION, START, Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.layout import cost_of_change, cranes_through, load
+from evoquay.plugins.terminal.berth.kernels.outages import ABOVE, BELOW, cranes_passed_over
+from evoquay.plugins.terminal.common.plan_reading import stays_of
 from evoquay.representations import Product, kernel
 
 _OBJECTIVES = ("cost", *COST_KINDS)
@@ -48,9 +50,8 @@ class BerthEvaluator(Evaluator[Terminal]):
         return {"vessels": [{"vessel": vessel, **dict(zip(columns, row, strict=True))} for vessel, row in rows]}
 
     def encode(self, plan: Plan) -> Any:
-        rows = sorted(plan["vessels"], key=lambda row: row["vessel"])
-        placement = [[row[key] for row in rows] for key in ("start", "position", "cranes")]
-        return self.from_placements(np.array([placement], np.int64))[0]
+        placement = [(each.start, each.position, each.cranes) for each in stays_of(self.instance, plan)]
+        return self.from_placements(np.array(placement, np.int64).T[None])[0]
 
     def translate(self, genomes: Genomes, target: Evaluator[Any]) -> Genomes:
         if isinstance(target, BerthEvaluator):
@@ -58,9 +59,17 @@ class BerthEvaluator(Evaluator[Terminal]):
         return super().translate(genomes, target)
 
     def first_cranes(self, placement: Ints) -> Ints:
-        """Each vessel takes the lowest cranes that those below it leave."""
-        first = np.empty(placement.shape[1], np.int64)
-        _name_cranes(self.arrays, self.layout, placement, first)
+        """Each vessel takes the lowest cranes that those below it leave; or if it can, those of the plan in force.
+
+        Of those, the vessels that have not moved choose first.
+        """
+        arrays, first = self.arrays, np.empty(placement.shape[1], np.int64)
+        had_cranes = np.flatnonzero(arrays.in_force[FIRST_CRANE])
+        has_moved = (placement != arrays.in_force[:FIRST_CRANE]).any(axis=0)
+        arrays = arrays._replace(first_crane=arrays.first_crane.copy(), has_crane_limits=True)
+        _name_cranes(
+            arrays, self.layout, placement, had_cranes[np.argsort(has_moved[had_cranes], kind="stable")], first
+        )
         return first
 
     @property
@@ -94,13 +103,25 @@ def _sum_costs(terminal: TerminalArrays, placements: Ints, costs: Floats) -> Non
             costs[row, _DELAY_COST] += terminal.delay_cost[vessel] * max(0, end - terminal.due[vessel] - 1)
             costs[row, _POSITION_COST] += terminal.position_cost[vessel] * abs(position - terminal.desired[vessel])
             costs[row, _HORIZON_COST] += terminal.horizon_cost * max(0, start - terminal.horizon)
-        costs[row, _TOTAL] = (
+            costs[row, _TOTAL] += cost_of_change(terminal, vessel, start, position, placements[row, CRANES, vessel])
+        costs[row, _TOTAL] += (
             costs[row, _WAIT_COST] + costs[row, _DELAY_COST] + costs[row, _POSITION_COST] + costs[row, _HORIZON_COST]
         )
 
 
 @kernel
-def _name_cranes(terminal: TerminalArrays, layout: Layout, placement: Ints, first: Ints) -> None:
+def _name_cranes(terminal: TerminalArrays, layout: Layout, placement: Ints, choosers: Ints, first: Ints) -> None:
     load(terminal, layout, placement)
+    for vessel in choosers:
+        wish, cranes = terminal.in_force[FIRST_CRANE, vessel] - 1, layout.cranes[vessel]
+        lowest = cranes_through(terminal, layout, vessel, BELOW) - cranes
+        is_free = lowest <= wish <= terminal.cranes - cranes_through(terminal, layout, vessel, ABOVE)
+        if (
+            is_free
+            and cranes_passed_over(terminal, vessel, layout.start[vessel], layout.end[vessel], cranes, wish, BELOW)
+            == wish
+        ):
+            terminal.first_crane[vessel] = wish
+            layout.version[0] += 1
     for vessel in range(len(first)):
-        first[vessel] = 1 + cranes_through(layout, vessel, BELOW) - layout.cranes[vessel]
+        first[vessel] = 1 + cranes_through(terminal, layout, vessel, BELOW) - layout.cranes[vessel]

@@ -5,8 +5,8 @@ import numpy as np
 from evoquay.core import Genomes, Ints
 from evoquay.plugins.terminal.berth.evaluators.base import BerthEvaluator
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
-from evoquay.plugins.terminal.berth.kernels.layout import clear, save
-from evoquay.plugins.terminal.berth.kernels.mooring import moor_cheapest
+from evoquay.plugins.terminal.berth.kernels.layout import drop_anchors, save
+from evoquay.plugins.terminal.berth.kernels.mooring import moor_cheapest, own_aim
 from evoquay.representations import Choices, Permutation, Product, RandomKeys, helper, kernel
 
 
@@ -30,7 +30,7 @@ class KeysEvaluator(BerthEvaluator):
 
     def from_placements(self, placements: Ints) -> Genomes:
         # Vessels that are where they want to be go first: nothing that comes later can displace them.
-        is_displaced = (placements[:, START] > self.arrays.arrival) | (placements[:, POSITION] != self.arrays.desired)
+        is_displaced = (placements[:, START] > self.arrays.earliest) | (placements[:, POSITION] != self.arrays.desired)
         return self._genomes(
             np.lexsort((placements[:, START], is_displaced)), placements[:, CRANES] - self.arrays.fewest
         )
@@ -58,10 +58,10 @@ class KeysEvaluator(BerthEvaluator):
 @helper
 def construct(terminal: TerminalArrays, layout: Layout, order: Ints, cranes: Ints) -> int:
     """Section 4.2. Returns the cost."""
-    clear(terminal, layout)
+    drop_anchors(terminal, layout)
     cost = 0
     for vessel in order:
-        cost += moor_cheapest(terminal, layout, vessel, cranes[vessel])
+        cost += moor_cheapest(terminal, layout, vessel, cranes[vessel], own_aim(terminal, vessel))
     return cost
 
 

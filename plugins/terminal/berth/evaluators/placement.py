@@ -2,21 +2,28 @@
 
 import numpy as np
 
-from evoquay.core import ExactModel, Genomes, Ints, Population
+from evoquay.core import Case, ExactModel, Genomes, Ints, Plan, Population, Problem, Source
 from evoquay.plugins.terminal.berth.evaluators.base import BerthEvaluator
 from evoquay.plugins.terminal.berth.evaluators.keys import KeysEvaluator
-from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
-from evoquay.plugins.terminal.berth.kernels.layout import NEVER, clear, moor, save
-from evoquay.plugins.terminal.berth.kernels.mooring import cheapest_place
+from evoquay.plugins.terminal.berth.instance import Terminal
+from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, FIRST_CRANE, POSITION, START, Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.layout import NEVER, clear, drop_anchors, moor, save
+from evoquay.plugins.terminal.berth.kernels.mooring import Aim, cheapest_place, moor_cheapest
 from evoquay.plugins.terminal.berth.search.exact import BerthModel
-from evoquay.representations import Choices, Product, kernel
+from evoquay.plugins.terminal.common.replanning import is_open
+from evoquay.representations import Choices, Product, helper, kernel
+
+_COPIES_OF_REPAIRS = 4  # so that a small population holds little else
 
 
 class Placements(Product):
     """The genomes of `berth-placement`, with the terminal that gives them meaning."""
 
     def __init__(self, arrays: TerminalArrays, latest_start: int) -> None:
-        waits, positions = latest_start + 1 - arrays.arrival, arrays.quay + 1 - arrays.length
+        waits, positions = (
+            np.minimum(latest_start, arrays.latest) + 1 - arrays.earliest,
+            arrays.highest + 1 - arrays.lowest,
+        )
         super().__init__(
             wait=Choices(waits), position=Choices(positions), cranes=Choices(arrays.most - arrays.fewest + 1)
         )
@@ -26,7 +33,8 @@ class Placements(Product):
         """The placements that the genomes ask for, valid or not."""
         arrays = self.arrays
         return np.stack(
-            [genomes["wait"] + arrays.arrival, genomes["position"] + 1, genomes["cranes"] + arrays.fewest], axis=1
+            [genomes["wait"] + arrays.earliest, genomes["position"] + arrays.lowest, genomes["cranes"] + arrays.fewest],
+            axis=1,
         )
 
 
@@ -50,8 +58,8 @@ class PlacementEvaluator(BerthEvaluator):
 
     def _encoded(self, placements: Ints) -> Genomes:
         return self.product.join(
-            wait=placements[:, START] - self.arrays.arrival,
-            position=placements[:, POSITION] - 1,
+            wait=placements[:, START] - self.arrays.earliest,
+            position=placements[:, POSITION] - self.arrays.lowest,
             cranes=placements[:, CRANES] - self.arrays.fewest,
         )
 
@@ -62,33 +70,80 @@ class PlacementEvaluator(BerthEvaluator):
         return Population(self._encoded(placements), np.array([[cost]], np.float64), np.zeros(1))
 
     def _in_time(self, placements: Ints) -> Ints:
-        """A plan that runs past the latest start leaves the quay empty after the last arrival. Close those gaps."""
+        """A plan that runs past the latest start leaves the quay empty when nothing is awaited. Close those gaps."""
         placements = placements.copy()
         for row in np.flatnonzero(placements[:, START].max(axis=1) > self.instance.latest_start):
             starts, ends = placements[row, START], self.arrays.ends(placements[row])
             order = np.argsort(starts, kind="stable")
-            busy_until = np.maximum.accumulate(np.concatenate([[self.arrays.arrival.max()], ends[order][:-1]]))
+            busy_until = np.maximum.accumulate(np.concatenate([[self.instance.quiet_from], ends[order][:-1]]))
             starts[order] -= np.cumsum(np.maximum(0, starts[order] - busy_until))
         return placements
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        """The plans of the priority rules."""
+        """The plans of the priority rules; and before them, any plan in force."""
         constructive = KeysEvaluator().bind(self.case, self.seed)
-        return constructive.translate(constructive.seeds(rng), self)
+        seeds = constructive.translate(constructive.seeds(rng), self)
+        if self.instance.in_force is None:
+            return seeds
+        return np.concatenate([*[self.from_placements(self.repairs())] * _COPIES_OF_REPAIRS, seeds])
+
+    def repairs(self) -> Ints:
+        """Two valid placements near the plan in force.
+
+        In the first, the vessels keep their turns, and put each other off. In the second, those that cannot keep their
+        places take what the others leave.
+        """
+        arrays = self.arrays
+        old = np.where(
+            arrays.in_force[CRANES], arrays.in_force[:FIRST_CRANE], [arrays.earliest, arrays.desired, arrays.most]
+        )
+        wishes = old.clip([arrays.earliest, arrays.lowest, arrays.fewest], [arrays.latest, arrays.highest, arrays.most])
+        places = self.instance.in_force.places if self.instance.in_force else {}
+        must_move = [
+            each not in places or not is_open(self.instance, each, places[each]) for each in range(old.shape[1])
+        ]
+        placements = np.array([wishes, wishes])
+        orders = np.array([np.argsort(wishes[START], kind="stable"), np.lexsort((wishes[START], must_move))])
+        _settle_all(arrays, self.layout, orders, placements)
+        return placements
 
     def exact_model(self) -> ExactModel:
         return BerthModel(self)
+
+
+def plan_when_put_off(problem: Problem[Terminal], under_way: Terminal) -> Plan:
+    """The plan in force, with each vessel that no longer fits at the next place that it finds."""
+    evaluator = PlacementEvaluator().bind(Case.of("", problem, Source("", b""), under_way), 0)
+    return evaluator.decode(evaluator.from_placements(evaluator.repairs())[0])
 
 
 @kernel
 def _settle_all(terminal: TerminalArrays, layout: Layout, orders: Ints, placements: Ints) -> None:
     for row in range(len(orders)):
         wish = placements[row]
-        clear(terminal, layout)
+        if not _moor_fixed_starts(terminal, layout, wish):
+            drop_anchors(terminal, layout)
         for vessel in orders[row]:
-            cranes, shift_cost = wish[CRANES, vessel], max(1, terminal.position_cost[vessel])
-            _, start, position = cheapest_place(
-                terminal, layout, vessel, cranes, wish[START, vessel], wish[POSITION, vessel], shift_cost, NEVER
-            )
-            moor(terminal, layout, vessel, start, position, cranes)
+            if not layout.cranes[vessel]:
+                moor_cheapest(terminal, layout, vessel, wish[CRANES, vessel], _aim_at(terminal, wish, vessel))
         save(layout, wish)
+
+
+@helper
+def _moor_fixed_starts(terminal: TerminalArrays, layout: Layout, wish: Ints) -> bool:
+    """On an empty quay, as near their wishes as they can. False if one finds no place."""
+    clear(terminal, layout)
+    for row in range(len(terminal.anchors)):
+        vessel = terminal.anchors[row, 0]
+        _, start, position = cheapest_place(
+            terminal, layout, vessel, wish[CRANES, vessel], _aim_at(terminal, wish, vessel), NEVER
+        )
+        if start < 0:
+            return False
+        moor(terminal, layout, vessel, start, position, wish[CRANES, vessel])
+    return True
+
+
+@helper
+def _aim_at(terminal: TerminalArrays, wish: Ints, vessel: int) -> Aim:
+    return Aim(wish[START, vessel], wish[POSITION, vessel], max(1, terminal.position_cost[vessel]), 0)

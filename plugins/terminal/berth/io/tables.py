@@ -1,41 +1,39 @@
-"""A terminal's vessels from a spreadsheet: one row for each."""
+"""A terminal's vessels from a call list."""
 
 import math
-import re
 
-from evoquay.core import Row, Source
-from evoquay.plugins.terminal.berth.instance import MOST_CRANES, Terminal, Vessel
-from evoquay.plugins.terminal.common.call_list import DateOrder, read_call_list
+from evoquay.core import Source
+from evoquay.plugins.terminal.berth.instance import Terminal, Vessel
+from evoquay.plugins.terminal.common.call_list import Call, CallList
+from evoquay.plugins.terminal.common.handling import Handling
+from evoquay.plugins.terminal.common.settings import TableSettings
 
 POSITION_COST, WAIT_COST, DELAY_COST = 200, 1000, 2000
-_OPTIONAL = {
-    "due": ("etd", "due time", "departure"),
-    "desired_position": ("desired", "position"),
-    "position_cost": ("cp",),
-    "wait_cost": ("cw", "waiting cost"),
-    "delay_cost": ("cd",),
-    "fewest_cranes": ("min cranes", "fewest"),
-    "most_cranes": ("max cranes", "most"),
-    "workload": ("crane hours", "work"),
-    "hours": ("stays", "handling times"),
-}
+_OWN_COLUMNS = "due", "desired_position", "position_cost", "wait_cost", "delay_cost"
 _NO_HORIZON = 10**9
+_LENGTH_FOR_A_CRANE, _USUALLY_AT_MOST = 35, 5
 
 
-def read_table(source: Source, period_minutes: float, dates: DateOrder | None) -> Terminal:
-    """The terminal without quay and cranes, for the problem's parameters give those."""
-    table, names, calendar, times = read_call_list(source, {}, _OPTIONAL, period_minutes, dates)
-    if not {"workload", "hours"} & set(table.columns):
-        raise source.error(
-            "no column workload (in crane periods), nor hours (a stay for each number of cranes)", table.header_line
-        )
-    vessels = []
-    for row, (arrival, *due) in zip(table.rows, zip(*times.values(), strict=True), strict=True):
-        if calendar is None:
-            arrival, due = row.whole("arrival"), [row.whole("due") for _ in due]
-        # A vessel moors in a period that starts after it has come, and is due by one that has ended.
-        vessels.append(_vessel(row, math.ceil(arrival), math.floor(due[0]) if due else None))
-    return Terminal(0, _NO_HORIZON, 0, vessels, names=names, calendar=calendar)
+def read_table(
+    source: Source, settings: TableSettings, period_minutes: float, quay: int | None, cranes: int | None
+) -> Terminal:
+    """The problem's parameters give the quay and the cranes."""
+    calls = CallList(source, settings, period_minutes, in_sections=True)
+    handlings = calls.handlings(settings.moves_per_hour * period_minutes / 60, _usual_most, cranes or 1)
+    vessels = [_vessel(calls, *each) for each in zip(calls.calls, handlings, strict=True)]
+    if quay is None or cranes is None:
+        cause = "a table does not describe the terminal; add `--set problem.quay=100 --set problem.cranes=10`"
+        raise source.error(f"{cause}, or `quay` and `cranes` under `problem`")
+    calls.tell(_OWN_COLUMNS)
+    return Terminal(
+        quay=quay,
+        horizon=_NO_HORIZON,
+        cranes=cranes,
+        vessels=vessels,
+        names=[each.name for each in calls.calls],
+        clock=calls.clock,
+        work_lists={vessel: each.work_list for vessel, each in enumerate(handlings) if each.work_list},
+    )
 
 
 def usual_due_time(arrival: int, hours: tuple[int, ...]) -> int:
@@ -43,32 +41,35 @@ def usual_due_time(arrival: int, hours: tuple[int, ...]) -> int:
     return arrival + math.ceil(1.5 * min(hours))
 
 
-def _vessel(row: Row, arrival: int, due: int | None) -> Vessel:
-    fewest = row.whole("fewest_cranes", 1)
-    hours = _hours(row, fewest)
-    length, position_cost = row.whole("length"), row.whole("position_cost", POSITION_COST)
+def _usual_most(length: float) -> int:
+    return min(_USUALLY_AT_MOST, max(1, int(length // _LENGTH_FOR_A_CRANE)))
+
+
+def _vessel(calls: CallList, call: Call, handling: Handling) -> Vessel:
+    row, count = call.row, calls.table.count
+    if calls.clock.calendar:
+        # It moors in a period that starts after it has come. `due` is the last period that it may stay for.
+        length, arrival = math.ceil(call.length), math.ceil(call.arrival)
+        due = None if call.due is None else math.floor(call.due) - 1
+        desired = round(count(row, "desired_position", 1)) or 1
+    else:
+        length, arrival = row.whole("length"), row.whole("arrival")
+        due, desired = None if call.due is None else row.whole("due"), row.whole("desired_position", 1)
+
+    def cost(column: str, usual: int) -> int:
+        return round(number) if (number := count(row, column, usual)) % 1 == 0 else row.whole(column)
+
+    position_cost = cost("position_cost", POSITION_COST)
     return Vessel(
         length=length,
         arrival=arrival,
-        due=usual_due_time(arrival, hours) if due is None else due,
+        due=usual_due_time(arrival, handling.stays) if due is None else due,
         position_cost=position_cost if row.text("desired_position") else 0,
-        wait_cost=row.whole("wait_cost", WAIT_COST),
-        delay_cost=row.whole("delay_cost", DELAY_COST),
-        desired=row.whole("desired_position", 1),
-        fewest=fewest,
-        hours=hours,
+        wait_cost=cost("wait_cost", WAIT_COST),
+        delay_cost=cost("delay_cost", DELAY_COST),
+        desired=desired,
+        fewest=handling.fewest,
+        hours=handling.stays,
         line=row.line,
+        limits=call.limits,
     )
-
-
-def _hours(row: Row, fewest: int) -> tuple[int, ...]:
-    if text := row.text("hours"):
-        words = re.split(r"\s*[;/|]\s*|,?\s+", text, maxsplit=MOST_CRANES)
-        hours = tuple(row.table.source.whole(word, "each of the hours, parted by spaces,", row.line) for word in words)
-        if (most := row.whole("most_cranes", fewest + len(hours) - 1)) != fewest + len(hours) - 1:
-            raise row.error(f"hours lists {len(hours)} stays, for a vessel that takes {fewest} to {most} cranes")
-        return hours
-    workload, most = row.number("workload"), row.whole("most_cranes")
-    if not 1 <= fewest <= most <= MOST_CRANES:
-        raise row.error(f"a vessel takes 1 to {MOST_CRANES} cranes, fewest before most; not {fewest} to {most}")
-    return tuple(math.ceil(workload / cranes) for cranes in range(fewest, most + 1))

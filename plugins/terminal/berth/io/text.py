@@ -36,7 +36,7 @@ def read_text(source: Source) -> tuple[Terminal, int]:
     ]
     if len(rows) - 1 != count:
         raise source.error(f"the header says {count} vessels, and there are {len(rows) - 1}", line)
-    return Terminal(quay, horizon, cranes, vessels), line
+    return Terminal(quay=quay, horizon=horizon, cranes=cranes, vessels=vessels), line
 
 
 def _vessel(source: Source, number: int, line: int, text: str) -> Vessel:

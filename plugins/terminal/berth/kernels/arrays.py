@@ -1,5 +1,8 @@
 """A terminal, and the room to lay vessels out in, as the arrays that kernels take."""
 
+import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -7,21 +10,29 @@ from numpy.typing import NDArray
 
 from evoquay.core import Ints
 from evoquay.plugins.terminal.berth.instance import Terminal
-from evoquay.plugins.terminal.berth.kernels.events import EVENTS_PER_VESSEL
+from evoquay.plugins.terminal.berth.kernels.events import ARRIVES, EVENTS_PER_VESSEL, LEAVES, event_of, moment_of
 
 START, POSITION, CRANES = range(3)  # the rows of a placement, which is (3, vessels)
+FIRST_CRANE = 3  # a fourth row, of the plan in force
+FROM, UNTIL = range(2)  # the first columns of each kind of outage
+CRANE = LOST = BOTTOM = 2
+TOP = 3
+FOREVER = 2**56
 _Indices = NDArray[np.uint16]  # unsigned, so that numba need not test each for wrapping around
 
 
 class TerminalArrays(NamedTuple):
-    """By vessel. `hours` is (vessels, cranes), and `most` is cut to the terminal's cranes."""
+    """By vessel. `hours` is (vessels, cranes), and `fewest` and `most` are cut to what the vessel may have."""
 
     quay: int
     horizon: int
     horizon_cost: int
+    change_cost: int
     cranes: int
     named_cranes: bool
-    length: Ints
+    has_crane_limits: bool  # named cranes are out of service, or fixed
+    length: Ints  # with the gap between hulls
+    hull_gap: int
     arrival: Ints
     due: Ints
     position_cost: Ints
@@ -31,32 +42,67 @@ class TerminalArrays(NamedTuple):
     fewest: Ints
     most: Ints
     hours: Ints
-    by_arrival: Ints
+    earliest: Ints  # its first and last start
+    latest: Ints
+    lowest: Ints  # its first and last position
+    highest: Ints
+    first_crane: Ints  # from 0; or -1 unless it is fixed
+    in_force: Ints  # (4, vessels): its place in the plan in force, with 0 cranes if it has none
+    anchors: Ints  # (vessels with a fixed start, 4): each with a start, position and cranes in which all fit together
+    movable: Ints  # the vessels of which not everything is fixed
+    broken_cranes: Ints  # (outages, 3): from, until and which crane, from 0; for named cranes
+    shortages: Ints  # (spans, 3): from, until and how many cranes are lost; for counted ones
+    closures: Ints  # (outages, 4): from, until, bottom and top of a stretch of quay
+    landmarks: Ints  # (events, 2): the events that every layout has, with their moments, in order
 
     @staticmethod
     def of(terminal: Terminal) -> "TerminalArrays":
-        vessels = terminal.vessels
-        arrival = np.array([each.arrival for each in vessels], np.int64)
-        hours = np.zeros((len(vessels), max(each.most for each in vessels) + 1), np.int64)
-        for row, vessel in zip(hours, vessels, strict=True):
-            row[vessel.fewest : vessel.most + 1] = vessel.hours
+        vessels, numbers = terminal.vessels, range(len(terminal.vessels))
+        counts, positions = list(map(terminal.crane_counts, numbers)), _whole([*map(terminal.positions, numbers)], 2)
+        hours = np.zeros((len(vessels), max(each[-1] for each in counts) + 1), np.int64)
+        for vessel, own in enumerate(counts):
+            hours[vessel, own] = [terminal.stay(vessel, cranes) for cranes in own]
+        earliest = np.array([terminal.earliest(vessel) for vessel in numbers], np.int64)
+        is_pinned = np.array([each.limits.start is not None for each in vessels])
+        is_settled = is_pinned & (positions[:, 0] == positions[:, 1]) & [len(each) == 1 for each in counts]
+        first_crane = np.array(
+            [(each.limits.first_crane or 0) * terminal.named_cranes - 1 for each in vessels], np.int64
+        )
+        old = terminal.in_force.places if terminal.in_force else {}
+        broken = [
+            (each.start, each.end, each.crane - 1) for each in terminal.outages if each.crane and terminal.named_cranes
+        ]
         return TerminalArrays(
             quay=terminal.quay,
             horizon=terminal.horizon,
             horizon_cost=terminal.horizon_cost,
+            change_cost=terminal.change_cost,
             cranes=terminal.cranes,
             named_cranes=terminal.named_cranes,
-            length=np.array([each.length for each in vessels], np.int64),
-            arrival=arrival,
+            has_crane_limits=bool(broken or (first_crane >= 0).any()),
+            length=np.array([each.length + terminal.hull_gap for each in vessels], np.int64),
+            hull_gap=int(terminal.hull_gap),
+            arrival=np.array([each.arrival for each in vessels], np.int64),
             due=np.array([each.due for each in vessels], np.int64),
             position_cost=np.array([each.position_cost for each in vessels], np.int64),
             wait_cost=np.array([each.wait_cost for each in vessels], np.int64),
             delay_cost=np.array([each.delay_cost for each in vessels], np.int64),
             desired=np.array([each.desired for each in vessels], np.int64),
-            fewest=np.array([each.fewest for each in vessels], np.int64),
-            most=np.array([min(each.most, terminal.cranes) for each in vessels], np.int64),
+            fewest=np.array([each[0] for each in counts], np.int64),
+            most=np.array([each[-1] for each in counts], np.int64),
             hours=hours,
-            by_arrival=np.argsort(arrival, kind="stable"),
+            earliest=earliest,
+            latest=np.where(is_pinned, earliest, FOREVER),
+            lowest=positions[:, 0].copy(),
+            highest=positions[:, 1].copy(),
+            first_crane=first_crane,
+            in_force=_whole([old[each][:4] if each in old else (0, 0, 0, 0) for each in numbers], 4).T.copy(),
+            anchors=_whole([(vessel, *place[:3]) for vessel, place in terminal.anchors.items()], 4),
+            movable=np.flatnonzero(~is_settled),
+            broken_cranes=_whole(sorted(broken, key=lambda each: each[CRANE]), 3),
+            shortages=_whole([] if terminal.named_cranes else _shortages(terminal), 3),
+            closures=_whole([(*each[:2], each.bottom, each.top) for each in terminal.outages if not each.crane], 4),
+            landmarks=_landmarks(terminal, earliest),
         )
 
     def ends(self, placement: Ints) -> Ints:
@@ -70,7 +116,26 @@ class TerminalArrays(NamedTuple):
         costs += self.delay_cost * np.maximum(0, self.ends(placement) - self.due - 1)
         costs += self.position_cost * abs(placement[POSITION] - self.desired)
         costs += self.horizon_cost * np.maximum(0, placement[START] - self.horizon)
-        return costs
+        has_moved = (self.in_force[CRANES] > 0) & (placement != self.in_force[:FIRST_CRANE]).any(axis=0)
+        return costs + self.change_cost * has_moved
+
+
+def _whole(rows: Sequence[Sequence[float]], width: int) -> Ints:
+    table = [[int(max(-FOREVER, min(FOREVER, each))) for each in row] for row in rows]
+    return np.array(table, np.int64).reshape(len(rows), width)
+
+
+def _shortages(terminal: Terminal) -> list[tuple[float, float, int]]:
+    times = sorted({time for each in terminal.outages if each.crane for time in (each.start, each.end)})
+    return [(start, end, lost) for start, end in pairwise(times) if (lost := len(terminal.cranes_out(start)))]
+
+
+def _landmarks(terminal: Terminal, earliest: Ints) -> Ints:
+    """Each vessel's earliest start; and the end of each outage, as the departure of a vessel that is none."""
+    marks = [(event_of(vessel, ARRIVES), moment_of(time, ARRIVES)) for vessel, time in enumerate(earliest.tolist())]
+    ends = sorted({int(each.end) for each in terminal.outages if math.isfinite(each.end)})
+    marks += [(event_of(len(earliest) + 1 + at, LEAVES), moment_of(end, LEAVES)) for at, end in enumerate(ends)]
+    return _whole(sorted(marks, key=lambda each: each[1]), 2)
 
 
 class Layout(NamedTuple):
@@ -100,7 +165,7 @@ class Layout(NamedTuple):
     @staticmethod
     def blank(terminal: Terminal) -> "Layout":
         count = len(terminal.vessels)
-        events = EVENTS_PER_VESSEL * (count + 1)  # with those of the two ends of the list
+        events = EVENTS_PER_VESSEL * (count + 1 + len(terminal.outages))  # with those of the two ends of the list
         return Layout(
             start=np.zeros(count, np.int64),
             end=np.zeros(count, np.int64),

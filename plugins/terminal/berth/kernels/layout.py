@@ -25,24 +25,25 @@ from evoquay.plugins.terminal.berth.kernels.events import (
     moment_of,
     vessel_of,
 )
+from evoquay.plugins.terminal.berth.kernels.outages import ABOVE, cranes_passed_over
 from evoquay.representations import helper
 
 # NumPy's integers, since numba would compile a callee once more for each plain constant that it is passed.
-BELOW, ABOVE = np.array([0, 1])
 [NEVER] = np.array([2**60])
 
 
 @helper
 def clear(terminal: TerminalArrays, layout: Layout) -> None:
-    """An empty quay: only the arrivals, between a first and a last event that belong to nobody."""
+    """An empty quay: only the landmarks, between a first and a last event that belong to nobody."""
     nobody = len(terminal.length)
     event, last = event_of(nobody, ARRIVES), event_of(nobody, LEAVES)
     layout.moment[event], layout.moment[last] = -NEVER, NEVER
-    for vessel in terminal.by_arrival:
+    for vessel in range(nobody):
         layout.cranes[vessel] = layout.companion_count[vessel] = 0
-        arrival = event_of(vessel, ARRIVES)
-        layout.moment[arrival], layout.load[arrival] = moment_of(terminal.arrival[vessel], ARRIVES), 0
-        layout.later[event], layout.earlier[arrival], event = arrival, event, arrival
+    for row in range(len(terminal.landmarks)):
+        mark = terminal.landmarks[row, 0]
+        layout.moment[mark], layout.load[mark] = terminal.landmarks[row, 1], 0
+        layout.later[event], layout.earlier[mark], event = mark, event, mark
     layout.later[event], layout.earlier[last] = last, event
     layout.version[0] += 1
 
@@ -100,6 +101,22 @@ def load(terminal: TerminalArrays, layout: Layout, placement: Ints) -> None:
 
 
 @helper
+def drop_anchors(terminal: TerminalArrays, layout: Layout) -> None:
+    """A quay with only the vessels that have a fixed start, so that no other can take their last place."""
+    clear(terminal, layout)
+    anchors = terminal.anchors
+    for row in range(len(anchors)):
+        moor(
+            terminal,
+            layout,
+            anchors[row, 0],
+            anchors[row, 1 + START],
+            anchors[row, 1 + POSITION],
+            anchors[row, 1 + CRANES],
+        )
+
+
+@helper
 def save(layout: Layout, placement: Ints) -> None:
     """The reverse of `load`."""
     for vessel in range(len(layout.start)):
@@ -109,7 +126,7 @@ def save(layout: Layout, placement: Ints) -> None:
 
 @helper
 def event_before(layout: Layout, vessel: int, time: int) -> int:
-    """The last event before a mooring at `time`, which is not before the vessel's arrival."""
+    """The last event before a mooring at `time`, which is not before the vessel's earliest start."""
     event = event_of(vessel, ARRIVES)
     while layout.moment[layout.later[event]] < moment_of(time, MOORS):
         event = layout.later[event]
@@ -134,7 +151,7 @@ def gather(layout: Layout, event: int, start: int, end: int) -> int:
 
 
 @helper
-def cranes_through(layout: Layout, vessel: int, side: int) -> int:
+def cranes_through(terminal: TerminalArrays, layout: Layout, vessel: int, side: int) -> int:
     """The cranes of the heaviest sequence of concurrent vessels from this one to an end of the quay.
 
     Cranes can be named exactly if no sequence needs more than there are (Türkoğulları and others, 2014).
@@ -151,6 +168,9 @@ def cranes_through(layout: Layout, vessel: int, side: int) -> int:
             depth += 1
             layout.stack[depth] = unknown
         else:
+            if terminal.has_crane_limits:
+                start, end, cranes = layout.start[current], layout.end[current], layout.cranes[current]
+                heaviest = cranes_passed_over(terminal, current, start, end, cranes, heaviest, side)
             layout.chain[side, current] = heaviest + layout.cranes[current]
             layout.chain_version[side, current] = layout.version[0]
             depth -= 1
@@ -166,9 +186,20 @@ def time_cost(terminal: TerminalArrays, vessel: int, start: int, end: int) -> in
 
 
 @helper
+def cost_of_change(terminal: TerminalArrays, vessel: int, start: int, position: int, cranes: int) -> int:
+    """Nothing for a vessel that keeps its place in the plan in force, or has none."""
+    if not terminal.change_cost:
+        return 0
+    old = terminal.in_force
+    is_kept = start == old[START, vessel] and position == old[POSITION, vessel] and cranes == old[CRANES, vessel]
+    return 0 if is_kept or not old[CRANES, vessel] else terminal.change_cost
+
+
+@helper
 def vessel_cost(terminal: TerminalArrays, layout: Layout, vessel: int) -> int:
     """All that a placed vessel costs."""
     shift = terminal.position_cost[vessel] * abs(layout.position[vessel] - terminal.desired[vessel])
+    shift += cost_of_change(terminal, vessel, layout.start[vessel], layout.position[vessel], layout.cranes[vessel])
     return int(shift + time_cost(terminal, vessel, layout.start[vessel], layout.end[vessel]))
 
 

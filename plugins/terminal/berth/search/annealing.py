@@ -28,7 +28,7 @@ from evoquay.plugins.terminal.berth.kernels.layout import (
     unmoor,
     vessel_cost,
 )
-from evoquay.plugins.terminal.berth.kernels.mooring import cheapest_place
+from evoquay.plugins.terminal.berth.kernels.mooring import Aim, cheapest_place, own_aim
 from evoquay.representations import Stream, below, helper, kernel, random_stream, uniform
 
 _MOVES_PER_CALL = 1500
@@ -60,6 +60,9 @@ class BerthAnnealing(Annealer):
         assert isinstance(evaluator, PlacementEvaluator)
         found = population.copy()
         context.prove(0)
+        if not len(evaluator.arrays.movable):
+            context.prove(found.costs.min())
+            return found
         for row, placement in enumerate(evaluator.placements(population.genomes)):
             self._anneal(found[row : row + 1], placement, evaluator, context)
         return found
@@ -152,7 +155,7 @@ def _anneal(
 @helper
 def _choose_neighbours(terminal: TerminalArrays, layout: Layout, state: _Annealing, stream: Stream) -> int:
     """A random vessel, and some that moor about when it arrives or moors; often only those near it on the quay."""
-    centre = below(stream, len(terminal.length))
+    centre = terminal.movable[below(stream, len(terminal.movable))]
     wanted = min(state.most_vessels, 2 + below(stream, state.most_vessels - 1))
     is_at_wish = uniform(stream) < 0.5
     middle = (terminal.desired[centre] if is_at_wish else layout.position[centre]) + terminal.length[centre] / 2
@@ -168,12 +171,23 @@ def _choose_neighbours(terminal: TerminalArrays, layout: Layout, state: _Anneali
         else:
             event = earlier = layout.earlier[earlier]
         vessel = vessel_of(event)
-        if kind_of(event) != MOORS or vessel == centre:
+        if kind_of(event) != MOORS or vessel == centre or _is_settled(terminal, vessel):
             continue
         half = terminal.length[vessel] / 2
         if abs(layout.position[vessel] + half - middle) <= reach + half and uniform(stream) < chance:
             state.taken[count], count = vessel, count + 1
     return count
+
+
+@helper
+def _is_settled(terminal: TerminalArrays, vessel: int) -> bool:
+    """Whether its start, position and cranes are all fixed."""
+    if not len(terminal.anchors):
+        return False
+    has_one_place = (
+        terminal.earliest[vessel] == terminal.latest[vessel] and terminal.lowest[vessel] == terminal.highest[vessel]
+    )
+    return bool(has_one_place and terminal.fewest[vessel] == terminal.most[vessel])
 
 
 @helper
@@ -210,9 +224,9 @@ def _put_back(
         vessel = taken[slot]
         is_displaced = uniform(stream) < state.noise and slot + 1 < len(taken)
         state.is_displaced[slot] = is_displaced
-        earliest, wish = _aim(terminal, state, vessel, is_displaced, stream)
+        aim = _aim_aside(terminal, state, vessel, stream) if is_displaced else own_aim(terminal, vessel)
         fewest, most = _cranes_to_try(terminal, state, vessel, stream)
-        spent = _moor_best(terminal, layout, vessel, fewest, most, earliest, wish, limit - cost)
+        spent = _moor_best(terminal, layout, vessel, fewest, most, aim, limit - cost)
         if spent == NEVER:
             return NEVER
         cost += 0 if is_displaced else spent
@@ -220,8 +234,7 @@ def _put_back(
         if state.is_displaced[slot]:
             vessel, cranes = taken[slot], layout.cranes[taken[slot]]
             unmoor(terminal, layout, vessel)
-            arrival, desired = terminal.arrival[vessel], terminal.desired[vessel]
-            spent = _moor_best(terminal, layout, vessel, cranes, cranes, arrival, desired, limit - cost)
+            spent = _moor_best(terminal, layout, vessel, cranes, cranes, own_aim(terminal, vessel), limit - cost)
             if spent == NEVER:
                 return NEVER
             cost += spent
@@ -229,19 +242,19 @@ def _put_back(
 
 
 @helper
-def _aim(
-    terminal: TerminalArrays, state: _Annealing, vessel: int, is_displaced: bool, stream: Stream
-) -> tuple[int, int]:
-    """The earliest start and the position that a vessel tries for: its own; or later, as before, or aside."""
-    arrival, desired = terminal.arrival[vessel], terminal.desired[vessel]
-    if not is_displaced:
-        return arrival, desired
+def _aim_aside(terminal: TerminalArrays, state: _Annealing, vessel: int, stream: Stream) -> Aim:
+    """Later than it could moor, as before, or beside its desired position."""
+    earliest, position = terminal.earliest[vessel], terminal.desired[vessel]
     way = below(stream, 4)
     if way == _LATER:
-        return arrival + 1 + below(stream, terminal.hours[vessel, terminal.most[vessel]]), desired
-    if way == _AS_BEFORE:
-        return state.previous[START, vessel], state.previous[POSITION, vessel]
-    return arrival, desired + int((2 * uniform(stream) - 1) * 1.5 * terminal.length[vessel])
+        earliest = min(
+            terminal.latest[vessel], earliest + 1 + below(stream, terminal.hours[vessel, terminal.most[vessel]])
+        )
+    elif way == _AS_BEFORE:
+        earliest, position = state.previous[START, vessel], state.previous[POSITION, vessel]
+    else:
+        position += int((2 * uniform(stream) - 1) * 1.5 * terminal.length[vessel])
+    return Aim(earliest, position, terminal.position_cost[vessel], terminal.change_cost)
 
 
 @helper
@@ -256,14 +269,12 @@ def _cranes_to_try(terminal: TerminalArrays, state: _Annealing, vessel: int, str
 
 @helper
 def _moor_best(
-    terminal: TerminalArrays, layout: Layout, vessel: int, fewest: int, most: int, earliest: int, wish: int, limit: int
+    terminal: TerminalArrays, layout: Layout, vessel: int, fewest: int, most: int, aim: Aim, limit: int
 ) -> int:
     """With the number of cranes that costs least, the fewer the better. `NEVER` if none is below the limit."""
     best_start, best_position, best_cranes = -1, 0, 0
     for cranes in range(fewest, most + 1):
-        limit, start, position = cheapest_place(
-            terminal, layout, vessel, cranes, earliest, wish, terminal.position_cost[vessel], limit
-        )
+        limit, start, position = cheapest_place(terminal, layout, vessel, cranes, aim, limit)
         if start >= 0:
             best_start, best_position, best_cranes = start, position, cranes
     if best_start < 0:

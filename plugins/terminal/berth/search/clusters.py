@@ -48,6 +48,8 @@ class ClusterSearch(Improver):
         assert isinstance(evaluator, PlacementEvaluator)
         [placement] = evaluator.placements(member.genomes)
         belongs, costs = (clusters(evaluator, placement, self.cluster), evaluator.arrays.vessel_costs(placement))
+        may_wait = evaluator.arrays.latest > evaluator.arrays.earliest  # or else it might find no place again
+        belongs &= may_wait & may_wait[:, None]
         scores = belongs @ costs
         tried: set[object] = set()
         for centre in np.argsort(-scores, kind="stable")[: np.count_nonzero(scores)]:
@@ -74,7 +76,7 @@ def clusters(evaluator: PlacementEvaluator, placement: Ints, kind: ClusterKind) 
     end, top = evaluator.arrays.ends(placement), position + arrays.length
     own_start, own_position = start, position
     if kind == "overlap":
-        own_start, own_position = arrays.arrival, np.clip(arrays.desired, 1, arrays.quay + 1 - arrays.length)
+        own_start, own_position = arrays.earliest, np.clip(arrays.desired, arrays.lowest, arrays.highest)
     shared_time = np.minimum((own_start + end - start)[:, None], end) - np.maximum(own_start[:, None], start)
     shared_quay = np.minimum((own_position + arrays.length)[:, None], top) - np.maximum(own_position[:, None], position)
     least = 1 if kind == "overlap" else 0

@@ -8,6 +8,7 @@ import numpy as np
 from evoquay.core import ExactModel, Ints
 from evoquay.plugins.terminal.berth.evaluators.base import BerthEvaluator
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START
+from evoquay.plugins.terminal.common.cp_models import add_one_of
 
 _MOST_VESSELS = 250
 
@@ -54,9 +55,17 @@ class BerthModel(ExactModel):
         for one, other in combinations(berths, 2):
             if one.opens < other.closes and other.opens < one.closes:
                 self._keep_apart(model, one, other)
+        for each in berths:
+            self._keep_clear_of_outages(model, each)
         stays = [model.new_interval_var(each.start, each.stay, each.end, "") for each in berths]
-        model.add_cumulative(stays, [each.cranes for each in berths], arrays.cranes)
-        model.add_cumulative(stays, [int(arrays.length[each.vessel]) for each in berths], arrays.quay)
+        last = max(each.closes for each in berths)
+        shortages = [(max(0, start), min(last, end), lost) for start, end, lost in arrays.shortages.tolist()]
+        shortages = [(start, end - start, lost) for start, end, lost in shortages if start < end]
+        lacks = [model.new_fixed_size_interval_var(start, length, "") for start, length, _ in shortages]
+        model.add_cumulative(
+            stays + lacks, [each.cranes for each in berths] + [each[2] for each in shortages], arrays.cranes
+        )
+        model.add_cumulative(stays, [int(arrays.length[each.vessel]) for each in berths], arrays.quay + arrays.hull_gap)
         cost = sum(self._cost(model, each) for each in self._berths)
         model.add(cost <= ceiling)
         model.minimize(cost)
@@ -70,19 +79,19 @@ class BerthModel(ExactModel):
 
     def _free_berth(self, model: Any, vessel: int, ceiling: int) -> _Berth:
         arrays, options = self._arrays, range(self._arrays.fewest[vessel], self._arrays.most[vessel] + 1)
-        hours, arrival = arrays.hours[vessel, options].tolist(), int(arrays.arrival[vessel])
+        hours, arrival = arrays.hours[vessel, options].tolist(), int(arrays.earliest[vessel])
         latest = max(self._latest_start(vessel, min(hours), ceiling), int(self._known[START, vessel]))
         start = model.new_int_var(arrival, latest, "")
         end, stay = (
             model.new_int_var(arrival + min(hours), latest + max(hours), ""),
             model.new_int_var(min(hours), max(hours), ""),
         )
-        position = model.new_int_var(1, int(arrays.quay + 1 - arrays.length[vessel]), "")
+        position = model.new_int_var(int(arrays.lowest[vessel]), int(arrays.highest[vessel]), "")
         cranes = model.new_int_var(options[0], options[-1], "")
         model.add_allowed_assignments([cranes, stay], list(zip(options, hours, strict=True)))
         for variable, row in ((start, START), (position, POSITION), (cranes, CRANES)):
             model.add_hint(variable, int(self._known[row, vessel]))
-        first_crane = self._first_crane(model, cranes)
+        first_crane = self._first_crane(model, vessel, cranes)
         return _Berth(vessel, True, arrival, latest + max(hours), start, end, stay, position, cranes, first_crane)
 
     def _latest_start(self, vessel: int, shortest_stay: int, ceiling: int) -> int:
@@ -91,7 +100,7 @@ class BerthModel(ExactModel):
         rates = arrays.wait_cost[vessel], arrays.delay_cost[vessel], arrays.horizon_cost
         free_until = arrays.arrival[vessel], arrays.due[vessel] + 1 - shortest_stay, arrays.horizon
         limits = [int(time + ceiling // rate) for rate, time in zip(rates, free_until, strict=True) if rate]
-        return min([self._evaluator.instance.latest_start, *limits])
+        return min([self._evaluator.instance.latest_start, int(arrays.latest[vessel]), *limits])
 
     def _fixed_berths(self, model: Any) -> list[_Berth]:
         """Those that a free vessel could meet; with named cranes all, since sequences run through them."""
@@ -102,16 +111,28 @@ class BerthModel(ExactModel):
         berths = []
         for vessel in np.flatnonzero(matters).tolist():
             (start, position, cranes), end = self._known[:, vessel].tolist(), int(ends[vessel])
-            first_crane = self._first_crane(model, cranes)
+            first_crane = self._first_crane(model, vessel, cranes)
             berths.append(_Berth(vessel, False, start, end, start, end, end - start, position, cranes, first_crane))
         return berths
 
-    def _first_crane(self, model: Any, cranes: Any) -> Any:
+    def _first_crane(self, model: Any, vessel: int, cranes: Any) -> Any:
         if not self._arrays.named_cranes:
             return None
         first_crane = model.new_int_var(0, self._arrays.cranes - 1, "")
         model.add(first_crane + cranes <= self._arrays.cranes)
+        if (fixed := int(self._arrays.first_crane[vessel])) >= 0:
+            model.add(first_crane == fixed)
         return first_crane
+
+    def _keep_clear_of_outages(self, model: Any, berth: _Berth) -> None:
+        arrays = self._arrays
+        hull = int(arrays.length[berth.vessel]) - arrays.hull_gap
+        blocks = [(*each, berth.position, hull) for each in arrays.closures.tolist() if berth.is_free]
+        blocks += [(*each, each[-1] + 1, berth.first_crane, berth.cranes) for each in arrays.broken_cranes.tolist()]
+        for start, end, bottom, top, lowest, size in blocks:
+            if start < berth.closes and berth.opens < end:
+                before, after = berth.end <= max(start, berth.opens), berth.start >= min(end, berth.closes)
+                add_one_of(model, [before, after, lowest + size <= bottom, lowest >= top])
 
     def _keep_apart(self, model: Any, one: _Berth, other: _Berth) -> None:
         if not (one.is_free or other.is_free):
@@ -131,10 +152,18 @@ class BerthModel(ExactModel):
     def _cost(self, model: Any, berth: _Berth) -> Any:
         arrays, vessel = self._arrays, berth.vessel
         desired, due = int(arrays.desired[vessel]), int(arrays.due[vessel])
-        late, beyond = (model.new_int_var(0, berth.closes, "") for _ in range(2))
+        late, beyond = (model.new_int_var(0, berth.closes + max(0, -due), "") for _ in range(2))
         shift = model.new_int_var(0, arrays.quay + desired, "")
         model.add_max_equality(late, [berth.end - due - 1, 0])
         model.add_max_equality(beyond, [berth.start - arrays.horizon, 0])
         model.add_abs_equality(shift, berth.position - desired)
-        cost = int(arrays.wait_cost[vessel]) * (berth.start - berth.opens) + int(arrays.delay_cost[vessel]) * late
+        cost = (
+            int(arrays.wait_cost[vessel]) * (berth.start - int(arrays.arrival[vessel]))
+            + int(arrays.delay_cost[vessel]) * late
+        )
+        if arrays.change_cost and arrays.in_force[CRANES, vessel]:
+            has_moved = model.new_bool_var("")
+            for variable, row in ((berth.start, START), (berth.position, POSITION), (berth.cranes, CRANES)):
+                model.add(variable == int(arrays.in_force[row, vessel])).only_enforce_if(~has_moved)
+            cost += arrays.change_cost * has_moved
         return cost + int(arrays.position_cost[vessel]) * shift + arrays.horizon_cost * beyond

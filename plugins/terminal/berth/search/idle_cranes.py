@@ -87,7 +87,7 @@ def _refine(
 def _hand_out_by_departure(terminal: TerminalArrays, layout: Layout, vessels: Ints) -> bool:
     event, count = event_of(len(vessels), ARRIVES), 0  # the head of the list
     while layout.moment[event] < NEVER:
-        if kind_of(event) == LEAVES:
+        if kind_of(event) == LEAVES and vessel_of(event) < len(vessels):  # and not the end of an outage
             vessels[count], count = vessel_of(event), count + 1
         event = layout.later[event]
     return hand_out_idle_cranes(terminal, layout, vessels)

@@ -10,8 +10,8 @@ from evoquay.core import Context, Ints, Population, Probability
 from evoquay.operators import Slice, run_in_slices
 from evoquay.plugins.terminal.berth.evaluators.placement import PlacementEvaluator
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
-from evoquay.plugins.terminal.berth.kernels.layout import NEVER, load, moor, save, total_cost, unmoor
-from evoquay.plugins.terminal.berth.kernels.mooring import cheapest_place, hand_out_idle_cranes, moor_cheapest
+from evoquay.plugins.terminal.berth.kernels.layout import load, save, total_cost, unmoor
+from evoquay.plugins.terminal.berth.kernels.mooring import Aim, hand_out_idle_cranes, moor_cheapest, own_aim
 from evoquay.plugins.terminal.berth.search.clusters import ClusterKind, ClusterSearch
 from evoquay.representations import kernel
 
@@ -36,7 +36,9 @@ class RuinAndRecreate(ClusterSearch):
     def attempts(self, evaluator: PlacementEvaluator, placement: Ints, cluster: Ints) -> list[_Attempt]:
         """The costliest vessel goes first."""
         vessels = cluster[np.argsort(-evaluator.arrays.vessel_costs(placement)[cluster], kind="stable")]
-        return [_Attempt(vessels, int(evaluator.arrays.arrival[vessels[0]]), int(evaluator.arrays.desired[vessels[0]]))]
+        return [
+            _Attempt(vessels, int(evaluator.arrays.earliest[vessels[0]]), int(evaluator.arrays.desired[vessels[0]]))
+        ]
 
     def replace(self, member: Population, placement: Ints, cluster: Ints, context: Context) -> Population | None:
         evaluator = context.evaluator
@@ -78,7 +80,7 @@ class Pushing(RuinAndRecreate):
     def attempts(self, evaluator: PlacementEvaluator, placement: Ints, cluster: Ints) -> list[_Attempt]:
         """It moves by the least, the mean and the greatest deviation of the others, in time or either way."""
         start, position = placement[[START, POSITION], cluster[0]].tolist()
-        waits = _least_mean_and_greatest((placement[START] - evaluator.arrays.arrival)[cluster[1:]])
+        waits = _least_mean_and_greatest((placement[START] - evaluator.arrays.earliest)[cluster[1:]])
         shifts = _least_mean_and_greatest(abs(placement[POSITION] - evaluator.arrays.desired)[cluster[1:]])
         aims = [(start + wait, position) for wait in waits]
         aims += [(start, position + sign * shift) for shift in shifts for sign in (1, -1)]
@@ -125,17 +127,14 @@ def _recreate(
     best: _Best,
 ) -> None:
     load(terminal, layout, placement)
-    first = attempt.vessels[0]
     for row in range(len(crane_lists)):
         for vessel in attempt.vessels:
             unmoor(terminal, layout, vessel)
-        cranes, shift_cost = crane_lists[row], terminal.position_cost[first]
-        _, start, position = cheapest_place(
-            terminal, layout, first, cranes[0], attempt.earliest, attempt.wish, shift_cost, NEVER
-        )
-        moor(terminal, layout, first, start, position, cranes[0])
-        for slot in range(1, len(cranes)):
-            moor_cheapest(terminal, layout, attempt.vessels[slot], cranes[slot])
+        for slot, vessel in enumerate(attempt.vessels):
+            aim = own_aim(terminal, vessel)
+            if slot == 0:
+                aim = Aim(attempt.earliest, attempt.wish, aim.shift_cost, aim.change_cost)
+            moor_cheapest(terminal, layout, vessel, crane_lists[row, slot], aim)
         hand_out_idle_cranes(terminal, layout, attempt.vessels)
         costs[row] = total_cost(terminal, layout)
         if costs[row] < best.cost[0]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evoquay.core import Evaluator, Floats, Genomes, Plan
+from evoquay.plugins.terminal.common.plan_reading import stays_of
 from evoquay.plugins.terminal.robust_berth.instance import TOLERANCE, Queue
 from evoquay.plugins.terminal.robust_berth.kernels.arrays import (
     CRANES,
@@ -75,8 +76,9 @@ class RobustEvaluator(Evaluator[Queue]):
         }
 
     def encode(self, plan: Plan) -> Any:
-        rows = sorted(plan["vessels"], key=lambda row: row["vessel"])
-        columns = [[row["start"], row["position"], row["first_crane"] - 1, row["cranes"]] for row in rows]
+        columns = [
+            [each.start, each.position, each.first_crane - 1, each.cranes] for each in stays_of(self.instance, plan)
+        ]
         return self.from_placement(np.array(columns, np.float64).T)
 
     @property
@@ -105,10 +107,10 @@ def write_outcome(queue: QueueArrays, layout: Layout, outcomes: Outcomes, row: i
     for place, vessel in enumerate(layout.placed):
         placement[START, vessel], placement[POSITION, vessel] = layout.start[vessel], layout.position[vessel]
         placement[FIRST_CRANE, vessel], placement[CRANES, vessel] = (layout.first_crane[vessel], layout.cranes[vessel])
-        stay, leeway = (queue.stay[vessel, layout.cranes[vessel]], queue.stay[vessel, 1] - queue.fastest[vessel])
+        stay, leeway = (queue.stay[vessel, layout.cranes[vessel]], queue.slowest[vessel] - queue.fastest[vessel])
         waiting += layout.start[vessel] - queue.arrival[vessel]
         handling += stay
-        slowness += (stay - queue.fastest[vessel]) / leeway if leeway else 0.0
+        slowness += (stay - queue.fastest[vessel]) / leeway if leeway > 0 else 0.0
         shares[vessel] = _buffer(queue, layout, place) / queue.full_buffer[vessel]
         robustness += shares[vessel]
     for share in shares:

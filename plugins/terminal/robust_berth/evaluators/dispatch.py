@@ -9,7 +9,7 @@ from evoquay.core import Floats, Genomes, Ints
 from evoquay.plugins.terminal.robust_berth.evaluators.base import Outcomes, RobustEvaluator, write_outcome
 from evoquay.plugins.terminal.robust_berth.evaluators.placement import PlacementEvaluator
 from evoquay.plugins.terminal.robust_berth.kernels.arrays import CRANES, START, Layout, QueueArrays
-from evoquay.plugins.terminal.robust_berth.kernels.mooring import clear, moor_earliest
+from evoquay.plugins.terminal.robust_berth.kernels.mooring import is_pinned, moor_earliest, moor_pinned
 from evoquay.representations import Choices, Permutation, Product, kernel
 
 
@@ -28,7 +28,9 @@ class DispatchEvaluator(RobustEvaluator):
     def representation(self) -> Product:
         arrays = self.arrays
         buffers = Choices(np.ceil(arrays.full_buffer) + 1)
-        return Product(order=Permutation(len(arrays.most)), cranes=Choices(arrays.most), buffer=buffers)
+        return Product(
+            order=Permutation(len(arrays.most)), cranes=Choices(arrays.most - arrays.fewest + 1), buffer=buffers
+        )
 
     def lay_out(self, genomes: Genomes, outcomes: Outcomes) -> None:
         parts = self.product.split(genomes)
@@ -41,7 +43,9 @@ class DispatchEvaluator(RobustEvaluator):
             shares == 1, np.ceil(self.arrays.full_buffer), np.floor(shares * self.arrays.full_buffer + 1e-6)
         )
         order = np.argsort(placement[START], kind="stable")
-        return self.product.join(order=order[None], cranes=placement[None, CRANES] - 1, buffer=buffers[None])[0]
+        return self.product.join(
+            order=order[None], cranes=placement[None, CRANES] - self.arrays.fewest, buffer=buffers[None]
+        )[0]
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
         return self._by_rules(rng) if self.seeding == "rules" else self._first_come(rng)
@@ -51,7 +55,7 @@ class DispatchEvaluator(RobustEvaluator):
         first_come = round(self.first_come_share * self.seed_count)
         genomes["buffer"] = 0
         genomes["order"][:first_come] = np.argsort(self.arrays.arrival, kind="stable")
-        genomes["cranes"][: min(1, first_come)] = self.arrays.most - 1
+        genomes["cranes"][: min(1, first_come)] = self.arrays.most - self.arrays.fewest
         return genomes
 
     def _by_rules(self, rng: np.random.Generator) -> Genomes:
@@ -64,13 +68,13 @@ class DispatchEvaluator(RobustEvaluator):
         # In proportion to the width, so that vessels that fit side by side can share the cranes.
         by_width = per_seed(0, 1) * (arrays.width / arrays.quay - 0.35) * arrays.cranes
         cranes = np.floor(per_seed(0.4, 1) * arrays.cranes + by_width + per_seed(0, 1) * rng.random(shape))
-        cranes = cranes.clip(1, arrays.most).astype(np.int64)
+        cranes = cranes.clip(arrays.fewest, arrays.most).astype(np.int64)
         gets_no_buffer = np.argsort(np.argsort(arrays.full_buffer)) / shape[1] > per_seed(0.2, 2)
         buffers = np.ceil(per_seed(-0.1, 1.2).clip(0, 1) * np.where(gets_no_buffer, 0.0, arrays.full_buffer))
         held = arrays.stay[np.arange(shape[1]), cranes] + buffers
         burden = held * np.maximum(cranes / arrays.cranes, arrays.width / arrays.quay) ** per_seed(0, 1)
         order = np.argsort(burden + 10 ** per_seed(-2.5, 0) * arrays.arrival, axis=1, kind="stable")
-        return self.product.join(order=order, cranes=cranes - 1, buffer=buffers)
+        return self.product.join(order=order, cranes=cranes - arrays.fewest, buffer=buffers)
 
 
 @kernel
@@ -78,9 +82,9 @@ def _dispatch_all(
     queue: QueueArrays, layout: Layout, orders: Ints, cranes: Ints, buffers: Ints, outcomes: Outcomes
 ) -> None:
     for row in range(len(orders)):
-        clear(layout)
+        moor_pinned(queue, layout, queue.anchors)
         for vessel in orders[row]:
-            moor_earliest(
-                queue, layout, vessel, cranes[row, vessel] + 1, float(buffers[row, vessel]), queue.arrival[vessel]
-            )
+            if not is_pinned(queue, vessel):
+                count, buffer = cranes[row, vessel] + queue.fewest[vessel], float(buffers[row, vessel])
+                moor_earliest(queue, layout, vessel, count, buffer, queue.earliest[vessel])
         write_outcome(queue, layout, outcomes, row)

@@ -14,7 +14,7 @@ from evoquay.plugins.terminal.robust_berth.kernels.arrays import (
     Layout,
     QueueArrays,
 )
-from evoquay.plugins.terminal.robust_berth.kernels.mooring import clear, fits, moor, moor_earliest
+from evoquay.plugins.terminal.robust_berth.kernels.mooring import fits, is_pinned, moor, moor_earliest, moor_pinned
 from evoquay.plugins.terminal.robust_berth.search.exact import WeightedModel
 from evoquay.representations import Choices, Product, Reals, kernel
 
@@ -28,25 +28,25 @@ class PlacementEvaluator(RobustEvaluator):
     def representation(self) -> Product:
         arrays, count = self.arrays, len(self.instance.vessels)
         return Product(
-            start=Reals(arrays.arrival, np.full(count, self.instance.latest_start)),
-            position=Reals(np.zeros(count), np.maximum(0, arrays.quay - arrays.width)),
+            start=Reals(arrays.earliest, np.full(count, self.instance.latest_start)),
+            position=Reals(arrays.lowest, arrays.highest),
             first_crane=Choices([arrays.cranes] * count),
-            cranes=Choices(arrays.most),
+            cranes=Choices(arrays.most - arrays.fewest + 1),
         )
 
     def lay_out(self, genomes: Genomes, outcomes: Outcomes) -> None:
         wishes = np.stack(
-            [genomes["start"], genomes["position"], genomes["first_crane"], genomes["cranes"] + 1], axis=1
+            [genomes["start"], genomes["position"], genomes["first_crane"], genomes["cranes"] + self.arrays.fewest],
+            axis=1,
         )
         _settle_all(self.arrays, self.layout, np.argsort(genomes["start"], axis=1, kind="stable"), wishes, outcomes)
 
     def from_placement(self, placement: Floats) -> Any:
-        highest = np.maximum(0, self.arrays.quay - self.arrays.width)
         return self.product.join(
-            start=np.minimum(placement[None, START], self.instance.latest_start),
-            position=np.clip(placement[None, POSITION], 0, highest),
+            start=np.clip(placement[None, START], self.arrays.earliest, self.instance.latest_start),
+            position=np.clip(placement[None, POSITION], self.arrays.lowest, self.arrays.highest),
             first_crane=placement[None, FIRST_CRANE],
-            cranes=placement[None, CRANES] - 1,
+            cranes=placement[None, CRANES] - self.arrays.fewest,
         )[0]
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
@@ -61,8 +61,10 @@ class PlacementEvaluator(RobustEvaluator):
 @kernel
 def _settle_all(queue: QueueArrays, layout: Layout, orders: Ints, wishes: Floats, outcomes: Outcomes) -> None:
     for row in range(len(orders)):
-        clear(layout)
+        moor_pinned(queue, layout, wishes[row])
         for vessel in orders[row]:
+            if is_pinned(queue, vessel):
+                continue
             start, position = wishes[row, START, vessel], wishes[row, POSITION, vessel]
             first_crane, cranes = int(wishes[row, FIRST_CRANE, vessel]), int(wishes[row, CRANES, vessel])
             if fits(queue, layout, vessel, start, position, first_crane, cranes):

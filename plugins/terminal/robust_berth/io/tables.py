@@ -1,21 +1,20 @@
 """A queue from a table: one row for each vessel."""
 
-import math
 from typing import Annotated
 
 from pydantic import Field
 
-from evoquay.core import Row, Settings, Source
-from evoquay.plugins.terminal.common.call_list import DateOrder, PeriodMinutes, read_call_list
+from evoquay.core import Source
+from evoquay.plugins.terminal.common.call_list import Call, CallList
+from evoquay.plugins.terminal.common.handling import WAYS, Handling, whole_periods
+from evoquay.plugins.terminal.common.settings import PeriodMinutes, TableSettings
 from evoquay.plugins.terminal.robust_berth.instance import LATEST_TIME, MOST_CRANES, TOLERANCE, Queue, Vessel
 
-_REQUIRED = {"moves": ("containers",)}
-_OPTIONAL = {"delay_factor": ("omega",)}
 _Amount = Annotated[float, Field(ge=0.001, le=10**7)]
 _Cranes = Annotated[int, Field(ge=1, le=MOST_CRANES)]
 
 
-class TerminalSettings(Settings):
+class TerminalSettings(TableSettings):
     """The terminal. The defaults are the paper's."""
 
     quay: _Amount = 700
@@ -23,44 +22,65 @@ class TerminalSettings(Settings):
     cranes: _Cranes = 7
     """The number of cranes that the terminal has."""
     most_cranes: _Cranes = 5
-    """The most cranes that may work on one vessel."""
+    """The most cranes that may work on one vessel, unless its row says."""
     crane_spacing: _Amount = 35
     """The length of vessel that each crane needs."""
     move_rate: _Amount = 2.5
-    """The number of containers that one crane moves in a unit of time."""
+    """The number of containers that one crane moves in a unit of time. A table with dates has `moves_per_hour`
+    instead, unless this is set."""
     clearance: Annotated[float, Field(ge=0, le=10)] = 0.025
     """The share of a vessel's length that stays free on each side."""
     period_minutes: PeriodMinutes = 1
     """The length of one unit of time in minutes, for a table whose arrivals are dates."""
-    dates: DateOrder | None = None
-    """Whether a date such as 03/04/2026 has the day or the month first, where the table does not show which."""
 
 
 def read_queue(source: Source, terminal: TerminalSettings) -> Queue:
-    """Refuses a queue that has no valid plan, or whose times a kernel could not hold."""
-    table, names, calendar, times = read_call_list(
-        source, _REQUIRED, _OPTIONAL, terminal.period_minutes, terminal.dates
+    """Refuses a vessel that has no valid place."""
+    calls, given = CallList(source, terminal, terminal.period_minutes, in_sections=False), terminal.model_fields_set
+    is_by_the_hour = "move_rate" not in given and (calls.clock.calendar or "moves_per_hour" in given)
+    rate = terminal.moves_per_hour * terminal.period_minutes / 60 if is_by_the_hour else terminal.move_rate
+    handlings = calls.handlings(
+        rate,
+        lambda length: int(min(terminal.most_cranes, max(1, length // terminal.crane_spacing))),
+        terminal.cranes,
+        WAYS if calls.clock.calendar else ("work_list", "moves", "hours", "workload"),
     )
-    calls = zip(table.rows, names, times["arrival"], strict=True)
-    vessels = [_vessel(row, name, arrival, terminal) for row, name, arrival in calls]
-    queue = Queue(terminal.quay, terminal.cranes, vessels, names, calendar)
+    vessels = [_vessel(*each, terminal) for each in zip(calls.calls, handlings, strict=True)]
+    calls.tell(["delay_factor"])
+    return Queue(
+        quay=terminal.quay,
+        cranes=terminal.cranes,
+        vessels=vessels,
+        names=[each.name for each in calls.calls],
+        clock=calls.clock,
+        work_lists={vessel: each.work_list for vessel, each in enumerate(handlings) if each.work_list},
+    )
+
+
+def require_in_range(queue: Queue, source: Source) -> None:
+    """Refuses times that a kernel could not hold."""
     if queue.latest_start > LATEST_TIME:
         raise source.error(f"the queue could run past the limit of {LATEST_TIME:,} units of time; use a larger unit")
-    return queue
 
 
-def _vessel(row: Row, name: str, arrival: float, terminal: TerminalSettings) -> Vessel:
-    moves, length, delay_factor = row.number("moves"), row.number("length"), row.number("delay_factor", 1)
-    for column, value in (("moves", moves), ("length", length), ("delay_factor", delay_factor)):
+def _vessel(call: Call, handling: Handling, terminal: TerminalSettings) -> Vessel:
+    row, name, delay_factor = call.row, call.name, call.row.number("delay_factor", 1)
+    for column, value in (("length", call.length), ("delay_factor", delay_factor)):
         if value < 0.001:
             raise row.error(f"vessel {name} needs its {column} above 0, not {value:g}")
-    if arrival < 0:
+    if call.arrival < 0:
         raise row.error(f"vessel {name} has a negative arrival")
-    width = (1 + 2 * terminal.clearance) * length
+    width = (1 + 2 * terminal.clearance) * call.length
     if width > terminal.quay + TOLERANCE / 10:
         raise row.error(f"vessel {name} takes {width:g} with its clearance, and the quay is {terminal.quay:g} long")
-    most = int(min(terminal.most_cranes, max(1, length // terminal.crane_spacing)))
-    stays = tuple(math.ceil(moves / (cranes * terminal.move_rate) - TOLERANCE) for cranes in range(1, most + 1))
-    if stays[-1] < 1:
-        raise row.error(f"vessel {name} has too few moves to stay at all")
-    return Vessel(arrival, width, stays, delay_factor * moves / ((1 + most) / 2 * terminal.move_rate))
+    if not 1 <= handling.fewest <= terminal.cranes:
+        raise row.error(
+            f"vessel {name} needs {handling.fewest} cranes, and the terminal can give 1 to {terminal.cranes}"
+        )
+    if min(handling.stays) < 1:
+        raise row.error(f"vessel {name} has too little work to stay at all")
+    # The paper's measures need the stays with fewer cranes than the vessel may have.
+    fewer = (whole_periods(handling.work / (cranes * handling.rate)) for cranes in range(1, handling.fewest))
+    stays = (*(max(each, handling.stays[0]) for each in fewer), *handling.stays)
+    full_buffer = delay_factor * handling.work / ((1 + len(stays)) / 2 * handling.rate)
+    return Vessel(call.arrival, width, stays, max(TOLERANCE, full_buffer), handling.fewest, row.line, call.limits)

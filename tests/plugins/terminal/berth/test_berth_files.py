@@ -81,7 +81,9 @@ def test_a_workbook_with_a_title_gives_what_the_csv_gives(tmp_path):
     from_workbook, from_csv = (
         case_of("bacap", path, **TERMINAL).instance for path in (tmp_path / "t.xlsx", write(tmp_path / "t.csv", TABLE))
     )
-    assert [each[:-1] for each in from_workbook.vessels] == [each[:-1] for each in from_csv.vessels]
+    assert [each._replace(line=0) for each in from_workbook.vessels] == [
+        each._replace(line=0) for each in from_csv.vessels
+    ]
 
 
 def test_a_table_needs_the_terminals_parameters(tmp_path):

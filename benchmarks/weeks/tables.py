@@ -1,0 +1,241 @@
+"""The tables on a planner's weeks. The cost of a change was chosen on weeks with seeds below 1000."""
+
+import copy
+import itertools
+import json
+import logging
+import os
+import random
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+import evoquay
+from benchmarks.weeks import clock_check, invented
+
+FIRST_SEED = 1000
+_BUSY = {"vessels": 60, "days": 7, "quay": 2200, "cranes": 22}
+_ABOUT_A_SECOND = 100_000  # evaluations
+Plan = dict[str, Any]
+
+
+class _Week(NamedTuple):
+    data: dict[str, Any]
+    path: Path
+    problem: str
+
+    def solve(self, algorithm: str = "default", **limits: Any) -> evoquay.Result:
+        return evoquay.solve(
+            self.problem, self.path, algorithm, overrides=invented.write(self.data, self.path), **limits
+        )
+
+    def replan(self, old: Plan, now: datetime, change_cost: int | None = None, **limits: Any) -> Plan:
+        overrides = invented.write(self.data, self.path) | (
+            {} if change_cost is None else {"problem.change_cost": change_cost}
+        )
+        return evoquay.replan(self.problem, self.path, old, now, overrides=overrides, **limits).plan
+
+
+def checked() -> pd.DataFrame:
+    """Plans and revised plans before the second checker; and small weeks beside CP-SAT."""
+    rows = []
+    for problem in ("bacap", "bacasp", "robust-bap"):
+        plans = faulty = refused = 0
+        for number, week in enumerate(itertools.islice(_weeks(problem, vessels=30, days=7, quay=1200, cranes=12), 100)):
+            old = evoquay.pick(week.solve(evaluations=3000).plan)
+            found = [clock_check.faults(week.data, old, problem)]
+            late, now, _ = _with_a_late_ship(week, number)
+            late.data["outages"].append({"crane": 1 + number % 12, "from": now, "to": now + timedelta(hours=12)})
+            try:
+                found.append(
+                    clock_check.faults(late.data, evoquay.pick(late.replan(old, now, evaluations=3000)), problem, old)
+                )
+            except evoquay.InputError:  # the outage rules out what the planner has fixed
+                refused += 1
+            plans, faulty = plans + len(found), faulty + sum(map(bool, found))
+        row = {"Problem": f"`{problem}`", "Plans": plans, "With a fault": faulty, "Replannings refused": refused}
+        rows.append(row | {"Small weeks at CP-SAT's optimum": "" if problem == "robust-bap" else _optima(problem)})
+    return pd.DataFrame(rows)
+
+
+def replanning() -> pd.DataFrame:
+    """After one late ship. Planning afresh keeps only the moored vessels."""
+    ways = {"Afresh": None, "`change_cost` 500": 500, "`replan` as it is": None, "`change_cost` 20,000": 20_000}
+    moved: dict[str, list[int]] = {name: [] for name in ways}
+    costs = copy.deepcopy(moved)
+    for number, week in enumerate(itertools.islice(_weeks("bacasp", **_BUSY), 20)):
+        old = week.solve(evaluations=3 * _ABOUT_A_SECOND).plan
+        late, now, name = _with_a_late_ship(week, number)
+        moored = old | {"vessels": [row for row in old["vessels"] if datetime.fromisoformat(row["moors"]) <= now]}
+        for way, change_cost in ways.items():
+            start, effort = (moored, 3) if way == "Afresh" else (old, 1)
+            new = late.replan(start, now, change_cost, evaluations=effort * _ABOUT_A_SECOND)
+            pairs = zip(old["vessels"], new["vessels"], strict=True)
+            moved[way].append(sum(one["name"] != name and _place(one) != _place(other) for one, other in pairs))
+            costs[way].append(new["objectives"]["cost"])
+    return pd.DataFrame(
+        {
+            "New plan": way,
+            "Other vessels moved": f"{statistics.fmean(moved[way]):.1f}",
+            "Mean cost": f"{statistics.fmean(costs[way]):,.0f}",
+            "Above afresh": f"{100 * (sum(costs[way]) / sum(costs['Afresh']) - 1):+.1f}%",
+        }
+        for way in ways
+    )
+
+
+def bay_lists() -> pd.DataFrame:
+    """A plan from moves alone keeps its turns, places and cranes, and its vessels put each other off."""
+    rows = []
+    for name, size in {"20 vessels": _BUSY | {"vessels": 20, "quay": 1000, "cranes": 10}, "60 vessels": _BUSY}.items():
+        weeks, longer, unworkable, promised, worked, planned = 10, list[bool](), 0, 0, 0, 0
+        for week in itertools.islice(_weeks("bacasp", **size, troubles=False), weeks):
+            by_moves = week.solve(evaluations=2 * _ABOUT_A_SECOND).plan
+            week = _with_bay_lists(week)
+            overrides = invented.write(week.data, week.path)
+            bare = {
+                "vessels": [
+                    {key: row[key] for key in ("name", "start", "position", "cranes", "first_crane")}
+                    for row in by_moves["vessels"]
+                ]
+            }
+            unworkable += bool(evoquay.check("bacasp", week.path, bare, overrides=overrides)[0].faults)
+            put_off = evoquay.replan("bacasp", week.path, bare, "2027-02-28", evaluations=1, overrides=overrides).plan
+            longer += [
+                new["end"] - new["start"] > old["end"] - old["start"]
+                for old, new in zip(by_moves["vessels"], put_off["vessels"], strict=True)
+            ]
+            promised, worked = (
+                promised + by_moves["objectives"]["cost"],
+                worked + put_off["objectives"]["cost"] + put_off["gain"],
+            )
+            planned += week.solve(evaluations=2 * _ABOUT_A_SECOND).objectives["cost"]
+        rows.append(
+            {
+                "Week": name,
+                "Cannot be worked": f"{unworkable} of {weeks}",
+                "Vessels that stay longer": f"{statistics.fmean(longer):.0%}",
+                "Cost promised": f"{promised / weeks:,.0f}",
+                "Cost when put off": f"{worked / weeks:,.0f}",
+                "Planned with bay lists": f"{planned / weeks:,.0f} ({planned / worked - 1:+.0%})",
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def times() -> pd.DataFrame:
+    """Whole commands, and how far their plans are from those of a search ten times as long."""
+    rows = []
+    for vessels, seconds in ((60, 3), (600, 30)):
+        week = next(_weeks("bacasp", **_BUSY | {"vessels": vessels, "days": 7 * vessels // 60}, troubles=vessels == 60))
+        week.solve(evaluations=2000)  # compiles
+        wall, plan = _command(week, "solve", "--seconds", seconds)
+        longer = week.solve(seconds=10 * seconds).objectives["cost"] if vessels == 60 else None
+        rows.append(_timed(f"`solve`, {vessels} vessels", seconds, wall, plan, longer))
+        late, now, _ = _with_a_late_ship(week, 0)
+        (old := week.path.with_name("old.json")).write_text(json.dumps(plan))
+        wall, new = _command(late, "replan", old, "--now", now, "--seconds", seconds / 6)
+        rows.append(
+            _timed(
+                f"`replan`, {vessels} vessels",
+                seconds / 6,
+                wall,
+                new,
+                late.replan(plan, now, seconds=10 * seconds / 6)["objectives"]["cost"],
+            )
+        )
+    week = _with_bay_lists(next(_weeks("bacasp", **_BUSY, troubles=False)))
+    with TemporaryDirectory() as cache:  # with the kernels, and without crane plans
+        for each in evoquay.cache_folder().iterdir():
+            if each.name != "crane-plans":
+                Path(cache, each.name).symlink_to(each)
+        for when in ("the first time", "again"):
+            rows.append(
+                _timed(f"`solve`, 60 bay lists, {when}", 3, *_command(week, "solve", "--seconds", 3, cache=cache), None)
+            )
+    return pd.DataFrame(rows)
+
+
+def _weeks(problem: str, **size: Any) -> Iterator[_Week]:
+    """Those whose random decisions can hold."""
+    logging.getLogger("evoquay").setLevel(logging.ERROR)
+    for seed in itertools.count(FIRST_SEED):
+        with TemporaryDirectory() as folder:
+            week = _Week(invented.week(seed, **size), Path(folder, "calls.csv"), problem)
+            try:
+                week.solve("random-search", evaluations=1)
+            except evoquay.InputError:
+                continue
+            yield week
+
+
+def _optima(problem: str) -> str:
+    weeks = itertools.islice(_weeks(problem, vessels=7, days=1.5, quay=900, cranes=9), 30)
+    pairs = [(week.solve("cp-sat", seconds=60), week.solve(evaluations=_ABOUT_A_SECOND)) for week in weeks]
+    proven = [exact.objectives == found.objectives for exact, found in pairs if exact.reason == "optimal"]
+    return f"{sum(proven)} of {len(proven)}"
+
+
+def _with_a_late_ship(week: _Week, seed: int) -> tuple[_Week, datetime, str]:
+    """On the second or third day, one of the next three ships turns out to be 4 to 16 hours late."""
+    rng, data = random.Random(seed), copy.deepcopy(week.data)
+    now = invented.MONDAY + timedelta(hours=rng.randrange(24, 72))
+    coming = sorted(
+        (each for each in data["calls"] if each["eta"] > now and "fixed_start" not in each),
+        key=lambda each: each["eta"],
+    )
+    (call := rng.choice(coming[:3]))["eta"] += timedelta(hours=rng.randint(4, 16))
+    return week._replace(data=data), now, call["vessel"]
+
+
+def _with_bay_lists(week: _Week) -> _Week:
+    calls = [call | {"bays": invented.bay_list(call["moves"], call)} for call in week.data["calls"]]
+    return week._replace(data=week.data | {"calls": calls})
+
+
+def _place(row: Plan) -> tuple[int, ...]:
+    return row["start"], row["position"], row["cranes"]
+
+
+def _command(week: _Week, name: str, *arguments: object, cache: str | None = None) -> tuple[float, Plan]:
+    settings = [f"--set={key}={json.dumps(value)}" for key, value in invented.write(week.data, week.path).items()]
+    output = week.path.with_name("plan.json")
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "evoquay",
+        name,
+        week.problem,
+        week.path,
+        *arguments,
+        *settings,
+        "-o",
+        output,
+    ]
+    began = time.perf_counter()
+    subprocess.run(
+        list(map(str, command)),
+        check=True,
+        capture_output=True,
+        env=os.environ | ({"EVOQUAY_CACHE": cache} if cache else {}),
+    )
+    return time.perf_counter() - began, json.loads(output.read_text())
+
+
+def _timed(name: str, seconds: float, wall: float, plan: Plan, longer: float | None) -> dict[str, str]:
+    above = "" if longer is None else f"{100 * (plan['objectives']['cost'] / longer - 1):+.1f}%"
+    return {
+        "Command": name,
+        "Search (s)": f"{seconds:g}",
+        "In all (s)": f"{wall:.1f}",
+        "Cost above the longer search's": above,
+    }

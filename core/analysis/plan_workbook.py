@@ -1,0 +1,44 @@
+"""A plan as an xlsx workbook, in which no text can act as a formula."""
+
+import io
+from datetime import datetime
+from typing import Any
+
+import openpyxl
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font, PatternFill
+
+from evoquay.core.contracts.planning import Listing
+
+_WIDEST = 60
+_DATE_WIDTH = 20
+
+
+def workbook_of(listings: list[Listing]) -> bytes:
+    """A sheet for each listing, below a header that stays in view."""
+    workbook = openpyxl.Workbook()
+    workbook.remove(workbook.active)
+    for listing in listings:
+        sheet = workbook.create_sheet(listing.title)
+        for line, row in enumerate([listing.columns, *listing.rows], start=1):
+            for column, value in enumerate(row, start=1):
+                _fill(sheet.cell(line, column), value)
+        for cells in sheet.columns:
+            cells[0].font, cells[0].fill = Font(bold=True), PatternFill("solid", fgColor="E8EDF2")
+            widest = max(_DATE_WIDTH if each.is_date else len(str(each.value or "")) for each in cells)
+            sheet.column_dimensions[cells[0].column_letter].width = min(_WIDEST, widest + 2)
+        sheet.freeze_panes = "B2"
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    workbook.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def _fill(cell: Any, value: Any) -> None:
+    if isinstance(value, str):
+        cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", value)
+        cell.data_type, cell.number_format = "s", "@"
+    elif isinstance(value, datetime):
+        cell.value, cell.number_format = value.replace(tzinfo=None), "ddd yyyy-mm-dd hh:mm"
+    else:
+        cell.value = value

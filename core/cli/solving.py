@@ -1,0 +1,117 @@
+"""The commands that find a plan for one instance: solve and replan."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from evoquay.core.cli import options
+from evoquay.core.cli.console import EXIT_FAILED, EXIT_INTERRUPTED, say
+from evoquay.core.cli.interrupts import let_command_finish
+from evoquay.core.engine.job import Result
+from evoquay.core.execution.dispatch import dispatcher, require_workers
+from evoquay.core.execution.replanning import Replanning
+from evoquay.core.execution.studies import solve_experiment
+from evoquay.core.files.source import Source
+from evoquay.core.spec.experiment import Experiment
+from evoquay.core.spec.overrides import parse_overrides
+from evoquay.core.spec.plan_reading import read_plan
+from evoquay.core.spec.single import DEFAULT_SECONDS, REPLANNING_SECONDS, solving
+
+_Algorithm = Annotated[str, Option("--algorithm", "-a", metavar="PRESET|FILE.yaml", help="How to search.")]
+_Evaluations = Annotated[float | None, Option(metavar="N", help="A limit that repeats exactly.")]
+_Workers = Annotated[int, Option(metavar="N", help="Run N seeds at once, and keep the best.")]
+_Outputs = Annotated[
+    list[Path] | None, Option("--output", "-o", metavar="PLAN", help=f"{options.ENDINGS}; repeatable.")
+]
+
+
+def solve(
+    problem: options.ProblemName,
+    file: options.InstanceFile,
+    algorithm: _Algorithm = "default",
+    seconds: Annotated[
+        float | None, Option(metavar="S", help=f"Search time. Without any limit, {DEFAULT_SECONDS}.")
+    ] = None,
+    evaluations: _Evaluations = None,
+    seed: options.Seed = 1,
+    workers: _Workers = 1,
+    overrides: options.Overrides = None,
+    output: _Outputs = None,
+    start: Annotated[list[Path] | None, Option(metavar="PLAN", help="A known plan to start from.")] = None,
+    choice: options.Choice = None,
+    plugins: options.Plugins = None,
+) -> None:
+    """Find a plan for one instance."""
+    budget, extras = {"seconds": seconds, "evaluations": evaluations}, {"start_from": start, "plugins": plugins}
+    experiment = solving(
+        problem, file, algorithm, budget, _seeds(seed, workers), parse_overrides(overrides or []), extras
+    )
+    _hand_over(experiment, _search(experiment, workers, output or [], choice), output or [], choice)
+
+
+def replan(
+    problem: options.ProblemName,
+    file: Annotated[Path, Argument(metavar="FILE", help="The call list as it is now.")],
+    old_plan: Annotated[Path, Argument(metavar="OLD_PLAN", help="The plan in force, as .json, .xlsx or .csv.")],
+    now: Annotated[str, Option(metavar="TIME", help="A date and time, or a period if the call list has no dates.")],
+    algorithm: _Algorithm = "default",
+    seconds: Annotated[
+        float | None, Option(metavar="S", help=f"Search time. Without any limit, {REPLANNING_SECONDS}.")
+    ] = None,
+    evaluations: _Evaluations = None,
+    seed: options.Seed = 1,
+    workers: _Workers = 1,
+    overrides: options.Overrides = None,
+    output: _Outputs = None,
+    choice: options.Choice = None,
+    plugins: options.Plugins = None,
+) -> None:
+    """Mend a berth plan after things have changed. Moored vessels stay, and others move only for a real gain."""
+    budget, changes = {"seconds": seconds, "evaluations": evaluations}, parse_overrides(overrides or [])
+    extras = {"plugins": plugins}
+    experiment = solving(problem, file, algorithm, budget, _seeds(seed, workers), changes, extras, is_under_way=True)
+    in_force = read_plan(experiment.instances[0].case, Source.read(old_plan))
+    replanning = Replanning(experiment, in_force, now, str(old_plan))
+    result = replanning.revised(_search(replanning.experiment, workers, output or [], choice))
+    _hand_over(experiment, result, output or [], choice)
+
+
+def _seeds(first: int, workers: int) -> range:
+    require_workers(workers)
+    return range(first, first + workers)
+
+
+def _search(experiment: Experiment, workers: int, output: list[Path], choice: str | None) -> Result:
+    """Paths and choices that would fail are refused before the search."""
+    from evoquay.core.analysis.plan_files import require_plan_path
+    from evoquay.core.cli.plans import chosen_plan
+    from evoquay.core.cli.progress import progress_bar
+
+    for path in output:
+        require_plan_path(path)
+    blank = {"objectives": {objective.name: 0 for objective in experiment.instances[0].case.objectives}}
+    chosen_plan({"directions": blank["objectives"], "front": [blank]}, choice)
+    with progress_bar() as watcher, dispatcher(workers, watcher=watcher) as where:
+        result = solve_experiment(experiment, where, keep_interrupted=True)
+    if not result.plan:
+        raise Exit(EXIT_FAILED)
+    if result.reason == "interrupted":
+        let_command_finish()
+    return result
+
+
+def _hand_over(experiment: Experiment, result: Result, output: list[Path], choice: str | None) -> None:
+    from evoquay.core.analysis.plan_files import write_plan
+    from evoquay.core.cli.plans import chosen_plan, show_result
+
+    case, document = experiment.instances[0].case, chosen_plan(result.plan, choice)
+    show_result(case, result, document, in_full=not output)
+    for path in output:
+        with experiment.imports:
+            write_plan(case, document, path)
+        say(f"Wrote {path}")
+    if result.status == "failed":
+        raise Exit(EXIT_FAILED)
+    if result.reason == "interrupted":
+        raise Exit(EXIT_INTERRUPTED)

@@ -1,0 +1,19 @@
+"""For a problem that rests on the plans of another."""
+
+from evoquay.core.catalogue.builder import Builder
+from evoquay.core.catalogue.registry import Registry
+from evoquay.core.contracts.algorithm import Algorithm
+from evoquay.core.contracts.budget import Budget
+from evoquay.core.contracts.problem import Case, Plan
+from evoquay.core.engine.job import Job
+from evoquay.core.engine.run import execute
+from evoquay.core.errors import RunError
+
+
+def default_plan(case: Case, evaluations: int) -> Plan:
+    """The checked plan of the problem's `default`, which is the same on every machine."""
+    algorithm = Builder(Registry(), case.problem.type).build(Algorithm, "default")
+    result = execute(Job("", "default", case, algorithm, Budget(evaluations=evaluations), 1))
+    if result.status != "done":
+        raise RunError(f"no plan was found for {case.name}: {result.reason}")
+    return result.plan

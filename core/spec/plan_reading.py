@@ -1,0 +1,28 @@
+"""A plan that the user gives back: JSON, or a table that may have been edited."""
+
+from contextlib import suppress
+from typing import Any
+
+from evoquay.core.contracts.planning import ForPlanners
+from evoquay.core.contracts.problem import Case, Plan
+from evoquay.core.errors import InputError
+from evoquay.core.files.plans import read_plan_file
+from evoquay.core.files.source import Source
+from evoquay.core.files.table import Row, Table
+
+
+def read_plan(case: Case, source: Source) -> Plan:
+    """A table claims no objectives, since an edit would make them false."""
+    if not Table.is_table(source) or source.data.lstrip().startswith(b"{"):
+        return read_plan_file(source)
+    if isinstance(case.problem, ForPlanners):
+        return case.problem.plan_in_table(case.instance, source)
+    table = Table.read_all(source)
+    return {f"{table.columns[0]}s": [{name: _value(row, name) for name in table.columns} for row in table.rows]}
+
+
+def _value(row: Row, column: str) -> Any:
+    with suppress(InputError):
+        number = row.number(column)
+        return int(number) if number.is_integer() else number
+    return row.text(column)

@@ -1,0 +1,71 @@
+"""Keeping clear of cranes and stretches of quay that are out of service, compiled."""
+
+import numpy as np
+
+from evoquay.plugins.terminal.berth.kernels.arrays import BOTTOM, CRANE, FROM, LOST, TOP, UNTIL, Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.events import LEAVES, MOORS, moment_of
+from evoquay.representations import helper
+
+# NumPy's integers, since numba would compile a callee once more for each plain constant that it is passed.
+BELOW, ABOVE = np.array([0, 1])
+
+
+@helper
+def cranes_passed_over(
+    terminal: TerminalArrays, vessel: int, start: int, end: int, cranes: int, taken: int, side: int
+) -> int:
+    """How many cranes lie between one end of the quay and the vessel's, if others have `taken` so many from there.
+
+    With 8 cranes, of which the fourth is out and one is taken, 2 cranes pass over 1 and 3 cranes over 4. If the vessel
+    cannot have its cranes, it passes over all.
+    """
+    fixed, broken, passed = terminal.first_crane[vessel], terminal.broken_cranes, taken
+    if fixed >= 0:
+        fixed = fixed if side == BELOW else terminal.cranes - fixed - cranes
+        passed = max(taken, fixed)
+    for step in range(len(broken)):
+        row = step if side == BELOW else len(broken) - 1 - step
+        crane = broken[row, CRANE] if side == BELOW else terminal.cranes - 1 - broken[row, CRANE]
+        if passed <= crane < passed + cranes and broken[row, FROM] < end and start < broken[row, UNTIL]:
+            passed = crane + 1
+    return terminal.cranes if 0 <= fixed < passed else passed
+
+
+@helper
+def most_cranes_missing(terminal: TerminalArrays, layout: Layout, event: int, start: int, end: int) -> int:
+    """The most counted cranes that are at work or out of service during any outage in that time, or else 0.
+
+    `event` is the last one before the start.
+    """
+    most, shortages = 0, terminal.shortages
+    for row in range(len(shortages)):
+        if shortages[row, FROM] < end and start < shortages[row, UNTIL]:
+            opens, closes = (
+                moment_of(max(start, shortages[row, FROM]), MOORS),
+                moment_of(min(end, shortages[row, UNTIL]), LEAVES),
+            )
+            while layout.moment[layout.later[event]] < opens:
+                event = layout.later[event]
+            probe = event
+            while layout.moment[probe] < closes:
+                most, probe = max(most, layout.load[probe] + shortages[row, LOST]), layout.later[probe]
+    return most
+
+
+@helper
+def nearest_open(terminal: TerminalArrays, vessel: int, start: int, end: int, low: int, high: int, wish: int) -> int:
+    """The position from `low` to `high` nearest `wish` at which the hull meets no closed quay; or -1."""
+    closures, hull = terminal.closures, terminal.length[vessel] - terminal.hull_gap
+    up = down = min(max(wish, low), high)
+    has_moved = True
+    while has_moved:
+        has_moved = False
+        for row in range(len(closures)):
+            if closures[row, FROM] < end and start < closures[row, UNTIL]:
+                if closures[row, BOTTOM] - hull < up < closures[row, TOP]:
+                    up, has_moved = closures[row, TOP], True
+                if closures[row, BOTTOM] - hull < down < closures[row, TOP]:
+                    down, has_moved = closures[row, BOTTOM] - hull, True
+    if down >= low and (up > high or wish - down <= up - wish):
+        return down
+    return up if up <= high else -1

@@ -1,0 +1,68 @@
+"""A revised plan, with what differs from the plan in force and why."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from evoquay.core import Plan, cell_in_words
+from evoquay.plugins.terminal.common.plan_reading import stays_of
+from evoquay.plugins.terminal.common.plan_rows import cranes_in_words, history_in_words
+from evoquay.plugins.terminal.common.replanning import is_open
+from evoquay.plugins.terminal.common.rules import Stay
+from evoquay.plugins.terminal.common.week import InForce, Place, Week
+
+
+def revised(week: Week[Any], searched: Week[Any], plan: Plan, gains: Mapping[int, float]) -> Plan:
+    """A plan for `searched` as one for the week itself. `gains` are the vessels' own, where they can be told."""
+    in_force, rows, changes = searched.in_force, [], []
+    assert in_force is not None
+    for stay in stays_of(searched, plan):
+        vessel, new = (
+            stay.vessel,
+            in_force.moored.get(stay.vessel) or Place(stay.start, stay.position, stay.cranes, stay.first_crane),
+        )
+        row = {"vessel": vessel + 1, "start": new.start, "position": new.position, "cranes": new.cranes}
+        rows.append(row | ({"first_crane": new.first_crane} if new.first_crane else {}) | history_in_words(week, new))
+        if reason := _reason(searched, in_force, stay, new, gains.get(vessel, 0)):
+            name = week.names[vessel] if week.names else stay.name
+            change = {"vessel": vessel + 1, "name": name} | ({"call": stay.name} if stay.name != name else {})
+            change |= {"reason": reason, "change": _in_words(week, in_force, stay, new)}
+            changes.append(change | ({"gain": gains[vessel]} if gains.get(vessel) else {}))
+    changes += [{"name": name, "reason": "no longer listed", "change": ""} for name in in_force.cancelled]
+    return {"now": week.clock.words(in_force.now), "vessels": rows, "changes": changes}
+
+
+def _reason(searched: Week[Any], in_force: InForce, stay: Stay, new: Place, gain: float) -> str | None:
+    """None for a vessel that has not changed."""
+    if (old := in_force.places.get(stay.vessel)) is None:
+        return "new"
+    has_moved, has_other_cranes = new.has_moved_from(old, searched.tolerance), new.first_crane != old.first_crane
+    if stay.vessel in in_force.moored:
+        if has_moved or has_other_cranes:
+            return "as decided"
+        if new.reduced != old.reduced:
+            return "loses a crane" if new.crane_time_lost >= old.crane_time_lost else "regains a crane"
+        longer = stay.end - in_force.ends.get(stay.vessel, stay.end)
+        return None if abs(longer) < 0.5 else "stays longer" if longer > 0 else "leaves sooner"
+    if not (has_moved or has_other_cranes):
+        return None
+    if old.start < stay.arrival:
+        return "comes late"
+    if not is_open(searched, stay.vessel, old):
+        return "ruled out"
+    return "other cranes" if not has_moved else "gains" if gain > 0 else "makes room"
+
+
+def _in_words(week: Week[Any], in_force: InForce, stay: Stay, new: Place) -> str:
+    def facts(place: Place, end: float | None) -> dict[str, str]:
+        told = {"moors": cell_in_words(week.clock.moment(place.start)), "position": f"{place.position:g}"}
+        told["cranes"] = cranes_in_words(place.cranes, place.first_crane)
+        is_news = end is not None and stay.vessel in in_force.moored
+        return told | ({"leaves": cell_in_words(week.clock.moment(end or 0))} if is_news else {})
+
+    old = in_force.places.get(stay.vessel)
+    before, after = facts(old, in_force.ends.get(stay.vessel)) if old else {}, facts(new, stay.end)
+    changed = {name: value for name, value in after.items() if before.get(name) != value}
+    told = [
+        f"{name} {before[name]} → {value}" if name in before else f"{name} {value}" for name, value in changed.items()
+    ]
+    return ", ".join(told) or "it still leaves on time"

@@ -1,0 +1,55 @@
+"""Between a call list's times, which are dates or plain periods, and the periods of a plan."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal
+
+from evoquay.core import Calendar, read_moment, read_number
+
+DateOrder = Literal["day-first", "month-first"]
+_FARTHEST = 10**9  # periods
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Without a `calendar`, times are periods."""
+
+    calendar: Calendar | None = None
+    order: DateOrder | None = None
+
+    def periods(self, moment: datetime) -> float:
+        """A moment without a time zone is in that of the call list."""
+        if self.calendar is None:
+            raise ValueError("is a date, and the call list counts in periods")
+        origin = self.calendar.origin
+        if moment.tzinfo and not origin.tzinfo:
+            raise ValueError("has a time zone, and the arrivals have none")
+        since = moment.replace(tzinfo=moment.tzinfo or origin.tzinfo) - origin
+        # Spreadsheets keep times as fractions of a day, which miss the second by a hair.
+        return round(since.total_seconds()) / self.calendar.period.total_seconds()
+
+    def read(self, text: str) -> float:
+        """A time that is written like those of the call list, or a `ValueError`."""
+        if self.calendar:
+            return self.periods(read_moment(text, self.order))
+        try:
+            periods = read_number(text.strip(), ".")
+        except ValueError:
+            raise ValueError("is not a number of periods, in which the call list counts") from None
+        if abs(periods) > _FARTHEST:
+            raise ValueError("is too far away")
+        return periods
+
+    def moment(self, time: float) -> datetime | float:
+        """For a cell of a table."""
+        if self.calendar is None or not self.calendar.date(time):
+            return time
+        return self.calendar.origin + timedelta(seconds=round(time * self.calendar.period.total_seconds()))
+
+    def words(self, time: float) -> str:
+        """For a message, or for `read`."""
+        return (self.calendar and self.calendar.date(time)) or f"{time:.12g}"
+
+    def hours(self, periods: float) -> float:
+        """A length of time in hours; or in periods, without dates."""
+        return round(periods * (self.calendar.period / timedelta(hours=1)), 2) if self.calendar else periods

@@ -1,0 +1,176 @@
+"""What a planner hands on: the tables of a page, and a workbook that can be edited and given back."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from evoquay.core import Column, Listing, Plan, Row, Sheet, Source
+from evoquay.plugins.terminal.common.columns import PLAN
+from evoquay.plugins.terminal.common.plan_reading import stays_of
+from evoquay.plugins.terminal.common.plan_rows import cranes_in_words
+from evoquay.plugins.terminal.common.week import Week
+
+_REDUCED, _ABOUT = "Fewer cranes", "About"
+_KEPT_ABOUT = "problem", "week", "now"
+_TASK_COLUMNS = ["name", "crane", "bay", "start", "end"]
+Extras = Mapping[str, list[Any]]
+"""A problem's own columns, each with a value for each vessel."""
+
+
+def printout(week: Week[Any], plan: Plan, extras: Extras) -> list[Listing]:
+    """The vessels in order of mooring, what has changed, and the outages."""
+    clock, unit = week.clock, " (h)" if week.calendar else ""
+    columns = ["vessel", "moors", "leaves", "position", "cranes", f"waits{unit}", *(name + unit for name in extras)]
+    rows = [
+        [
+            each.name,
+            clock.moment(each.start),
+            clock.moment(each.end),
+            each.position,
+            cranes_in_words(each.cranes, each.first_crane) + " (short)" * bool(each.reduced),
+            clock.hours(each.start - each.arrival) or None,
+            *((own[each.vessel] and clock.hours(own[each.vessel])) or None for own in extras.values()),
+        ]
+        for each in sorted(stays_of(week, plan))
+    ]
+    return [Listing("Vessels", columns, rows), *_changes(plan), *_outages(week)]
+
+
+def worksheets(week: Week[Any], plan: Plan, extras: Extras) -> list[Listing]:
+    """Of the first sheet, the columns up to the cranes are read back, and those after them only inform."""
+    clock, stays = week.clock, sorted(stays_of(week, plan))
+    names: Sequence[object] = week.names or range(1, len(stays) + 1)
+    lead, unit = ["name" if week.names else "vessel"], " (h)" if week.calendar else ""
+    columns = [*lead, "moors" if week.calendar else "start", "position", "cranes", *["first crane"] * week.named_cranes]
+    columns += ["arrives", "leaves", f"waits{unit}", *(name + unit for name in extras)]
+    rows = [
+        [
+            *(names[each.vessel], clock.moment(each.start), each.position, each.cranes),
+            *[each.first_crane] * week.named_cranes,
+            *(clock.moment(each.arrival), clock.moment(each.end), clock.hours(each.start - each.arrival)),
+            *(own[each.vessel] and clock.hours(own[each.vessel]) for own in extras.values()),
+        ]
+        for each in stays
+    ]
+    if any(each.left is not None for each in stays):
+        columns.append("left")
+        rows = [[*row, each.left and clock.moment(each.left)] for row, each in zip(rows, stays, strict=True)]
+    reduced = [
+        [names[each.vessel], clock.moment(span.start), clock.moment(span.end), span.cranes]
+        for each in stays
+        for span in each.reduced
+    ]
+    tasks = [
+        [each.name, *(task.get(column, task["task"]) for column in _TASK_COLUMNS)]
+        for each in stays
+        if each.vessel in week.work_lists
+        for task in sorted(
+            week.work_lists[each.vessel].plans[each.cranes], key=lambda task: (task["crane"], task["start"])
+        )
+    ]
+    about = [[key, plan[key]] for key in _KEPT_ABOUT if key in plan] + [
+        list(each) for each in plan["objectives"].items()
+    ]
+    further = [
+        Listing(_REDUCED, [*lead, "from", "to", "cranes"], reduced),
+        Listing("Crane plans", ["vessel", "task", "its crane", "bay", "start (min)", "end (min)"], tasks),
+        Listing(_ABOUT, ["key", "value"], about),
+    ]
+    changes = [each._replace(title="Changes") for each in _changes(plan)]
+    return [Listing("Plan", columns, rows), *changes, *(each for each in further if each.rows)]
+
+
+def plan_in_table(week: Week[Any], source: Source) -> Plan:
+    """With dates, `moors` counts; without, `start`."""
+    table = Sheet.find(source, PLAN, Sheet.title_of(source, "Plan"), one_of=("moors", "start"), is_strict=False)
+    order = week.clock.order or table.date_order(["moors", "arrives"])
+    rows, offsets = [], dict[float, None]()
+    for row in table.rows:
+        cells = _whose(row) | {
+            name: _number(row, name) for name in ("position", "cranes", *["first_crane"] * week.named_cranes)
+        }
+        for name in (name for name in ("arrives", "leaves", "left") if row.text(name)):
+            cells[name] = str(table.moment(row, name, order)) if week.calendar else row.text(name)
+        if not (week.calendar and "moors" in table.columns):
+            rows.append(cells | {"start": _number(row, "start")})
+            continue
+        if (moors := table.moment(row, "moors", order)) is None:
+            raise row.error("moors is empty")
+        rows.append(cells | {"moors": str(moors)})
+        if row.text("start"):
+            offsets[round(week.clock.periods(moors.replace(tzinfo=None)) - row.number("start"), 1)] = None
+            if len(offsets) > 1:
+                raise row.error("start and moors disagree; change both, or remove the column start")
+    _add_reduced(week, source, rows)
+    return _about(source) | {"vessels": rows}
+
+
+def _whose(row: Row) -> dict[str, Any]:
+    name = re.sub(r"^'(?=[-=+@])", "", row.text("name"))  # the mark that keeps it text in a CSV file
+    return {"name": name} if "name" in row.cells else {"vessel": row.whole("vessel")}
+
+
+def _number(row: Row, column: str) -> float:
+    number = row.number(column)
+    return int(number) if number.is_integer() else number
+
+
+def _add_reduced(week: Week[Any], source: Source, rows: list[dict[str, Any]]) -> None:
+    """Each to the last call of that ship which has moored by then."""
+    if not Sheet.title_of(source, _REDUCED):
+        return
+    moment, clock = Column(is_required=True, is_moment=True), week.clock
+    columns = {"name": Column(), "vessel": Column(), "from": moment, "to": moment, "cranes": Column(is_required=True)}
+    table = Sheet.find(source, columns, _REDUCED, may_be_empty=True)
+    for row in table.rows:
+        span: dict[str, Any] = {
+            key: str(table.moment(row, key, clock.order)) if week.calendar else row.text(key) for key in ("from", "to")
+        }
+        try:
+            calls = {
+                each.get("start") or clock.read(str(each.get("moors", 0))): each
+                for each in rows
+                if _whose(row).items() <= each.items()
+            }
+            call = calls[max(start for start in calls if start <= clock.read(span["from"]))]
+        except ValueError:
+            raise row.error("the plan has no such vessel at the quay then") from None
+        call.setdefault("reduced", []).append(span | {"cranes": row.whole("cranes")})
+
+
+def _about(source: Source) -> Plan:
+    if not Sheet.title_of(source, _ABOUT):
+        return {}
+    table = Sheet.find(source, dict.fromkeys(("key", "value"), Column(is_required=True)), _ABOUT, may_be_empty=True)
+    return {row.text("key"): row.text("value") for row in table.rows if row.text("key") in _KEPT_ABOUT}
+
+
+def _changes(plan: Plan) -> list[Listing]:
+    if not isinstance(changes := plan.get("changes"), list):
+        return []
+    columns = ["name", "reason", "change", *["gain"] * any("gain" in each for each in changes)]
+    title = f"Changes at {plan.get('now')}" if changes else f"No changes at {plan.get('now')}"
+    title += (
+        f": {plan['gain']} cheaper than putting vessels off"
+        if type(plan.get("gain")) is int and plan["gain"] > 0
+        else ""
+    )
+    return [
+        Listing(
+            title,
+            ["vessel", *columns[1:]],
+            [[each.get("call", each.get("name")), *map(each.get, columns[1:])] for each in changes],
+        )
+    ]
+
+
+def _outages(week: Week[Any]) -> list[Listing]:
+    rows = [
+        [
+            f"crane {each.crane}" if each.crane else f"quay {each.bottom:g}–{each.top - week.is_whole:g}",
+            *(week.clock.moment(time) if math.isfinite(time) else None for time in (each.start, each.end)),
+        ]
+        for each in sorted(week.outages)
+    ]
+    return [Listing("Outages", ["what", "from", "to"], rows)] if rows else []

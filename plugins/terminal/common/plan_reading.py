@@ -1,0 +1,170 @@
+"""From the rows of a plan to places in a week. Vessels are matched by name, and times by their dates."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
+from evoquay.core import InvalidPlan, Plan, plan_rows, quoted
+from evoquay.plugins.terminal.common.rules import Stay, faults_of
+from evoquay.plugins.terminal.common.week import Place, Reduced, Week, plain_name
+
+PlanRow = dict[str, Any]
+_Shift = Callable[[float], float]
+
+
+def stays_of(week: Week[Any], plan: Plan) -> list[Stay]:
+    """The plan's vessels, in the order of the instance. It must hold each of them once."""
+    return [Stay.at(week, vessel, place) for vessel, (place, _) in enumerate(_whole_plan(week, plan))]
+
+
+def checked_stays(week: Week[Any], plan: Plan) -> tuple[list[Stay], list[str]]:
+    """With the rules that they break, their crane plans included."""
+    rows = _whole_plan(week, plan)
+    stays = [Stay.at(week, vessel, place) for vessel, (place, _) in enumerate(rows)]
+    faults = faults_of(week, stays, now_of(week, plan))
+    for vessel, work_list in week.work_lists.items():
+        if "tasks" in (row := rows[vessel][1]):
+            minutes = week.vessels[vessel].stay(stays[vessel].cranes) * work_list.period_minutes
+            if fault := work_list.fault(stays[vessel].cranes, row["tasks"], minutes):
+                faults.append(f"in the crane plan of vessel {week.label(vessel)}, {fault}")
+    return stays, faults
+
+
+def now_of(week: Week[Any], plan: Plan) -> float:
+    """The period in which the plan was last revised."""
+    try:
+        return math.floor(week.clock.read(str(plan["now"]))) if "now" in plan else -math.inf
+    except ValueError as error:
+        raise InvalidPlan(f"now {quoted(plan['now'])} {error}") from None
+
+
+def places_in(week: Week[Any], plan: Plan) -> tuple[dict[int, tuple[Place, PlanRow]], list[PlanRow]]:
+    """By vessel, as far as the plan has them; and the plan's rows for calls that the call list lacks."""
+    rows = plan.get("vessels")
+    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+        raise InvalidPlan("the plan needs a list of vessels")
+    by_name, shift = bool(week.names) and all("name" in row for row in rows), _shift(week, plan)
+    rows = [_with_start(week, row, shift) | ({"vessel": at} if by_name else {}) for at, row in enumerate(rows, start=1)]
+    whole, real = ["cranes", *["first_crane"] * week.named_cranes], ["start", "position"]
+    count = len(rows) if by_name else len(week.vessels)
+    rows = plan_rows(
+        {"vessels": rows}, "vessel", count, real + whole if week.is_whole else whole, real * (not week.is_whole)
+    )
+    matched = dict(_by_name(week, rows) if by_name else enumerate(rows))
+    taken = set(map(id, matched.values()))
+    strangers = [row for row in rows if id(row) not in taken]
+    return {vessel: (_place(week, row), row) for vessel, row in matched.items()}, strangers
+
+
+def _whole_plan(week: Week[Any], plan: Plan) -> list[tuple[Place, PlanRow]]:
+    places, strangers = places_in(week, plan)
+    changes = plan.get("changes", [])
+    is_listed = isinstance(changes, list) and all(isinstance(each, dict) for each in changes)
+    if not is_listed or any(isinstance(value, dict | list) for each in changes for value in each.values()):
+        raise InvalidPlan("`changes` must be a list of plain entries")
+    if strangers:
+        raise InvalidPlan(f"the plan has a call of {quoted(strangers[0]['name'])} that the call list has not")
+    for vessel, own in enumerate(week.vessels):
+        if vessel not in places:
+            raise InvalidPlan(f"the plan lacks vessel {week.label(vessel)}")
+        if not own.fewest <= (cranes := places[vessel][0].cranes) <= own.most:
+            raise InvalidPlan(f"vessel {week.label(vessel)} takes {own.fewest} to {own.most} cranes, not {cranes}")
+    return [places[vessel] for vessel in range(len(week.vessels))]
+
+
+def _by_name(week: Week[Any], rows: list[PlanRow]) -> Iterator[tuple[int, PlanRow]]:
+    """Of a ship's several calls, each is matched to the nearest in time; but in order, if the plan has no arrivals."""
+    calls, planned = defaultdict[str, list[int]](list), defaultdict[str, list[PlanRow]](list)
+    for vessel in sorted(range(len(week.vessels)), key=lambda each: week.vessels[each].arrival):
+        calls[(week.names or [])[vessel].casefold()].append(vessel)
+    for row in sorted(rows, key=lambda each: _arrival_of(week, each)):
+        planned[plain_name(row["name"]).casefold()].append(row)
+    for name, own in planned.items():
+        vessels, times = calls[name], [_arrival_of(week, row) for row in own]
+        if len(vessels) == len(own) and not all("arrives" in row for row in own):
+            yield from zip(vessels, own, strict=True)
+            continue
+        free_vessels, free_rows = set(vessels), set(range(len(own)))
+        for _, vessel, at in sorted(
+            (abs(week.vessels[each].arrival - time), each, at) for each in vessels for at, time in enumerate(times)
+        ):
+            if vessel in free_vessels and at in free_rows:
+                free_vessels.remove(vessel)
+                free_rows.remove(at)
+                yield vessel, own[at]
+
+
+def departure_in(week: Week[Any], row: PlanRow) -> float | None:
+    """When the row itself says that the vessel leaves."""
+    try:
+        return week.clock.read(str(row["leaves"] if "leaves" in row else row["end"]))
+    except (KeyError, ValueError):
+        return None
+
+
+def _arrival_of(week: Week[Any], row: PlanRow) -> float:
+    try:
+        return week.clock.read(str(row["arrives"]))
+    except (KeyError, ValueError):
+        return float(row["start"])
+
+
+def _shift(week: Week[Any], plan: Plan) -> _Shift:
+    """From the plan's periods to the week's, whose first day may be another."""
+    calendar, rows = week.calendar, plan["vessels"]
+    if calendar is None:
+        return lambda time: time
+    try:
+        if "calendar" in plan:
+            offset = week.clock.periods(datetime.fromisoformat(plan["calendar"]["origin"]))
+            scale = timedelta(minutes=plan["calendar"]["period_minutes"]) / calendar.period
+        else:  # release 1.0.0 wrote only the rows' dates
+            dated = [row for row in rows if "moors" in row and type(row.get("start")) in (int, float)]
+            offsets = Counter(round(week.clock.read(row["moors"]) - row["start"], 6) for row in dated)
+            day = 86_400 / calendar.period.total_seconds()
+            offset, scale = next((each for each, _ in offsets.most_common() if not each % day), 0), 1
+    except (LookupError, TypeError, ValueError, OverflowError) as error:
+        raise InvalidPlan(f"the plan's dates cannot be read: {error}") from None
+    return lambda time: _plain(time if (offset, scale) == (0, 1) else round(offset + scale * time, 9))
+
+
+def _with_start(week: Week[Any], row: PlanRow, shift: _Shift) -> PlanRow:
+    """`start` counts; a row without it has the date in `moors`."""
+    if type(row.get("start")) in (int, float) and abs(row["start"]) < 2**53:
+        start = shift(row["start"])
+    elif "start" not in row and "moors" in row:
+        try:
+            start = week.clock.read(str(row["moors"]))
+        except ValueError as error:
+            raise InvalidPlan(f"moors {quoted(row['moors'])} {error}") from None
+    else:
+        return row
+    if week.is_whole and week.calendar and start % 1:
+        name = row.get("name", row.get("vessel"))
+        raise InvalidPlan(f"vessel {name} moors at {week.clock.words(start)}, within a period; see `period_minutes`")
+    return row | {"start": _plain(start)}
+
+
+def _place(week: Week[Any], row: PlanRow) -> Place:
+    def time(text: object) -> float:
+        return _plain(week.clock.read(str(text)))
+
+    try:
+        spans = [Reduced(time(each["from"]), time(each["to"]), each["cranes"]) for each in row.get("reduced", ())]
+        left = time(row["left"]) if "left" in row else None
+        is_sound = all(
+            type(each.cranes) is int and 0 <= each.cranes < row["cranes"] and each.start < each.end for each in spans
+        )
+    except (LookupError, TypeError, ValueError):
+        is_sound = False
+    if not is_sound:
+        cause = "`left` must be a time, and each span under `reduced` needs from, to and fewer cranes"
+        raise InvalidPlan(f"for vessel {row.get('name', row['vessel'])}, {cause}")
+    first_crane = row["first_crane"] if week.named_cranes else 0
+    return Place(row["start"], row["position"], row["cranes"], first_crane, tuple(sorted(spans)), left)
+
+
+def _plain(number: float) -> float:
+    return int(number) if number % 1 == 0 else number

@@ -1,0 +1,58 @@
+"""What the berth problems do alike for a planner."""
+
+import math
+from abc import abstractmethod
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from evoquay.core import ForPlanners, InputError, Listing, Plan, Problem, Source, Where
+from evoquay.plugins.terminal.common import handouts
+from evoquay.plugins.terminal.common.decisions import Clash, anchored
+from evoquay.plugins.terminal.common.outages import with_outages
+from evoquay.plugins.terminal.common.settings import TableSettings
+from evoquay.plugins.terminal.common.week import Week
+
+W = TypeVar("W", bound=Week[Any])
+
+
+class BerthProblem(Problem[W], TableSettings, ForPlanners):
+    """The terminal as it is, and the pages and sheets of its plans."""
+
+    @abstractmethod
+    def own_durations(self, instance: W, plan: Plan) -> handouts.Extras:
+        """Further columns of a plan's tables, in periods."""
+
+    def as_it_is(self, week: W, source: Source) -> W:
+        """With the gap between hulls and the outages; refused if the decisions clash among themselves."""
+        gap = math.ceil(self.hull_gap) if week.is_whole else self.hull_gap
+        files = tuple(each.file for each in week.work_lists.values() if each.file)
+        week = with_outages(
+            replace(week, hull_gap=gap, files=files), source, self, lambda cause: self.error(cause, "outages")
+        )
+        try:
+            return anchored(week)
+        except Clash as clash:
+            first = clash.cause, Where(source.name, clash.line)
+        try:
+            return replace(anchored(replace(week, outages=())), outages=week.outages, clash=first)
+        except Clash as clash:
+            raise source.error(clash.cause, clash.line) from None
+
+    def require_a_fresh_start(self, instance: W) -> None:
+        if instance.clash:
+            raise InputError(*instance.clash)
+
+    def size(self, instance: W) -> int:
+        return len(instance.vessels)
+
+    def files_named_by(self, instance: W) -> list[Source]:
+        return list(instance.files)
+
+    def printout(self, instance: W, plan: Plan) -> list[Listing]:
+        return handouts.printout(instance, plan, self.own_durations(instance, plan))
+
+    def worksheets(self, instance: W, plan: Plan) -> list[Listing]:
+        return handouts.worksheets(instance, {"problem": self.type} | plan, self.own_durations(instance, plan))
+
+    def plan_in_table(self, instance: W, source: Source) -> Plan:
+        return handouts.plan_in_table(instance, source)

@@ -1,0 +1,154 @@
+"""A week that is under way: what has happened is fixed, and the plan in force is where the rest sets out from."""
+
+import logging
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from evoquay.core import InputError, Plan, Where, quoted
+from evoquay.plugins.terminal.common.decisions import Clash, anchored
+from evoquay.plugins.terminal.common.lost_cranes import with_lost_cranes
+from evoquay.plugins.terminal.common.plan_reading import PlanRow, departure_in, places_in
+from evoquay.plugins.terminal.common.rules import Stay, faults_of
+from evoquay.plugins.terminal.common.week import InForce, Outage, Place, Week
+
+W = TypeVar("W", bound=Week[Any])
+_log = logging.getLogger("evoquay")
+_DECIDED = "start", "position", "cranes", "first_crane"
+_FARTHEST = 10**8
+_ADVICE = (
+    "A vessel that has moored is decided by the plan in force; to correct that, use the call list's fixed_ columns"
+)
+
+
+def under_way(week: W, plan: Plan, now_as_written: str) -> W:
+    """Vessels that have moored are fixed, and no other may moor in the past."""
+    try:
+        now = week.clock.read(now_as_written)
+    except ValueError as error:
+        raise InputError(f"{quoted(now_as_written)} {error}", Where("--now")) from None
+    rows, strangers = places_in(week, plan)
+    _require_a_plan_for(week, rows, strangers, now)
+    old = {vessel: place for vessel, (place, _) in rows.items()}
+    ends = {vessel: end for vessel, (_, row) in rows.items() if (end := departure_in(week, row)) is not None}
+    moored = dict(_moored(week, old, now))
+    moored |= _overstayed(week, moored, with_lost_cranes(week, moored, math.floor(now))[0], ends)
+    moored, taken = with_lost_cranes(week, moored, math.floor(now))
+    vessels = [
+        _fixed_at(week, vessel, moored[vessel]) if vessel in moored else _not_before(own, math.ceil(now))
+        for vessel, own in enumerate(week.vessels)
+    ]
+    # A vessel that leaves within this period has left, whatever has broken down since.
+    gone = [end for vessel, place in moored.items() if (end := Stay.at(week, vessel, place).end) <= now]
+    outages = tuple(part for each in week.outages for part in _rest_of(each, max([math.floor(now), *gone]), taken))
+    cancelled = tuple(str(row["name"]) for row in strangers)
+    in_force = InForce(now, old, ends, moored, cancelled, plan.get("week") == week.fingerprint)
+    try:
+        return anchored(replace(week, vessels=vessels, outages=outages, in_force=in_force, clash=None))
+    except Clash as clash:
+        raise InputError(f"{clash.cause}. {_ADVICE}") from None
+
+
+def with_all_that_still_holds(week: W) -> W:
+    """Every vessel is fixed whose old place is still open to it, the earliest first."""
+    assert week.in_force is not None
+    moored, vessels = week.in_force.moored, list(week.vessels)
+    kept = [Stay.at(week, vessel, week.anchors[vessel]) for vessel in moored]
+    for vessel, old in sorted(week.in_force.places.items(), key=lambda pair: pair[1].start):
+        if vessel not in moored and is_open(week, vessel, old):
+            stay = Stay.at(week, vessel, old.as_planned)
+            if not faults_of(week, [stay, *(each for each in kept if each.end > stay.start)]):
+                kept.append(stay)
+                vessels[vessel] = _fixed_at(week, vessel, old.as_planned)
+    with suppress(Clash):  # with a start that the planner has fixed since
+        return anchored(replace(week, vessels=vessels))
+    return week
+
+
+def is_open(week: Week[Any], vessel: int, place: Place) -> bool:
+    """Whether the vessel could lie there if it were alone."""
+    return place.cranes in week.crane_counts(vessel) and not faults_of(week, [Stay.at(week, vessel, place.as_planned)])
+
+
+def _require_a_plan_for(
+    week: Week[Any], rows: Mapping[int, tuple[Place, PlanRow]], strangers: list[PlanRow], now: float
+) -> None:
+    if not rows:
+        raise InputError("the plan has none of the call list's vessels")
+    if week.names == [str(number + 1) for number in range(len(week.vessels))]:
+        if strangers:
+            raise InputError("the call list has lost rows and has no names to match the others by; add a column vessel")
+        _log.warning("the call list has no names, so its vessels are matched to the plan by their rows")
+    for vessel, (place, _) in rows.items():
+        if (
+            place.cranes < 1
+            or max(map(abs, (place.start, place.position, place.cranes, place.first_crane))) > _FARTHEST
+        ):
+            raise InputError(f"vessel {week.label(vessel)} has a start, position or cranes that cannot be")
+    for row in strangers:
+        if row["start"] <= now < (departure_in(week, row) or now):
+            _log.warning(
+                "%s is at the quay by the plan, and not in the call list; its place counts as free", row["name"]
+            )
+
+
+def _moored(week: Week[Any], old: Mapping[int, Place], now: float) -> Iterator[tuple[int, Place]]:
+    """What the call list fixes counts before what the plan foresaw."""
+    for vessel, planned in old.items():
+        own, name = week.vessels[vessel], week.label(vessel)
+        place = planned._replace(**{key: fixed for key in _DECIDED if (fixed := getattr(own.limits, key)) is not None})
+        if own.arrival <= place.start <= now:
+            if not own.fewest <= place.cranes <= own.most:
+                raise InputError(
+                    f"vessel {name} has moored with {place.cranes} cranes, and takes {own.fewest} to {own.most}"
+                )
+            yield vessel, place._replace(first_crane=place.first_crane * week.named_cranes)
+        elif place.start <= now and own.arrival <= now and own.limits.start is None:
+            doubt = (
+                f"vessel {name} came after it was to moor, at {week.clock.words(place.start)}, so it counts as waiting"
+            )
+            _log.warning("%s. If it has moored, give its fixed_start", doubt)
+
+
+def _overstayed(
+    week: Week[Any], moored: Mapping[int, Place], slowed: Mapping[int, Place], ends: Mapping[int, float]
+) -> dict[int, Place]:
+    """Vessels whose work would now outlast their stay, although another has since taken their place. They have left."""
+    stays, left = [Stay.at(week, vessel, place) for vessel, place in slowed.items()], {}
+    for stay in (each for each in stays if each.start < ends.get(each.vessel, math.inf) < each.end):
+        end = ends[stay.vessel]
+        meeting = [each for each in stays if each.start < stay.end and each.end > end and each is not stay]
+        bare = replace(week, outages=())
+        if any(each.start >= end for each in meeting) and len(faults_of(bare, [stay, *meeting])) > len(
+            faults_of(bare, meeting)
+        ):
+            left[stay.vessel] = moored[stay.vessel]._replace(left=end)
+            words = week.clock.words
+            doubt = f"vessel {stay.name} would work until {words(stay.end)}, but another has moored in its way"
+            _log.warning("%s, so it counts as having left at %s", doubt, words(end))
+    return left
+
+
+def _fixed_at(week: Week[Any], vessel: int, place: Place) -> Any:
+    own, stay = week.vessels[vessel], round(Stay.at(week, vessel, place).end - place.start)
+    fixed = own.limits._replace(start=place.start, position=place.position, cranes=place.cranes, stay=stay)
+    return own._replace(limits=fixed._replace(first_crane=place.first_crane or None))
+
+
+def _not_before(vessel: Any, time: int) -> Any:
+    limits = vessel.limits
+    return vessel._replace(limits=limits._replace(not_before=time)) if limits.start is None else vessel
+
+
+def _rest_of(outage: Outage, now: float, taken: list[Outage]) -> Iterator[Outage]:
+    """From now on, and without the times in which a moored vessel bears it."""
+    start = max(outage.start, now)
+    for each in sorted(each for each in taken if each.crane == outage.crane):
+        if each.meets(start, outage.end):
+            if start < each.start:
+                yield outage._replace(start=start, end=each.start)
+            start = each.end
+    if start < outage.end:
+        yield outage._replace(start=start)

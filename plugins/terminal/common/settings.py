@@ -1,0 +1,65 @@
+"""The parameters with which all the berth problems read a planner's tables."""
+
+from pathlib import PurePath
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator, field_validator
+
+from evoquay.core import Settings, Source, quoted, unknown
+from evoquay.plugins.terminal.common.clock import DateOrder
+from evoquay.plugins.terminal.common.columns import CALL_LIST
+
+PeriodMinutes = Annotated[float, Field(ge=1, le=10**5)]
+
+
+def _list_file_or_sheet(value: Any) -> Any:
+    if isinstance(value, str) and not PurePath(value).suffix:
+        return str(value)
+    if isinstance(value, str | Source):
+        return Source._from_spec(value)
+    entries = [value] if isinstance(value, dict) else value
+    if not (isinstance(entries, list) and all(isinstance(each, dict) for each in entries)):
+        raise ValueError(f"expected a list such as [{{crane: 3}}], a table's file or a sheet, not {quoted(value)}")
+    return [{str(key): str(item) for key, item in each.items() if item is not None} for each in entries]
+
+
+Outages = Annotated[
+    list[dict[str, str]] | Source | str,
+    PlainValidator(_list_file_or_sheet, json_schema_input_type=list[dict[str, Any]] | str),
+]
+
+
+class TableSettings(Settings):
+    """How a call list is read, and what else holds at the terminal."""
+
+    dates: DateOrder | None = None
+    """Whether a date such as 03/04/2026 has the day or the month first, where the table does not show which."""
+    sheet: str | int | None = None
+    """The sheet of a workbook that holds the call list. By default the active one, or else the first that has one."""
+    columns: dict[str, str | list[str] | None] = {}
+    """Your own headings, as in `{arrival: [Date, Heure], length: Longueur}`. A list joins a date and a time, and
+    null leaves a column out."""
+    moves_per_hour: Annotated[float, Field(ge=0.001, le=10**6)] = 25
+    """The number of containers that one crane moves in an hour."""
+    hull_gap: Annotated[float, Field(ge=0, le=10**6)] = 0
+    """The length of quay that stays free between two hulls."""
+    outages: Outages | None = None
+    """A list, a table's file or a sheet. Each has `crane`, or `quay_from` and `quay_to`; and `from` and `to`, unless it
+    holds throughout. By default, a workbook's sheet with `outage` in its name."""
+
+    @field_validator("columns")
+    @classmethod
+    def _are_known(cls, columns: dict[str, Any]) -> dict[str, Any]:
+        for name, headings in columns.items():
+            if name not in CALL_LIST:
+                raise ValueError(unknown("column", name, CALL_LIST))
+            if isinstance(headings, list) and len(headings) not in range(1, 2 + CALL_LIST[name].is_moment):
+                raise ValueError(
+                    f"{name} takes one heading" + ", or those of a date and a time" * CALL_LIST[name].is_moment
+                )
+        return columns
+
+    @property
+    def own_headings(self) -> dict[str, list[str]]:
+        """`columns`, each as a list."""
+        return {name: [each] if isinstance(each, str) else each or [] for name, each in self.columns.items()}

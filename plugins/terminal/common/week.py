@@ -1,0 +1,209 @@
+"""A terminal and the vessels that call, as far as all the berth problems see them alike."""
+
+import hashlib
+import math
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+
+from evoquay.core import Calendar, Source, Where
+from evoquay.plugins.terminal.common.clock import Clock
+from evoquay.plugins.terminal.common.work_lists import WorkList
+
+
+class Limits(NamedTuple):
+    """What is decided for one vessel. All that it takes of the quay must lie between `bottom` and `top`."""
+
+    bottom: float = -math.inf
+    top: float = math.inf
+    start: float | None = None
+    position: float | None = None
+    cranes: int | None = None
+    first_crane: int | None = None
+    not_before: float = -math.inf
+    stay: int | None = None
+    """In place of the usual one, for a vessel that has lost a crane."""
+
+
+class Outage(NamedTuple):
+    """From `start` until `end`, a `crane` is out of service; or if that is 0, the quay between `bottom` and `top`."""
+
+    start: float
+    end: float
+    crane: int = 0
+    bottom: float = 0
+    top: float = 0
+
+    def meets(self, start: float, end: float) -> bool:
+        """Whether it holds during any of that time."""
+        return self.start < end and start < self.end
+
+
+class Reduced(NamedTuple):
+    """From `start` until `end`, only so many of a vessel's cranes work."""
+
+    start: float
+    end: float
+    cranes: int
+
+
+class Place(NamedTuple):
+    """When and where a vessel lies. `first_crane` is 0 where cranes are only counted."""
+
+    start: float
+    position: float
+    cranes: int
+    first_crane: int = 0
+    reduced: tuple[Reduced, ...] = ()
+    left: float | None = None
+    """When it left, if that was before its work was done on paper."""
+
+    @property
+    def as_planned(self) -> "Place":
+        """Without what has befallen it since."""
+        return Place(self.start, self.position, self.cranes, self.first_crane)
+
+    @property
+    def crane_time_lost(self) -> float:
+        return sum((each.end - each.start) * (self.cranes - each.cranes) for each in self.reduced)
+
+    def has_moved_from(self, old: "Place", tolerance: float = 0) -> bool:
+        """In time, along the quay, or in its number of cranes."""
+        return (
+            max(abs(self.start - old.start), abs(self.position - old.position)) > tolerance or self.cranes != old.cranes
+        )
+
+
+class InForce(NamedTuple):
+    """The plan that is being revised: its places and departures by vessel, and the places of those moored by `now`."""
+
+    now: float
+    places: Mapping[int, Place]
+    ends: Mapping[int, float]
+    moored: Mapping[int, Place]
+    cancelled: tuple[str, ...]
+    is_for_this_week: bool
+
+
+class Caller(Protocol):
+    """A vessel, as a named tuple."""
+
+    @property
+    def arrival(self) -> float: ...
+    @property
+    def width(self) -> float:
+        """What it takes of the quay."""
+
+    @property
+    def fewest(self) -> int: ...
+    @property
+    def most(self) -> int: ...
+    @property
+    def limits(self) -> Limits: ...
+    @property
+    def line(self) -> int: ...
+    def stay(self, cranes: int) -> int:
+        """In periods, with a number of cranes from its fewest to its most."""
+
+
+Vessel = TypeVar("Vessel", bound=Caller)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Week(Generic[Vessel]):
+    """Vessels count from 0 here. The quay runs from `bottom` to `bottom + quay`."""
+
+    bottom: ClassVar[int]
+    is_whole: ClassVar[bool]
+    """Whether positions are whole sections, and vessels moor at whole periods."""
+    tolerance: ClassVar[float] = 0
+
+    quay: Any
+    cranes: int
+    vessels: list[Vessel]
+    named_cranes: bool = False
+    """Whether each vessel keeps the same adjacent cranes."""
+    names: list[str] | None = None
+    clock: Clock = field(default_factory=Clock)
+    hull_gap: float = 0
+    outages: tuple[Outage, ...] = ()
+    work_lists: Mapping[int, WorkList] = field(default_factory=dict)
+    files: tuple[Source, ...] = ()
+    """Those that the call list and the parameters name."""
+    anchors: Mapping[int, Place] = field(default_factory=dict)
+    """For the vessels with a fixed start, places in which all of them fit together."""
+    clash: tuple[str, Where] | None = None
+    """Why the outages rule out what is decided. A week that is under way may still have a plan."""
+    in_force: InForce | None = None
+
+    @property
+    def calendar(self) -> Calendar | None:
+        return self.clock.calendar
+
+    def label(self, vessel: int) -> str:
+        """The vessel as its user knows it."""
+        return self._labels[vessel] if self.names else str(vessel + 1)
+
+    def earliest(self, vessel: int) -> float:
+        """When it may moor at the soonest."""
+        own = self.vessels[vessel]
+        return max(own.arrival, own.limits.not_before) if own.limits.start is None else own.limits.start
+
+    def positions(self, vessel: int) -> tuple[float, float]:
+        """The lowest and the highest that it may have. If it has none, the first is the greater."""
+        own = self.vessels[vessel]
+        low, high = max(self.bottom, own.limits.bottom), min(self.bottom + self.quay, own.limits.top) - own.width
+        return (
+            (low, high)
+            if own.limits.position is None
+            else (max(low, own.limits.position), min(high, own.limits.position))
+        )
+
+    def crane_counts(self, vessel: int) -> range:
+        """The numbers of cranes that it may have."""
+        own = self.vessels[vessel]
+        return range(own.limits.cranes or own.fewest, min(self.cranes, own.limits.cranes or own.most) + 1)
+
+    def stay(self, vessel: int, cranes: int) -> int:
+        """In periods."""
+        return self.vessels[vessel].limits.stay or self.vessels[vessel].stay(cranes)
+
+    def cranes_out(self, time: float) -> set[int]:
+        """Those that are out of service."""
+        return {each.crane for each in self.outages if each.crane and each.start <= time < each.end}
+
+    @cached_property
+    def quiet_from(self) -> int:
+        """From then on no vessel arrives or must be at the quay, and no outage begins or ends."""
+        times = [self.earliest(vessel) for vessel in range(len(self.vessels))]
+        fixed = [each for each in self.vessels if each.limits.start is not None]
+        longest = (each.limits.stay or max(map(each.stay, range(each.fewest, each.most + 1))) for each in fixed)
+        times += [(each.limits.start or 0) + stay for each, stay in zip(fixed, longest, strict=True)]
+        times += [time for each in self.outages for time in (each.start, each.end) if math.isfinite(time)]
+        return math.ceil(max(times))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for call lists that say the same, in whatever order and form."""
+        vessels: list[Any] = self.vessels
+        calls = sorted(f"{self.label(number)} {each._replace(line=0)}" for number, each in enumerate(vessels))
+        facts = calls, self.quay, self.cranes, self.calendar, self.hull_gap, sorted(self.outages)
+        return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        """A ship that calls more than once has its calls numbered."""
+        names = self.names or []
+        labels, calls, seen = list(names), Counter(names), Counter[str]()
+        for vessel in sorted(range(len(names)), key=lambda each: self.vessels[each].arrival):
+            seen[names[vessel]] += 1
+            labels[vessel] += f" (call {seen[names[vessel]]})" * (calls[names[vessel]] > 1)
+        return labels
+
+
+def plain_name(name: object) -> str:
+    """Without the differences that nobody can see."""
+    return " ".join(unicodedata.normalize("NFC", str(name)).split())

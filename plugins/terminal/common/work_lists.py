@@ -1,0 +1,79 @@
+"""A vessel's bay list, with a crane plan for each number of cranes that it may get."""
+
+import hashlib
+import json
+import logging
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path, PurePath
+from typing import Any, NamedTuple
+
+from evoquay.core import Case, InputError, InvalidPlan, Row, Sheet, Source, cache_folder, default_plan, write_file
+from evoquay.plugins.terminal.qcsp import checker
+from evoquay.plugins.terminal.qcsp.instance import Ship
+from evoquay.plugins.terminal.qcsp.io.tables import read_table
+from evoquay.plugins.terminal.qcsp.problem import CraneScheduling
+
+_log = logging.getLogger("evoquay")
+_EVALUATIONS = 20_000
+Tasks = list[dict[str, Any]]
+
+
+class WorkList(NamedTuple):
+    """By the number of cranes: the ship with those cranes, and its plan's tasks, in minutes from mooring."""
+
+    ships: dict[int, Ship]
+    plans: dict[int, Tasks]
+    period_minutes: float
+    file: Source | None
+
+    @property
+    def ship(self) -> Ship:
+        """With its fewest cranes."""
+        return next(iter(self.ships.values()))
+
+    def minutes(self, cranes: int) -> float:
+        """Until the last task ends."""
+        return max(task["end"] for task in self.plans[cranes])
+
+    def fault(self, cranes: int, tasks: Any, minutes: float) -> str | None:
+        """Why these tasks are no crane plan that ends in time, or None."""
+        try:
+            verdict = checker.check(self.ships[cranes], {"tasks": tasks})
+        except InvalidPlan as error:
+            return str(error)
+        if verdict.faults:
+            return verdict.faults[0]
+        return None if verdict.objectives["makespan"] <= minutes else "it ends after the vessel has left"
+
+
+def read_work_list(
+    row: Row, call_list: Source, moves_per_hour: float, period_minutes: float, counts: range
+) -> WorkList:
+    """The row names a sheet of the call list's workbook, or a file beside that."""
+    name, sheet = row.text("work_list"), Sheet.title_of(call_list, row.text("work_list"))
+    try:
+        source = call_list if sheet else Source.read(Path(call_list.name).parent / PurePath(name.replace("\\", "/")))
+    except (InputError, ValueError) as error:
+        raise row.error(f"work_list {name!r} is no sheet of this file, and {error}") from None
+    bare, lines = read_table(source, moves_per_hour, sheet, is_quiet=True)
+    problems = {count: CraneScheduling(type="qcsp", cranes=count) for count in counts}
+    ships = {count: problem.completed(bare, source, lines) for count, problem in problems.items()}
+    plans = {count: _crane_plan(Case.of(name, problems[count], source, ship)) for count, ship in ships.items()}
+    return WorkList(ships, plans, period_minutes, None if sheet else source)
+
+
+def _crane_plan(case: Case) -> Tasks:
+    """Kept in the cache, since `check` and `replan` need the same ones again."""
+    key = hashlib.sha256(repr((case.instance, _EVALUATIONS, version("evoquay"))).encode()).hexdigest()[:32]
+    path = cache_folder() / "crane-plans" / f"{key}.json"
+    with suppress(OSError, ValueError, InvalidPlan):
+        plan = {"tasks": json.loads(path.read_bytes())}
+        if not checker.check(case.instance, plan).faults:
+            kept: Tasks = case.problem.present(case.instance, plan)["tasks"]
+            return kept
+    _log.info("Planning the cranes of each bay list. The plans are kept for later commands.")
+    tasks: Tasks = default_plan(case, _EVALUATIONS)["tasks"]
+    with suppress(InputError):
+        write_file(path, json.dumps(tasks))
+    return tasks
