@@ -6,12 +6,13 @@ import logging
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 
 from evoquay.core.errors import InputError, quoted, unknown
 from evoquay.core.files import dates
 from evoquay.core.files.grid import Cell, Line, Reading, readings, refuse_if_too_wide, sheet_names
 from evoquay.core.files.headings import SURE, Column, Match, Meanings, position_of, unit_of
+from evoquay.core.files.moment_cells import day_and_clock, is_a_date, moment_in, time_of_day_in
 from evoquay.core.files.source import Source
 from evoquay.core.files.table import NAMES_OF_SUMS, ROWS_SEARCHED_FOR_HEADER, Row, Table, heading_key
 
@@ -21,8 +22,6 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WITH_UNIT = re.compile(r"([\d.,]{1,30})\s*([A-Za-z]{1,8})")
 _ONE_WORD = re.compile(r"\W*(in |crane )?[a-z]+\W*", re.IGNORECASE)
 _SUMS = {*NAMES_OF_SUMS, "summe", "gesamt", "somme", "totaal", "totale", "totaux", "suma", "合计", "合計"}
-_SHORT_NUMBER = re.compile(r"\d{1,4}([.,]\d+)?")
-_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 
 class Sheet(Table):
@@ -124,12 +123,12 @@ class Sheet(Table):
         if cell == clock == "":
             return None
         try:
-            moment = _moment(cell, order)
+            moment = moment_in(cell, order)
             if column + _CLOCK in row.cells and moment.time() == time():
                 if clock == "":
                     raise row.error(f"{column} has a date, and no time beside it")
                 cell = clock
-                moment += _time_of_day(clock)
+                moment += time_of_day_in(clock)
         except ValueError as error:
             raise row.error(f"{column} {quoted(str(cell))} {error}") from None
         return moment
@@ -168,7 +167,7 @@ class Sheet(Table):
         self.units = {name: below.get(positions[name]) or unit_of(self._header[positions[name]]) for name in matches}
         others = [each for each in range(len(self._header)) if each not in positions.values()]
         self._unused = [str(self._header[each]) or f"column {each + 1}" for each in others if self._cells(each)]
-        self.unused_dates = [str(self._header[each]) for each in others if any(map(_is_a_date, self._cells(each)))]
+        self.unused_dates = [str(self._header[each]) for each in others if any(map(is_a_date, self._cells(each)))]
         self.rows = [
             Row(self, row.line, {name: row.cells.get(str(position), "") for name, position in positions.items()})
             for row in self.rows
@@ -203,42 +202,17 @@ class Sheet(Table):
         for row in self.rows[:-3:-1]:
             words = {heading_key(cell) for cell in row.cells.values() if isinstance(cell, str)}
             needed = {heading_key(row.cells.get(each, "")) for each in required}
-            is_dated = any(map(_is_a_date, row.cells.values()))
+            is_dated = any(map(is_a_date, row.cells.values()))
             if len(self.rows) > 1 and words & _SUMS and needed & {"", *_SUMS} and not is_dated:
                 _log.info("%s, line %d: a row of sums, which is passed over", self.source.name, row.line)
                 self.rows.remove(row)
 
     def _moment_positions(self, name: str, matches: list[Match], taken: set[int]) -> dict[str, int]:
-        """A date and its time of day may stand apart: both under such a heading, or else side by side."""
-        positions = [each.position for each in matches]
-        has_a_day = any(map(self._holds_bare_days, positions))  # then a number such as 2150 can only be its time
-        clocks = [each for each in positions if self._holds_clocks(each, or_numbers=has_a_day)]
-        days = [each for each in positions if each not in clocks]
-        if not days:
-            before = clocks[0] - 1
-            days = [before] if before not in taken and self._holds_bare_days(before) else []
-        elif not clocks and self._holds_bare_days(days[0]):
-            after = days[0] + 1
-            clocks = [after] if after not in taken and self._holds_clocks(after) else []
-        if not days:
-            advice = f"join it to its date, as in `columns: {{{name}: [Date, {self._header[clocks[0]]}]}}`"
+        day, clock = day_and_clock([each.position for each in matches], taken, self._cells)
+        if day is None:
+            advice = f"join it to its date, as in `columns: {{{name}: [Date, {self._header[matches[0].position]}]}}`"
             raise self.source.error(f"{name} has times of day alone; {advice}", self.header_line)
-        return {name: days[0]} | ({name + _CLOCK: clocks[0]} if clocks else {})
-
-    def _holds_clocks(self, position: int, *, or_numbers: bool = False) -> bool:
-        """One time among cells that are no dates is enough. The others are then refused, and not passed over."""
-        cells = self._cells(position)
-        has_a_time = any(
-            dates.is_time_of_day(str(each)) or (or_numbers and _SHORT_NUMBER.fullmatch(str(each))) for each in cells
-        )
-        return has_a_time and not any(map(_is_a_date, cells))
-
-    def _holds_bare_days(self, position: int) -> bool:
-        try:
-            moments = [_moment(cell, dates.proven_order([str(cell)]) or "day-first") for cell in self._cells(position)]
-        except ValueError:
-            return False
-        return bool(moments) and all(each.time() == time() for each in moments)
+        return {name: day} | ({} if clock is None else {name + _CLOCK: clock})
 
     def _refuse_misspellings(self, absent: list[str]) -> None:
         """A misspelt column would otherwise be passed over, and its default used."""
@@ -267,25 +241,3 @@ def _no_header(
     missing = [name for name in needed if name not in matches] + either * matches.keys().isdisjoint(one_of)
     cause = f"no column {', '.join(missing)}; the table needs a header with {', '.join(needed + either)}"
     return source.error(cause + f", within its first {ROWS_SEARCHED_FOR_HEADER} rows" * (not matches), line)
-
-
-def _moment(cell: Cell, order: dates.DateOrder | None) -> datetime:
-    if isinstance(cell, datetime):
-        return cell
-    if re.fullmatch(r"\d{5}([.,]\d+)?", str(cell)):
-        days = float(str(cell).replace(",", "."))
-        if dates.SERIAL_DATES[0] <= days <= dates.SERIAL_DATES[1]:
-            return _SPREADSHEET_EPOCH + timedelta(minutes=round(days * 24 * 60))
-    return dates.read_moment(str(cell), order)
-
-
-def _time_of_day(cell: Cell) -> timedelta:
-    if re.fullmatch(r"0[.,]\d{3,}", str(cell)) or (isinstance(cell, float) and 0 <= cell < 1):  # a share of a day
-        return timedelta(minutes=round(float(str(cell).replace(",", ".")) * 24 * 60))
-    return dates.read_time_of_day(str(cell).zfill(4) if str(cell).isdecimal() and len(str(cell)) != 2 else str(cell))
-
-
-def _is_a_date(cell: Cell) -> bool:
-    return isinstance(cell, date) or (
-        dates.looks_like_date(word := str(cell)) and any(map(str.isdigit, word)) and not dates.is_time_of_day(word)
-    )
