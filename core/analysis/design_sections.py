@@ -64,7 +64,7 @@ def _leaders(design: DesignAccount) -> ReportTable:
     note = (
         "Each candidate that took the lead, and its lead over the one before. It was picked for that lead, which "
         "flatters it; or for being shorter, and about as good. The final then chose among the last elites, "
-        f"on new seeds. The training instances: {listed(design.trained_on, 20)}."
+        f"on new seeds. The training instances: {listed(design.trained_on)}."
     )
     rows = [[each.runs, each.origin, each.lead, each.recipe] for each in design.leaders]
     return ReportTable("leaders", "Leaders", note, formats, rows)

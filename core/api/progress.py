@@ -29,7 +29,7 @@ class ProgressBar:
 
     def __exit__(self, *_: object) -> None:
         if self._display is not None:
-            self._draw()
+            self._draw(has_ended=True)
             if not self._is_in_notebook:
                 self._display.stop()
 
@@ -43,7 +43,7 @@ class ProgressBar:
             self._draw()
             self._due = time.monotonic() + _SECONDS_BETWEEN
 
-    def _draw(self) -> None:
+    def _draw(self, *, has_ended: bool = False) -> None:
         ledger, calls = self._run.ledger, self._run.calls
         made, limit, seconds = calls.count + len(calls.uncounted()), ledger.budget.evaluations, ledger.clock()
         share = min(1.0, max(ledger.progress(), made / limit if limit else 0))
@@ -53,7 +53,7 @@ class ProgressBar:
         elif ledger.best is not None:
             value = ledger.best.costs[0] * ledger.objectives[0].sign
             words.append("none feasible yet" if ledger.best.violation else f"best {value:.6g}")
-        if 0 < share < 1:
+        if 0 < share < 1 and not has_ended:
             words.append(f"{timedelta(seconds=round(seconds * (1 - share) / share))} left")
         (self._draw_in_notebook if self._is_in_notebook else self._draw_in_terminal)(share, ", ".join(words))
 
