@@ -33,6 +33,8 @@ from evoquay.representations import Stream, below, helper, kernel, random_stream
 
 _MOVES_PER_CALL = 1500
 _MOST_EVENTS_WALKED = 200
+# Among few vessels the usual moves are soon used up, and what is left needs several to give way at once.
+_FEW_VESSELS, _BOLD_SHARE, _BOLD_NOISE, _BOLD_SCAN_RATE = 15, 0.75, 0.6, 0.25
 _AT_RANDOM, _BY_OLD_START, _BY_DUE_TIME, _BY_SIZE = range(4)  # the orders in which vessels come back
 _LATER, _AS_BEFORE = range(2)  # two of the four draws of a displaced vessel; with the others it aims aside
 
@@ -40,7 +42,8 @@ _LATER, _AS_BEFORE = range(2)  # two of the four draws of a displaced vessel; wi
 class BerthAnnealing(Annealer):
     """Takes a few neighbouring vessels away and puts them back, with noise in order, place and cranes.
 
-    Temperatures are on a scale between a vessel's mean cost and that of a small delay or shift.
+    Temperatures are on a scale between a vessel's mean cost and that of a small delay or shift. With 15 vessels or
+    fewer to move, most moves have far more noise than is set.
     """
 
     usual_names = {"greed": "full_scan_rate"}
@@ -219,13 +222,14 @@ def _put_back(
 
     A vessel that aimed beside its place has left room for the others, and settles when they are in.
     """
-    cost = 0
+    cost, is_bold = 0, len(terminal.movable) <= _FEW_VESSELS and uniform(stream) < _BOLD_SHARE
+    noise, full_scan_rate = (_BOLD_NOISE, _BOLD_SCAN_RATE) if is_bold else (state.noise, state.full_scan_rate)
     for slot in range(len(taken)):
         vessel = taken[slot]
-        is_displaced = uniform(stream) < state.noise and slot + 1 < len(taken)
+        is_displaced = uniform(stream) < noise and slot + 1 < len(taken)
         state.is_displaced[slot] = is_displaced
-        aim = _aim_aside(terminal, state, vessel, stream) if is_displaced else own_aim(terminal, vessel)
-        fewest, most = _cranes_to_try(terminal, state, vessel, stream)
+        aim = _aim_aside(terminal, state, vessel, is_bold, stream) if is_displaced else own_aim(terminal, vessel)
+        fewest, most = _cranes_to_try(terminal, state, vessel, full_scan_rate, stream)
         spent = _moor_best(terminal, layout, vessel, fewest, most, aim, limit - cost)
         if spent == NEVER:
             return NEVER
@@ -242,8 +246,8 @@ def _put_back(
 
 
 @helper
-def _aim_aside(terminal: TerminalArrays, state: _Annealing, vessel: int, stream: Stream) -> Aim:
-    """Later than it could moor, as before, or beside its desired position."""
+def _aim_aside(terminal: TerminalArrays, state: _Annealing, vessel: int, is_bold: bool, stream: Stream) -> Aim:
+    """Later than it could moor, as before, or beside its desired position; boldly, as far aside as it may."""
     earliest, position = terminal.earliest[vessel], terminal.desired[vessel]
     way = below(stream, 4)
     if way == _LATER:
@@ -252,16 +256,20 @@ def _aim_aside(terminal: TerminalArrays, state: _Annealing, vessel: int, stream:
         )
     elif way == _AS_BEFORE:
         earliest, position = state.previous[START, vessel], state.previous[POSITION, vessel]
+    elif is_bold and uniform(stream) < 0.5:
+        position = terminal.lowest[vessel] if uniform(stream) < 0.5 else terminal.highest[vessel]
     else:
         position += int((2 * uniform(stream) - 1) * 1.5 * terminal.length[vessel])
     return Aim(earliest, position, terminal.position_cost[vessel], terminal.change_cost)
 
 
 @helper
-def _cranes_to_try(terminal: TerminalArrays, state: _Annealing, vessel: int, stream: Stream) -> tuple[int, int]:
+def _cranes_to_try(
+    terminal: TerminalArrays, state: _Annealing, vessel: int, full_scan_rate: float, stream: Stream
+) -> tuple[int, int]:
     """All its numbers of cranes, the one that it had, or a random one."""
     fewest, most = terminal.fewest[vessel], terminal.most[vessel]
-    if uniform(stream) < state.full_scan_rate:
+    if uniform(stream) < full_scan_rate:
         return fewest, most
     cranes = state.previous[CRANES, vessel] if uniform(stream) < 0.5 else fewest + below(stream, most - fewest + 1)
     return cranes, cranes
