@@ -34,7 +34,7 @@ _PROBLEMS: dict[str, tuple[dict[str, Any], float]] = {
     "qap": ({"size": 50}, 0.1),
 }
 _PAPERS = ("hga", "hgp", "eda", "eda-ls", "haco-est", "haco-lwl", "brkga", "brkga-ls", "brkga-math", "dde")
-_RUNS, _SHORT_SECONDS = 2400, 0.05
+_RUNS, _SHORT_RUNS, _SHORT_SECONDS = 2400, 600, 0.05
 _BLOCKS_OF_A_RANDOM_RECIPE = 4
 
 
@@ -61,26 +61,34 @@ def from_presets() -> pd.DataFrame:
 
 
 def against_random() -> pd.DataFrame:
-    """The winners of five repeats of each, in one study on other instances."""
-    return pd.DataFrame(beside_random(problem, runs) for problem in ("qcsp", "qap") for runs in (600, 1800))
-
-
-def beside_random(problem: str, runs: int) -> dict[str, object]:
-    """One row of that table."""
-    folder, winners, repeats = FOLDER / f"design-random-{problem}-{runs}", {}, range(1, 6)
-    for seed in repeats:
-        spec = _spec(problem, _SHORT_SECONDS, runs=runs, presets=False, seed=seed)
-        winners[f"designed-{seed}"] = evoquay.design(spec, folder / f"designed-{seed}").recipe
-        winners[f"random-{seed}"] = _best_of_random(spec, folder / f"random-{seed}")
-    unseen = {"type": problem, "instances": [{"generate": _PROBLEMS[problem][0], "count": 20, "seed": 202}]}
-    evoquay.run({"problem": unseen, "algorithms": winners, "budget": {"seconds": _SHORT_SECONDS}, "seeds": 2}, folder)
-    [comparison] = comparisons(read_study(folder))
-    gaps = dict(zip(comparison.algorithms, comparison.overall_gaps, strict=True))
-    row: dict[str, object] = {"Problem": f"`{problem}`", "Runs": runs}
-    for way in ("designed", "random"):
-        own = sorted(gaps[f"{way}-{seed}"] for seed in repeats)
-        row[way.capitalize()] = f"{statistics.fmean(own):.2f}% ({', '.join(f'{gap:.2f}' for gap in own)})"
-    return row
+    """The winners of five repeats of each, in one study on the same held-out instances."""
+    rows = []
+    for problem in ("qcsp", "qap"):
+        specs = {
+            seed: _spec(problem, _SHORT_SECONDS, runs=_SHORT_RUNS, presets=False, seed=seed) for seed in range(1, 6)
+        }
+        folder, winners = FOLDER / f"design-random-{problem}", {}
+        for seed, spec in specs.items():
+            winners[f"designed-{seed}"] = evoquay.design(spec, folder / f"designed-{seed}").recipe
+            winners[f"random-{seed}"] = _best_of_random(spec, folder / f"random-{seed}")
+        unseen = {"type": problem, "instances": [{"generate": _PROBLEMS[problem][0], "count": 20, "seed": 202}]}
+        evoquay.run(
+            {"problem": unseen, "algorithms": winners, "budget": {"seconds": _SHORT_SECONDS}, "seeds": 2}, folder
+        )
+        [comparison] = comparisons(read_study(folder))
+        gaps = dict(zip(comparison.algorithms, comparison.overall_gaps, strict=True))
+        for way in ("designed", "random"):
+            own = [gaps[f"{way}-{seed}"] for seed in specs]
+            each = ", ".join(f"{gap:.2f}" for gap in own)
+            rows.append(
+                {
+                    "Problem": f"`{problem}`",
+                    "Winner": way,
+                    "Mean gap": f"{statistics.fmean(own):.2f}%",
+                    "In each repeat": each,
+                }
+            )
+    return pd.DataFrame(rows)
 
 
 def memetic() -> pd.DataFrame:
@@ -140,7 +148,7 @@ def _best_of_random(spec: dict[str, Any], folder: Path) -> dict[str, Any]:
         table = RunTable(session._training, settings.budget, settings.design, log, where)
         session._settle_the_measure(table)
         sampler = Sampler(session._space, np.random.default_rng(settings.design.seed))
-        drawn = [each for _ in range(spec["design"]["runs"] // _BLOCKS_OF_A_RANDOM_RECIPE) if (each := sampler.fresh())]
+        drawn = [each for _ in range(_SHORT_RUNS // _BLOCKS_OF_A_RANDOM_RECIPE) if (each := sampler.fresh())]
         blocks = table.new_blocks(_BLOCKS_OF_A_RANDOM_RECIPE)
         field = table.run(drawn, blocks)
         return field[int(table.gaps(field, blocks).mean(axis=1).argmin())].recipe

@@ -1,6 +1,6 @@
 """The doors for programs: what the commands do, and their results."""
 
-from evoquay.core.api.commands import Designed, check, design, replan, run, solve, validate
+from evoquay.core.api.commands import check, design, replan, run, solve, validate
 from evoquay.core.api.found import Found
 from evoquay.core.api.minimizing import maximize, minimize
 from evoquay.core.api.optimizer import Optimizer
@@ -9,7 +9,6 @@ from evoquay.core.engine.job import Result
 from evoquay.core.engine.picking import pick
 
 __all__ = [
-    "Designed",
     "Found",
     "Optimizer",
     "Result",

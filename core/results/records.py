@@ -100,6 +100,7 @@ class Study:
         """The `trace`, `front_trace`, `chart` or `plan` of each record."""
         assert column in ("trace", "front_trace", "chart", "plan")
         with _reading(self.folder) as database:
+            database.rollback()  # stored runs do not change, and a slow caller must not keep a writer waiting
             for record in records:
                 rows = database.execute(f"SELECT {column} FROM runs WHERE key = ?", [record.key]).fetchall()
                 yield unpack(rows[0][0])
@@ -181,4 +182,5 @@ def _reading(folder: Path) -> Iterator[sqlite3.Connection]:
     if not path.is_file():
         raise InputError(f"{folder} holds no results: there is no {FILE_NAME} in it")
     with closing(connect(path, create=False)) as connection, guarded(path):
+        connection.execute("BEGIN")  # or a study that is running could add a run between two queries
         yield connection

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 else:
     _FOR_FUNCTIONS = "Categorical", "Found", "Integer", "Optimizer", "Permutation", "Real", "maximize", "minimize"
     _FOR_STUDIES = "InputError", "Results", "RunError", "design", "run", "validate"
-    _FOR_PLANS = "Result", "check", "pick", "replan", "solve"
+    _FOR_PLANS = "check", "pick", "replan", "solve"
     _SUBJECTS = ("files", "genomes", "kernels", "parts", "problems", "search", "testing")
     _HOMES = "evoquay.core", "evoquay.representations", "evoquay.core.api", "evoquay.operators"
 

@@ -19,6 +19,7 @@ from evoquay.core import (
     Stop,
     check_improver,
 )
+from evoquay.core.api import Result
 from evoquay.operators import Annealer, Slice, run_cp_sat, run_in_slices
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "Population",
     "PopulationSearch",
     "Replacement",
+    "Result",
     "Search",
     "Selection",
     "Slice",
