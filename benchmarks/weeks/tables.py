@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 import evoquay
+from benchmarks.studies import FOLDER
 from benchmarks.weeks import clock_check, invented
 
 FIRST_SEED = 1000
@@ -167,14 +168,14 @@ def times() -> pd.DataFrame:
 def _weeks(problem: str, **size: Any) -> Iterator[_Week]:
     """Those whose random decisions can hold."""
     logging.getLogger("evoquay").setLevel(logging.ERROR)
+    (folder := FOLDER / "weeks").mkdir(parents=True, exist_ok=True)
     for seed in itertools.count(FIRST_SEED):
-        with TemporaryDirectory() as folder:
-            week = _Week(invented.week(seed, **size), Path(folder, "calls.csv"), problem)
-            try:
-                week.solve("random-search", evaluations=1)
-            except evoquay.InputError:
-                continue
-            yield week
+        week = _Week(invented.week(seed, **size), folder / "calls.csv", problem)
+        try:
+            week.solve("random-search", evaluations=1)
+        except evoquay.InputError:
+            continue
+        yield week
 
 
 def _optima(problem: str) -> str:
