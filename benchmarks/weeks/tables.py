@@ -59,7 +59,7 @@ def checked() -> pd.DataFrame:
                 found.append(
                     clock_check.faults(late.data, evoquay.pick(late.replan(old, now, evaluations=3000)), problem, old)
                 )
-            except evoquay.InputError:  # the outage rules out what the planner has fixed
+            except evoquay.InputError:  # the outage rules out what is fixed
                 refused += 1
             plans, faulty = plans + len(found), faulty + sum(map(bool, found))
         row = {"Problem": f"`{problem}`", "Plans": plans, "With a fault": faulty, "Replannings refused": refused}
