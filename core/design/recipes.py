@@ -75,14 +75,19 @@ def at(tree: Any, route: Route) -> Any:
     return tree
 
 
+def as_mapping(built: Any) -> Any:
+    """As written, with a bare name spelt out so that parameters can be set beside it."""
+    written = as_written(built)
+    return {"type": written} if isinstance(written, str) else written
+
+
 def with_value(algorithm: Algorithm, route: Route, value: Any) -> Recipe:
     """The algorithm's recipe, changed at one place."""
 
     def changed(built: Any, rest: Route) -> Any:
         if not rest:
             return value
-        written = as_written(built)
-        written = {"type": written} if isinstance(written, str) else written
+        written = as_mapping(built)
         is_last = len(rest) == 1  # it may be a new member
         written[rest[0]] = value if is_last else changed(at(built, rest[:1]), rest[1:])
         return written

@@ -16,7 +16,7 @@ from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.operators import Variation
 from evoquay.core.contracts.part import Part, nested, resolved
 from evoquay.core.contracts.problem import Objective
-from evoquay.core.design.recipes import Recipe, at, depth_of, outline, sites, with_usual_names, with_value
+from evoquay.core.design.recipes import Recipe, as_mapping, at, depth_of, outline, sites, with_usual_names, with_value
 from evoquay.core.design.rules import Rules
 from evoquay.core.design.slots import OnePart, places_for_algorithms, slots_of
 from evoquay.core.design.workbench import Workbench
@@ -99,7 +99,7 @@ class Space:
     def fitting(self, kind: type[Part], host: Evaluator[Any]) -> list[Recipe]:
         """The parts of one kind that work on the host's genomes. A local search may bring its own evaluator."""
         if kind is Evaluator:
-            return [{"type": each.type} | _as_mapping(as_written(each)) for each in self.evaluators]
+            return [{"type": each.type} | as_mapping(each) for each in self.evaluators]
         if (key := (kind.kind, host.identity)) not in self._fitting:
             self._fitting[key] = [recipe for name in self.models(kind.kind) for recipe in self._ways(kind, name, host)]
         return self._fitting[key]
@@ -218,13 +218,9 @@ class Space:
             else:
                 return algorithm
             done.add(route)
-            recipe = _as_mapping(as_written(at(algorithm, route))) | self.rules.fixed_for(part.kind, part.type)
+            recipe = as_mapping(at(algorithm, route)) | self.rules.fixed_for(part.kind, part.type)
             algorithm = self._builder.build(Algorithm, with_value(algorithm, route, recipe))
         raise InputError("the fixed parameters nest without end")
-
-
-def _as_mapping(written: str | Recipe) -> Recipe:
-    return {"type": written} if isinstance(written, str) else written
 
 
 def _kinds_within(algorithms: dict[str, type[Any]]) -> list[type[Part]]:

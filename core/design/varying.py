@@ -9,7 +9,18 @@ from evoquay.core.contracts.algorithm import Algorithm, Solver
 from evoquay.core.contracts.context import Improver
 from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.part import Part
-from evoquay.core.design.recipes import Recipe, Route, Site, at, members_in, removable, sites, with_value, without
+from evoquay.core.design.recipes import (
+    Recipe,
+    Route,
+    Site,
+    as_mapping,
+    at,
+    members_in,
+    removable,
+    sites,
+    with_value,
+    without,
+)
 from evoquay.core.design.sampling import NothingFits, Sampler
 from evoquay.core.design.slots import Members, Number, OnePart, Options, Slot, Weights, slots_of
 from evoquay.core.design.space import Candidate
@@ -112,8 +123,7 @@ class Variations:
         kind = getattr(site.settings, "kind", None)
         donors = [each.settings for other in self._others for each in sites(other.algorithm)]
         donor = self._sampler.pick([each for each in donors if getattr(each, "kind", None) == kind])
-        recipe = as_written(site.settings)
-        recipe = {"type": recipe} if isinstance(recipe, str) else recipe
+        recipe = as_mapping(site.settings)
         for name, slot in slots_of(type(site.settings)).items():
             if name in slots_of(type(donor)) and not isinstance(slot, Members | Weights) and self._rng.random() < 0.5:
                 recipe[name] = as_written(getattr(donor, name))

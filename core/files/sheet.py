@@ -69,7 +69,7 @@ class Sheet(Table):
                 unknown("sheet", sheet, titles) if titles else "this is no workbook, so it has no sheets"
             )
         meanings = Meanings(columns, chosen)
-        needed = [name for name, each in columns.items() if chosen.get(name, each.is_required) or each.is_required]
+        needed = [name for name, each in columns.items() if chosen.get(name) or each.is_required]
         nearest: tuple[int, int, Source, Line] = (0, 0, source, (1, []))
         for reading in (each for each in readings(source) if title in (None, "", each.sheet)):
             within = replace(source, name=f"{source.name}, sheet {reading.sheet!r}") if len(titles) > 1 else source

@@ -161,9 +161,13 @@ class CallList:
 
     def _drop_the_cancelled(self) -> None:
         table = self.table
-        for row in [row for row in table.rows if _CANCELLED.match(row.text("status"))]:
-            _log.info("%s, line %d: cancelled, and passed over", table.source.name, row.line)
-            table.rows = [each for each in table.rows if each is not row]
+        kept = []
+        for row in table.rows:
+            if _CANCELLED.match(row.text("status")):
+                _log.info("%s, line %d: cancelled, and passed over", table.source.name, row.line)
+            else:
+                kept.append(row)
+        table.rows = kept
         if not table.rows:
             raise table.source.error("every call is cancelled", table.header_line)
 
