@@ -1,10 +1,10 @@
-# The default solver on the paper's files, at 0.5 s a vessel.
+# Long runs for the best-known values, on the paper's files of 40 vessels and more.
 problem:
   type: bacasp
   instances:
-    - ${EVOQUAY_DATA}/bacap/mb-*.dat
+    - ${EVOQUAY_DATA}/bacap/mb-n[456]0-*.dat
   reference: ${EVOQUAY_DATA}/bacap/best-known-bacasp.csv
 algorithms:
   default: default
-budget: {seconds: 0.5, per_item: true}
+budget: {seconds: 1, per_item: true}
 seeds: [101]
