@@ -32,6 +32,9 @@ class Diverse(Replacement):
         everyone = Population.join(offspring, population)
         return _spread_out(everyone, len(population), least, own.plan_distances if own else gene_distances)
 
+    def welcome(self, population: Population, migrants: Population, context: Context) -> Population:
+        return self.next_population(population, population, migrants, context)
+
 
 def gene_distances(genome: Any, genomes: Genomes) -> Floats:
     """The parts of a joint genome weigh the same. A real counts by its difference, as a share of the batch's range."""

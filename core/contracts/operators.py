@@ -13,7 +13,15 @@ from evoquay.core.errors import RunError
 
 
 class Selection(Part):
-    """Picks parents by rank."""
+    """Picks parents by rank.
+
+    Example:
+        >>> class BetterHalf(Selection):
+        ...     def select(self, ranks, count, rng):
+        ...         return rng.choice(np.flatnonzero(2 * ranks < len(ranks)), count)
+        >>> BetterHalf().parents(np.array([1, 0]), 3, np.random.default_rng(1))
+        array([1, 1, 1])
+    """
 
     kind: ClassVar[str] = "selection"
 
@@ -31,7 +39,13 @@ class Selection(Part):
 
 
 class Replacement(Part):
-    """Decides who lives on, of parents and their offspring."""
+    """Decides who lives on, of parents and their offspring.
+
+    Example:
+        >>> class Duel(Replacement):
+        ...     def survivors(self, population, parents, offspring):
+        ...         return offspring.replaced(keeps := parents.beats(offspring), parents[keeps])
+    """
 
     kind: ClassVar[str] = "replacement"
 
@@ -45,11 +59,16 @@ class Replacement(Part):
         """Algorithms call this. Override it too if the rule depends on the evaluator or on the run's progress."""
         return self.survivors(population, parents, offspring)
 
+    def welcome(self, population: Population, migrants: Population, context: Context) -> Population:
+        """The population once migrants have arrived. By default they take the place of its worst members."""
+        return Population.join(population, migrants).best(len(population))
+
 
 class Variation(Part):
     """What crossovers and mutations share."""
 
     fits: ClassVar[tuple[type[Representation], ...]] = (Representation,)
+    """The representations that it works on. A spec that pairs it with another is refused."""
 
     def objection(self, space: Representation) -> str | None:
         """Why this operator cannot work in the space, or None."""
@@ -66,7 +85,16 @@ class Variation(Part):
 
 
 class Crossover(Variation):
-    """Makes two children of each pair of parents."""
+    """Makes two children of each pair of parents.
+
+    Example:
+        >>> class Trade(Crossover):
+        ...     fits = (Choices,)
+        ...
+        ...     def cross(self, mothers, fathers, space, rng):
+        ...         is_traded = rng.random(mothers.shape) < 0.5
+        ...         return np.where(is_traded, fathers, mothers), np.where(is_traded, mothers, fathers)
+    """
 
     kind: ClassVar[str] = "crossover"
 
@@ -89,7 +117,17 @@ class Crossover(Variation):
 
 
 class Mutation(Variation):
-    """Changes each genome a little. The algorithm decides which genomes mutate."""
+    """Changes each genome a little. The algorithm decides which genomes mutate.
+
+    Example:
+        >>> class Mirror(Mutation):
+        ...     fits = (Permutation,)
+        ...
+        ...     def mutate(self, genomes, space, rng):
+        ...         return genomes[:, ::-1]
+        >>> Mirror().mutants(np.array([[0, 2, 1]]), Permutation(3), np.random.default_rng(1))
+        array([[1, 2, 0]])
+    """
 
     kind: ClassVar[str] = "mutation"
 

@@ -9,8 +9,9 @@ from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.clock import pause_clocks, resume_clocks
 from evoquay.core.engine.ledger import Ledger
 
-_MOST_EXCHANGES = 25
-_PLANS_SENT = 2
+_STEPS = 25
+_PLANS_SENT = 8
+_ALONE_UNTIL = 0.4  # of the budget: searches that mix from the start settle on the same plans
 
 
 @dataclass(frozen=True)
@@ -29,13 +30,13 @@ class Sharing:
 
     def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
-        self._steps_done = 0
+        self._steps_done = int(_ALONE_UNTIL * _STEPS) - 1
         self._seen: set[tuple[float, ...]] = set()
 
     def trade(self, search: Search[Any], ledger: Ledger) -> None:
         """If that is due. Scores that have been sent or taken before are not news."""
-        steps = int(ledger.progress() * _MOST_EXCHANGES)
-        if steps == self._steps_done or ledger.archive is not None or ledger.reason_to_stop():
+        steps = int(ledger.progress() * _STEPS)
+        if steps <= self._steps_done or ledger.archive is not None or ledger.reason_to_stop():
             return
         self._steps_done = steps
         offer = Offer([replace(each, origin=each.plan()) for each in self._news(search.best(_PLANS_SENT))])

@@ -23,3 +23,11 @@ def test_the_parts_of_a_joint_genome_weigh_the_same():
     space = Product(choice=Choices([2] * 4), key=RandomKeys(1))
     genomes = space.join(choice=np.array([[0] * 4, [1, 0, 0, 0], [1] * 4]), key=np.array([[0.1], [0.3], [0.5]]))
     assert gene_distances(genomes[0], genomes) == pytest.approx([0, 0.375, 1])
+
+
+def test_a_migrant_replaces_the_member_that_it_resembles():
+    """Put in place of the worst, as other replacements do, it would leave two near copies."""
+    genomes = np.array([[0, 0, 0, 0], [0, 0, 0, 1], [1, 1, 1, 0]])
+    everyone = Population(genomes, np.arange(1.0, 4)[:, None], np.zeros(3))
+    context = SimpleNamespace(progress=0, evaluator=SimpleNamespace(offering=lambda _: None))
+    assert Diverse(distance=0.5).welcome(everyone[1:], everyone[:1], context).costs.ravel().tolist() == [1, 3]

@@ -65,3 +65,6 @@ class _Search(PopulationSearch[GeneticAlgorithm]):
         fresh = bred.changed | (settings.improve is not None)
         offspring = parents.replaced(fresh, context.evaluate(bred.genomes[fresh]))
         return settings.replacement.next_population(population, parents, offspring, context)
+
+    def welcome(self, population: Population, migrants: Population) -> Population:
+        return self.settings.replacement.welcome(population, migrants, self.context)

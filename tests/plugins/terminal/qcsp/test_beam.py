@@ -9,7 +9,9 @@ from evoquay.plugins.terminal.qcsp.kernels.crane_by_crane import CraneByCrane
 from evoquay.plugins.terminal.qcsp.kernels.drafts import BACK, OUT, Course
 from evoquay.plugins.terminal.qcsp.kernels.task_by_task import TaskByTask
 from evoquay.plugins.terminal.qcsp.search.beam_attempt import Attempt
-from support import SHIP, bound, case_of, second_opinion, write
+from evoquay.plugins.terminal.qcsp.search.beam_kinds import Policy
+from evoquay.plugins.terminal.qcsp.search.beam_sections import halves
+from support import SHIP, bound, case_of, data, second_opinion, write
 from support.strategies import ships
 
 BEAM = {"type": "qcsp-beam", "evaluator": "qcsp-sequence"}
@@ -97,3 +99,44 @@ def test_a_schedule_that_the_decoder_finds_late_refutes_nothing(tmp_path):
     """Drafts put the two tasks side by side, for 10, and the pair apart makes that 20. Other drafts might do better."""
     path = write(tmp_path / "ship.txt", "2,6,0,1,2,0,1\n10,10\n1,6\n0,0\n1,6\nPhi:\nPsi:\n1,2\nend.\n")
     assert evoquay.solve("qcsp", path, BEAM, evaluations=2000).reason == "evaluations"
+
+
+def two_sided_ship(tmp_path, apart=""):
+    """Bay 3 is empty. The tasks are listed from both sides in turn, so a section's numbers are not the ship's."""
+    text = f"4,5,0,{bool(apart):d},2,1,1\n7,9,6,5\n5,1,4,2\n0,0\n1,5\nPhi:\nPsi:\n{apart}end.\n"
+    return write(tmp_path / "ship.txt", text)
+
+
+def test_a_ship_is_divided_only_at_an_empty_bay_and_where_both_loads_fit(tmp_path):
+    """The sides have 14 and 13 to do, with one crane each."""
+    ship, policy = case_of("qcsp", two_sided_ship(tmp_path)).instance, Policy(100, 2, 1, 1)
+    assert [len(list(halves(ship, policy, known))) for known in (14, 15, 100)] == [0, 1, 1]
+
+
+def test_the_sections_schedules_make_one_for_the_whole_ship(tmp_path):
+    """Each crane does its two bays and one move: 9 + 1 + 5 on the left, and 7 + 1 + 6 on the right."""
+    case = case_of("qcsp", two_sided_ship(tmp_path))
+    [division] = halves(case.instance, Policy(100, 2, 1, 1), known := 16)
+    context = SimpleNamespace(allow=int, record=lambda *_: None, rng=np.random.default_rng(1))
+    while division.makespan >= known:
+        section = division.next_section(known)
+        trial = section.kinds.next_trial(known, context.rng)
+        while not (trial.attempt.has_failed or trial.attempt.is_complete):
+            trial.kind.spent += trial.attempt.go_on(context)
+        if trial.attempt.is_complete and not trial.attempt.has_failed:
+            section.keep(trial)
+    (orders, cranes), evaluator = division.schedules(), bound("qcsp-sequence", case)
+    assert cranes[0].tolist() == [1, 0, 1, 0]
+    assert evaluator.evaluate(evaluator.from_schedules(orders, cranes, np.zeros(len(orders), int))).min() == 15
+
+
+def test_sections_that_hinder_each_other_promise_nothing(tmp_path):
+    """Tasks 1 and 2 lie on different sides and must not overlap, which takes 16 at least."""
+    path = two_sided_ship(tmp_path, apart="1,2\n")
+    assert evoquay.solve("qcsp", path, BEAM | {"dividing": 0.9}, evaluations=5000).objectives["makespan"] >= 16
+
+
+def test_it_solves_a_ship_whose_sides_need_different_kinds_of_schedule():
+    """The optimum is published. On the left the cranes go there and back; on the right they take turns at one bay."""
+    path, optimum = data("qcsp", "practice", "ship-10.txt"), {"budget.target": 341}
+    assert evoquay.solve("qcsp", path, evaluations=10**6, overrides=optimum).objectives["makespan"] == 341
