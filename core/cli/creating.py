@@ -9,6 +9,7 @@ from typer import Argument, Option
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.cli import options
 from evoquay.core.cli.console import say, write_data
+from evoquay.core.cli.scaffolding import PLUGIN_KINDS, write_call_list, write_experiment, write_plugin
 from evoquay.core.errors import InputError
 from evoquay.core.files.writing import write_file
 from evoquay.core.files.yaml_reader import Mapping
@@ -58,18 +59,17 @@ def generate(
 @new.command()
 def experiment(file: Annotated[Path, Argument(metavar="FILE", help="The YAML file to write.")]) -> None:
     """Write a commented spec that runs as it is."""
-    from evoquay.core.cli.scaffolding import write_experiment
-
     write_experiment(file)
     say(f"Wrote {file}. Next: evoquay run {file}")
 
 
 @new.command()
-def plugin(folder: Annotated[Path, Argument(metavar="DIR", help="Its name becomes the package's.")]) -> None:
+def plugin(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Its name becomes the package's.")],
+    kind: Annotated[str, Option("--kind", metavar="KIND", help=f"One of {', '.join(PLUGIN_KINDS)}.")] = "mutation",
+) -> None:
     """Write an installable plugin with a working part and its tests."""
-    from evoquay.core.cli.scaffolding import write_plugin
-
-    write_plugin(folder)
+    write_plugin(folder, kind)
     say(f"Wrote {folder}. Next: cd {folder} && pip install -e . pytest && pytest && evoquay run example.yaml")
 
 
@@ -88,7 +88,5 @@ def _as_settings(words: list[Any]) -> list[str]:
 @new.command()
 def calls(file: Annotated[Path, Argument(metavar="FILE", help="The CSV file to write.")]) -> None:
     """Write a week's call list with invented ships, to try or to fill in."""
-    from evoquay.core.cli.scaffolding import write_call_list
-
     write_call_list(file)
     say(f"Wrote {file}. Next: evoquay solve bacasp {file} --set problem.quay=1000 --set problem.cranes=8 -o plan.html")

@@ -8,18 +8,35 @@ from importlib.metadata import packages_distributions
 from importlib.resources import files
 from pathlib import Path
 from string import Template
+from typing import NamedTuple
 
-from evoquay.core.errors import InputError
+from evoquay.core.errors import InputError, unknown
 from evoquay.core.files.writing import write_file
 
 _TEMPLATES = Path(__file__).parent
-_PLUGIN_FILES = {
-    "pyproject.toml": "pyproject.toml",
-    "README.md": "README.md",
-    "example.yaml": "example.yaml",
-    "module.py": "src/$module/__init__.py",
-    "tests.py": "tests/test_$module.py",
+
+
+class Start(NamedTuple):
+    """The names in the templates of one kind of plugin."""
+
+    part: str
+    evaluator: str = ""
+    """If it has one, it comes with the problem of the depots."""
+
+
+PLUGIN_KINDS = {
+    "mutation": Start("rotate"),
+    "crossover": Start("keep-places"),
+    "selection": Start("geometric"),
+    "replacement": Start("duel"),
+    "local-search": Start("reversals"),
+    "algorithm": Start("threshold"),
+    "hybrid": Start("turns"),
+    "problem": Start("depots", evaluator="keys"),
+    "evaluator": Start("order", evaluator="order"),
+    "representation": Start("subset", evaluator="chosen"),
 }
+_OTHER_NAMES = {"improver": "local-search", "solver": "algorithm"}
 
 
 def write_experiment(path: Path) -> None:
@@ -40,8 +57,25 @@ def _write_new(path: Path, text: str) -> None:
     write_file(path, text)
 
 
-def write_plugin(folder: Path) -> None:
-    """A package named after the folder, with one mutation and its tests."""
+def plugin_files(name: str, kind: str) -> dict[str, str]:
+    """The text of each file of a package with this name, by its path."""
+    if (kind := _OTHER_NAMES.get(kind, kind)) not in PLUGIN_KINDS:
+        raise InputError(unknown("kind of part", kind, PLUGIN_KINDS))
+    start, module = PLUGIN_KINDS[kind], name.replace("-", "_")
+    templates = {
+        "pyproject.toml": "pyproject.toml",
+        "README.md": "README.md",
+        **({f"src/{module}/depots.py": "depots.py"} if start.evaluator else {}),
+        f"src/{module}/__init__.py": f"{kind}/module.py",
+        f"tests/test_{module}.py": f"{kind}/tests.py",
+        "example.yaml": f"{kind}/example.yaml",
+    }
+    texts = {path: (_TEMPLATES / "plugin" / f"{each}.template").read_text("utf-8") for path, each in templates.items()}
+    return {path: Template(text).substitute(start._asdict(), name=name, module=module) for path, text in texts.items()}
+
+
+def write_plugin(folder: Path, kind: str) -> None:
+    """A package named after the folder, with a working part of this kind and its tests."""
     name = re.sub(r"[^a-z0-9]+", "-", folder.resolve().name.lower()).strip("-")
     module = name.replace("-", "_")
     if not module.isidentifier() or keyword.iskeyword(module):
@@ -52,7 +86,5 @@ def write_plugin(folder: Path) -> None:
         raise InputError(f"a module called {module} exists already; choose another name")
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} exists and is not an empty folder; choose another name")
-    for template, target in _PLUGIN_FILES.items():
-        text = (_TEMPLATES / "plugin" / f"{template}.template").read_text("utf-8")
-        path, content = (Template(each).substitute(name=name, module=module) for each in (target, text))
-        write_file(folder / path, content)
+    for path, text in plugin_files(name, kind).items():
+        write_file(folder / path, text)

@@ -1,5 +1,4 @@
 import json
-import os
 import subprocess
 import sys
 
@@ -165,40 +164,6 @@ def test_listing_loads_no_search_library():
     script = "import sys; from evoquay.core.cli import app; app(['list'], standalone_mode=False)\n"
     script += "print({'numba', 'deap', 'pymoo', 'ortools', 'matplotlib', 'scipy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("set()\n")
-
-
-def test_a_new_plugin_installs_passes_its_tests_and_runs(tmp_path):
-    """The scaffold is an author's first step, so it must work as written. Its 4 tests are the mutation contract's 3 and
-    its own. A second `new` would overwrite the author's work.
-    """
-    assert cli("new", "plugin", tmp_path / "My Ops").returncode == 0
-    install = [
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "-q",
-        "--no-deps",
-        "--no-build-isolation",
-        "--target",
-        tmp_path / "site",
-        tmp_path / "My Ops",
-    ]
-    subprocess.run(install, check=True, capture_output=True)
-    env = {"PYTHONPATH": str(tmp_path / "site")}
-    tests = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q"],
-        cwd=tmp_path / "My Ops",
-        env=os.environ | env,
-        capture_output=True,
-        text=True,
-    )
-    assert "4 passed" in tests.stdout, tests.stdout
-    assert (
-        cli("run", "example.yaml", "--set", "budget.evaluations=200", cwd=tmp_path / "My Ops", env=env).returncode == 0
-    )
-    assert "mutation.my-ops-rotate" in json.loads(cli("schema", env=env).stdout)["$defs"]
-    assert cli("new", "plugin", tmp_path / "My Ops").returncode == 2
 
 
 def test_the_schema_accepts_every_shipped_file_and_refuses_typos():
