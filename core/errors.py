@@ -27,7 +27,19 @@ class Place(NamedTuple):
 
 
 class InputError(Exception):
-    """Bad input. A command prints it without a traceback and exits with status 2."""
+    """Bad input. A command prints it without a traceback and exits with status 2.
+
+    Args:
+        cause: What is wrong, and if possible what to do.
+        place: The file and the line. `Source.error` and `Row.error` fill it in.
+
+    Example:
+        >>> try:
+        ...     minimize(sum, [(0, 1)], algorithm="anealing")
+        ... except InputError as error:
+        ...     "did you mean 'annealing'?" in error.cause
+        True
+    """
 
     def __init__(self, cause: str, place: Place | None = None) -> None:
         super().__init__(cause)
@@ -39,7 +51,20 @@ class InputError(Exception):
 
 
 class RunError(Exception):
-    """A run that cannot go on. `found` is its result so far, and `x` the input that its function failed on."""
+    """A run that cannot go on.
+
+    Args:
+        message: Why not.
+        found: Its result so far.
+        x: The input that its function failed on.
+
+    Example:
+        >>> try:
+        ...     minimize(lambda p: 1 / p["ribs"], {"ribs": Integer(0, 3)})
+        ... except RunError as error:
+        ...     error.x
+        {'ribs': 0}
+    """
 
     def __init__(self, *message: object, found: Any = None, x: Any = None) -> None:
         super().__init__(*message)
@@ -82,7 +107,20 @@ def unless_quoted(value: object) -> str:
 
 
 def unknown(what: str, name: object, valid: Iterable[str]) -> str:
-    """The message for a name that does not exist, with the nearest one that does."""
+    """The message for a name that does not exist.
+
+    Args:
+        what: The kind of thing that was named.
+        name: What the user wrote.
+        valid: The names that exist.
+
+    Returns:
+        A message with the nearest name, or else with those to choose from.
+
+    Example:
+        >>> unknown("rule", "nerest", ["nearest", "longest"])
+        "unknown rule 'nerest'; did you mean 'nearest'?"
+    """
     names = sorted(valid)
     message = f"unknown {what} {quoted(name)}"
     if not names:
@@ -95,7 +133,18 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> str:
 
 
 def require_extra(module: str, extra: str) -> None:
-    """Refuse, with the install command, if an optional dependency is missing."""
+    """Refuse to go on without an optional dependency.
+
+    Args:
+        module: The name under which it is imported.
+        extra: The extra of evoquay that brings it.
+
+    Raises:
+        InputError: If it is missing, with the install command.
+
+    Example:
+        >>> require_extra("ortools", "exact")
+    """
     if importlib.util.find_spec(module) is None:
         raise InputError(
             f"this needs the package {module}. Install it with `pip install {module}`, "

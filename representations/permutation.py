@@ -11,7 +11,15 @@ from evoquay.representations.kernels.jit import kernel
 
 @dataclass(frozen=True)
 class Permutation(Representation):
-    """An order of the numbers 0 to `length` − 1. A batch is an int64 array of (genomes, length)."""
+    """An order of the numbers 0 to `length` − 1. A batch is an int64 array of (genomes, length).
+
+    Attributes:
+        length: How many things there are.
+
+    Example:
+        >>> minimize(lambda order: order @ [1, 2, 3], Permutation(3)).x
+        array([2, 1, 0])
+    """
 
     default_crossover = "pmx"
     default_mutation = "swap"

@@ -9,7 +9,17 @@ from evoquay.representations.vectors import Choices, RandomKeys
 
 
 class Product(Representation):
-    """Several representations side by side. A batch is a structured array with one field per part."""
+    """Several representations side by side. A batch is a structured array with one field per part.
+
+    Args:
+        parts: The representation of each part, by its name.
+
+    Example:
+        >>> space = Product(order=Permutation(3), crane=Choices([2, 2, 2]))
+        >>> genomes = space.join(order=np.array([[2, 0, 1]]), crane=np.array([[0, 0, 1]]))
+        >>> genomes[0]["order"], space.fault(genomes)
+        (array([2, 0, 1]), None)
+    """
 
     default_crossover = "per-part"
     default_mutation = "per-part"

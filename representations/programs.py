@@ -33,7 +33,16 @@ _LONGEST_FORMULA = 200_000
 
 @dataclass(frozen=True)
 class Program:
-    """A tree in prefix order. A node is a function, a terminal's name or a constant."""
+    """One tree of genetic programming. `str` gives its formula.
+
+    Attributes:
+        nodes: In prefix order. Each is a function, a terminal's name or a constant.
+
+    Example:
+        >>> program = Program.parse("(bay + 1) * time", ["bay", "time"])
+        >>> program.nodes, program.depth
+        (('*', '+', 'bay', 1.0, 'time'), 2)
+    """
 
     nodes: tuple[str | float, ...]
 
@@ -84,7 +93,19 @@ class Program:
 
 
 class Programs(NamedTuple):
-    """A batch for `run_program`. Program i is `codes[starts[i]:starts[i + 1]]`."""
+    """A batch of trees as `run_program` takes it. `Tree.flatten` makes one.
+
+    Attributes:
+        codes: A number for each node. Program i is `codes[starts[i]:starts[i + 1]]`.
+        constants: For each node, its value if it is a constant.
+        starts: Where each program begins, and where the last one ends.
+        stack_rows: How many rows the stack needs.
+
+    Example:
+        >>> space = Tree(["x"])
+        >>> space.flatten(space.batch([Program(("x",)), Program(("+", "x", 1.0))])).starts
+        array([0, 1, 4])
+    """
 
     codes: Ints
     constants: Floats
@@ -106,10 +127,23 @@ def flatten(programs: Genomes, terminals: Sequence[str]) -> Programs:
 
 @helper
 def run_program(programs: Programs, index: int, terminals: Floats, count: int, stack: Floats) -> None:
-    """Run one program on `count` cases at once, which spreads the cost of reading it.
+    """Run one program on many cases at once, which spreads the cost of reading it.
 
-    `terminals` is (terminals, cases) and `stack` is (`programs.stack_rows`, cases). The values end up
-    in `stack[0]`. It knows + − * / min max, and division by 0 gives 1.
+    It knows + − * / min max, and division by 0 gives 1.
+
+    Args:
+        programs: A batch from `Tree.flatten`.
+        index: Which of them to run.
+        terminals: (terminals, cases).
+        count: How many of the cases to run it on.
+        stack: (`programs.stack_rows`, cases). The values end up in `stack[0]`.
+
+    Example:
+        >>> space = Tree(["x"])
+        >>> programs = space.flatten(space.batch([Program.parse("x * x + 1", ["x"])]))
+        >>> run_program(programs, 0, np.array([[2.0, 3.0]]), 2, stack := np.empty((programs.stack_rows, 2)))
+        >>> stack[0]
+        array([ 5., 10.])
     """
     top = -1
     for position in range(programs.starts[index + 1] - 1, programs.starts[index] - 1, -1):

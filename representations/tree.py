@@ -20,6 +20,15 @@ class Tree(Representation):
     """Formulas over an evaluator's terminals, constants from 0 to 1, and + − * / min max.
 
     A batch is an array of `Program`s. Sampling is ramped half-and-half, with depths 2 to 6.
+
+    Args:
+        terminals: The names of the values that a formula may use.
+        depth: The most edges from the root to a leaf.
+
+    Example:
+        >>> programs = Tree(["bay", "time"], depth=3).sample(20, np.random.default_rng(1))
+        >>> max(each.depth for each in programs)
+        3
     """
 
     default_crossover = "subtree"

@@ -14,10 +14,18 @@ _LARGEST_REAL, _LARGEST_INTEGER = 1e150, 2**51
 
 @dataclass(frozen=True)
 class Real:
-    """A number from `low` to `high`; with `log`, every factor of ten gets equal attention. `size` makes a vector.
+    """A variable that is a real number.
 
-    >>> Real(1e-5, 1, log=True)
-    Real(low=1e-05, high=1, log=True, size=None)
+    Attributes:
+        low: The least value.
+        high: The greatest value.
+        log: Give every factor of ten equal attention. `low` must then be above 0.
+        size: Makes it a vector of so many.
+
+    Example:
+        >>> found = minimize(lambda p: (np.log10(p["rate"]) + 3) ** 2, {"rate": Real(1e-5, 1, log=True)})
+        >>> round(found.x["rate"], 5)
+        0.001
     """
 
     low: float
@@ -38,7 +46,17 @@ class Real:
 
 @dataclass(frozen=True)
 class Integer:
-    """A whole number from `low` to `high`, both included. `size` makes a vector."""
+    """A variable that is a whole number.
+
+    Attributes:
+        low: The least value.
+        high: The greatest value, which is included.
+        size: Makes it a vector of so many.
+
+    Example:
+        >>> maximize(sum, Integer(1, 3, size=2), evaluations=9).x
+        array([3, 3])
+    """
 
     low: int
     high: int
@@ -53,7 +71,16 @@ class Integer:
 
 @dataclass(frozen=True)
 class Categorical:
-    """One of the `choices`, which may be any objects and have no order. `size` makes a vector."""
+    """A variable that is one of some choices, which have no order.
+
+    Attributes:
+        choices: Any objects. The function gets these very ones.
+        size: Makes it a vector of so many.
+
+    Example:
+        >>> minimize(lambda p: len(p["metal"]), {"metal": Categorical(["steel", "tin", "copper"])}).x
+        {'metal': 'tin'}
+    """
 
     choices: Sequence[Any]
     size: int | None = None

@@ -12,7 +12,13 @@ _JUST_BELOW_ONE = np.nextafter(1.0, 0.0)
 class Choices(Representation):
     """Gene i is one of the numbers 0 to `counts[i]` − 1. A batch is an int64 array of (genomes, genes).
 
-    A gene that is `ordered` is a quantity, so that near numbers are alike. The others are categories.
+    Args:
+        counts: How many choices each gene has.
+        ordered: Which genes are quantities, so that near numbers are alike. The others are categories.
+
+    Example:
+        >>> Choices([2, 3]).fault(np.array([[1, 3]]))
+        'gene 1 is 3, outside 0 to 2'
     """
 
     default_crossover = "uniform"
@@ -56,7 +62,16 @@ class Choices(Representation):
 
 
 class Reals(Representation):
-    """Gene i is a number from `low[i]` to `high[i]`. A batch is a float64 array of (genomes, genes)."""
+    """Gene i is a number from `low[i]` to `high[i]`. A batch is a float64 array of (genomes, genes).
+
+    Args:
+        low: The least value of each gene.
+        high: The greatest value of each gene.
+
+    Example:
+        >>> Reals([0, -5], [1, 5]).from_keys(np.array([[0.5, 0.5]]))
+        array([[0.5, 0. ]])
+    """
 
     default_crossover = "sbx"
     default_mutation = "polynomial"
@@ -99,7 +114,15 @@ class Reals(Representation):
 
 
 class RandomKeys(Reals):
-    """Numbers from 0 to 1, whose sorted order gives priorities (Bean, 1994)."""
+    """Numbers from 0 to 1, whose sorted order gives priorities (Bean, 1994).
+
+    Args:
+        length: How many keys a genome has.
+
+    Example:
+        >>> RandomKeys(4).sample(3, np.random.default_rng(1)).shape
+        (3, 4)
+    """
 
     default_crossover = "uniform"
     default_mutation = "redraw"

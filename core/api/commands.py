@@ -52,11 +52,9 @@ def run(
         The stored study. A run that failed is in it, with that status.
 
     Example:
-        >>> import tempfile
         >>> problem = {"type": "function", "function": "sphere"}
         >>> spec = {"problem": problem, "algorithms": {"de": "de"}, "budget": {"evaluations": 100}, "seeds": 2}
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     run(spec, folder).runs().status.tolist()
+        >>> run(spec, "study").runs().status.tolist()
         ['done', 'done']
     """
     experiment = assemble(_document(spec, overrides))
@@ -98,14 +96,12 @@ def design(
         overrides: Changes to the spec by dotted keys, like `--set`.
 
     Returns:
-        The winner, with its verdict.
+        The winner. Its `recipe` is what `algorithm` takes, and `preset` the file that holds that. `verdict` says how it
+            compares with its rivals on what the race never saw, and `results` has the runs of that comparison.
 
     Example:
-        >>> import tempfile
         >>> problem, limits = {"type": "function", "function": "sphere"}, {"runs": 30, "only": {"algorithm": "de"}}
-        >>> spec = {"problem": problem, "budget": {"evaluations": 60}, "design": limits}
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     design(spec, folder).recipe["type"]
+        >>> design({"problem": problem, "budget": {"evaluations": 60}, "design": limits}, "race").recipe["type"]
         'de'
     """
     from evoquay.core.design.designing import DesignSession
@@ -119,7 +115,20 @@ def design(
 
 
 def validate(spec: PathLike | dict[str, Any], *, overrides: dict[str, Any] | None = None) -> int:
-    """Check a spec as `run` would, and return its number of runs."""
+    """Check a spec and its files as `run` would, and run nothing.
+
+    Args:
+        spec: A YAML file, the name of a shipped config, or a dict with a spec's keys.
+        overrides: Changes to the spec by dotted keys, like `--set`.
+
+    Returns:
+        Its number of runs.
+
+    Example:
+        >>> problem = {"type": "function", "function": "sphere"}
+        >>> validate({"problem": problem, "algorithms": {"a": "de", "b": "ga"}, "budget": {"seconds": 1}, "seeds": 5})
+        10
+    """
     return len(assemble(_document(spec, overrides)))
 
 
@@ -135,7 +144,32 @@ def solve(
     overrides: dict[str, Any] | None = None,
     plugins: Sequence[PathLike] = (),
 ) -> Result:
-    """The best plan for one instance. If the run fails, raises a `RunError` with the result so far as `found`."""
+    r"""Search for the best plan for one instance.
+
+    Args:
+        problem: Its name, such as `qcsp` or `bacap`.
+        file: The instance.
+        algorithm: A preset's name, a preset file, or a dict as in a spec.
+        seconds: The search time. Without any limit, it is 5.
+        evaluations: The most candidates to score. With this limit alone, the result repeats exactly.
+        seed: That of the first search.
+        workers: How many searches run at once, with one seed each. They share their best plans.
+        overrides: Changes by dotted keys, like `--set`: `problem.quay` for the problem, `population` for the algorithm.
+        plugins: Python files with parts of your own.
+
+    Returns:
+        How the run ended, with its checked `plan`.
+
+    Raises:
+        RunError: If the run fails. It has the result so far as `found`.
+
+    Example:
+        >>> _ = Path("calls.csv").write_text("vessel,length,arrival,due,workload\nTern,30,0,9,8\nSkua,30,0,9,4")
+        >>> terminal = {"problem.quay": 50, "problem.cranes": 4}
+        >>> result = solve("bacap", "calls.csv", evaluations=500, overrides=terminal)
+        >>> [(row["name"], row["start"]) for row in result.plan["vessels"]]
+        [('Tern', 4), ('Skua', 0)]
+    """
     require_workers(workers)
     budget, seeds = {"seconds": seconds, "evaluations": evaluations}, range(seed, seed + workers)
     extras = {"plugins": list(map(str, plugins))} if plugins else {}
@@ -156,9 +190,32 @@ def replan(
     overrides: dict[str, Any] | None = None,
     plugins: Sequence[PathLike] = (),
 ) -> Result:
-    """A new berth plan near the `plan` in force, for the call list as it is `now`. The rest is as for `solve`.
+    r"""Search for a new berth plan near the one in force.
 
-    The result's plan lists its `changes`.
+    Args:
+        problem: `bacap`, `bacasp` or `robust-bap`.
+        file: The call list as it is now.
+        plan: The plan in force, or its file.
+        now: A date and time, or a period's number. Vessels that have moored by then stay where they are.
+        algorithm: As for `solve`.
+        seconds: The search time. Without any limit, it is 1.
+        evaluations: As for `solve`.
+        seed: As for `solve`.
+        workers: As for `solve`.
+        overrides: As for `solve`. Give the terminal again, with any new outage.
+        plugins: As for `solve`.
+
+    Returns:
+        As for `solve`. The plan lists its `changes`.
+
+    Example:
+        >>> calls, terminal = Path("calls.csv"), {"problem.quay": 50, "problem.cranes": 4}
+        >>> _ = calls.write_text("vessel,length,arrival,due,workload\nTern,30,0,9,8\nSkua,30,9,20,4")
+        >>> old = solve("bacap", calls, evaluations=500, overrides=terminal).plan
+        >>> _ = calls.write_text(calls.read_text().replace("Skua,30,9", "Skua,30,12"))
+        >>> new = replan("bacap", calls, old, now=1, evaluations=500, overrides=terminal).plan
+        >>> [(change["name"], change["reason"]) for change in new["changes"]]
+        [('Skua', 'comes late')]
     """
     require_workers(workers)
     budget, seeds = {"seconds": seconds, "evaluations": evaluations}, range(seed, seed + workers)
@@ -187,7 +244,25 @@ def check(
     overrides: dict[str, Any] | None = None,
     plugins: Sequence[PathLike] = (),
 ) -> list[Verdict]:
-    """The checker's verdict on a plan, or on each plan of a front."""
+    r"""Judge a plan by the rules of its problem.
+
+    Args:
+        problem: Its name, such as `qcsp` or `bacap`.
+        file: The instance.
+        plan: A plan or a front, or its file.
+        overrides: The problem's parameters by dotted keys, such as `problem.quay`.
+        plugins: Python files with problems of your own.
+
+    Returns:
+        The verdict on the plan, or on each plan of a front.
+
+    Example:
+        >>> _ = Path("ship.csv").write_text("bay,time\n1,10\n2,5")
+        >>> plan = {"tasks": [{"task": 1, "crane": 1, "start": 0}, {"task": 2, "crane": 1, "start": 11}]}
+        >>> [verdict] = check("qcsp", "ship.csv", plan, overrides={"problem.cranes": 1})
+        >>> verdict.objectives["makespan"], list(verdict.faults)
+        (16, [])
+    """
     with Imports():
         case = single_case(problem, Path(file), given_overrides(overrides), [Path(path) for path in plugins])
         document = plan if isinstance(plan, dict) else read_plan(case, Source.read(plan))

@@ -38,6 +38,11 @@ class Found:
         seconds: The time that the search took.
         reason: Why it ended: the limit that it reached, `callback`, `interrupted`, `failed`, or `finished` if it had
             nothing new to try. It is `running` until then.
+
+    Example:
+        >>> found = minimize(lambda x: abs(x[0] - 2), [(-5, 5)], evaluations=300)
+        >>> round(found.value, 3), found.feasible, found.reason, len(found.history)
+        (0.0, True, 'evaluations', 300)
     """
 
     def __init__(
@@ -107,7 +112,14 @@ class Found:
         return ChosenRecipe.of(replace(self._request.job, budget=self._saved.legs[0].budget))
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the progress, or the front, on these Matplotlib axes or on new ones. Returns the axes."""
+        """Draw the progress, or the front.
+
+        Args:
+            ax: Matplotlib's axes to draw on; by default new ones.
+
+        Returns:
+            The axes.
+        """
         from evoquay.core.analysis.figures.searches import draw_front, draw_progress
 
         box, outputs = self._request.job.case.instance, self._saved.history.outputs
@@ -127,9 +139,18 @@ class Found:
         stall: int | None = None,
         **calls: Any,
     ) -> "Found":
-        """Go on from where the search stands, for so many more. This result stays as it is.
+        """Go on from where the search stands. This result stays as it is.
 
-        `workers`, `scheduler`, `timeout` and `on_error` may change.
+        Args:
+            evaluations: So many more.
+            seconds: So much longer.
+            target: A value that is good enough.
+            generations: So many more.
+            stall: The generations in a row that may bring nothing better.
+            calls: New values for `workers`, `scheduler`, `timeout` and `on_error`.
+
+        Returns:
+            The result of the whole search.
         """
         if self._go_on is None:
             raise InputError("there is no function to call; use the optimizer's own `resume`, and go on asking")

@@ -96,10 +96,19 @@ def minimize(
 
 
 def maximize(function: Any = None, space: Any = None, **keywords: Any) -> Found:
-    """Search for the input at which a function is greatest. The keywords are those of `minimize`.
+    """Search for the input at which a function is greatest.
 
-    >>> round(maximize(lambda x: 3 - (x[0] - 1) ** 2, [(-5, 5)], evaluations=500).value, 6)
-    3.0
+    Args:
+        function: As for `minimize`.
+        space: As for `minimize`.
+        keywords: Those of `minimize`.
+
+    Returns:
+        The best so far, after Ctrl-C too.
+
+    Example:
+        >>> round(maximize(lambda x: 3 - (x[0] - 1) ** 2, [(-5, 5)], evaluations=500).value, 6)
+        3.0
     """
     keywords.setdefault("maximise", True)
     return minimize(function, space, **keywords)

@@ -19,14 +19,19 @@ _AS_ASKED = "Tell candidates from `ask`, with every digit; points of your own go
 
 
 class Optimizer:
-    """A search whose loop is yours. It takes the keywords of `minimize`, and pickles at any moment.
+    """A search whose loop is yours. It pickles at any moment.
 
-    >>> optimizer = Optimizer([(-5, 5)], evaluations=300)
-    >>> while not optimizer.done:
-    ...     candidates = optimizer.ask()
-    ...     optimizer.tell(candidates, [(x[0] - 2) ** 2 for x in candidates])
-    >>> optimizer.result().x.round(2)
-    array([2.])
+    Args:
+        space: The variables, as for `minimize`.
+        keywords: Those of `minimize`, apart from the ones on calling a function.
+
+    Example:
+        >>> optimizer = Optimizer([(-5, 5)], evaluations=300)
+        >>> while not optimizer.done:
+        ...     candidates = optimizer.ask()
+        ...     optimizer.tell(candidates, [(x[0] - 2) ** 2 for x in candidates])
+        >>> optimizer.result().x.round(2)
+        array([2.])
     """
 
     _search: WaitingSearch
@@ -45,9 +50,13 @@ class Optimizer:
         return self._search.reason is not None
 
     def ask(self, count: int | None = None) -> list[Any]:
-        """The candidates that wait for their values; or up to `count` of them that were not handed out before.
+        """The candidates to measure next. New ones come when all that wait have been told.
 
-        New ones come when all of these have been told.
+        Args:
+            count: Give at most so many, and only those that were not handed out before.
+
+        Returns:
+            Candidates as a function would take them; without `count`, all that wait for their values.
         """
         if count is not None and not (isinstance(count, int | np.integer) and count >= 1):
             raise InputError(f"count is a whole number from 1 up, not {quoted(count)}")
@@ -64,9 +73,11 @@ class Optimizer:
         return candidates
 
     def tell(self, candidates: Any, values: Any) -> None:
-        """The values of any of the candidates that wait, in any order; or of a single one.
+        """Hand in the values of any of the candidates that wait, in any order.
 
-        A value is what a function would return. None or NaN is a measurement that failed, and ranks last.
+        Args:
+            candidates: A list or a DataFrame of them, or a single one.
+            values: For each, what a function would return. None or NaN is a measurement that failed, and ranks last.
         """
         if isinstance(candidates, dict) or getattr(candidates, "ndim", None) == 1:
             candidates, values = [candidates], [values]
@@ -94,7 +105,12 @@ class Optimizer:
         return Found(self._request, run, "running", None)
 
     def resume(self, evaluations: int | None = None, **limits: Any) -> None:
-        """Go on for so many more. The limits are those of `Found.resume`."""
+        """Add to the budget.
+
+        Args:
+            evaluations: So many more.
+            limits: The others of `Found.resume`.
+        """
         more = self._request.budget({"evaluations": evaluations} | limits, self._request.job.case)
         self.__setstate__((self._request, self._search.run.saved().with_more(more), self._handed_out))
 

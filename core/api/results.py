@@ -15,7 +15,18 @@ if TYPE_CHECKING:
 
 
 class Results:
-    """What is stored in an experiment's folder. Opening it runs no code of the experiment's."""
+    """What is stored in an experiment's folder. Opening it runs no code of the experiment's.
+
+    Args:
+        folder: The study's folder, which holds `results.sqlite`.
+
+    Example:
+        >>> problem = {"type": "function", "function": "sphere"}
+        >>> _ = run({"problem": problem, "algorithms": {"de": "de"}, "budget": {"evaluations": 100}}, "study")
+        >>> results = Results("study")
+        >>> results.runs().evaluations.tolist(), len(results.plan()["x"])
+        ([100], 10)
+    """
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
@@ -35,7 +46,16 @@ class Results:
         return pd.DataFrame(trace_rows(self._study), columns=list(TRACE_COLUMNS))
 
     def plan(self, instance: str | None = None, algorithm: str | None = None, seed: int | None = None) -> Plan:
-        """The plan, or the front, of the best run among those named."""
+        """The plan, or the front, of the best run among those named.
+
+        Args:
+            instance: Its name. A study of one instance needs none.
+            algorithm: Its label in the spec; by default any.
+            seed: By default any.
+
+        Returns:
+            What a plan file would hold.
+        """
         study = self._study
         if instance is None and len(study.instances) > 1:
             raise InputError(f"name one of the {len(study.instances)} instances, such as {next(iter(study.instances))}")

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import types
 import typing
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from evoquay.core.files.source import Source
 _WORDS = {int: "whole number", float: "number", str: "text", bool: "true or false", Source: "file", Any: "any"}
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 _TOO_LARGE_TO_MENTION = 10**5
+_SECTION = re.compile(r"\n\n(?:Args|Attributes|Example):\n")
 
 
 class Parameter(NamedTuple):
@@ -28,8 +30,8 @@ class Parameter(NamedTuple):
 
 
 def docstring(described: type[Any]) -> str:
-    """The class's own docstring."""
-    return inspect.cleandoc(described.__doc__ or "")
+    """The class's own docstring, without the sections that are for Python programs."""
+    return _SECTION.split(inspect.cleandoc(described.__doc__ or ""))[0]
 
 
 def parameters(model: type[Any], prefix: str = "") -> list[Parameter]:

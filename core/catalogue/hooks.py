@@ -13,11 +13,24 @@ import pluggy
 
 hookspec = pluggy.HookspecMarker("evoquay")
 hookimpl = pluggy.HookimplMarker("evoquay")
+"""Marks a plugin's `evoquay_parts` or `evoquay_presets`. `Lazy` has an example."""
 
 
 @dataclass(frozen=True)
 class Lazy:
-    """A class that is imported only when a spec uses it, such as `Lazy(Mutation, "package.module:Swap")`."""
+    """Stands for a class in `evoquay_parts`, so that its module is imported only when a spec uses it.
+
+    Attributes:
+        base: The kind of part that it is, such as `Mutation`.
+        target: Where the class is, as `package.module:Class`.
+
+    Example:
+        >>> @hookimpl
+        ... def evoquay_parts():
+        ...     return {"rotate": Lazy(Mutation, "my_parts.rotate:Rotate")}
+        >>> evoquay_parts()["rotate"].base.kind
+        'mutation'
+    """
 
     base: type[Any]
     target: str

@@ -16,7 +16,22 @@ from evoquay.core.errors import InputError
 
 
 class Algorithm(Part):
-    """The settings of a search. Subclass it for a hybrid, and `Solver` for a search with an evaluator."""
+    """The settings of a search. Subclass it for a hybrid, and `Solver` for a search with an evaluator.
+
+    Example:
+        >>> class Either(Algorithm):
+        ...     small: Algorithm = named("annealing")
+        ...     large: Algorithm = named("ga")
+        ...
+        ...     def chosen(self, case):
+        ...         return self.small if case.problem.size(case.instance) < 20 else self.large
+        ...
+        ...     def check(self, case):
+        ...         return self.chosen(case).check(case)
+        ...
+        ...     def start(self, context):
+        ...         return self.chosen(context.case).start(context)
+    """
 
     kind: ClassVar[str] = "algorithm"
 
@@ -35,9 +50,23 @@ class Algorithm(Part):
 
 
 class Solver(Algorithm):
-    """An algorithm that searches among the genomes of one evaluator."""
+    """An algorithm that searches among the genomes of one evaluator.
+
+    Its parameters that hold operators are checked against the genome.
+
+    Example:
+        >>> class Sampling(Solver):
+        ...     population: PopulationSize = 50
+        ...
+        ...     def start(self, context):
+        ...         return Samples(self, context, self.population)
+        >>> class Samples(PopulationSearch):
+        ...     def evolve(self, population):
+        ...         return self.context.evaluate(self.context.space.sample(self.size, self.context.rng))
+    """
 
     handles_fronts: ClassVar[bool] = False
+    """Whether it takes several objectives."""
 
     evaluator: Evaluator[Any]
     """How genomes become plans. By default, the problem's usual one."""
@@ -66,7 +95,29 @@ class Solver(Algorithm):
 
 
 def check_improver(improver: Improver, host: Evaluator[Any]) -> None:
-    """Raise an `InputError` unless the improver can work on genomes of the bound evaluator `host`."""
+    """Make sure that a local search can work on an algorithm's genomes. `Solver` does so for its own parameters.
+
+    Args:
+        improver: The local search.
+        host: The algorithm's evaluator, bound to an instance.
+
+    Raises:
+        InputError: If it cannot, with the names of those that could.
+
+    Example:
+        >>> class Polished(Algorithm):
+        ...     algorithm: Algorithm = named("ga")
+        ...     polish: LocalSearch = named("swap-search")
+        ...
+        ...     def check(self, case):
+        ...         evaluators = self.algorithm.check(case)
+        ...         for each in evaluators:
+        ...             check_improver(self.polish, each)
+        ...         return evaluators
+        ...
+        ...     def start(self, context):
+        ...         return self.algorithm.start(context.improving(self.polish))
+    """
     case, evaluator = host.case, host
     if improver.evaluator is not None:
 
@@ -97,7 +148,23 @@ A = TypeVar("A", bound=Algorithm)
 
 
 class Search(ABC, Generic[A]):
-    """A search under way. It is saved by pickling, so it holds all its state and no open resource."""
+    """A search under way. It is saved by pickling, so it holds all its state and no open resource.
+
+    Args:
+        settings: The algorithm that starts it.
+        context: Its door to the run. To score genomes, pass `context.using(settings.evaluator)`.
+
+    Example:
+        >>> class Guesses(Search):
+        ...     def advance(self):
+        ...         self.context.evaluate(self.context.space.sample(100, self.context.rng))
+        ...
+        ...     def adopt(self, solutions):
+        ...         pass  # a guess learns nothing from them
+        >>> class Guessing(Solver):
+        ...     def start(self, context):
+        ...         return Guesses(self, context.using(self.evaluator))
+    """
 
     def __init__(self, settings: A, context: Context) -> None:
         self.settings = settings
@@ -126,7 +193,26 @@ S = TypeVar("S", bound=Solver)
 
 
 class PopulationSearch(Search[S]):
-    """A search that holds a population. Write `evolve`; seeding and migration come with it."""
+    """A search that holds a population. Write `evolve`; seeding and migration come with it.
+
+    Args:
+        settings: The solver that starts it.
+        context: Its door to the run.
+        size: The number of members.
+        seeded: Whether the first population has the evaluator's seeds.
+
+    Example:
+        >>> class MutateAndKeep(PopulationSearch):
+        ...     def evolve(self, population):
+        ...         context = self.context
+        ...         mutants = self.settings.mutation.mutants(population.genomes, context.space, context.rng)
+        ...         return Population.join(context.evaluate(mutants), population).best(self.size)
+        >>> class PlusStrategy(Solver):
+        ...     mutation: Mutation = named("auto")
+        ...
+        ...     def start(self, context):
+        ...         return MutateAndKeep(self, context, size=20)
+    """
 
     def __init__(self, settings: S, context: Context, size: int, *, seeded: bool = False) -> None:
         super().__init__(settings, context.using(settings.evaluator))

@@ -45,4 +45,11 @@ class Budget(Settings):
 
 
 class Stop(BaseException):
-    """Raised inside a search when its budget is spent. Only the engine and hybrids catch it."""
+    """Raised inside a search when its budget is spent. Only the engine and hybrids catch it.
+
+    It is no `Exception`, so that a part's own `except Exception` lets it pass.
+
+    Example:
+        >>> issubclass(Stop, Exception)
+        False
+    """

@@ -12,63 +12,167 @@ from evoquay.core.contracts.population import Floats, Genomes
 
 
 class HasConstructions(Protocol):
-    """For ant colonies."""
+    """For ant colonies. A spec chooses one of the constructions as `aco`'s `heuristic`.
+
+    Example:
+        >>> class OneChoice(Construction):
+        ...     shape = 1, 3
+        ...
+        ...     def walk(self, colony, ants, stream):
+        ...         return np.array([[choose_step(colony, 0, np.arange(3), np.ones(3), stream)] for _ in range(ants)])
+        ...
+        ...     def steps(self, genome):
+        ...         return np.zeros(1, int), genome
+        >>> class WithAnts:
+        ...     def constructions(self):
+        ...         return {"blind": OneChoice()}
+        >>> WithAnts().constructions()["blind"].shape
+        (1, 3)
+    """
 
     def constructions(self) -> Mapping[str, Construction]:
         """Named ways for ants to build genomes."""
 
 
 class HasMoves(Protocol):
-    """For compiled descent, annealing, tabu search and iterated greedy."""
+    """For compiled descent, annealing, tabu search and iterated greedy.
+
+    Example:
+        >>> @helper
+        ... def change(prices, genome, item, option):
+        ...     return prices[item] * (option - genome[item])
+        >>> @helper
+        ... def make(prices, genome, item, option):
+        ...     genome[item] = option
+        >>> class TakeOrLeave:
+        ...     def compiled_moves(self):
+        ...         return Moves(np.array([3.0, -2.0]), items=2, options=2, change=change, make=make)
+        >>> TakeOrLeave().compiled_moves().items
+        2
+    """
 
     def compiled_moves(self) -> Moves:
         """The moves between feasible genomes. It is asked once for each run."""
 
 
 class HasPriors(Protocol):
-    """For algorithms that learn a model of the choices."""
+    """For algorithms that learn a model of the choices.
+
+    Example:
+        >>> class WithPriors:
+        ...     def priors(self):
+        ...         appeal = 1 / np.array([[1.0, 3.0], [2.0, 2.0]])  # by job and machine
+        ...         return {"quickest": appeal / appeal.sum(axis=1, keepdims=True)}
+        >>> WithPriors().priors()["quickest"][0]
+        array([0.75, 0.25])
+    """
 
     def priors(self) -> Mapping[str, Floats]:
         """Named guesses of how likely each choice is: (genes, choices), rows summing to 1."""
 
 
 class HasRepair(Protocol):
-    """For algorithms that must not score one plan twice under two genomes."""
+    """For algorithms that must not score one plan twice under two genomes.
+
+    Example:
+        >>> class AtMostTwo:
+        ...     def canonical(self, genomes):
+        ...         return genomes * (genomes.cumsum(axis=1) <= 2)
+        >>> AtMostTwo().canonical(np.array([[1, 0, 1, 1]]))
+        array([[1, 0, 1, 0]])
+    """
 
     def canonical(self, genomes: Genomes) -> Genomes:
         """The genomes as decoding understands them, with any repair written in."""
 
 
 class HasRelaxation(Protocol):
-    """For algorithms that can steer by a cheaper guide."""
+    """For algorithms that can steer by a cheaper guide.
+
+    Example:
+        >>> class Shop(Settings):
+        ...     set_up_times: bool = True
+        ...
+        ...     def relaxed(self):
+        ...         return Shop(set_up_times=False) if self.set_up_times else None
+        >>> Shop().relaxed()
+        Shop(set_up_times=False)
+    """
 
     def relaxed(self) -> Any:
         """A cheaper evaluator of the same genomes, or None. Its objective has another name, so it is no result."""
 
 
 class HasVariants(Protocol):
-    """For algorithms that restart."""
+    """For algorithms that restart. An evaluator binds its variants, with `bind(self.case, self.seed)`.
+
+    Example:
+        >>> class Sweep(Settings):
+        ...     direction: str = "either"
+        ...
+        ...     def variants(self):
+        ...         return [Sweep(direction="left"), Sweep(direction="right")] if self.direction == "either" else [self]
+        >>> Sweep().variants()
+        [Sweep(direction='left'), Sweep(direction='right')]
+    """
 
     def variants(self) -> Sequence[Any]:
         """Evaluators that share out this one's search space, to be taken in turn."""
 
 
 class HasDistances(Protocol):
-    """For populations that keep their members apart."""
+    """For populations that keep their members apart.
+
+    Example:
+        >>> class Tours:
+        ...     def plan_distances(self, genome, genomes):
+        ...         following = np.roll(genome, -1)[np.argsort(genome)]
+        ...         return (following[genomes] != np.roll(genomes, -1, axis=1)).mean(axis=1)
+        >>> Tours().plan_distances(np.array([0, 1, 2, 3]), np.array([[2, 3, 0, 1], [0, 1, 3, 2]]))
+        array([0.  , 0.75])
+    """
 
     def plan_distances(self, genome: Any, genomes: Genomes) -> Floats:
         """How unlike the plan of one genome each of the others is, from 0 to 1."""
 
 
 class HasExactModel(Protocol):
-    """For CP-SAT."""
+    """For CP-SAT.
+
+    Example:
+        >>> from ortools.sat.python import cp_model
+        >>> class Least(ExactModel):
+        ...     def build(self, round_number, hint):
+        ...         model = cp_model.CpModel()
+        ...         self.gene = model.new_int_var(2, 9, "")
+        ...         model.minimize(self.gene)
+        ...         return model
+        ...
+        ...     def genome(self, solution):
+        ...         return np.array([solution.value(self.gene)])
+        >>> class WithModel:
+        ...     def exact_model(self):
+        ...         return Least()
+        >>> WithModel().exact_model().build(0, hint=None).has_objective()
+        True
+    """
 
     def exact_model(self) -> ExactModel | None:
         """The instance as a model."""
 
 
 class HasLowerBound(Protocol):
-    """For searches that can end as soon as they meet it."""
+    """For searches that can end as soon as they meet it.
+
+    Example:
+        >>> class TwoMachines:
+        ...     instance = [4, 3, 7, 1]
+        ...
+        ...     def lower_bound(self):
+        ...         return max(*self.instance, sum(self.instance) / 2)
+        >>> TwoMachines().lower_bound()
+        7.5
+    """
 
     def lower_bound(self) -> float | None:
         """A cost that no plan can beat."""

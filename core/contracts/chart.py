@@ -5,9 +5,21 @@ from typing import Any, Literal, NamedTuple
 
 
 class Box(NamedTuple):
-    """A rectangle. Boxes and lines of one `group` share a colour and an entry in the legend.
+    """A rectangle in a `Chart`.
 
-    A group whose name begins with `_` has no entry.
+    Attributes:
+        x: Its left edge.
+        y: Its lower edge.
+        width: In the units of x.
+        height: In the units of y.
+        group: Boxes and lines of one group share a colour and an entry in the legend. A group whose name begins with
+            `_` has no entry.
+        label: What is written in it.
+        style: How it is filled.
+
+    Example:
+        >>> Box(x=4, y=0, width=3, height=0.8, group="late", label="job 2").style
+        'solid'
     """
 
     x: float
@@ -20,7 +32,18 @@ class Box(NamedTuple):
 
 
 class Line(NamedTuple):
-    """A path through points."""
+    """A path through points in a `Chart`.
+
+    Attributes:
+        x: Of each point.
+        y: Of each point.
+        group: As for a `Box`.
+        style: How it is drawn.
+
+    Example:
+        >>> Line([8, 8], [0, 1], group="due", style="dotted").x
+        [8, 8]
+    """
 
     x: list[float]
     y: list[float]
@@ -30,7 +53,19 @@ class Line(NamedTuple):
 
 @dataclass
 class Chart:
-    """Boxes and lines on two labelled axes."""
+    """A picture of a plan, as plain data. `Problem.chart` returns one, and evoquay stores and draws it.
+
+    Attributes:
+        x_label: The name of the horizontal axis.
+        y_label: The name of the vertical axis.
+        boxes: Its rectangles.
+        lines: Its paths.
+
+    Example:
+        >>> boxes = [Box(0, 0, 4, 1, "on time", "job 1"), Box(4, 0, 3, 1, "late", "job 2")]
+        >>> len(Chart("time", "machine", boxes, y_marks=[(0.5, "lathe")]).boxes)
+        2
+    """
 
     x_label: str
     y_label: str

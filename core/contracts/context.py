@@ -19,7 +19,16 @@ from evoquay.core.contracts.solution import Solution
 
 @runtime_checkable
 class Context(Protocol):
-    """What a search sees of its run. Everything is counted, and `Stop` ends the search when time is up."""
+    """What a search sees of its run. Everything is counted, and `Stop` ends the search when time is up.
+
+    The engine makes it, and hands it to `Algorithm.start` and `LocalSearch.improve`.
+
+    Example:
+        >>> class Redraw(LocalSearch):
+        ...     def improve(self, population, context):
+        ...         tried = context.evaluate(context.space.sample(len(population), context.rng))
+        ...         return population.replaced(wins := tried.beats(population), tried[wins])
+    """
 
     @property
     def case(self) -> Case:
@@ -118,7 +127,17 @@ class Context(Protocol):
 
 
 class Improver(Part):
-    """Local search from scored genomes."""
+    """Local search from scored genomes.
+
+    Example:
+        >>> class TryMirror(LocalSearch):
+        ...     def objection(self, evaluator):
+        ...         return None if isinstance(evaluator.space, Permutation) else "it works on orders"
+        ...
+        ...     def improve(self, population, context):
+        ...         tried = context.evaluate(population.genomes[:, ::-1].copy())
+        ...         return population.replaced(wins := tried.beats(population), tried[wins])
+    """
 
     kind: ClassVar[str] = "improver"
 

@@ -19,7 +19,18 @@ _MOST_SLACK = -1e100  # stands for minus infinity, which has no slope
 
 
 class Scores(NamedTuple):
-    """Objective values with more to say: how far each genome is from feasible, and what it cost to score."""
+    """What `Evaluator.evaluate` returns if it has more to say than the values.
+
+    Attributes:
+        values: (genomes,) or (genomes, objectives), in the user's sign.
+        violation: How far each genome is from feasible; 0 if it is.
+        evaluations: What each genome counts for in the budget, such as its replications; by default 1.
+
+    Example:
+        >>> taken, weights = np.array([[1, 0], [1, 1]]), np.array([3.0, 4.0])
+        >>> Scores(taken @ [10.0, 7.0], violation=np.maximum(0, taken @ weights - 5)).violation
+        array([0., 2.])
+    """
 
     values: Floats
     violation: Floats | None = None
@@ -29,7 +40,14 @@ class Scores(NamedTuple):
 class ConstrainedScores(Scores):
     """Scores with each constraint by itself, for searches that follow their slopes.
 
-    `constraints` is (genomes, constraints), and each holds at 0 or less. The violation is the sum of those above 0.
+    Args:
+        values: As for `Scores`.
+        constraints: (genomes, constraints), each holding at 0 or less. The violation is the sum of those above 0.
+        evaluations: As for `Scores`.
+
+    Example:
+        >>> ConstrainedScores(np.array([10.0]), np.array([[-1.0, 0.5, 2.0]])).violation
+        array([2.5])
     """
 
     constraints: Floats
@@ -44,13 +62,28 @@ class ConstrainedScores(Scores):
 class Evaluator(Part, NothingOffered, Generic[Instance]):
     """Scores batches of genomes and turns a genome into a plan.
 
-    The engine works on a copy that is bound to one instance. Keep what is derived from
-    `self.instance` in a `functools.cached_property`. All but the three abstract methods are optional.
-    What only some algorithms need, such as priors or an exact model, is a protocol in `capabilities`.
+    The engine works on a copy that is bound to one instance. Keep what is derived from `self.instance` in a
+    `functools.cached_property`. All but the three abstract methods are optional. What only some algorithms need, such
+    as priors or an exact model, is a protocol like `HasPriors`.
+
+    Example:
+        >>> class JobOrder(Evaluator):
+        ...     problems = ("queue",)  # from the example of `Problem`
+        ...
+        ...     def representation(self):
+        ...         return Permutation(len(self.instance))
+        ...
+        ...     def evaluate(self, genomes):
+        ...         times = np.array(self.instance)[genomes]
+        ...         return (times.cumsum(axis=1) - times).sum(axis=1)
+        ...
+        ...     def decode(self, genome):
+        ...         return {"order": (genome + 1).tolist()}
     """
 
     kind: ClassVar[str] = "evaluator"
     problems: ClassVar[tuple[str, ...]] = ()
+    """The names of the problems that it serves."""
 
     _case: Case = PrivateAttr()
     _seed: int = PrivateAttr()

@@ -8,10 +8,23 @@ from evoquay.core.contracts.population import Floats, Genomes, Ints
 
 
 class Colony(NamedTuple):
-    """The pheromone and the rules of an ant colony, in a form that kernels can take.
+    """The pheromone and the rules of an ant colony, as kernels take them. `aco` hands one to a `Construction`.
 
-    `choose_step` applies them all but `row_greed`: where a construction could go on from several rows,
-    that is the chance of taking the one that it prefers rather than a random one.
+    Attributes:
+        trail: The pheromone, in the construction's `shape`.
+        trail_weight: The power to which it is raised: α.
+        heuristic_weight: The power to which the heuristic value is raised: β.
+        greed: The chance of taking the most attractive choice, and not a drawn one: q0.
+        row_greed: Where a construction could go on from several rows, the chance of taking the one that it prefers.
+            `choose_step` applies all the rules but this one.
+        local_keep: The share of the pheromone that stays where an ant has passed.
+        local_add: What is added there.
+
+    Example:
+        >>> colony = Colony(np.ones((1, 2)), 1, 2, greed=1, row_greed=0, local_keep=0.5, local_add=0.1)
+        >>> _ = choose_step(colony, 0, np.arange(2), np.array([1.0, 3.0]), random_stream(np.random.default_rng(1)))
+        >>> colony.trail
+        array([[1. , 0.6]])
     """
 
     trail: Floats
@@ -24,7 +37,25 @@ class Colony(NamedTuple):
 
 
 class Construction(ABC):
-    """A graph on which ants build genomes, one choice at a time."""
+    """A graph on which ants build genomes, one choice at a time.
+
+    Example:
+        >>> class QuickestMachine(Construction):
+        ...     times = np.array([[1.0, 3.0], [5.0, 2.0]])  # by job and machine
+        ...     shape = times.shape
+        ...
+        ...     def walk(self, colony, ants, stream):
+        ...         def choose(job):
+        ...             return choose_step(colony, job, np.arange(2), 1 / self.times[job], stream)
+        ...
+        ...         return np.array([[choose(job) for job in range(2)] for _ in range(ants)])
+        ...
+        ...     def steps(self, genome):
+        ...         return np.arange(2), genome
+        >>> greedy = Colony(np.ones((2, 2)), 1, 2, greed=1, row_greed=0, local_keep=1, local_add=0)
+        >>> QuickestMachine().walk(greedy, 1, random_stream(np.random.default_rng(1)))
+        array([[0, 1]])
+    """
 
     @property
     @abstractmethod
@@ -41,7 +72,28 @@ class Construction(ABC):
 
 
 class ExactModel(ABC):
-    """An instance as models for CP-SAT: one for a single objective, or one per point of a front."""
+    """An instance as models for CP-SAT: one for a single objective, or one per point of a front.
+
+    Attributes:
+        rounds: How many models there are.
+
+    Example:
+        >>> from ortools.sat.python import cp_model
+        >>> class CheapestPair(ExactModel):
+        ...     def build(self, round_number, hint):
+        ...         model = cp_model.CpModel()
+        ...         self.taken = [model.new_bool_var("") for _ in range(3)]
+        ...         model.add(sum(self.taken) == 2)
+        ...         model.minimize(cp_model.LinearExpr.weighted_sum(self.taken, [4, 9, 2]))
+        ...         return model
+        ...
+        ...     def genome(self, solution):
+        ...         return np.array([solution.value(each) for each in self.taken])
+        >>> exact, solver = CheapestPair(), cp_model.CpSolver()
+        >>> _ = solver.solve(exact.build(0, hint=None))
+        >>> exact.genome(solver)
+        array([1, 0, 1])
+    """
 
     rounds: int = 1
 

@@ -7,20 +7,34 @@ from typing import Any, NamedTuple
 class Moves(NamedTuple):
     """A move gives one of the `items` one of its `options`, such as a job a position. Both are counted from 0.
 
-    Each function is a `@helper` that takes `data` and one genome first. `data` holds the instance's arrays, and any
-    that the helpers write in. Costs are lower if better, so a maximised value is negated.
+    Each function is a `@helper` that takes `data` and one genome first. Costs are lower if better, so a maximised value
+    is negated. Moves lead from one feasible genome to another.
 
     Attributes:
+        data: An array, or a named tuple of arrays: those of the instance, and any that the helpers write in.
+        items: How many things can move.
+        options: How many options each has.
         change: `(data, genome, item, option)` returns by how much the move would raise the cost, or infinity if there
             is no such move. Each call is one evaluation.
         make: `(data, genome, item, option)` makes the move.
-        begin: `(data, genome)` fills what `data` keeps of a genome, before the first move. It may rewrite the genome
-            as another of the same cost.
+        begin: `(data, genome)` fills what `data` keeps of a genome, before the first move; `make` keeps that up to
+            date. It may rewrite the genome as another of the same cost.
         focus: `(data, genome, item)` does the work that an item's options share, before they are priced.
         option_of: `(data, genome, item)` returns the option that an item has now. Tabu search then forbids going back
             to it; without this, it forbids moving the item again.
         take_out: `(data, genome, item)` removes an item, and returns the change in cost. Its next move puts it back.
             Without this, iterated greedy makes a random move instead.
+
+    Example:
+        >>> @helper
+        ... def change(prices, genome, job, machine):
+        ...     return prices[job, machine] - prices[job, genome[job]]
+        >>> @helper
+        ... def make(prices, genome, job, machine):
+        ...     genome[job] = machine
+        >>> moves = Moves(np.array([[5.0, 2.0]]), items=1, options=2, change=change, make=make)
+        >>> float(moves.change(moves.data, np.array([0]), 0, 1))
+        -3.0
     """
 
     data: Any

@@ -13,12 +13,26 @@ from evoquay.core.user_code.command import Command
 from evoquay.core.user_code.local_function import LocalFunction
 
 Probability = Annotated[float, Field(ge=0, le=1)]
+"""The type of a parameter that is a number from 0 to 1."""
 Count = Annotated[int, Field(ge=1, le=limits.NUMBER)]
+"""The type of a parameter that is a whole number from 1 to 10⁹."""
 PopulationSize = Annotated[int, Field(ge=1, le=limits.POPULATION)]
+"""The type of a parameter that is a number of members, from 1 to 100,000."""
 
 
 class Settings(BaseModel):
-    """Parameters as YAML writes them. Unknown keys and values of the wrong type are refused."""
+    """Parameters as YAML writes them. Unknown keys and values of the wrong type are refused.
+
+    It is a pydantic model. An annotated attribute is a parameter, and a string below it is its help text. Every part is
+    one; subclass it yourself for a parameter that is a mapping.
+
+    Example:
+        >>> class Cooling(Settings):
+        ...     levels: Count = 10
+        ...     keep: Probability = 0.9
+        >>> Cooling(levels=5)
+        Cooling(levels=5, keep=0.9)
+    """
 
     model_config = ConfigDict(
         extra="forbid", strict=True, frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
@@ -67,7 +81,22 @@ class Part(Settings):
 
 
 def named(default: str | dict[str, Any]) -> Any:
-    """The default of a parameter that holds a part, written as a spec would write it."""
+    """The default of a parameter that holds a part.
+
+    Args:
+        default: The part as a spec would write it: a name, or a mapping with `type`.
+
+    Returns:
+        A pydantic field, which builds the part when the spec is read.
+
+    Example:
+        >>> class Shake(LocalSearch):
+        ...     mutation: Mutation = named("swap")
+        ...
+        ...     def improve(self, population, context):
+        ...         tried = context.evaluate(self.mutation.mutants(population.genomes, context.space, context.rng))
+        ...         return population.replaced(wins := tried.beats(population), tried[wins])
+    """
     return Field(default=default, validate_default=True)
 
 
@@ -84,7 +113,27 @@ class Misfit(InputError):
 
 
 def require_fit(part: P, objection: Callable[[P], str | None]) -> None:
-    """Raise `Misfit` if `objection` gives a reason against the part."""
+    """Refuse a part that cannot work where it stands.
+
+    Args:
+        part: The part in question.
+        objection: Gives a reason against a part, or None. It is also asked about the other parts of that kind.
+
+    Raises:
+        InputError: With the reason, the part's place in the spec, and the names of those that would fit.
+
+    Example:
+        >>> class Mirror(Mutation):
+        ...     fits = (Permutation,)
+        ...
+        ...     def mutate(self, genomes, space, rng):
+        ...         return genomes[:, ::-1]
+        >>> try:
+        ...     require_fit(Mirror(), lambda each: each.objection(RandomKeys(3)))
+        ... except InputError as error:
+        ...     print(error)
+        mutation 'Mirror' does not fit: it works on Permutation, and the genome is RandomKeys
+    """
     if reason := objection(part):
         raise Misfit(part, reason, objection)
 

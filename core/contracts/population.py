@@ -7,18 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 Genomes = NDArray[Any]
+"""A batch: an array whose first axis runs over the genomes. Their `Representation` says what the rest is."""
 Floats = NDArray[np.float64]
+"""An array of float64."""
 Ints = NDArray[np.int64]
+"""An array of int64."""
 Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, slots=True)
 class Population:
-    """Scored genomes. Lower costs are better: a maximised objective is negated here.
+    """Scored genomes. Index it with a slice, a mask or a list of rows.
 
-    `genomes` has one entry per member, `costs` is (members, objectives), and `violation` is 0 for a
-    feasible member. A member whose score was not a number has infinite costs and violation.
-    `constraints` is (members, constraints), each holding at 0 or less, or None where they are not known one by one.
+    Attributes:
+        genomes: One entry for each member.
+        costs: (members, objectives). Lower is better: a maximised objective is negated here.
+        violation: 0 for a feasible member. One whose score was not a number has infinite costs and violation.
+        constraints: (members, constraints), each holding at 0 or less; or None where they are not known one by one.
+
+    Example:
+        >>> population = Population(np.array([10, 20, 30]), np.array([[5.0], [1.0], [3.0]]), np.array([0, 0.5, 0]))
+        >>> population.best(2).genomes
+        array([30, 10])
     """
 
     genomes: Genomes

@@ -16,13 +16,21 @@ from evoquay.core.files.source import Source
 
 Instance = TypeVar("Instance")
 Plan = dict[str, Any]
+"""A solution in its problem's own terms: any dict that JSON can hold."""
 
 
 class Objective(NamedTuple):
     """A measure of plans.
 
-    One that is not `default` counts only where a spec chooses it. A `noisy` one may come out
-    differently when the final plan is checked.
+    Attributes:
+        name: As specs, plans and tables call it.
+        maximise: Whether more is better.
+        default: If false, it counts only where a spec chooses it.
+        noisy: Whether it may come out differently when the final plan is checked.
+
+    Example:
+        >>> Objective("profit", maximise=True).sign
+        -1
     """
 
     name: str
@@ -37,7 +45,19 @@ class Objective(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """What a checker finds: the plan's objectives, the rules it breaks, and any soft violation."""
+    """What a checker finds.
+
+    Attributes:
+        objectives: The plan's value for each of the problem's measures.
+        faults: The rules that it breaks, each in a sentence. A search must never return such a plan.
+        violation: How far it is from keeping soft constraints. A run that ends above 0 is stored as infeasible.
+
+    Example:
+        >>> CheckResult({"tardiness": 12}).faults
+        ()
+        >>> CheckResult({}, ["job 3 is missing"]).faults
+        ['job 3 is missing']
+    """
 
     objectives: dict[str, float]
     faults: Sequence[str] = ()
@@ -45,13 +65,32 @@ class Verdict(NamedTuple):
 
 
 class InvalidPlan(Exception):
-    """A plan so malformed that its rules cannot be checked."""
+    """A plan so malformed that its rules cannot be checked. A checker may raise it; the message becomes the fault.
+
+    Example:
+        >>> try:
+        ...     plan_rows({"jobs": [{"job": 1}]}, "job", 2)
+        ... except InvalidPlan as error:
+        ...     print(error)
+        the plan must hold each job from 1 to 2 once
+    """
 
 
 class Recipe(Settings):
-    """The parameters of a generator of instances."""
+    """The parameters of a generator of instances. Name it as a problem's `recipe`, and `generate` works.
+
+    Example:
+        >>> class Jobs(InstanceGenerator):
+        ...     jobs: Count = 10
+        ...
+        ...     def write(self, rng):
+        ...         return " ".join(map(str, rng.integers(1, 100, self.jobs)))
+        >>> len(Jobs(jobs=3).write(np.random.default_rng(1)).split())
+        3
+    """
 
     ending: ClassVar[str] = ".txt"
+    """That of the files which it writes."""
 
     def known_name(self) -> str | None:
         """What the field calls this instance, if it is a published one."""
@@ -63,15 +102,35 @@ class Recipe(Settings):
 
 
 class Problem(Part, Generic[Instance]):
-    """Reads instances, and checks, presents and draws plans. A plan is a dict that JSON can hold."""
+    r"""Reads instances, and checks, presents and draws plans. A plan is a dict that JSON can hold.
+
+    Example:
+        >>> class Queue(Problem):
+        ...     measures = (Objective("waiting"),)
+        ...
+        ...     def read(self, source):
+        ...         return [source.whole(text, "a job's time", line) for line, text in source.lines()]
+        ...
+        ...     def check(self, instance, plan):
+        ...         if sorted(plan.get("order", [])) != list(range(1, len(instance) + 1)):
+        ...             return CheckResult({}, ["the order must hold each job once"])
+        ...         times = [instance[job - 1] for job in plan["order"]]
+        ...         return CheckResult({"waiting": sum(sum(times[:place]) for place in range(len(times)))})
+        >>> Queue().check(Queue().read(Source("jobs.txt", b"4\n1\n2")), {"order": [2, 3, 1]}).objectives
+        {'waiting': 4}
+    """
 
     kind: ClassVar[str] = "problem"
     measures: ClassVar[tuple[Objective, ...]] = ()
+    """The objectives that a spec may choose from."""
     default_evaluator: ClassVar[str | None] = None
+    """The name of the evaluator for algorithms that name none."""
     recipe: ClassVar[type[Recipe] | None] = None
+    """The class of its instance generator, for `generate`."""
     suites: ClassVar[dict[str, dict[str, Any]]] = {}
     """For each name that a spec may give as `suite`, the keys of `problem` that it stands for."""
     needs_files: ClassVar[bool] = True
+    """False if its parameters say all, so that a spec gives no `instances`."""
     has_checker: ClassVar[bool] = True
     """False if `check` only calls again what the evaluator calls. Then no run fails for disagreeing with it."""
 
@@ -128,7 +187,28 @@ class Problem(Part, Generic[Instance]):
 
 @dataclass(frozen=True)
 class Case:
-    """An instance with its problem, and the objectives that were chosen."""
+    """An instance with its problem. Algorithms get it as `context.case`, and evaluators as `self.case`.
+
+    Attributes:
+        name: The instance's name in tables.
+        problem: The problem, with the parameters that the spec gave it.
+        source: The instance's file.
+        instance: What the problem read from that.
+        objectives: Those that the spec chose.
+
+    Example:
+        >>> class Words(Problem):
+        ...     measures = (Objective("letters"), Objective("vowels", default=False))
+        ...
+        ...     def read(self, source):
+        ...         return source.text.split()
+        ...
+        ...     def check(self, instance, plan):
+        ...         return CheckResult({"letters": len(plan["word"]), "vowels": sum(map(plan["word"].count, "aeiou"))})
+        >>> case = Case.read("birds", Words(), Source("birds.txt", b"tern skua"))
+        >>> case.instance, [each.name for each in case.objectives]
+        (['tern', 'skua'], ['letters'])
+    """
 
     name: str
     problem: Problem[Any]
@@ -159,9 +239,24 @@ class Case:
 def plan_rows(
     plan: Plan, item: str, count: int, whole: Sequence[str] = (), real: Sequence[str] = ()
 ) -> list[dict[str, Any]]:
-    """The rows of `plan[item + "s"]`, in the order of their `item` numbers 1 to `count`.
+    """The rows of a plan that has one for each of its items, checked for their form.
 
-    Raises `InvalidPlan` unless each number stands once, with the `whole` and `real` numbers named.
+    Args:
+        plan: The plan. Its rows stand under `item` with an s.
+        item: The key that numbers a row, such as `task`.
+        count: How many items there are.
+        whole: The keys that must hold whole numbers.
+        real: The keys that must hold numbers.
+
+    Returns:
+        The rows in the order of their numbers.
+
+    Raises:
+        InvalidPlan: Unless each number from 1 to `count` stands once, with the keys named.
+
+    Example:
+        >>> plan_rows({"jobs": [{"job": 2, "start": 0}, {"job": 1, "start": 4.0}]}, "job", 2, whole=["start"])
+        [{'job': 1, 'start': 4}, {'job': 2, 'start': 0}]
     """
     rows = plan.get(f"{item}s")
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):

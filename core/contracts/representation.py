@@ -12,8 +12,14 @@ from evoquay.core.contracts.population import Flags, Floats, Genomes, Ints
 class KeyKinds(NamedTuple):
     """What each random key stands for.
 
-    `levels` is how many values it chooses from, or 0 for a real number. Those of a category have no order.
-    Keys that sort one permutation together have the same `order`, counted from 1; all others have 0.
+    Attributes:
+        levels: How many values it chooses from, or 0 for a real number.
+        is_category: Whether those values have no order.
+        order: Keys that sort one permutation together have the same, counted from 1; all others have 0.
+
+    Example:
+        >>> Product(route=Permutation(2), load=Reals([0], [9])).key_kinds.is_real
+        array([False, False,  True])
     """
 
     levels: Ints
@@ -37,7 +43,19 @@ class KeyKinds(NamedTuple):
 
 
 class Representation(ABC):
-    """A space of genomes. A batch is an array whose first axis runs over the genomes."""
+    """A space of genomes. A batch is an array whose first axis runs over the genomes.
+
+    Example:
+        >>> class Signs(Representation):
+        ...     def sample(self, count, rng):
+        ...         return rng.choice([-1, 1], (count, 4))
+        ...
+        ...     def fault(self, genomes):
+        ...         is_valid = genomes.shape[1:] == (4,) and np.isin(genomes, [-1, 1]).all()
+        ...         return None if is_valid else "a genome is four signs"
+        >>> Signs().fault(np.array([[1, 0, 1, -1]]))
+        'a genome is four signs'
+    """
 
     kind: ClassVar[str] = "representation"
     default_crossover: ClassVar[Any] = None

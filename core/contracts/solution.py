@@ -12,7 +12,18 @@ from evoquay.core.contracts.problem import Plan
 
 @dataclass(frozen=True, slots=True)
 class Solution:
-    """A genome with the evaluator that reads it, or a plan that the user supplied."""
+    """One scored solution, in a form that any member of a hybrid can take. `Context.solutions` makes them.
+
+    Attributes:
+        costs: One for each objective. Lower is better.
+        violation: 0 if it is feasible.
+        origin: A batch of one genome with the evaluator that reads it, or a plan that the user supplied.
+
+    Example:
+        >>> solutions = [Solution((7.0,), 0, {"order": [1, 2]}), Solution((4.0,), 0, {"order": [2, 1]})]
+        >>> min(solutions, key=lambda each: each.rank).plan()
+        {'order': [2, 1]}
+    """
 
     costs: tuple[float, ...]
     violation: float

@@ -12,14 +12,27 @@ class _Pauses:
 
 
 def pause_clocks() -> None:
-    """Stop every run's clock, until `resume_clocks`. Calls may nest."""
+    """Stop every run's clock until `resume_clocks`, for work that is no search time. Calls may nest.
+
+    Example:
+        >>> pause_clocks()
+        >>> try:
+        ...     import scipy.optimize
+        ... finally:
+        ...     resume_clocks()
+    """
     if not _Pauses.depth:
         _Pauses.since = time.perf_counter()
     _Pauses.depth += 1
 
 
 def resume_clocks() -> None:
-    """Undo one `pause_clocks`."""
+    """Undo one `pause_clocks`.
+
+    Example:
+        >>> pause_clocks()
+        >>> resume_clocks()
+    """
     _Pauses.depth -= 1
     if not _Pauses.depth:
         _Pauses.total += time.perf_counter() - _Pauses.since

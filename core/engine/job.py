@@ -35,7 +35,21 @@ class Job:
 
 @dataclass
 class Result:
-    """How a run ended, as plain data."""
+    r"""How a run ended, as plain data. `solve` and `replan` return one.
+
+    Attributes:
+        status: `done`, `infeasible` or `failed`.
+        evaluations: How many candidates were scored.
+        generations: How many steps the outermost algorithm made.
+        seconds: The search time, without start-up and compilation.
+        chart: The best plan's `Chart`, as a dict.
+
+    Example:
+        >>> _ = Path("ship.csv").write_text("bay,time\n1,10\n2,5")
+        >>> result = solve("qcsp", "ship.csv", overrides={"problem.cranes": 1})
+        >>> result.reason, result.objectives["makespan"], result.bound
+        ('optimal', 16, 16)
+    """
 
     status: Literal["done", "infeasible", "failed"]
     reason: str

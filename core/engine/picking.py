@@ -17,12 +17,15 @@ def compromise(costs: Floats) -> int:
 
 
 def pick(front: Plan, by: str | dict[str, float] = "knee") -> Plan:
-    """One plan of a front, as a plan file of its own.
+    """One plan of a front.
 
     Args:
         front: A front, as `Results.plan` or `solve` give it.
         by: `"compromise"` (or `"knee"`) for the plan nearest the ideal point; the name of the objective to be
             best in; or a weight for each objective that counts.
+
+    Returns:
+        That plan, as a plan file of its own would hold it.
 
     Example:
         >>> plans = [{"objectives": {"cost": cost, "time": time}} for cost, time in ((1, 9), (3, 3), (9, 1))]

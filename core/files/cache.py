@@ -11,7 +11,15 @@ from pathlib import Path
 
 @cache
 def cache_folder() -> Path:
-    """`EVOQUAY_CACHE`, or the user's cache folder; a temporary one if that cannot be written."""
+    """Where compiled kernels are kept, and whatever else is safe to delete.
+
+    Returns:
+        `EVOQUAY_CACHE`, or the user's cache folder; a temporary one if that cannot be written.
+
+    Example:
+        >>> cache_folder().is_dir()
+        True
+    """
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
     wanted = os.environ.get("EVOQUAY_CACHE") or f"{home}/evoquay"
     try:

@@ -9,7 +9,18 @@ from evoquay.core.files.table import Table
 
 @dataclass(frozen=True)
 class Calendar:
-    """Time 0 is midnight before the first arrival."""
+    r"""Turns a problem's numbered periods into dates. `read` makes one from a table.
+
+    Attributes:
+        origin: The date of time 0, which is midnight before the first arrival.
+        period: The length of one period.
+
+    Example:
+        >>> table = Table.read(Source("calls.csv", b"ship,eta\nTern,2027-03-15 06:00"), {"eta": []})
+        >>> calendar, [arrivals] = Calendar.read(table, ["eta"], period_minutes=30, order=None)
+        >>> arrivals, calendar.date(13)
+        ([12.0], '2027-03-15 06:30')
+    """
 
     origin: datetime
     period: timedelta

@@ -68,7 +68,19 @@ _CHUNK_BYTES = 1 << 16
 
 @dataclass(frozen=True)
 class Source:
-    """The name and content of a file. As a part's parameter it is written as a path."""
+    r"""The name and content of a file. As a part's parameter it is written as a path.
+
+    Attributes:
+        name: The file's path, for messages.
+        data: Its bytes. `text` and `lines` decode them.
+
+    Example:
+        >>> source = Source("jobs.txt", b"4 5\r\n\r\n3 six\r\n")
+        >>> source.lines()
+        [(1, '4 5'), (3, '3 six')]
+        >>> print(source.error("a job needs two numbers", 3))
+        jobs.txt, line 3: a job needs two numbers
+    """
 
     name: str
     data: bytes = field(repr=False)

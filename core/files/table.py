@@ -26,7 +26,18 @@ NAMES_OF_SUMS = "total", "totals", "grandtotal", "sum"
 
 @dataclass(frozen=True)
 class Row:
-    """One row. Each reader names the file, the line and the column if the cell is wrong."""
+    r"""One row of a `Table`. Each reader names the file, the line and the column if the cell is wrong.
+
+    Attributes:
+        table: The table that it is in.
+        line: Its number in the file.
+        cells: What it holds, by column.
+
+    Example:
+        >>> [row] = Table.read(Source("jobs.csv", b"job;hours\nweld;2,5"), {"job": [], "hours": []}).rows
+        >>> row.text("job"), row.number("hours"), row.whole("crew", default=1)
+        ('weld', 2.5, 1)
+    """
 
     table: "Table"
     line: int
@@ -71,7 +82,22 @@ class Row:
 
 
 class Table:
-    """Finds its header below any title, by the names of its columns in any case, order and spacing."""
+    r"""A CSV file or a workbook. Its header is found below any title, by its names in any case, order and spacing.
+
+    Make one with `read` or `read_all`.
+
+    Attributes:
+        source: The file.
+        columns: The names of its columns; for those that were asked for, the names that were asked for.
+        header_line: The number of the header's line.
+        rows: A `Row` for each line below that.
+
+    Example:
+        >>> source = Source("jobs.csv", b"Week 12\nJob,Duration (h)\nweld,2\npaint,3")
+        >>> table = Table.read(source, required={"job": [], "hours": ["duration"]})
+        >>> table.names("job"), [row.number("hours") for row in table.rows]
+        (['weld', 'paint'], [2.0, 3.0])
+    """
 
     headings: dict[str, str]
     """Each column's name as it is written."""

@@ -104,7 +104,22 @@ def read_instances(entries: Any, recipe: type[Recipe] | None) -> dict[str, Sourc
 
 
 def instance_files(recipe: type[Recipe] | None) -> BeforeValidator:
-    """Marks a `list[Source]` parameter that a spec writes like `instances`: paths, globs and recipes."""
+    """Marks a `list[Source]` parameter that a spec writes like `instances`: paths, globs and `generate` entries.
+
+    Args:
+        recipe: The generator for `generate` entries; or None, to refuse those.
+
+    Returns:
+        A validator, for `Annotated`.
+
+    Example:
+        >>> from typing import Annotated
+        >>> class Training(Settings):
+        ...     ships: Annotated[list[Source], instance_files(None)]
+        >>> _ = Path("feeder.txt").write_text("1 2 3")
+        >>> [each.stem for each in Training(ships=["feeder*.txt"]).ships]
+        ['feeder']
+    """
     written = str | list[str | Generated]
     return BeforeValidator(
         lambda entries: list(read_instances(entries, recipe).values()), json_schema_input_type=written

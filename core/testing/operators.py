@@ -13,7 +13,12 @@ _SIZES = (1, 2, 3, 7, 25)
 
 
 class SelectionContract(Contract):
-    """Rows are valid, follow the seed, and do not favour the worst."""
+    """Rows are valid, follow the seed, and do not favour the worst.
+
+    Example:
+        >>> class TestTournament(SelectionContract):
+        ...     part = {"type": "tournament", "size": 3}
+    """
 
     def test_rows_are_valid_and_follow_the_seed(self) -> None:
         selection = self._built(Selection)
@@ -29,7 +34,12 @@ class SelectionContract(Contract):
 
 
 class ReplacementContract(Contract):
-    """The size stays, and each survivor is a member with its own score."""
+    """The size stays, and each survivor is a member with its own score.
+
+    Example:
+        >>> class TestFittest(ReplacementContract):
+        ...     part = "fittest"
+    """
 
     def test_survivors_keep_their_number_and_their_scores(self) -> None:
         for size in _SIZES:
@@ -75,7 +85,12 @@ class _VariationContract(Contract):
 
 
 class CrossoverContract(_VariationContract):
-    """Children are valid and follow the seed, also with one or two genes."""
+    """Children are valid and follow the seed, also with one or two genes.
+
+    Example:
+        >>> class TestPmx(CrossoverContract):
+        ...     part = "pmx"
+    """
 
     def _operator(self) -> Crossover:
         return self._built(Crossover)
@@ -86,7 +101,12 @@ class CrossoverContract(_VariationContract):
 
 
 class MutationContract(_VariationContract):
-    """Mutants are valid and follow the seed, also with one or two genes."""
+    """Mutants are valid and follow the seed, also with one or two genes.
+
+    Example:
+        >>> class TestSwap(MutationContract):
+        ...     part, spaces = "swap", [Permutation(1), Permutation(30)]
+    """
 
     def _operator(self) -> Mutation:
         return self._built(Mutation)

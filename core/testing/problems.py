@@ -22,7 +22,12 @@ _MOVES_TRIED = 20
 
 
 class ProblemContract(Contract):
-    """Set `problem`. Damaged files get clear errors, and the checker can refuse."""
+    """Set `problem`. Damaged files get clear errors, and the checker can refuse.
+
+    Example:
+        >>> class TestFlowShop(ProblemContract):
+        ...     problem = {"type": "flowshop", "instances": [{"generate": {"jobs": 8, "machines": 3}}]}
+    """
 
     def test_instances_can_travel_to_a_worker(self) -> None:
         for case in self._cases:
@@ -43,7 +48,13 @@ class ProblemContract(Contract):
 
 
 class EvaluatorContract(Contract):
-    """Set `part` and `problem`. Scores agree with the checker, whatever the batch."""
+    """Set `part` and `problem`. Scores agree with the checker, whatever the batch.
+
+    Example:
+        >>> class TestJobOrder(EvaluatorContract):
+        ...     part = "flowshop-order"
+        ...     problem = {"type": "flowshop", "instances": [{"generate": {"jobs": 8, "machines": 3}}]}
+    """
 
     def _scored(self) -> Iterator[tuple[Evaluator[Any], Population]]:
         for case in self._cases:

@@ -10,9 +10,15 @@ from evoquay.core.testing.contract import Contract, are_equal, rng
 
 
 class RepresentationContract(Contract):
-    """Tried on the `examples` of the registered `part`, or on `spaces`."""
+    """Tried on the `examples` of the registered `part`, or on `spaces`.
+
+    Example:
+        >>> class TestReals(RepresentationContract):
+        ...     spaces = [Reals([0], [0]), Reals([-5, 0], [5, 1])]
+    """
 
     spaces: Sequence[Representation] = ()
+    """Small spaces to try, edge cases included."""
 
     def _spaces(self) -> Sequence[Representation]:
         spaces = self.spaces or self._registry.part("representation", self.part).load().examples()

@@ -23,7 +23,13 @@ from evoquay.core.testing.contract import Contract, are_equal, rng
 
 
 class AlgorithmContract(Contract):
-    """Set `part` and `problem`. Runs keep their budget, repeat, and resume exactly."""
+    """Set `part` and `problem`. Runs keep their budget, repeat, and resume exactly.
+
+    Example:
+        >>> class TestGa(AlgorithmContract):
+        ...     part = {"type": "ga", "population": 20}
+        ...     problem = {"type": "flowshop", "instances": [{"generate": {"jobs": 8, "machines": 3}}]}
+    """
 
     evaluations = 2000
     """Enough for a few generations."""
@@ -65,9 +71,16 @@ class AlgorithmContract(Contract):
 
 
 class ImproverContract(Contract):
-    """Set `part`, `problem` and the `evaluator` that it works with. It counts, and makes nothing worse."""
+    """Set `part`, `problem` and the `evaluator` that it works with. It counts, and makes nothing worse.
+
+    Example:
+        >>> class TestSwapSearch(ImproverContract):
+        ...     part, evaluator = "swap-search", "flowshop-order"
+        ...     problem = {"type": "flowshop", "instances": [{"generate": {"jobs": 8, "machines": 3}}]}
+    """
 
     evaluator: Any = None
+    """A name, or a mapping with `type`."""
 
     def _improved(self, evaluations: int) -> Iterator[tuple[Context, Population, Population | None]]:
         improver, evaluator = self._built(Improver), self._built(Evaluator, self.evaluator)

@@ -17,7 +17,19 @@ from evoquay.core.user_code.provenance import UserCode
 
 @dataclass(frozen=True)
 class LocalFunction:
-    """It travels to workers with its code, and results that used it are stale once that changes."""
+    """A function in a user's file. It travels to workers with its code, and its results are stale once that changes.
+
+    Make one with `named`.
+
+    Attributes:
+        module: Its file.
+        name: Its name there.
+
+    Example:
+        >>> _ = Path("rules.py").write_text("def double(x): return 2 * x")
+        >>> LocalFunction.named("rules.py:double")(4)
+        8
+    """
 
     module: LocalModule
     name: str

@@ -14,7 +14,30 @@ _RUN_COOLS_FROM = 0.8
 
 
 class Annealer(Improver):
-    """A local search that anneals in a kernel. Subclasses hand that to `anneal`."""
+    """A local search that anneals in a kernel. Subclasses hand that to `anneal`.
+
+    Example:
+        >>> class Shuffle(Annealer):
+        ...     steps: Count = 5
+        ...
+        ...     def improve(self, population, context):
+        ...         rows = range(len(population))
+        ...         return Population.join(*(self.annealed(population[[row]], context) for row in rows))
+        ...
+        ...     def annealed(self, start, context):
+        ...         current = best = start
+        ...
+        ...         def walk(moves, temperature):  # this is the part to compile
+        ...             nonlocal current, best
+        ...             for _ in range(moves):
+        ...                 tried = context.score(context.rng.permutation(current.genomes[0]))
+        ...                 if tried.costs[0, 0] < current.costs[0, 0] + temperature * context.rng.exponential():
+        ...                     current, best = tried, Population.join(best, tried).best()
+        ...             return best
+        ...
+        ...         self.anneal(context, 1000, walk)
+        ...         return best
+    """
 
     usual_names = {"hottest": "initial_temperature", "coldest": "final_temperature"}
 

@@ -21,10 +21,31 @@ def run_cp_sat(
     effort: float = math.inf,
     parameters: Mapping[str, Any] | None = None,
 ) -> tuple[Population | None, float | None]:
-    """Solve a `CpModel` on one core, in a `share` of the budget that is left and at most `effort` evaluations.
+    """Solve a model on one core, within the run's budget. Evaluations become deterministic time, so that it repeats.
 
-    Each solution becomes a genome by `genome_of` and is recorded. Returns the last of them and the
-    bound on the model's objective. An evaluation budget becomes deterministic time, so that it repeats.
+    Args:
+        model: A `CpModel` of OR-Tools.
+        genome_of: Turns a solution, whose `value` reads variables, into a genome. Each is scored and recorded.
+        context: The search's context.
+        share: The most that it may take of the budget that is left.
+        effort: The most evaluations that it may take.
+        parameters: More of CP-SAT's own.
+
+    Returns:
+        The last solution, scored; and the bound on the model's objective. Either is None if there is none.
+
+    Example:
+        >>> from ortools.sat.python import cp_model
+        >>> class TryDerangement(LocalSearch):
+        ...     def improve(self, population, context):
+        ...         model, length = cp_model.CpModel(), context.space.length
+        ...         genes = [model.new_int_var(0, length - 1, "") for _ in range(length)]
+        ...         model.add_all_different(genes)
+        ...         for gene, old in zip(genes, population.genomes[0]):
+        ...             model.add(gene != old)
+        ...         found, _ = run_cp_sat(model, lambda s: np.array([s.value(each) for each in genes]), context)
+        ...         is_better = found is not None and found.beats(population[[0]])[0]
+        ...         return population.replaced([0], found) if is_better else population
     """
     from ortools.sat.python import cp_model
 

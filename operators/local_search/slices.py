@@ -7,7 +7,16 @@ from evoquay.core import Context, Population
 
 
 class Slice(NamedTuple):
-    """What one call of a kernel did: its evaluations, and the best genomes so far if there is news."""
+    """What one call of a kernel did, for `run_in_slices`.
+
+    Attributes:
+        evaluations: How many candidates it scored, whole or in part.
+        found: The best genomes so far, if there is news.
+
+    Example:
+        >>> Slice(20_000).found is None
+        True
+    """
 
     evaluations: int
     found: Population | None = None
@@ -24,11 +33,17 @@ def run_in_slices(context: Context, size: int, work: Callable[[int], Slice], unt
         until: Whether the search is done.
 
     Example:
-        >>> def descend(context, member, kernel, moves_in_vain):
-        ...     def work(allowed):
-        ...         return Slice(kernel(member.genomes[0], member.costs[0], moves_in_vain, allowed), member)
+        >>> class Guess(LocalSearch):
+        ...     def improve(self, population, context):
+        ...         guesses = []
         ...
-        ...     run_in_slices(context, 100_000, work, until=lambda: moves_in_vain[0] >= 1000)
+        ...         def work(allowed):  # a kernel would make up to so many evaluations
+        ...             guesses.append(context.score(context.space.sample(1, context.rng)[0]))
+        ...             return Slice(1, guesses[-1])
+        ...
+        ...         run_in_slices(context, 10_000, work, until=lambda: len(guesses) == len(population))
+        ...         tried = Population.join(*guesses)
+        ...         return population.replaced(wins := tried.beats(population), tried[wins])
     """
     while not until():
         done = work(context.allow(size))

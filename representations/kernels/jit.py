@@ -21,7 +21,21 @@ _log = logging.getLogger("evoquay")
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It is kept on disk until it, a callee or a constant in it changes."""
+    """Compile a function that Python calls. It is kept on disk until it, a callee or a constant in it changes.
+
+    Args:
+        function: Takes numbers, arrays and named tuples of them.
+
+    Returns:
+        The compiled function. It does not check its indices.
+
+    Example:
+        >>> @kernel
+        ... def late_work(times, due):
+        ...     return max(0, times.sum() - due)
+        >>> late_work(np.array([4, 3, 7]), 10)
+        4
+    """
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
     if isinstance(compiled, CPUDispatcher):  # it is not under NUMBA_DISABLE_JIT
         compiled._cache = KernelCache(cast(FunctionType, function))
@@ -29,9 +43,24 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function into each kernel that calls it. Called from Python, it runs as plain Python.
+    """Compile a function into each kernel that calls it.
 
-    It counts no references, so arrays pass for free; in return it can neither make nor return one.
+    Args:
+        function: It counts no references, so arrays pass for free; in return it can neither make nor return one.
+
+    Returns:
+        A function for kernels. Called from Python, it runs as plain Python.
+
+    Example:
+        >>> @helper
+        ... def exchange(order, one, other):
+        ...     order[one], order[other] = order[other], order[one]
+        >>> @kernel
+        ... def swap_ends(order):
+        ...     exchange(order, 0, len(order) - 1)
+        >>> swap_ends(order := np.arange(3))
+        >>> order
+        array([2, 1, 0])
     """
     if numba.config.DISABLE_JIT:
         return function

@@ -7,16 +7,40 @@ from evoquay.core import Colony, Floats, Ints
 from evoquay.representations.kernels.jit import helper
 
 Stream = NDArray[np.uint64]
+"""The state of a kernel's random numbers, from `random_stream`."""
 
 
 def random_stream(rng: np.random.Generator) -> Stream:
-    """A stream for `uniform` and `below`, seeded from the run's generator."""
+    """Random numbers for a kernel.
+
+    Args:
+        rng: The run's generator, which seeds them.
+
+    Returns:
+        A stream for `uniform`, `below` and `choose_step`.
+
+    Example:
+        >>> first, second = (random_stream(np.random.default_rng(1)) for _ in range(2))
+        >>> uniform(first) == uniform(second)
+        True
+    """
     return rng.integers(0, 2**64, size=1, dtype=np.uint64)
 
 
 @helper
 def uniform(stream: Stream) -> float:
-    """A number in [0, 1), by SplitMix64 (Steele, Lea and Flood, 2014)."""
+    """Draw a number, by SplitMix64 (Steele, Lea and Flood, 2014).
+
+    Args:
+        stream: From `random_stream`. It moves on.
+
+    Returns:
+        A number in [0, 1).
+
+    Example:
+        >>> 0 <= uniform(random_stream(np.random.default_rng(1))) < 1
+        True
+    """
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = stream[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -26,15 +50,41 @@ def uniform(stream: Stream) -> float:
 
 @helper
 def below(stream: Stream, limit: int) -> int:
-    """A whole number from 0 to `limit` − 1."""
+    """Draw a whole number.
+
+    Args:
+        stream: From `random_stream`. It moves on.
+        limit: How many numbers there are to draw from.
+
+    Returns:
+        A number from 0 to `limit` − 1.
+
+    Example:
+        >>> stream = random_stream(np.random.default_rng(1))
+        >>> sorted({below(stream, 3) for _ in range(50)})
+        [0, 1, 2]
+    """
     return int(uniform(stream) * limit)
 
 
 @helper
 def choose_step(colony: Colony, row: int, columns: Ints, appeal: Floats, stream: Stream) -> int:
-    """An ant at `row` of the trail picks one of `columns`, and leaves its mark. Returns the position.
+    """Let an ant make one choice, and leave its mark on the trail.
 
-    `appeal` holds each column's heuristic value, and is overwritten.
+    Args:
+        colony: The trail and its rules.
+        row: Where on the trail the ant stands.
+        columns: What it may choose.
+        appeal: The heuristic value of each of those. It is overwritten.
+        stream: From `random_stream`.
+
+    Returns:
+        The position in `columns` of its choice.
+
+    Example:
+        >>> greedy = Colony(np.ones((1, 5)), 1, 2, greed=1, row_greed=0, local_keep=1, local_add=0)
+        >>> choose_step(greedy, 0, np.array([2, 4]), np.array([0.1, 0.7]), random_stream(np.random.default_rng(1)))
+        1
     """
     total, chosen = 0.0, 0
     for option in range(len(columns)):

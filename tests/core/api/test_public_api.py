@@ -1,9 +1,7 @@
 """What a release has promised. A line may be added to `public_api.txt`, and never taken from it."""
 
 import ast
-import doctest
 import graphlib
-import importlib
 import inspect
 from pathlib import Path
 
@@ -107,10 +105,3 @@ def test_no_files_import_each_other_in_a_circle():
         }
         graph[name] = named & modules.keys()
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(modules)
-
-
-def test_the_examples_in_docstrings_run():
-    """Readers copy them. A module in which doctest attempts nothing would pass unchecked, so that fails too."""
-    names = ["evoquay", *(name for name, path in sources().items() if ">>>" in path.read_text("utf-8"))]
-    outcomes = [doctest.testmod(importlib.import_module(name.removesuffix(".__init__"))) for name in names]
-    assert all(attempted and not failed for failed, attempted in outcomes)

@@ -1,0 +1,1 @@
+"""The pages that follow from the code. Each is a series of Markdown blocks."""

@@ -1,0 +1,24 @@
+"""The page with a whole plugin of each kind. They are the files that `evoquay new plugin` writes."""
+
+from collections.abc import Iterator
+
+from evoquay.core.cli.scaffolding import PLUGIN_KINDS, plugin_files
+
+_NAME = "my"
+_SHARED = f"src/{_NAME}/depots.py"
+
+
+def page() -> Iterator[str]:
+    yield "# An example of each kind of part"
+    yield (
+        f"`evoquay new plugin {_NAME} --kind KIND` writes these files as a package, for you to change. Each has the "
+        "part, its contract tests and a spec. [Writing a plugin](plugins.md) explains them."
+    )
+    yield ", ".join(f"[{kind}](#{kind})" for kind in PLUGIN_KINDS)
+    for kind, start in PLUGIN_KINDS.items():
+        yield f"## {kind}"
+        if start.evaluator and kind != "problem":
+            yield "It comes with `depots.py` from [the problem above](#problem), with its own `default_evaluator`."
+        for path, text in plugin_files(_NAME, kind).items():
+            if path.endswith((".py", ".yaml")) and (path != _SHARED or kind == "problem"):
+                yield f'```{"python" if path.endswith(".py") else "yaml"} title="{path}"\n{text}```'
