@@ -14,6 +14,8 @@ test: .venv/.installed
 
 docs: .venv/.installed
 	$(BIN)/python docs/generate.py
+	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir build/doctrees docs build/site
+	@echo "Open build/site/index.html"
 
 benchmarks: .venv/.installed
 	$(BIN)/python -m benchmarks

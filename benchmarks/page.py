@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.trials import OURS
 
 _ROOT = Path(__file__).parent.parent
-_PAGES = _ROOT / "docs" / "benchmarks.md", _ROOT / "README.md"
+_PAGES = *_ROOT.glob("docs/benchmarks*.md"), _ROOT / "README.md"
 
 
 def rewrite(name: str, table: pd.DataFrame) -> str:

@@ -53,10 +53,10 @@ def minimize(
         space: A list of (low, high), or one variable, for a function of an array. A dict of `Real`, `Integer`,
             `Categorical` and `Permutation`, for a function of a dict.
         algorithm: As in a spec: a name, or a dict with `type` or `preset`.
-        evaluations: The most calls. Without any limit, 1000 for each variable.
+        evaluations: The most calls; without any limit, 1000 for each variable. The first limit reached ends it.
         seconds: No call starts after this time.
         target: A value that is good enough.
-        seed: The same seed gives the same search.
+        seed: The same seed gives the same search, unless `seconds` ends it.
         objectives: Their names, or their number.
         maximise: The objectives to maximise, or True for all.
         constraints: How many there are. Each holds at 0 or less.
@@ -70,11 +70,12 @@ def minimize(
         workers: How many calls to make at once, each in a process of its own.
         scheduler: The address of a Dask scheduler, to make the calls on its cluster.
         timeout: The seconds after which a call is stopped, and has failed.
-        on_error: With "skip", a call that fails ranks last. With "fail", it ends the search.
+        on_error: With "skip", a call that fails ranks last, and `history.error` says why. With "fail", it ends the search.
         callback: Called with the result so far after each batch. It ends the search by returning True.
-        output: A folder in which each evaluation is kept, so that the same call goes on after a kill.
+        output: A folder in which each evaluation is kept, so that the same call goes on after a kill. Without it,
+            nothing is written.
         others: `generations` and `stall` as in a budget; `command` in place of the function; `plugins`, a list of
-            files; and `progress`, to show or hide the bar.
+            files; and `progress`, to show or hide the bar that a search gets after two seconds.
 
     Returns:
         The best so far, after Ctrl-C too.

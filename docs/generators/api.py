@@ -123,21 +123,22 @@ def _members(name: str, owner: type) -> Iterator[str]:
     """Its own, and those of private classes that it inherits from."""
     public = {each for names in public_names().values() for each in names.values() if inspect.isclass(each)}
     bases = [each for each in owner.__mro__ if each.__module__.startswith("evoquay")]
-    if inherited := [f"`{_public_name(each)}`" for each in bases[1:] if each in public]:
-        yield f"It also has all that {inherited[0]} has."
+    if inherited := [_public_name(each) for each in bases[1:] if each in public]:
+        yield f"It inherits from `{inherited[0]}`."
     covered = {base for each in bases[1:] if each in public for base in each.__mro__}
     own = [each for each in bases if each not in covered and each.__name__ != "NothingOffered"]
     is_listed = any(each.kind.value == "attributes" for each in sections(owner))
     rows = {key: (f"`{key}`", note) for each in own[is_listed:] for key, note in notes(each).items()}
-    members = {key: value for each in reversed(own) for key, value in vars(each).items() if not key.startswith("_")}
+    members = {key: value for each in reversed(own) for key, value in vars(each).items()}
     long = {}
     for key, member in members.items():
         function = getattr(member, "__func__", member)
-        if not (inspect.isfunction(function) or isinstance(member, property | cached_property)) or not function.__doc__:
+        is_code = inspect.isfunction(function) or isinstance(member, property | cached_property)
+        if key.startswith(("_", "model_", "test_")) or not is_code or not function.__doc__:
             continue
         if len(sections(function)) > 1:
             long[f"{name}.{key}"] = function
-        elif not key.startswith(("model_", "test_")):
+        else:
             spelling = _signature(key, function) if inspect.isfunction(function) else key
             duty = "**Write this.** " * getattr(member, "__isabstractmethod__", False)
             rows[key] = f"`{spelling}`", duty + _line(function.__doc__)

@@ -52,13 +52,16 @@ def test_generated_pages_are_fresh():
     """They follow from the parts' models and the commands, so a change to either must reach them."""
     generated = runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]()
     stale = [name for name, text in generated.items() if (ROOT / "docs" / name).read_text(encoding="utf-8") != text]
-    assert not stale, "run `python docs/generate.py`"
+    assert not stale, "run `make docs`"
 
 
-def test_the_readme_lists_every_page():
-    """Its table is the manual's only index."""
-    listed = {ROOT / target for target in link_targets(ROOT / "README.md")}
-    assert [page.name for page in PAGES[1:] if page not in listed] == []
+def test_the_site_builds_with_every_page_in_its_menu_and_its_search(tmp_path):
+    """Sphinx warns of a page that no menu holds, and of a link that leads nowhere. Nothing may come from a server."""
+    command = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", ROOT / "docs", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert all(f'"{page.stem}"' in (tmp_path / "searchindex.js").read_text("utf-8") for page in PAGES[1:])
+    assert not re.search(r'<(script|link|img)[^>]*"(https?:)?//', (tmp_path / "index.html").read_text("utf-8"))
 
 
 @every_page
