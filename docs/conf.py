@@ -10,6 +10,7 @@ extensions = ["myst_parser"]
 myst_heading_anchors = 3
 highlight_language = "text"
 html_theme = "furo"
+html_static_path = html_css_files = ["site.css"]
 html_title = f"evoquay {release}"
 html_show_copyright = html_copy_source = html_use_index = False
 

@@ -70,7 +70,7 @@ def minimize(
         workers: How many calls to make at once, each in a process of its own.
         scheduler: The address of a Dask scheduler, to make the calls on its cluster.
         timeout: The seconds after which a call is stopped, and has failed.
-        on_error: With "skip", a call that fails ranks last, and `history.error` says why. With "fail", it ends the search.
+        on_error: With "skip", a call that fails ranks last, and `history.error` says why. "fail" ends the search.
         callback: Called with the result so far after each batch. It ends the search by returning True.
         output: A folder in which each evaluation is kept, so that the same call goes on after a kill. Without it,
             nothing is written.
