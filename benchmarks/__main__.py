@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from benchmarks import berths, cranes, design, largest, page, peers, robust, studies, uncertainty
+from benchmarks import berths, cranes, design, headline, largest, page, peers, robust, studies, uncertainty
 from benchmarks.classic import tables as classic
 from benchmarks.costs import commands, compilation, functions, report, scaling, workers
 from benchmarks.functions import tables as black_boxes
@@ -30,7 +30,6 @@ TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     "proofs": peers.proofs,
     "largest": largest.measure,
     "records": peers.new_records,
-    "headline": peers.headline,
     "crane-papers": cranes.papers,
     "ants-with-descent": cranes.ants_with_descent,
     "ants-alone": cranes.ants_alone,
@@ -68,6 +67,7 @@ TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     "workers": workers.measure,
     "report": report.measure,
     "scaling": scaling.measure,
+    "headline": headline.measure,
 }
 
 

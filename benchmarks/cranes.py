@@ -7,7 +7,8 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 import evoquay
-from benchmarks.studies import FOLDER, SPECS, gap_and_hits, over_seeds, runs
+from benchmarks.spread import with_error
+from benchmarks.studies import FOLDER, SPECS, gap_and_hits, over_seeds, results, runs
 
 _PAPERS = {
     "hga": "0.58% above lower bounds in 60 s",
@@ -25,14 +26,22 @@ def default() -> pd.DataFrame:
         ("From practice, 73 to 85 tasks", "1 s", "cranes-default-practice-large"),
     ]
     return pd.DataFrame(
-        {"Files": files, "Time": time, "Seeds": runs(name).seed.nunique(), **over_seeds(runs(name))}
+        {"Files": files, "Time": time, "Seeds": rows.seed.nunique(), "At published, by seed": published_hits(rows)}
+        | over_seeds(rows)
         for files, time, name in studies
+        for rows in [runs(name)]
     )
 
 
+def published_hits(rows: pd.DataFrame) -> str:
+    """How many files reach the published value, with the worst seed and with the best."""
+    hits = rows.groupby("seed").is_at_published.sum()
+    return f"{'–'.join(map(str, sorted({hits.min(), hits.max()})))} of {rows.instance.nunique()}"
+
+
 def misses() -> pd.DataFrame:
-    """The best-known values that 10 s do not reach."""
-    missed = runs("cranes-default-10s").query("gap_percent > 0")
+    """The published optima that 10 s do not reach."""
+    missed = results("cranes-default-10s").runs().query("gap_percent > 0")
     by_excess = missed.groupby((missed.makespan - missed.reference).round().astype(int)).instance
     return pd.DataFrame({"Above by": excess, "Files": ", ".join(files.unique())} for excess, files in by_excess)
 
@@ -46,11 +55,9 @@ def papers() -> pd.DataFrame:
 
 
 def ants_alone() -> pd.DataFrame:
-    gaps = runs("ants-alone").groupby("algorithm").gap_percent.mean()
-    table = [
-        [f"`{preset}`", f"{gaps[preset]:.1f}%", f"{gaps[f'{preset}-no-trail']:.1f}%"]
-        for preset in ("haco-est", "haco-lwl")
-    ]
+    by_algorithm = runs("ants-alone").groupby("algorithm")
+    gaps = {name: with_error(rows, "gap_percent", ["instance"], "{:.1f}%") for name, rows in by_algorithm}
+    table = [[f"`{preset}`", gaps[preset], gaps[f"{preset}-no-trail"]] for preset in ("haco-est", "haco-lwl")]
     return pd.DataFrame(table, columns=["Preset", "Mean gap", "Mean gap with no trail"])
 
 
@@ -90,7 +97,7 @@ def hybrids() -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Algorithm": name,
-            "Mean gap to the best found": f"{own.gap.mean():.2f}%",
+            "Mean gap to the best found": with_error(own, "gap", ["instance"], "{:.2f}%"),
             "Mean rank": f"{ranks[name]:.2f}",
             "Seconds a run": f"{own.seconds.mean():.2f}",
         }

@@ -1,10 +1,10 @@
-"""The tables that span the problems: CP-SAT, the best-known values, and the README's summary."""
+"""The tables that span the problems: CP-SAT, and the best-known values."""
 
 import pandas as pd
 
 from benchmarks import best_known
-from benchmarks.berths import PAPER_AT_3_SECONDS, PROBLEMS
-from benchmarks.studies import gap_and_hits, referee, results, runs
+from benchmarks.berths import PROBLEMS
+from benchmarks.studies import referee, results, runs
 
 _MEASURES = {"cranes": "makespan", "bacap": "cost", "bacasp": "cost", "robust": "hypervolume"}
 
@@ -54,16 +54,3 @@ def new_records() -> pd.DataFrame:
         for problem, own in records.groupby("problem")
         for gains in [1 - own.value / own.published]
     )
-
-
-def headline() -> pd.DataFrame:
-    gap, hits = gap_and_hits(runs("cranes-default-1s")).values()
-    table = [["Cranes, the published files", "1 s a file", f"{gap} above the best known, and at it in {hits} runs"]]
-    for problem in PROBLEMS:
-        ours, paper = runs(f"{problem}-default-short").cost.mean(), pd.Series(PAPER_AT_3_SECONDS[problem]).mean()
-        result = f"mean cost {ours:.0f}; the paper has {paper:.0f} in 30 times the time"
-        table.append([f"Berths (`{problem}`), the paper's files", "0.1 s a vessel", result])
-    volumes = runs("robust-default").groupby("algorithm").hypervolume.mean()
-    result = f"hypervolume {volumes['default']:.2f}; NSGA-II has {volumes['nsga2']:.2f}"
-    table.append(["Robust berths, 50 and 100 vessels", "50,000 evaluations", result])
-    return pd.DataFrame(table, columns=["Work", "Budget on one core", "`default`"])

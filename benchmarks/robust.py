@@ -8,19 +8,22 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from benchmarks.costs.command_line import timed_command
+from benchmarks.spread import with_error
 from benchmarks.studies import data_file, results, runs
 
 _PAPER_ABSORBS = {"nsga2": "95.3%", "moga-sa": "97.3%", "moga-sa-swap-redraw": "97.3%"}
 
 
 def default() -> pd.DataFrame:
-    table = runs("robust-default").pivot_table("hypervolume", "instance", "algorithm", sort=False)
-    return table.map("{:.3f}".format).rename_axis("Hypervolume").reset_index()
+    return pd.DataFrame(
+        {"Hypervolume": instance} | {name: _hypervolume(own) for name, own in rows.groupby("algorithm", sort=False)}
+        for instance, rows in runs("robust-default").groupby("instance", sort=False)
+    )
 
 
 def paper() -> pd.DataFrame:
     return pd.DataFrame(
-        {"Algorithm": name, "Mean hypervolume": f"{rows.hypervolume.mean():.3f}", "Smallest front": rows.plans.min()}
+        {"Algorithm": name, "Mean hypervolume": _hypervolume(rows), "Smallest front": rows.plans.min()}
         for name, rows in runs("robust-equal-evaluations").groupby("algorithm", sort=False)
     )
 
@@ -32,6 +35,10 @@ def delays() -> pd.DataFrame:
         by_file = ", ".join(f"{share:.1%}" for share in absorbed)
         table.append([name, f"{fmean(absorbed):.1%}", by_file, _PAPER_ABSORBS.get(name)])
     return pd.DataFrame(table, columns=["Algorithm", "Delays absorbed", "By file", "The paper"])
+
+
+def _hypervolume(rows: pd.DataFrame) -> str:
+    return with_error(rows, "hypervolume", ["instance"], "{:.3f}")
 
 
 def _absorbed(instance: str, algorithm: str) -> float:

@@ -12,6 +12,7 @@ import yaml
 
 import evoquay
 from benchmarks import best_known
+from benchmarks.spread import with_error
 
 FOLDER = Path("results/benchmarks")
 SPECS = Path(__file__).parent / "specs"
@@ -19,13 +20,9 @@ SPECS = Path(__file__).parent / "specs"
 
 @cache
 def results(name: str) -> evoquay.Results:
-    """A study on the benchmark files. It is run unless its folder is there already."""
-    folder = FOLDER / name
-    found = evoquay.Results(folder) if folder.exists() else evoquay.run(SPECS / f"{name}.yaml", folder)
-    rows = found.runs()
-    if len(rows) != evoquay.validate(SPECS / f"{name}.yaml"):
-        raise SystemExit(f"{folder} does not hold the runs of its spec; remove it")
-    for run in rows.itertuples():
+    """A study on the benchmark files. Only the runs that its folder lacks are made."""
+    found = evoquay.run(SPECS / f"{name}.yaml", FOLDER / name)
+    for run in found.runs().itertuples():
         if run.status == "done":
             referee(run.instance, plan := found.plan(run.instance, run.algorithm, run.seed))
             if getattr(run, "gap_percent", 0) < 0 and "noise" not in name:
@@ -41,6 +38,7 @@ def runs(name: str) -> pd.DataFrame:
     if "reference" in rows and "noise" not in name:
         problem = yaml.safe_load((SPECS / f"{name}.yaml").read_text("utf-8"))["problem"]["type"]
         own = {file: each["value"] for (kind, file), each in best_known.records().items() if kind == problem}
+        rows["is_at_published"] = rows.gap_percent <= 0
         rows["reference"] = rows.instance.map(own).fillna(rows.reference).clip(upper=rows.reference)
         rows["gap_percent"] = 100 * (rows["makespan" if problem == "qcsp" else "cost"] / rows.reference - 1)
     return rows
@@ -62,15 +60,17 @@ def referee(instance: str, document: dict[str, Any]) -> None:
 
 
 def gap_and_hits(rows: pd.DataFrame) -> dict[str, str]:
-    """The two cells that sum up runs against best-known values."""
-    hits = (rows.gap_percent <= 0).sum()
-    return {"Mean gap": f"{rows.gap_percent.mean():.3f}%", "At best known": f"{hits} of {len(rows)}"}
+    """The cells that sum up runs against best-known values."""
+    return {
+        "Mean gap": with_error(rows, "gap_percent", ["instance"], "{:.3f}%"),
+        "At best known": f"{(rows.gap_percent <= 0).sum()} of {len(rows)}",
+        "Worst run": f"{rows.gap_percent.max():.2f}%",
+    }
 
 
 def over_seeds(rows: pd.DataFrame) -> dict[str, str]:
-    """Those two, and what an unlucky seed gives."""
-    worst = rows.groupby("instance").gap_percent.max()
-    return gap_and_hits(rows) | {"Worst seed, mean": f"{worst.mean():.3f}%", "Worst run": f"{worst.max():.2f}%"}
+    """Those, and what an unlucky seed gives."""
+    return gap_and_hits(rows) | {"Worst seed, mean": f"{rows.groupby('instance').gap_percent.max().mean():.3f}%"}
 
 
 def _unset(name: str) -> SystemExit:

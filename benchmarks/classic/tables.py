@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from benchmarks.spread import with_error
 from benchmarks.trials import OURS, results
 
 
@@ -13,5 +14,7 @@ def gaps() -> pd.DataFrame:
     for problem, own in runs.groupby("problem", sort=False):
         groups = dict(list(own.groupby("file")))
         groups |= {f"**{problem}**": own} if len(groups) > 1 else {}
-        rows |= {name: group.groupby("column", sort=False).result.mean() for name, group in groups.items()}
-    return pd.DataFrame(rows).T.map(lambda gap: f"{gap + 0:.2f}%").reset_index(names="File")
+        for name, group in groups.items():
+            by_column = group.groupby("column", sort=False)
+            rows[name] = {column: with_error(each, "result", ["file"], "{:z.2f}%") for column, each in by_column}
+    return pd.DataFrame(rows).T.reset_index(names="File")

@@ -5,7 +5,6 @@ import subprocess
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter, sleep
 from typing import Any
@@ -15,9 +14,10 @@ import pandas as pd
 import evoquay
 from benchmarks.costs.command_line import EVOQUAY, seconds_outside_search, timed_command, write_spec
 from benchmarks.speed.instances import PROBLEMS, recipe, size_in_words, write_instance
+from benchmarks.spread import with_range
 from evoquay.core import InputError
 
-REPEATS = 3
+REPEATS = 5
 SEARCH_SECONDS = 0.3
 TINY_RUNS = 300
 _INTERRUPTED = 130
@@ -27,25 +27,25 @@ _PATIENCE_SECONDS = 120
 def measure(scale: float = 1.0) -> pd.DataFrame:
     """One row for each cost, with the median of some tries."""
 
-    def typical(timing: Callable[[], float]) -> float:
-        return median(timing() for _ in range(max(1, round(REPEATS * scale))))
+    def typical(timing: Callable[[], float]) -> str:
+        return with_range([timing() for _ in range(max(1, round(REPEATS * scale)))], "{:.2f}")
 
     timed_command("list")  # warms up Python's own cache
     times = {
-        "`evoquay --help`": f"{typical(lambda: timed_command('--help').seconds):.2f} s",
-        "`evoquay list`": f"{typical(lambda: timed_command('list').seconds):.2f} s",
+        "`evoquay --help`": typical(lambda: timed_command("--help").seconds),
+        "`evoquay list`": typical(lambda: timed_command("list").seconds),
     }
     with TemporaryDirectory() as folder:
         for problem in PROBLEMS:
             file = write_instance(problem, Path(folder))
             evoquay.solve(problem, file, seconds=SEARCH_SECONDS)  # fills the cache of kernels
-            seconds = typical(partial(seconds_outside_search, problem, file, SEARCH_SECONDS))
-            times[f"`evoquay solve {problem}` outside the search, {size_in_words(problem)}"] = f"{seconds:.2f} s"
+            what = f"`evoquay solve {problem}` outside the search, {size_in_words(problem)}"
+            times[what] = typical(partial(seconds_outside_search, problem, file, SEARCH_SECONDS))
     _seconds_a_run(1)  # warms up
-    seconds = typical(partial(_seconds_a_run, max(10, round(TINY_RUNS * scale))))
-    times["A run of one evaluation, checked and stored"] = f"{1000 * seconds:.1f} ms"
-    times["From Ctrl-C to the exit of `evoquay run`"] = f"{typical(_seconds_to_stop):.2f} s"
-    return pd.DataFrame(times.items(), columns=["What", "Time"])
+    runs = max(10, round(TINY_RUNS * scale))
+    times["1000 runs of one evaluation, checked and stored"] = typical(lambda: 1000 * _seconds_a_run(runs))
+    times["From Ctrl-C to the exit of `evoquay run`"] = typical(_seconds_to_stop)
+    return pd.DataFrame(times.items(), columns=["What", "Seconds"])
 
 
 def _crane_study(algorithm: str, budget: dict[str, float], seeds: int) -> dict[str, Any]:

@@ -7,7 +7,9 @@ import pandas as pd
 
 from benchmarks.costs.command_line import seconds_outside_search
 from benchmarks.speed.instances import PROBLEMS, write_instance
+from benchmarks.spread import with_range
 
+REPEATS = 3
 SEARCH_SECONDS = 1  # enough for each member of `default` to have a turn, and so to be compiled
 
 
@@ -17,12 +19,15 @@ def measure(scale: float = 1.0) -> pd.DataFrame:
 
 
 def _row(problem: str) -> dict[str, str]:
-    with TemporaryDirectory() as name:
-        file, cache = write_instance(problem, Path(name)), Path(name) / "cache"
-        first, second = (seconds_outside_search(problem, file, SEARCH_SECONDS, cache) for _ in range(2))
+    firsts, seconds = zip(*(_two_calls(problem) for _ in range(REPEATS)), strict=True)
     return {
         "Problem": problem,
-        "First call, outside the search (s)": f"{first:.1f}",
-        "Second call (s)": f"{second:.1f}",
-        "Compilation (s)": f"{first - second:.1f}",
+        "First call, outside the search (s)": with_range(firsts, "{:.1f}"),
+        "Second call (s)": with_range(seconds, "{:.1f}"),
     }
+
+
+def _two_calls(problem: str) -> list[float]:
+    with TemporaryDirectory() as name:
+        file, cache = write_instance(problem, Path(name)), Path(name) / "cache"
+        return [seconds_outside_search(problem, file, SEARCH_SECONDS, cache) for _ in range(2)]

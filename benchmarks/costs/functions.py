@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import time
@@ -16,24 +15,26 @@ import numpy as np
 import pandas as pd
 
 import evoquay
+from benchmarks.spread import with_range
 
 SPACE = [(-5, 5)] * 10
 _ROOT = Path(__file__).parents[2]
+_MEMORY = Path(__file__).with_name("memory.py").read_text("utf-8")
 _SCRIPT = """
-import json, resource, evoquay
+import json, evoquay
 found = evoquay.minimize(lambda x: ((x - 1) ** 2).sum(), [(-5, 5)] * 10, evaluations={evaluations})
 seconds = found.history.seconds.to_numpy() if found.evaluations > 1000 else [0]
 tenth = len(seconds) // 10
 speeds = [tenth / (seconds[tenth] - seconds[0]), tenth / (seconds[-1] - seconds[-1 - tenth])] if tenth else []
-print(json.dumps([found.evaluations, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, speeds]))
+print(json.dumps([found.evaluations, peak_megabytes(), speeds]))
 """
 _RUGGED = """
-import json, resource, numpy as np, evoquay
+import json, numpy as np, evoquay
 def rugged(x):
     x = np.cumsum(x - 1) / np.sqrt(np.arange(1, len(x) + 1))
     return (x**2 + 10 - 10 * np.cos(2 * np.pi * x)).sum()
 found = evoquay.minimize(rugged, [(-5, 5)] * {variables}, evaluations={evaluations})
-print(json.dumps([found.recipe.name, found.seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
+print(json.dumps([found.recipe.name, found.seconds, peak_megabytes()]))
 """
 
 
@@ -122,8 +123,8 @@ def sizes(scale: float = 1.0) -> pd.DataFrame:
         {
             "Process": name,
             "Evaluations": f"{runs[0][1]:,}",
-            "Wall time (s)": f"{statistics.median(run[0] for run in runs):.2f}",
-            "Peak memory (MB)": f"{runs[0][2]:.0f}" if runs[0][3] else "",  # a small process reports its parent's
+            "Wall time (s)": with_range([run[0] for run in runs], "{:.2f}"),
+            "Peak memory (MB)": f"{runs[0][2]:.0f}",
             "Evaluations a second, first tenth → last": " → ".join(f"{speed:,.0f}" for speed in runs[0][3]),
         }
         for name, runs in processes.items()
@@ -134,7 +135,7 @@ def default_costs() -> pd.DataFrame:
     """The time for each evaluation, and a whole process's memory, on a cheap function that is rugged."""
     rows = []
     for variables, evaluations in ((10, 1000), (10, 10_000), (20, 20_000), (1000, 200_000)):
-        script = _RUGGED.format(variables=variables, evaluations=evaluations)
+        script = _MEMORY + _RUGGED.format(variables=variables, evaluations=evaluations)
         recipe, seconds, memory = json.loads(subprocess.check_output([sys.executable, "-P", "-c", script]))
         rows.append(
             {
@@ -142,7 +143,7 @@ def default_costs() -> pd.DataFrame:
                 "Evaluations": f"{evaluations:,}",
                 "Recipe": recipe,
                 "Time for each (ms)": f"{1000 * seconds / evaluations:.2f}",
-                "Peak memory (MB)": f"{memory:.0f}" if variables == 1000 else "",
+                "Peak memory (MB)": f"{memory:.0f}",
             }
         )
     return pd.DataFrame(rows)
@@ -185,6 +186,6 @@ def _own_time(search: Callable[[Any, int], Any], function: Callable[[Any], Any],
 def _process(evaluations: int, environment: dict[str, str]) -> list[Any]:
     began = time.perf_counter()
     printed = subprocess.check_output(
-        [sys.executable, "-P", "-c", _SCRIPT.format(evaluations=evaluations)], env=environment
+        [sys.executable, "-P", "-c", _MEMORY + _SCRIPT.format(evaluations=evaluations)], env=environment
     )
     return [time.perf_counter() - began, *json.loads(printed)]

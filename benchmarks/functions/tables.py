@@ -1,11 +1,14 @@
 """A table for each suite."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from benchmarks.functions import bbob, constrained, noisy, traps
 from benchmarks.functions.picture import draw_targets
 from benchmarks.page import with_the_best_in_bold
+from benchmarks.spread import standard_error, with_error
 from benchmarks.trials import results
 
 _SOLVED = 1e-8
@@ -19,9 +22,9 @@ def bbob_targets() -> pd.DataFrame:
     cell = ["per_variable", "dimension"]
     shares = runs.pivot_table("share", cell, "solver")[list(bbob.SOLVERS)]
     shares.loc[("Mean", ""), :] = shares.mean()
-    return (
-        with_the_best_in_bold(shares, max, "{:.3f}").rename_axis(["Evaluations a variable", "Variables"]).reset_index()
-    )
+    table = with_the_best_in_bold(shares, max, "{:.3f}")
+    table.loc[("Its standard error", ""), :] = _errors(runs, "share", [*cell, "function"], shares.columns, "{:.3f}")
+    return table.rename_axis(["Evaluations a variable", "Variables"]).reset_index()
 
 
 def constraints() -> pd.DataFrame:
@@ -52,7 +55,7 @@ def orders_and_bits() -> pd.DataFrame:
         {
             "Problems": names.get(name, name),
             "Files": own.file.nunique(),
-            "Mean gap": f"{own.result.mean():.2f}%",
+            "Mean gap": with_error(own, "result", ["file"], "{:.2f}%"),
             "Worst run": f"{own.result.max():.2f}%",
         }
         for name, own in sorted(groups.items(), key=lambda each: (each[0] == "mkp", each[0] not in names))
@@ -68,11 +71,14 @@ def deceptive_blocks() -> pd.DataFrame:
 
 def mixed_variables() -> pd.DataFrame:
     """The median of the least value found."""
-    runs = results("functions.mixed")
-    medians = runs.assign(result=runs.result.clip(_SOLVED)).pivot_table(
-        "result", "function", ["evaluations", "solver"], "median", sort=False
-    )
-    budgets = [with_the_best_in_bold(medians[each], min, "{:.3g}").add_prefix(f"{each}: ") for each in (200, 2000)]
+    runs, budgets = results("functions.mixed"), []
+    for evaluations, own in runs.assign(result=runs.result.clip(_SOLVED)).groupby("evaluations"):
+        medians = own.pivot_table("result", "function", "solver", "median", sort=False)
+        logs = own.assign(result=np.log(own.result))
+        medians.loc["Geometric mean of all runs"] = np.exp(logs.groupby("solver").result.mean())
+        table = with_the_best_in_bold(medians, min, "{:.3g}")
+        table.loc["Its standard error"] = _errors(logs, "result", ["function"], medians.columns, "{:.0%}")
+        budgets.append(table.add_prefix(f"{evaluations}: "))
     return pd.concat(budgets, axis=1).reset_index(names="Function")
 
 
@@ -82,7 +88,9 @@ def several_objectives() -> pd.DataFrame:
     means = runs.assign(name=runs.name.str.upper()).pivot_table("result", ["objectives", "name"], "solver", sort=False)
     means = means.sort_index()
     means.loc[("Geometric mean", ""), :] = np.exp(np.log(means).mean())
-    return with_the_best_in_bold(means, min, "{:.3g}").rename_axis(["Objectives", "Problem"]).reset_index()
+    table, logs = with_the_best_in_bold(means, min, "{:.3g}"), runs.assign(result=np.log(runs.result))
+    table.loc[("Its standard error", ""), :] = _errors(logs, "result", ["objectives", "name"], means.columns, "{:.0%}")
+    return table.rename_axis(["Objectives", "Problem"]).reset_index()
 
 
 def noise() -> pd.DataFrame:
@@ -91,4 +99,11 @@ def noise() -> pd.DataFrame:
     runs = runs.assign(result=np.log(runs.result.clip(_SOLVED)), function=runs.function.map(noisy.FUNCTIONS))
     means = runs.pivot_table("result", ["noise", "function"], "solver", sort=False)
     means.loc[("Geometric mean", ""), :] = means.mean()
-    return with_the_best_in_bold(np.exp(means), min, "{:.2g}").rename_axis(["Noise", "Function"]).reset_index()
+    table = with_the_best_in_bold(np.exp(means), min, "{:.2g}")
+    table.loc[("Its standard error", ""), :] = _errors(runs, "result", ["noise", "function"], means.columns, "{:.0%}")
+    return table.rename_axis(["Noise", "Function"]).reset_index()
+
+
+def _errors(runs: pd.DataFrame, value: str, cases: list[str], solvers: Iterable[str], form: str) -> list[str]:
+    """That of a mean of logarithms is a share of the geometric mean."""
+    return [form.format(standard_error(runs[runs.solver == each], value, cases)) for each in solvers]

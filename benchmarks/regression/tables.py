@@ -3,6 +3,7 @@
 import pandas as pd
 
 from benchmarks.regression import fits, laws
+from benchmarks.spread import with_error
 from benchmarks.trials import OURS, results
 
 
@@ -16,10 +17,12 @@ def beside_rivals() -> pd.DataFrame:
         "**All laws**": runs[is_law],
         "**All real tables**": runs[~is_law],
     }
-    rows = {
-        name: {solver: f"{own.r2.mean():.4f} ({own['size'].mean():.0f})" for solver, own in group.groupby("solver")}
-        for name, group in groups.items()
-    }
+    rows = {name: {solver: _cell(own) for solver, own in group.groupby("solver")} for name, group in groups.items()}
     rows["Median seconds"] = runs.groupby("solver").seconds.median().map("{:.1f}".format).to_dict()
     table = pd.DataFrame(rows).T[list(fits.SOLVERS)]
     return table.rename(columns=lambda solver: solver.replace(OURS, f"`{OURS}`")).reset_index(names="Table")
+
+
+def _cell(runs: pd.DataFrame) -> str:
+    r2 = with_error(runs, "r2", ["name"], "{:.4f}") if runs.name.nunique() > 1 else f"{runs.r2.mean():.4f}"
+    return f"{r2} ({runs['size'].mean():.0f})"

@@ -4,5 +4,5 @@ problem:
   instances: ["${EVOQUAY_DATA}/qcsp/kim-park/*.txt", "${EVOQUAY_DATA}/qcsp/meisel-bierwirth/*.txt"]
   reference: ${EVOQUAY_DATA}/qcsp/best-known.csv
 algorithms: {default: default}
-budget: {seconds: 1, target: reference}
+budget: {seconds: 1}
 seeds: 5

@@ -11,3 +11,4 @@ algorithms:
   spea2-plus: spea2-plus
   moga-sa: moga-sa
 budget: {evaluations: 50000}
+seeds: 3

@@ -10,3 +10,4 @@ algorithms:
   moga-sa: moga-sa
   moga-sa-swap-redraw: {preset: moga-sa, front_search: {mutation: swap-redraw}}
 budget: {evaluations: 50000}
+seeds: 3

@@ -6,6 +6,7 @@ Both sides get the same time, so ours is many generations further when it ends.
 import random
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from types import ModuleType
 from typing import NamedTuple
@@ -17,10 +18,11 @@ from benchmarks.speed import deap_hga, pymoo_brkga, pymoo_nsga2
 from benchmarks.speed.instances import read_case, size_in_words, write_instance
 from benchmarks.speed.kernel_time import timed_kernels
 from benchmarks.speed.tally import Tally, TimeIsUpError
+from benchmarks.spread import with_range
 from evoquay.core import Case
 from evoquay.core.engine.checking import judge
 
-SECONDS = 4
+SECONDS, SEEDS = 4, (1, 2, 3)
 CHECKED_PLANS = 20
 
 
@@ -52,18 +54,21 @@ def _row(match: Match, file: Path, seconds: float) -> dict[str, str]:
     case = read_case(match.problem, file)
     _require_valid_plans(match, case)
     evoquay.solve(match.problem, file, match.preset, overrides={"budget.generations": 2})  # loads every kernel
-    with timed_kernels() as durations:
-        ours = evoquay.solve(match.problem, file, match.preset, seconds=seconds)
     _rival_rate(match, case, seconds / 10)  # pymoo imports some of its modules on first use
-    our_rate, rival_rate = ours.evaluations / ours.seconds, _rival_rate(match, case, seconds)
+    ours, rivals = [], []
+    with timed_kernels() as durations:
+        for seed in SEEDS:  # in turns, so that a busy spell slows both
+            ours.append(evoquay.solve(match.problem, file, match.preset, seconds=seconds, seed=seed))
+            rivals.append(_rival_rate(match, case, seconds))
+    rates = [each.evaluations / each.seconds for each in ours]
     return {
         "Preset": match.preset,
         "Instance": f"{match.problem}, {size_in_words(match.problem)}",
-        "Evaluations a second": f"{our_rate:,.0f}",
+        "Evaluations a second": f"{median(rates):,.0f}",
         "Rival": match.rival,
-        "Rival's evaluations a second": f"{rival_rate:,.0f}",
-        "Ratio": f"{our_rate / rival_rate:.1f}",
-        "Our time in kernels": f"{sum(durations) / ours.seconds:.0%}",
+        "Rival's evaluations a second": f"{median(rivals):,.0f}",
+        "Ratio": with_range([rate / rival for rate, rival in zip(rates, rivals, strict=True)], "{:.0f}"),
+        "Our time in kernels": f"{sum(durations) / sum(each.seconds for each in ours):.0%}",
     }
 
 
