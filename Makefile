@@ -1,16 +1,34 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := pytest -n auto --dist worksteal
 
 # Without bytecode, every command that a test starts would parse all of evoquay again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint docs benchmarks
+.PHONY: demo test test-slow test-lowest test-python lint docs benchmarks
 
 demo: .venv/.installed
 	$(BIN)/evoquay run quickstart --output results/quickstart
 
 test: .venv/.installed
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/$(PYTEST) -m "not slow"
+
+test-slow: .venv/.installed
+	$(BIN)/$(PYTEST) -m slow
+
+# All the tests, on the lowest versions that pyproject.toml allows. pip cannot find those, and uv can.
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	build/lowest/bin/pip install --quiet uv
+	build/lowest/bin/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable ".[all,dev]"
+	build/lowest/bin/pip install --quiet --no-deps --editable examples/tsp
+	build/lowest/bin/$(PYTEST)
+
+# All the tests on another Python, with the newest versions for it: make test-python PYTHON=python3.15
+test-python:
+	$(PYTHON) -m venv --clear build/python
+	build/python/bin/pip install --quiet --no-compile --editable ".[all,dev]" --editable examples/tsp
+	build/python/bin/$(PYTEST)
 
 docs: .venv/.installed
 	$(BIN)/python docs/generate.py

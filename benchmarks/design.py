@@ -16,7 +16,7 @@ from evoquay.core.analysis.comparison import Comparison, comparisons
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.design.designing import DesignSession
 from evoquay.core.design.recipes import outline
-from evoquay.core.design.run_log import Outcome, RunLog
+from evoquay.core.design.run_log import LoggedRun, RunLog
 from evoquay.core.design.run_table import RunTable
 from evoquay.core.design.sampling import Sampler
 from evoquay.core.execution.dispatch import dispatcher
@@ -115,7 +115,7 @@ def _designed(problem: str, *, presets: bool) -> tuple[Comparison, dict[str, str
     found = evoquay.design(spec, folder)
     [comparison] = comparisons(read_study(folder))
     with closing(sqlite3.connect(folder / "race.sqlite")) as log:
-        seconds = sum(Outcome(*json.loads(outcome)).wall for [outcome] in log.execute("SELECT outcome FROM runs"))
+        seconds = sum(LoggedRun(*json.loads(outcome)).wall for [outcome] in log.execute("SELECT outcome FROM runs"))
     seconds += sum(record.seconds for record in comparison.records)
     [winner] = assemble(from_python(spec | {"algorithms": {"winner": found.recipe}})).algorithms
     return comparison, {

@@ -1,7 +1,7 @@
 """What built-in parts are written against. Plugin authors get them by subject, from `evoquay`."""
 
 from evoquay.core.calling.fingerprint import fingerprint
-from evoquay.core.catalogue.hooks import Lazy, hookimpl
+from evoquay.core.catalogue.hooks import Lazy, hookimpl, shipped_presets
 from evoquay.core.contracts.algorithm import Algorithm, PopulationSearch, Search, Solver, check_improver
 from evoquay.core.contracts.black_box import BadAnswer, BlackBox, CallPolicy, HasBlackBox
 from evoquay.core.contracts.budget import Budget, Stop
@@ -29,7 +29,7 @@ from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, P
 from evoquay.core.contracts.representation import KeyKinds, Representation
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.archive import thinned
-from evoquay.core.engine.clock import pause_clocks, resume_clocks
+from evoquay.core.engine.clock import clocks_paused, pause_clocks, resume_clocks
 from evoquay.core.errors import InputError, RunError, quoted, require_extra, unknown
 from evoquay.core.errors import Place as Where
 from evoquay.core.execution.nested import default_plan
@@ -127,6 +127,7 @@ __all__ = [
     "cache_folder",
     "cell_in_words",
     "check_improver",
+    "clocks_paused",
     "counted",
     "default_plan",
     "fingerprint",
@@ -143,6 +144,7 @@ __all__ = [
     "require_extra",
     "require_fit",
     "resume_clocks",
+    "shipped_presets",
     "thinned",
     "unknown",
     "write_file",
@@ -162,7 +164,8 @@ UNPROMISED = (
     "default_plan",
     "BadAnswer",
     "BlackBox",
-    "Budget",
+    "clocks_paused",
+    "shipped_presets",
     "CallPolicy",
     "Command",
     "HasBlackBox",

@@ -23,7 +23,7 @@ from evoquay.core.spec.document import read_document
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.overrides import apply_override, from_python, given_overrides
 from evoquay.core.spec.plan_reading import read_plan
-from evoquay.core.spec.single import single_case, solving
+from evoquay.core.spec.single import Effort, single_case, solving
 from evoquay.core.user_code.imports import Imports
 
 PathLike = str | os.PathLike[str]
@@ -115,21 +115,26 @@ def design(
 
 
 def validate(spec: PathLike | dict[str, Any], *, overrides: dict[str, Any] | None = None) -> int:
-    """Check a spec and its files as `run` would, and run nothing.
+    """Check a spec and its files as `run` or `design` would, and run nothing.
 
     Args:
         spec: A YAML file, the name of a shipped config, or a dict with a spec's keys.
         overrides: Changes to the spec by dotted keys, like `--set`.
 
     Returns:
-        Its number of runs.
+        The number of runs that `run` would make.
 
     Example:
         >>> problem = {"type": "function", "function": "sphere"}
         >>> validate({"problem": problem, "algorithms": {"a": "de", "b": "ga"}, "budget": {"seconds": 1}, "seeds": 5})
         10
     """
-    return len(assemble(_document(spec, overrides)))
+    experiment = assemble(document := _document(spec, overrides))
+    if document.get("design") is not None:
+        from evoquay.core.design.designing import DesignSession
+
+        DesignSession(document, None)
+    return len(experiment)
 
 
 def solve(
@@ -151,7 +156,7 @@ def solve(
         file: The instance.
         algorithm: A preset's name, a preset file, or a dict as in a spec.
         seconds: The search time. Without any limit, it is 5.
-        evaluations: The most candidates to score. With this limit alone, the result repeats exactly.
+        evaluations: The most candidates that each search scores. With this limit alone, the result repeats exactly.
         seed: That of the first search.
         workers: How many searches run at once, with one seed each. They share their best plans.
         overrides: Changes by dotted keys, like `--set`: `problem.quay` for the problem, `population` for the algorithm.
@@ -171,9 +176,8 @@ def solve(
         [('Tern', 4), ('Skua', 0)]
     """
     require_workers(workers)
-    budget, seeds = {"seconds": seconds, "evaluations": evaluations}, range(seed, seed + workers)
-    extras = {"plugins": list(map(str, plugins))} if plugins else {}
-    return _solved(solving(problem, Path(file), algorithm, budget, seeds, given_overrides(overrides), extras), workers)
+    effort, changes = Effort(seconds, evaluations, seed, workers), given_overrides(overrides)
+    return _solved(solving(problem, Path(file), algorithm, effort, changes, _with_plugins(plugins)), workers)
 
 
 def replan(
@@ -218,14 +222,17 @@ def replan(
         [('Skua', 'comes late')]
     """
     require_workers(workers)
-    budget, seeds = {"seconds": seconds, "evaluations": evaluations}, range(seed, seed + workers)
-    extras, changes = {"plugins": list(map(str, plugins))} if plugins else {}, given_overrides(overrides)
-    experiment = solving(problem, Path(file), algorithm, budget, seeds, changes, extras, is_under_way=True)
+    effort, changes = Effort(seconds, evaluations, seed, workers), given_overrides(overrides)
+    experiment = solving(problem, Path(file), algorithm, effort, changes, _with_plugins(plugins), is_under_way=True)
     in_force = plan if isinstance(plan, dict) else read_plan(experiment.instances[0].case, Source.read(plan))
     replanning = Replanning(
         experiment, in_force, str(now), "the plan in force" if isinstance(plan, dict) else str(plan)
     )
     return replanning.revised(_solved(replanning.experiment, workers))
+
+
+def _with_plugins(plugins: Sequence[PathLike]) -> dict[str, Any]:
+    return {"plugins": list(map(str, plugins))} if plugins else {}
 
 
 def _solved(experiment: Experiment, workers: int) -> Result:

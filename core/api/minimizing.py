@@ -16,6 +16,7 @@ from evoquay.core.engine.resumable import Resumable, Saved
 from evoquay.core.errors import InputError, RunError, explain
 
 _log = logging.getLogger("evoquay")
+_FAILURES_BEFORE_A_WARNING = 10
 
 
 def minimize(
@@ -116,10 +117,9 @@ def maximize(function: Any = None, space: Any = None, **keywords: Any) -> Found:
 
 
 def _search(request: Request, saved: Saved) -> Found:
-    with request.running(), journal_for(request) as journal:
-        run = Resumable(request.job, saved, journal=journal)
-        if (callback := request.callback) is not None:
-            run.on_batch = lambda: is_true(callback(Found(request, run, "running", _search)))
+    with request.running(), journal_for(request) as journaled:
+        run = Resumable(request.job, saved, journaled=journaled)
+        run.on_batch = _after_each_batch(request, run)
         try:
             with ProgressBar(run, request.progress) as bar:
                 run.on_answer = bar.update
@@ -139,6 +139,20 @@ def _search(request: Request, saved: Saved) -> Found:
         if run.calls.box.policy.is_noisy and reason != "interrupted":
             _score_again(found, run)
         return found
+
+
+def _after_each_batch(request: Request, run: Resumable) -> Callable[[], bool]:
+    """It says whether the search is to end. A typo under "skip" would spend the whole budget in silence."""
+    has_warned = False
+
+    def is_called_off() -> bool:
+        nonlocal has_warned
+        if not has_warned and run.calls.failures == run.calls.count >= _FAILURES_BEFORE_A_WARNING:
+            _log.warning("all %d calls so far have failed; the first: %s", run.calls.count, run.calls.first_failure)
+            has_warned = True
+        return request.callback is not None and is_true(request.callback(Found(request, run, "running", _search)))
+
+    return is_called_off
 
 
 def is_true(answer: Any) -> bool:

@@ -41,6 +41,8 @@ class Optimizer:
     def __init__(self, space: Any, **keywords: Any) -> None:
         if given := [name for name in _FOR_CALLS if keywords.get(name)]:
             raise InputError(f"{given[0]} is for `minimize`; an Optimizer calls nothing itself")
+        if keywords.get("on_error", "skip") != "skip":
+            raise InputError("on_error is for `minimize`; tell None for a measurement that failed, and it ranks last")
         self._request = Request.of(None, space, keywords | {"on_error": "skip"})
         self.__setstate__((self._request, Saved.beginning(self._request.job), Counter()))
 

@@ -14,6 +14,7 @@ from evoquay.core.calling.fingerprint import fingerprint
 from evoquay.core.calling.history import Outcome
 from evoquay.core.calling.journal import Journal
 from evoquay.core.engine.clock import Stopwatch
+from evoquay.core.engine.resumable import Journaled
 from evoquay.core.errors import InputError
 from evoquay.core.spec.keys import chosen_settings, digest_of
 
@@ -22,7 +23,7 @@ _FORMAT = 1
 
 
 @contextmanager
-def journal_for(request: Request) -> Iterator[tuple[Journal, list[Outcome]] | None]:
+def journal_for(request: Request) -> Iterator[Journaled | None]:
     """The search's journal with what it holds; None without `output`."""
     if (folder := request.output) is None:
         yield None
@@ -48,7 +49,8 @@ def journal_for(request: Request) -> Iterator[tuple[Journal, list[Outcome]] | No
         journal.note({"format": _FORMAT, "outputs": box.outputs, "retry": retry})
         journal.note({"function": now, "calls": calls})
         try:
-            yield journal, [each for each in outcomes if not (retry and each.error)]
+            standing = [each for each in outcomes if not (retry and each.error)]
+            yield Journaled(journal, standing, to_retry=[each for each in outcomes if retry and each.error])
         finally:  # a function that counts or logs its calls has changed by now, and is still the same
             journal.note({"function": _fingerprint(request), "calls": calls})
 

@@ -38,12 +38,13 @@ _OF_THE_PROBLEM = (
 )
 _OF_THE_SEARCH = ("algorithm", "seed", "plugins", "output", "callback", "progress")
 _INSTEAD = {
+    "tol": "a search ends at a `target`, or after `stall` generations without gain",
     "args": "write `lambda x: f(x, *args)` for the function",
     "direction": "use `maximize`, or `maximise=[...]` for some of the objectives",
 }
 _OTHER_ALGORITHMS = (
     '\nA method of SciPy is written {"type": "scipy", "method": "nelder-mead"}, one of pymoo {"type": "pymoo", '
-    '"algorithm": "PSO"}, and a recipe of the default `found.recipe`'
+    '"algorithm": "PSO"}, and a recipe of the default `found.recipe`. For a few hundred calls, there is "bayesian"'
 )
 _OF_THE_CALLS = ("workers", "scheduler", "timeout", "on_error")
 _ELSEWHERE_CALLED = {
@@ -53,6 +54,8 @@ _ELSEWHERE_CALLED = {
     "method": "algorithm",
     "maxiter": "generations",
     "random_state": "seed",
+    "rng": "seed",
+    "storage": "output",
     "vectorized": "batch",
     "maximize": "maximise",
     "bounds": "space",
@@ -87,6 +90,8 @@ class Request:
         if isinstance(given.get("algorithm"), ChosenRecipe):
             given["algorithm"] = given["algorithm"].settings
         if "output" in given:
+            if "://" in str(given["output"]):
+                raise InputError(f"output is the path of a folder, not an address such as {quoted(given['output'])}")
             given["output"] = Path(given["output"]).expanduser().absolute()
         if "callback" in given and not _takes_one_argument(given["callback"]):
             raise InputError("callback is a function of one argument, the result so far: `lambda found: print(found)`")

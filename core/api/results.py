@@ -71,7 +71,8 @@ class Results:
         if not records:
             raise InputError("no such run has a plan")
         best = min(records, key=_from_best_to_worst)
-        [plan] = study.large_column("plan", [best])
+        rivals = [each for each in records if each.status == "infeasible"] if best.status == "infeasible" else [best]
+        plan = min(study.large_column("plan", rivals), key=lambda each: each.get("violation", 0))
         return dict(plan, instance=best.instance)
 
     def csv(self) -> str:

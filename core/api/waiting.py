@@ -28,7 +28,7 @@ class WaitingSearch:
         self._request = request
         self._asker = asker = _Asker()
         with request.running(), journal_for(request) as journal:
-            self.run = run = Resumable(request.job, saved, caller=asker, journal=journal)
+            self.run = run = Resumable(request.job, saved, caller=asker, journaled=journal)
             self._generators = random.getstate(), np.random.get_state()
         if request.callback is not None:
             run.on_batch = lambda: asker.wait(Found(request, run, "running", None))

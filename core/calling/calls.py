@@ -114,7 +114,7 @@ class Calls:
         if places or not self._told:
             clock.release()
         replayed = len(batch.paid) - len(places)
-        ends_a_leg = places[:1] == [replayed] != [0] and self.count + replayed in self.leg_starts
+        ends_a_leg = replayed > 0 and places[:1] == [replayed] and self.count + replayed in self.leg_starts
         if places and not ends_a_leg:  # or else the rest waits for the new budget
             if self._told and self.must_use_all_told:
                 raise Diverged

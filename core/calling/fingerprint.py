@@ -28,8 +28,10 @@ def _facts(value: Any, seen: dict[int, Any]) -> Iterator[str | bytes]:
     yield f"|{type(value).__name__}"
     if isinstance(value, int | float | complex | str | bytes | None):
         yield repr(value)
-    elif id(value) not in seen:
-        seen[id(value)] = value
+    elif id(value) in seen:
+        yield f"again {seen[id(value)][0]}"
+    else:
+        seen[id(value)] = len(seen), value  # it is kept, so that no other object gets its id
         if (parts := _parts(value)) is not None:
             for part in parts:
                 yield from _facts(part, seen)

@@ -122,7 +122,8 @@ class Builder:
             return "type"
         if not (preset or algorithm or name.endswith((".yaml", ".yml"))):
             names = {each.name for each in (*self._presets(), *self._registry.parts("algorithm"))}  # type: ignore[attr-defined]
-            raise UnknownAlgorithm(unknown(f"preset or algorithm for {self._problem}", name, names))
+            hint = self._registry.hint_at_kind(name)
+            raise UnknownAlgorithm(unknown(f"preset or algorithm for {self._problem}", name, names) + hint)
         return "type" if algorithm and not preset else "preset"
 
     def _presets(self, up_to: Standing = Standing.LOCAL) -> list[Preset]:

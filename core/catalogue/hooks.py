@@ -6,6 +6,7 @@ import importlib.util
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +60,11 @@ def _class_docstrings(module: str) -> dict[str, str]:
         return {}
     statements = ast.parse(Path(str(spec.origin)).read_bytes()).body
     return {node.name: ast.get_docstring(node) or "" for node in statements if isinstance(node, ast.ClassDef)}
+
+
+def shipped_presets(name: str) -> Path:
+    """A folder of evoquay's own presets."""
+    return Path(str(files("evoquay.configs"))) / "presets" / name
 
 
 @hookspec

@@ -99,8 +99,13 @@ class Preset:
     @property
     def summary(self) -> str:
         """The comment on the file's first line."""
-        first = self.path.read_text(encoding="utf-8").partition("\n")[0]
-        return first.lstrip("# ") if first.startswith("#") else ""
+        return first_comment(self.path)
+
+
+def first_comment(path: Path) -> str:
+    """That on the first line of a YAML file, if there is one."""
+    first = path.read_text(encoding="utf-8").partition("\n")[0]
+    return first.lstrip("# ") if first.startswith("#") else ""
 
 
 Claim = TypeVar("Claim", Entry, Preset)
@@ -136,10 +141,12 @@ class Registry:
         """The part of this kind and name, or an error with the nearest name."""
         if name in self._parts[kind]:
             return next(_holders({name: self._parts[kind][name]}, up_to), self._parts[kind][name][0])
-        message = unknown(kind, name, self._parts[kind])
-        if other := next((each for each in KINDS if name in self._parts[each]), None):
-            message += f" ({name} is of the kind {other})"
-        raise InputError(message)
+        raise InputError(unknown(kind, name, self._parts[kind]) + self.hint_at_kind(name))
+
+    def hint_at_kind(self, name: str) -> str:
+        """The end of a message on a name that is unknown where it stands, if it is one of another kind."""
+        kind = next((each for each in KINDS if name in self._parts[each]), None)
+        return f" ({name} is of the kind {kind})" if kind else ""
 
     def _register(self, load: Callable[[], object], origin: str, standing: Standing, name: str) -> bool:
         try:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from evoquay.core.catalogue.aliases import usual_names
+from evoquay.core.contracts.part import Part
 from evoquay.core.errors import InputError, Place, quoted, unknown
 from evoquay.core.files.source import place_of
 from evoquay.core.files.yaml_reader import Mapping
@@ -64,7 +65,9 @@ def _reworded(error: ErrorDetails, model: type[BaseModel], path: list[str]) -> s
     expected = expected.replace("valid dictionary", "mapping").replace("valid integer", "whole number")
     if not expected.startswith("should"):
         return f"{field}: {expected}"
-    return f"{field or 'this'} {expected.replace('valid ', '')}, not {quoted(error['input'])}"
+    may_be_a_sweep = isinstance(error["input"], list) and error["type"] in ("int_type", "float_type")
+    advice = "; to try each in a study, write {sweep: [...]}" * (may_be_a_sweep and issubclass(model, Part))
+    return f"{field or 'this'} {expected.replace('valid ', '')}, not {quoted(error['input'])}{advice}"
 
 
 def _advice_to_quote(errors: list[ErrorDetails], data: Any, path: list[str]) -> str:

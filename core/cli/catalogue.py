@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Argument
 
 from evoquay.core.catalogue.describing import docstring, parameters
-from evoquay.core.catalogue.registry import KINDS, Registry
+from evoquay.core.catalogue.registry import KINDS, Registry, first_comment
 from evoquay.core.cli import options
 from evoquay.core.cli.console import output, say, show_table, write_data
 from evoquay.core.errors import InputError, unknown
@@ -16,6 +16,7 @@ from evoquay.core.spec.document import shipped_configs
 from evoquay.core.user_code.local_module import LocalModule
 
 _GROUPS = (*KINDS, "preset", "config")
+_OTHER_NAMES = {"local-search": "improver", "local-searches": "improver", "hybrid": "algorithm"}
 
 
 def list_parts(
@@ -23,14 +24,15 @@ def list_parts(
     plugins: options.Plugins = None,
 ) -> None:
     """List the parts, presets and shipped configs."""
-    if kind is not None and kind.removesuffix("s") not in _GROUPS:
+    wanted = kind and _OTHER_NAMES.get(kind, kind.removesuffix("s"))
+    if wanted is not None and wanted not in _GROUPS:
         raise InputError(unknown("kind", kind, _GROUPS))
     registry = _registry(plugins)
-    for group in [kind.removesuffix("s")] if kind else _GROUPS:
+    for group in [wanted] if wanted else _GROUPS:
         if group == "preset":
             rows = [(f"{each.problem}: {each.name}", each.summary, each.origin) for each in registry.presets()]
         elif group == "config":
-            rows = [(name, _first_comment(path), "") for name, path in shipped_configs().items()]
+            rows = [(name, first_comment(path), "") for name, path in shipped_configs().items()]
         else:
             rows = [(each.name, each.summary, each.origin) for each in registry.parts(group)]
         _show_group(f"{group}s", rows)
@@ -90,7 +92,3 @@ def _show_parameters(model: type[Any], heading: str) -> None:
     if rows := parameters(model):
         show_table([heading, "values", "default", "meaning"], rows, numeric=False)
         say("")
-
-
-def _first_comment(path: Path) -> str:
-    return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")

@@ -17,7 +17,11 @@ Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help=
 Seed = Annotated[int, Option("--seed", metavar="K", min=0, help="The seed.")]
 Overrides = Annotated[
     list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Change a setting, such as problem.quay=900. May be repeated."),
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="A setting, such as problem.quay=900, or a YAML file of them. May be repeated.",
+    ),
 ]
 Plugins = Annotated[
     list[Path] | None, Option("--plugin", metavar="FILE.py", help="Load a local plugin. May be repeated.")

@@ -16,7 +16,7 @@ from evoquay.core.files.source import Source
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.overrides import parse_overrides
 from evoquay.core.spec.plan_reading import read_plan
-from evoquay.core.spec.single import DEFAULT_SECONDS, REPLANNING_SECONDS, solving
+from evoquay.core.spec.single import DEFAULT_SECONDS, REPLANNING_SECONDS, Effort, solving
 
 _Algorithm = Annotated[str, Option("--algorithm", "-a", metavar="PRESET|FILE.yaml", help="How to search.")]
 _Evaluations = Annotated[float | None, Option(metavar="N", help="A limit that repeats exactly.")]
@@ -43,10 +43,9 @@ def solve(
     plugins: options.Plugins = None,
 ) -> None:
     """Find a plan for one instance."""
-    budget, extras = {"seconds": seconds, "evaluations": evaluations}, {"start_from": start, "plugins": plugins}
-    experiment = solving(
-        problem, file, algorithm, budget, _seeds(seed, workers), parse_overrides(overrides or []), extras
-    )
+    require_workers(workers)
+    effort, changes = Effort(seconds, evaluations, seed, workers), parse_overrides(overrides or [])
+    experiment = solving(problem, file, algorithm, effort, changes, {"start_from": start, "plugins": plugins})
     _hand_over(experiment, _search(experiment, workers, output or [], choice), output or [], choice)
 
 
@@ -68,18 +67,13 @@ def replan(
     plugins: options.Plugins = None,
 ) -> None:
     """Mend a berth plan after things have changed. Moored vessels stay, and others move only for a real gain."""
-    budget, changes = {"seconds": seconds, "evaluations": evaluations}, parse_overrides(overrides or [])
-    extras = {"plugins": plugins}
-    experiment = solving(problem, file, algorithm, budget, _seeds(seed, workers), changes, extras, is_under_way=True)
+    require_workers(workers)
+    effort, changes = Effort(seconds, evaluations, seed, workers), parse_overrides(overrides or [])
+    experiment = solving(problem, file, algorithm, effort, changes, {"plugins": plugins}, is_under_way=True)
     in_force = read_plan(experiment.instances[0].case, Source.read(old_plan))
     replanning = Replanning(experiment, in_force, now, str(old_plan))
     result = replanning.revised(_search(replanning.experiment, workers, output or [], choice))
     _hand_over(experiment, result, output or [], choice)
-
-
-def _seeds(first: int, workers: int) -> range:
-    require_workers(workers)
-    return range(first, first + workers)
 
 
 def _search(experiment: Experiment, workers: int, output: list[Path], choice: str | None) -> Result:

@@ -12,7 +12,7 @@ from evoquay.core.contracts.part import Misfit, Part, require_fit
 from evoquay.core.contracts.population import Genomes, Population
 from evoquay.core.contracts.problem import Case
 from evoquay.core.contracts.solution import Solution
-from evoquay.core.errors import InputError
+from evoquay.core.errors import InputError, RunError
 
 
 class Algorithm(Part):
@@ -72,7 +72,7 @@ class Solver(Algorithm):
     """How genomes become plans. By default, the problem's usual one."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
-        """Why this algorithm cannot work with the bound evaluator, or None."""
+        """Why this algorithm cannot work with the bound evaluator, such as "it works on orders"; or None."""
         return None
 
     def check(self, case: Case) -> list[Evaluator[Any]]:
@@ -91,7 +91,7 @@ class Solver(Algorithm):
 
     def _against(self, evaluator: Evaluator[Any]) -> str | None:
         reason = self.objection(evaluator)
-        return reason and f"{self} {reason}"
+        return reason and f"{self} {reason.removeprefix('it ')}"
 
 
 def check_improver(improver: Improver, host: Evaluator[Any]) -> None:
@@ -240,7 +240,10 @@ class PopulationSearch(Search[S]):
             return
         if len(arrivals):
             self.population = self.welcome(self.population, self.context.evaluate(arrivals))
-        self.population = self.evolve(self.population)
+        evolved = self.evolve(self.population)
+        if not isinstance(evolved, Population):
+            raise RunError(f"`evolve` of {self.settings} must return a Population, not {type(evolved).__name__}")
+        self.population = evolved
 
     def adopt(self, solutions: Sequence[Solution]) -> None:
         self._arrivals = [*solutions, *self._arrivals][: self.size]

@@ -10,7 +10,12 @@ _Limit = Annotated[int, Field(ge=1, le=10**15)]
 
 
 class Budget(Settings):
-    """The limits of one run. The first one reached ends it."""
+    """The limits of one run. The first one reached ends it.
+
+    Example:
+        >>> Budget(evaluations=1000).has_length, Budget(stall=20).has_length
+        (True, False)
+    """
 
     evaluations: _Limit | None = None
     """Candidates scored, in local search too. Each replication of a simulation is one."""

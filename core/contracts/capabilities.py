@@ -90,13 +90,11 @@ class HasRelaxation(Protocol):
     """For algorithms that can steer by a cheaper guide.
 
     Example:
-        >>> class Shop(Settings):
+        >>> class Shop(Evaluator):
         ...     set_up_times: bool = True
         ...
         ...     def relaxed(self):
-        ...         return Shop(set_up_times=False) if self.set_up_times else None
-        >>> Shop().relaxed()
-        Shop(set_up_times=False)
+        ...         return self.model_copy(update={"set_up_times": False}) if self.set_up_times else None
     """
 
     def relaxed(self) -> Any:
@@ -104,16 +102,15 @@ class HasRelaxation(Protocol):
 
 
 class HasVariants(Protocol):
-    """For algorithms that restart. An evaluator binds its variants, with `bind(self.case, self.seed)`.
+    """For algorithms that restart.
 
     Example:
-        >>> class Sweep(Settings):
+        >>> class Sweep(Evaluator):
         ...     direction: str = "either"
         ...
         ...     def variants(self):
-        ...         return [Sweep(direction="left"), Sweep(direction="right")] if self.direction == "either" else [self]
-        >>> Sweep().variants()
-        [Sweep(direction='left'), Sweep(direction='right')]
+        ...         copies = [self.model_copy(update={"direction": each}) for each in ("left", "right")]
+        ...         return [each.bind(self.case, self.seed) for each in copies]
     """
 
     def variants(self) -> Sequence[Any]:

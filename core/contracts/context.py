@@ -123,7 +123,10 @@ class Context(Protocol):
         """Put the time spent inside on this member's account."""
 
     def turn(self, evaluations: float = math.inf, seconds: float = math.inf) -> AbstractContextManager[None]:
-        """Let what runs inside spend at most so much. The `Stop` that ends it there goes no further."""
+        """Let what runs inside spend at most so much. The `Stop` that ends it there goes no further.
+
+        `seconds` counts only if the run's budget has seconds, so that other runs repeat.
+        """
 
 
 class Improver(Part):

@@ -11,7 +11,7 @@ class Moves(NamedTuple):
     is negated. Moves lead from one feasible genome to another.
 
     Attributes:
-        data: An array, or a named tuple of arrays: those of the instance, and any that the helpers write in.
+        data: An array, or a named tuple of arrays and numbers: the instance, and what the helpers write in.
         items: How many things can move.
         options: How many options each has.
         change: `(data, genome, item, option)` returns by how much the move would raise the cost, or infinity if there

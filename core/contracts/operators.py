@@ -51,7 +51,10 @@ class Replacement(Part):
 
     @abstractmethod
     def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
-        """The next population, of the same size. `offspring[i]` comes from `parents[i]` and its mate."""
+        """The next population, of the same size. `offspring[i]` comes from `parents[i]` and its mate.
+
+        Algorithms call `next_population` instead.
+        """
 
     def next_population(
         self, population: Population, parents: Population, offspring: Population, context: Context

@@ -55,7 +55,7 @@ class Population:
         )
 
     def copy(self) -> "Population":
-        """The same members in arrays of their own, which a kernel may write into."""
+        """The same members in arrays of their own, for a kernel to write into. It leaves out `constraints`."""
         return Population(self.genomes.copy(), self.costs.copy(), self.violation.copy())
 
     def replaced(self, rows: slice | NDArray[Any], others: "Population") -> "Population":

@@ -14,7 +14,7 @@ from evoquay.core.results.database import guarded, sqlite_uri
 _APPLICATION_ID = int.from_bytes(b"evqr")
 
 
-class Outcome(NamedTuple):
+class LoggedRun(NamedTuple):
     """What a race needs of a run. `wall` is the time that passed in the design since the run before it ended."""
 
     value: Any
@@ -25,11 +25,11 @@ class Outcome(NamedTuple):
     wall: float
 
     @staticmethod
-    def of(result: Result, wall: float) -> "Outcome":
+    def of(result: Result, wall: float) -> "LoggedRun":
         """Of a run that has just ended."""
         failure = result.reason if result.status == "failed" else ""
         value = compared_by(result) if result.status == "done" else None
-        return Outcome(value, result.ranked_by, failure, result.seconds, wall)
+        return LoggedRun(value, result.ranked_by, failure, result.seconds, wall)
 
 
 class RunLog:
@@ -44,7 +44,7 @@ class RunLog:
                 "CREATE TABLE IF NOT EXISTS runs (job TEXT PRIMARY KEY, files TEXT, outcome TEXT); COMMIT;"
             )
 
-    def recall(self, job: Job, timeout: float | None) -> Outcome | None:
+    def recall(self, job: Job, timeout: float | None) -> LoggedRun | None:
         """Unless a file of the user's has changed since."""
         with guarded(self._path):
             row = self._database.execute(
@@ -52,9 +52,9 @@ class RunLog:
             ).fetchone()
             if row is None or job.code.changed_since(json.loads(row[0])):
                 return None
-            return Outcome(*json.loads(row[1]))
+            return LoggedRun(*json.loads(row[1]))
 
-    def keep(self, job: Job, timeout: float | None, files: dict[str, str], outcome: Outcome) -> None:
+    def keep(self, job: Job, timeout: float | None, files: dict[str, str], outcome: LoggedRun) -> None:
         """Commit one run."""
         key = _key_of_a_failure(job, timeout) if outcome.failure else job.key
         row = key, json.dumps(job.code.files | files), json.dumps(outcome)

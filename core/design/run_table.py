@@ -12,7 +12,7 @@ from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.population import Floats
 from evoquay.core.design.allowance import Allowance
 from evoquay.core.design.gaps import Lead, gaps_among
-from evoquay.core.design.run_log import Outcome, RunLog
+from evoquay.core.design.run_log import LoggedRun, RunLog
 from evoquay.core.design.space import Candidate
 from evoquay.core.engine.job import Job
 from evoquay.core.execution.dispatch import Dispatcher, Watcher
@@ -44,7 +44,7 @@ class RunTable:
         self._first_seed = max(training.seeds) + _SEEDS_APART * (1 + settings.seed)  # beyond the verdict's
         self._given_timeout = settings.timeout
         self._first_run: tuple[float, int | None] | None = None  # its seconds, and its limit on evaluations
-        self._outcomes: dict[str, dict[int, Outcome]] = defaultdict(dict)
+        self._outcomes: dict[str, dict[int, LoggedRun]] = defaultdict(dict)
         self._overran: dict[str, list[bool]] = defaultdict(list)
         self._directions: dict[str, str] = {}
         self._blocks = 1  # block 0 is for `compares`
@@ -107,7 +107,7 @@ class RunTable:
         if waiting := [job for job in jobs if outcomes[job.key] is None]:
             for ended, (job, result) in enumerate(self._dispatcher.results(waiting), start=1):
                 began, self._last_end = self._last_end, time.monotonic()
-                outcomes[job.key] = outcome = Outcome.of(result, self._last_end - began)
+                outcomes[job.key] = outcome = LoggedRun.of(result, self._last_end - began)
                 self._log.keep(job, self.timeout(job), result.files, outcome)
                 runs = counted(self.allowance.runs + ended, "run")
                 self._watcher.stands_at(f"{self.stage}, {runs}", self.allowance.share)
@@ -123,7 +123,7 @@ class RunTable:
         [job] = replace(self._training, instances=(instance,), algorithms=(entry,), seeds=seeds).jobs()
         return job
 
-    def _enter(self, candidate: Candidate, block: int, job: Job, outcome: Outcome) -> None:
+    def _enter(self, candidate: Candidate, block: int, job: Job, outcome: LoggedRun) -> None:
         self.allowance.spend(outcome.wall, outcome.seconds)
         self._outcomes[candidate.key][block] = outcome
         if not (self._directions or outcome.failure):
@@ -134,7 +134,7 @@ class RunTable:
             )
             self.dropouts.setdefault(candidate.key, dropout)
 
-    def _overrun(self, candidate: Candidate, job: Job, outcome: Outcome) -> str:
+    def _overrun(self, candidate: Candidate, job: Job, outcome: LoggedRun) -> str:
         """One slow run may have loaded a library. A candidate that is mostly slow would win by its extra time."""
         limit, overran = job.budget.seconds or math.inf, self._overran[candidate.key]
         overran.append(outcome.seconds > _OVERRUN_FACTOR * limit + _OVERRUN_SECONDS)
@@ -142,7 +142,7 @@ class RunTable:
             return f"it keeps overrunning its budget of {number(limit)} s, here with {number(outcome.seconds, 2)} s"
         return ""
 
-    def _other_measure(self, outcome: Outcome) -> str:
+    def _other_measure(self, outcome: LoggedRun) -> str:
         if outcome.ranked_by == self._directions:
             return ""
         return f"it is ranked by {' and '.join(outcome.ranked_by)}, and the others by {' and '.join(self._directions)}"

@@ -154,11 +154,9 @@ class Space:
     def _algorithms(self, host: Evaluator[Any]) -> Iterator[tuple[str, type[Any]]]:
         bound = self._bind(host)
         for name, model in self.models("algorithm").items():
-            has_too_few_objectives = (
-                issubclass(model, Solver) and len(bound.objectives) > 1 and not model.handles_fronts
-            )
+            cannot_take_fronts = issubclass(model, Solver) and len(bound.objectives) > 1 and not model.handles_fronts
             try:
-                if not has_too_few_objectives and model.is_worth_drawing(bound, self._budget):
+                if not cannot_take_fronts and model.is_worth_drawing(bound, self._budget):
                     yield name, model
             except Exception as error:
                 _log.warning("the algorithm %r is left out: %s", name, explain(error))

@@ -26,7 +26,7 @@ from evoquay.core.wording import counted
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TuningResult:
     """What a tuning found."""
 
     summary: str
@@ -56,7 +56,7 @@ class TuningSession:
         self._ranges.pop("budget", None)
         self._bench = Workbench(self._experiment)
 
-    def run(self, dispatcher: Dispatcher) -> Outcome:
+    def run(self, dispatcher: Dispatcher) -> TuningResult:
         """Make the trials that are missing, write the preset, and compare."""
         training, held_out = self._bench.split(self._settings.held_out, self._settings.seed)
         with locked(self.folder):
@@ -85,7 +85,7 @@ class TuningSession:
             f"{gain:.2f}% better than "
             f"the start, which flatters it. On {unseen}:"
         )
-        return Outcome(summary, preset, read_study(self.folder))
+        return TuningResult(summary, preset, read_study(self.folder))
 
     def _tuned(self, settings: Any) -> StudyAlgorithm:
         built, read = self._bench.built(settings, self._bench.cases)

@@ -1,6 +1,8 @@
 """Search time: the wall clock, without the time spent compiling or loading kernels."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class _Pauses:
@@ -36,6 +38,16 @@ def resume_clocks() -> None:
     _Pauses.depth -= 1
     if not _Pauses.depth:
         _Pauses.total += time.perf_counter() - _Pauses.since
+
+
+@contextmanager
+def clocks_paused() -> Iterator[None]:
+    """What happens inside is no search time."""
+    pause_clocks()
+    try:
+        yield
+    finally:
+        resume_clocks()
 
 
 def are_clocks_paused() -> bool:

@@ -123,7 +123,8 @@ class RunContext:
         moments, left = np.cumsum(spent), self.left()[0]
         if spent.sum() > left:
             # A simulation that the budget cuts short is paid for, and gives no score.
-            paid = max(int(np.searchsorted(moments, left, side="right")), self._ledger.best is None)
+            fewest = 1 if self._ledger.best is None else 0  # a run must end with some plan
+            paid = max(int(np.searchsorted(moments, left, side="right")), fewest)
             population, moments = population[:paid], moments[:paid]
             self._book(population, max([int(left), *moments[-1:].tolist()]), moments)
         else:

@@ -66,7 +66,7 @@ class Result:
     front: list[list[float]] = field(default_factory=list)
     """With several objectives, their values for each plan."""
     bound: float | None = None
-    """A proven lower bound on the cost."""
+    """It is proven that no plan is better than this value."""
     plan: Plan = field(default_factory=dict, repr=False)
     """The plan file's content: one plan, or a `front` of them."""
     chart: dict[str, Any] | None = field(default=None, repr=False)

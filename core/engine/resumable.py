@@ -36,6 +36,14 @@ class Leg(NamedTuple):
     budget: Budget
 
 
+class Journaled(NamedTuple):
+    """A journal with what it holds: the evaluations that stand, and the failures that are to be tried again."""
+
+    journal: Journal
+    outcomes: list[Outcome]
+    to_retry: list[Outcome]
+
+
 class PickledRun(NamedTuple):
     """A run after a generation, without its function and its history."""
 
@@ -81,14 +89,14 @@ class Resumable:
         saved: Saved,
         *,
         caller: Caller | None = None,
-        journal: tuple[Journal, list[Outcome]] | None = None,
+        journaled: Journaled | None = None,
     ) -> None:
         self.on_answer: Callable[[], None] | None = None
         self.on_batch: Callable[[], bool] = lambda: False
         """After each batch that is new. True ends the run."""
         self._job, self._start, self._caller = job, saved, caller
-        self._journal = journal[0] if journal else None
-        self._journaled = journal[1] if journal else []
+        self._journal = journaled.journal if journaled else None
+        self._journaled, self._to_retry = (journaled.outcomes, journaled.to_retry) if journaled else ([], [])
         self._snapshot = saved.snapshot if saved.snapshot and saved.snapshot.versions == versions() else None
         self._snapshot_due = 0.0
         self._run = self._restored()
@@ -184,7 +192,10 @@ class Resumable:
         self._snapshot, calls = None, self._calls_from(0)
         calls.tell(known)
         run = Run(replace(self._job, budget=saved.legs[-1].budget), calls)
-        run.starting_points = np.concatenate([each.genome for each in known])
+        paid = {each.genome.tobytes() for each in known}
+        wanted = [*(point[None] for point in self._job.case.instance.start), *(each.genome for each in self._to_retry)]
+        unpaid = {key: each for each in wanted if (key := each.tobytes()) not in paid}
+        run.starting_points = np.concatenate([*(each.genome for each in known), *unpaid.values()])
         calls.must_use_all_told = False
         self.ledger = run.ledger
         return run

@@ -20,8 +20,8 @@ from evoquay.core.engine.clock import Stopwatch
 from evoquay.core.engine.context import RunContext
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
+from evoquay.core.engine.migration import Migration
 from evoquay.core.engine.outcome import cut_short, failed, finished
-from evoquay.core.engine.sharing import Sharing
 from evoquay.core.errors import explain
 from evoquay.core.user_code.process_state import borrowed_generators, seed_generators
 
@@ -94,7 +94,7 @@ def execute(
     on_generation: Callable[[Ledger], None] | None = None,
     *,
     keep_interrupted: bool = False,
-    sharing: Sharing | None = None,
+    migration: Migration | None = None,
 ) -> Result:
     """Run a job to its end. A failure is a result too, with what was found before it.
 
@@ -112,8 +112,8 @@ def execute(
                 if checkpoint and checkpoint.is_due():
                     checkpoint.save(run)
                 run.step()
-                if sharing:
-                    sharing.trade(run.search, run.ledger)
+                if migration:
+                    migration.migrate_if_due(run.search, run.ledger)
                 if on_generation:
                     on_generation(run.ledger)
             return finished(job.case, run.ledger, reason)

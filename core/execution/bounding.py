@@ -11,8 +11,9 @@ from evoquay.core.engine.outcome import add_bound
 from evoquay.core.errors import explain
 
 _log = logging.getLogger("evoquay")
-_SHARE_OF_THE_SEARCH, _MOST_SECONDS = 0.1, 5
-_EVALUATIONS_FOR_A_STEP, _MOST_STEPS = 10_000, 1000
+_SHARE_OF_THE_SEARCH = 0.1
+_LEAST_SECONDS, _MOST_SECONDS = 0.3, 5
+_EVALUATIONS_FOR_A_STEP, _LEAST_STEPS, _MOST_STEPS = 1000, 30, 1000
 
 
 def tighten_bound(job: Job, result: Result) -> None:
@@ -22,8 +23,8 @@ def tighten_bound(job: Job, result: Result) -> None:
     if not is_open or result.ranked_by != {objective.name: "min"}:
         return
     is_timed = result.reason == "seconds"
-    seconds = min(_MOST_SECONDS, _SHARE_OF_THE_SEARCH * result.seconds) if is_timed else math.inf
-    steps = None if is_timed else min(_MOST_STEPS, result.evaluations // _EVALUATIONS_FOR_A_STEP)
+    seconds = _effort(result.seconds, _LEAST_SECONDS, _MOST_SECONDS) if is_timed else math.inf
+    steps = None if is_timed else int(_effort(result.evaluations / _EVALUATIONS_FOR_A_STEP, _LEAST_STEPS, _MOST_STEPS))
     known = best = -math.inf if result.bound is None else result.bound
     clock = Stopwatch()
     try:
@@ -36,3 +37,8 @@ def tighten_bound(job: Job, result: Result) -> None:
             add_bound(result, objective, result.objectives[objective.name], best)
     except Exception as error:  # a plugin's bound may fail in any way
         _log.warning("the plan has no bound from its problem: %s", explain(error))
+
+
+def _effort(of_the_search: float, least: float, most: float) -> float:
+    """The first steps gain most, so a short search gives a larger share; but never more than it took itself."""
+    return min(of_the_search, max(least, _SHARE_OF_THE_SEARCH * of_the_search), most)

@@ -36,7 +36,7 @@ class Dispatcher:
 
     watcher: Watcher
     width: int = 1
-    elsewhere: Callable[[Sequence[Job], Path | None, Timeout | None], Iterator[tuple[Job, Result]]] | None = None
+    elsewhere: Callable[[Sequence[Job], Path | None, Timeout | None, bool], Iterator[tuple[Job, Result]]] | None = None
     timeout: Timeout | None = None
     """The seconds after which a job is stopped. Only one that runs elsewhere can be."""
 
@@ -46,7 +46,8 @@ class Dispatcher:
         """Each job with its result, as they end."""
         tell = self.watcher.generation
         here = ((job, run_here(job, checkpoints, tell, keep_interrupted=keep_interrupted)) for job in jobs)
-        for job, result in self.elsewhere(jobs, checkpoints, self.timeout) if self.elsewhere else here:
+        ended = self.elsewhere(jobs, checkpoints, self.timeout, keep_interrupted) if self.elsewhere else here
+        for job, result in ended:
             yield job, result
             self.watcher.ended(job, result)
 
@@ -75,7 +76,7 @@ def dispatcher(
         with connected(scheduler) as client:
             width = max(1, len(client.nthreads()))
             try:
-                yield Dispatcher(watcher, width, lambda jobs, _, timeout: run_on_cluster(jobs, client, timeout))
+                yield Dispatcher(watcher, width, lambda jobs, _, timeout, __: run_on_cluster(jobs, client, timeout))
             finally:
                 tidy_up(client)
     elif workers > 1 or never_here:

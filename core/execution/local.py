@@ -9,10 +9,10 @@ from pathlib import Path
 
 from evoquay.core.calling.processes import Interpreter
 from evoquay.core.engine.job import Job, Result
+from evoquay.core.engine.migration import Migrants
 from evoquay.core.engine.outcome import failed
-from evoquay.core.engine.sharing import Offer
-from evoquay.core.execution.offers import Offers
-from evoquay.core.execution.payload import OVERRAN, Notice, Payload, Timeout
+from evoquay.core.execution.migrant_post import MigrantPost
+from evoquay.core.execution.payload import INTERRUPT, OVERRAN, Notice, Payload, Timeout
 
 _log = logging.getLogger("evoquay")
 _ATTEMPTS = 2
@@ -32,7 +32,7 @@ class _Worker(Interpreter):
         self.send(payload)
 
 
-_Events = queue.SimpleQueue[tuple[_Worker, Result | Offer | Notice | None]]
+_Events = queue.SimpleQueue[tuple[_Worker, Result | Migrants | Notice | None]]
 _idle_children: list[_Worker] = []  # on a cluster's worker
 
 
@@ -45,11 +45,11 @@ class WorkerPool:
         self._events: _Events = queue.SimpleQueue()
 
     def run(
-        self, jobs: Sequence[Job], checkpoints: Path | None, timeout: Timeout | None
+        self, jobs: Sequence[Job], checkpoints: Path | None, timeout: Timeout | None, keep_interrupted: bool
     ) -> Generator[tuple[Job, Result], None, None]:
         """Each job with its result, as they end. A run whose worker dies is tried once more."""
         waiting, deaths = deque(jobs), Counter[str]()
-        offers = Offers[_Worker]()
+        post = MigrantPost[_Worker]()
         while busy := len(waiting) + sum(bool(worker.job) for worker in self._workers):
             while len(self._workers) < min(self._size, busy):
                 self._workers.append(_Worker(self._events))
@@ -60,12 +60,18 @@ class WorkerPool:
                 else:
                     yield job, payload
                 continue
-            for worker, answer in offers.answers(each.job for each in self._workers if each.job):
+            for worker, answer in post.answers(each.job for each in self._workers if each.job):
                 worker.send(answer)
-            worker, message = self._events.get()
-            if isinstance(message, Offer):
+            try:
+                worker, message = self._events.get()
+            except KeyboardInterrupt:
+                if not (keep_interrupted and (so_far := self._interrupted())):
+                    raise
+                yield from so_far
+                return
+            if isinstance(message, Migrants):
                 assert worker.job is not None
-                offers.take(worker, worker.job, message)
+                post.take(worker, worker.job, message)
                 continue
             if isinstance(message, tuple):
                 _log.log(message[0], "%s", message[1])
@@ -73,10 +79,21 @@ class WorkerPool:
             ended, worker.job = worker.job, None
             if message is None:
                 self._workers.remove(worker)
-                offers.forget(worker)
+                post.forget(worker)
                 message = _after_death(ended, worker.stop(), deaths, waiting)
             if ended and message:
                 yield ended, message
+
+    def _interrupted(self) -> list[tuple[Job, Result]]:
+        """Ask each run for the best that it has. One that has nothing yet ends its worker."""
+        jobs, ended = {worker: worker.job for worker in self._workers if worker.job}, []
+        for worker in jobs:
+            worker.send(INTERRUPT)
+        while jobs:
+            worker, message = self._events.get()
+            if isinstance(message, Result | None) and (job := jobs.pop(worker, None)) and message:
+                ended.append((job, message))
+        return ended
 
     def close(self) -> None:
         """Stop the workers, whatever they are doing."""
@@ -93,7 +110,7 @@ def run_in_a_child(payload: Payload) -> Result:
     child.send(payload)
     while isinstance(message := child.events.get()[1], tuple):
         _log.log(message[0], "%s", message[1])
-    assert not isinstance(message, Offer), "runs on a cluster share no plans"
+    assert not isinstance(message, Migrants), "runs on a cluster share no plans"
     if message is None:
         status = child.stop()
         return failed(_OVERRAN if status == OVERRAN else f"its process died with exit status {status}")

@@ -12,9 +12,9 @@ from evoquay.core.engine.checkpoint import Checkpoint
 from evoquay.core.engine.clock import pause_clocks, resume_clocks
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
+from evoquay.core.engine.migration import Exchange, Migration
 from evoquay.core.engine.outcome import failed
 from evoquay.core.engine.run import execute
-from evoquay.core.engine.sharing import Exchange, Sharing
 from evoquay.core.errors import explain
 from evoquay.core.user_code.bundle import Bundle
 from evoquay.core.user_code.imports import Imports
@@ -24,6 +24,8 @@ from evoquay.core.user_code.versions import versions
 
 Notice = tuple[int, str]
 Timeout = Callable[[Job], float | None]
+INTERRUPT = "interrupt"
+"""What a worker is sent when the user has pressed Ctrl-C."""
 OVERRAN = 124  # as the `timeout` command exits
 RELEASE = version("evoquay")
 _OnGeneration = Callable[[Ledger], None] | None
@@ -87,11 +89,11 @@ def _run_watched(
     keep_interrupted: bool,
     exchange: Exchange | None = None,
 ) -> Result:
-    sharing = Sharing(exchange) if exchange and job.shares_plans else None
+    migration = Migration(exchange) if exchange and job.shares_plans else None
     files = RunFiles(job.code)
     checkpoint = Checkpoint(checkpoints, job, files) if checkpoints else None
     with files.collecting(), Imports.current().running() if job.code.is_watched else nullcontext():
-        result = execute(job, checkpoint, on_generation, keep_interrupted=keep_interrupted, sharing=sharing)
+        result = execute(job, checkpoint, on_generation, keep_interrupted=keep_interrupted, migration=migration)
     return replace(result, files=files.so_far(), versions=versions())
 
 

@@ -40,14 +40,15 @@ class Replanning:
         self.experiment = replace(experiment, instances=(searched,))
 
     def revised(self, result: Result) -> Result:
-        """Checked once more. The search's bound is left out, since that counts the cost of changes."""
+        """Checked once more. The search's bound and proof are left out, since those count the cost of changes."""
         if not result.plan:
             return result
         plans = [self._checked(plan) for plan in plans_in(result.plan)]
         header = {"problem": self._case.problem.type, "instance": self._case.name}
         if "front" in result.plan:
             return replace(result, plan=result.plan | {"front": plans})
-        return replace(result, plan=header | plans[0], objectives=plans[0]["objectives"], bound=None)
+        reason = "finished" if result.reason == "optimal" else result.reason
+        return replace(result, reason=reason, plan=header | plans[0], objectives=plans[0]["objectives"], bound=None)
 
     def _checked(self, found: Plan) -> Plan:
         case: Case = self._case

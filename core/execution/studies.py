@@ -1,6 +1,7 @@
 """The two things that users run: an experiment into a folder, and one instance for its best plan."""
 
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -71,7 +72,11 @@ def _best(results: Sequence[Result]) -> Result:
         scale = FrontScale.of([np.array(result.front) for result in done], done[0].ranked_by)
         return max(done, key=lambda result: scale.hypervolume(np.array(result.front)))
     [(name, direction)] = done[0].ranked_by.items()
-    return (max if direction == "max" else min)(done, key=lambda result: result.objectives[name])
+    sign = -1 if direction == "max" else 1
+    # Of equals, that with the tightest bound, which may be a proof.
+    return min(
+        done, key=lambda each: (sign * each.objectives[name], math.inf if each.bound is None else -sign * each.bound)
+    )
 
 
 def mention_trouble(job: Job, result: Result) -> None:

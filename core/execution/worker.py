@@ -1,18 +1,20 @@
 """A local worker process: payloads come in on standard input, and results go out on standard output."""
 
+import _thread
 import faulthandler
 import os
 import pickle
 import queue
+import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, BinaryIO
 
 from evoquay.core.engine.clock import Stopwatch, are_clocks_paused
-from evoquay.core.engine.sharing import Offer
-from evoquay.core.execution.payload import OVERRAN, Payload, notices_sent_to
+from evoquay.core.engine.migration import Migrants
+from evoquay.core.execution.payload import INTERRUPT, OVERRAN, Payload, notices_sent_to
 
 _LONGEST_COMPILATION = 300
 
@@ -23,7 +25,7 @@ def serve() -> None:
     # What a plugin prints or reads must not touch the pipes.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    received: queue.SimpleQueue[Any] = queue.SimpleQueue()  # payloads, and the answers to offers
+    received: queue.SimpleQueue[Any] = queue.SimpleQueue()  # payloads, and the answers to migrants
     threading.Thread(target=_receive, args=(inbox, received), daemon=True).start()
 
     def send(message: object) -> None:
@@ -31,15 +33,16 @@ def serve() -> None:
         outbox.write(pickle.dumps(message))
         outbox.flush()
 
-    def exchange(offer: Offer) -> list[Offer]:
-        send(offer)
+    def exchange(migrants: Migrants) -> list[Migrants]:
+        send(migrants)
         return list(received.get())
 
-    with notices_sent_to(send):
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # it may have been ignored where the command began
+    with notices_sent_to(send), suppress(KeyboardInterrupt):
         while True:
             payload: Payload = received.get()
             with _within(payload.timeout) if payload.timeout else nullcontext():
-                result = payload.run(exchange=exchange)
+                result = payload.run(keep_interrupted=True, exchange=exchange)
             send(result)
 
 
@@ -67,10 +70,14 @@ def _within(seconds: float) -> Iterator[None]:
 def _receive(inbox: BinaryIO, received: "queue.SimpleQueue[Any]") -> None:
     try:
         while True:
-            received.put(pickle.load(inbox))
+            if (message := pickle.load(inbox)) == INTERRUPT:
+                _thread.interrupt_main()
+                message = []  # it wakes a run that waits for migrants
+            received.put(message)
     finally:
         os._exit(0)  # the parent has closed the pipe or was killed: stop at once, mid-run too
 
 
 if __name__ == "__main__":
     serve()
+    os._exit(0)  # the thread that reads would hold the interpreter up

@@ -22,6 +22,7 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WITH_UNIT = re.compile(r"([\d.,]{1,30})\s*([A-Za-z]{1,8})")
 _ONE_WORD = re.compile(r"\W*(in |crane )?[a-z]+\W*", re.IGNORECASE)
 _SUMS = {*NAMES_OF_SUMS, "summe", "gesamt", "somme", "totaal", "totale", "totaux", "suma", "合计", "合計"}
+_MOST_HEADINGS_LISTED = 20
 
 
 class Sheet(Table):
@@ -240,4 +241,6 @@ def _no_header(
     either = [" or ".join(one_of)] * bool(one_of)
     missing = [name for name in needed if name not in matches] + either * matches.keys().isdisjoint(one_of)
     cause = f"no column {', '.join(missing)}; the table needs a header with {', '.join(needed + either)}"
-    return source.error(cause + f", within its first {ROWS_SEARCHED_FOR_HEADER} rows" * (not matches), line)
+    if not matches:
+        return source.error(f"{cause}, within its first {ROWS_SEARCHED_FOR_HEADER} rows", line)
+    return source.error(f"{cause}. This one has {', '.join(written[:_MOST_HEADINGS_LISTED])}", line)

@@ -1,11 +1,12 @@
 """Plans that the user supplies as warm starts."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from evoquay.core.contracts.planning import ForPlanners
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.checking import judge
-from evoquay.core.errors import located
+from evoquay.core.errors import InputError, located
 from evoquay.core.files.plans import plans_in
 from evoquay.core.files.source import Source, place_of
 from evoquay.core.spec.instances import matching_files
@@ -22,18 +23,28 @@ def read_known_plans(patterns: list[str], cases: list[Case]) -> dict[str, list[P
         with located(place_of(pattern)):
             sources = [Source.read(path) for path in matching_files(pattern)]
         for source in sources:
-            document = read_plan(cases[0], source)
-            candidates = [case for case in cases if case.name == document.get("instance")] or cases
-            for plan in plans_in(document):
-                verdicts = [(case, judge(case, plan)) for case in candidates]
-                if all(verdict.faults for _, verdict in verdicts):
-                    case, verdict = min(verdicts, key=lambda pair: len(pair[1].faults))
-                    advice = ". If things have changed since, use `evoquay replan`" * isinstance(
-                        case.problem, ForPlanners
-                    )
-                    raise source.error(f"not a valid plan for {case.name}: {verdict.faults[0]}{advice}")
-                for case in (case for case, verdict in verdicts if not verdict.faults):
-                    known[case.name].append(
-                        {key: value for key, value in plan.items() if key not in (*_OF_ITS_RUN, *_OF_ITS_REPLANNING)}
-                    )
+            for case, plan in _served(source, cases):
+                known[case.name].append(
+                    {key: value for key, value in plan.items() if key not in (*_OF_ITS_RUN, *_OF_ITS_REPLANNING)}
+                )
     return known
+
+
+def _served(source: Source, cases: list[Case]) -> Iterator[tuple[Case, Plan]]:
+    """Each instance reads a table by its own calendar, so one that cannot read it is only not served."""
+    documents, errors = [], []
+    for case in cases:
+        try:
+            documents.append((case, read_plan(case, source)))
+        except InputError as error:
+            errors.append(error)
+    if not documents:
+        raise errors[0]
+    documents = [(case, each) for case, each in documents if case.name == each.get("instance")] or documents
+    for readings in zip(*(plans_in(each) for _, each in documents), strict=True):
+        judged = [(case, plan, judge(case, plan).faults) for (case, _), plan in zip(documents, readings, strict=True)]
+        case, _, faults = min(judged, key=lambda each: len(each[2]))
+        if faults:
+            advice = ". If things have changed since, use `evoquay replan`" * isinstance(case.problem, ForPlanners)
+            raise source.error(f"not a valid plan for {case.name}: {faults[0]}{advice}")
+        yield from ((case, plan) for case, plan, faults in judged if not faults)

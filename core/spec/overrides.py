@@ -1,6 +1,6 @@
 """`--set KEY=VALUE`: changes to a spec from outside it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -13,15 +13,30 @@ Override = tuple[str, Any, Place]
 
 def parse_overrides(texts: Iterable[str]) -> list[Override]:
     """Values are YAML, and paths in them are relative to the working folder."""
-    overrides = []
+    overrides: list[Override] = []
     for text in texts:
         key, equals, value = text.partition("=")
         label = f"--set {text}"
+        if not equals and text.endswith((".yaml", ".yml")):
+            overrides += _from_file(Source.read(text))
+            continue
         if not equals or not key.strip():
-            raise InputError("expected KEY=VALUE, such as budget.seconds=5", Place(label))
+            raise InputError("expected KEY=VALUE, such as budget.seconds=5; or a YAML file", Place(label))
         parsed = load_yaml(Source(label, value.encode(errors="replace")), Path(), numbered=False)
         overrides.append((key.strip(), parsed, Place(label)))
     return overrides
+
+
+def _from_file(source: Source) -> Iterator[Override]:
+    """Each key of a section, such as `problem`, is one override, so that the section's other keys stay."""
+    if not isinstance(document := load_yaml(source), Mapping):
+        raise source.error("expected settings, such as `problem: {quay: 1000, cranes: 8}`")
+    for name, section in document.items():
+        if not isinstance(section, Mapping):
+            yield name, section, document.place_of(name) or Place(source.name)
+            continue
+        for key, value in section.items():
+            yield f"{name}.{key}", value, section.place_of(key) or Place(source.name)
 
 
 def given_overrides(values: dict[str, Any] | None) -> list[Override]:

@@ -1,11 +1,13 @@
 """A plan that the user gives back: JSON, or a table that may have been edited."""
 
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from evoquay.core.contracts.planning import ForPlanners
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.errors import InputError
+from evoquay.core.files.grid import readings
 from evoquay.core.files.plans import read_plan_file
 from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
@@ -17,8 +19,17 @@ def read_plan(case: Case, source: Source) -> Plan:
         return read_plan_file(source)
     if isinstance(case.problem, ForPlanners):
         return case.problem.plan_in_table(case.instance, source)
+    if heading := _lone_heading(source):
+        table = Table.read(source, {heading: []})
+        return {heading: [_value(row, heading) for row in table.rows]}
     table = Table.read_all(source)
     return {f"{table.columns[0]}s": [{name: _value(row, name) for name in table.columns} for row in table.rows]}
+
+
+def _lone_heading(source: Source) -> str | None:
+    """A plan that is one list of values is written as one column."""
+    firsts = [cells for _, lines, _ in readings(source) for _, cells in islice(lines, 1)]
+    return str(firsts[0][0]) if firsts and all(len(cells) == 1 for cells in firsts) else None
 
 
 def _value(row: Row, column: str) -> Any:

@@ -61,6 +61,8 @@ def _kind(kind: str, registry: Registry, definitions: dict[str, Schema]) -> Sche
         properties |= {usual: properties[own] for own, usual in usual_names(entry.load()).items()}
         properties |= {"type": {"const": entry.name, "description": entry.summary}}
         properties = _extra_keys(kind, definitions) | properties
+        if suites := getattr(entry.load(), "suites", None):
+            properties["suite"] = {"enum": list(suites)}
         required = ["type", *(name for name in schema.get("required", []) if name != "evaluator")]
         definitions[f"{kind}.{entry.name}"] = schema | {
             "title": entry.name,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from evoquay.core.catalogue.builder import UnknownAlgorithm
 from evoquay.core.catalogue.registry import Registry
@@ -21,12 +21,20 @@ DEFAULT_SECONDS = 5
 REPLANNING_SECONDS = 1
 
 
+class Effort(NamedTuple):
+    """The limits of each search, the first one's seed, and how many there are."""
+
+    seconds: float | None
+    evaluations: float | None
+    seed: int
+    workers: int
+
+
 def solving(
     problem: str,
     file: Path,
     algorithm: str | dict[str, Any],
-    budget: dict[str, Any],
-    seeds: Sequence[int],
+    effort: Effort,
     overrides: Sequence[Override],
     extras: dict[str, Any],
     *,
@@ -35,6 +43,8 @@ def solving(
     """One algorithm on one instance. An override that names no top-level key is for the algorithm."""
     label = Path(algorithm).stem if isinstance(algorithm, str) else "algorithm"
     label = label.replace(".", "-")
+    budget = {"seconds": effort.seconds, "evaluations": effort.evaluations}
+    seeds = range(effort.seed, effort.seed + effort.workers)
     document = from_python(
         {"algorithms": {label: algorithm}, "budget": {k: v for k, v in budget.items() if v is not None}}
         | {"problem": {"type": problem, "instances": [_existing(file)]}, "seeds": list(seeds)}

@@ -9,10 +9,16 @@ import numpy as np
 
 from evoquay.core.catalogue.builder import Builder
 from evoquay.core.catalogue.registry import Registry
+from evoquay.core.contracts.budget import Budget
+from evoquay.core.contracts.context import Context
+from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.part import Part
 from evoquay.core.contracts.population import Genomes
 from evoquay.core.contracts.problem import Case
 from evoquay.core.contracts.representation import Representation
+from evoquay.core.engine.archive import Archive
+from evoquay.core.engine.context import RunContext
+from evoquay.core.engine.ledger import Ledger
 from evoquay.core.spec.overrides import from_python
 from evoquay.core.spec.problem_section import read_problem_section
 from evoquay.core.user_code.local_module import LocalModule
@@ -47,6 +53,13 @@ class Contract:
         return Builder(self._registry, self._cases[0].problem.type if self.problem else "").build(
             kind, from_python(setting)
         )
+
+
+def context_for(case: Case, evaluator: Evaluator[Any], evaluations: int) -> Context:
+    """That of a fresh run."""
+    objectives = evaluator.bind(case, 1).objectives
+    archive = Archive(len(objectives), 20) if len(objectives) > 1 else None
+    return RunContext(case, rng(), 1, Ledger(Budget(evaluations=evaluations), objectives, archive)).using(evaluator)
 
 
 def rng(seed: int = 1) -> np.random.Generator:

@@ -1,13 +1,15 @@
 """The contracts of selections, replacements, crossovers and mutations."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
+from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection, Variation
 from evoquay.core.contracts.population import Genomes, Population
 from evoquay.core.contracts.representation import Representation
-from evoquay.core.testing.contract import Contract, are_equal, rng
+from evoquay.core.testing.contract import Contract, are_equal, context_for, rng
 
 _SIZES = (1, 2, 3, 7, 25)
 
@@ -40,6 +42,21 @@ class ReplacementContract(Contract):
         >>> class TestFittest(ReplacementContract):
         ...     part = "fittest"
     """
+
+    problem: Any = {"type": "function", "function": "sphere"}
+    """The run in which `next_population` and `welcome` are tried."""
+
+    def test_in_a_run_the_size_stays_and_members_keep_their_scores(self) -> None:
+        case, replacement = self._cases[0], self._built(Replacement)
+        context = context_for(case, self._built(Evaluator, case.problem.default_evaluator), 10**6)
+        for size in _SIZES:
+            old, new = (context.evaluate(context.space.sample(size, context.rng)) for _ in range(2))
+            for after in (
+                replacement.next_population(old, old, new, context),
+                replacement.welcome(old, new[:1], context),
+            ):
+                assert len(after) == size, f"{len(after)} members for a population of {size}"
+                assert (context.evaluate(after.genomes).costs == after.costs).all(), "genomes and scores were mixed up"
 
     def test_survivors_keep_their_number_and_their_scores(self) -> None:
         for size in _SIZES:

@@ -13,13 +13,10 @@ from evoquay.core.contracts.budget import Budget, Stop
 from evoquay.core.contracts.context import Context, Improver
 from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.population import Population
-from evoquay.core.engine.archive import Archive
-from evoquay.core.engine.context import RunContext
 from evoquay.core.engine.job import Job, Result
-from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.outcome import finished
 from evoquay.core.engine.run import Run, execute
-from evoquay.core.testing.contract import Contract, are_equal, rng
+from evoquay.core.testing.contract import Contract, are_equal, context_for
 
 
 class AlgorithmContract(Contract):
@@ -35,8 +32,8 @@ class AlgorithmContract(Contract):
     """Enough for a few generations."""
 
     def _jobs(self) -> Iterator[Job]:
-        algorithm = self._built(Algorithm)
-        for case in self._cases:
+        cases, algorithm = self._cases, self._built(Algorithm)
+        for case in cases:
             yield Job("", "the algorithm", case, algorithm, Budget(evaluations=self.evaluations), seed=1)
 
     def test_a_run_keeps_its_budget_and_gives_a_checked_plan(self) -> None:
@@ -85,11 +82,7 @@ class ImproverContract(Contract):
     def _improved(self, evaluations: int) -> Iterator[tuple[Context, Population, Population | None]]:
         improver, evaluator = self._built(Improver), self._built(Evaluator, self.evaluator)
         for case in self._cases:
-            objectives = evaluator.bind(case, 1).objectives
-            archive = Archive(len(objectives), 20) if len(objectives) > 1 else None
-            context = RunContext(case, rng(), 1, Ledger(Budget(evaluations=evaluations), objectives, archive)).using(
-                evaluator
-            )
+            context = context_for(case, evaluator, evaluations)
             check_improver(improver, context.evaluator)
             before, after = context.evaluate(context.space.sample(3, context.rng)), None
             untouched = before.genomes.copy()

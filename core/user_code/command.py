@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -61,7 +62,8 @@ class Command:
         )
         if done.returncode:
             said = " | ".join(done.stderr.strip().splitlines()[-_LINES_QUOTED:])
-            raise RunError(f"`{self}` ended with exit status {done.returncode}{said and ': '}{said}")
+            cause = f" ({signal.strsignal(-done.returncode)})" if done.returncode < 0 else ""
+            raise RunError(f"`{self}` ended with exit status {done.returncode}{cause}{said and ': '}{said}")
         line = done.stdout.strip().rpartition("\n")[2].strip()
         try:
             return (

@@ -18,7 +18,7 @@ from generators.markdown import default_cell, table
 
 SUBJECTS = "parts", "problems", "search", "genomes", "kernels", "files", "testing"
 PREAMBLE = "from pathlib import Path\n\nimport numpy as np\n\nfrom evoquay import *\nfrom evoquay.testing import *"
-_MEMBERS = {"parameters": "Argument", "attributes": "Attribute", "raises": "Raises"}
+_MEMBERS = {"parameters": "Argument", "attributes": "Attribute"}
 _MADE_BY_EVOQUAY = evoquay.Found, evoquay.Table, evoquay.LocalFunction
 _FIRST = "minimize", "maximize", "Optimizer", "Found", "Real", "Integer", "Categorical", "Permutation", "run", "Results"
 
@@ -116,6 +116,7 @@ def _described(name: str, thing: Any) -> Iterator[str]:
                 rows += [(f"`{key}`", defaults.get(key, ""), note) for key, note in notes(thing).items()]
             yield _without_empty_defaults([_MEMBERS[kind], "Default", "Meaning"], rows)
         else:
+            assert value.kind == "example", f"{name} has a section that cannot be shown"
             yield f"```pycon\n{value.description}\n```"
 
 
@@ -128,7 +129,13 @@ def _members(name: str, owner: type) -> Iterator[str]:
     covered = {base for each in bases[1:] if each in public for base in each.__mro__}
     own = [each for each in bases if each not in covered and each.__name__ != "NothingOffered"]
     is_listed = any(each.kind.value == "attributes" for each in sections(owner))
-    rows = {key: (f"`{key}`", note) for each in own[is_listed:] for key, note in notes(each).items()}
+    unlisted = [each for each in own if not (is_listed and each is owner)]
+    usual = getattr(owner, "usual_names", {})
+    rows = {
+        key: (f"`{key}`", note + (f" Specs call it `{usual[key]}`." if key in usual else ""))
+        for each in unlisted
+        for key, note in notes(each).items()
+    }
     members = {key: value for each in reversed(own) for key, value in vars(each).items()}
     long = {}
     for key, member in members.items():

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
-from pathlib import Path
 
 from evoquay.core.catalogue.describing import Parameter, docstring, parameters
-from evoquay.core.catalogue.registry import KINDS, Entry, Registry
+from evoquay.core.catalogue.registry import KINDS, Entry, Registry, first_comment
 from evoquay.core.spec.document import shipped_configs
 from generators.markdown import default_cell, table
 
@@ -38,7 +37,7 @@ def page() -> Iterator[str]:
     yield "`evoquay run NAME` runs one, from any folder."
     yield table(
         ["Name", "What it is"],
-        [(f"[{name}](../configs/{name}.yaml)", _first_comment(path)) for name, path in shipped_configs().items()],
+        [(f"[{name}](../configs/{name}.yaml)", first_comment(path)) for name, path in shipped_configs().items()],
     )
 
 
@@ -58,7 +57,3 @@ def _parameter_table(heading: str, rows: Sequence[Parameter]) -> str:
         [heading, "Values", "Default", "Meaning"],
         [(f"`{row.name}`", row.values, default_cell(row.default), row.meaning) for row in rows],
     )
-
-
-def _first_comment(path: Path) -> str:
-    return path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")

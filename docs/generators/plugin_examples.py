@@ -15,9 +15,9 @@ def page() -> Iterator[str]:
         "part, its contract tests and a spec. [Writing a plugin](plugins.md) explains them."
     )
     yield ", ".join(f"[{kind}](#{kind})" for kind in PLUGIN_KINDS)
-    for kind, start in PLUGIN_KINDS.items():
+    for kind, names in PLUGIN_KINDS.items():
         yield f"## {kind}"
-        if start.evaluator and kind != "problem":
+        if names.evaluator and kind != "problem":
             yield "It comes with `depots.py` from [the problem above](#problem), with its own `default_evaluator`."
         for path, text in plugin_files(_NAME, kind).items():
             if path.endswith((".py", ".yaml")) and (path != _SHARED or kind == "problem"):

@@ -34,7 +34,9 @@ class PerPartCrossover(Crossover):
     """The crossover for each part of the genome, by name; null leaves a part alone. Parts not named get `auto`."""
 
     def objection(self, space: Representation) -> str | None:
-        return unless_parts_fit(self.parts, space) if isinstance(space, Product) else super().objection(space)
+        if not isinstance(space, Product):
+            return super().objection(space)
+        return unless_parts_fit(dict.fromkeys(space.parts, _AUTO) | self.parts, space)
 
     def cross(
         self, mothers: Genomes, fathers: Genomes, space: Product, rng: np.random.Generator

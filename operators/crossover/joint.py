@@ -21,7 +21,7 @@ class WholeGeneCrossover(Crossover):
     ) -> tuple[Genomes, Genomes]:
         name, order = order_of(space)
         first, last = stretches(len(mothers), order.length, rng)
-        kept = (np.arange(order.length) >= first) & (np.arange(order.length) < last)
+        kept = (np.arange(order.length) >= first) & (np.arange(order.length) <= last)
         children = mothers.copy(), fathers.copy()
         for child, giver in zip(children, (fathers, mothers), strict=True):
             is_given = items_at(child[name], ~kept)

@@ -48,7 +48,7 @@ class Annealer(Improver):
     hottest: _Temperature = 1
     """The temperature at which each annealing starts, on the problem's own scale."""
     coldest: _Temperature = 0.1
-    """The temperature at which each annealing ends, on the same scale as the initial one."""
+    """The temperature at which each annealing ends, on the same scale. Keep it below the initial one."""
     fading: Annotated[float, Field(gt=0, le=1)] = 1
     """The initial and final temperatures fall by this factor over the run, so late annealings change a plan less."""
 

@@ -131,7 +131,7 @@ def _logistic(values: Floats) -> Floats:
 def _merged(population: Population, front: Population, context: Context) -> Population:
     """The population with the front's new members in the rows of its worst."""
     identities, present = (context.space.identities(front.genomes), context.space.identities(population.genomes))
-    is_known, stays = set(present).__contains__, set(identities).__contains__
-    new = [row for row, each in enumerate(identities) if not is_known(each)]
-    leaving = sorted(population.order()[::-1].tolist(), key=lambda row: stays(present[row]))[: len(new)]
+    known, on_front = set(present), set(identities)
+    new = [row for row, each in enumerate(identities) if each not in known]
+    leaving = sorted(population.order()[::-1].tolist(), key=lambda row: present[row] in on_front)[: len(new)]
     return population.replaced(np.array(leaving, np.int64), front[new])

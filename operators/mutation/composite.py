@@ -34,7 +34,9 @@ class PerPartMutation(Mutation):
     """Whether to mutate every part of a genome, instead of one drawn at random."""
 
     def objection(self, space: Representation) -> str | None:
-        return unless_parts_fit(self.parts, space) if isinstance(space, Product) else super().objection(space)
+        if not isinstance(space, Product):
+            return super().objection(space)
+        return unless_parts_fit(dict.fromkeys(space.parts, _AUTO) | self.parts, space)
 
     def mutate(self, genomes: Genomes, space: Product, rng: np.random.Generator) -> Genomes:
         mutations = {name: each for name in space.parts if (each := self.parts.get(name, _AUTO))}

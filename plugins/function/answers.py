@@ -33,6 +33,8 @@ def read_answer(answer: Any, objectives: int, width: int) -> list[float]:
     if width == 1 and isinstance(answer, float):
         return [answer]
     values = _flattened(answer)
+    if len(values) == 1 and not math.isfinite(_as_float(values[0])):
+        return [_as_float(values[0]), *[math.nan] * (width - 1)]  # a candidate without a value
     if len(values) != width:
         raise Unreadable(f"the shape ({len(values)},)")
     if any(isinstance(value, bool) for value in values[objectives:]):

@@ -152,7 +152,7 @@ class FunctionProblem(Problem[Function]):
         return self._own(function, layout_of(space))
 
     def offered(self, instance: Function) -> tuple[Objective, ...]:
-        maximised = self.maximise if isinstance(self.maximise, list) else instance.objectives * self.maximise
+        maximised = instance.objectives if self.maximise is True else self.maximise or ()
         for name in maximised:
             if name not in instance.objectives:
                 raise self.error(unknown("objective", name, instance.objectives), "maximise")

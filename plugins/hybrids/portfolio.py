@@ -67,7 +67,6 @@ class _Search(Search[Portfolio]):
         arms = settings.arms()
         if settings.algorithm is None:
             self._searches = [arm.start(context.member(name)) for name, arm in arms.items()]
-            self._arm_settings = [(search.settings, search.context) for search in self._searches]
         else:
             # One search, which each arm steps with its own operators and on its own account.
             self._searches = [search := next(iter(arms.values())).start(context)] * len(arms)

@@ -43,7 +43,8 @@ class Relay(Algorithm):
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:
         shares = [stage.share for stage in self.stages.values() if stage.share]
-        if sum(shares) > 1 + 1e-9 or (len(shares) < len(self.stages) and sum(shares) > 1 - 1e-9):
+        needs_the_rest = any(not (stage.share or stage.evaluations) for stage in self.stages.values())
+        if sum(shares) > 1 + 1e-9 or (needs_the_rest and sum(shares) > 1 - 1e-9):
             raise ValueError(f"the stages' shares add up to {sum(shares):g}, and each stage needs a part of 1")
         return self
 

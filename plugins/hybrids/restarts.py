@@ -17,8 +17,8 @@ class Restarts(Algorithm):
 
     algorithm: Algorithm
     """The algorithm that is started again and again."""
-    stall: Count = 20
-    """An attempt ends after so many generations in which its own best has not improved."""
+    stall: Count | None = 20
+    """An attempt ends after so many generations in which its own best has not improved. `null` switches that off."""
     share: Annotated[float, Field(ge=0.001, le=1)] = 1
     """The most of the budget that one attempt gets. What it cools or shrinks over its run, it does over this share."""
     keep: Annotated[int, Field(ge=0, le=1000)] = 0
@@ -38,7 +38,7 @@ class _Search(Search[Restarts]):
         self._start_again()
 
     def advance(self) -> None:
-        if self._attempt.finished or self._stalled_for >= self.settings.stall or self._own.exhausted:
+        if self._attempt.finished or self._stalled_for == self.settings.stall or self._own.exhausted:
             kept = self.best(self.settings.keep)
             is_front = len(self.context.case.objectives) > 1
             self._winners += not is_front and any(each is self.context.best()[0] for each in self._own.best())

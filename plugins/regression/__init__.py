@@ -1,9 +1,8 @@
 """Symbolic regression: from a table to a formula."""
 
-from importlib.resources import files
 from pathlib import Path
 
-from evoquay.core import Algorithm, Evaluator, Improver, Lazy, Mutation, Problem, hookimpl
+from evoquay.core import Algorithm, Evaluator, Improver, Lazy, Mutation, Problem, hookimpl, shipped_presets
 
 
 @hookimpl
@@ -19,4 +18,4 @@ def evoquay_parts() -> dict[str, Lazy]:
 
 @hookimpl
 def evoquay_presets() -> dict[str, list[Path]]:
-    return {"regression": [Path(str(files("evoquay.configs"))) / "presets" / "regression"]}
+    return {"regression": [shipped_presets("regression")]}

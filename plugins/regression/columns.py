@@ -96,9 +96,9 @@ def _features_of(table: Table, heading: str, name: str, mark: str | None) -> dic
         first = spellings.setdefault(unicodedata.normalize("NFKC", category).casefold().rstrip("."), category)
         if first != category:
             table.source.warn(f"in {quoted(heading)}, {quoted(first)} and {quoted(category)} count as two categories")
+    needed = categories[1:] if len(categories) == 2 else categories  # of two, one says it all
     return {
-        f"where({name} == {category!r}, 1.0, 0.0)": np.where(is_gap, np.nan, texts == category)
-        for category in categories[len(categories) == 2 :]
+        f"where({name} == {category!r}, 1.0, 0.0)": np.where(is_gap, np.nan, texts == category) for category in needed
     }
 
 

@@ -144,7 +144,7 @@ def _frozen(terms: Sum) -> tuple[tuple[Product, float], ...]:
 
 
 def _is_number(terms: Sum) -> bool:
-    return len(terms) == (() in terms)
+    return all(factors == () for factors in terms)
 
 
 _BINARY: dict[str, Callable[[Sum, Sum], Sum]] = {

@@ -1,1 +1,1 @@
-"""The problems of a container terminal. Each has a folder, and none imports another."""
+"""The problems of a container terminal. Each has a folder; the berth problems ask `qcsp` for crane plans."""

@@ -5,7 +5,7 @@
     array([2.])
 
 `dir(evoquay)` shows what a user needs. Plugin authors find their names by subject, in `evoquay.parts`, `problems`,
-`search`, `genomes`, `kernels`, `files` and `testing`. Those of release 1.0.0 can also be imported from here.
+`search`, `genomes`, `kernels`, `files` and `testing`. All but the last can also be imported from here.
 Everything else is private.
 """
 

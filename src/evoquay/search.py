@@ -2,6 +2,7 @@
 
 from evoquay.core import (
     Algorithm,
+    Budget,
     Context,
     Crossover,
     Floats,
@@ -25,6 +26,7 @@ from evoquay.operators import Annealer, Slice, run_cp_sat, run_in_slices
 __all__ = [
     "Algorithm",
     "Annealer",
+    "Budget",
     "Context",
     "Crossover",
     "Floats",

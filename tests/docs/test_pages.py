@@ -1,31 +1,20 @@
-"""The manual stays true: generated pages are fresh, links lead somewhere, and snippets run.
-
-A fenced block with `title="name.ext"` is written to that file. `sh` blocks and untitled `python` blocks
-are run, each in a process of its own. Other blocks are only shown.
-"""
+"""The manual stays true: generated pages are fresh, links lead somewhere, and snippets run."""
 
 import os
 import re
 import runpy
 import subprocess
 import sys
-from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
-from markdown_it import MarkdownIt
 
 from support import ROOT
+from support.pages import run_snippets, tokens
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNNERS = {"sh": ["bash", "-e", "-c"], "python": [sys.executable, "-c"]}
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-
-
-@cache
-def tokens(page):
-    return MarkdownIt().enable("table").parse(page.read_text(encoding="utf-8"))
+TUTORIALS = "first-function.md", "first-experiment.md", "week.md", "plugins.md"
 
 
 def link_targets(page):
@@ -55,6 +44,7 @@ def test_generated_pages_are_fresh():
     assert not stale, "run `make docs`"
 
 
+@pytest.mark.slow
 def test_the_site_builds_with_every_page_in_its_menu_and_its_search(tmp_path):
     """Sphinx warns of a page that no menu holds, and of a link that leads nowhere. Nothing may come from a server."""
     command = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", ROOT / "docs", tmp_path]
@@ -64,24 +54,16 @@ def test_the_site_builds_with_every_page_in_its_menu_and_its_search(tmp_path):
     assert not re.search(r'<(script|link|img)[^>]*"(https?:)?//', (tmp_path / "index.html").read_text("utf-8"))
 
 
-@every_page
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_relative_links_resolve(page):
     """To a file that exists and, with an anchor, to one of its headings."""
     assert [target for target in link_targets(page) if not leads_somewhere(target, page)] == []
 
 
-@every_page
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(each, id=each.name, marks=() if each.name in TUTORIALS else pytest.mark.slow) for each in PAGES[1:]],
+)
 def test_snippets_run(page, tmp_path):
     """From top to bottom in an empty folder, as a reader would follow the page."""
-    environment = os.environ | {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
-    for block in (token for token in tokens(page) if token.type == "fence"):
-        language = block.info.partition(" ")[0]
-        if title := re.search(r'title="([^"]+)"', block.info):
-            (file := tmp_path / title[1]).parent.mkdir(parents=True, exist_ok=True)
-            file.write_text(block.content, encoding="utf-8")
-        elif language in RUNNERS:
-            command = [*RUNNERS[language], block.content]
-            done = subprocess.run(
-                command, cwd=tmp_path, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
-            )
-            assert done.returncode == 0, f"{page.name}:{block.map[0] + 1}\n{block.content}\n{done.stderr}"
+    run_snippets(page, tmp_path, Path(sys.executable).parent, os.environ)

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import evoquay
 from evoquay import Choices, Permutation, Population, Product, Reals, Tree
+from evoquay.operators.crossover.composite import PerPartCrossover
 from evoquay.operators.crossover.joint import WholeGeneCrossover
 from evoquay.operators.crossover.permutations import BlockCrossover
 from evoquay.operators.crossover.trees import SubtreeCrossover
@@ -169,3 +170,21 @@ def test_auto_takes_the_operators_that_a_representation_names():
         assert cause in mutation.objection(space)
     Bits.default_mutation = None
     assert "names no `default_mutation`" in mutation.objection(space)
+
+
+def test_per_part_refuses_a_part_that_has_no_default_operator():
+    """It would get `auto`, and fail in the middle of a run."""
+
+    class Bare(Choices):
+        default_mutation = default_crossover = None
+
+    for each in (PerPartMutation, PerPartCrossover):
+        assert "is set for bare" in each().objection(Product(bare=Bare([2])))
+
+
+def test_whole_genes_can_keep_the_last_position():
+    """Only then does the mother's last item bring its own crane."""
+    space, order = Product(order=Permutation(3), crane=Choices([2] * 3)), np.tile([0, 1, 2], (200, 1))
+    mothers, fathers = space.join(order=order, crane=0 * order), space.join(order=order[:, ::-1], crane=0 * order + 1)
+    children, _ = WholeGeneCrossover().children(mothers, fathers, space, np.random.default_rng(1))
+    assert (children["crane"][:, 2] == 0).any()

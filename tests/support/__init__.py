@@ -3,10 +3,12 @@
 import csv
 import importlib.util
 import io
+import json
 import os
 import subprocess
 import sys
 import textwrap
+import time
 from functools import cache
 from pathlib import Path
 
@@ -135,3 +137,14 @@ def function_spec(folder, body, algorithm="ga", budget=None, **problem):
     )
     problem = {"type": "function", "function": f"{path}:f", "variables": {"reals": 3, "low": -1, "high": 1}} | problem
     return {"problem": problem, "algorithms": {"a": algorithm}, "budget": budget or {"evaluations": 600}}
+
+
+def wait_for(condition, process, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert process.poll() is None and time.monotonic() < deadline, "the command ended, or took too long"
+        time.sleep(0.01)
+
+
+def spec_file(tmp_path, spec):
+    return write(tmp_path / "spec.yaml", json.dumps(spec, default=str))

@@ -75,6 +75,7 @@ recipes:
     algorithm:
       type: relay
       stages:
+        descent: {algorithm: scipy, evaluations: 300}   # so that a small budget does not cut the first one short
         descents: {algorithm: {type: scipy, starts: null}, share: 0.3}
         evolution: {algorithm: lshade, share: 0.6}
         polish: {algorithm: scipy, share: 0.09}

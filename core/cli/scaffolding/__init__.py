@@ -16,7 +16,7 @@ from evoquay.core.files.writing import write_file
 _TEMPLATES = Path(__file__).parent
 
 
-class Start(NamedTuple):
+class TemplateNames(NamedTuple):
     """The names in the templates of one kind of plugin."""
 
     part: str
@@ -25,16 +25,16 @@ class Start(NamedTuple):
 
 
 PLUGIN_KINDS = {
-    "mutation": Start("rotate"),
-    "crossover": Start("keep-places"),
-    "selection": Start("geometric"),
-    "replacement": Start("duel"),
-    "local-search": Start("reversals"),
-    "algorithm": Start("threshold"),
-    "hybrid": Start("turns"),
-    "problem": Start("depots", evaluator="keys"),
-    "evaluator": Start("order", evaluator="order"),
-    "representation": Start("subset", evaluator="chosen"),
+    "mutation": TemplateNames("rotate"),
+    "crossover": TemplateNames("keep-places"),
+    "selection": TemplateNames("geometric"),
+    "replacement": TemplateNames("duel"),
+    "local-search": TemplateNames("reversals"),
+    "algorithm": TemplateNames("threshold"),
+    "hybrid": TemplateNames("turns"),
+    "problem": TemplateNames("depots", evaluator="keys"),
+    "evaluator": TemplateNames("order", evaluator="order"),
+    "representation": TemplateNames("subset", evaluator="chosen"),
 }
 _OTHER_NAMES = {"improver": "local-search", "solver": "algorithm"}
 
@@ -61,17 +61,17 @@ def plugin_files(name: str, kind: str) -> dict[str, str]:
     """The text of each file of a package with this name, by its path."""
     if (kind := _OTHER_NAMES.get(kind, kind)) not in PLUGIN_KINDS:
         raise InputError(unknown("kind of part", kind, PLUGIN_KINDS))
-    start, module = PLUGIN_KINDS[kind], name.replace("-", "_")
+    names, module = PLUGIN_KINDS[kind], name.replace("-", "_")
     templates = {
         "pyproject.toml": "pyproject.toml",
         "README.md": "README.md",
-        **({f"src/{module}/depots.py": "depots.py"} if start.evaluator else {}),
+        **({f"src/{module}/depots.py": "depots.py"} if names.evaluator else {}),
         f"src/{module}/__init__.py": f"{kind}/module.py",
         f"tests/test_{module}.py": f"{kind}/tests.py",
         "example.yaml": f"{kind}/example.yaml",
     }
     texts = {path: (_TEMPLATES / "plugin" / f"{each}.template").read_text("utf-8") for path, each in templates.items()}
-    return {path: Template(text).substitute(start._asdict(), name=name, module=module) for path, text in texts.items()}
+    return {path: Template(text).substitute(names._asdict(), name=name, module=module) for path, text in texts.items()}
 
 
 def write_plugin(folder: Path, kind: str) -> None:

@@ -21,7 +21,7 @@ _EVALUATIONS_TIMED = 500
 
 
 @dataclass
-class Offer:
+class CompiledMoves:
     """`rate` is in evaluations a second, once that has been asked for."""
 
     moves: Moves
@@ -39,14 +39,14 @@ class Offer:
         return self.rate * seconds
 
 
-def offer_of(context: Context) -> Offer:
+def offer_of(context: Context) -> CompiledMoves:
     """It is kept among the evaluator's cached properties, which no checkpoint holds."""
     cached = vars(context.evaluator)
     if "_offer_of_moves" not in cached:
         moves = cast(HasMoves, context.evaluator).compiled_moves()
         if fault := _fault(moves):
             raise RunError(f"in the compiled moves of {context.evaluator}, {fault}")
-        cached["_offer_of_moves"] = Offer(moves, steps_for(moves))
+        cached["_offer_of_moves"] = CompiledMoves(moves, steps_for(moves))
     return cached["_offer_of_moves"]
 
 

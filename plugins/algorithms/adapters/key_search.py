@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from evoquay.core import Context, Evaluator, Floats, HasBlackBox, Population, Search, Solution, Solver
-from evoquay.plugins.algorithms.adapters.random_keys import unless_keyed
+from evoquay.plugins.algorithms.adapters.random_keys import evaluate_keys, unless_keyed
 
 _MOST_ARRIVALS = 1000
 _HUGE = 1e290
@@ -52,6 +52,11 @@ class KeySearch(Search[S]):
     def evaluate(self, keys: Floats) -> Population:
         """The scores of the genomes that the keys stand for."""
         return _without_huge_costs(self.context.evaluate(self.context.space.from_keys(keys)))
+
+    def evaluate_and_learn(self, keys: Floats) -> tuple[Population, Floats]:
+        """The same, with the keys rewritten where a local search has changed a genome."""
+        population, keys = evaluate_keys(keys, self.context)
+        return _without_huge_costs(population), keys
 
     def keys_of(self, population: Population) -> Floats:
         """Whole numbers and categories lie in the middle of their share of the keys."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
-from evoquay.core import Budget, Context, Evaluator, Floats, HasBlackBox, pause_clocks, resume_clocks, unknown
+from evoquay.core import Budget, Context, Evaluator, Floats, HasBlackBox, clocks_paused, unknown
 from evoquay.plugins.algorithms.adapters.directions import directions
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
 from evoquay.plugins.algorithms.adapters.pymoo_catalogue import algorithm_class, is_for_fronts, options_of
@@ -137,13 +137,10 @@ class _Run:
 
     def _begun(self) -> Any:
         settings, width, objectives, seed, evaluations = self._origin
-        pause_clocks()
-        try:
+        with clocks_paused():
             from pymoo.core.problem import Problem
 
             algorithm = settings.built(objectives)
-        finally:
-            resume_clocks()
         constraints = int(type(algorithm).__name__ not in _REFUSE_CONSTRAINTS)
         problem = Problem(n_var=width, n_obj=objectives, n_ieq_constr=constraints, xl=0.0, xu=1.0)
         has_own_end = algorithm.termination is not None and not is_for_fronts(type(algorithm))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Context, Floats, Ints, pause_clocks, resume_clocks
+from evoquay.core import Context, Floats, Ints, clocks_paused
 from evoquay.plugins.algorithms.continuous.evolution_strategy import EvolutionStrategy, Strategy
 
 _MOST_GENES_FOR_A_FULL_MATRIX = 100
@@ -91,11 +91,8 @@ class _OnCma:
             self._strategy.sigma_vec.scaling = self._strategy.sigma_vec.scaling / np.sqrt(old.sm.variances)
 
     def _begin(self, mean: Floats, deviations: Floats, population: int) -> None:
-        pause_clocks()  # it loads Matplotlib and much of SciPy
-        try:
+        with clocks_paused():  # it loads Matplotlib and much of SciPy
             from cma import CMAEvolutionStrategy
-        finally:
-            resume_clocks()
         deviations = np.fmax(deviations, _LEAST_DEVIATION)
         options = self._options | {"popsize": population, "CMA_stds": self._padded(deviations / deviations.max())}
         self._strategy = CMAEvolutionStrategy(self._padded(mean), deviations.max(), options)

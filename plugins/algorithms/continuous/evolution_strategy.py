@@ -12,7 +12,7 @@ from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
 from evoquay.plugins.algorithms.continuous.categories import Categories
 from evoquay.plugins.algorithms.continuous.folding import folded, unfolded
 from evoquay.plugins.algorithms.continuous.gaussians import Gaussian
-from evoquay.plugins.algorithms.continuous.stopping import Course
+from evoquay.plugins.algorithms.continuous.stopping import RunHistory
 
 _LARGEST_GROWTH = 512
 _FEWEST_GENERATIONS_UNDER_NOISE = 30
@@ -46,7 +46,7 @@ class Strategy(KeySearch[S]):
         self._largest = 0
         self._is_large_run = True
         self._spent_by_large_runs = self._spent_by_small_runs = 0
-        self._course: Course | None = None
+        self._history: RunHistory | None = None
 
     @abstractmethod
     def new_gaussian(self, mean: Floats, step: float, floor: Floats, population: int) -> Gaussian:
@@ -59,22 +59,22 @@ class Strategy(KeySearch[S]):
 
     def advance(self) -> None:
         arrival = self.arrivals(1) if self.has_arrivals() else None
-        if self._course is None or (arrival and self._course.is_left_behind_by(arrival)):
+        if self._history is None or (arrival and self._history.is_left_behind_by(arrival)):
             self._begin(arrival)
-        assert self._course is not None
+        assert self._history is not None
         spent, points = self.context.evaluations, self._gaussian.sample()
         keys = self.keys_at(points, self._categories.sample(len(points), self.context.rng))
         scored, order = self.ranked(points, keys)
-        if not self._course.evaluations and np.isinf(scored.violation).all():
+        if not self._history.evaluations and np.isinf(scored.violation).all():
             self._move_to(None)  # it has nothing to learn from
             return
         self._gaussian.learn(self._centred(points, keys), order)
         self._categories.learn(keys[order])
-        self._course.note(scored, self.context.evaluations - spent)
+        self._history.note(scored, self.context.evaluations - spent)
         if self.is_noisy:
-            self._cope_with_noise(self._course)
-        elif self._course.is_over(self._spread(), self.context.best()):
-            self._end(self._course)
+            self._cope_with_noise(self._history)
+        elif self._history.is_over(self._spread(), self.context.best()):
+            self._end(self._history)
 
     def keys_at(self, points: Floats, categories: Floats) -> Floats:
         """Whole rows of keys, from points of the Gaussian and the keys of the categories."""
@@ -100,13 +100,13 @@ class Strategy(KeySearch[S]):
         levels = np.where(self.kinds.is_integer, self.kinds.levels, np.inf)[self.numbers]
         floor = min(0.25, 0.2 + 0.3 / len(self.numbers)) / levels
         self._gaussian = self.new_gaussian(unfolded(keys[self.numbers]), self._first_step, floor, self._size)
-        self._course = Course(self.width, self._size)
+        self._history = RunHistory(self.width, self._size)
         self._centre = self._gaussian.mean
 
-    def _end(self, course: Course) -> None:
-        self._spent_by_large_runs += course.evaluations * self._is_large_run
-        self._spent_by_small_runs += course.evaluations * (not self._is_large_run)
-        self._course, self.finished = None, self.settings.restarts == "none"
+    def _end(self, history: RunHistory) -> None:
+        self._spent_by_large_runs += history.evaluations * self._is_large_run
+        self._spent_by_small_runs += history.evaluations * (not self._is_large_run)
+        self._history, self.finished = None, self.settings.restarts == "none"
 
     def _centred(self, points: Floats, keys: Floats) -> Floats:
         """A whole number that differs from the mean's counts as a whole step, so that one success can move it."""
@@ -121,13 +121,13 @@ class Strategy(KeySearch[S]):
     def _spread(self) -> float:
         return float(self._gaussian.deviations[self.kinds.levels[self.numbers] == 0].max(initial=0)) or math.inf
 
-    def _cope_with_noise(self, course: Course) -> None:
+    def _cope_with_noise(self, history: RunHistory) -> None:
         """Larger generations see through noise (Hellwig and Beyer, 2016), as do longer steps and an averaged mean."""
-        is_flat = course.has_no_trend()
+        is_flat = history.has_no_trend()
         self._centre = self._centre + (0.2 if is_flat else 0.5) * (self._gaussian.mean - self._centre)
         candidate = self.keys_at(self._centre[None], self._categories.likeliest())
         self.context.recommend(self.evaluate(candidate.repeat(self.batch_size, axis=0)))
         if is_flat and self.planned_evaluations() >= _FEWEST_GENERATIONS_UNDER_NOISE * self._size:
             self._size *= 2
             self._gaussian.widen(self._size, 2)
-            self._course = Course(self.width, self._size)
+            self._history = RunHistory(self.width, self._size)

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from evoquay.core import Budget, Context, Count, Evaluator, Population, loading, pause_clocks, resume_clocks
+from evoquay.core import Budget, Context, Count, Evaluator, Population, clocks_paused, loading
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
 from evoquay.plugins.algorithms.continuous.folding import folded, unfolded
 from evoquay.plugins.algorithms.continuous.sloped import Sloped, Stalled
@@ -57,12 +57,8 @@ class _Search(KeySearch[ScipyLocal]):
         self.finished = self.settings.starts is not None and self._descents >= self.settings.starts
 
     def _descend(self, start: Population) -> None:
-        pause_clocks()
-        try:
-            with loading():
-                from scipy.optimize import minimize
-        finally:
-            resume_clocks()
+        with clocks_paused(), loading():
+            from scipy.optimize import minimize
         function = Sloped(self, start, is_penalised=self.settings.method != "slsqp")
         descend = self._by_slopes if self.settings.method in ("slsqp", "l-bfgs-b") else self._without_slopes
         for is_second in (False, True):

@@ -7,7 +7,6 @@ from pydantic import Field
 
 from evoquay.core import Context, Floats, Improver, Ints, Population, PopulationSize, Solution
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver, latin_hypercube
-from evoquay.plugins.algorithms.adapters.random_keys import evaluate_keys
 
 _FEWEST = 4
 _MEMORY = 6
@@ -58,7 +57,7 @@ class _Search(KeySearch[LShade]):
         affordable = max(10, self.planned_evaluations() / _FEWEST_GENERATIONS)
         size = self.whole_batches(self.settings.population or min(18 * self.width, affordable))
         known = self.arrivals(size // 2)
-        fresh, keys = evaluate_keys(latin_hypercube(size, self.width, self.context.rng), self.context)
+        fresh, keys = self.evaluate_and_learn(latin_hypercube(size, self.width, self.context.rng))
         self._population = Population.join(fresh, known) if known else fresh
         self._keys = np.vstack([keys, self.keys_of(known)])
         self._archive = keys[:0]
@@ -88,7 +87,7 @@ class _Search(KeySearch[LShade]):
         taken = rng.random(keys.shape) < rates[:, None]
         taken[np.arange(size), rng.integers(self.width, size=size)] = True
         spent = self.context.evaluations
-        trials, trial_keys = evaluate_keys(np.where(taken, mutants, keys), self.context)
+        trials, trial_keys = self.evaluate_and_learn(np.where(taken, mutants, keys))
         old, new = self._relaxed(population), self._relaxed(trials)
         wins, stays = np.flatnonzero(new.beats(old)), old.beats(new)
         self._learn(factors[wins], rates[wins], _gain_ranks(old[wins], new[wins]))

@@ -15,7 +15,7 @@ _HOPELESS = 0.2  # of the way to the best known, as the gain over a window of ge
 _GENERATIONS_FOR_A_TREND = 12
 
 
-class Course:
+class RunHistory:
     """The best score of each generation of one run: its violation, and then its cost."""
 
     def __init__(self, width: int, population: int) -> None:

@@ -63,7 +63,8 @@ class _Search(Search[CpSat]):
         self._round = 0
 
     def adopt(self, solutions: Sequence[Solution]) -> None:
-        self._arrivals += solutions
+        if self._hint is None:  # later ones are of no use
+            self._arrivals += solutions
 
     def advance(self) -> None:
         context = self.context

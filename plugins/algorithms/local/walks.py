@@ -1,5 +1,6 @@
 """The searches over compiled moves, as algorithms."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -48,9 +49,9 @@ class WalkingSearch(Search[S]):
         self._walker: Walker | None = None
         self._arrivals: list[Solution] = []
 
+    @abstractmethod
     def walk(self, walker: Walker) -> None:
         """One generation."""
-        raise NotImplementedError
 
     def adopt(self, solutions: Sequence[Solution]) -> None:
         self._arrivals = sorted([*solutions, *self._arrivals], key=lambda each: each.rank)[:1]

@@ -89,7 +89,8 @@ class _Search(KeySearch[Gomea]):
         for number in rng.permutation(len(groups)):
             rows, keys = self._with_group(pool.keys, groups[number], donors)
             if len(rows):
-                tried = self.evaluate(np.resize(keys, (max(len(rows), self.batch_size), self.width)))[: len(rows)]
+                tried, keys = self.evaluate_and_learn(np.resize(keys, (max(len(rows), self.batch_size), self.width)))
+                tried, keys = tried[: len(rows)], keys[: len(rows)]
                 stays = ~pool.members[rows].beats(tried)
                 pool.members, pool.keys[rows[stays]] = pool.members.replaced(rows[stays], tried[stays]), keys[stays]
         return bool(pool.members.beats(before).any())

@@ -16,9 +16,8 @@ from evoquay.core import (
     PopulationSearch,
     Replacement,
     Selection,
+    clocks_paused,
     named,
-    pause_clocks,
-    resume_clocks,
 )
 from evoquay.plugins.algorithms.adapters.random_keys import differ
 from evoquay.plugins.algorithms.multiobjective.variation import ParetoSolver
@@ -98,13 +97,10 @@ class Spea2(_OnPymoo):
 class _Search(PopulationSearch[_OnPymoo]):
     def __init__(self, settings: _OnPymoo, context: Context) -> None:
         super().__init__(settings, context, settings.population, seeded=settings.seeded)
-        pause_clocks()
-        try:
+        with clocks_paused():
             from evoquay.plugins.algorithms.adapters.pymoo_adapter import PymooDriver
 
             self._driver = PymooDriver(settings.pymoo_algorithm, self.size, self.context)
-        finally:
-            resume_clocks()
         self._generation = 0
 
     def populate(self, known: Genomes) -> Population:

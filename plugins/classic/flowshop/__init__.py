@@ -1,9 +1,8 @@
 """The permutation flow shop."""
 
-from importlib.resources import files
 from pathlib import Path
 
-from evoquay.core import Evaluator, Lazy, Problem, hookimpl
+from evoquay.core import Evaluator, Lazy, Problem, hookimpl, shipped_presets
 
 
 @hookimpl
@@ -16,4 +15,4 @@ def evoquay_parts() -> dict[str, Lazy]:
 
 @hookimpl
 def evoquay_presets() -> dict[str, list[Path]]:
-    return {"flowshop": [Path(str(files("evoquay.configs"))) / "presets" / "flowshop"]}
+    return {"flowshop": [shipped_presets("flowshop")]}

@@ -45,7 +45,7 @@ def _times(source: Source, body: list[tuple[int, str]], jobs: int, machines: int
     counts_machines = machines > 1 and any(
         visits == {tuple(map(str, range(first, first + machines)))} for first in (0, 1)
     )
-    if widths == [2 * machines] * jobs or counts_machines:
+    if widths == [2 * machines] * jobs or (counts_machines and widths != [jobs] * machines):
         pairs = numbers.take(2 * jobs * machines, "a machine or its time").reshape(jobs, machines, 2)
         numbers.end(f"{jobs} jobs and {machines} machines")
         for (line, _), visited in zip(body, pairs[..., 0], strict=False):

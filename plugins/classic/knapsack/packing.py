@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoquay.core import Floats, Ints, Moves, pause_clocks, resume_clocks
+from evoquay.core import Floats, Ints, Moves, clocks_paused
 from evoquay.plugins.classic.knapsack.problem import Goods
 from evoquay.representations import helper, kernel
 
@@ -30,11 +30,8 @@ class Packing(NamedTuple):
 
 def packing_of(goods: Goods) -> Packing:
     """With the prices of the linear relaxation."""
-    pause_clocks()
-    try:
+    with clocks_paused():
         from scipy.optimize import linprog
-    finally:
-        resume_clocks()
     relaxed = linprog(-goods.values, A_ub=goods.weights, b_ub=goods.limits, bounds=(0, 1))
     prices = abs(relaxed.ineqlin.marginals) if relaxed.success else 1 / np.maximum(goods.limits, 1)
     priced = prices @ goods.weights

@@ -1,9 +1,8 @@
 """The quadratic assignment problem."""
 
-from importlib.resources import files
 from pathlib import Path
 
-from evoquay.core import Evaluator, Lazy, Problem, hookimpl
+from evoquay.core import Evaluator, Lazy, Problem, hookimpl, shipped_presets
 
 
 @hookimpl
@@ -16,4 +15,4 @@ def evoquay_parts() -> dict[str, Lazy]:
 
 @hookimpl
 def evoquay_presets() -> dict[str, list[Path]]:
-    return {"qap": [Path(str(files("evoquay.configs"))) / "presets" / "qap"]}
+    return {"qap": [shipped_presets("qap")]}

@@ -1,9 +1,8 @@
 """Berth allocation with quay cranes."""
 
-from importlib.resources import files
 from pathlib import Path
 
-from evoquay.core import Crossover, Evaluator, Improver, Lazy, Problem, hookimpl
+from evoquay.core import Crossover, Evaluator, Improver, Lazy, Problem, hookimpl, shipped_presets
 
 
 @hookimpl
@@ -30,5 +29,4 @@ def evoquay_parts() -> dict[str, Lazy]:
 
 @hookimpl
 def evoquay_presets() -> dict[str, list[Path]]:
-    presets = Path(str(files("evoquay.configs"))) / "presets"
-    return {"bacap": [presets / "bacap"], "bacasp": [presets / "bacasp", presets / "bacap"]}
+    return {"bacap": [shipped_presets("bacap")], "bacasp": [shipped_presets("bacasp"), shipped_presets("bacap")]}

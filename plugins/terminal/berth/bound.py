@@ -24,7 +24,7 @@ _CRANES, _LENGTH, _FIRST_POINT = range(3)  # the columns of prices and of demand
 _WEIGHT_OF_A_SUM = 8  # the cranes and the length each count as so many points, squared, in a step
 _WORK_BETWEEN_REPORTS = 4000  # vessels and moments
 _FIRST_STEP, _LAST_STEP, _PATIENCE = 0.1, 1e-5, 20
-_LEAST_NEWS, _MOST_NEWS = 0.005, 0.1
+_LEAST_WEIGHT, _MOST_WEIGHT = 0.005, 0.1
 _ROUNDING = 1e-9
 
 
@@ -88,12 +88,12 @@ def proven_bounds(terminal: Terminal, known_cost: float, last_departure: int) ->
             return
         tried = np.maximum(0, prices + step * (known_cost - best) / np.vdot(direction, direction) * direction)
         value = _cost_with_prices(arrays, market, tried, demand) - np.vdot(tried, market.supply)
-        news = demand - market.supply
+        subgradient = demand - market.supply
         if value > best:
-            best, prices, in_vain, step = value, tried, 0, step * (1.1 if np.vdot(news, direction) > 0 else 1)
+            best, prices, in_vain, step = value, tried, 0, step * (1.1 if np.vdot(subgradient, direction) > 0 else 1)
         elif (in_vain := in_vain + 1) == _PATIENCE:
             in_vain, step = 0, step * 0.66
-        excess += max(_LEAST_NEWS, min(_MOST_NEWS, math.sqrt(step) / 3)) * (news - excess)
+        excess += max(_LEAST_WEIGHT, min(_MOST_WEIGHT, math.sqrt(step) / 3)) * (subgradient - excess)
 
 
 @kernel

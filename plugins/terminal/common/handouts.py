@@ -12,7 +12,7 @@ from evoquay.plugins.terminal.common.plan_rows import cranes_in_words
 from evoquay.plugins.terminal.common.week import Week
 
 _REDUCED, _ABOUT = "Fewer cranes", "About"
-_KEPT_ABOUT = "problem", "week", "now"
+_KEPT_ABOUT = "problem", "week", "terminal", "now"
 _TASK_COLUMNS = ["name", "crane", "bay", "start", "end"]
 Extras = Mapping[str, list[Any]]
 """A problem's own columns, each with a value for each vessel."""

@@ -11,8 +11,8 @@ _LAST = "changes", "gain"
 
 
 def written(week: Week[Any], plan: Plan, rows: list[dict[str, Any]]) -> Plan:
-    """The plan with these rows. `week` tells `replan` whether anything has changed since."""
-    header: Plan = {"week": week.fingerprint} if week.names else {}
+    """The plan with these rows. `week` and `terminal` tell `replan` what has changed since."""
+    header: Plan = {"week": week.fingerprint, "terminal": week.terminal_in_words} if week.names else {}
     if calendar := week.calendar:
         minutes = calendar.period / timedelta(minutes=1)
         header["calendar"] = {

@@ -31,6 +31,7 @@ def under_way(week: W, plan: Plan, now_as_written: str) -> W:
         raise InputError(f"{quoted(now_as_written)} {error}", Where("--now")) from None
     rows, strangers = places_in(week, plan)
     _require_a_plan_for(week, rows, strangers, now)
+    _mention_another_terminal(str(plan.get("terminal", "")), week.terminal_in_words)
     old = {vessel: place for vessel, (place, _) in rows.items()}
     ends = {vessel: end for vessel, (_, row) in rows.items() if (end := departure_in(week, row)) is not None}
     moored = dict(_moored(week, old, now))
@@ -70,6 +71,13 @@ def with_all_that_still_holds(week: W) -> W:
 def is_open(week: Week[Any], vessel: int, place: Place) -> bool:
     """Whether the vessel could lie there if it were alone."""
     return place.cranes in week.crane_counts(vessel) and not faults_of(week, [Stay.at(week, vessel, place.as_planned)])
+
+
+def _mention_another_terminal(before: str, now: str) -> None:
+    """More outages are the usual reason to replan. Any other difference may be a forgotten option."""
+    (old, _, old_outages), (new, _, new_outages) = before.rpartition(" "), now.rpartition(" ")
+    if old_outages.isdecimal() and (old != new or int(old_outages) > int(new_outages)):
+        _log.warning("the plan in force was made for %s; now there is %s. Is a `--set` missing?", before, now)
 
 
 def _require_a_plan_for(

@@ -124,7 +124,7 @@ def _meetings(week: Week[Any], in_time: list[Stay]) -> Iterator[str]:
         for other in moored:
             low, high = sorted((stay, other), key=lambda each: each.position)
             if stay.shares_quay(other, week.tolerance):
-                yield f"vessels {other.name} and {stay.name} overlap"
+                yield f"vessels {other.name} and {stay.name} overlap from {week.clock.words(stay.start)}"
             elif high.position - low.top < week.hull_gap - week.tolerance:
                 yield f"vessels {other.name} and {stay.name} lie closer than the gap between hulls"
             elif week.named_cranes and low.first_crane + low.cranes > high.first_crane:

@@ -193,6 +193,11 @@ class Week(Generic[Vessel]):
         facts = calls, self.quay, self.cranes, self.calendar, self.hull_gap, sorted(self.outages)
         return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
+    @property
+    def terminal_in_words(self) -> str:
+        """What the user must give to each command, so that `replan` can tell if some of it is forgotten."""
+        return f"quay {self.quay:g}, cranes {self.cranes}, hull_gap {self.hull_gap:g}, outages {len(self.outages)}"
+
     @cached_property
     def _labels(self) -> list[str]:
         """A ship that calls more than once has its calls numbered."""

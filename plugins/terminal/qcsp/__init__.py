@@ -1,9 +1,8 @@
 """Quay crane scheduling."""
 
-from importlib.resources import files
 from pathlib import Path
 
-from evoquay.core import Algorithm, Evaluator, Improver, Lazy, Problem, hookimpl
+from evoquay.core import Algorithm, Evaluator, Improver, Lazy, Problem, hookimpl, shipped_presets
 
 
 @hookimpl
@@ -33,5 +32,4 @@ def evoquay_parts() -> dict[str, Lazy]:
 
 @hookimpl
 def evoquay_presets() -> dict[str, list[Path]]:
-    presets = Path(str(files("evoquay.configs"))) / "presets"
-    return {"qcsp": [presets / "qcsp"], "qcsp-rules": [presets / "qcsp-rules"]}
+    return {"qcsp": [shipped_presets("qcsp")], "qcsp-rules": [shipped_presets("qcsp-rules")]}

@@ -11,12 +11,8 @@ def chart(ship: Ship, plan: Plan) -> Chart:
     """A crane is drawn waiting at its last task until it must leave for the next."""
     drawing = Chart("time", "bay")
     if ship.own_bays:
-        marks = {
-            bay: own
-            for own, bay in sorted(
-                zip(ship.own_bays, ship.bays, strict=True), key=lambda pair: -pair[0] % 2, reverse=True
-            )
-        }
+        even_last = sorted(zip(ship.own_bays, ship.bays, strict=True), key=lambda pair: pair[0] % 2 == 0)
+        marks = {bay: own for own, bay in even_last}  # so that a place is named after its even bay
         drawing.x_label, drawing.y_marks = "minutes", [(bay, f"{own:02}") for bay, own in sorted(marks.items())]
     for crane, route in enumerate(routes_of(ship, work_of(ship, plan))):
         group = f"crane {crane + 1}"

@@ -8,7 +8,7 @@ from pydantic import Field
 from evoquay.core import Case, Chart, Count, Objective, Plan, Problem, Source, Table, Verdict
 from evoquay.plugins.terminal.qcsp import chart, checker
 from evoquay.plugins.terminal.qcsp.generator import ShipGenerator
-from evoquay.plugins.terminal.qcsp.instance import MOST_CRANES, Lines, Ship, require_sound
+from evoquay.plugins.terminal.qcsp.instance import MOST_CRANES, MOST_MARGIN, MOST_TRAVEL, Lines, Ship, require_sound
 from evoquay.plugins.terminal.qcsp.io.tables import read_table, slot_of
 from evoquay.plugins.terminal.qcsp.io.text import read_text
 from evoquay.plugins.terminal.qcsp.noise import Noise
@@ -33,9 +33,9 @@ class CraneScheduling(Problem[Ship]):
     """The bay at which each crane starts, from left to right."""
     ready_times: list[Annotated[int, Field(ge=0, le=10**9)]] | None = None
     """The time at which each crane can start. For a table, the default is 0."""
-    travel: int | None = None
+    travel: Annotated[int, Field(ge=0, le=MOST_TRAVEL)] | None = None
     """The time that a crane takes to move one bay. For a table, the default is 1."""
-    margin: int | None = None
+    margin: Annotated[int, Field(ge=0, le=MOST_MARGIN)] | None = None
     """The number of bays that stay free between two cranes. For a table, the default is 1."""
     moves_per_hour: Annotated[float, Field(ge=0.001, le=10**6)] = 25
     """The number of containers that one crane moves in an hour, for a table with moves."""

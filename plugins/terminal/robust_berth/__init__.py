@@ -1,9 +1,8 @@
 """Robust berth allocation, with three objectives."""
 
-from importlib.resources import files
 from pathlib import Path
 
-from evoquay.core import Evaluator, Lazy, Problem, hookimpl
+from evoquay.core import Evaluator, Lazy, Problem, hookimpl, shipped_presets
 
 
 @hookimpl
@@ -19,4 +18,4 @@ def evoquay_parts() -> dict[str, Lazy]:
 
 @hookimpl
 def evoquay_presets() -> dict[str, list[Path]]:
-    return {"robust-bap": [Path(str(files("evoquay.configs"))) / "presets" / "robust-bap"]}
+    return {"robust-bap": [shipped_presets("robust-bap")]}

@@ -338,3 +338,24 @@ def test_a_front_keeps_the_users_signs_and_holds_no_nan(algorithm):
     )
     assert len(found.front) > 20
     assert all(point.values == (point.x[0], point.x[0]) and point.x[0] < 0.5 for point in found.front)
+
+
+@pytest.mark.parametrize("nothing", [float("nan"), float("inf")])
+def test_one_value_that_is_no_number_stands_for_all_the_outputs(nothing):
+    found = eq.minimize(lambda x: nothing if x[0] > 0.5 else (-x[0], -1), [(0, 1)], constraints=1, evaluations=200)
+    assert found.feasible and 0.4 < found.x[0] <= 0.5
+
+
+def test_a_small_budget_finishes_its_first_descent_among_constraints():
+    """The least area of a tank of 10 is 6π(5/π)^(2/3), or 25.69."""
+
+    def tank(x):
+        return 2 * np.pi * x[0] * (x[0] + x[1]), 10 - np.pi * x[0] ** 2 * x[1]
+
+    values = [eq.minimize(tank, [(0.1, 5)] * 2, constraints=1, evaluations=100, seed=seed).value for seed in range(5)]
+    assert np.median(values) < 25.8
+
+
+def test_options_that_would_be_swallowed_are_refused():
+    assert "path of a folder" in refusal(eq.minimize, sum, [(0, 1)], output="sqlite:///study.db")
+    assert "tell None" in refusal(eq.Optimizer, [(0, 1)], on_error="fail")

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import evoquay as eq
+from evoquay.core.calling.fingerprint import fingerprint
 from support import COMMAND, everything, refusal, write
 
 BOX = [(0, 1)] * 2
@@ -291,3 +292,38 @@ def test_a_notebooks_function_runs_on_workers_under_a_bar():
     bar, *_, printed = nbclient.execute(notebook, kernel_name="python3").cells[1].outputs
     assert "<progress" in bar.data["text/html"] and "6 of 6 evaluations" in bar.data["text/html"]
     assert printed.text == "[3]\n"
+
+
+def test_a_start_that_is_added_later_is_evaluated_beside_the_journal(tmp_path):
+    """It is the optimum, which four calls have not found."""
+    search = {"space": {"ribs": eq.Integer(1, 1000)}, "output": tmp_path, "algorithm": "random-search"}
+    eq.minimize(lambda p: abs(p["ribs"] - 7), evaluations=4, **search)
+    assert eq.minimize(lambda p: abs(p["ribs"] - 7), evaluations=6, start={"ribs": 7}, **search).value == 0
+
+
+def test_a_failure_that_is_due_another_try_gets_it_although_the_search_goes_another_way(tmp_path):
+    """`default` asks for one point at a time, so without that answer it cannot retrace its steps."""
+
+    def search(limit):
+        return eq.minimize(
+            lambda x: x[0] if x[0] < limit else 1 // 0, [(0, 1)], evaluations=12, on_error="skip", output=tmp_path
+        )
+
+    failed = search(0.6).history.dropna(subset="error").x0
+    assert len(failed) and set(failed) <= set(search(2).history.x0)
+
+
+def test_a_function_that_always_fails_is_reported_before_the_budget_is_spent(caplog):
+    warned_at = []
+
+    def note(found):
+        warned_at.extend([found.evaluations] * ("calls so far have failed" in caplog.text))
+
+    with pytest.raises(eq.RunError):
+        eq.minimize(lambda x: x.typo, BOX, evaluations=60, on_error="skip", callback=note)
+    assert warned_at[0] < 30
+
+
+def test_closures_that_differ_only_in_which_object_repeats_have_other_fingerprints():
+    one, other = [1], [2]
+    assert fingerprint([one, other, one]) != fingerprint([one, other, other])

@@ -175,6 +175,7 @@ def test_the_schema_accepts_every_shipped_file_and_refuses_typos():
     specs += [
         base | {"algorithms": {"a": plain(load_yaml(evoquay.Source.read(each.path)))}} for each in registry().presets()
     ]
+    specs.append(base | {"problem": {"type": "flowshop", "suite": "taillard"}, "algorithms": {"a": "ga"}})
     for spec in specs:
         assert validator.is_valid(spec), spec
     for wrong in (

@@ -1,97 +1,19 @@
 """Kills, interrupts and a failing machine, with real processes."""
 
-import json
 import os
-import random
 import signal
 import subprocess
-import sys
-import time
 
 import pytest
 
 import evoquay
 from evoquay.core.engine import checkpoint
 from evoquay.core.engine.run import Run
-from support import COMMAND, INSTANCES, SHIP, cli, everything, function_spec, registry, rows, write
+from support import COMMAND, SHIP, cli, everything, function_spec, rows, spec_file, wait_for, write
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
-GA, ANTS = ({"type": "ga", "population": 20}, {"type": "aco", "evaluator": "qcsp-sequence", "improve": "qcsp-vnd"})
-TREES = GA | {"evaluator": "qcsp-rule"}
-EVERY_KIND = {
-    name: {"type": name, "population": 20}
-    for name in ("eda", "brkga", "de", "dde", "nsga2", "spea2", "spea2-plus", "annealing", "ils", "random-search", "ga")
-}
-RESTORED_IN_THE_CONTRACTS_ALONE = "chooser", "scipy", "axis-search", "bayesian", "surrogate-cma-es", "sms-emoa"
-RESTORED_IN_THE_CONTRACTS_ALONE += "descent", "tabu", "iterated-greedy", "regression-gp"
-EVERY_KIND |= {
-    name: {"type": name, "population": 20} for name in ("cma-es", "lshade", "nsga3", "moead", "indicator-ea")
-}
-EVERY_KIND |= {name: name for name in ("gomea", "adaptive-annealing", "pymoo")}
-EVERY_KIND |= {
-    "gp": TREES,
-    "aco": ANTS | {"budget": {"evaluations": 300_000}},
-    "cp-sat": "cp-sat",
-    "default": {"preset": "default", "budget": {"evaluations": 300_000}},
-    "formula": {"type": "formula", "evaluator": "qcsp-rule", "rule": "P"},
-    "memetic": {
-        "type": "memetic",
-        "algorithm": GA | {"evaluator": {"type": "qcsp-uncertain", "replications": 2}},
-        "improve": "swap-search",
-        "share": 0.05,
-    },
-    "relay": {"type": "relay", "stages": [TREES, GA, {"type": "polish", "improve": "swap-search"}]},
-    "islands": {"type": "islands", "members": [TREES, {"type": "relay", "stages": ["de", GA]}]},
-    "restarts": {"type": "restarts", "algorithm": GA | {"replacement": "diverse"}, "stall": 3},
-    "qcsp-beam": {"type": "qcsp-beam", "evaluator": "qcsp-sequence"},
-    "portfolio": {"type": "portfolio", "members": [GA, "annealing"]},
-}
-# The real command, but with a checkpoint every few generations, so that short runs have some too.
-EAGER = "from evoquay.core.engine import checkpoint as c; c._SECONDS_BETWEEN, c._TIME_SHARE = 0.01, 0.3\n"
-EAGER += "from evoquay.__main__ import main; main()"
-
-
-def wait_for(condition, process, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert process.poll() is None and time.monotonic() < deadline, "the command ended, or took too long"
-        time.sleep(0.01)
-
-
-def spec_file(tmp_path, spec):
-    return write(tmp_path / "spec.yaml", json.dumps(spec, default=str))
-
-
-def test_after_six_kills_a_study_of_every_algorithm_equals_a_straight_one(tmp_path):
-    """A checkpoint holds the search, its counters and its generators, so a run cannot tell that it was stopped. Some
-    runs must go on from one, or starting again from the seed would pass too.
-    """
-    built_in = {each.name for each in registry().parts("algorithm") if each.origin.startswith("evoquay ")}
-    assert built_in - {"polish", *RESTORED_IN_THE_CONTRACTS_ALONE} <= EVERY_KIND.keys()
-    problem = {"type": "qcsp", "instances": [INSTANCES / "panamax-3.txt"], "scenarios": 50}
-    spec = spec_file(tmp_path, {"problem": problem, "algorithms": EVERY_KIND, "budget": {"evaluations": 5000}})
-    began = time.monotonic()
-    runs = evoquay.run(spec, tmp_path / "straight").runs()
-    assert (runs.status == "done").all()
-    moments, resumed, checkpoints = random.Random(1), 0, tmp_path / "killed" / "checkpoints"
-    longest = min(time.monotonic() - began, runs.seconds.sum()) / 8
-
-    def newest():
-        return checkpoints.stat().st_mtime_ns if checkpoints.exists() else 0
-
-    for _ in range(6):
-        before = newest()
-        with subprocess.Popen(
-            [sys.executable, "-c", EAGER, "run", spec, "-o", tmp_path / "killed"], stderr=subprocess.PIPE, text=True
-        ) as process:
-            wait_for(lambda before=before: newest() > before, process)
-            time.sleep(moments.uniform(0, longest))
-            process.kill()
-            resumed += process.stderr.read().count("goes on from its checkpoint")
-    evoquay.run(spec, tmp_path / "killed")
-    assert resumed >= 2
-    assert everything(tmp_path / "killed") == everything(tmp_path / "straight")
+GA = {"type": "ga", "population": 20}
 
 
 def test_a_damaged_checkpoint_costs_only_time(tmp_path, monkeypatch, caplog):

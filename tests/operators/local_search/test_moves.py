@@ -3,7 +3,7 @@
 import pytest
 
 import evoquay
-from evoquay.operators.local_search.moves.offer import Offer
+from evoquay.operators.local_search.moves.offer import CompiledMoves
 from support import write
 
 PLUGIN = """
@@ -64,7 +64,7 @@ def test_one_move_is_enough_for_a_descent(tmp_path):
 
 def test_a_slice_is_cut_to_the_time_that_is_left(tmp_path, monkeypatch):
     """A whole descent takes over 400 evaluations, which slow moves would have no time for."""
-    monkeypatch.setattr(Offer, "evaluations_in", lambda *_: 200)
+    monkeypatch.setattr(CompiledMoves, "evaluations_in", lambda *_: 200)
     found = solved(tmp_path, "descent", evaluations=2000, seconds=60)
     steps = [
         after.evaluations - before.evaluations for before, after in zip(found.trace, found.trace[1:], strict=False)

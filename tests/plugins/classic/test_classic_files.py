@@ -81,3 +81,8 @@ def test_taillards_instances_have_their_usual_names(tmp_path):
     spec = {"problem": {"type": "flowshop", "suite": "taillard-20x10"}, "algorithms": {"a": "ga"}}
     runs = evoquay.run(spec | {"budget": {"evaluations": 1}}, tmp_path).runs()
     assert runs.instance.tolist() == [f"ta0{number}" for number in range(11, 21)]
+
+
+def test_times_that_look_like_machine_numbers_are_times(tmp_path):
+    """In the first row, every other number counts 1, 2, as OR-Library's form would."""
+    assert case_of("flowshop", write(tmp_path / "shop.txt", "4 2\n1 3 2 4\n2 2 1 5\n")).instance.times.shape == (4, 2)

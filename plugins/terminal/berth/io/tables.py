@@ -19,11 +19,11 @@ def read_table(
 ) -> Terminal:
     """The problem's parameters give the quay and the cranes."""
     calls = CallList(source, settings, period_minutes, in_sections=True)
-    handlings = calls.handlings(settings.moves_per_hour * period_minutes / 60, _usual_most, cranes or 1)
-    vessels = [_vessel(calls, *each) for each in zip(calls.calls, handlings, strict=True)]
     if quay is None or cranes is None:
-        cause = "a table does not describe the terminal; add `--set problem.quay=100 --set problem.cranes=10`"
-        raise source.error(f"{cause}, or `quay` and `cranes` under `problem`")
+        cause = "a table does not describe the terminal; add `--set problem.quay=1000 --set problem.cranes=10`"
+        raise source.error(f"{cause}, each with its `problem.`; or `quay` and `cranes` under `problem`")
+    handlings = calls.handlings(settings.moves_per_hour * period_minutes / 60, _usual_most, cranes)
+    vessels = [_vessel(calls, *each) for each in zip(calls.calls, handlings, strict=True)]
     calls.tell(_OWN_COLUMNS)
     return Terminal(
         quay=quay,

@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 
 from evoquay.core import Column, Row, Sheet, Source, quoted, unknown
-from evoquay.plugins.terminal.qcsp.instance import MOST_TASKS, Lines, Pair, Ship
+from evoquay.plugins.terminal.qcsp.instance import MOST_PAIRS, MOST_TASKS, Lines, Pair, Ship
 
 _COLUMNS = {
     "bay": Column(("bay number", "location", "position"), ("bay no",), is_required=True),
@@ -84,7 +84,7 @@ def slot_of(bay: int, listed: set[int]) -> int:
 def _time(table: Sheet, row: Row, moves_per_hour: float, is_bay_list: bool) -> int:
     if not row.text("time") and "moves" in table.columns:
         return math.ceil(table.count(row, "moves") * 60 / moves_per_hour - 1e-9)
-    if not is_bay_list:
+    if not is_bay_list and table.units["time"] != "h":
         return row.whole("time")
     return math.ceil(row.number("time") * (60 if table.units["time"] == "h" else 1) - 1e-9)
 
@@ -107,12 +107,13 @@ def _order_within_bays(bays: list[int], turns: list[int]) -> list[Pair]:
     tasks: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for task, (bay, turn) in enumerate(zip(bays, turns, strict=True)):
         tasks[bay][turn].append(task)
-    return [
+    pairs = (
         pair
         for own in tasks.values()
         for earlier, later in itertools.pairwise(sorted(own))
         for pair in itertools.product(own[earlier], own[later])
-    ]
+    )
+    return list(itertools.islice(pairs, MOST_PAIRS + 1))  # enough for the ship to be refused
 
 
 def _named_tasks(row: Row, column: str, numbers: dict[str, int]) -> list[int]:

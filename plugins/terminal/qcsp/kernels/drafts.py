@@ -34,10 +34,10 @@ class Course(NamedTuple):
     soonest: Ints  # of this crane or a lower one, at this stack or one that is too near
 
     @staticmethod
-    def of(ship: ShipArrays, turns: Floats, heading: int, ways: tuple[int, ...], target: int) -> "Course":
-        """Within a bay, tasks are handled in the order of their `turns`."""
+    def of(ship: ShipArrays, stack_order: Floats, heading: int, ways: tuple[int, ...], target: int) -> "Course":
+        """Within a bay, tasks are handled in the order of their keys in `stack_order`."""
         pace, offsets = int(ship.travel), ship.spacing * np.arange(len(ship.home))
-        task = np.lexsort((turns, heading * ship.bay))
+        task = np.lexsort((stack_order, heading * ship.bay))
         bay, stack_start = np.unique(heading * ship.bay[task], return_index=True)
         last_too_near = np.searchsorted(bay, bay + ship.spacing) - 1
         arrival = (ship.ready.astype(np.int64)[:, None] + pace * abs(heading * ship.home[:, None] - bay))[::heading]

@@ -1,7 +1,7 @@
 """Beam search for schedules that meet a target, which is lowered whenever one is found."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -11,7 +11,7 @@ from evoquay.plugins.terminal.qcsp.bound import lower_bound
 from evoquay.plugins.terminal.qcsp.evaluators.base import unless_makespan_with
 from evoquay.plugins.terminal.qcsp.evaluators.sequence import SequenceEvaluator
 from evoquay.plugins.terminal.qcsp.instance import MOST_TASKS
-from evoquay.plugins.terminal.qcsp.search.beam_kinds import Policy, Trial
+from evoquay.plugins.terminal.qcsp.search.beam_kinds import BeamSettings, Trial
 from evoquay.plugins.terminal.qcsp.search.beam_sections import Division, Section, halves, whole
 
 _Effort = Annotated[float, Field(ge=0, le=100)]
@@ -21,8 +21,9 @@ _EVALUATIONS_PER_GENERATION = 20_000
 class Beam(Solver):
     """Builds many schedules at once, and keeps those drafts that leave most time to spare before a target makespan.
 
-    It takes turns at single sweeps, at sweeps there and back, and at schedules with any turns. A beam widens whenever
-    it fails. Once it holds every draft of one kind and none meets the target, that kind is given up.
+    It takes turns at single sweeps, at sweeps there and back, and at schedules with any turns. A beam widens when it
+    fails to beat the best makespan by 1. Once it holds every draft of one kind and none meets a target, that kind is
+    not tried for it again; where a bay's tasks have no fixed order, after 300 orders.
     """
 
     width: Annotated[int, Field(ge=1, le=100_000)] = 100
@@ -34,7 +35,7 @@ class Beam(Solver):
     turning: _Effort = 4
     """The effort for schedules in which cranes turn as often as they like."""
     dividing: Annotated[float, Field(ge=0, lt=1)] = 0.3
-    """The share of the effort for planning each side of an empty bay by itself, where the loads allow that."""
+    """The share of the effort for planning the two sides of a gap in the work by themselves, where loads allow."""
     most_tasks: Count = MOST_TASKS
     """On a larger ship it only scores the evaluator's seeds, which leaves a hybrid's budget to the other members."""
 
@@ -45,11 +46,19 @@ class Beam(Solver):
         return _Search(self, context.using(self.evaluator))
 
 
+class _SectionTrial(NamedTuple):
+    """A trial, and the part of the ship that it is for."""
+
+    division: Division
+    section: Section
+    trial: Trial
+
+
 class _Search(Search[Beam]):
     def __init__(self, settings: Beam, context: Context) -> None:
         super().__init__(settings, context)
         self._divisions: list[Division] = []  # the whole ship comes first
-        self._under_way: tuple[Division, Section, Trial] | None = None
+        self._under_way: _SectionTrial | None = None
         self._known = np.inf
 
     def advance(self) -> None:
@@ -59,7 +68,7 @@ class _Search(Search[Beam]):
             context.evaluate(self._evaluator.seeds(context.rng))
         while context.evaluations - before < _EVALUATIONS_PER_GENERATION:
             self.adopt(context.best())
-            if self._under_way is None or self._under_way[2].course.target >= self._known:
+            if self._under_way is None or self._under_way.trial.course.target >= self._known:
                 self._under_way = self._next_trial()
             if self._under_way is None:
                 self.finished = True
@@ -79,13 +88,13 @@ class _Search(Search[Beam]):
         assert isinstance(self.context.evaluator, SequenceEvaluator)
         return self.context.evaluator
 
-    def _next_trial(self) -> tuple[Division, Section, Trial] | None:
+    def _next_trial(self) -> _SectionTrial | None:
         ship, settings, known = self.context.case.instance, self.settings, int(self._known)
         if ship.tasks > settings.most_tasks:
             return None
         if not self._divisions:
-            policy = Policy(settings.width, settings.widening, settings.returning, settings.turning)
-            self._divisions = [whole(ship, policy), *(halves(ship, policy, known) if settings.dividing else ())]
+            shared = BeamSettings(settings.width, settings.widening, settings.returning, settings.turning)
+            self._divisions = [whole(ship, shared), *(halves(ship, shared, known) if settings.dividing else ())]
         division, *divided = self._divisions
         if not division.may_beat(known):
             return None
@@ -94,16 +103,17 @@ class _Search(Search[Beam]):
             hopeful = [each for each in divided if each.may_beat(known)]
             division = min(hopeful, key=lambda each: each.spent, default=division)
         section = division.next_section(known)
-        return division, section, section.kinds.next_trial(known, self.context.rng)
+        return _SectionTrial(division, section, section.kinds.next_trial(known, self.context.rng))
 
     def _conclude(self, division: Division, section: Section, trial: Trial) -> None:
-        known, is_met, self._under_way = int(self._known), not trial.attempt.has_failed, None
+        known, is_met = int(self._known), not trial.attempt.has_failed
         if is_met:
             section.keep(trial)
-        if division.makespan < known and self._decoded(division) > division.makespan:
+        if division.target_met < known and self._decoded(division) > division.target_met:
             division.forget()
             is_met = False
         section.kinds.learn_from(trial, known, is_met=is_met)
+        self._under_way = None  # only now, as the budget may cut in at the decoder
 
     def _decoded(self, division: Division) -> float:
         """The decoder has the last word: drafts know nothing of pairs apart, of precedence across bays, or of other

@@ -1,6 +1,12 @@
-"""The kinds of schedule that a beam can build for a ship: which to try next, for what target, and how wide."""
+"""The kinds of schedule that a beam can build for a ship: which to try next, for what target, and how wide.
 
-from dataclasses import dataclass
+Say the best makespan is 120, and a kind's floor is 100. Its stride is half the way, so it aims at 110. If it fails, it
+aims at 115, then 118, then 119; and each failure there widens it. If it succeeds, the stride doubles. If it fails at
+110 although it kept every draft, that is a refutation, and its floor becomes 111.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +20,13 @@ from evoquay.plugins.terminal.qcsp.kernels.drafts import BACK, OUT, Course, Draf
 from evoquay.plugins.terminal.qcsp.kernels.task_by_task import TaskByTask
 from evoquay.plugins.terminal.qcsp.search.beam_attempt import Attempt
 
+_FREE_TURNS = 1, ()  # as a heading and its ways
 _NOISES = (0.05, 0.2, 0.5)  # in mean task times
-_ORDERS_TRIED = 300
-_AT_THE_FLOOR = 0.1
+_ORDERS_TRIED = 300  # refutations of one target, where tasks could be stacked in other orders
+_AT_THE_FLOOR = 0.1  # the share of the trials that aim as low as can be
 
 
-class Policy(NamedTuple):
+class BeamSettings(NamedTuple):
     """The parameters of `qcsp-beam` that have these names."""
 
     width: int
@@ -43,7 +50,7 @@ class _Kind:
     floor: int
     stride: int = 2**30  # how far below the best makespan it aims
     spent: int = 0
-    refutations: int = 0
+    refutations: Counter[int] = field(default_factory=Counter)  # by target
 
     def covers(self, other: "_Kind") -> bool:
         """Whether it can make all the other's schedules."""
@@ -62,30 +69,33 @@ class Trial(NamedTuple):
     attempt: Attempt
 
 
-class Kinds:
-    """All those of one ship. `known` is always the makespan to beat."""
+class ScheduleKinds:
+    """The kinds of schedule for one ship. `known` is always the makespan to beat."""
 
-    def __init__(self, ship: Ship, policy: Policy) -> None:
-        self._ship, self._widening, bound = ShipArrays.of(ship), policy.widening, lower_bound(ship)
-        efforts = {(OUT,): 1, (BACK,): 1, (OUT, BACK): policy.returning}
-        kinds = [(heading, ways, effort) for ways, effort in efforts.items() for heading in (1, -1)]
-        self._kinds = [_Kind(*each, policy.width, bound) for each in (*kinds, (1, (), policy.turning)) if each[2]]
+    def __init__(self, ship: Ship, settings: BeamSettings) -> None:
+        self._ship, self._widening, bound = ShipArrays.of(ship), settings.widening, lower_bound(ship)
+        sweeps = {(OUT,): 1, (BACK,): 1, (OUT, BACK): settings.returning}
+        efforts = {(heading, ways): effort for ways, effort in sweeps.items() for heading in (1, -1)}
+        efforts[_FREE_TURNS] = settings.turning
+        self._kinds = [
+            _Kind(heading, ways, effort, settings.width, bound) for (heading, ways), effort in efforts.items() if effort
+        ]
 
     @property
     def spent(self) -> int:
-        """In evaluations."""
+        """The evaluations that all its beams have made."""
         return sum(each.spent for each in self._kinds)
 
     def may_beat(self, known: int) -> bool:
         return any(each.floor < known for each in self._kinds)
 
     def next_trial(self, known: int, rng: np.random.Generator) -> Trial:
-        """A few aim as low as can be, since a tight target drops hopeless drafts soonest."""
+        """For the kind that is furthest behind its effort. A tight target drops hopeless drafts soonest."""
         ship = self._ship
         kind = min((each for each in self._kinds if each.floor < known), key=lambda each: each.spent / each.effort)
         kind.stride = min(kind.stride, (known - kind.floor + 1) // 2)
         target = kind.floor if rng.random() < _AT_THE_FLOOR else known - kind.stride
-        course = Course.of(ship, _random_turns(ship, rng), kind.heading, kind.ways, target)
+        course = Course.of(ship, _random_stack_order(ship, rng), kind.heading, kind.ways, target)
         drafts: Drafts = CraneByCrane.blank(course) if kind.ways else TaskByTask.blank(course, ship)
         return Trial(kind, course, Attempt(drafts, kind.width, ship.time.mean() * rng.choice(_NOISES)))
 
@@ -96,27 +106,27 @@ class Kinds:
             return
         kind.stride = max(1, kind.stride // 2)
         if attempt.has_kept_all and attempt.has_failed:
-            kind.refutations += 1
-            if kind.refutations >= _ORDERS_TRIED or not _has_free_order(self._ship, course):
+            kind.refutations[course.target] += 1
+            if kind.refutations[course.target] >= _ORDERS_TRIED or not _has_free_order(self._ship, course):
                 for each in filter(kind.covers, self._kinds):
                     each.floor = max(each.floor, course.target + 1)
         elif course.target == known - 1:
             kind.width = attempt.width * self._widening
 
 
-def _random_turns(ship: ShipArrays, rng: np.random.Generator) -> Floats:
+def _random_stack_order(ship: ShipArrays, rng: np.random.Generator) -> Floats:
     """Keys by which each task comes after its predecessors."""
-    turns = rng.random(len(ship.bay))
+    keys = rng.random(len(ship.bay))
     for task in np.argsort(ship.sweep_rank).tolist():
         later = ship.successors[ship.successor_starts[task] : ship.successor_starts[task + 1]]
-        turns[later] = np.maximum(turns[later], turns[task] + 1e-9)
-    return turns
+        keys[later] = np.maximum(keys[later], keys[task] + 1e-9)
+    return keys
 
 
 def _has_free_order(ship: ShipArrays, course: Course) -> bool:
     """Whether some stack could be handled in another order."""
     earlier = np.repeat(np.arange(len(ship.bay)), np.diff(ship.successor_starts))
     place = np.argsort(course.task)
-    is_tied = np.zeros(len(ship.bay) + 1, bool)
-    is_tied[place[ship.successors][place[ship.successors] == place[earlier] + 1]] = is_tied[course.stack_start] = True
-    return not is_tied.all()
+    follows_directly = place[ship.successors] == place[earlier] + 1
+    fixed_places = {*place[ship.successors][follows_directly].tolist(), *course.stack_start[:-1].tolist()}
+    return len(fixed_places) < len(ship.bay)

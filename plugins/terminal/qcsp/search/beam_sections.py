@@ -1,6 +1,7 @@
-"""Dividing a ship at empty bays, so that the cranes on each side can be planned by themselves.
+"""Dividing a ship at a gap in its work, so that the cranes on each side can be planned by themselves.
 
-A beam over the whole ship must be lucky on both sides at once, and with one kind of schedule.
+A beam over the whole ship must be lucky on both sides at once, and with one kind of schedule. `known` is always the
+makespan to beat.
 """
 
 from collections.abc import Iterator
@@ -11,77 +12,84 @@ import numpy as np
 
 from evoquay.core import Ints
 from evoquay.plugins.terminal.qcsp.instance import Pair, Ship
-from evoquay.plugins.terminal.qcsp.search.beam_kinds import Kinds, Policy, Trial
+from evoquay.plugins.terminal.qcsp.search.beam_kinds import BeamSettings, ScheduleKinds, Trial
 
 _DRAFTS_DECODED = 8
 
 
 class Section:
-    """Some tasks and the cranes that serve them, with schedules that end by `makespan`."""
+    """Some tasks and the cranes that serve them, with schedules that end by `target_met`."""
 
-    def __init__(self, ship: Ship, tasks: Ints, cranes: range, policy: Policy) -> None:
-        self.kinds = Kinds(_part_of(ship, tasks.tolist(), cranes), policy)
+    def __init__(self, ship: Ship, tasks: Ints, cranes: range, settings: BeamSettings) -> None:
+        self.kinds = ScheduleKinds(_part_of(ship, tasks.tolist(), cranes), settings)
         self.tasks, self._first_crane = tasks, cranes.start
-        self.makespan = np.inf
+        self.target_met = np.inf
         self.schedules: list[tuple[Ints, Ints]] = []
 
     def keep(self, trial: Trial) -> None:
-        """Its schedules, with the whole ship's numbers: the tasks in order, and the crane of each of `tasks`."""
+        """Take a trial's schedules in the ship's numbers: the tasks in order, and a crane for each of `tasks`."""
         drafts = trial.attempt.schedules(_DRAFTS_DECODED)
         self.schedules = [(self.tasks[order], self._first_crane + cranes) for order, cranes in drafts]
-        self.makespan = trial.course.target
+        self.target_met = trial.course.target
 
 
 class Division:
-    """Sections that make up a ship. The whole ship is a division with one."""
+    """Sections that make up a ship."""
 
     def __init__(self, *sections: Section) -> None:
         self._sections = sections
 
     @property
     def spent(self) -> int:
+        """The evaluations that its beams have made."""
         return sum(each.kinds.spent for each in self._sections)
 
     @property
-    def makespan(self) -> float:
-        """That which its sections promise together."""
-        return max(each.makespan for each in self._sections)
+    def target_met(self) -> float:
+        """The lowest target that all its sections have met."""
+        return max(each.target_met for each in self._sections)
 
     def may_beat(self, known: int) -> bool:
-        return all(each.makespan < known or each.kinds.may_beat(known) for each in self._sections)
+        return all(each.target_met < known or each.kinds.may_beat(known) for each in self._sections)
 
     def next_section(self, known: int) -> Section:
-        """Of those that are in the way."""
-        return min((each for each in self._sections if each.makespan >= known), key=lambda each: each.kinds.spent)
+        """Of the sections that have yet to beat the makespan, that which has had least effort."""
+        return min((each for each in self._sections if each.target_met >= known), key=lambda each: each.kinds.spent)
 
     def schedules(self) -> tuple[Ints, Ints]:
-        """(schedules, tasks): the order of the tasks, and the crane of each."""
+        """Two arrays of (schedules, tasks): the order of the tasks, and the crane of each."""
         count = max(len(each.schedules) for each in self._sections)
-        rows = [[each.schedules[row % len(each.schedules)] for each in self._sections] for row in range(count)]
-        orders, cranes = np.array([np.concatenate(row, axis=1) for row in rows]).swapaxes(0, 1)
-        return orders, cranes[:, np.argsort(np.concatenate([each.tasks for each in self._sections]))]
+        orders, cranes = np.empty((2, count, sum(len(each.tasks) for each in self._sections)), np.int64)
+        for row in range(count):
+            chosen = [each.schedules[row % len(each.schedules)] for each in self._sections]
+            orders[row] = np.concatenate([order for order, _ in chosen])
+            for section, (_, own_cranes) in zip(self._sections, chosen, strict=True):
+                cranes[row, section.tasks] = own_cranes
+        return orders, cranes
 
     def forget(self) -> None:
-        """The promise was not kept."""
+        """Drop schedules that the decoder has found to be late."""
         for each in self._sections:
-            each.makespan = np.inf
+            each.target_met = np.inf
 
 
-def whole(ship: Ship, policy: Policy) -> Division:
-    """Not divided."""
-    return Division(Section(ship, np.arange(ship.tasks), range(ship.cranes), policy))
+def whole(ship: Ship, settings: BeamSettings) -> Division:
+    """The ship as one section."""
+    return Division(Section(ship, np.arange(ship.tasks), range(ship.cranes), settings))
 
 
-def halves(ship: Ship, policy: Policy, known: int) -> Iterator[Division]:
-    """Wherever a crane on each side can work undisturbed, and both sides may have cranes enough."""
+def halves(ship: Ship, settings: BeamSettings, known: int) -> Iterator[Division]:
+    """Between bays that are more than the margin apart, if no pair joins the sides and each may have cranes enough."""
     bays, times = np.array(ship.bays), np.array(ship.times)
+    pairs = np.array([*ship.before, *ship.apart], np.int64).reshape(-1, 2)
     for last, first in pairwise(sorted(set(ship.bays))):
-        left, right = np.flatnonzero(bays <= last), np.flatnonzero(bays >= first)
-        for cranes in range(1, ship.cranes if first - last > ship.margin else 0):
-            if max(times[left].sum() / cranes, times[right].sum() / (ship.cranes - cranes)) < known:
-                yield Division(
-                    Section(ship, left, range(cranes), policy), Section(ship, right, range(cranes, ship.cranes), policy)
-                )
+        is_left = bays <= last
+        if first - last <= ship.margin or (is_left[pairs[:, 0]] != is_left[pairs[:, 1]]).any():
+            continue
+        for cranes in range(1, ship.cranes):
+            if max(times[is_left].sum() / cranes, times[~is_left].sum() / (ship.cranes - cranes)) < known:
+                left = Section(ship, np.flatnonzero(is_left), range(cranes), settings)
+                yield Division(left, Section(ship, np.flatnonzero(~is_left), range(cranes, ship.cranes), settings))
 
 
 def _part_of(ship: Ship, tasks: list[int], cranes: range) -> Ship:

@@ -218,3 +218,14 @@ def test_a_damaged_plan_in_force_is_refused(change, tmp_path):
     old = planned(tmp_path, TERN)
     old["vessels"][0] |= change
     assert "vessel Tern" in refusal(replanned, tmp_path, TERN, old, "2027-02-28")
+
+
+def test_replan_warns_of_a_forgotten_outage_and_claims_no_proof(tmp_path, caplog):
+    """More outages are what replanning is for. With nothing changed, the plan is kept, which proves nothing."""
+    calls = write(tmp_path / "calls.csv", "vessel,ETA,LOA,moves\nTern,2027-03-15 06:00,100,50\n")
+    bare = {"problem.quay": 300, "problem.cranes": 3}
+    one, two = (bare | {"problem.outages": [{"crane": each} for each in out]} for out in ([1], [1, 2]))
+    plan = evoquay.solve("bacasp", calls, evaluations=9, overrides=one).plan
+    for terminal, warns in ((one, False), (two, False), (bare, True)):
+        result = evoquay.replan("bacasp", calls, plan, "2027-03-15 00:00", evaluations=9, overrides=terminal)
+        assert ("`--set` missing" in caplog.text, result.reason == "optimal") == (warns, False)

@@ -9,7 +9,7 @@ from evoquay.plugins.terminal.qcsp.kernels.crane_by_crane import CraneByCrane
 from evoquay.plugins.terminal.qcsp.kernels.drafts import BACK, OUT, Course
 from evoquay.plugins.terminal.qcsp.kernels.task_by_task import TaskByTask
 from evoquay.plugins.terminal.qcsp.search.beam_attempt import Attempt
-from evoquay.plugins.terminal.qcsp.search.beam_kinds import Policy
+from evoquay.plugins.terminal.qcsp.search.beam_kinds import BeamSettings
 from evoquay.plugins.terminal.qcsp.search.beam_sections import halves
 from support import SHIP, bound, case_of, data, second_opinion, write
 from support.strategies import ships
@@ -109,16 +109,16 @@ def two_sided_ship(tmp_path, apart=""):
 
 def test_a_ship_is_divided_only_at_an_empty_bay_and_where_both_loads_fit(tmp_path):
     """The sides have 14 and 13 to do, with one crane each."""
-    ship, policy = case_of("qcsp", two_sided_ship(tmp_path)).instance, Policy(100, 2, 1, 1)
+    ship, policy = case_of("qcsp", two_sided_ship(tmp_path)).instance, BeamSettings(100, 2, 1, 1)
     assert [len(list(halves(ship, policy, known))) for known in (14, 15, 100)] == [0, 1, 1]
 
 
 def test_the_sections_schedules_make_one_for_the_whole_ship(tmp_path):
     """Each crane does its two bays and one move: 9 + 1 + 5 on the left, and 7 + 1 + 6 on the right."""
     case = case_of("qcsp", two_sided_ship(tmp_path))
-    [division] = halves(case.instance, Policy(100, 2, 1, 1), known := 16)
+    [division] = halves(case.instance, BeamSettings(100, 2, 1, 1), known := 16)
     context = SimpleNamespace(allow=int, record=lambda *_: None, rng=np.random.default_rng(1))
-    while division.makespan >= known:
+    while division.target_met >= known:
         section = division.next_section(known)
         trial = section.kinds.next_trial(known, context.rng)
         while not (trial.attempt.has_failed or trial.attempt.is_complete):
@@ -130,10 +130,17 @@ def test_the_sections_schedules_make_one_for_the_whole_ship(tmp_path):
     assert evaluator.evaluate(evaluator.from_schedules(orders, cranes, np.zeros(len(orders), int))).min() == 15
 
 
-def test_sections_that_hinder_each_other_promise_nothing(tmp_path):
-    """Tasks 1 and 2 lie on different sides and must not overlap, which takes 16 at least."""
-    path = two_sided_ship(tmp_path, apart="1,2\n")
-    assert evoquay.solve("qcsp", path, BEAM | {"dividing": 0.9}, evaluations=5000).objectives["makespan"] >= 16
+def test_a_ship_is_not_divided_across_a_pair(tmp_path):
+    """Tasks 1 and 2 lie on different sides, and must not overlap."""
+    ship = case_of("qcsp", two_sided_ship(tmp_path, apart="1,2\n")).instance
+    assert not list(halves(ship, BeamSettings(100, 2, 1, 1), 100))
+
+
+def test_it_goes_on_after_being_cut_off_at_any_evaluation():
+    """An island is stopped at its share, and gets more when the other has finished; once, in front of the decoder."""
+    islands = {"type": "islands", "members": {"a": BEAM, "b": BEAM | {"most_tasks": 1}}}
+    for evaluations in range(500, 560, 2):
+        assert evoquay.solve("qcsp", SHIP, islands, evaluations=evaluations).status == "done"
 
 
 def test_it_solves_a_ship_whose_sides_need_different_kinds_of_schedule():

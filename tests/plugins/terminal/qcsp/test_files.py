@@ -149,3 +149,9 @@ def test_the_generator_keeps_its_recipe(distribution, tmp_path):
     made = ship(tmp_path / "s.txt")
     assert (made.tasks, sum(made.times), made.starting_bays) == (50, 0.8 * 15 * 400, [1, 4, 7, 10])
     assert set(made.before) == {(i, j) for j in range(50) for i in range(j) if made.bays[i] == made.bays[j]}
+
+
+def test_hours_are_hours_in_a_table_that_is_no_bay_list(tmp_path):
+    """50 moves at 25 an hour take as long."""
+    path = write(tmp_path / "ship.csv", "task,bay,time (h),moves\nA,1,2,\nB,5,,50\n")
+    assert case_of("qcsp", path, cranes=1).instance.times == [120, 120]

@@ -1,0 +1,49 @@
+"""A run that trades its best plans with others on the same instance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from evoquay.core.contracts.algorithm import Search
+from evoquay.core.contracts.solution import Solution
+from evoquay.core.engine.clock import clocks_paused
+from evoquay.core.engine.ledger import Ledger
+
+_SLICES_OF_THE_BUDGET = 25
+_SLICES_ALONE = 10  # searches that mix from the start settle on the same plans
+_MOST_MIGRANTS = 8
+
+
+@dataclass(frozen=True)
+class Migrants:
+    """A run's best solutions. They are plans, so that they can leave the process."""
+
+    solutions: list[Solution]
+
+
+Exchange = Callable[[Migrants], list[Migrants]]
+"""Hands one run's migrants over, and returns the latest of each other run."""
+
+
+class Migration:
+    """It takes place between generations, at most once in each slice of the budget. Runs with a front have none."""
+
+    def __init__(self, exchange: Exchange) -> None:
+        self._exchange = exchange
+        self._next_slice = _SLICES_ALONE
+        self._known_scores: set[tuple[float, ...]] = set()
+
+    def migrate_if_due(self, search: Search[Any], ledger: Ledger) -> None:
+        """The search adopts only solutions with scores that it has not had before."""
+        present_slice = int(ledger.progress() * _SLICES_OF_THE_BUDGET)
+        if present_slice < self._next_slice or ledger.archive is not None or ledger.reason_to_stop():
+            return
+        self._next_slice = present_slice + 1
+        own = Migrants([replace(each, origin=each.plan()) for each in search.best(_MOST_MIGRANTS)])
+        with clocks_paused():  # the others may still be compiling
+            others = self._exchange(own)
+        self._known_scores |= {each.rank for each in own.solutions}
+        arrivals = {each.rank: each for migrants in others for each in migrants.solutions}
+        new_scores = sorted(arrivals.keys() - self._known_scores)[:_MOST_MIGRANTS]
+        self._known_scores.update(new_scores)
+        search.adopt([arrivals[score] for score in new_scores])
