@@ -39,8 +39,7 @@ def serve() -> None:
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # it may have been ignored where the command began
     with notices_sent_to(send), suppress(KeyboardInterrupt):
-        while True:
-            payload: Payload = received.get()
+        while isinstance(payload := received.get(), Payload):  # anything else is left over from an interrupt
             with _within(payload.timeout) if payload.timeout else nullcontext():
                 result = payload.run(keep_interrupted=True, exchange=exchange)
             send(result)
