@@ -48,7 +48,7 @@ def two_workers() -> pd.DataFrame:
     gaps: dict[str, list[float]] = {name: [] for name in ways}
     for problem in PROBLEMS:
         best = _best_known_at_60(problem)
-        for file, seed, (name, (workers, stretch)) in product(best.index, range(1, 6, 2), ways.items()):
+        for file, seed, (name, (workers, stretch)) in product(best.index, range(1, 10, 2), ways.items()):
             found = evoquay.solve(problem, data_file(problem, file), seconds=stretch, seed=seed, workers=workers)
             gaps[name].append(100 * (found.objectives["cost"] / best[file] - 1))
     return pd.DataFrame(
