@@ -41,11 +41,12 @@ def read_shop(source: Source, number: int | None) -> Shop:
 def _times(source: Source, body: list[tuple[int, str]], jobs: int, machines: int) -> Floats:
     """A row for each machine; or, as in OR-Library, a row for each job with each machine's number before its time."""
     numbers, widths = Numbers(source, body), [len(text.split()) for _, text in body]
-    visits = {tuple(text.split()[::2]) for _, text in body[:-1] or body}  # the last row may be cut short
+    whole_rows = body if widths == [jobs] * machines else body[:-1] or body  # or else the last may be cut short
+    visits = {tuple(text.split()[::2]) for _, text in whole_rows}
     counts_machines = machines > 1 and any(
         visits == {tuple(map(str, range(first, first + machines)))} for first in (0, 1)
     )
-    if widths == [2 * machines] * jobs or (counts_machines and widths != [jobs] * machines):
+    if widths == [2 * machines] * jobs or counts_machines:
         pairs = numbers.take(2 * jobs * machines, "a machine or its time").reshape(jobs, machines, 2)
         numbers.end(f"{jobs} jobs and {machines} machines")
         for (line, _), visited in zip(body, pairs[..., 0], strict=False):
