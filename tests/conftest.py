@@ -1,5 +1,7 @@
 import gc
 import os
+import re
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -12,3 +14,14 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """OR-Tools comes late to a new Python. Without it, a test is skipped if it gets so far as to ask for it."""
+    try:
+        return (yield)
+    except Exception as error:
+        if find_spec("ortools") is None and re.search("needs the package ortools|named 'ortools'", str(error)):
+            pytest.skip("OR-Tools is not installed")
+        raise

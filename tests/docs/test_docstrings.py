@@ -51,6 +51,8 @@ def test_the_example_runs(name, tmp_path, monkeypatch):
     """Defining a class proves little, so a part must also pass its contract, and a test class its tests."""
     monkeypatch.chdir(tmp_path)
     text, names = PUBLIC.get(name, evoquay).__doc__, {"__name__": "example"}
+    if "ortools" in text:
+        pytest.importorskip("ortools")
     exec(PREAMBLE, names)
     example = doctest.DocTestParser().get_doctest(text, names, name, None, 0)
     failed, attempted = doctest.DocTestRunner().run(example, clear_globs=False)
