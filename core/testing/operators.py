@@ -1,7 +1,6 @@
 """The contracts of selections, replacements, crossovers and mutations."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -43,10 +42,8 @@ class ReplacementContract(Contract):
         ...     part = "fittest"
     """
 
-    problem: Any = {"type": "function", "function": "sphere"}
-    """The run in which `next_population` and `welcome` are tried."""
-
     def test_in_a_run_the_size_stays_and_members_keep_their_scores(self) -> None:
+        self.problem = self.problem or {"type": "function", "function": "sphere"}
         case, replacement = self._cases[0], self._built(Replacement)
         context = context_for(case, self._built(Evaluator, case.problem.default_evaluator), 10**6)
         for size in _SIZES:

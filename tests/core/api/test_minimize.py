@@ -306,6 +306,7 @@ def test_edge_cases_hold_for_every_algorithm(algorithm, caplog):
 
 
 @every_algorithm
+@pytest.mark.slow
 def test_a_space_that_is_used_up_ends_the_search(algorithm):
     """Repeats are free, so the budget is never reached."""
     found = eq.minimize(lambda x: x.sum(), eq.Integer(0, 1, size=2), algorithm=algorithm, evaluations=1000)

@@ -9,6 +9,7 @@ import evoquay
 from support import QUEUE, SHIP, TINY_SHIP, WEEK, cli, write
 
 
+@pytest.mark.slow
 def test_a_new_experiment_runs_exports_and_resumes(tmp_path):
     """The template has 8 ships, 3 seeds, and a preset beside a GA swept over two crossovers: 8 × 3 × 3 runs."""
     assert cli("new", "experiment", "mine.yaml", cwd=tmp_path).returncode == 0

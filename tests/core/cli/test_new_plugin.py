@@ -23,6 +23,7 @@ def test_a_new_plugin_installs_and_is_found(tmp_path):
 
 
 @pytest.mark.parametrize("kind", PLUGIN_KINDS)
+@pytest.mark.slow
 def test_each_kind_passes_its_own_tests_and_runs_its_example(kind, tmp_path):
     """It is installed by hand, which saves seconds. `describe` gets the name that its README gives."""
     write_plugin(folder := tmp_path / "my-ops", kind)

@@ -45,6 +45,7 @@ def test_a_checkpoint_folder_goes_only_if_evoquay_made_it(tmp_path, monkeypatch)
     assert [(tmp_path / name / "checkpoints").exists() for name in ("theirs", "ours")] == [True, False]
 
 
+@pytest.mark.slow
 def test_a_tuning_leaves_the_users_files_and_databases_alone(tmp_path):
     are_intact = users_files(tmp_path, OWN)
     spec = SPEC | {"algorithms": {"a": {"type": "ga", "population": {"tune": [5, 9]}}}, "tuning": {"trials": 2}}

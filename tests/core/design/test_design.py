@@ -141,6 +141,7 @@ def straight(tmp_path_factory):
     return folder, *designed_here(folder)
 
 
+@pytest.mark.slow
 def test_a_plugins_useful_operator_is_used_and_its_useless_one_left_out(straight):
     """Only `mend` beats blind shuffling; `idle` and `mood`, which the starting point has, change nothing."""
     _, recipe, study = straight
@@ -169,6 +170,7 @@ def test_the_preset_serves_solve_and_the_report_is_made_again_from_the_store(str
     assert all(words in page for words in ("mutation: mend", "out of ink", "The race never saw these instances"))
 
 
+@pytest.mark.slow
 def test_killed_and_resumed_on_two_workers_it_equals_a_straight_design(straight, tmp_path):
     arguments = "design", spec_in(tmp_path), "--output", tmp_path / "out"
     with subprocess.Popen([*COMMAND, *map(str, arguments)], stderr=subprocess.PIPE, text=True) as process:
@@ -184,6 +186,7 @@ def test_killed_and_resumed_on_two_workers_it_equals_a_straight_design(straight,
     assert (resumed.recipe, resumed.worths) == (straight[2].design.recipe, straight[2].design.worths)
 
 
+@pytest.mark.slow
 def test_among_identical_algorithms_it_claims_no_gain(tmp_path):
     only = "design.only={algorithm: [twin, other-twin]}"
     _, study = designed_here(tmp_path, only, "algorithms={one: twin, two: other-twin}")
@@ -205,12 +208,14 @@ def test_a_winner_that_is_no_better_is_said_not_to_be(tmp_path):
     assert "significantly worse than good" in verdict_of(study)
 
 
+@pytest.mark.slow
 def test_fixed_parameters_stay_through_the_ablation(tmp_path):
     recipe, _ = designed_here(tmp_path, "design.fixed={climber: {mood: 3}}", "design.runs=60")
     assert recipe["mood"] == 3
 
 
 @pytest.mark.parametrize("where", ["workers", "cluster"])
+@pytest.mark.slow
 def test_a_candidate_that_hangs_or_kills_its_process_is_dropped(where, tmp_path):
     rivals = {name: {"type": "climber", "mutation": name} for name in ("mend", "hangs", "dies")}
     overrides = {"design.runs": 40, "design.timeout": 2, "algorithms": {"a": rivals["mend"]}}

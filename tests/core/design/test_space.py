@@ -38,6 +38,7 @@ def parts_of(candidates):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.slow
 def test_drawn_and_varied_recipes_are_new_and_read_back_as_themselves(problem):
     """What is written to designed.yaml must be the very method that raced."""
     space = space_of(problem)

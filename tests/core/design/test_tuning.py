@@ -56,6 +56,7 @@ def test_tuning_prunes_wins_on_held_out_instances_and_writes_a_preset(tmp_path):
     assert cli("solve", "bacap", WEEK, "--algorithm", outcome.preset, "--evaluations", 50).returncode == 0
 
 
+@pytest.mark.slow
 def test_an_interrupted_tuning_ends_like_a_straight_one_and_stale_trials_are_not_reused(tmp_path):
     """A trial is 4 runs, so at run 14 three trials have ended, and their 12 runs are saved. Trials under another budget
     say nothing about this one.
@@ -71,6 +72,7 @@ def test_an_interrupted_tuning_ends_like_a_straight_one_and_stale_trials_are_not
     assert len(tune(spec, tmp_path / "out", "budget.evaluations=100")[1]) > 12
 
 
+@pytest.mark.slow
 def test_the_command_tunes_a_front_on_one_instance_with_fresh_seeds(tmp_path):
     """With one instance there is none to hold out, so only new seeds can test the winner fairly."""
     spec = (

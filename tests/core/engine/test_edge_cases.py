@@ -106,6 +106,7 @@ def test_a_front_without_a_feasible_candidate_holds_the_least_violating(algorith
 
 @pytest.mark.parametrize("algorithm", PLAIN)
 @pytest.mark.parametrize("size", [1, 2, 3, 7, 25])
+@pytest.mark.slow
 def test_a_small_population_runs_at_its_size_or_is_refused_by_name(algorithm, size, tmp_path):
     """Quietly raising a size would falsify a study. No algorithm needs more than DE's member and three others."""
     try:

@@ -39,7 +39,6 @@ ON_CRANES = {name: {"type": name, "population": 20} for name in WITH_A_POPULATIO
 ON_A_FUNCTION = {name: name for name in ("default", "axis-search", "surrogate-cma-es")} | {
     "scipy": {"type": "scipy", "starts": None},
     "bayesian": {"type": "bayesian", "budget": {"evaluations": 150}},
-    "sms-emoa": {"type": "sms-emoa", "population": 20},
 }
 # No one problem suits every algorithm.
 STUDIES = {
@@ -53,6 +52,12 @@ STUDIES = {
         "algorithms": ON_A_FUNCTION,
         "budget": {"evaluations": 4000},
         "seeds": 2,
+    },
+    "front": {
+        "problem": {"type": "function", "function": "zdt1"},
+        "algorithms": {"sms-emoa": {"type": "sms-emoa", "population": 20}, "default": "default"},
+        "budget": {"evaluations": 4000},
+        "seeds": 3,
     },
     "moves": {
         "problem": CLASSIC["flowshop"] | {"instances": [{"generate": {"jobs": 30, "machines": 10}}]},

@@ -67,6 +67,7 @@ def test_the_defaults_reach_published_optima(problem, name, optimum, evaluations
     assert [*found.objectives.values()] == [optimum]
 
 
+@pytest.mark.slow
 def test_one_study_takes_several_problems(tmp_path):
     """`default` is each problem's own, and the report has a verdict for each objective."""
     spec = {"problem": list(CLASSIC.values()), "algorithms": {"ga": "ga", "best": "default"}}

@@ -48,6 +48,7 @@ def test_each_recipe_is_tried_below():
 
 
 @pytest.mark.parametrize("name", TRAITS)
+@pytest.mark.slow
 def test_the_recipe_that_a_result_prints_repeats_its_search_and_resumes(name):
     """The YAML is all that a user needs to take the recipe over and change it."""
     space, keywords = TRAITS[name]

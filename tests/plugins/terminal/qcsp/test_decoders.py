@@ -40,6 +40,7 @@ def test_random_genomes_give_valid_plans_on_any_ship(decoder, text, tmp_path):
         second_opinion(path, plan)
 
 
+@pytest.mark.slow
 def test_random_genomes_pass_the_referee_on_every_published_file():
     """The referee shares no code with the reader or the decoders, so it shows a file or a rule that we misread."""
     paths = [path for path in sorted(data("qcsp").glob("*/*.txt")) if path.parent.name != "as-published"]
@@ -101,6 +102,7 @@ def test_every_preset_handles_any_ship(preset, text, tmp_path):
 
 @settings(max_examples=80)
 @given(text=ships(most_tasks=6))
+@pytest.mark.slow
 def test_the_bound_and_the_exact_model_agree_with_search(text, tmp_path, monkeypatch):
     """The model runs without the bound here, so each checks the other; and no search may beat a proof."""
     monkeypatch.setattr("evoquay.plugins.terminal.qcsp.search.exact.lower_bound", lambda ship: 0)
@@ -147,6 +149,7 @@ def test_the_default_solver_stops_at_its_bound(tmp_path):
     assert result.evaluations < 10**5
 
 
+@pytest.mark.slow
 def test_kernels_give_the_same_plans_as_plain_python():
     """With the compiler off, an index out of range raises instead of reading its neighbour."""
     script = (

@@ -92,6 +92,7 @@ def test_a_front_is_valid_and_nothing_in_it_is_dominated(preset):
 
 
 @pytest.mark.parametrize("preset", PRESETS[:-1])
+@pytest.mark.slow
 def test_fifty_vessels_give_a_front_of_twenty_plans_or_more(preset):
     """Each of fifty buffers trades time for robustness, so a front of a few plans means that the search collapsed."""
     path = data("robust-bap", "drawn-n50-01.csv")
