@@ -42,4 +42,5 @@ def is_library_module(name: str, origin: Path) -> bool:
 def _library_prefixes() -> tuple[str, ...]:
     own = Path(__file__).parents[2]
     folders = [sysconfig.get_path("stdlib"), sysconfig.get_path("platstdlib"), *site.getsitepackages()]
-    return tuple(f"{folder}{os.sep}" for folder in (*folders, *(own / name for name in _OWN_PACKAGES)))
+    zipped = Path(folders[0]).with_name(f"python{sys.version_info.major}{sys.version_info.minor}.zip")
+    return tuple(f"{folder}{os.sep}" for folder in (*folders, zipped, *(own / name for name in _OWN_PACKAGES)))

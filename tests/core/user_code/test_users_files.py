@@ -15,6 +15,7 @@ import pytest
 import evoquay
 from evoquay.core.engine import checkpoint
 from evoquay.core.engine.run import Run
+from evoquay.core.user_code.places import is_library
 from support import SHIP, cli, everything, refusal, rows, write
 
 HERE = "from pathlib import Path\nHERE = Path(__file__).parent\n"
@@ -407,3 +408,9 @@ def f(x): return LOG.execute('insert into calls values (1)') and 3"""
     value(spec := study(tmp_path, {"f.py": code}))
     before = stored(spec)
     assert (value(spec), stored(spec)) == (3, before)
+
+
+def test_pythons_own_archive_is_no_file_of_the_users():
+    """It stands on the path without existing, and a search for packages tries to open it."""
+    [archive] = [Path(each) for each in sys.path if Path(each).match("python3*.zip")]
+    assert is_library(archive)
