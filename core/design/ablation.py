@@ -101,7 +101,7 @@ class _Pass:
         for removal, _ in idle:
             if self._without([*routes, removal.route]):
                 routes.append(removal.route)
-            removal.remark = "no clear loss, but dropping all such parts did harm"
+            removal.remark = "no clear loss, but not shown to be idle with the others"
         # The winner and the first shorter recipe share the blocks with any later ones.
         count = min(_MOST_BLOCKS, runs // (1 + min(_MOST_CHECKS, len(routes))))
         blocks = self._table.new_blocks(count) if count >= _FEWEST_BLOCKS else []
@@ -114,7 +114,8 @@ class _Pass:
         return self._winner, []
 
     def _holds_its_own(self, shorter: Candidate, routes: list[Route], blocks: list[int]) -> bool:
-        if not blocks:
+        """It takes a block for each part that goes, or too few runs would pass for proof that none of them helps."""
+        if len(blocks) < len(routes):
             return len(routes) == 1  # which has been tried alone
         if len(self._table.run([self._winner, shorter], blocks)) < 2:
             return False
