@@ -48,7 +48,8 @@ _MIGRATIONS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 def connect(path: Path, *, create: bool) -> sqlite3.Connection:
     """A connection to a store of a format that this version reads. With `create`, it is brought up to date."""
     with guarded(path):
-        connection = sqlite3.connect(f"{sqlite_uri(path.absolute())}?mode={'rwc' if create else 'rw'}", 30, uri=True)
+        address = f"{sqlite_uri(path.absolute())}?mode={'rwc' if create else 'rw'}"
+        connection = sqlite3.connect(address, timeout=30, uri=True)
         try:
             connection.row_factory = sqlite3.Row
             connection.execute("PRAGMA trusted_schema = OFF")
