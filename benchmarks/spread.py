@@ -11,7 +11,7 @@ def standard_error(runs: pd.DataFrame, value: str, cases: Sequence[str]) -> floa
     """Of the mean over the cases, from the seeds of each. A case with one seed is taken to vary as the others do."""
     by_case = runs.groupby(list(cases))[value]
     variances = by_case.var()
-    return float(np.sqrt((variances.fillna(variances.mean()) / by_case.size()).sum()) / by_case.ngroups)
+    return float(np.sqrt((variances.fillna(variances.mean()) / by_case.size()).sum(min_count=1)) / by_case.ngroups)
 
 
 def with_error(runs: pd.DataFrame, value: str, cases: Sequence[str], form: str) -> str:

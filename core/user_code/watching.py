@@ -143,6 +143,7 @@ class Watch:
 def _listen() -> None:
     """An audit hook stays for good, so it is added only once a user's code is involved."""
     cache_folder()
+    is_library(Path.cwd())  # its first call opens files, and must not be entered again from the hook
     sys.addaudithook(_on_event)
 
 
