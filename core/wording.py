@@ -1,6 +1,7 @@
 """Numbers and lists as people read them."""
 
 import math
+import signal
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -45,3 +46,8 @@ def cell_in_words(value: object) -> str:
     if isinstance(value, datetime):
         return value.strftime("%a %d %H:%M")
     return "" if value is None else number(value) if isinstance(value, float) else str(value)
+
+
+def exit_status(status: int) -> str:
+    """With the signal's name, if one ended the process."""
+    return f"exit status {status}" + (f" ({signal.strsignal(-status)})" if status < 0 else "")

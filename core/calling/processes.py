@@ -22,6 +22,7 @@ import cloudpickle
 
 from evoquay.core.calling.callers import Failure, Task, call_seed
 from evoquay.core.errors import InputError
+from evoquay.core.wording import exit_status
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LONGEST_WAIT = 1.0  # on Windows, Ctrl-C does not end a wait
@@ -147,8 +148,7 @@ class ProcessCaller:
 
     def _death(self, process: Interpreter) -> tuple[Any, Failure]:
         tag, status = self._busy.pop(process)[0], process.stop()
-        cause = f" ({signal.strsignal(-status)})" if status < 0 else ""
-        return tag, Failure(f"the function's process died with exit status {status}{cause}")
+        return tag, Failure(f"the function's process died with {exit_status(status)}")
 
     def _require_loaded(self, process: Interpreter, reply: Any) -> None:
         if reply is None or reply[1]:

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from evoquay.core.engine.checkpoint import Checkpoint
-from evoquay.core.engine.clock import pause_clocks, resume_clocks
+from evoquay.core.engine.clock import clocks_paused
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.migration import Exchange, Migration
@@ -62,15 +62,13 @@ class Payload:
         if self.release != RELEASE:
             return failed(f"a worker has evoquay {RELEASE}, and this command has {self.release}")
         with Imports(self.bundle.unpack() if self.bundle else None):
-            pause_clocks()  # loading is no part of the time that a run may take
             try:
-                for module in self.modules:
-                    module.load()
-                job = pickle.loads(self.job)
+                with clocks_paused():  # loading is no part of the time that a run may take
+                    for module in self.modules:
+                        module.load()
+                    job = pickle.loads(self.job)
             except (Exception, SystemExit) as error:
                 return failed(f"its files failed to load: {explain(error)}")
-            finally:
-                resume_clocks()
             return _run_watched(job, self.checkpoints, on_generation, keep_interrupted, exchange)
 
 

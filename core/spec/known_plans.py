@@ -7,10 +7,10 @@ from evoquay.core.contracts.planning import ForPlanners
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.checking import judge
 from evoquay.core.errors import InputError, located
-from evoquay.core.files.plans import plans_in
+from evoquay.core.files.plans import plans_in, read_plan_file
 from evoquay.core.files.source import Source, place_of
 from evoquay.core.spec.instances import matching_files
-from evoquay.core.spec.plan_reading import read_plan
+from evoquay.core.spec.plan_reading import is_json, read_plan
 
 _OF_ITS_RUN = ("problem", "instance", "objectives", "ranked_by", "bound", "gap", "optimal", "feasible", "violation")
 _OF_ITS_REPLANNING = ("changes", "gain")
@@ -30,8 +30,11 @@ def read_known_plans(patterns: list[str], cases: list[Case]) -> dict[str, list[P
     return known
 
 
-def _served(source: Source, cases: list[Case]) -> Iterator[tuple[Case, Plan]]:
-    """Each instance reads a table by its own calendar, so one that cannot read it is only not served."""
+def _as_each_reads_it(source: Source, cases: list[Case]) -> list[tuple[Case, Plan]]:
+    """Each instance reads a table by its own calendar, and one that cannot is left out."""
+    if is_json(source):
+        document = read_plan_file(source)
+        return [(case, document) for case in cases]
     documents, errors = [], []
     for case in cases:
         try:
@@ -40,6 +43,11 @@ def _served(source: Source, cases: list[Case]) -> Iterator[tuple[Case, Plan]]:
             errors.append(error)
     if not documents:
         raise errors[0]
+    return documents
+
+
+def _served(source: Source, cases: list[Case]) -> Iterator[tuple[Case, Plan]]:
+    documents = _as_each_reads_it(source, cases)
     documents = [(case, each) for case, each in documents if case.name == each.get("instance")] or documents
     for readings in zip(*(plans_in(each) for _, each in documents), strict=True):
         judged = [(case, plan, judge(case, plan).faults) for (case, _), plan in zip(documents, readings, strict=True)]

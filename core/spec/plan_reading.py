@@ -15,7 +15,7 @@ from evoquay.core.files.table import Row, Table
 
 def read_plan(case: Case, source: Source) -> Plan:
     """A table claims no objectives, since an edit would make them false."""
-    if not Table.is_table(source) or source.data.lstrip().startswith(b"{"):
+    if is_json(source):
         return read_plan_file(source)
     if isinstance(case.problem, ForPlanners):
         return case.problem.plan_in_table(case.instance, source)
@@ -24,6 +24,11 @@ def read_plan(case: Case, source: Source) -> Plan:
         return {heading: [_value(row, heading) for row in table.rows]}
     table = Table.read_all(source)
     return {f"{table.columns[0]}s": [{name: _value(row, name) for name in table.columns} for row in table.rows]}
+
+
+def is_json(source: Source) -> bool:
+    """Such a plan reads the same for every instance."""
+    return not Table.is_table(source) or source.data.lstrip().startswith(b"{")
 
 
 def _lone_heading(source: Source) -> str | None:

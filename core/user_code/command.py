@@ -4,7 +4,6 @@ import json
 import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from evoquay.core.errors import InputError, RunError, quoted
 from evoquay.core.files.source import place_of
 from evoquay.core.user_code.places import absolute
 from evoquay.core.user_code.watching import files_named_in
+from evoquay.core.wording import exit_status
 
 _LINES_QUOTED = 3
 
@@ -62,8 +62,7 @@ class Command:
         )
         if done.returncode:
             said = " | ".join(done.stderr.strip().splitlines()[-_LINES_QUOTED:])
-            cause = f" ({signal.strsignal(-done.returncode)})" if done.returncode < 0 else ""
-            raise RunError(f"`{self}` ended with exit status {done.returncode}{cause}{said and ': '}{said}")
+            raise RunError(f"`{self}` ended with {exit_status(done.returncode)}{said and ': '}{said}")
         line = done.stdout.strip().rpartition("\n")[2].strip()
         try:
             return (
