@@ -88,6 +88,7 @@ def _run_watched(
     exchange: Exchange | None = None,
 ) -> Result:
     migration = Migration(exchange) if exchange and job.shares_plans else None
+    keep_interrupted |= migration is not None  # a worker of `solve`; a study must not store half a run as done
     files = RunFiles(job.code)
     checkpoint = Checkpoint(checkpoints, job, files) if checkpoints else None
     with files.collecting(), Imports.current().running() if job.code.is_watched else nullcontext():

@@ -41,7 +41,7 @@ def serve() -> None:
     with notices_sent_to(send), suppress(KeyboardInterrupt):
         while isinstance(payload := received.get(), Payload):  # anything else is left over from an interrupt
             with _within(payload.timeout) if payload.timeout else nullcontext():
-                result = payload.run(keep_interrupted=True, exchange=exchange)
+                result = payload.run(exchange=exchange)
             send(result)
 
 
