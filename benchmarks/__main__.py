@@ -67,7 +67,6 @@ TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     "workers": workers.measure,
     "report": report.measure,
     "scaling": scaling.measure,
-    "headline": headline.measure,
 }
 
 
@@ -84,6 +83,7 @@ def main() -> None:
         peers.long_runs()
     for name in arguments.tables or TABLES:
         print(f"{name}\n{page.rewrite(name, TABLES[name]())}\n", flush=True)
+        page.rewrite("headline", headline.summary())
 
 
 if __name__ == "__main__":

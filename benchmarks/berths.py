@@ -5,7 +5,8 @@ from itertools import product
 import pandas as pd
 
 import evoquay
-from benchmarks.studies import data_file, over_seeds, runs
+from benchmarks.spread import with_error
+from benchmarks.studies import best_values, data_file, over_seeds, runs
 
 PROBLEMS = "bacap", "bacasp"
 PAPER_AT_3_SECONDS = {"bacap": (13200, 41716, 55104, 154760, 299488), "bacasp": (13972, 43300, 58272, 174568, 355704)}
@@ -19,7 +20,7 @@ def default() -> pd.DataFrame:
         table += [
             [problem, "The paper, 3 s a vessel", *PAPER_AT_3_SECONDS[problem]],
             [problem, "`default`, 0.1 s a vessel", *_by_size(f"{problem}-default-short")],
-            [problem, "Best known", *_by_size(f"{problem}-default-short", "reference")],
+            [problem, "Best known", *_best_known_by_size(problem)],
         ]
     return pd.DataFrame(table, columns=_COLUMNS)
 
@@ -45,15 +46,16 @@ def bounds() -> pd.DataFrame:
 def two_workers() -> pd.DataFrame:
     """On the files of 60 vessels, where one core does not reach the best known in a short time."""
     ways = {"One worker": (1, 1), "One worker, 1.7 times as long": (1, 1.7), "Two workers": (2, 1)}
-    gaps: dict[str, list[float]] = {name: [] for name in ways}
+    rows = []
     for problem in PROBLEMS:
         best = _best_known_at_60(problem)
-        for file, seed, (name, (workers, stretch)) in product(best.index, range(1, 10, 2), ways.items()):
+        for file, seed, (way, (workers, stretch)) in product(best.index, range(1, 10, 2), ways.items()):
             found = evoquay.solve(problem, data_file(problem, file), seconds=stretch, seed=seed, workers=workers)
-            gaps[name].append(100 * (found.objectives["cost"] / best[file] - 1))
+            gap = 100 * (found.objectives["cost"] / best[file] - 1)
+            rows.append({"way": way, "problem": problem, "file": file, "gap": gap})
     return pd.DataFrame(
-        {"Search": name, "Mean gap": f"{each.mean():.2f}%", "Standard error": f"{each.sem():.2f}"}
-        for name, each in pd.DataFrame(gaps).items()
+        {"Search": way, "Mean gap": with_error(own, "gap", ["problem", "file"], "{:.2f}%")}
+        for way, own in pd.DataFrame(rows).groupby("way", sort=False)
     )
 
 
@@ -69,15 +71,23 @@ def brkga() -> pd.DataFrame:
 
 def brkga_parts() -> pd.DataFrame:
     return pd.DataFrame(
-        {"Method": name, "Mean gap": f"{rows.gap_percent.mean():.1f}%"}
+        {"Method": name, "Mean gap": with_error(rows, "gap_percent", ["instance"], "{:.1f}%")}
         for name, rows in runs("brkga-parts").groupby("algorithm", sort=False)
     )
 
 
-def _by_size(study: str, column: str = "cost") -> list[int]:
+def _by_size(study: str) -> list[str]:
     rows = runs(study)
-    return [round(mean) for mean in rows.groupby(rows.instance.str.split("-").str[1])[column].mean()]
+    return [with_error(own, "cost", ["instance"], "{:.0f}") for _, own in rows.groupby(rows.instance.map(_size))]
+
+
+def _best_known_by_size(problem: str) -> list[int]:
+    return [round(mean) for mean in best_values(problem).filter(like="mb-").groupby(_size).mean()]
 
 
 def _best_known_at_60(problem: str) -> pd.Series:
-    return runs(f"{problem}-default-short").groupby("instance").reference.min().filter(like="n60")
+    return best_values(problem).filter(like="mb-n60")
+
+
+def _size(instance: str) -> str:
+    return instance.split("-")[1]

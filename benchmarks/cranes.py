@@ -7,8 +7,8 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 import evoquay
-from benchmarks.spread import with_error
-from benchmarks.studies import FOLDER, SPECS, gap_and_hits, over_seeds, results, runs
+from benchmarks.spread import mean_with_error, with_error
+from benchmarks.studies import FOLDER, SPECS, gap_and_hits, over_seeds, results, runs, shipped_runs
 
 _PAPERS = {
     "hga": "0.58% above lower bounds in 60 s",
@@ -42,8 +42,11 @@ def published_hits(rows: pd.DataFrame) -> str:
 def misses() -> pd.DataFrame:
     """The published optima that 10 s do not reach."""
     missed = results("cranes-default-10s").runs().query("gap_percent > 0")
-    by_excess = missed.groupby((missed.makespan - missed.reference).round().astype(int)).instance
-    return pd.DataFrame({"Above by": excess, "Files": ", ".join(files.unique())} for excess, files in by_excess)
+    files = (missed.makespan - missed.reference).groupby(missed.instance).agg(["size", "max"])
+    return pd.DataFrame(
+        {"Seeds that miss": seeds, "Files": ", ".join(own.index), "Above by at most": round(own["max"].max())}
+        for seeds, own in files.groupby("size")
+    )
 
 
 def papers() -> pd.DataFrame:
@@ -71,27 +74,26 @@ def ants_with_descent() -> pd.DataFrame:
 def sets_a_to_g() -> pd.DataFrame:
     table = []
     for preset, rows in runs("sets-a-to-g").groupby("algorithm", sort=False):
-        ours = rows.groupby(rows.instance.str[0]).gap_percent.mean()
-        for name, gaps in ((f"`{preset}`", ours), (f"{preset.upper()}, Table 4", _TABLE_4[preset])):
-            table.append([name, *(f"{gap:.2f}" for gap in gaps)])
+        ours = (with_error(own, "gap_percent", ["instance"], "{:.2f}") for _, own in rows.groupby(rows.instance.str[0]))
+        table += [[f"`{preset}`", *ours], [f"{preset.upper()}, Table 4", *map("{:.2f}".format, _TABLE_4[preset])]]
     return pd.DataFrame(table, columns=["Mean gap in %", *"ABCDEFG"])
 
 
 def trained_rule() -> pd.DataFrame:
-    """A rule that was trained on generated ships, and plain ones, on the published files."""
-    rule = evoquay.run("train-rule", FOLDER / "train-rule").plan()
+    """Rules that were trained on generated ships, and plain ones, on the published files."""
+    training, trained = evoquay.run("train-rule", FOLDER / "train-rule", overrides={"seeds": 3}), {}
     with TemporaryDirectory() as folder:
-        file = Path(folder) / "rule.json"
-        file.write_text(json.dumps(rule), "utf-8")
-        trained = {"algorithms.trained": {"type": "formula", "evaluator": "qcsp-rule", "file": str(file)}}
+        for seed in training.runs().seed:
+            (file := Path(folder, f"rule-{seed}.json")).write_text(json.dumps(training.plan(seed=seed)), "utf-8")
+            trained[f"algorithms.trained-{seed}"] = {"type": "formula", "evaluator": "qcsp-rule", "file": str(file)}
         rows = evoquay.run(SPECS / "rules.yaml", folder, overrides=trained).runs()
     gaps = rows.groupby("algorithm", sort=False).gap_percent.mean()
-    return pd.DataFrame({"Rule": name, "Mean gap": f"{gap:.1f}%"} for name, gap in gaps.items())
+    by_rule = gaps.groupby(gaps.index.str.replace(r"-\d+$", "", regex=True), sort=False)
+    return pd.DataFrame({"Rule": name, "Mean gap": mean_with_error(own, "{:.1f}%")} for name, own in by_rule)
 
 
 def hybrids() -> pd.DataFrame:
-    rows = evoquay.run("hybrid-study", FOLDER / "hybrid-study").runs()
-    rows["gap"] = 100 * (rows.makespan / rows.groupby("instance").makespan.transform("min") - 1)
+    rows = shipped_runs("hybrid-study", "makespan")
     means = rows.pivot_table("makespan", "instance", "algorithm")
     ranks = means.rank(axis=1).mean()
     return pd.DataFrame(

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 import evoquay
-from benchmarks.studies import FOLDER
+from benchmarks.spread import with_error
+from benchmarks.studies import FOLDER, shipped_runs
 from evoquay.core.analysis.comparison import Comparison, comparisons
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.design.designing import DesignSession
@@ -91,15 +92,15 @@ def against_random() -> pd.DataFrame:
 
 def memetic() -> pd.DataFrame:
     """The shipped study of a hybrid and its two members."""
-    evoquay.run("memetic-study", folder := FOLDER / "memetic-study")
-    [comparison] = comparisons(read_study(folder))
+    rows = shipped_runs("memetic-study", "cost")
+    [comparison] = comparisons(read_study(FOLDER / "memetic-study"))
     return pd.DataFrame(
         {
             "Algorithm": name,
-            "Mean gap to the best found": f"{gap:.2f}%",
+            "Mean gap to the best found": with_error(own, "gap", ["instance"], "{:.2f}%"),
             "p": "" if name == "memetic" else p_value(_lead(comparison, name, "memetic")[1]),
         }
-        for name, gap in zip(comparison.algorithms, comparison.overall_gaps, strict=True)
+        for name, own in rows.groupby("algorithm", sort=False)
     )
 
 

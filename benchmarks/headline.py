@@ -1,20 +1,19 @@
-"""The summary that opens the benchmarks and the README. Its figures come from the other tables."""
+"""The summary that opens the benchmarks and the README. Its figures are read from the other tables."""
 
 from statistics import fmean
 
 import pandas as pd
 
-from benchmarks import berths, cranes
-from benchmarks.classic import tables as classic
-from benchmarks.functions import tables as functions
-from benchmarks.regression import tables as regression
-from benchmarks.studies import runs
+from benchmarks import page
 
 
-def measure() -> pd.DataFrame:
-    bbob, fronts = _row(functions.bbob_targets(), "Mean"), _row(functions.several_objectives(), "Geometric mean")
-    mixed = _row(functions.mixed_variables(), "Geometric mean of all runs")
-    qap, laws = _row(classic.gaps(), "**qap**"), _row(regression.beside_rivals(), "**All laws**")
+def summary() -> pd.DataFrame:
+    bbob, fronts = _row("bbob", "Mean"), _row("fronts", "Geometric mean")
+    mixed = _row("mixed", "Geometric mean of all runs")
+    qap, laws = _row("classic", "**qap**"), _row("regression", "**All laws**")
+    berths, paper = (
+        _row("berths-default", "bacasp", by) for by in ("`default`, 0.1 s a vessel", "The paper, 3 s a vessel")
+    )
     table = [
         [
             "BBOB's functions: targets reached",
@@ -31,19 +30,25 @@ def measure() -> pd.DataFrame:
         ["Physical laws from tables: R²", laws["`default`"], f"pyoperon {laws['pyoperon']}"],
         [
             "Cranes in 1 s: published optima reached",
-            cranes.published_hits(runs("cranes-default-1s")),
+            _row("cranes-default", "Kim–Park and Meisel–Bierwirth", "1 s")["At published, by seed"],
             "The exact method: all, in 27 s on average",
         ],
         [
             "Berths with cranes, 0.1 s a vessel: cost",
-            f"{runs('bacasp-default-short').cost.mean():,.0f}",
-            f"The paper {fmean(berths.PAPER_AT_3_SECONDS['bacasp']):,.0f} in 30 times as long",
+            _mean_over_sizes(berths),
+            f"The paper {_mean_over_sizes(paper)} in 30 times as long",
         ],
     ]
     return pd.DataFrame(table, columns=["Work, on one core", "evoquay", "Rivals"])
 
 
-def _row(table: pd.DataFrame, name: str) -> dict[str, str]:
-    """Its bare figures, by column."""
-    [row] = table[table.iloc[:, 0] == name].to_dict("records")
-    return {column: str(cell).strip("*").partition(" ")[0] for column, cell in row.items()}
+def _row(name: str, *first_cells: str) -> dict[str, str]:
+    """Its figures by column, without their spread or what follows in brackets."""
+    [row] = (
+        each for each in page.read(name).to_dict("records") if tuple(each.values())[: len(first_cells)] == first_cells
+    )
+    return {column: cell.strip("*").partition(" ±")[0].partition(" (")[0] for column, cell in row.items()}
+
+
+def _mean_over_sizes(row: dict[str, str]) -> str:
+    return f"{fmean(int(cost) for vessels, cost in row.items() if vessels.isdecimal()):,.0f}"

@@ -4,18 +4,20 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
 
 import evoquay
 from benchmarks.costs import memory
+from benchmarks.spread import with_range
 from benchmarks.studies import data_file, referee
 
-_SECONDS = 60
+_SECONDS, _SEEDS = 60, (1, 2, 3)
 _FILES = (("qcsp", "n1000", None), ("bacap", "drawn-n600-01", 7027000), ("bacasp", "drawn-n600-01", 9659400))
 _SCRIPT = """
 import json, sys, evoquay
-result = evoquay.solve(sys.argv[1], sys.argv[2], seconds=float(sys.argv[3]))
+result = evoquay.solve(sys.argv[1], sys.argv[2], seconds=float(sys.argv[3]), seed=int(sys.argv[4]))
 print(json.dumps([peak_megabytes(), result.plan, result.bound, result.seconds]))
 """
 
@@ -27,15 +29,18 @@ def measure() -> pd.DataFrame:
 def _row(problem: str, instance: str, best_known: int | None) -> dict[str, str]:
     file, script = data_file(problem, instance), Path(memory.__file__).read_text("utf-8") + _SCRIPT
     evoquay.solve(problem, file, seconds=_SECONDS / 20)  # compiling takes memory too, but only once
-    printed = subprocess.check_output([sys.executable, "-P", "-c", script, problem, file, str(_SECONDS)])
-    megabytes, plan, bound, seconds = json.loads(printed)
-    referee(instance, plan)
-    [value] = plan["objectives"].values()
+    command = [sys.executable, "-P", "-c", script, problem, file, str(_SECONDS)]
+    runs = [json.loads(subprocess.check_output([*command, str(seed)])) for seed in _SEEDS]
+    megabytes, plans, bounds, seconds = zip(*runs, strict=True)
+    for plan in plans:
+        referee(instance, plan)
+    values = [value for plan in plans for value in plan["objectives"].values()]
+    gap = median(values) / (best_known or max(bounds)) - 1
     return {
         "Problem": problem,
         "File": instance,
-        "Value": f"{value:.0f}",
-        "Gap": f"{value / (best_known or bound) - 1:+.2%} to {'the best known' if best_known else 'our lower bound'}",
-        "Search time": f"{seconds:.2f} s",
-        "Peak memory": f"{megabytes:.0f} MB",
+        "Value": with_range(values, "{:.0f}"),
+        "Gap": f"{gap:+.2%} to {'the best known' if best_known else 'our lower bound'}",
+        "Longest search": f"{max(seconds):.2f} s",
+        "Peak memory (MB)": with_range(megabytes, "{:.0f}"),
     }

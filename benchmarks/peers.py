@@ -4,6 +4,7 @@ import pandas as pd
 
 from benchmarks import best_known
 from benchmarks.berths import PROBLEMS
+from benchmarks.spread import with_range
 from benchmarks.studies import referee, results, runs
 
 _MEASURES = {"cranes": "makespan", "bacap": "cost", "bacasp": "cost", "robust": "hypervolume"}
@@ -13,9 +14,9 @@ def against_cp_sat() -> pd.DataFrame:
     table = []
     for problem, measure in _MEASURES.items():
         for instance, rows in runs(f"{problem}-against-cp-sat").groupby("instance", sort=False):
-            values = rows.set_index("algorithm")[measure].where(rows.status.to_numpy() == "done")
-            cells = values.map(f"{{:.{3 * (measure == 'hypervolume')}f}}".format, na_action="ignore").fillna("no plan")
-            table.append([problem, instance, measure, cells["default"], cells["cp-sat"]])
+            form = "{:.3f}" if measure == "hypervolume" else "{:.0f}"
+            cells = (_values(rows[rows.algorithm == each], measure, form) for each in ("default", "cp-sat"))
+            table.append([problem, instance, measure, *cells])
     return pd.DataFrame(table, columns=["Problem", "File", "Measure", "`default`, 1 s", "`cp-sat`, 30 s"])
 
 
@@ -54,3 +55,9 @@ def new_records() -> pd.DataFrame:
         for problem, own in records.groupby("problem")
         for gains in [1 - own.value / own.published]
     )
+
+
+def _values(rows: pd.DataFrame, measure: str, form: str) -> str:
+    done = rows[measure][rows.status == "done"].tolist()
+    found = [with_range(done, form)] if done else []
+    return "; ".join([*found, *([f"no plan in {len(rows) - len(done)}"] if len(done) < len(rows) else [])])

@@ -2,7 +2,6 @@
 
 import json
 from pathlib import Path
-from statistics import fmean
 from tempfile import TemporaryDirectory
 
 import pandas as pd
@@ -31,21 +30,21 @@ def paper() -> pd.DataFrame:
 def delays() -> pd.DataFrame:
     table = []
     for name, rows in runs("robust-delays").groupby("algorithm", sort=False):
-        absorbed = [_absorbed(instance, name) for instance in rows.instance]
-        by_file = ", ".join(f"{share:.1%}" for share in absorbed)
-        table.append([name, f"{fmean(absorbed):.1%}", by_file, _PAPER_ABSORBS.get(name)])
-    return pd.DataFrame(table, columns=["Algorithm", "Delays absorbed", "By file", "The paper"])
+        rows = rows.assign(absorbed=[_absorbed(run.instance, name, run.seed) for run in rows.itertuples()])
+        mean = with_error(rows, "absorbed", ["instance"], "{:.1%}")
+        table.append([name, mean, f"{rows.absorbed.min():.1%}", _PAPER_ABSORBS.get(name)])
+    return pd.DataFrame(table, columns=["Algorithm", "Delays absorbed", "Worst run", "The paper"])
 
 
 def _hypervolume(rows: pd.DataFrame) -> str:
     return with_error(rows, "hypervolume", ["instance"], "{:.3f}")
 
 
-def _absorbed(instance: str, algorithm: str) -> float:
+def _absorbed(instance: str, algorithm: str, seed: int) -> float:
     """By the front's most robust plan, of delays of up to a vessel's handling time."""
     with TemporaryDirectory() as folder:
         front = Path(folder) / "front.json"
-        front.write_text(json.dumps(results("robust-delays").plan(instance, algorithm)), "utf-8")
+        front.write_text(json.dumps(results("robust-delays").plan(instance, algorithm, seed)), "utf-8")
         file = data_file("robust-bap", instance)
         figures = json.loads(timed_command("simulate", "robust-bap", file, front, "--pick", "robustness").output)
     return next(row["absorbed"] for row in figures["delays"] if row["up_to_share_of_handling"] == 1)

@@ -6,6 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+TRIES = 3
+"""How often a timing is made, unless it says otherwise."""
+
 
 def standard_error(runs: pd.DataFrame, value: str, cases: Sequence[str]) -> float:
     """Of the mean over the cases, from the seeds of each. A case with one seed is taken to vary as the others do."""
@@ -17,10 +20,20 @@ def standard_error(runs: pd.DataFrame, value: str, cases: Sequence[str]) -> floa
 def with_error(runs: pd.DataFrame, value: str, cases: Sequence[str], form: str) -> str:
     """The mean, and its standard error if there are several seeds."""
     mean, error = form.format(runs[value].mean()), standard_error(runs, value, cases)
-    return mean if np.isnan(error) else f"{mean} ± {form.format(error).rstrip('%')}"
+    return mean if np.isnan(error) else f"{mean} ± {form.format(error).strip('+%')}"
+
+
+def mean_with_error(values: Sequence[float], form: str) -> str:
+    """Of values that are independent of each other."""
+    return with_error(pd.DataFrame({"value": values, "case": 0}), "value", ["case"], form)
 
 
 def with_range(tries: Sequence[float], form: str) -> str:
-    """The median, and the least and the greatest."""
-    median = form.format(statistics.median(tries))
-    return f"{median} ({form.format(min(tries))}–{form.format(max(tries))})" if len(tries) > 1 else median
+    """The median, and the least and the greatest if they differ."""
+    median, least, greatest = (form.format(each(tries)) for each in (statistics.median, min, max))
+    return median if least == greatest else f"{median} ({least}{' to ' if min(tries) < 0 else '–'}{greatest})"
+
+
+def ratios(numerators: Sequence[float], denominators: Sequence[float]) -> list[float]:
+    """Try by try."""
+    return [one / other for one, other in zip(numerators, denominators, strict=True)]

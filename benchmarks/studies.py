@@ -16,6 +16,7 @@ from benchmarks.spread import with_error
 
 FOLDER = Path("results/benchmarks")
 SPECS = Path(__file__).parent / "specs"
+_BERTH_REFERENCES = {"bacap": "best-known.csv", "bacasp": "best-known-bacasp.csv"}
 
 
 @cache
@@ -37,11 +38,23 @@ def runs(name: str) -> pd.DataFrame:
     rows = results(name).runs()
     if "reference" in rows and "noise" not in name:
         problem = yaml.safe_load((SPECS / f"{name}.yaml").read_text("utf-8"))["problem"]["type"]
-        own = {file: each["value"] for (kind, file), each in best_known.records().items() if kind == problem}
         rows["is_at_published"] = rows.gap_percent <= 0
-        rows["reference"] = rows.instance.map(own).fillna(rows.reference).clip(upper=rows.reference)
+        rows["reference"] = rows.instance.map(_own_values(problem)).fillna(rows.reference).clip(upper=rows.reference)
         rows["gap_percent"] = 100 * (rows["makespan" if problem == "qcsp" else "cost"] / rows.reference - 1)
     return rows
+
+
+def shipped_runs(name: str, objective: str) -> pd.DataFrame:
+    """The rows of a shipped study, with each run's `gap` to the least value found."""
+    rows = evoquay.run(name, FOLDER / name).runs()
+    return rows.assign(gap=100 * (rows[objective] / rows.groupby("instance")[objective].transform("min") - 1))
+
+
+def best_values(problem: str) -> pd.Series:
+    """By berth file: the lower of the published cost and our own."""
+    table = data_file(problem, "mb-n20-01").with_name(_BERTH_REFERENCES[problem])
+    published = pd.read_csv(table, index_col="file").best_known.rename(lambda file: Path(file).stem)
+    return published.clip(upper=pd.Series(_own_values(problem)).reindex(published.index))
 
 
 def data_file(problem: str, instance: str) -> Path:
@@ -71,6 +84,10 @@ def gap_and_hits(rows: pd.DataFrame) -> dict[str, str]:
 def over_seeds(rows: pd.DataFrame) -> dict[str, str]:
     """Those, and what an unlucky seed gives."""
     return gap_and_hits(rows) | {"Worst seed, mean": f"{rows.groupby('instance').gap_percent.max().mean():.3f}%"}
+
+
+def _own_values(problem: str) -> dict[str, float]:
+    return {file: each["value"] for (kind, file), each in best_known.records().items() if kind == problem}
 
 
 def _unset(name: str) -> SystemExit:

@@ -2,7 +2,10 @@
 
 import pandas as pd
 
+from benchmarks.spread import with_error
 from benchmarks.studies import results, runs
+
+_FIGURES = {"Mean makespan": ("mean", "{:+.2%}"), "Standard deviation": ("standard_deviation", "{:+.1%}")}
 
 
 def uniform() -> pd.DataFrame:
@@ -17,18 +20,16 @@ def erlang() -> pd.DataFrame:
 
 
 def _changes(name: str) -> pd.DataFrame:
+    """Each plan is set against the deterministic one of the same file and seed."""
     study = results(name)
     estimates = pd.DataFrame(
-        {"instance": run.instance, "algorithm": run.algorithm}
+        {"instance": run.instance, "algorithm": run.algorithm, "seed": run.seed}
         | study.plan(run.instance, run.algorithm, run.seed)["estimate"]
         for run in study.runs().itertuples()
     )
-    changes = {}
-    for figure in ("mean", "standard_deviation"):
-        values = estimates.pivot_table(figure, "instance", "algorithm", sort=False)
-        changes[figure] = values.div(values.pop("deterministic"), axis=0).mean() - 1
-    table = [
-        [f"`{preset}`", f"{mean:+.2%}", f"{changes['standard_deviation'][preset]:+.1%}"]
-        for preset, mean in changes["mean"].items()
-    ]
-    return pd.DataFrame(table, columns=["Preset", "Mean makespan", "Standard deviation"])
+    table = {}
+    for heading, (figure, form) in _FIGURES.items():
+        values = estimates.pivot_table(figure, ["instance", "seed"], "algorithm", sort=False)
+        changes = values.div(values.pop("deterministic"), axis=0) - 1
+        table[heading] = {f"`{each}`": with_error(changes, each, ["instance"], form) for each in changes}
+    return pd.DataFrame(table).reset_index(names="Preset")

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-EVOQUAY = (sys.executable, "-m", "evoquay")
+EVOQUAY = (sys.executable, "-P", "-m", "evoquay")
 
 
 class Timed(NamedTuple):
@@ -18,7 +18,7 @@ class Timed(NamedTuple):
     output: str
 
 
-def timed_command(*arguments: object, cache: Path | None = None) -> Timed:
+def timed_command(*arguments: object, cache: Path | str | None = None) -> Timed:
     """Run a command that must succeed. `cache` replaces the folder of compiled kernels."""
     words = [str(argument) for argument in arguments]
     environment = os.environ | ({"EVOQUAY_CACHE": str(cache)} if cache else {})

@@ -24,11 +24,11 @@ _INTERRUPTED = 130
 _PATIENCE_SECONDS = 120
 
 
-def measure(scale: float = 1.0) -> pd.DataFrame:
+def measure() -> pd.DataFrame:
     """One row for each cost, with the median of some tries."""
 
     def typical(timing: Callable[[], float]) -> str:
-        return with_range([timing() for _ in range(max(1, round(REPEATS * scale)))], "{:.2f}")
+        return with_range([timing() for _ in range(REPEATS)], "{:.2f}")
 
     timed_command("list")  # warms up Python's own cache
     times = {
@@ -42,8 +42,7 @@ def measure(scale: float = 1.0) -> pd.DataFrame:
             what = f"`evoquay solve {problem}` outside the search, {size_in_words(problem)}"
             times[what] = typical(partial(seconds_outside_search, problem, file, SEARCH_SECONDS))
     _seconds_a_run(1)  # warms up
-    runs = max(10, round(TINY_RUNS * scale))
-    times["1000 runs of one evaluation, checked and stored"] = typical(lambda: 1000 * _seconds_a_run(runs))
+    times["1000 runs of one evaluation, checked and stored"] = typical(lambda: 1000 * _seconds_a_run(TINY_RUNS))
     times["From Ctrl-C to the exit of `evoquay run`"] = typical(_seconds_to_stop)
     return pd.DataFrame(times.items(), columns=["What", "Seconds"])
 

@@ -7,19 +7,18 @@ import pandas as pd
 
 from benchmarks.costs.command_line import seconds_outside_search
 from benchmarks.speed.instances import PROBLEMS, write_instance
-from benchmarks.spread import with_range
+from benchmarks.spread import TRIES, with_range
 
-REPEATS = 3
 SEARCH_SECONDS = 1  # enough for each member of `default` to have a turn, and so to be compiled
 
 
-def measure(scale: float = 1.0) -> pd.DataFrame:
-    """One row for each problem. Compiling cannot be cut short, so a small scale takes fewer problems."""
-    return pd.DataFrame([_row(problem) for problem in PROBLEMS[: max(1, round(len(PROBLEMS) * scale))]])
+def measure() -> pd.DataFrame:
+    """One row for each problem."""
+    return pd.DataFrame([_row(problem) for problem in PROBLEMS])
 
 
 def _row(problem: str) -> dict[str, str]:
-    firsts, seconds = zip(*(_two_calls(problem) for _ in range(REPEATS)), strict=True)
+    firsts, seconds = zip(*(_two_calls(problem) for _ in range(TRIES)), strict=True)
     return {
         "Problem": problem,
         "First call, outside the search (s)": with_range(firsts, "{:.1f}"),

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import evoquay
-from benchmarks.spread import with_range
+from benchmarks.spread import TRIES, with_range
 
 SPACE = [(-5, 5)] * 10
 _ROOT = Path(__file__).parents[2]
@@ -33,47 +33,47 @@ import json, numpy as np, evoquay
 def rugged(x):
     x = np.cumsum(x - 1) / np.sqrt(np.arange(1, len(x) + 1))
     return (x**2 + 10 - 10 * np.cos(2 * np.pi * x)).sum()
-found = evoquay.minimize(rugged, [(-5, 5)] * {variables}, evaluations={evaluations})
+found = evoquay.minimize(rugged, [(-5, 5)] * {variables}, evaluations={evaluations}, seed={seed})
 print(json.dumps([found.recipe.name, found.seconds, peak_megabytes()]))
 """
 
 
-def workers(scale: float = 1.0) -> pd.DataFrame:
+def workers() -> pd.DataFrame:
     """One worker, eight, and a cluster of eight."""
     from distributed import LocalCluster
 
     def slow(x: Any) -> float:
-        time.sleep(0.25 * scale)
+        time.sleep(0.25)
         return float((x**2).sum())
 
     def timed(**where: Any) -> tuple[float, pd.DataFrame]:
         began = time.perf_counter()
-        found = evoquay.minimize(slow, SPACE, evaluations=round(480 * scale), batch_size=8, progress=False, **where)
+        found = evoquay.minimize(slow, SPACE, evaluations=480, batch_size=8, progress=False, **where)
         return time.perf_counter() - began, found.history.drop(columns="seconds")
 
-    runs = {"One worker": timed(), "Eight workers": timed(workers=8)}
+    runs = {"One worker": [timed()], "Eight workers": [timed(workers=8) for _ in range(TRIES)]}
     with LocalCluster(n_workers=8, threads_per_worker=1, dashboard_address=None) as cluster:
-        runs["A Dask cluster of eight"] = timed(scheduler=cluster.scheduler_address)
-    alone, history = runs["One worker"]
+        runs["A Dask cluster of eight"] = [timed(scheduler=cluster.scheduler_address) for _ in range(TRIES)]
+    [(alone, history)] = runs["One worker"]
     return pd.DataFrame(
         {
             "Calls made by": name,
-            "Wall time (s)": f"{seconds:.1f}",
-            "Speed-up": f"{alone / seconds:.2f}",
-            "Same history": "yes" if own.equals(history) else "no",
+            "Wall time (s)": with_range([seconds for seconds, _ in tries], "{:.1f}"),
+            "Speed-up": with_range([alone / seconds for seconds, _ in tries], "{:.2f}"),
+            "Same history": "yes" if all(own.equals(history) for _, own in tries) else "no",
         }
-        for name, (seconds, own) in runs.items()
+        for name, tries in runs.items()
     )
 
 
-def overhead(scale: float = 1.0) -> pd.DataFrame:
+def overhead() -> pd.DataFrame:
     """Microseconds for each evaluation, beside pymoo's with the same method."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.algorithms.soo.nonconvex.de import DE
     from pymoo.algorithms.soo.nonconvex.ga import GA
 
     methods = {"de": (DE, {"variant": "DE/rand/1/bin"}, 1), "ga": (GA, {}, 1), "nsga2": (NSGA2, {}, 2)}
-    evaluations, rows = round(10_000 * scale), []
+    evaluations, rows = 10_000, []
     for name, (rival, settings, objectives) in methods.items():
 
         def ours(function: Any, seed: int, name: str = name, objectives: int = objectives) -> None:
@@ -100,12 +100,12 @@ def overhead(scale: float = 1.0) -> pd.DataFrame:
         times = [[_own_time(each, _squares(objectives), seed) for each in searches.values()] for seed in range(1, 6)]
         rows.append(
             {"Method": name}
-            | {each: f"{median:.0f}" for each, median in zip(searches, np.median(times, axis=0), strict=True)}
+            | {each: with_range(own, "{:.0f}") for each, own in zip(searches, np.transpose(times), strict=True)}
         )
     return pd.DataFrame(rows)
 
 
-def sizes(scale: float = 1.0) -> pd.DataFrame:
+def sizes() -> pd.DataFrame:
     """A first call, on a fresh install too; and a million evaluations."""
     with TemporaryDirectory() as folder:
         package, without = Path(folder, "evoquay"), shutil.ignore_patterns("__pycache__")
@@ -117,7 +117,7 @@ def sizes(scale: float = 1.0) -> pd.DataFrame:
         processes = {
             "A fresh install": [_process(1000, environment)],
             "A first call, the median of five": [_process(1000, environment) for _ in range(5)],
-            "A long search, with its DataFrame": [_process(round(1_000_000 * scale), environment)],
+            "A long search, with its DataFrame": [_process(1_000_000, environment)],
         }
     return pd.DataFrame(
         {
@@ -135,15 +135,15 @@ def default_costs() -> pd.DataFrame:
     """The time for each evaluation, and a whole process's memory, on a cheap function that is rugged."""
     rows = []
     for variables, evaluations in ((10, 1000), (10, 10_000), (20, 20_000), (1000, 200_000)):
-        script = _MEMORY + _RUGGED.format(variables=variables, evaluations=evaluations)
-        recipe, seconds, memory = json.loads(subprocess.check_output([sys.executable, "-P", "-c", script]))
+        scripts = (_RUGGED.format(variables=variables, evaluations=evaluations, seed=seed) for seed in (1, 2, 3))
+        (recipe, *_), seconds, memory = zip(*map(_printed_by, scripts), strict=True)
         rows.append(
             {
                 "Variables": variables,
                 "Evaluations": f"{evaluations:,}",
                 "Recipe": recipe,
-                "Time for each (ms)": f"{1000 * seconds / evaluations:.2f}",
-                "Peak memory (MB)": f"{memory:.0f}",
+                "Time for each (ms)": with_range([1000 * each / evaluations for each in seconds], "{:.2f}"),
+                "Peak memory (MB)": with_range(memory, "{:.0f}"),
             }
         )
     return pd.DataFrame(rows)
@@ -185,7 +185,9 @@ def _own_time(search: Callable[[Any, int], Any], function: Callable[[Any], Any],
 
 def _process(evaluations: int, environment: dict[str, str]) -> list[Any]:
     began = time.perf_counter()
-    printed = subprocess.check_output(
-        [sys.executable, "-P", "-c", _MEMORY + _SCRIPT.format(evaluations=evaluations)], env=environment
-    )
-    return [time.perf_counter() - began, *json.loads(printed)]
+    printed = _printed_by(_SCRIPT.format(evaluations=evaluations), environment)
+    return [time.perf_counter() - began, *printed]
+
+
+def _printed_by(script: str, environment: dict[str, str] | None = None) -> Any:
+    return json.loads(subprocess.check_output([sys.executable, "-P", "-c", _MEMORY + script], env=environment))

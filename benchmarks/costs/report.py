@@ -14,6 +14,7 @@ import pandas as pd
 
 from benchmarks.costs.command_line import timed_command
 from benchmarks.speed.instances import recipe
+from benchmarks.spread import TRIES, with_range
 from evoquay.core.engine.job import Result
 from evoquay.core.engine.run import execute
 from evoquay.core.results.database import FILE_NAME, connect
@@ -30,18 +31,18 @@ REAL_INSTANCES = 3
 REAL_SEEDS = 5
 
 
-def measure(scale: float = 1.0) -> pd.DataFrame:
+def measure() -> pd.DataFrame:
     """One row. The time is that of the whole command `evoquay report`."""
-    study = _study(max(2, round(INSTANCES * scale)), SEEDS)
+    study = _study(INSTANCES, SEEDS)
     with TemporaryDirectory() as name:
         folder = Path(name)
-        _fill_store(folder, study, _real_results(max(2, round(REAL_SEEDS * scale))))
-        seconds = timed_command("report", folder).seconds
+        _fill_store(folder, study, _real_results())
+        seconds = [timed_command("report", folder).seconds for _ in range(TRIES)]
         size = (folder / "report.html").stat().st_size
     row = {
         "Runs": f"{len(study):,}",
         "Instances × algorithms × seeds": f"{len(study.instances)} × {len(study.algorithms)} × {len(study.seeds)}",
-        "Time (s)": f"{seconds:.1f}",
+        "Time (s)": with_range(seconds, "{:.1f}"),
         "Size (MB)": f"{size / 1e6:.1f}",
     }
     return pd.DataFrame([row])
@@ -57,9 +58,9 @@ def _study(instances: int, seeds: int) -> Experiment:
     return assemble(from_python(spec))
 
 
-def _real_results(seeds: int) -> dict[tuple[int, str], list[Result]]:
+def _real_results() -> dict[tuple[int, str], list[Result]]:
     """By the instance's number and the algorithm."""
-    study, results = _study(REAL_INSTANCES, seeds), defaultdict(list)
+    study, results = _study(REAL_INSTANCES, REAL_SEEDS), defaultdict(list)
     numbers = _instance_numbers(study)
     for job in study.jobs():
         if (result := execute(job)).status != "done":

@@ -3,6 +3,7 @@
 import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import pandas as pd
 
 import evoquay
 from benchmarks.speed.instances import PROBLEMS, read_case, size_in_words, write_instance
+from benchmarks.spread import TRIES, ratios, with_range
 from evoquay.core import Source
 from evoquay.core.engine.checking import judge
 from evoquay.core.files.plans import plans_in
@@ -23,16 +25,16 @@ Step = Callable[[], object]
 
 
 class Cost(NamedTuple):
-    seconds: float
+    seconds: list[float]
     peak_bytes: int
 
 
-def measure(scale: float = 1.0) -> pd.DataFrame:
+def measure() -> pd.DataFrame:
     """One row for each problem and step. Memory is what `tracemalloc` sees: Python's and NumPy's."""
-    times, rows = max(2, round(TIMES * scale)), []
+    rows = []
     for problem in PROBLEMS:
         with TemporaryDirectory() as name:
-            usual_steps, large_steps = (_steps(problem, Path(name), each) for each in (1, times))
+            usual_steps, large_steps = (_steps(problem, Path(name), each) for each in (1, TIMES))
             for step in usual_steps:
                 if problem == PROBLEMS[0]:
                     usual_steps[step]()  # imports what it needs
@@ -40,10 +42,10 @@ def measure(scale: float = 1.0) -> pd.DataFrame:
                 rows.append(
                     {
                         "Problem": problem,
-                        "Sizes": f"{size_in_words(problem)} → {size_in_words(problem, times)}",
+                        "Sizes": f"{size_in_words(problem)} → {size_in_words(problem, TIMES)}",
                         "Step": step,
-                        "Time (ms)": f"{1000 * usual.seconds:,.1f} → {1000 * large.seconds:,.1f}",
-                        "Time grows by": f"{large.seconds / usual.seconds:.1f}",
+                        "Time (ms)": f"{1000 * median(usual.seconds):,.1f} → {1000 * median(large.seconds):,.1f}",
+                        "Time grows by": with_range(ratios(large.seconds, usual.seconds), "{:.1f}"),
                         "Peak memory (kB)": f"{usual.peak_bytes / 1000:,.0f} → {large.peak_bytes / 1000:,.0f}",
                         "Memory grows by": f"{large.peak_bytes / usual.peak_bytes:.1f}",
                     }
@@ -71,13 +73,18 @@ def _steps(problem: str, folder: Path, times: int) -> dict[str, Step]:
 
 def _cost(step: Step) -> Cost:
     """Tracing slows Python several times over, so time is taken apart from it."""
+    seconds = [_seconds_a_call(step) for _ in range(TRIES)]
+    tracemalloc.start()
+    try:
+        step()
+        return Cost(seconds, tracemalloc.get_traced_memory()[1])
+    finally:
+        tracemalloc.stop()
+
+
+def _seconds_a_call(step: Step) -> float:
     calls, started = 0, perf_counter()
     while (seconds := perf_counter() - started) < TIMING_SECONDS:
         step()
         calls += 1
-    tracemalloc.start()
-    try:
-        step()
-        return Cost(seconds / calls, tracemalloc.get_traced_memory()[1])
-    finally:
-        tracemalloc.stop()
+    return seconds / calls

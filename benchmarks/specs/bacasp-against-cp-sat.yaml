@@ -9,3 +9,4 @@ algorithms:
   default: {preset: default, budget: {seconds: 1}}
   cp-sat: cp-sat
 budget: {seconds: 30}
+seeds: 3

@@ -5,3 +5,4 @@ problem:
   reference: ${EVOQUAY_DATA}/bacap/best-known-bacasp.csv
 algorithms: {brkga-math: brkga-math}
 budget: {seconds: 1, per_item: true, target: reference}
+seeds: 2

@@ -12,3 +12,4 @@ algorithms:
   dde: dde
   dde, then the matheuristic: {preset: brkga-math, stages: {search: {algorithm: {preset: dde}}}}
 budget: {seconds: 0.1, per_item: true}
+seeds: 3

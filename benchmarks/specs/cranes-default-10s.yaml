@@ -5,3 +5,4 @@ problem:
   reference: ${EVOQUAY_DATA}/qcsp/best-known.csv
 algorithms: {default: default}
 budget: {seconds: 10, target: reference}
+seeds: 3

@@ -8,3 +8,4 @@ problem:
   reference: ${EVOQUAY_DATA}/qcsp/best-known.csv
 algorithms: {eda-ls: eda-ls}
 budget: {seconds: 10, target: reference}
+seeds: 3

@@ -5,3 +5,4 @@ problem:
   reference: ${EVOQUAY_DATA}/qcsp/best-known.csv
 algorithms: {hga: hga, hgp: hgp}
 budget: {seconds: 5, target: reference}
+seeds: 3

@@ -8,3 +8,4 @@ algorithms:
   deterministic: {preset: default, budget: {evaluations: 200000}}
   so-haco: so-haco
 budget: {evaluations: 2000000}
+seeds: 3

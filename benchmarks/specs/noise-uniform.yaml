@@ -8,3 +8,4 @@ algorithms:
   so-hga: so-hga
   so-hgp: so-hgp
 budget: {seconds: 5}
+seeds: 3

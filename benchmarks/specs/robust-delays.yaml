@@ -10,3 +10,4 @@ algorithms:
   moga-sa-swap-redraw: {preset: moga-sa, front_search: {mutation: swap-redraw}}
   default: default
 budget: {evaluations: 150000}
+seeds: 3

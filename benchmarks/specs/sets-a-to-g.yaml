@@ -12,3 +12,4 @@ problem:
   reference: ${EVOQUAY_DATA}/qcsp/best-known.csv
 algorithms: {hga: hga, hgp: hgp}
 budget: {seconds: 10, target: reference}
+seeds: 3

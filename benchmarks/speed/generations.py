@@ -7,31 +7,31 @@ import pandas as pd
 
 import evoquay
 from benchmarks.speed.instances import size_in_words, write_instance
+from benchmarks.spread import ratios, with_range
 
 PROBLEM = "robust-bap"
 GENERATIONS = 100
 SEEDS = (1, 2, 3)
 
 
-def measure(scale: float = 1.0) -> pd.DataFrame:
-    """One row for each preset, with the mean over some seeds."""
-    generations = max(3, round(GENERATIONS * scale))
-    seconds = {"nsga2": 0.0, "spea2": 0.0}
+def measure() -> pd.DataFrame:
+    """One row for each preset."""
+    milliseconds: dict[str, list[float]] = {"nsga2": [], "spea2": []}
     with TemporaryDirectory() as folder:
         file = write_instance(PROBLEM, Path(folder))
-        for preset in seconds:
+        for preset in milliseconds:
             _seconds_a_generation(file, preset, 3, seed=0)  # warms up
         for seed in SEEDS:  # in turns, so that a busy spell slows both
-            for preset in seconds:
-                seconds[preset] += _seconds_a_generation(file, preset, generations, seed) / len(SEEDS)
+            for preset, own in milliseconds.items():
+                own.append(1000 * _seconds_a_generation(file, preset, GENERATIONS, seed))
     return pd.DataFrame(
         {
             "Preset": preset,
             "Instance": f"{PROBLEM}, {size_in_words(PROBLEM)}",
-            "Milliseconds a generation": f"{1000 * each:.1f}",
-            "Over nsga2": f"{each / seconds['nsga2']:.2f}",
+            "Milliseconds a generation": with_range(own, "{:.1f}"),
+            "Over nsga2": with_range(ratios(own, milliseconds["nsga2"]), "{:.2f}"),
         }
-        for preset, each in seconds.items()
+        for preset, own in milliseconds.items()
     )
 
 

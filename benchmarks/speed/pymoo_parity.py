@@ -30,20 +30,18 @@ MUTATION_RATE, MUTATION_ETA = 0.6, 20
 REFERENCE = 1.1  # in each objective; both true fronts lie within 0 and 1
 
 
-def measure(scale: float = 1.0) -> pd.DataFrame:
+def measure() -> pd.DataFrame:
     """One row for each function and algorithm."""
-    seeds = list(range(1, max(2, round(SEEDS * scale)) + 1))
-    evaluations = POPULATION * max(2, round(EVALUATIONS * scale / POPULATION))
+    seeds = list(range(1, SEEDS + 1))
     rows = []
     for function in FUNCTIONS:
         for algorithm in ALGORITHMS:
-            ours = [_hypervolume(front) for front in _our_fronts(function, algorithm, evaluations, seeds)]
-            theirs = [_hypervolume(_pymoo_front(function, algorithm, evaluations, seed)) for seed in seeds]
+            ours = [_hypervolume(front) for front in _our_fronts(function, algorithm, seeds)]
+            theirs = [_hypervolume(_pymoo_front(function, algorithm, seed)) for seed in seeds]
             rows.append(
                 {
                     "Function": function.upper(),
                     "Algorithm": algorithm,
-                    "Evaluations": f"{evaluations:,}",
                     "Our hypervolume (sd)": _summary(ours),
                     "pymoo's hypervolume (sd)": _summary(theirs),
                     "Mann-Whitney p": f"{mannwhitneyu(ours, theirs).pvalue:.2g}",
@@ -52,7 +50,7 @@ def measure(scale: float = 1.0) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _our_fronts(function: str, algorithm: str, evaluations: int, seeds: list[int]) -> list[Floats]:
+def _our_fronts(function: str, algorithm: str, seeds: list[int]) -> list[Floats]:
     settings = {
         "type": algorithm,
         "population": POPULATION,
@@ -64,7 +62,7 @@ def _our_fronts(function: str, algorithm: str, evaluations: int, seeds: list[int
     spec = {
         "problem": {"type": "function", "function": function},
         "algorithms": {algorithm: settings},
-        "budget": {"evaluations": evaluations},
+        "budget": {"evaluations": EVALUATIONS},
         "seeds": seeds,
         "front_size": POPULATION,
     }
@@ -74,11 +72,11 @@ def _our_fronts(function: str, algorithm: str, evaluations: int, seeds: list[int
     return [np.array([list(plan["objectives"].values()) for plan in front]) for front in fronts]
 
 
-def _pymoo_front(function: str, algorithm: str, evaluations: int, seed: int) -> Floats:
+def _pymoo_front(function: str, algorithm: str, seed: int) -> Floats:
     crossover = SBX(prob=CROSSOVER_RATE, eta=CROSSOVER_ETA)
     mutation = PM(prob=MUTATION_RATE, eta=MUTATION_ETA, at_least_once=True)  # as ours, which always moves a gene
     solver = ALGORITHMS[algorithm](pop_size=POPULATION, crossover=crossover, mutation=mutation)
-    front: Floats = minimize(get_problem(function), solver, ("n_eval", evaluations), seed=seed).F
+    front: Floats = minimize(get_problem(function), solver, ("n_eval", EVALUATIONS), seed=seed).F
     return front
 
 

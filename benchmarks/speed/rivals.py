@@ -18,7 +18,7 @@ from benchmarks.speed import deap_hga, pymoo_brkga, pymoo_nsga2
 from benchmarks.speed.instances import read_case, size_in_words, write_instance
 from benchmarks.speed.kernel_time import timed_kernels
 from benchmarks.speed.tally import Tally, TimeIsUpError
-from benchmarks.spread import with_range
+from benchmarks.spread import ratios, with_range
 from evoquay.core import Case
 from evoquay.core.engine.checking import judge
 
@@ -42,12 +42,10 @@ MATCHES = (
 )
 
 
-def measure(scale: float = 1.0) -> pd.DataFrame:
+def measure() -> pd.DataFrame:
     """One row for each preset."""
     with TemporaryDirectory() as folder:
-        return pd.DataFrame(
-            [_row(match, write_instance(match.problem, Path(folder)), SECONDS * scale) for match in MATCHES]
-        )
+        return pd.DataFrame([_row(match, write_instance(match.problem, Path(folder)), SECONDS) for match in MATCHES])
 
 
 def _row(match: Match, file: Path, seconds: float) -> dict[str, str]:
@@ -67,7 +65,7 @@ def _row(match: Match, file: Path, seconds: float) -> dict[str, str]:
         "Evaluations a second": f"{median(rates):,.0f}",
         "Rival": match.rival,
         "Rival's evaluations a second": f"{median(rivals):,.0f}",
-        "Ratio": with_range([rate / rival for rate, rival in zip(rates, rivals, strict=True)], "{:.0f}"),
+        "Ratio": with_range(ratios(rates, rivals), "{:.0f}"),
         "Our time in kernels": f"{sum(durations) / sum(each.seconds for each in ours):.0%}",
     }
 

@@ -4,13 +4,9 @@ import copy
 import itertools
 import json
 import logging
-import os
 import random
 import statistics
-import subprocess
-import sys
-import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,13 +15,21 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 import evoquay
+from benchmarks.costs.command_line import timed_command
+from benchmarks.spread import mean_with_error, ratios, with_range
 from benchmarks.studies import FOLDER
 from benchmarks.weeks import clock_check, invented
 
 FIRST_SEED = 1000
 _BUSY = {"vessels": 60, "days": 7, "quay": 2200, "cranes": 22}
 _ABOUT_A_SECOND = 100_000  # evaluations
+_SEEDS = 1, 2, 3
 Plan = dict[str, Any]
+
+
+class _Timed(NamedTuple):
+    seconds: float
+    plan: Plan
 
 
 class _Week(NamedTuple):
@@ -85,9 +89,9 @@ def replanning() -> pd.DataFrame:
     return pd.DataFrame(
         {
             "New plan": way,
-            "Other vessels moved": f"{statistics.fmean(moved[way]):.1f}",
+            "Other vessels moved": mean_with_error(moved[way], "{:.1f}"),
             "Mean cost": f"{statistics.fmean(costs[way]):,.0f}",
-            "Above afresh": f"{100 * (sum(costs[way]) / sum(costs['Afresh']) - 1):+.1f}%",
+            "Above afresh": "" if way == "Afresh" else _change(costs["Afresh"], costs[way], "{:+z.1%}"),
         }
         for way in ways
     )
@@ -97,7 +101,8 @@ def bay_lists() -> pd.DataFrame:
     """A plan from moves alone keeps its turns, places and cranes, and its vessels put each other off."""
     rows = []
     for name, size in {"20 vessels": _BUSY | {"vessels": 20, "quay": 1000, "cranes": 10}, "60 vessels": _BUSY}.items():
-        weeks, longer, unworkable, promised, worked, planned = 10, list[bool](), 0, 0, 0, 0
+        weeks, longer, unworkable = 10, list[bool](), 0
+        promised, worked, planned = list[float](), list[float](), list[float]()
         for week in itertools.islice(_weeks("bacasp", **size, troubles=False), weeks):
             by_moves = week.solve(evaluations=2 * _ABOUT_A_SECOND).plan
             week = _with_bay_lists(week)
@@ -114,19 +119,18 @@ def bay_lists() -> pd.DataFrame:
                 new["end"] - new["start"] > old["end"] - old["start"]
                 for old, new in zip(by_moves["vessels"], put_off["vessels"], strict=True)
             ]
-            promised, worked = (
-                promised + by_moves["objectives"]["cost"],
-                worked + put_off["objectives"]["cost"] + put_off["gain"],
-            )
-            planned += week.solve(evaluations=2 * _ABOUT_A_SECOND).objectives["cost"]
+            promised.append(by_moves["objectives"]["cost"])
+            worked.append(put_off["objectives"]["cost"] + put_off["gain"])
+            planned.append(week.solve(evaluations=2 * _ABOUT_A_SECOND).objectives["cost"])
         rows.append(
             {
                 "Week": name,
                 "Cannot be worked": f"{unworkable} of {weeks}",
                 "Vessels that stay longer": f"{statistics.fmean(longer):.0%}",
-                "Cost promised": f"{promised / weeks:,.0f}",
-                "Cost when put off": f"{worked / weeks:,.0f}",
-                "Planned with bay lists": f"{planned / weeks:,.0f} ({planned / worked - 1:+.0%})",
+                "Cost promised": f"{statistics.fmean(promised):,.0f}",
+                "Cost when put off": f"{statistics.fmean(worked):,.0f}",
+                "Planned with bay lists": f"{statistics.fmean(planned):,.0f}",
+                "Against putting off": _change(worked, planned, "{:+.0%}"),
             }
         )
     return pd.DataFrame(rows)
@@ -138,31 +142,30 @@ def times() -> pd.DataFrame:
     for vessels, seconds in ((60, 3), (600, 30)):
         week = next(_weeks("bacasp", **_BUSY | {"vessels": vessels, "days": 7 * vessels // 60}, troubles=vessels == 60))
         week.solve(evaluations=2000)  # compiles
-        wall, plan = _command(week, "solve", "--seconds", seconds)
-        longer = week.solve(seconds=10 * seconds).objectives["cost"] if vessels == 60 else None
-        rows.append(_timed(f"`solve`, {vessels} vessels", seconds, wall, plan, longer))
-        late, now, _ = _with_a_late_ship(week, 0)
+        solved = [_command(week, "solve", "--seconds", seconds, "--seed", seed) for seed in _SEEDS]
+        longer = week.solve(seconds=10 * seconds).plan if vessels == 60 else None
+        rows.append(_timed(f"`solve`, {vessels} vessels", seconds, solved, longer))
+        (late, now, _), plan, seconds = _with_a_late_ship(week, 0), solved[0].plan, seconds / 6
         (old := week.path.with_name("old.json")).write_text(json.dumps(plan))
-        wall, new = _command(late, "replan", old, "--now", now, "--seconds", seconds / 6)
-        rows.append(
-            _timed(
-                f"`replan`, {vessels} vessels",
-                seconds / 6,
-                wall,
-                new,
-                late.replan(plan, now, seconds=10 * seconds / 6)["objectives"]["cost"],
-            )
-        )
+        revised = [_command(late, "replan", old, "--now", now, "--seconds", seconds, "--seed", seed) for seed in _SEEDS]
+        longer = late.replan(plan, now, seconds=10 * seconds)
+        rows.append(_timed(f"`replan`, {vessels} vessels", seconds, revised, longer))
     week = _with_bay_lists(next(_weeks("bacasp", **_BUSY, troubles=False)))
-    with TemporaryDirectory() as cache:  # with the kernels, and without crane plans
+    first, again = zip(*(_twice_without_crane_plans(week, seed) for seed in _SEEDS), strict=True)
+    rows += [
+        _timed("`solve`, 60 bay lists, the first time", 3, first),
+        _timed("`solve`, 60 bay lists, again", 3, again),
+    ]
+    return pd.DataFrame(rows)
+
+
+def _twice_without_crane_plans(week: _Week, seed: int) -> list[_Timed]:
+    """The cache has the kernels, and the first command leaves its crane plans there."""
+    with TemporaryDirectory() as cache:
         for each in evoquay.cache_folder().iterdir():
             if each.name != "crane-plans":
                 Path(cache, each.name).symlink_to(each)
-        for when in ("the first time", "again"):
-            rows.append(
-                _timed(f"`solve`, 60 bay lists, {when}", 3, *_command(week, "solve", "--seconds", 3, cache=cache), None)
-            )
-    return pd.DataFrame(rows)
+        return [_command(week, "solve", "--seconds", 3, "--seed", seed, cache=cache) for _ in range(2)]
 
 
 def _weeks(problem: str, **size: Any) -> Iterator[_Week]:
@@ -206,37 +209,23 @@ def _place(row: Plan) -> tuple[int, ...]:
     return row["start"], row["position"], row["cranes"]
 
 
-def _command(week: _Week, name: str, *arguments: object, cache: str | None = None) -> tuple[float, Plan]:
+def _command(week: _Week, name: str, *arguments: object, cache: str | None = None) -> _Timed:
     settings = [f"--set={key}={json.dumps(value)}" for key, value in invented.write(week.data, week.path).items()]
     output = week.path.with_name("plan.json")
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "evoquay",
-        name,
-        week.problem,
-        week.path,
-        *arguments,
-        *settings,
-        "-o",
-        output,
-    ]
-    began = time.perf_counter()
-    subprocess.run(
-        list(map(str, command)),
-        check=True,
-        capture_output=True,
-        env=os.environ | ({"EVOQUAY_CACHE": cache} if cache else {}),
-    )
-    return time.perf_counter() - began, json.loads(output.read_text())
+    ended = timed_command(name, week.problem, week.path, *arguments, *settings, "-o", output, cache=cache)
+    return _Timed(ended.seconds, json.loads(output.read_text()))
 
 
-def _timed(name: str, seconds: float, wall: float, plan: Plan, longer: float | None) -> dict[str, str]:
-    above = "" if longer is None else f"{100 * (plan['objectives']['cost'] / longer - 1):+.1f}%"
+def _timed(name: str, seconds: float, tries: Sequence[_Timed], longer: Plan | None = None) -> dict[str, str]:
+    above = [each.plan["objectives"]["cost"] / longer["objectives"]["cost"] - 1 for each in tries] if longer else []
     return {
         "Command": name,
         "Search (s)": f"{seconds:g}",
-        "In all (s)": f"{wall:.1f}",
-        "Cost above the longer search's": above,
+        "In all (s)": with_range([each.seconds for each in tries], "{:.1f}"),
+        "Cost above the longer search's": with_range(above, "{:+z.1%}") if above else "",
     }
+
+
+def _change(before: Sequence[float], after: Sequence[float], form: str) -> str:
+    """The mean over the weeks."""
+    return mean_with_error([ratio - 1 for ratio in ratios(after, before)], form)
