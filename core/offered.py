@@ -37,7 +37,7 @@ from evoquay.core.files.cache import cache_folder
 from evoquay.core.files.calendar import Calendar
 from evoquay.core.files.dates import read_moment
 from evoquay.core.files.headings import Column
-from evoquay.core.files.numbers import read_number
+from evoquay.core.files.numbers import int_if_whole, read_number
 from evoquay.core.files.sheet import Sheet
 from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
@@ -133,6 +133,7 @@ __all__ = [
     "fingerprint",
     "hookimpl",
     "instance_files",
+    "int_if_whole",
     "listed",
     "loading",
     "named",
@@ -173,6 +174,7 @@ UNPROMISED = (
     "loading",
     "quoted",
     "read_number",
+    "int_if_whole",
     "thinned",
 )
 """For built-in parts alone."""

@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any, TypeVar
 
-from evoquay.core import Crossover, Mutation, Representation, pause_clocks, resume_clocks, unknown
+from evoquay.core import Crossover, Mutation, Representation, clocks_paused, unknown
 from evoquay.operators import CROSSOVERS, MUTATIONS
 
 Operator = TypeVar("Operator", Crossover, Mutation)
@@ -38,8 +38,5 @@ def _built_in(kind: type[Operator]) -> dict[str, Any]:
 
 @cache
 def _loaded(kind: str, name: str) -> Any:
-    pause_clocks()  # pymoo takes half a second to load, and only real vectors need it
-    try:
+    with clocks_paused():  # pymoo takes half a second to load, and only real vectors need it
         return (CROSSOVERS if kind == "crossover" else MUTATIONS)[name].load()(type=name)
-    finally:
-        resume_clocks()

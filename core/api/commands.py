@@ -133,7 +133,7 @@ def validate(spec: PathLike | dict[str, Any], *, overrides: dict[str, Any] | Non
     if document.get("design") is not None:
         from evoquay.core.design.designing import DesignSession
 
-        DesignSession(document, None)
+        DesignSession(document, None)  # which refuses a design that cannot be made
     return len(experiment)
 
 

@@ -64,8 +64,17 @@ class Run:
 
     def reason_to_stop(self) -> str | None:
         """Why the run is over, if it is."""
-        has_nothing_to_do = self.search.finished or self._idle_generations >= _MOST_IDLE_GENERATIONS
-        return self.ledger.reason_to_stop() or ("finished" if has_nothing_to_do else None)
+        return self.ledger.reason_to_stop() or ("finished" if self.search.finished or self._is_idle() else None)
+
+    def result(self, job: Job, reason: str) -> Result:
+        """The checked result. Where a cache answers for free, idle generations are no fault of the search."""
+        result, calls = finished(job.case, self.ledger, reason), self.ledger.calls
+        if self._is_idle() and not (calls and calls.box.policy.is_cached):
+            result.warnings.append(f"it was ended after {_MOST_IDLE_GENERATIONS} generations without an evaluation")
+        return result
+
+    def _is_idle(self) -> bool:
+        return self._idle_generations >= _MOST_IDLE_GENERATIONS
 
     def _supplied(self, job: Job, plan: dict[str, Any]) -> Solution:
         """A user's plan counts as found, so that the result is no worse, whatever encoding loses."""
@@ -116,11 +125,11 @@ def execute(
                     migration.migrate_if_due(run.search, run.ledger)
                 if on_generation:
                     on_generation(run.ledger)
-            return finished(job.case, run.ledger, reason)
+            return run.result(job, reason)
         except KeyboardInterrupt:
             if not (keep_interrupted and run and run.ledger.best):
                 raise
-            return finished(job.case, run.ledger, "interrupted")
+            return run.result(job, "interrupted")
         except (Exception, SystemExit) as error:
             _log.debug("%s failed", job, exc_info=True)
             if run is None or reason:

@@ -34,6 +34,11 @@ def read_number(word: str, mark: str | None) -> float:
     return number
 
 
+def int_if_whole(number: float) -> float:
+    """So that it is written as 3, and not as 3.0."""
+    return int(number) if float(number).is_integer() else number
+
+
 def _read(word: str, mark: str) -> float | None:
     if len(word) > _LONGEST:
         return None

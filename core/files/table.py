@@ -15,7 +15,7 @@ from evoquay.core.errors import InputError, quoted
 from evoquay.core.files import limits
 from evoquay.core.files.dates import DateOrder, looks_like_date, proven_order, read_moment
 from evoquay.core.files.grid import Cell, Line, is_workbook, readings, refuse_if_too_wide
-from evoquay.core.files.numbers import decimal_mark, read_number
+from evoquay.core.files.numbers import decimal_mark, int_if_whole, read_number
 from evoquay.core.files.source import Source
 from evoquay.core.files.workbook import Uncomputed
 
@@ -46,7 +46,7 @@ class Row:
     def text(self, column: str) -> str:
         """The cell as text; empty if it or its column is missing."""
         cell = self._cell(column)
-        return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+        return str(int_if_whole(cell) if isinstance(cell, float) else cell)
 
     def number(self, column: str, default: float | None = None) -> float:
         """The cell as a number. Without a default it must be filled."""

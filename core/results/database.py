@@ -1,12 +1,14 @@
 """The SQLite file of an experiment: its format, and opening it safely. All content is JSON or text."""
 
 import json
+import os
 import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 from evoquay.core.errors import InputError, Place
 
@@ -66,8 +68,8 @@ def connect(path: Path, *, create: bool) -> sqlite3.Connection:
 
 def sqlite_uri(path: PurePath) -> str:
     """SQLite refuses a host in a URI, so the server of a network share goes into the path."""
-    uri = path.as_uri()
-    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+    spelt = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file://{spelt}" if spelt.startswith("/") else f"file:///{spelt}"
 
 
 def format_of(connection: sqlite3.Connection) -> int:

@@ -9,6 +9,7 @@ from evoquay.core.files.source import BareName, Source
 from evoquay.core.files.yaml_reader import Mapping, load_yaml
 
 Override = tuple[str, Any, Place]
+_KINDS = {"type", "preset"}
 
 
 def parse_overrides(texts: Iterable[str]) -> list[Override]:
@@ -31,12 +32,16 @@ def _from_file(source: Source) -> Iterator[Override]:
     """Each key of a section, such as `problem`, is one override, so that the section's other keys stay."""
     if not isinstance(document := load_yaml(source), Mapping):
         raise source.error("expected settings, such as `problem: {quay: 1000, cranes: 8}`")
-    for name, section in document.items():
-        if not isinstance(section, Mapping):
-            yield name, section, document.place_of(name) or Place(source.name)
-            continue
-        for key, value in section.items():
-            yield f"{name}.{key}", value, section.place_of(key) or Place(source.name)
+    yield from _overrides_in(document, (), Place(source.name))
+
+
+def _overrides_in(section: Mapping, route: tuple[str, ...], file: Place) -> Iterator[Override]:
+    """An algorithm is a section too, unless it says what it is."""
+    for key, value in section.items():
+        if isinstance(value, Mapping) and (not route or (route == ("algorithms",) and not value.keys() & _KINDS)):
+            yield from _overrides_in(value, (*route, key), file)
+        else:
+            yield ".".join(map(str, (*route, key))), value, section.place_of(key) or file
 
 
 def given_overrides(values: dict[str, Any] | None) -> list[Override]:
@@ -60,7 +65,7 @@ def from_python(value: Any) -> Any:
 def apply_override(spec: Mapping, key: str, value: Any, place: Place) -> None:
     """Set the value at a dotted key, such as `algorithms.mine.population`."""
     steps = key.split(".")
-    tweaks_algorithm = steps[0] == "algorithms" and len(steps) > 2 and steps[2] not in ("type", "preset")
+    tweaks_algorithm = steps[0] == "algorithms" and len(steps) > 2 and steps[2] not in _KINDS
     if tweaks_algorithm and isinstance(known := spec.get("algorithms"), dict) and steps[1] not in known:
         raise InputError(unknown("algorithm", steps[1], known), place)
     node: Any = spec

@@ -8,6 +8,7 @@ from evoquay.core.contracts.planning import ForPlanners
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.errors import InputError
 from evoquay.core.files.grid import readings
+from evoquay.core.files.numbers import int_if_whole
 from evoquay.core.files.plans import read_plan_file
 from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
@@ -39,6 +40,5 @@ def _lone_heading(source: Source) -> str | None:
 
 def _value(row: Row, column: str) -> Any:
     with suppress(InputError):
-        number = row.number(column)
-        return int(number) if number.is_integer() else number
+        return int_if_whole(row.number(column))
     return row.text(column)

@@ -43,7 +43,8 @@ class Relay(Algorithm):
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:
         shares = [stage.share for stage in self.stages.values() if stage.share]
-        needs_the_rest = any(not (stage.share or stage.evaluations) for stage in self.stages.values())
+        *earlier, last = self.stages.values()
+        needs_the_rest = not last.share or any(not (stage.share or stage.evaluations) for stage in earlier)
         if sum(shares) > 1 + 1e-9 or (needs_the_rest and sum(shares) > 1 - 1e-9):
             raise ValueError(f"the stages' shares add up to {sum(shares):g}, and each stage needs a part of 1")
         return self

@@ -9,7 +9,7 @@ import numpy as np
 from numba.core.errors import TypingError
 
 from evoquay.core import Context, Evaluator, Improver, Population, RunError, Settings
-from evoquay.operators.local_search.moves.offer import offer_of, unless_it_has_moves
+from evoquay.operators.local_search.moves.compiled import compiled_moves_of, unless_it_has_moves
 from evoquay.operators.local_search.moves.steps import NEGLIGIBLE, Steps, Walk
 from evoquay.representations import random_stream
 
@@ -22,7 +22,7 @@ class Walker:
     """It pickles, since it holds neither the moves nor what they keep of the genome."""
 
     def __init__(self, member: Population, context: Context) -> None:
-        genome, cost, moves = member.genomes[0], member.costs[0], offer_of(context).moves
+        genome, cost, moves = member.genomes[0], member.costs[0], compiled_moves_of(context).moves
         self.walk = Walk(
             genome=genome.copy(),
             cost=cost.copy(),
@@ -46,20 +46,20 @@ class Walker:
 
     def resume(self, context: Context) -> None:
         """Before it goes on, as another walker may have used the moves' arrays."""
-        offer = offer_of(context)
+        own = compiled_moves_of(context)
         # Only a new walk's genome is its best, and may be rewritten as such.
         walk = self.walk if self._is_new else self.walk._replace(best=self.walk.best.copy())
         with _compiling(context):
-            offer.steps.start(offer.moves.data, walk)
+            own.steps.start(own.moves.data, walk)
         self._is_new = False
 
     def run(self, context: Context, compiled: Callable[[Steps], Callable[..., Any]], *arguments: Any) -> Any:
         """One slice: the kernel gets the data, the walk, the evaluations that it is allowed, and the arguments."""
-        offer, walk, left = offer_of(context), self.walk, context.allow(_NO_LIMIT)
+        own, walk, left = compiled_moves_of(context), self.walk, context.allow(_NO_LIMIT)
         walk.evaluations[0] = 0
         with _compiling(context):
             allowed = min(left, self.evaluations_in(context.left()[1], context))
-            answer = compiled(offer.steps)(offer.moves.data, walk, allowed, *arguments)
+            answer = compiled(own.steps)(own.moves.data, walk, allowed, *arguments)
         has_news, self._reported = walk.best_cost[0] < self._reported, walk.best_cost[0]
         # What is left may be too little for any step. It is forfeited, or else the run would never end.
         is_forfeited = not walk.evaluations[0] and allowed == left < _NO_LIMIT // 2
@@ -71,7 +71,7 @@ class Walker:
         if seconds == np.inf:
             return _NO_LIMIT
         fewest = _FEWEST_ITEMS_PRICED * (1 + self.walk.options)
-        return int(min(_NO_LIMIT, max(fewest, offer_of(context).evaluations_in(seconds, self.walk))))
+        return int(min(_NO_LIMIT, max(fewest, compiled_moves_of(context).evaluations_in(seconds, self.walk))))
 
 
 @contextmanager

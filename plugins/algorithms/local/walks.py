@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from evoquay.core import Context, Evaluator, Population, Search, Solution, Solver
+from evoquay.operators.local_search.moves.compiled import unless_it_has_moves
 from evoquay.operators.local_search.moves.descent import Descending
 from evoquay.operators.local_search.moves.iterated_greedy import GreedySettings
-from evoquay.operators.local_search.moves.offer import unless_it_has_moves
 from evoquay.operators.local_search.moves.tabu import TabuSettings
 from evoquay.operators.local_search.moves.walker import Walker, Walking
 

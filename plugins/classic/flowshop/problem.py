@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from evoquay.core import Box, Chart, Count, Objective, Plan, Problem, Source, Verdict
+from evoquay.core import Box, Chart, Count, Objective, Plan, Problem, Source, Verdict, int_if_whole
 from evoquay.plugins.classic.common.plans import distinct_numbers
 from evoquay.plugins.classic.flowshop.generator import ShopGenerator, taillards_suites
 from evoquay.plugins.classic.flowshop.instance import Shop, read_shop
@@ -68,4 +68,4 @@ def _schedule(shop: Shop, plan: Plan) -> Iterator[_Work]:
 
 
 def _plain(time: float) -> float:
-    return int(time) if time.is_integer() else round(time, 9)
+    return int_if_whole(round(time, 9))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from evoquay.core import Column, Listing, Plan, Row, Sheet, Source
+from evoquay.core import Column, Listing, Plan, Row, Sheet, Source, int_if_whole
 from evoquay.plugins.terminal.common.columns import PLAN
 from evoquay.plugins.terminal.common.plan_reading import stays_of
 from evoquay.plugins.terminal.common.plan_rows import cranes_in_words
@@ -88,12 +88,13 @@ def plan_in_table(week: Week[Any], source: Source) -> Plan:
     rows, offsets = [], dict[float, None]()
     for row in table.rows:
         cells = _whose(row) | {
-            name: _number(row, name) for name in ("position", "cranes", *["first_crane"] * week.named_cranes)
+            name: int_if_whole(row.number(name))
+            for name in ("position", "cranes", *["first_crane"] * week.named_cranes)
         }
         for name in (name for name in ("arrives", "leaves", "left") if row.text(name)):
             cells[name] = str(table.moment(row, name, order)) if week.calendar else row.text(name)
         if not (week.calendar and "moors" in table.columns):
-            rows.append(cells | {"start": _number(row, "start")})
+            rows.append(cells | {"start": int_if_whole(row.number("start"))})
             continue
         if (moors := table.moment(row, "moors", order)) is None:
             raise row.error("moors is empty")
@@ -109,11 +110,6 @@ def plan_in_table(week: Week[Any], source: Source) -> Plan:
 def _whose(row: Row) -> dict[str, Any]:
     name = re.sub(r"^'(?=[-=+@])", "", row.text("name"))  # the mark that keeps it text in a CSV file
     return {"name": name} if "name" in row.cells else {"vessel": row.whole("vessel")}
-
-
-def _number(row: Row, column: str) -> float:
-    number = row.number(column)
-    return int(number) if number.is_integer() else number
 
 
 def _add_reduced(week: Week[Any], source: Source, rows: list[dict[str, Any]]) -> None:

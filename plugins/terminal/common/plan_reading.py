@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
-from evoquay.core import InvalidPlan, Plan, plan_rows, quoted
+from evoquay.core import InvalidPlan, Plan, int_if_whole, plan_rows, quoted
 from evoquay.plugins.terminal.common.rules import Stay, faults_of
 from evoquay.plugins.terminal.common.week import Place, Reduced, Week, plain_name
 
@@ -127,7 +127,7 @@ def _shift(week: Week[Any], plan: Plan) -> _Shift:
             offset, scale = next((each for each, _ in offsets.most_common() if not each % day), 0), 1
     except (LookupError, TypeError, ValueError, OverflowError) as error:
         raise InvalidPlan(f"the plan's dates cannot be read: {error}") from None
-    return lambda time: _plain(time if (offset, scale) == (0, 1) else round(offset + scale * time, 9))
+    return lambda time: int_if_whole(time if (offset, scale) == (0, 1) else round(offset + scale * time, 9))
 
 
 def _with_start(week: Week[Any], row: PlanRow, shift: _Shift) -> PlanRow:
@@ -144,12 +144,12 @@ def _with_start(week: Week[Any], row: PlanRow, shift: _Shift) -> PlanRow:
     if week.is_whole and week.calendar and start % 1:
         name = row.get("name", row.get("vessel"))
         raise InvalidPlan(f"vessel {name} moors at {week.clock.words(start)}, within a period; see `period_minutes`")
-    return row | {"start": _plain(start)}
+    return row | {"start": int_if_whole(start)}
 
 
 def _place(week: Week[Any], row: PlanRow) -> Place:
     def time(text: object) -> float:
-        return _plain(week.clock.read(str(text)))
+        return int_if_whole(week.clock.read(str(text)))
 
     try:
         spans = [Reduced(time(each["from"]), time(each["to"]), each["cranes"]) for each in row.get("reduced", ())]
@@ -164,7 +164,3 @@ def _place(week: Week[Any], row: PlanRow) -> Place:
         raise InvalidPlan(f"for vessel {row.get('name', row['vessel'])}, {cause}")
     first_crane = row["first_crane"] if week.named_cranes else 0
     return Place(row["start"], row["position"], row["cranes"], first_crane, tuple(sorted(spans)), left)
-
-
-def _plain(number: float) -> float:
-    return int(number) if number % 1 == 0 else number

@@ -18,6 +18,7 @@ W = TypeVar("W", bound=Week[Any])
 _log = logging.getLogger("evoquay")
 _DECIDED = "start", "position", "cranes", "first_crane"
 _FARTHEST = 10**8
+_LONGEST_USUAL_NOTICE_HOURS = 21 * 24
 _ADVICE = (
     "A vessel that has moored is decided by the plan in force; to correct that, use the call list's fixed_ columns"
 )
@@ -34,6 +35,7 @@ def under_way(week: W, plan: Plan, now_as_written: str) -> W:
     _mention_another_terminal(str(plan.get("terminal", "")), week.terminal_in_words)
     old = {vessel: place for vessel, (place, _) in rows.items()}
     ends = {vessel: end for vessel, (_, row) in rows.items() if (end := departure_in(week, row)) is not None}
+    _mention_an_unlikely_time(week, now, old, ends)
     moored = dict(_moored(week, old, now))
     moored |= _overstayed(week, moored, with_lost_cranes(week, moored, math.floor(now))[0], ends)
     moored, taken = with_lost_cranes(week, moored, math.floor(now))
@@ -78,6 +80,16 @@ def _mention_another_terminal(before: str, now: str) -> None:
     (old, _, old_outages), (new, _, new_outages) = before.rpartition(" "), now.rpartition(" ")
     if old_outages.isdecimal() and (old != new or int(old_outages) > int(new_outages)):
         _log.warning("the plan in force was made for %s; now there is %s. Is a `--set` missing?", before, now)
+
+
+def _mention_an_unlikely_time(week: Week[Any], now: float, old: Mapping[int, Place], ends: Mapping[int, float]) -> None:
+    """A wrong year or month would silently fix every vessel, or none."""
+    words, first = week.clock.words, min(place.start for place in old.values())
+    last = max(ends.values(), default=math.inf)
+    if now > max(last, *(each.arrival for each in week.vessels)):
+        _log.warning("--now is %s, and the plan in force ends at %s. Is it right?", words(now), words(last))
+    elif week.clock.calendar and week.clock.hours(first - now) > _LONGEST_USUAL_NOTICE_HOURS:
+        _log.warning("--now is %s, and no vessel moors before %s. Is it right?", words(now), words(first))
 
 
 def _require_a_plan_for(

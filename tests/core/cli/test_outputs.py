@@ -5,7 +5,7 @@ import os
 import shutil
 import sqlite3
 from contextlib import closing
-from pathlib import PureWindowsPath
+from pathlib import PurePosixPath, PureWindowsPath
 
 import pytest
 
@@ -91,6 +91,7 @@ def test_a_store_on_a_network_share_gets_a_uri_that_sqlite_takes():
     """SQLite wants an empty host, and then the share's own two slashes."""
     assert sqlite_uri(PureWindowsPath(r"\\host\my share\r.sqlite")) == "file:////host/my%20share/r.sqlite"
     assert sqlite_uri(PureWindowsPath(r"C:\r.sqlite")) == "file:///C:/r.sqlite"
+    assert sqlite_uri(PurePosixPath("/why?/50%#é.sqlite")) == "file:///why%3F/50%25%23%C3%A9.sqlite"
 
 
 def test_a_path_on_another_drive_stays_absolute(tmp_path, monkeypatch):

@@ -96,6 +96,14 @@ def test_without_a_feasible_candidate_the_least_violating_is_kept_and_marked(alg
     assert "found no feasible plan" in caplog.text
 
 
+def test_of_several_infeasible_runs_the_plan_is_the_least_violating(tmp_path):
+    """The objective x[0] is lower where the violation 2 - x[0] is higher, so ranking by it would pick the worst."""
+    spec = function_spec(tmp_path, "return x[0], 2 - x[0]", "random-search", {"evaluations": 5}, constraints=1)
+    results = evoquay.run(spec | {"seeds": 4}, tmp_path / "out")
+    violations = [results.plan(seed=seed)["violation"] for seed in range(1, 5)]
+    assert results.plan()["violation"] == min(violations) < max(violations)
+
+
 @pytest.mark.parametrize("algorithm", FOR_FRONTS, ids=str)
 def test_a_front_without_a_feasible_candidate_holds_the_least_violating(algorithm, tmp_path):
     """Violation ranks before the objectives, so among infeasible points one beats all the others."""
@@ -130,6 +138,14 @@ def test_every_scheme_of_the_ga_takes_a_small_population(size, settings):
     assert (
         evoquay.solve("qcsp", SHIP, {"type": "ga", "population": size} | settings, evaluations=100).evaluations == 100
     )
+
+
+def test_a_search_that_stops_evaluating_is_ended_with_a_warning(caplog):
+    """With neither crossover nor mutation, every offspring is a copy that keeps its score."""
+    idle = {"type": "ga", "population": 10, "crossover_rate": 0, "mutation_rate": 0}
+    result = evoquay.solve("qcsp", SHIP, idle, evaluations=1000)
+    assert (result.reason, result.evaluations) == ("finished", 10)
+    assert "200 generations without an evaluation" in caplog.text
 
 
 ONE_OF_EACH = {

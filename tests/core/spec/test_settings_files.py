@@ -25,6 +25,14 @@ def test_a_file_changes_single_keys_and_its_paths_start_beside_it(tmp_path):
     assert '"first_crane": 2' in (tmp_path / "plan.json").read_text()
 
 
+def test_a_file_changes_an_algorithm_s_settings_or_replaces_it_with_a_type(tmp_path):
+    file = write(tmp_path / "more.yaml", "algorithms: {mine: {population: 20}, other: {type: de, population: 9}}")
+    assert [(key, value) for key, value, _ in parse_overrides([str(file)])] == [
+        ("algorithms.mine.population", 20),
+        ("algorithms.other", {"type": "de", "population": 9}),
+    ]
+
+
 def test_a_file_without_settings_is_refused_by_name(tmp_path):
     assert "list.yaml: expected settings" in refusal(parse_overrides, [str(write(tmp_path / "list.yaml", "[1, 2]"))])
 

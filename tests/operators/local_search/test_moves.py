@@ -3,7 +3,7 @@
 import pytest
 
 import evoquay
-from evoquay.operators.local_search.moves.offer import CompiledMoves
+from evoquay.operators.local_search.moves.compiled import CompiledMoves
 from support import write
 
 PLUGIN = """

@@ -22,6 +22,14 @@ def test_stages_get_their_shares_of_the_evaluations():
     assert spent(evoquay.solve("qcsp", LARGER, relay, evaluations=1000)) == {"a": 200, "b": 400, "c": 400}
 
 
+def test_a_stage_of_some_evaluations_is_refused_only_where_the_shares_leave_it_none():
+    """Before a stage with the whole budget, it takes its 50 from that. After it, it would never begin."""
+    whole, short = {"algorithm": GA, "share": 1}, {"algorithm": GA, "evaluations": 50}
+    first = evoquay.solve("qcsp", SHIP, {"type": "relay", "stages": {"a": short, "b": whole}}, evaluations=300)
+    assert spent(first) == {"a": 50, "b": 250}
+    assert "shares add up to 1" in refusal(evoquay.solve, "qcsp", SHIP, {"type": "relay", "stages": [whole, short]})
+
+
 def test_a_stage_that_stalls_leaves_its_time_to_the_next():
     """Its share is 10,000, but 20 genomes stall for two generations long before 1000. The rest must not be lost."""
     relay = {"type": "relay", "stages": {"a": {"algorithm": GA, "stall": 2}, "b": ANTS}}

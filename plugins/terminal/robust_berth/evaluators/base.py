@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evoquay.core import Evaluator, Floats, Genomes, Plan
+from evoquay.core import Evaluator, Floats, Genomes, Plan, int_if_whole
 from evoquay.plugins.terminal.common.plan_reading import stays_of
 from evoquay.plugins.terminal.robust_berth.instance import TOLERANCE, Queue
 from evoquay.plugins.terminal.robust_berth.kernels.arrays import (
@@ -66,8 +66,8 @@ class RobustEvaluator(Evaluator[Queue]):
             "vessels": [
                 {
                     "vessel": vessel,
-                    "start": _plain(start),
-                    "position": _plain(round(position, 9)),
+                    "start": int_if_whole(start),
+                    "position": int_if_whole(round(position, 9)),
                     "cranes": int(cranes),
                     "first_crane": int(first) + 1,
                 }
@@ -93,10 +93,6 @@ class RobustEvaluator(Evaluator[Queue]):
     @cached_property
     def layout(self) -> Layout:
         return Layout.blank(self.instance)
-
-
-def _plain(number: float) -> float:
-    return int(number) if number.is_integer() else number
 
 
 @helper

@@ -229,3 +229,36 @@ def test_replan_warns_of_a_forgotten_outage_and_claims_no_proof(tmp_path, caplog
     for terminal, warns in ((one, False), (two, False), (bare, True)):
         result = evoquay.replan("bacasp", calls, plan, "2027-03-15 00:00", evaluations=9, overrides=terminal)
         assert ("`--set` missing" in caplog.text, result.reason == "optimal") == (warns, False)
+
+
+@pytest.mark.parametrize(
+    ("now", "words"),
+    [
+        ("2026-03-01 05:00", "no vessel moors before 2027-03-01 00:00"),
+        ("2028-03-01 05:00", "the plan in force ends at 2027-03-01 10:00"),
+        ("2027-02-22 05:00", None),
+        ("2027-03-01 05:00", None),
+    ],
+)
+def test_replan_doubts_a_time_far_from_the_plan(now, words, tmp_path, caplog):
+    """A year off is a slip of the pen. A week ahead, and during Tern's stay, are when people replan."""
+    replanned(tmp_path, TERN, planned(tmp_path, TERN), now)
+    assert words in caplog.text if words else "--now" not in caplog.text
+
+
+def test_a_table_starts_the_week_that_it_is_for(tmp_path):
+    """Each call list counts periods from its own first day. Skua moors at the second list's midnight."""
+    weeks = [
+        write(tmp_path / f"{name}.csv", HEADER + rows) for name, rows in (("first", TERN), ("second", SKUA + KITE))
+    ]
+    plan = planned(tmp_path, SKUA + KITE)
+    write_plan(case_of("bacasp", weeks[1], quay=400, cranes=4), plan, tmp_path / "plan.csv")
+    spec = {
+        "problem": {"type": "bacasp", "instances": weeks, "quay": 400, "cranes": 4},
+        "algorithms": {"a": "random-search"},
+        "budget": {"evaluations": 1},
+        "start_from": [tmp_path / "plan.csv"],
+    }
+    results = evoquay.run(spec, tmp_path / "out")
+    assert [row["start"] for row in results.plan("second")["vessels"]] == [0, 5]
+    assert results.traces().groupby("instance").member.first().to_dict() == {"first": "", "second": "start_from"}

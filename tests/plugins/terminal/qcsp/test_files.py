@@ -155,3 +155,10 @@ def test_hours_are_hours_in_a_table_that_is_no_bay_list(tmp_path):
     """50 moves at 25 an hour take as long."""
     path = write(tmp_path / "ship.csv", "task,bay,time (h),moves\nA,1,2,\nB,5,,50\n")
     assert case_of("qcsp", path, cranes=1).instance.times == [120, 120]
+
+
+def test_a_bay_list_with_too_many_pairs_is_refused(tmp_path):
+    """Each of 800 loads follows each of 800 discharges in the one bay, which makes 640,000 pairs."""
+    rows = "".join(f"02,Hold,{operation},1\n" * 800 for operation in ("Discharge", "Load"))
+    path = write(tmp_path / "bays.csv", f"bay,deck/hold,operation,moves\n{rows}")
+    assert "more pairs than the limit of 500,000" in refusal(case_of, "qcsp", path, cranes=2)

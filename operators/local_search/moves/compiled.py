@@ -39,15 +39,15 @@ class CompiledMoves:
         return self.rate * seconds
 
 
-def offer_of(context: Context) -> CompiledMoves:
+def compiled_moves_of(context: Context) -> CompiledMoves:
     """It is kept among the evaluator's cached properties, which no checkpoint holds."""
     cached = vars(context.evaluator)
-    if "_offer_of_moves" not in cached:
+    if "_compiled_moves" not in cached:
         moves = cast(HasMoves, context.evaluator).compiled_moves()
         if fault := _fault(moves):
             raise RunError(f"in the compiled moves of {context.evaluator}, {fault}")
-        cached["_offer_of_moves"] = CompiledMoves(moves, steps_for(moves))
-    return cached["_offer_of_moves"]
+        cached["_compiled_moves"] = CompiledMoves(moves, steps_for(moves))
+    return cached["_compiled_moves"]
 
 
 def unless_it_has_moves(evaluator: Evaluator[Any]) -> str | None:
