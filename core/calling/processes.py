@@ -152,7 +152,7 @@ class ProcessCaller:
 
     def _require_loaded(self, process: Interpreter, reply: Any) -> None:
         if reply is None or reply[1]:
-            cause = reply[1][0] if reply else f"it died with exit status {process.stop()}"
+            cause = reply[1][0] if reply else f"it died with {exit_status(process.stop())}"
             raise InputError(
                 f"a worker could not load the function: {cause}. All that the function uses must be "
                 "defined in your script or notebook, or be importable in a new Python process"

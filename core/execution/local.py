@@ -2,9 +2,11 @@
 
 import logging
 import queue
+import time
 from collections import Counter, deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from evoquay.core.calling.processes import Interpreter
@@ -13,9 +15,11 @@ from evoquay.core.engine.migration import Migrants
 from evoquay.core.engine.outcome import failed
 from evoquay.core.execution.migrant_post import MigrantPost
 from evoquay.core.execution.payload import INTERRUPT, OVERRAN, Notice, Payload, Timeout
+from evoquay.core.wording import exit_status
 
 _log = logging.getLogger("evoquay")
 _ATTEMPTS = 2
+_SECONDS_TO_ANSWER = 0.4  # the command line leaves soon after
 _OVERRAN = "it outlasted its time limit, and was stopped"
 
 
@@ -47,7 +51,18 @@ class WorkerPool:
     def run(
         self, jobs: Sequence[Job], checkpoints: Path | None, timeout: Timeout | None, keep_interrupted: bool
     ) -> Generator[tuple[Job, Result], None, None]:
-        """Each job with its result, as they end. A run whose worker dies is tried once more."""
+        """Each job with its result, as they end. With `keep_interrupted`, Ctrl-C first yields what the runs have."""
+        try:
+            yield from self._results(jobs, checkpoints, timeout, keep_interrupted)
+        except KeyboardInterrupt:
+            if keep_interrupted:
+                yield from self._results_so_far()
+            raise
+
+    def _results(
+        self, jobs: Sequence[Job], checkpoints: Path | None, timeout: Timeout | None, keep_interrupted: bool
+    ) -> Iterator[tuple[Job, Result]]:
+        """A run whose worker dies is tried once more."""
         waiting, deaths = deque(jobs), Counter[str]()
         post = MigrantPost[_Worker]()
         while busy := len(waiting) + sum(bool(worker.job) for worker in self._workers):
@@ -56,19 +71,13 @@ class WorkerPool:
             if waiting and (idle := next((worker for worker in self._workers if not worker.job), None)):
                 job = waiting.popleft()
                 if isinstance(payload := Payload.of(job, checkpoints, timeout=timeout), Payload):
-                    idle.give(job, payload)
+                    idle.give(job, replace(payload, keep_interrupted=keep_interrupted))
                 else:
                     yield job, payload
                 continue
             for worker, answer in post.answers(each.job for each in self._workers if each.job):
                 worker.send(answer)
-            try:
-                worker, message = self._events.get()
-            except KeyboardInterrupt:
-                if not (keep_interrupted and (so_far := self._interrupted())):
-                    raise
-                yield from so_far
-                return
+            worker, message = self._events.get()
             if isinstance(message, Migrants):
                 assert worker.job is not None
                 post.take(worker, worker.job, message)
@@ -84,16 +93,17 @@ class WorkerPool:
             if ended and message:
                 yield ended, message
 
-    def _interrupted(self) -> list[tuple[Job, Result]]:
-        """Ask each run for the best that it has. One that has nothing yet ends its worker."""
-        jobs, ended = {worker: worker.job for worker in self._workers if worker.job}, []
+    def _results_so_far(self) -> Iterator[tuple[Job, Result]]:
+        """Ask each run for the best that it has. One that has nothing yet ends its worker, or may not answer at all."""
+        jobs = {worker: worker.job for worker in self._workers if worker.job}
         for worker in jobs:
             worker.send(INTERRUPT)
-        while jobs:
-            worker, message = self._events.get()
-            if isinstance(message, Result | None) and (job := jobs.pop(worker, None)) and message:
-                ended.append((job, message))
-        return ended
+        deadline = time.monotonic() + _SECONDS_TO_ANSWER
+        with suppress(queue.Empty):
+            while jobs:
+                worker, message = self._events.get(timeout=max(0, deadline - time.monotonic()))
+                if isinstance(message, Result | None) and (job := jobs.pop(worker, None)) and message:
+                    yield job, message
 
     def close(self) -> None:
         """Stop the workers, whatever they are doing."""
@@ -113,7 +123,7 @@ def run_in_a_child(payload: Payload) -> Result:
     assert not isinstance(message, Migrants), "runs on a cluster share no plans"
     if message is None:
         status = child.stop()
-        return failed(_OVERRAN if status == OVERRAN else f"its process died with exit status {status}")
+        return failed(_OVERRAN if status == OVERRAN else f"its process died with {exit_status(status)}")
     _idle_children.append(child)
     return message
 
@@ -132,7 +142,7 @@ def _after_death(job: Job | None, status: int, deaths: Counter[str], waiting: de
         return failed(_OVERRAN)
     deaths[job.key] += 1
     if deaths[job.key] >= _ATTEMPTS:
-        return failed(f"its worker died twice, with exit status {status}; is it out of memory, or did it crash?")
-    _log.warning("the worker on %s died with exit status %d; trying once more", job, status)
+        return failed(f"its worker died twice, with {exit_status(status)}; is it out of memory, or did it crash?")
+    _log.warning("the worker on %s died with %s; trying once more", job, exit_status(status))
     waiting.appendleft(job)
     return None

@@ -41,6 +41,7 @@ class Payload:
     bundle: Bundle | None = None
     timeout: float | None = None
     """The seconds after which a worker process gives the run up, by ending with `OVERRAN`."""
+    keep_interrupted: bool = False
     release: str = RELEASE
 
     @staticmethod
@@ -55,9 +56,7 @@ class Payload:
             return failed(f"the run cannot be sent to a worker, for a part or the instance does not pickle: {error}")
         return Payload(job.code.modules, packed, checkpoints, bundle, timeout(job) if timeout else None)
 
-    def run(
-        self, on_generation: _OnGeneration = None, *, keep_interrupted: bool = False, exchange: Exchange | None = None
-    ) -> Result:
+    def run(self, on_generation: _OnGeneration = None, *, exchange: Exchange | None = None) -> Result:
         """Run the job here, from its files as they are now."""
         if self.release != RELEASE:
             return failed(f"a worker has evoquay {RELEASE}, and this command has {self.release}")
@@ -69,13 +68,13 @@ class Payload:
                     job = pickle.loads(self.job)
             except (Exception, SystemExit) as error:
                 return failed(f"its files failed to load: {explain(error)}")
-            return _run_watched(job, self.checkpoints, on_generation, keep_interrupted, exchange)
+            return _run_watched(job, self.checkpoints, on_generation, self.keep_interrupted, exchange)
 
 
 def run_here(job: Job, checkpoints: Path | None, on_generation: _OnGeneration, *, keep_interrupted: bool) -> Result:
     """Run a job in this process. One that does not pickle keeps the modules that it was built with."""
     if job.code.modules and isinstance(payload := Payload.of(job, checkpoints), Payload):
-        return payload.run(on_generation, keep_interrupted=keep_interrupted)
+        return replace(payload, keep_interrupted=keep_interrupted).run(on_generation)
     with (job.code.modules and job.imports) or Imports():
         return _run_watched(job, checkpoints, on_generation, keep_interrupted)
 
@@ -88,7 +87,6 @@ def _run_watched(
     exchange: Exchange | None = None,
 ) -> Result:
     migration = Migration(exchange) if exchange and job.shares_plans else None
-    keep_interrupted |= migration is not None  # a worker of `solve`; a study must not store half a run as done
     files = RunFiles(job.code)
     checkpoint = Checkpoint(checkpoints, job, files) if checkpoints else None
     with files.collecting(), Imports.current().running() if job.code.is_watched else nullcontext():

@@ -53,7 +53,15 @@ def solve_experiment(experiment: Experiment, dispatcher: Dispatcher, *, keep_int
     """The best result among the seeds, which share their plans if they run at once. It needs no store."""
     jobs = [replace(job, shares_plans=dispatcher.width > 1) for job in experiment.jobs()]
     dispatcher.watcher.begin(len(jobs), len(jobs))
-    ended = sorted(dispatcher.results(jobs, keep_interrupted=keep_interrupted), key=lambda pair: pair[0].seed)
+    ended: list[tuple[Job, Result]] = []
+    try:
+        for pair in dispatcher.results(jobs, keep_interrupted=keep_interrupted):
+            ended.append(pair)
+    except KeyboardInterrupt:
+        if not (keep_interrupted and any(result.plan for _, result in ended)):
+            raise
+        ended = [(job, each if each.status == "failed" else replace(each, reason="interrupted")) for job, each in ended]
+    ended.sort(key=lambda pair: pair[0].seed)
     for job, result in ended:
         mention_trouble(job, result)
     best = _best([result for _, result in ended])

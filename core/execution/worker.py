@@ -26,7 +26,6 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     received: queue.SimpleQueue[Any] = queue.SimpleQueue()  # payloads, and the answers to migrants
-    threading.Thread(target=_receive, args=(inbox, received), daemon=True).start()
 
     def send(message: object) -> None:
         sys.stdout.flush()
@@ -39,6 +38,7 @@ def serve() -> None:
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # it may have been ignored where the command began
     with notices_sent_to(send), suppress(KeyboardInterrupt):
+        threading.Thread(target=_receive, args=(inbox, received), daemon=True).start()
         while isinstance(payload := received.get(), Payload):  # anything else is left over from an interrupt
             with _within(payload.timeout) if payload.timeout else nullcontext():
                 result = payload.run(exchange=exchange)
@@ -70,11 +70,19 @@ def _receive(inbox: BinaryIO, received: "queue.SimpleQueue[Any]") -> None:
     try:
         while True:
             if (message := pickle.load(inbox)) == INTERRUPT:
-                _thread.interrupt_main()
+                _interrupt_the_run()
                 message = []  # it wakes a run that waits for migrants
             received.put(message)
     finally:
         os._exit(0)  # the parent has closed the pipe or was killed: stop at once, mid-run too
+
+
+def _interrupt_the_run() -> None:
+    """Only a real signal ends a wait, as that for CP-SAT."""
+    if hasattr(signal, "pthread_kill"):
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+    else:
+        _thread.interrupt_main()
 
 
 if __name__ == "__main__":

@@ -65,6 +65,21 @@ def test_an_interrupt_loses_no_finished_run_and_leaves_no_worker(workers, number
     assert [row["algorithm"] for row in rows(tmp_path / "out")] == ["quick"]
 
 
+def test_a_study_stores_no_half_run_of_an_interrupted_worker(tmp_path):
+    """Only `solve` wants the best so far. The function interrupts its worker once, so that run is made again."""
+    body = f"""
+        import os, signal
+        f.calls = getattr(f, "calls", 0) + 1
+        if f.calls == 50 and not os.path.exists(mark := {str(tmp_path / "interrupted")!r}):
+            open(mark, "w").close()
+            signal.raise_signal(signal.SIGINT)
+        return x.sum()
+    """
+    runs = evoquay.run(function_spec(tmp_path, body, GA) | {"seeds": 2}, tmp_path / "out", workers=2).runs()
+    assert (tmp_path / "interrupted").exists()
+    assert runs[["status", "evaluations"]].to_numpy().tolist() == [["done", 600]] * 2
+
+
 def test_a_worker_that_dies_fails_its_run_alone(tmp_path, caplog):
     """Only a batch of 8 kills its process, and only `fatal` has one. It is tried twice, since a death may be chance."""
     spec = function_spec(tmp_path, "import os\nif len(x) == 8:\n    os._exit(9)\nreturn x.sum(axis=1)", batch=True)

@@ -1,6 +1,7 @@
 import os
 import signal
 import subprocess
+import time
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -40,6 +41,34 @@ LISTENER = """
     @hookimpl
     def evoquay_parts():
         return {{"listener": Listener}}
+"""
+AWKWARD = """
+    import signal
+    import threading
+    from pathlib import Path
+    from evoquay import hookimpl
+    from evoquay.plugins.algorithms.genetic.ga import GeneticAlgorithm
+
+    class Awkward(GeneticAlgorithm):
+        def start(self, context):
+            search, seed = super().start(context), context.using(self.evaluator).evaluator.seed
+            way = {ways!r}[seed - 1]
+
+            def stay(population=None):
+                Path({folder!r}, f"stepped-{{seed}}").touch()
+                search.finished = way == "ends" or threading.Event().wait()
+                return population
+
+            if way == "is deaf":
+                signal.signal(signal.SIGINT, signal.SIG_IGN)
+            if way == "has no plan":
+                stay()
+            search.evolve = stay
+            return search
+
+    @hookimpl
+    def evoquay_parts():
+        return {{"listener": Awkward}}
 """
 
 
@@ -96,26 +125,29 @@ def test_of_equal_plans_solve_returns_that_with_a_proof():
     assert _best([timed, replace(timed, reason="optimal", bound=5)]).reason == "optimal"
 
 
+def plan_after_ctrl_c(folder, plugin, limit):
+    """The plugin makes a file `stepped-SEED` when that worker is ready for it."""
+    options = ["--plugin", write(folder / "listener.py", plugin), "-a", "listener", "--workers", "2", *limit]
+    command = [*COMMAND, "solve", "qcsp", SHIP, *options, "-o", folder / "plan.json"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        wait_for(lambda: len(list(folder.glob("stepped-*"))) == 2, process)
+        time.sleep(0.5)  # for a worker that ends to hand in its result
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(), "Traceback" in process.stderr.read()) == (130, False)
+    return folder / "plan.json"
+
+
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("limit", [["--seconds", "1000"], ["--evaluations", "1e9"]])
 def test_ctrl_c_keeps_the_best_plan_of_the_workers(limit, tmp_path):
-    """A plugin tells when both have made a generation."""
-    plugin = write(tmp_path / "listener.py", LISTENER.format(folder=str(tmp_path)))
-    solve = [
-        "solve",
-        "qcsp",
-        SHIP,
-        "--plugin",
-        plugin,
-        "-a",
-        "listener",
-        "--workers",
-        "2",
-        "-o",
-        tmp_path / "plan.json",
-    ]
-    with subprocess.Popen([*COMMAND, *solve, *limit], stderr=subprocess.PIPE, text=True) as process:
-        wait_for(lambda: len(list(tmp_path.glob("stepped-*"))) == 2, process)
-        process.send_signal(signal.SIGINT)
-        assert (process.wait(), "Traceback" in process.stderr.read()) == (130, False)
-    assert not evoquay.check("qcsp", SHIP, tmp_path / "plan.json")[0].faults
+    """Under evaluations, a worker may be waiting for the other's plans."""
+    plan = plan_after_ctrl_c(tmp_path, LISTENER.format(folder=str(tmp_path)), limit)
+    assert not evoquay.check("qcsp", SHIP, plan)[0].faults
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+@pytest.mark.parametrize("ways", [("waits", "waits"), ("ends", "has no plan"), ("waits", "is deaf")], ids=" and ".join)
+def test_ctrl_c_keeps_a_plan_whatever_the_other_worker_is_doing(ways, tmp_path):
+    """A search waits like this for CP-SAT, and is deaf while it compiles. The first worker always has a plan."""
+    plan = plan_after_ctrl_c(tmp_path, AWKWARD.format(folder=str(tmp_path), ways=ways), ["--seconds", "1000"])
+    assert not evoquay.check("qcsp", SHIP, plan)[0].faults
