@@ -16,6 +16,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test starts first, so that no core waits for it at the end."""
+    items.sort(key=lambda item: item.path.name != "test_installing.py")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call():
     """OR-Tools comes late to a new Python. Without it, a test is skipped if it gets so far as to ask for it."""

@@ -16,6 +16,7 @@ def test_the_fit_recovers_the_rates_behind_the_data():
     assert (x["infection"], x["recovery"]) == pytest.approx((0.9, 0.25), rel=0.1)
 
 
+@pytest.mark.slow
 def test_the_tuned_model_beats_the_defaults():
     """They are the first row of the history."""
     found = run("tune_a_classifier.py")["found"]

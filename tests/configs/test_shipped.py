@@ -6,11 +6,17 @@ from evoquay.core.spec.document import read_document, shipped_configs
 
 
 @pytest.mark.parametrize("name", shipped_configs())
+def test_every_shipped_config_is_valid(name):
+    assert len(assemble(read_document(name))) > 0
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(each, marks=pytest.mark.slow) if "/" in each else each for each in shipped_configs()]
+)
 def test_every_shipped_config_runs_on_a_small_budget(name, tmp_path, monkeypatch):
-    """In full it is validated; then every algorithm of it runs on its first instance."""
+    """Every algorithm of it runs on its first instance."""
     monkeypatch.chdir(tmp_path)
     document = read_document(name)
-    assert len(assemble(document)) > 0
     for problem in document["problem"] if isinstance(document["problem"], list) else [document["problem"]]:
         if "instances" in problem:
             first = problem["instances"][0]

@@ -41,6 +41,7 @@ def copied(optimizer):
     return pickle.loads(pickle.dumps(optimizer))
 
 
+@pytest.mark.slow
 @every_algorithm
 def test_every_algorithm_finds_what_minimize_finds_though_pickled_at_every_turn(algorithm):
     """So all that holds for `minimize` holds here."""
@@ -66,6 +67,7 @@ def test_a_third_partys_parts_and_the_global_generators_survive_the_wait(tmp_pat
     assert evaluated(optimizer.result()) == evaluated(eq.minimize(lambda x: x[0], [(0, 1)] * 9, **settings))
 
 
+@pytest.mark.slow
 def test_todays_candidates_are_told_tomorrow_in_other_processes(tmp_path):
     """Two stops in the middle of batches change nothing."""
     day = """if True:

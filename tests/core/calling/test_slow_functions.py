@@ -80,6 +80,7 @@ def has_ended(pid):
     return False
 
 
+@pytest.mark.slow
 def test_workers_and_a_cluster_find_exactly_what_one_process_finds():
     """Random draws and failures included, given the same batch size."""
     distributed = pytest.importorskip("distributed")
@@ -137,6 +138,7 @@ def test_a_function_that_cannot_travel_is_refused():
     assert "cannot be sent to a worker" in refusal(eq.minimize, lambda x: lock.locked(), BOX, workers=2)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 @pytest.mark.parametrize("workers", ["1", "2"])
 @pytest.mark.parametrize("how", [signal.SIGINT, 9])
@@ -153,6 +155,7 @@ def test_a_stopped_script_leaves_no_worker_and_pays_for_nothing_twice(how, worke
     assert len(calls(tmp_path)) == 60
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="it kills")
 def test_a_killed_study_pays_for_nothing_twice(tmp_path):
     """It is killed within its first generation, before any checkpoint. The 61st call is the final one."""
@@ -280,6 +283,7 @@ def test_a_command_must_be_a_list_that_names_a_program():
     assert "'no-such-program' is not found" in refusal(eq.minimize, space=BOX, command=["no-such-program"])
 
 
+@pytest.mark.slow
 def test_a_notebooks_function_runs_on_workers_under_a_bar():
     """In a real kernel, with a class and a constant from another cell."""
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")

@@ -116,6 +116,7 @@ def test_bad_input_gets_a_message_and_status_2_and_writes_nothing(arguments, mes
     assert [path.name for path in tmp_path.iterdir()] == ["ship.txt"]
 
 
+@pytest.mark.slow
 def test_describe_shows_parameters_presets_and_recipes():
     """`eda` names both an algorithm and a preset, and `handling_rate` belongs to the problem's instance generator."""
     assert "crossover_rate" in cli("describe", "ga").stdout
@@ -124,6 +125,7 @@ def test_describe_shows_parameters_presets_and_recipes():
     assert "handling_rate" in cli("describe", "qcsp").stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "module, extra, arguments",
     [

@@ -12,6 +12,7 @@ from evoquay.core.cli.scaffolding import PLUGIN_KINDS, plugin_files, write_plugi
 from support import cli, refusal, write
 
 
+@pytest.mark.slow
 def test_a_new_plugin_installs_and_is_found(tmp_path):
     """A second `new` would overwrite the author's work."""
     assert cli("new", "plugin", tmp_path / "My Ops").returncode == 0

@@ -43,6 +43,7 @@ def tune(spec, folder, *overrides, interrupt_at=None):
     return TuningSession(read_document(spec, parse_overrides(overrides)), folder).run(Dispatcher(watcher)), watcher.jobs
 
 
+@pytest.mark.slow
 def test_tuning_prunes_wins_on_held_out_instances_and_writes_a_preset(tmp_path):
     """Random placements are far worse than constructed plans, and the tuning starts from them."""
     outcome, jobs = tune(write(tmp_path / "spec.yaml", SPEC), tmp_path / "out")

@@ -9,6 +9,7 @@ import threading
 import time
 from contextlib import ExitStack, contextmanager
 
+import pytest
 from distributed import Client
 
 import evoquay
@@ -105,6 +106,7 @@ def test_a_worker_of_another_version_is_refused(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_named(tmp_path):
     """Nothing listens on a free port. A wrong address is bad input, so the status is 2 and no folder is made."""
     done = cli("run", "quickstart", "--scheduler", address := f"tcp://127.0.0.1:{free_port()}", cwd=tmp_path)

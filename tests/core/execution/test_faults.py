@@ -91,6 +91,7 @@ def test_a_worker_that_dies_fails_its_run_alone(tmp_path, caplog):
     assert "its worker died twice, with exit status 9" in runs.reason[0]
 
 
+@pytest.mark.slow
 def test_a_full_disk_gets_a_message_and_loses_no_finished_run(tmp_path):
     """A limit on file size stands for the disk, and lets in only some of 150 runs. With room, the study completes."""
     import resource
@@ -117,6 +118,7 @@ def test_a_full_disk_gets_a_message_and_loses_no_finished_run(tmp_path):
     assert rows(evoquay.run(spec, tmp_path / "out").folder) == rows(tmp_path / "straight")
 
 
+@pytest.mark.slow
 def test_without_a_writable_cache_kernels_compile_anyway(tmp_path):
     """No folder can be made inside a file, even by root. The cache only saves time, so that is worth just a warning."""
     spec = spec_file(tmp_path, function_spec(tmp_path, "return x[0]", variables={"permutation": 3}))

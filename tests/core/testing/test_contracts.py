@@ -1,5 +1,7 @@
 """Every built-in part passes the contract tests that plugin authors get."""
 
+import pytest
+
 from evoquay import testing
 from evoquay.plugins.regression.formulas import Formulas
 from support import CLASSIC, QUEUE, REGRESSION, SHIP, WEEK, bound, case_of, registry
@@ -132,6 +134,7 @@ for preset in registry().presets():
             part=preset.name,
             problem=PROBLEMS[preset.problem],
             evaluations=evaluations,
+            pytestmark=[pytest.mark.slow] if preset.name in LONGER else [],
         )
 
 

@@ -266,6 +266,7 @@ def test_two_plugins_may_have_the_same_file_names_and_each_counts_for_its_own_ru
     assert (first.seconds == second.seconds).tolist() == [False, True, True]
 
 
+@pytest.mark.slow
 def test_a_spawned_pool_and_numbas_cache_work_inside_a_function_before_and_after_an_edit(tmp_path):
     code = """
         import functools, multiprocessing, numba
@@ -357,6 +358,7 @@ def test_functions_of_one_name_in_two_files_have_their_own_runs_and_helpers(tmp_
     assert "so 1 run will be made again" in caplog.text
 
 
+@pytest.mark.slow
 def test_data_that_a_loaded_module_keeps_counts_for_every_run(tmp_path):
     """Only the first of three runs reads the file, and all three rest on it."""
     write(tmp_path / "lib/price.txt", "3")

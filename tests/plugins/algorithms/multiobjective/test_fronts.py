@@ -18,6 +18,7 @@ def values_of(found):
     return np.array([point.values for point in found.front])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name, objectives", [*((name, 3) for name in NEW), ("nsga3", 5), ("indicator-ea", 5)])
 def test_the_front_covers_the_sphere(name, objectives):
     """DTLZ2's front is the unit sphere's positive part. A random point lies about 0.4 outside it."""

@@ -89,6 +89,7 @@ def test_a_trees_order_gives_the_same_makespan_as_priorities(text, tmp_path):
     assert case.instance.tasks < 3 or (priority.evaluate(rule.translate(trees, priority)) == rule.evaluate(trees)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", PRESETS)
 @settings(max_examples=12)
 @given(text=ships())
@@ -117,6 +118,7 @@ def test_the_bound_and_the_exact_model_agree_with_search(text, tmp_path, monkeyp
     )
 
 
+@pytest.mark.slow
 def test_the_bound_is_below_every_best_known_makespan():
     """Each best-known makespan belongs to a valid plan. A bound above one would call a worse plan optimal."""
     for row in data("qcsp", "best-known.csv").read_text().split()[1:]:

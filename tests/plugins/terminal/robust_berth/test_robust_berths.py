@@ -140,6 +140,7 @@ def test_no_damage_crashes_the_reader(choices):
         assert error.place.file == "q.csv"
 
 
+@pytest.mark.slow
 def test_the_annealing_takes_the_front_to_a_robustness_that_nsga2_misses(tmp_path):
     """The paper's finding for MOGA+SA. Both start with no buffers, and only the annealing works on the front's ends."""
     spec = {
