@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := pytest -n auto --dist worksteal
+EVERYTHING := --quiet --editable ".[all,dev]" --editable examples/tsp
 
 # Without bytecode, every command that a test starts would parse all of evoquay again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -27,7 +28,7 @@ test-lowest:
 # All the tests on another Python, with the newest versions for it: make test-python PYTHON=python3.15
 test-python:
 	$(PYTHON) -m venv --clear build/python
-	build/python/bin/pip install --quiet --no-compile --editable ".[all,dev]" --editable examples/tsp
+	build/python/bin/pip install --no-compile $(EVERYTHING)
 	build/python/bin/$(PYTEST)
 
 docs: .venv/.installed
@@ -47,7 +48,10 @@ lint: .venv/.installed
 	cd build/copy && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p evoquay
 	cd build/copy && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
 
+# uv is five times as quick as pip, but does not read pip's configuration, which may name the only index in reach.
 .venv/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable ".[all,dev]" --editable examples/tsp
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip install --python .venv --constraint constraints.txt $(EVERYTHING) || \
+		$(BIN)/pip install --no-compile --constraint constraints.txt $(EVERYTHING)
 	touch $@
