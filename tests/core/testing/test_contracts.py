@@ -115,7 +115,7 @@ add(
     problem=REGRESSION | {"objectives": ["error", "size"]},
 )
 
-# Each preset, with a budget that takes it through a few generations.
+# Each preset, with a budget that takes it through a few generations. Their parts have passed above.
 LONGER = {
     "hga": 110_000,
     "hgp": 110_000,
@@ -134,7 +134,7 @@ for preset in registry().presets():
             part=preset.name,
             problem=PROBLEMS[preset.problem],
             evaluations=evaluations,
-            pytestmark=[pytest.mark.slow] if preset.name in LONGER else [],
+            pytestmark=[pytest.mark.slow] if preset.name != "default" else [],
         )
 
 
