@@ -14,7 +14,8 @@ from benchmarks.regression import tables as regression
 from benchmarks.speed import generations, pymoo_parity, rivals
 from benchmarks.weeks import tables as weeks
 
-TABLES: dict[str, Callable[[], pd.DataFrame]] = {
+_Tables = dict[str, Callable[[], pd.DataFrame]]
+TIMED: _Tables = {
     "cranes-default": cranes.default,
     "cranes-missed": cranes.misses,
     "berths-default": berths.default,
@@ -22,40 +23,21 @@ TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     "berths-bounds": berths.bounds,
     "berths-workers": berths.two_workers,
     "weeks-times": weeks.times,
-    "weeks-checked": weeks.checked,
-    "weeks-replanning": weeks.replanning,
-    "weeks-bay-lists": weeks.bay_lists,
-    "robust-default": robust.default,
     "against-cp-sat": peers.against_cp_sat,
     "proofs": peers.proofs,
     "largest": largest.measure,
-    "records": peers.new_records,
     "crane-papers": cranes.papers,
-    "ants-with-descent": cranes.ants_with_descent,
-    "ants-alone": cranes.ants_alone,
     "sets-a-to-g": cranes.sets_a_to_g,
-    "rules": cranes.trained_rule,
     "noise": uncertainty.uniform,
-    "noise-erlang": uncertainty.erlang,
     "brkga": berths.brkga,
     "brkga-parts": berths.brkga_parts,
-    "robust-paper": robust.paper,
-    "delays": robust.delays,
     "hybrids": cranes.hybrids,
     "memetic": design.memetic,
     "design-alone": design.from_nothing,
     "design-from-presets": design.from_presets,
     "design-against-random": design.against_random,
     "rivals": rivals.measure,
-    "pymoo-parity": pymoo_parity.measure,
     "generations": generations.measure,
-    "bbob": black_boxes.bbob_targets,
-    "constraints": black_boxes.constraints,
-    "orders": black_boxes.orders_and_bits,
-    "traps": black_boxes.deceptive_blocks,
-    "mixed": black_boxes.mixed_variables,
-    "fronts": black_boxes.several_objectives,
-    "noisy-functions": black_boxes.noise,
     "classic": classic.gaps,
     "regression": regression.beside_rivals,
     "default-costs": functions.default_costs,
@@ -68,11 +50,36 @@ TABLES: dict[str, Callable[[], pd.DataFrame]] = {
     "report": report.measure,
     "scaling": scaling.measure,
 }
+"""Their figures depend on the clock, so nothing else may run."""
+REPEATABLE: _Tables = {
+    "weeks-checked": weeks.checked,
+    "weeks-replanning": weeks.replanning,
+    "weeks-bay-lists": weeks.bay_lists,
+    "robust-default": robust.default,
+    "ants-with-descent": cranes.ants_with_descent,
+    "ants-alone": cranes.ants_alone,
+    "rules": cranes.trained_rule,
+    "noise-erlang": uncertainty.erlang,
+    "robust-paper": robust.paper,
+    "delays": robust.delays,
+    "pymoo-parity": pymoo_parity.measure,
+    "bbob": black_boxes.bbob_targets,
+    "constraints": black_boxes.constraints,
+    "orders": black_boxes.orders_and_bits,
+    "traps": black_boxes.deceptive_blocks,
+    "mixed": black_boxes.mixed_variables,
+    "fronts": black_boxes.several_objectives,
+    "noisy-functions": black_boxes.noise,
+    "records": peers.new_records,
+}
+"""Their runs have budgets of evaluations, and give the same on a busy machine."""
+TABLES = TIMED | REPEATABLE
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"by default all of: {', '.join(TABLES)}")
+    names = f"by default all. Timed: {', '.join(TIMED)}. Repeatable: {', '.join(REPEATABLE)}"
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=names)
     parser.add_argument("--keep", action="store_true", help=f"use the studies that are in {studies.FOLDER}")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - set(TABLES):
