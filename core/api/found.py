@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LONGEST_LINE = 100
+_CUT_SHORT = "failed", "interrupted", "callback", "running"
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +142,8 @@ class Found:
     ) -> "Found":
         """Go on from where the search stands. This result stays as it is.
 
+        Without a limit, a search that failed or was stopped early spends what is left of its budget.
+
         Args:
             evaluations: So many more.
             seconds: So much longer.
@@ -155,8 +158,12 @@ class Found:
         if self._go_on is None:
             raise InputError("there is no function to call; use the optimizer's own `resume`, and go on asking")
         limits = {"evaluations": evaluations, "seconds": seconds, "target": target, "generations": generations}
-        more = Request.budget(limits | {"stall": stall}, self._request.job.case)
-        return self._go_on(self._request.called_otherwise(calls), self._saved.with_more(more))
+        limits |= {"stall": stall}
+        if self.reason in _CUT_SHORT and all(limit is None for limit in limits.values()):
+            saved = replace(self._saved, was_called_off=False)
+        else:
+            saved = self._saved.with_more(self._request.more_budget(limits))
+        return self._go_on(self._request.called_otherwise(calls), saved)
 
     @property
     def _genomes(self) -> Any:

@@ -113,7 +113,7 @@ class Optimizer:
             evaluations: So many more.
             limits: The others of `Found.resume`.
         """
-        more = self._request.budget({"evaluations": evaluations} | limits, self._request.job.case)
+        more = self._request.more_budget({"evaluations": evaluations} | limits)
         self.__setstate__((self._request, self._search.run.saved().with_more(more), self._handed_out))
 
     @property

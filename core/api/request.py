@@ -138,6 +138,12 @@ class Request:
             limits["evaluations"] = _EVALUATIONS_PER_VARIABLE * case.problem.size(case.instance)
         return validate(Budget, limits)
 
+    def more_budget(self, limits: dict[str, Any]) -> Budget:
+        """It must be asked for: the usual number of evaluations could take days of a slow function."""
+        if all(limit is None for limit in limits.values()):
+            raise InputError("say how much more to spend, as in resume(evaluations=100) or resume(seconds=60)")
+        return self.budget(limits, self.job.case)
+
     @contextmanager
     def running(self) -> Iterator[None]:
         """The search works inside."""

@@ -10,6 +10,7 @@ from evoquay.core.files.yaml_reader import Mapping, load_yaml
 
 Override = tuple[str, Any, Place]
 _KINDS = {"type", "preset"}
+_WHOLE = _KINDS | {"sweep"}
 
 
 def parse_overrides(texts: Iterable[str]) -> list[Override]:
@@ -36,9 +37,9 @@ def _from_file(source: Source) -> Iterator[Override]:
 
 
 def _overrides_in(section: Mapping, route: tuple[str, ...], file: Place) -> Iterator[Override]:
-    """An algorithm is a section too, unless it says what it is."""
+    """An algorithm and each of its parts is a section too, unless it says what it is."""
     for key, value in section.items():
-        if isinstance(value, Mapping) and (not route or (route == ("algorithms",) and not value.keys() & _KINDS)):
+        if isinstance(value, Mapping) and (not route or (route[0] == "algorithms" and not value.keys() & _WHOLE)):
             yield from _overrides_in(value, (*route, key), file)
         else:
             yield ".".join(map(str, (*route, key))), value, section.place_of(key) or file

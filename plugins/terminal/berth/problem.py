@@ -90,7 +90,7 @@ class BerthsWithCraneCounts(BerthProblem[Terminal]):
     def under_way(self, instance: Terminal, in_force: Plan, now: str) -> Terminal:
         week = replanning.under_way(instance, in_force, now)
         assert week.in_force is not None
-        if week.in_force.is_for_this_week and self.change_cost is None:
+        if week.in_force.is_up_to_date and self.change_cost is None:
             week = replanning.with_all_that_still_holds(week)
         return replace(week, change_cost=_CHANGE_COST if self.change_cost is None else self.change_cost)
 

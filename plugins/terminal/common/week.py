@@ -85,7 +85,7 @@ class InForce(NamedTuple):
     ends: Mapping[int, float]
     moored: Mapping[int, Place]
     cancelled: tuple[str, ...]
-    is_for_this_week: bool
+    is_up_to_date: bool
 
 
 class Caller(Protocol):

@@ -360,3 +360,19 @@ def test_a_small_budget_finishes_its_first_descent_among_constraints():
 def test_options_that_would_be_swallowed_are_refused():
     assert "path of a folder" in refusal(eq.minimize, sum, [(0, 1)], output="sqlite:///study.db")
     assert "tell None" in refusal(eq.Optimizer, [(0, 1)], on_error="fail")
+
+
+def test_resume_without_a_limit_finishes_the_budget_and_never_adds_to_it():
+    """The failure and the callback each end a search of 100 early. One that has spent them must be given more."""
+
+    def fragile(x):
+        return 1 / 0 if x[0] > 0.9 else x[0]
+
+    with pytest.raises(eq.RunError) as caught:
+        eq.minimize(fragile, [(0, 1)] * 2, algorithm="de", evaluations=100)
+    done = caught.value.found.resume(on_error="skip")
+    assert caught.value.found.evaluations < done.evaluations == 100
+    stops = iter([True])
+    paused = eq.minimize(sphere, BOX, evaluations=100, callback=lambda _: next(stops, False))
+    assert paused.evaluations < paused.resume().evaluations == 100
+    assert "how much more" in refusal(done.resume)

@@ -25,12 +25,19 @@ def test_a_file_changes_single_keys_and_its_paths_start_beside_it(tmp_path):
     assert '"first_crane": 2' in (tmp_path / "plan.json").read_text()
 
 
-def test_a_file_changes_an_algorithm_s_settings_or_replaces_it_with_a_type(tmp_path):
-    file = write(tmp_path / "more.yaml", "algorithms: {mine: {population: 20}, other: {type: de, population: 9}}")
-    assert [(key, value) for key, value, _ in parse_overrides([str(file)])] == [
-        ("algorithms.mine.population", 20),
-        ("algorithms.other", {"type": "de", "population": 9}),
-    ]
+def test_a_file_changes_single_settings_of_algorithms_and_parts_unless_it_says_what_they_are(tmp_path):
+    """So it does what the dotted keys would."""
+    text = """
+        algorithms:
+          mine: {population: {sweep: [5, 9]}, selection: {size: 7}, mutation: {type: swap}}
+          other: {type: de, population: 9}
+    """
+    assert {key: value for key, value, _ in parse_overrides([str(write(tmp_path / "more.yaml", text))])} == {
+        "algorithms.mine.population": {"sweep": [5, 9]},
+        "algorithms.mine.selection.size": 7,
+        "algorithms.mine.mutation": {"type": "swap"},
+        "algorithms.other": {"type": "de", "population": 9},
+    }
 
 
 def test_a_file_without_settings_is_refused_by_name(tmp_path):

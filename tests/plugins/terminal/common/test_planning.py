@@ -246,6 +246,15 @@ def test_replan_doubts_a_time_far_from_the_plan(now, words, tmp_path, caplog):
     assert words in caplog.text if words else "--now" not in caplog.text
 
 
+def test_replan_doubts_a_time_before_the_last_replanning(tmp_path, caplog):
+    """A date without its hour is midnight, when Kite, which has moored by six, had not."""
+    revised, _ = replanned(tmp_path, SKUA + KITE, planned(tmp_path, SKUA + KITE), "2027-03-02 06:00")
+    replanned(tmp_path, SKUA + KITE, revised, "2027-03-02 06:00")
+    assert "--now" not in caplog.text
+    replanned(tmp_path, SKUA + KITE, revised, "2027-03-02")
+    assert "before the plan in force was made, at 2027-03-02 06:00" in caplog.text
+
+
 def test_a_table_starts_the_week_that_it_is_for(tmp_path):
     """Each call list counts periods from its own first day. Skua moors at the second list's midnight."""
     weeks = [
