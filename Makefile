@@ -51,7 +51,6 @@ lint: .venv/.installed
 # uv is five times as quick as pip, but does not read pip's configuration, which may name the only index in reach.
 .venv/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet uv
-	$(BIN)/uv pip install --python .venv --constraint constraints.txt $(EVERYTHING) || \
-		$(BIN)/pip install --no-compile --constraint constraints.txt $(EVERYTHING)
+	$(BIN)/pip install --quiet uv && $(BIN)/uv pip install --python .venv --constraint constraints.txt $(EVERYTHING) \
+		|| $(BIN)/pip install --no-compile --constraint constraints.txt $(EVERYTHING)
 	touch $@

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Callable
 
 import pandas as pd
+from filelock import FileLock
 
 from benchmarks import berths, cranes, design, headline, largest, page, peers, robust, studies, uncertainty
 from benchmarks.classic import tables as classic
@@ -89,8 +90,10 @@ def main() -> None:
     if not arguments.tables:
         peers.long_runs()
     for name in arguments.tables or TABLES:
-        print(f"{name}\n{page.rewrite(name, TABLES[name]())}\n", flush=True)
-        page.rewrite("headline", headline.summary())
+        table = TABLES[name]()
+        with FileLock(studies.FOLDER / "pages.lock"):  # repeatable tables may be made side by side, with --keep
+            print(f"{name}\n{page.rewrite(name, table)}\n", flush=True)
+            page.rewrite("headline", headline.summary())
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import copy
 import itertools
 import json
 import logging
+import os
 import random
 import statistics
 from collections.abc import Iterator, Sequence
@@ -16,7 +17,7 @@ import pandas as pd
 
 import evoquay
 from benchmarks.costs.command_line import timed_command
-from benchmarks.spread import mean_with_error, ratios, with_range
+from benchmarks.spread import mean_with_error, with_range
 from benchmarks.studies import FOLDER
 from benchmarks.weeks import clock_check, invented
 
@@ -171,7 +172,7 @@ def _twice_without_crane_plans(week: _Week, seed: int) -> list[_Timed]:
 def _weeks(problem: str, **size: Any) -> Iterator[_Week]:
     """Those whose random decisions can hold."""
     logging.getLogger("evoquay").setLevel(logging.ERROR)
-    (folder := FOLDER / "weeks").mkdir(parents=True, exist_ok=True)
+    (folder := FOLDER / f"weeks-{os.getpid()}").mkdir(parents=True, exist_ok=True)
     for seed in itertools.count(FIRST_SEED):
         week = _Week(invented.week(seed, **size), folder / "calls.csv", problem)
         try:
@@ -227,5 +228,6 @@ def _timed(name: str, seconds: float, tries: Sequence[_Timed], longer: Plan | No
 
 
 def _change(before: Sequence[float], after: Sequence[float], form: str) -> str:
-    """The mean over the weeks."""
-    return mean_with_error([ratio - 1 for ratio in ratios(after, before)], form)
+    """That of the mean cost, with its error from the weeks' differences."""
+    mean = statistics.fmean(before)
+    return mean_with_error([(new - old) / mean for old, new in zip(before, after, strict=True)], form)
