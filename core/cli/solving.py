@@ -87,11 +87,9 @@ def _search(experiment: Experiment, workers: int, output: list[Path], choice: st
     blank = {"objectives": {objective.name: 0 for objective in experiment.instances[0].case.objectives}}
     chosen_plan({"directions": blank["objectives"], "front": [blank]}, choice)
     with progress_bar() as watcher, dispatcher(workers, watcher=watcher) as where:
-        result = solve_experiment(experiment, where, keep_interrupted=True)
+        result = solve_experiment(experiment, where, on_interrupt=let_command_finish)
     if not result.plan:
         raise Exit(EXIT_FAILED)
-    if result.reason == "interrupted":
-        let_command_finish()
     return result
 
 

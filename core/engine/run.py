@@ -28,6 +28,8 @@ from evoquay.core.user_code.process_state import borrowed_generators, seed_gener
 _log = logging.getLogger("evoquay")
 _MOST_IDLE_GENERATIONS = 200
 _MOST_HANDED_OVER = 1000
+OnInterrupt = Callable[[], None] | None
+"""Given if the best so far is wanted after Ctrl-C. It hears that there is one, before the time goes to checking it."""
 
 
 class Run:
@@ -102,12 +104,12 @@ def execute(
     checkpoint: Checkpoint | None = None,
     on_generation: Callable[[Ledger], None] | None = None,
     *,
-    keep_interrupted: bool = False,
+    on_interrupt: OnInterrupt = None,
     migration: Migration | None = None,
 ) -> Result:
     """Run a job to its end. A failure is a result too, with what was found before it.
 
-    With `keep_interrupted`, Ctrl-C ends the search like a limit, if it has found anything.
+    With `on_interrupt`, Ctrl-C ends the search like a limit, if it has found anything.
     """
     run, reason = None, None
     with borrowed_generators():
@@ -127,8 +129,9 @@ def execute(
                     on_generation(run.ledger)
             return run.result(job, reason)
         except KeyboardInterrupt:
-            if not (keep_interrupted and run and run.ledger.best):
+            if not (on_interrupt and run and run.ledger.best):
                 raise
+            on_interrupt()
             return run.result(job, "interrupted")
         except (Exception, SystemExit) as error:
             _log.debug("%s failed", job, exc_info=True)

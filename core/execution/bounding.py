@@ -2,12 +2,12 @@
 
 import logging
 import math
-from contextlib import suppress
 from itertools import islice
 
 from evoquay.core.engine.clock import Stopwatch
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.outcome import add_bound
+from evoquay.core.engine.run import OnInterrupt
 from evoquay.core.errors import explain
 
 _log = logging.getLogger("evoquay")
@@ -16,7 +16,7 @@ _LEAST_SECONDS, _MOST_SECONDS = 0.3, 5
 _EVALUATIONS_FOR_A_STEP, _LEAST_STEPS, _MOST_STEPS = 1000, 30, 1000
 
 
-def tighten_bound(job: Job, result: Result) -> None:
+def tighten_bound(job: Job, result: Result, on_interrupt: OnInterrupt = None) -> None:
     """Unless the clock ended the run, its steps are counted, so that the result repeats. No fault loses the plan."""
     case, objective = job.case, job.case.objectives[0]
     is_open = result.status == "done" and result.reason not in ("optimal", "interrupted")
@@ -28,11 +28,15 @@ def tighten_bound(job: Job, result: Result) -> None:
     known = best = -math.inf if result.bound is None else result.bound
     clock = Stopwatch()
     try:
-        with suppress(KeyboardInterrupt):
+        try:
             for bound in islice(case.problem.proven_bounds(case.instance, objective.name, result.plan), steps):
                 best = max(best, bound)
                 if clock() >= seconds:
                     break
+        except KeyboardInterrupt:
+            if on_interrupt:
+                on_interrupt()
+                result.reason = "interrupted"
         if best > known:
             add_bound(result, objective, result.objectives[objective.name], best)
     except Exception as error:  # a plugin's bound may fail in any way

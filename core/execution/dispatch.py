@@ -7,11 +7,13 @@ from pathlib import Path
 
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
+from evoquay.core.engine.run import OnInterrupt
 from evoquay.core.errors import InputError, require_extra
 from evoquay.core.execution.local import WorkerPool
 from evoquay.core.execution.payload import Timeout, run_here
 
 _MOST_WORKERS = 512
+_Runner = Callable[[Sequence[Job], Path | None, Timeout | None, OnInterrupt], Iterator[tuple[Job, Result]]]
 
 
 class Watcher:
@@ -36,17 +38,17 @@ class Dispatcher:
 
     watcher: Watcher
     width: int = 1
-    elsewhere: Callable[[Sequence[Job], Path | None, Timeout | None, bool], Iterator[tuple[Job, Result]]] | None = None
+    elsewhere: _Runner | None = None
     timeout: Timeout | None = None
     """The seconds after which a job is stopped. Only one that runs elsewhere can be."""
 
     def results(
-        self, jobs: Sequence[Job], checkpoints: Path | None = None, *, keep_interrupted: bool = False
+        self, jobs: Sequence[Job], checkpoints: Path | None = None, *, on_interrupt: OnInterrupt = None
     ) -> Iterator[tuple[Job, Result]]:
         """Each job with its result, as they end."""
         tell = self.watcher.generation
-        here = ((job, run_here(job, checkpoints, tell, keep_interrupted=keep_interrupted)) for job in jobs)
-        ended = self.elsewhere(jobs, checkpoints, self.timeout, keep_interrupted) if self.elsewhere else here
+        here = ((job, run_here(job, checkpoints, tell, on_interrupt)) for job in jobs)
+        ended = self.elsewhere(jobs, checkpoints, self.timeout, on_interrupt) if self.elsewhere else here
         for job, result in ended:
             yield job, result
             self.watcher.ended(job, result)

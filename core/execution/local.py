@@ -4,7 +4,7 @@ import logging
 import queue
 import time
 from collections import Counter, deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +13,7 @@ from evoquay.core.calling.processes import Interpreter
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.migration import Migrants
 from evoquay.core.engine.outcome import failed
+from evoquay.core.engine.run import OnInterrupt
 from evoquay.core.execution.migrant_post import MigrantPost
 from evoquay.core.execution.payload import INTERRUPT, OVERRAN, Notice, Payload, Timeout
 from evoquay.core.wording import exit_status
@@ -36,7 +37,7 @@ class _Worker(Interpreter):
         self.send(payload)
 
 
-_Events = queue.SimpleQueue[tuple[_Worker, Result | Migrants | Notice | None]]
+_Events = queue.SimpleQueue[tuple[_Worker, Result | Migrants | Notice | str | None]]
 _idle_children: list[_Worker] = []  # on a cluster's worker
 
 
@@ -49,14 +50,14 @@ class WorkerPool:
         self._events: _Events = queue.SimpleQueue()
 
     def run(
-        self, jobs: Sequence[Job], checkpoints: Path | None, timeout: Timeout | None, keep_interrupted: bool
+        self, jobs: Sequence[Job], checkpoints: Path | None, timeout: Timeout | None, on_interrupt: OnInterrupt
     ) -> Generator[tuple[Job, Result], None, None]:
-        """Each job with its result, as they end. With `keep_interrupted`, Ctrl-C first yields what the runs have."""
+        """Each job with its result, as they end. With `on_interrupt`, Ctrl-C first yields what the runs have."""
         try:
-            yield from self._results(jobs, checkpoints, timeout, keep_interrupted)
+            yield from self._results(jobs, checkpoints, timeout, keep_interrupted=on_interrupt is not None)
         except KeyboardInterrupt:
-            if keep_interrupted:
-                yield from self._results_so_far()
+            if on_interrupt:
+                yield from self._results_so_far(on_interrupt)
             raise
 
     def _results(
@@ -85,6 +86,8 @@ class WorkerPool:
             if isinstance(message, tuple):
                 _log.log(message[0], "%s", message[1])
                 continue
+            if isinstance(message, str):  # it was interrupted by itself, and its result follows
+                continue
             ended, worker.job = worker.job, None
             if message is None:
                 self._workers.remove(worker)
@@ -93,16 +96,20 @@ class WorkerPool:
             if ended and message:
                 yield ended, message
 
-    def _results_so_far(self) -> Iterator[tuple[Job, Result]]:
-        """Ask each run for the best that it has. One that has nothing yet ends its worker, or may not answer at all."""
+    def _results_so_far(self, on_interrupt: Callable[[], None]) -> Iterator[tuple[Job, Result]]:
+        """Ask each run for the best that it has. Only those that say at once that they have a plan are waited for."""
         jobs = {worker: worker.job for worker in self._workers if worker.job}
         for worker in jobs:
             worker.send(INTERRUPT)
-        deadline = time.monotonic() + _SECONDS_TO_ANSWER
+        checking, deadline = set[_Worker](), time.monotonic() + _SECONDS_TO_ANSWER
         with suppress(queue.Empty):
             while jobs:
-                worker, message = self._events.get(timeout=max(0, deadline - time.monotonic()))
-                if isinstance(message, Result | None) and (job := jobs.pop(worker, None)) and message:
+                patience = None if checking & jobs.keys() else max(0, deadline - time.monotonic())
+                worker, message = self._events.get(timeout=patience)
+                if isinstance(message, str):
+                    checking.add(worker)
+                    on_interrupt()
+                elif isinstance(message, Result | None) and (job := jobs.pop(worker, None)) and message:
                     yield job, message
 
     def close(self) -> None:
@@ -120,7 +127,7 @@ def run_in_a_child(payload: Payload) -> Result:
     child.send(payload)
     while isinstance(message := child.events.get()[1], tuple):
         _log.log(message[0], "%s", message[1])
-    assert not isinstance(message, Migrants), "runs on a cluster share no plans"
+    assert not isinstance(message, Migrants | str), "runs on a cluster share no plans, and keep no interrupted run"
     if message is None:
         status = child.stop()
         return failed(_OVERRAN if status == OVERRAN else f"its process died with {exit_status(status)}")

@@ -14,7 +14,7 @@ from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.migration import Exchange, Migration
 from evoquay.core.engine.outcome import failed
-from evoquay.core.engine.run import execute
+from evoquay.core.engine.run import OnInterrupt, execute
 from evoquay.core.errors import explain
 from evoquay.core.user_code.bundle import Bundle
 from evoquay.core.user_code.imports import Imports
@@ -25,7 +25,7 @@ from evoquay.core.user_code.versions import versions
 Notice = tuple[int, str]
 Timeout = Callable[[Job], float | None]
 INTERRUPT = "interrupt"
-"""What a worker is sent when the user has pressed Ctrl-C."""
+"""What a worker is sent when the user has pressed Ctrl-C, and says in turn if it has a plan to hand in."""
 OVERRAN = 124  # as the `timeout` command exits
 RELEASE = version("evoquay")
 _OnGeneration = Callable[[Ledger], None] | None
@@ -56,7 +56,9 @@ class Payload:
             return failed(f"the run cannot be sent to a worker, for a part or the instance does not pickle: {error}")
         return Payload(job.code.modules, packed, checkpoints, bundle, timeout(job) if timeout else None)
 
-    def run(self, on_generation: _OnGeneration = None, *, exchange: Exchange | None = None) -> Result:
+    def run(
+        self, on_generation: _OnGeneration = None, on_interrupt: OnInterrupt = None, exchange: Exchange | None = None
+    ) -> Result:
         """Run the job here, from its files as they are now."""
         if self.release != RELEASE:
             return failed(f"a worker has evoquay {RELEASE}, and this command has {self.release}")
@@ -68,29 +70,29 @@ class Payload:
                     job = pickle.loads(self.job)
             except (Exception, SystemExit) as error:
                 return failed(f"its files failed to load: {explain(error)}")
-            return _run_watched(job, self.checkpoints, on_generation, self.keep_interrupted, exchange)
+            return _run_watched(job, self.checkpoints, on_generation, on_interrupt, exchange)
 
 
-def run_here(job: Job, checkpoints: Path | None, on_generation: _OnGeneration, *, keep_interrupted: bool) -> Result:
+def run_here(job: Job, checkpoints: Path | None, on_generation: _OnGeneration, on_interrupt: OnInterrupt) -> Result:
     """Run a job in this process. One that does not pickle keeps the modules that it was built with."""
     if job.code.modules and isinstance(payload := Payload.of(job, checkpoints), Payload):
-        return replace(payload, keep_interrupted=keep_interrupted).run(on_generation)
+        return payload.run(on_generation, on_interrupt)
     with (job.code.modules and job.imports) or Imports():
-        return _run_watched(job, checkpoints, on_generation, keep_interrupted)
+        return _run_watched(job, checkpoints, on_generation, on_interrupt)
 
 
 def _run_watched(
     job: Job,
     checkpoints: Path | None,
     on_generation: _OnGeneration,
-    keep_interrupted: bool,
+    on_interrupt: OnInterrupt,
     exchange: Exchange | None = None,
 ) -> Result:
     migration = Migration(exchange) if exchange and job.shares_plans else None
     files = RunFiles(job.code)
     checkpoint = Checkpoint(checkpoints, job, files) if checkpoints else None
     with files.collecting(), Imports.current().running() if job.code.is_watched else nullcontext():
-        result = execute(job, checkpoint, on_generation, keep_interrupted=keep_interrupted, migration=migration)
+        result = execute(job, checkpoint, on_generation, on_interrupt=on_interrupt, migration=migration)
     return replace(result, files=files.so_far(), versions=versions())
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from evoquay.core.engine.job import Job, Result
+from evoquay.core.engine.run import OnInterrupt
 from evoquay.core.errors import InputError
 from evoquay.core.execution.bounding import tighten_bound
 from evoquay.core.execution.dispatch import Dispatcher
@@ -49,24 +50,25 @@ def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher,
         )
 
 
-def solve_experiment(experiment: Experiment, dispatcher: Dispatcher, *, keep_interrupted: bool = False) -> Result:
+def solve_experiment(experiment: Experiment, dispatcher: Dispatcher, *, on_interrupt: OnInterrupt = None) -> Result:
     """The best result among the seeds, which share their plans if they run at once. It needs no store."""
     jobs = [replace(job, shares_plans=dispatcher.width > 1) for job in experiment.jobs()]
     dispatcher.watcher.begin(len(jobs), len(jobs))
     ended: list[tuple[Job, Result]] = []
     try:
-        for pair in dispatcher.results(jobs, keep_interrupted=keep_interrupted):
+        for pair in dispatcher.results(jobs, on_interrupt=on_interrupt):
             ended.append(pair)
     except KeyboardInterrupt:
-        if not (keep_interrupted and any(result.plan for _, result in ended)):
+        if not (on_interrupt and any(result.plan for _, result in ended)):
             raise
+        on_interrupt()
         ended = [(job, each if each.status == "failed" else replace(each, reason="interrupted")) for job, each in ended]
     ended.sort(key=lambda pair: pair[0].seed)
     for job, result in ended:
         mention_trouble(job, result)
     best = _best([result for _, result in ended])
     with experiment.imports:
-        tighten_bound(jobs[0], best)
+        tighten_bound(jobs[0], best, on_interrupt)
     return best
 
 

@@ -10,6 +10,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from functools import partial
 from typing import Any, BinaryIO
 
 from evoquay.core.engine.clock import Stopwatch, are_clocks_paused
@@ -41,7 +42,7 @@ def serve() -> None:
         threading.Thread(target=_receive, args=(inbox, received), daemon=True).start()
         while isinstance(payload := received.get(), Payload):  # anything else is left over from an interrupt
             with _within(payload.timeout) if payload.timeout else nullcontext():
-                result = payload.run(exchange=exchange)
+                result = payload.run(None, partial(send, INTERRUPT) if payload.keep_interrupted else None, exchange)
             send(result)
 
 

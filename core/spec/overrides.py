@@ -10,7 +10,7 @@ from evoquay.core.files.yaml_reader import Mapping, load_yaml
 
 Override = tuple[str, Any, Place]
 _KINDS = {"type", "preset"}
-_WHOLE = _KINDS | {"sweep"}
+_WHOLE = _KINDS | {"sweep", "tune"}
 
 
 def parse_overrides(texts: Iterable[str]) -> list[Override]:

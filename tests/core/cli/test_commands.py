@@ -11,16 +11,16 @@ from support import QUEUE, SHIP, TINY_SHIP, WEEK, cli, write
 
 @pytest.mark.slow
 def test_a_new_experiment_runs_exports_and_resumes(tmp_path):
-    """The template has 8 ships, 3 seeds, and a preset beside a GA swept over two crossovers: 8 × 3 × 3 runs."""
+    """The template has 8 ships, 2 seeds, and a preset beside a GA swept over two crossovers: 8 × 3 × 2 runs."""
     assert cli("new", "experiment", "mine.yaml", cwd=tmp_path).returncode == 0
     assert cli("new", "experiment", "mine.yaml", cwd=tmp_path).returncode == 2
-    assert "8 instances x 3 algorithms x 3 seeds = 72 runs" in cli("validate", "mine.yaml", cwd=tmp_path).stdout
+    assert "8 instances x 3 algorithms x 2 seeds = 48 runs" in cli("validate", "mine.yaml", cwd=tmp_path).stdout
     first, again = (cli("run", "mine.yaml", "--set", "budget.evaluations=50", cwd=tmp_path) for _ in range(2))
     assert (first.returncode, first.stdout.splitlines()[-1]) == (0, "Report: results/mine/report.html")
-    assert "72 of 72 runs are already stored" in again.stderr
+    assert "48 of 48 runs are already stored" in again.stderr
     header, *lines = csv.reader(io.StringIO(cli("export", "results/mine", cwd=tmp_path).stdout))
     assert header[:7] == ["instance", "algorithm", "seed", "status", "evaluations", "seconds", "makespan"]
-    assert [line[3:5] for line in lines] == [["done", "50"]] * 72
+    assert [line[3:5] for line in lines] == [["done", "50"]] * 48
 
 
 def test_solve_writes_each_kind_of_file_and_check_judges_the_plan(tmp_path):

@@ -31,12 +31,14 @@ def test_a_file_changes_single_settings_of_algorithms_and_parts_unless_it_says_w
         algorithms:
           mine: {population: {sweep: [5, 9]}, selection: {size: 7}, mutation: {type: swap}}
           other: {type: de, population: 9}
+          tuned: {population: {tune: [5, 9]}}
     """
     assert {key: value for key, value, _ in parse_overrides([str(write(tmp_path / "more.yaml", text))])} == {
         "algorithms.mine.population": {"sweep": [5, 9]},
         "algorithms.mine.selection.size": 7,
         "algorithms.mine.mutation": {"type": "swap"},
         "algorithms.other": {"type": "de", "population": 9},
+        "algorithms.tuned.population": {"tune": [5, 9]},
     }
 
 
