@@ -2,6 +2,7 @@
 
 A suite is a module with `trials()`, a list of keywords, and `measure(**keywords)`, which returns plain data.
 If its folder has a `rivals.txt`, the rivals get those packages, unless it sets `RIVALS_NEED_EVOQUAY`.
+If it sets `RIVALS_REPEAT`, their runs depend on neither evoquay nor the clock, and are kept in its folder.
 """
 
 import importlib
@@ -36,6 +37,8 @@ def _module(suite: str) -> Any:
 
 
 def _file(suite: str, side: str) -> Path:
+    if side == "rivals" and getattr(module := _module(suite), "RIVALS_REPEAT", False):
+        return Path(module.__file__).with_name("rival-runs") / f"{suite.rpartition('.')[2]}.jsonl"
     return _FOLDER / f"{suite.replace('.', '/')}-{side}.jsonl"
 
 
@@ -68,7 +71,7 @@ def _make_missing(suite: str, side: str) -> None:
     for trial in _missing(suite, side):
         result = _module(suite).measure(**trial)
         with _file(suite, side).open("a") as file:
-            print(json.dumps([trial, result]), file=file)
+            print(json.dumps([trial, result], separators=(",", ":")), file=file)
 
 
 if __name__ == "__main__":
