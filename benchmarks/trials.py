@@ -2,7 +2,7 @@
 
 A suite is a module with `trials()`, a list of keywords, and `measure(**keywords)`, which returns plain data.
 If its folder has a `rivals.txt`, the rivals get those packages, unless it sets `RIVALS_NEED_EVOQUAY`.
-If it sets `RIVALS_REPEAT`, their runs depend on neither evoquay nor the clock, and are kept in its folder.
+If it sets `KEEPS_RIVAL_RUNS`, those count evaluations and owe nothing to evoquay, and are kept in its folder.
 """
 
 import importlib
@@ -37,7 +37,7 @@ def _module(suite: str) -> Any:
 
 
 def _file(suite: str, side: str) -> Path:
-    if side == "rivals" and getattr(module := _module(suite), "RIVALS_REPEAT", False):
+    if side == "rivals" and getattr(module := _module(suite), "KEEPS_RIVAL_RUNS", False):
         return Path(module.__file__).with_name("rival-runs") / f"{suite.rpartition('.')[2]}.jsonl"
     return _FOLDER / f"{suite.replace('.', '/')}-{side}.jsonl"
 

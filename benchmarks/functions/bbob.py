@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.trials import OURS
 
-RIVALS_REPEAT = True
+KEEPS_RIVAL_RUNS = True
 TARGETS = np.logspace(2, -8, 51)
 DIMENSIONS = 2, 5, 10, 20
 EVALUATIONS_PER_VARIABLE = 100, 1000

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.functions.mixed_functions import FUNCTIONS, Mixed
 from benchmarks.trials import OURS
 
-RIVALS_REPEAT = True
+KEEPS_RIVAL_RUNS = True
 BUDGETS = 200, 2000
 _SEEDS = {200: range(1, 8), 2000: range(1, 4)}
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.trials import OURS
 
-RIVALS_REPEAT = True
+KEEPS_RIVAL_RUNS = True
 FUNCTIONS = {1: "sphere", 7: "step ellipsoid", 8: "Rosenbrock", 10: "ellipsoid", 14: "different powers", 17: "Schaffer"}
 _DIMENSION, _EVALUATIONS = 5, 5000
 _INSTANCES = range(1, 6)
