@@ -10,10 +10,10 @@ import pandas as pd
 
 import evoquay
 from benchmarks.costs import memory
-from benchmarks.spread import with_range
+from benchmarks.spread import SEEDS, with_range
 from benchmarks.studies import data_file, referee
 
-_SECONDS, _SEEDS = 60, (1, 2, 3)
+_SECONDS = 60
 _FILES = (("qcsp", "n1000", None), ("bacap", "drawn-n600-01", 7027000), ("bacasp", "drawn-n600-01", 9659400))
 _SCRIPT = """
 import json, sys, evoquay
@@ -30,7 +30,7 @@ def _row(problem: str, instance: str, best_known: int | None) -> dict[str, str]:
     file, script = data_file(problem, instance), Path(memory.__file__).read_text("utf-8") + _SCRIPT
     evoquay.solve(problem, file, seconds=_SECONDS / 20)  # compiling takes memory too, but only once
     command = [sys.executable, "-P", "-c", script, problem, file, str(_SECONDS)]
-    runs = [json.loads(subprocess.check_output([*command, str(seed)])) for seed in _SEEDS]
+    runs = [json.loads(subprocess.check_output([*command, str(seed)])) for seed in SEEDS]
     megabytes, plans, bounds, seconds = zip(*runs, strict=True)
     for plan in plans:
         referee(instance, plan)

@@ -8,6 +8,8 @@ import pandas as pd
 
 TRIES = 3
 """How often a timing is made, unless it says otherwise."""
+SEEDS = range(1, TRIES + 1)
+"""One for each try of a search."""
 
 
 def standard_error(runs: pd.DataFrame, value: str, cases: Sequence[str]) -> float:

@@ -16,7 +16,6 @@ from benchmarks.spread import with_error
 
 FOLDER = Path("results/benchmarks")
 SPECS = Path(__file__).parent / "specs"
-_BERTH_REFERENCES = {"bacap": "best-known.csv", "bacasp": "best-known-bacasp.csv"}
 
 
 @cache
@@ -37,9 +36,9 @@ def runs(name: str) -> pd.DataFrame:
     """The rows of a study. Gaps are to the lower of the published value and our own best."""
     rows = results(name).runs()
     if "reference" in rows and "noise" not in name:
-        problem = yaml.safe_load((SPECS / f"{name}.yaml").read_text("utf-8"))["problem"]["type"]
+        problem = _problem_of(name)["type"]
         rows["is_at_published"] = rows.gap_percent <= 0
-        rows["reference"] = rows.instance.map(_own_values(problem)).fillna(rows.reference).clip(upper=rows.reference)
+        rows["reference"] = rows.instance.map(_best_values(name))
         rows["gap_percent"] = 100 * (rows["makespan" if problem == "qcsp" else "cost"] / rows.reference - 1)
     return rows
 
@@ -52,9 +51,7 @@ def shipped_runs(name: str, objective: str) -> pd.DataFrame:
 
 def best_values(problem: str) -> pd.Series:
     """By berth file: the lower of the published cost and our own."""
-    table = data_file(problem, "mb-n20-01").with_name(_BERTH_REFERENCES[problem])
-    published = pd.read_csv(table, index_col="file").best_known.rename(lambda file: Path(file).stem)
-    return published.clip(upper=pd.Series(_own_values(problem)).reindex(published.index))
+    return _best_values(f"{problem}-default-short")
 
 
 def data_file(problem: str, instance: str) -> Path:
@@ -86,8 +83,17 @@ def over_seeds(rows: pd.DataFrame) -> dict[str, str]:
     return gap_and_hits(rows) | {"Worst seed, mean": f"{rows.groupby('instance').gap_percent.max().mean():.3f}%"}
 
 
-def _own_values(problem: str) -> dict[str, float]:
-    return {file: each["value"] for (kind, file), each in best_known.records().items() if kind == problem}
+def _problem_of(name: str) -> dict[str, Any]:
+    return dict(yaml.safe_load((SPECS / f"{name}.yaml").read_text("utf-8"))["problem"])
+
+
+def _best_values(name: str) -> pd.Series:
+    """By file: the lower of the value in a study's `reference` and our own."""
+    problem = _problem_of(name)
+    table = pd.read_csv(os.path.expandvars(problem["reference"]), index_col="file")
+    published = table.best_known.rename(lambda file: Path(file).stem)
+    own = {file: each["value"] for (kind, file), each in best_known.records().items() if kind == problem["type"]}
+    return published.clip(upper=pd.Series(own).reindex(published.index))
 
 
 def _unset(name: str) -> SystemExit:

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import evoquay
-from benchmarks.spread import TRIES, with_range
+from benchmarks.spread import SEEDS, TRIES, with_range
 
 SPACE = [(-5, 5)] * 10
 _ROOT = Path(__file__).parents[2]
@@ -135,7 +135,7 @@ def default_costs() -> pd.DataFrame:
     """The time for each evaluation, and a whole process's memory, on a cheap function that is rugged."""
     rows = []
     for variables, evaluations in ((10, 1000), (10, 10_000), (20, 20_000), (1000, 200_000)):
-        scripts = (_RUGGED.format(variables=variables, evaluations=evaluations, seed=seed) for seed in (1, 2, 3))
+        scripts = (_RUGGED.format(variables=variables, evaluations=evaluations, seed=seed) for seed in SEEDS)
         (recipe, *_), seconds, memory = zip(*map(_printed_by, scripts), strict=True)
         rows.append(
             {

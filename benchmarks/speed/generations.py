@@ -7,11 +7,10 @@ import pandas as pd
 
 import evoquay
 from benchmarks.speed.instances import size_in_words, write_instance
-from benchmarks.spread import ratios, with_range
+from benchmarks.spread import SEEDS, ratios, with_range
 
 PROBLEM = "robust-bap"
 GENERATIONS = 100
-SEEDS = (1, 2, 3)
 
 
 def measure() -> pd.DataFrame:

@@ -18,11 +18,11 @@ from benchmarks.speed import deap_hga, pymoo_brkga, pymoo_nsga2
 from benchmarks.speed.instances import read_case, size_in_words, write_instance
 from benchmarks.speed.kernel_time import timed_kernels
 from benchmarks.speed.tally import Tally, TimeIsUpError
-from benchmarks.spread import ratios, with_range
+from benchmarks.spread import SEEDS, ratios, with_range
 from evoquay.core import Case
 from evoquay.core.engine.checking import judge
 
-SECONDS, SEEDS = 4, (1, 2, 3)
+SECONDS = 4
 CHECKED_PLANS = 20
 
 

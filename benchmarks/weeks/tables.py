@@ -17,14 +17,13 @@ import pandas as pd
 
 import evoquay
 from benchmarks.costs.command_line import timed_command
-from benchmarks.spread import mean_with_error, with_range
+from benchmarks.spread import SEEDS, mean_with_error, with_range
 from benchmarks.studies import FOLDER
 from benchmarks.weeks import clock_check, invented
 
 FIRST_SEED = 1000
 _BUSY = {"vessels": 60, "days": 7, "quay": 2200, "cranes": 22}
 _ABOUT_A_SECOND = 100_000  # evaluations
-_SEEDS = 1, 2, 3
 Plan = dict[str, Any]
 
 
@@ -140,19 +139,20 @@ def bay_lists() -> pd.DataFrame:
 def times() -> pd.DataFrame:
     """Whole commands, and how far their plans are from those of a search ten times as long."""
     rows = []
-    for vessels, seconds in ((60, 3), (600, 30)):
+    for vessels, seconds, to_replan in ((60, 3, 0.5), (600, 30, 5)):
         week = next(_weeks("bacasp", **_BUSY | {"vessels": vessels, "days": 7 * vessels // 60}, troubles=vessels == 60))
         week.solve(evaluations=2000)  # compiles
-        solved = [_command(week, "solve", "--seconds", seconds, "--seed", seed) for seed in _SEEDS]
+        solved = [_command(week, "solve", "--seconds", seconds, "--seed", seed) for seed in SEEDS]
         longer = week.solve(seconds=10 * seconds).plan if vessels == 60 else None
         rows.append(_timed(f"`solve`, {vessels} vessels", seconds, solved, longer))
-        (late, now, _), plan, seconds = _with_a_late_ship(week, 0), solved[0].plan, seconds / 6
+        (late, now, _), plan = _with_a_late_ship(week, 0), solved[0].plan
         (old := week.path.with_name("old.json")).write_text(json.dumps(plan))
-        revised = [_command(late, "replan", old, "--now", now, "--seconds", seconds, "--seed", seed) for seed in _SEEDS]
-        longer = late.replan(plan, now, seconds=10 * seconds)
-        rows.append(_timed(f"`replan`, {vessels} vessels", seconds, revised, longer))
+        replan = "replan", old, "--now", now, "--seconds", to_replan
+        revised = [_command(late, *replan, "--seed", seed) for seed in SEEDS]
+        longer = late.replan(plan, now, seconds=10 * to_replan)
+        rows.append(_timed(f"`replan`, {vessels} vessels", to_replan, revised, longer))
     week = _with_bay_lists(next(_weeks("bacasp", **_BUSY, troubles=False)))
-    first, again = zip(*(_twice_without_crane_plans(week, seed) for seed in _SEEDS), strict=True)
+    first, again = zip(*(_twice_without_crane_plans(week, seed) for seed in SEEDS), strict=True)
     rows += [
         _timed("`solve`, 60 bay lists, the first time", 3, first),
         _timed("`solve`, 60 bay lists, again", 3, again),
