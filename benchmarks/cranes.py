@@ -25,6 +25,8 @@ def default() -> pd.DataFrame:
         ("From practice, up to 34 tasks", "1 s", "cranes-default-practice"),
         ("From practice, 73 to 85 tasks", "1 s", "cranes-default-practice-large"),
     ]
+    for *_, name in studies:  # each may lower a best-known value that the others' gaps rest on
+        results(name)
     return pd.DataFrame(
         {"Files": files, "Time": time, "Seeds": rows.seed.nunique(), "At published, by seed": published_hits(rows)}
         | over_seeds(rows)
