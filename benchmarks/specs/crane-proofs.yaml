@@ -1,4 +1,4 @@
-# CP-SAT on the small crane files, until it has a proof.
+# CP-SAT on the small crane files and the ships from practice, until it has a proof.
 problem:
   type: qcsp
   instances:
