@@ -78,7 +78,7 @@ class Chart:
     cranes: list[tuple[float, float, float]] = field(default_factory=list)
     """For a strip below the chart: from each x on, how many cranes work, and how many could."""
     labels_all: bool = False
-    """Whether a label that does not fit its box is written beside it, and not left out."""
+    """Whether a label that does not fit its box is written beside it, or shrunk in a crowd, and not left out."""
 
 
 def chart_from_data(data: dict[str, Any]) -> Chart:

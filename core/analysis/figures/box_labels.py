@@ -13,7 +13,11 @@ _SIZES = 7.5, 6.5, 5.5, 4.8  # points
 _LETTER, _LINE = 0.62, 1.12  # of the size
 _MOST_LABELS = 400
 _MOST_LABELS_IN_ANY_CASE = 1000
+_MOST_BESIDE = 200  # more would hide the boxes, and placing them takes quadratic time
+_LEAST_SIZE = 1.0  # matplotlib draws no smaller
 _FARTHEST = 4  # times a label's own size
+_Form = tuple[str, float, bool]
+"""A text, its size and whether it is turned."""
 
 
 class _Area(NamedTuple):
@@ -50,9 +54,9 @@ def write_labels(axes: Any, boxes: list[Box], *, in_any_case: bool) -> None:
     ]
     taken, frame = list(areas), _Area(width / 2, height / 2, width, height)
     style: dict[str, Any] = {"ha": "center", "va": "center", "in_layout": False, "linespacing": 1.05}
-    for box, area in zip(labelled, areas, strict=True):
+    for box, area, form in zip(labelled, areas, _forms_inside(labelled, areas, in_any_case), strict=True):
         centre = box.x + box.width / 2, box.y + box.height / 2
-        if form := next((each for each in _forms(box.label, in_any_case) if _fits(*each, area)), None):
+        if form:
             axes.text(*centre, form[0], fontsize=form[1], rotation=90 * form[2], **style)
         elif in_any_case:
             name = label(box.label.partition("\n")[0])
@@ -72,8 +76,25 @@ def write_labels(axes: Any, boxes: list[Box], *, in_any_case: bool) -> None:
             )
 
 
-def _forms(text: str, may_shrink: bool) -> Iterator[tuple[str, float, bool]]:
-    """A text, its size and whether it is turned; from the best to read down."""
+def _forms_inside(boxes: list[Box], areas: list[_Area], in_any_case: bool) -> list[_Form | None]:
+    """None for a label that is not to stand in its box."""
+    pairs = [(box.label, area) for box, area in zip(boxes, areas, strict=True)]
+    forms = [next((each for each in _forms(text, in_any_case) if _fits(*each, area)), None) for text, area in pairs]
+    if in_any_case and forms.count(None) > _MOST_BESIDE:
+        return [form or _shrunk(*pair) for form, pair in zip(forms, pairs, strict=True)]
+    return forms
+
+
+def _shrunk(text: str, area: _Area) -> _Form:
+    """The name at the size that fits, to be read by zooming in."""
+    name = label(text.partition("\n")[0])
+    width, height = _extent(name or " ", 1)
+    short, long = sorted((area.width, area.height))
+    return name, max(_LEAST_SIZE, min(long / width, short / height)), area.height > area.width
+
+
+def _forms(text: str, may_shrink: bool) -> Iterator[_Form]:
+    """From the best to read down."""
     name, _, rest = text.partition("\n")
     name = label(name)
     wrapped = "\n".join(textwrap.wrap(name, max(1, len(name) * 2 // 3), break_long_words=False))

@@ -2,6 +2,7 @@
 
 import html
 import json
+import re
 from datetime import datetime
 
 import openpyxl
@@ -175,6 +176,18 @@ def test_a_picture_names_every_vessel_however_small_its_box(tmp_path):
     plan = planned(tmp_path, rows)
     write_plan(case_of("bacasp", tmp_path / "calls.csv", quay=400, cranes=4), plan, tmp_path / "plan.svg")
     assert (tmp_path / "plan.svg").read_text("utf-8").count("Northern") == 40
+
+
+def test_hundreds_of_names_are_shrunk_so_as_not_to_bury_a_picture(tmp_path):
+    rows = "".join(
+        f"Northern Shearwater {number},40,2027-03-{3 + number % 9:02} {number % 24:02}:00,,1,1,1\n"
+        for number in range(250)
+    )
+    plan = planned(tmp_path, TERN + rows)
+    write_plan(case_of("bacasp", tmp_path / "calls.csv", quay=400, cranes=4), plan, tmp_path / "plan.svg")
+    sizes = re.findall(r"([\d.]+)px[^>]*>Northern", (tmp_path / "plan.svg").read_text("utf-8"))
+    assert len(sizes) == 250
+    assert max(map(float, sizes)) < 4
 
 
 @pytest.mark.parametrize(
