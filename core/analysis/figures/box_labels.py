@@ -59,7 +59,7 @@ def write_labels(axes: Any, boxes: list[Box], *, in_any_case: bool) -> None:
         if form:
             axes.text(*centre, form[0], fontsize=form[1], rotation=90 * form[2], **style)
         elif in_any_case:
-            name = label(box.label.partition("\n")[0])
+            name = _name(box.label)
             taken.append(place := _beside(area, _extent(name, _SIZES[-2]), taken, frame))
             pointer = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 0}
             paper = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.3}
@@ -87,7 +87,7 @@ def _forms_inside(boxes: list[Box], areas: list[_Area], in_any_case: bool) -> li
 
 def _shrunk(text: str, area: _Area) -> _Form:
     """The name at the size that fits, to be read by zooming in."""
-    name = label(text.partition("\n")[0])
+    name = _name(text)
     width, height = _extent(name or " ", 1)
     short, long = sorted((area.width, area.height))
     return name, max(_LEAST_SIZE, min(long / width, short / height)), area.height > area.width
@@ -95,8 +95,7 @@ def _shrunk(text: str, area: _Area) -> _Form:
 
 def _forms(text: str, may_shrink: bool) -> Iterator[_Form]:
     """From the best to read down."""
-    name, _, rest = text.partition("\n")
-    name = label(name)
+    name, rest = _name(text), text.partition("\n")[2]
     wrapped = "\n".join(textwrap.wrap(name, max(1, len(name) * 2 // 3), break_long_words=False))
     whole = [
         f"{name}\n{rest}".strip(),
@@ -107,6 +106,10 @@ def _forms(text: str, may_shrink: bool) -> Iterator[_Form]:
     sizes = _SIZES if may_shrink else _SIZES[1:2]
     for texts, some in ((whole, sizes[:3]), ([name, wrapped], sizes)):
         yield from ((each, size, is_turned) for size in some for is_turned in (False, True) for each in texts)
+
+
+def _name(text: str) -> str:
+    return label(text.partition("\n")[0])
 
 
 def _extent(text: str, size: float) -> tuple[float, float]:
