@@ -11,10 +11,10 @@ import pandas as pd
 import evoquay
 from benchmarks.costs import memory
 from benchmarks.spread import SEEDS, with_range
-from benchmarks.studies import data_file, referee
+from benchmarks.studies import best_values, data_file, referee
 
 _SECONDS = 60
-_FILES = (("qcsp", "n1000", None), ("bacap", "drawn-n600-01", 7027000), ("bacasp", "drawn-n600-01", 9659400))
+_FILES = (("qcsp", "n1000"), ("bacap", "drawn-n600-01"), ("bacasp", "drawn-n600-01"))
 _SCRIPT = """
 import json, sys, evoquay
 result = evoquay.solve(sys.argv[1], sys.argv[2], seconds=float(sys.argv[3]), seed=int(sys.argv[4]))
@@ -26,7 +26,7 @@ def measure() -> pd.DataFrame:
     return pd.DataFrame(_row(*each) for each in _FILES)
 
 
-def _row(problem: str, instance: str, best_known: int | None) -> dict[str, str]:
+def _row(problem: str, instance: str) -> dict[str, str]:
     file, script = data_file(problem, instance), Path(memory.__file__).read_text("utf-8") + _SCRIPT
     evoquay.solve(problem, file, seconds=_SECONDS / 20)  # compiling takes memory too, but only once
     command = [sys.executable, "-P", "-c", script, problem, file, str(_SECONDS)]
@@ -35,6 +35,7 @@ def _row(problem: str, instance: str, best_known: int | None) -> dict[str, str]:
     for plan in plans:
         referee(instance, plan)
     values = [value for plan in plans for value in plan["objectives"].values()]
+    best_known = None if problem == "qcsp" else best_values(problem)[instance]
     gap = median(values) / (best_known or max(bounds)) - 1
     return {
         "Problem": problem,

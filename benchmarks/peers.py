@@ -41,7 +41,7 @@ def long_runs() -> None:
 
 
 def new_records() -> pd.DataFrame:
-    """Our plans that beat the published value. The referee judges them once more."""
+    """Our plans that beat the file's value. The referee judges them once more."""
     for record in best_known.records().values():
         referee(record["file"], best_known.plan_of(record))
     records = pd.DataFrame(best_known.records().values())

@@ -33,7 +33,7 @@ def results(name: str) -> evoquay.Results:
 
 
 def runs(name: str) -> pd.DataFrame:
-    """The rows of a study. Gaps are to the lower of the published value and our own best."""
+    """The rows of a study. Gaps are to the lower of the file's value and our own best."""
     rows = results(name).runs()
     if "reference" in rows and "noise" not in name:
         problem = _problem_of(name)["type"]
@@ -50,7 +50,7 @@ def shipped_runs(name: str, objective: str) -> pd.DataFrame:
 
 
 def best_values(problem: str) -> pd.Series:
-    """By berth file: the lower of the published cost and our own."""
+    """By berth file: the lower of the cost that comes with it and our own."""
     return _best_values(f"{problem}-default-short")
 
 

@@ -3,7 +3,6 @@
 import signal
 import subprocess
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter, sleep
@@ -12,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 import evoquay
-from benchmarks.costs.command_line import EVOQUAY, seconds_outside_search, timed_command, write_spec
-from benchmarks.speed.instances import PROBLEMS, recipe, size_in_words, write_instance
+from benchmarks.costs.command_line import EVOQUAY, timed_command, write_spec
+from benchmarks.speed.instances import recipe
 from benchmarks.spread import with_range
 from evoquay.core import InputError
 
@@ -35,12 +34,6 @@ def measure() -> pd.DataFrame:
         "`evoquay --help`": typical(lambda: timed_command("--help").seconds),
         "`evoquay list`": typical(lambda: timed_command("list").seconds),
     }
-    with TemporaryDirectory() as folder:
-        for problem in PROBLEMS:
-            file = write_instance(problem, Path(folder))
-            evoquay.solve(problem, file, seconds=SEARCH_SECONDS)  # fills the cache of kernels
-            what = f"`evoquay solve {problem}` outside the search, {size_in_words(problem)}"
-            times[what] = typical(partial(seconds_outside_search, problem, file, SEARCH_SECONDS))
     _seconds_a_run(1)  # warms up
     times["1000 runs of one evaluation, checked and stored"] = typical(lambda: 1000 * _seconds_a_run(TINY_RUNS))
     times["From Ctrl-C to the exit of `evoquay run`"] = typical(_seconds_to_stop)
