@@ -1,4 +1,4 @@
-"""Our own best plans for the benchmark files, where they beat the values that come with them. One line of JSON for each."""
+"""Our own best plans for the benchmark files, where they beat the files' values. One line of JSON for each."""
 
 import json
 from pathlib import Path

@@ -147,7 +147,7 @@ class Found:
         Args:
             evaluations: So many more.
             seconds: So much longer.
-            target: A value that is good enough.
+            target: A value that is good enough. It needs another limit beside it.
             generations: So many more.
             stall: The generations in a row that may bring nothing better.
             calls: New values for `workers`, `scheduler`, `timeout` and `on_error`.

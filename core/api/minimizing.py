@@ -164,7 +164,7 @@ def concluded(found: Found, run: Resumable) -> Found:
     """The result of a search that has ended, with what the user should know of it."""
     if run.ledger.best is None:
         raise RunError(why_nothing_was_found(run.ledger), found=found)
-    for warning in warnings_on_scores(run.ledger):
+    for warning in warnings_on_scores(run.ledger) + run.warnings_on_idling():
         _log.warning("%s", warning)
     if not found.feasible:
         _log.warning("no candidate kept the constraints; the result is the one that breaks them least")

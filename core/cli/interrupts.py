@@ -5,12 +5,22 @@ import signal
 import socket
 import sys
 import threading
+from dataclasses import dataclass
 from types import FrameType
 
 from evoquay.core.cli.console import EXIT_INTERRUPTED, errors
 
 _GRACE_SECONDS = 0.6
 _handled = threading.Event()
+
+
+@dataclass
+class _CtrlC:
+    was_pressed: bool = False
+    is_put_off: bool = False
+
+
+_ctrl_c = _CtrlC()
 
 
 def exit_on_ctrl_c() -> None:
@@ -27,12 +37,24 @@ def exit_on_ctrl_c() -> None:
 
 
 def let_command_finish() -> None:
-    """The interrupt was answered, and the command is saving what it has."""
+    """The command has something to save, so Ctrl-C waits for it, however long."""
     _handled.set()
 
 
+def put_off_ctrl_c() -> None:
+    """From here on the command only saves, so it takes a second Ctrl-C to end it."""
+    _ctrl_c.is_put_off = True
+
+
+def was_ctrl_c_pressed() -> bool:
+    """Even if it was put off, or Python dropped it."""
+    return _ctrl_c.was_pressed
+
+
 def _interrupt(_number: int, _frame: FrameType | None) -> None:
-    raise KeyboardInterrupt
+    is_first, _ctrl_c.was_pressed = not _ctrl_c.was_pressed, True
+    if not (is_first and _ctrl_c.is_put_off):
+        raise KeyboardInterrupt
 
 
 def _report_unless_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:

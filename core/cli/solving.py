@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from evoquay.core.cli import options
 from evoquay.core.cli.console import EXIT_FAILED, EXIT_INTERRUPTED, say
-from evoquay.core.cli.interrupts import let_command_finish
+from evoquay.core.cli.interrupts import let_command_finish, put_off_ctrl_c, was_ctrl_c_pressed
 from evoquay.core.engine.job import Result
 from evoquay.core.execution.dispatch import dispatcher, require_workers
 from evoquay.core.execution.replanning import Replanning
@@ -88,6 +88,7 @@ def _search(experiment: Experiment, workers: int, output: list[Path], choice: st
     chosen_plan({"directions": blank["objectives"], "front": [blank]}, choice)
     with progress_bar() as watcher, dispatcher(workers, watcher=watcher) as where:
         result = solve_experiment(experiment, where, on_interrupt=let_command_finish)
+        put_off_ctrl_c()
     if not result.plan:
         raise Exit(EXIT_FAILED)
     return result
@@ -105,5 +106,5 @@ def _hand_over(experiment: Experiment, result: Result, output: list[Path], choic
         say(f"Wrote {path}")
     if result.status == "failed":
         raise Exit(EXIT_FAILED)
-    if result.reason == "interrupted":
+    if result.reason == "interrupted" or was_ctrl_c_pressed():
         raise Exit(EXIT_INTERRUPTED)

@@ -119,6 +119,10 @@ class Resumable:
         finally:
             self.calls.close()
 
+    def warnings_on_idling(self) -> list[str]:
+        """Those of the run."""
+        return self._run.warnings_on_idling()
+
     def saved(self) -> Saved:
         """The run as it stands, in the middle of a batch too."""
         history = self.calls.history

@@ -29,7 +29,8 @@ _log = logging.getLogger("evoquay")
 _MOST_IDLE_GENERATIONS = 200
 _MOST_HANDED_OVER = 1000
 OnInterrupt = Callable[[], None] | None
-"""Given if the best so far is wanted after Ctrl-C. It hears that there is one, before the time goes to checking it."""
+"""Given if the best so far is wanted after Ctrl-C. It hears that there is one: when a run ends, or before an
+interrupted one is checked."""
 
 
 class Run:
@@ -69,11 +70,16 @@ class Run:
         return self.ledger.reason_to_stop() or ("finished" if self.search.finished or self._is_idle() else None)
 
     def result(self, job: Job, reason: str) -> Result:
-        """The checked result. Where a cache answers for free, idle generations are no fault of the search."""
-        result, calls = finished(job.case, self.ledger, reason), self.ledger.calls
-        if self._is_idle() and not (calls and calls.box.policy.is_cached):
-            result.warnings.append(f"it was ended after {_MOST_IDLE_GENERATIONS} generations without an evaluation")
+        """The checked result."""
+        result = finished(job.case, self.ledger, reason)
+        result.warnings.extend(self.warnings_on_idling())
         return result
+
+    def warnings_on_idling(self) -> list[str]:
+        """Where a cache answers for free, idle generations are no fault of the search."""
+        if not self._is_idle() or ((calls := self.ledger.calls) and calls.box.policy.is_cached):
+            return []
+        return [f"the search was ended after {_MOST_IDLE_GENERATIONS} generations without an evaluation"]
 
     def _is_idle(self) -> bool:
         return self._idle_generations >= _MOST_IDLE_GENERATIONS
@@ -132,7 +138,10 @@ def execute(
             if not (on_interrupt and run and run.ledger.best):
                 raise
             on_interrupt()
-            return run.result(job, "interrupted")
+            try:
+                return run.result(job, "interrupted")
+            except (Exception, SystemExit) as error:
+                return failed(explain(error), run.ledger)
         except (Exception, SystemExit) as error:
             _log.debug("%s failed", job, exc_info=True)
             if run is None or reason:

@@ -35,7 +35,6 @@ def tighten_bound(job: Job, result: Result, on_interrupt: OnInterrupt = None) ->
                     break
         except KeyboardInterrupt:
             if on_interrupt:
-                on_interrupt()
                 result.reason = "interrupted"
         if best > known:
             add_bound(result, objective, result.objectives[objective.name], best)

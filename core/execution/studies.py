@@ -56,12 +56,13 @@ def solve_experiment(experiment: Experiment, dispatcher: Dispatcher, *, on_inter
     dispatcher.watcher.begin(len(jobs), len(jobs))
     ended: list[tuple[Job, Result]] = []
     try:
-        for pair in dispatcher.results(jobs, on_interrupt=on_interrupt):
-            ended.append(pair)
+        for job, result in dispatcher.results(jobs, on_interrupt=on_interrupt):
+            ended.append((job, result))
+            if on_interrupt and result.plan:
+                on_interrupt()
     except KeyboardInterrupt:
         if not (on_interrupt and any(result.plan for _, result in ended)):
             raise
-        on_interrupt()
         ended = [(job, each if each.status == "failed" else replace(each, reason="interrupted")) for job, each in ended]
     ended.sort(key=lambda pair: pair[0].seed)
     for job, result in ended:

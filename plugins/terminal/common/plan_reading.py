@@ -34,8 +34,13 @@ def checked_stays(week: Week[Any], plan: Plan) -> tuple[list[Stay], list[str]]:
 
 def now_of(week: Week[Any], plan: Plan) -> float:
     """The period in which the plan was last revised."""
+    return time if math.isinf(time := revised_at(week, plan)) else math.floor(time)
+
+
+def revised_at(week: Week[Any], plan: Plan) -> float:
+    """The time of the plan's last revision; minus infinity if it has had none."""
     try:
-        return math.floor(week.clock.read(str(plan["now"]))) if "now" in plan else -math.inf
+        return week.clock.read(str(plan["now"])) if "now" in plan else -math.inf
     except ValueError as error:
         raise InvalidPlan(f"now {quoted(plan['now'])} {error}") from None
 

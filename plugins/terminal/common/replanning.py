@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from evoquay.core import InputError, Plan, Where, quoted
 from evoquay.plugins.terminal.common.decisions import Clash, anchored
 from evoquay.plugins.terminal.common.lost_cranes import with_lost_cranes
-from evoquay.plugins.terminal.common.plan_reading import PlanRow, departure_in, now_of, places_in
+from evoquay.plugins.terminal.common.plan_reading import PlanRow, departure_in, places_in, revised_at
 from evoquay.plugins.terminal.common.rules import Stay, faults_of
 from evoquay.plugins.terminal.common.week import InForce, Outage, Place, Week
 
@@ -35,7 +35,7 @@ def under_way(week: W, plan: Plan, now_as_written: str) -> W:
     _mention_another_terminal(str(plan.get("terminal", "")), week.terminal_in_words)
     old = {vessel: place for vessel, (place, _) in rows.items()}
     ends = {vessel: end for vessel, (_, row) in rows.items() if (end := departure_in(week, row)) is not None}
-    _mention_an_unlikely_time(week, now, revised_at := now_of(week, plan), old, ends)
+    _mention_an_unlikely_time(week, now, plan, old, ends)
     moored = dict(_moored(week, old, now))
     moored |= _overstayed(week, moored, with_lost_cranes(week, moored, math.floor(now))[0], ends)
     moored, taken = with_lost_cranes(week, moored, math.floor(now))
@@ -47,7 +47,7 @@ def under_way(week: W, plan: Plan, now_as_written: str) -> W:
     gone = [end for vessel, place in moored.items() if (end := Stay.at(week, vessel, place).end) <= now]
     outages = tuple(part for each in week.outages for part in _rest_of(each, max([math.floor(now), *gone]), taken))
     cancelled = tuple(str(row["name"]) for row in strangers)
-    is_up_to_date = plan.get("week") == week.fingerprint and now >= revised_at
+    is_up_to_date = plan.get("week") == week.fingerprint and not _is_before_the_last_revision(week, now, plan)
     in_force = InForce(now, old, ends, moored, cancelled, is_up_to_date)
     try:
         return anchored(replace(week, vessels=vessels, outages=outages, in_force=in_force, clash=None))
@@ -84,18 +84,23 @@ def _mention_another_terminal(before: str, now: str) -> None:
 
 
 def _mention_an_unlikely_time(
-    week: Week[Any], now: float, revised_at: float, old: Mapping[int, Place], ends: Mapping[int, float]
+    week: Week[Any], now: float, plan: Plan, old: Mapping[int, Place], ends: Mapping[int, float]
 ) -> None:
     """A wrong year or month would silently fix every vessel, or none."""
     words, first = week.clock.words, min(place.start for place in old.values())
     last = max(ends.values(), default=math.inf)
-    if now < revised_at:
-        doubt = f"--now is {words(now)}, before the plan in force was made, at {words(revised_at)}"
-        _log.warning("%s, so vessels that had moored may move. If that time was wrong, take the plan before it", doubt)
+    if _is_before_the_last_revision(week, now, plan):
+        doubt = f"--now is {words(now)}, before the plan in force was made, at {words(revised_at(week, plan))}"
+        _log.warning("%s, so moored vessels may move. If that time was wrong, replan from the previous plan", doubt)
     elif now > max(last, *(each.arrival for each in week.vessels)):
         _log.warning("--now is %s, and the plan in force ends at %s. Is it right?", words(now), words(last))
     elif week.clock.calendar and week.clock.hours(first - now) > _LONGEST_USUAL_NOTICE_HOURS:
         _log.warning("--now is %s, and no vessel moors before %s. Is it right?", words(now), words(first))
+
+
+def _is_before_the_last_revision(week: Week[Any], now: float, plan: Plan) -> bool:
+    """A plan holds its time in words, which may have rounded it up."""
+    return now < (then := revised_at(week, plan)) and week.clock.words(now) != week.clock.words(then)
 
 
 def _require_a_plan_for(

@@ -190,7 +190,7 @@ def test_resuming_goes_on_in_the_middle_of_a_generation_and_leaves_the_old_resul
     )
     assert (len(calls), len(first.history)) == (250, 101)
     assert evaluated(pickle.loads(pickle.dumps(first)).resume(30)) == evaluated(first.resume(30))
-    assert first.resume(target=1e-3).reason == "target"
+    assert first.resume(5000, target=1e-3).reason == "target"
 
 
 @pytest.mark.parametrize("settings", [{}, {"batch": True, "cache": False}, {"algorithm": "annealing"}])
@@ -376,3 +376,4 @@ def test_resume_without_a_limit_finishes_the_budget_and_never_adds_to_it():
     paused = eq.minimize(sphere, BOX, evaluations=100, callback=lambda _: next(stops, False))
     assert paused.evaluations < paused.resume().evaluations == 100
     assert "how much more" in refusal(done.resume)
+    assert "how much more" in refusal(paused.resume, target=0)

@@ -145,7 +145,8 @@ def test_a_search_that_stops_evaluating_is_ended_with_a_warning(caplog):
     idle = {"type": "ga", "population": 10, "crossover_rate": 0, "mutation_rate": 0}
     result = evoquay.solve("qcsp", SHIP, idle, evaluations=1000)
     assert (result.reason, result.evaluations) == ("finished", 10)
-    assert "200 generations without an evaluation" in caplog.text
+    evoquay.minimize(sum, [(0, 1)] * 3, algorithm=idle, evaluations=1000, cache=False)
+    assert caplog.text.count("200 generations without an evaluation") == 2
 
 
 ONE_OF_EACH = {

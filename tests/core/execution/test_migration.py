@@ -1,11 +1,5 @@
-import os
-import signal
-import subprocess
-import time
 from dataclasses import replace
 from types import SimpleNamespace
-
-import pytest
 
 import evoquay
 from evoquay.core.contracts.budget import Budget
@@ -14,7 +8,7 @@ from evoquay.core.engine.job import Result
 from evoquay.core.engine.migration import Migrants, Migration
 from evoquay.core.execution.migrant_post import MigrantPost
 from evoquay.core.execution.studies import _best
-from support import COMMAND, SHIP, WEEK, wait_for, write
+from support import SHIP, WEEK, write
 
 LISTENER = """
     from pathlib import Path
@@ -31,70 +25,8 @@ LISTENER = """
                     file.writelines(f"{{each.costs[0]}}\\n" for each in solutions)
                 adopt(solutions)
 
-            def evolving(population, evolve=search.evolve):
-                Path({folder!r}, f"stepped-{{seed}}").touch()
-                return evolve(population)
-
-            search.adopt, search.evolve = noting, evolving
+            search.adopt = noting
             return search
-
-    @hookimpl
-    def evoquay_parts():
-        return {{"listener": Listener}}
-"""
-AWKWARD = """
-    import signal
-    import threading
-    from pathlib import Path
-    from evoquay import hookimpl
-    from evoquay.plugins.algorithms.genetic.ga import GeneticAlgorithm
-
-    class Awkward(GeneticAlgorithm):
-        def start(self, context):
-            search, seed = super().start(context), context.using(self.evaluator).evaluator.seed
-            way = {ways!r}[seed - 1]
-
-            def stay(population=None):
-                Path({folder!r}, f"stepped-{{seed}}").touch()
-                search.finished = way == "ends" or threading.Event().wait()
-                return population
-
-            if way == "is deaf":
-                signal.signal(signal.SIGINT, signal.SIG_IGN)
-            if way == "has no plan":
-                stay()
-            search.evolve = stay
-            return search
-
-    @hookimpl
-    def evoquay_parts():
-        return {{"listener": Awkward}}
-"""
-SLOW_TO_FINISH = """
-    import os
-    import time
-    from pathlib import Path
-    from evoquay import hookimpl
-    from evoquay.core.analysis import plan_files
-    from evoquay.core.engine import run
-    from evoquay.plugins.algorithms.genetic.ga import GeneticAlgorithm
-    from evoquay.plugins.terminal.qcsp.problem import CraneScheduling
-
-    def slowly(function):
-        return lambda *arguments: time.sleep(1) or function(*arguments)
-
-    def stay(*_):
-        Path({folder!r}, f"stepped-{{os.getpid()}}").touch()
-        time.sleep(1000)
-
-    run.finished, plan_files.write_plan = slowly(run.finished), slowly(plan_files.write_plan)
-    if {phase!r} == "bound":
-        CraneScheduling.proven_bounds = stay
-    else:
-        run.Run.step = lambda self, step=run.Run.step: stay() if self.ledger.best else step(self)
-
-    class Listener(GeneticAlgorithm):
-        pass
 
     @hookimpl
     def evoquay_parts():
@@ -153,43 +85,3 @@ def test_a_plan_reaches_a_worker_that_missed_the_exchange_in_which_it_was_new():
 def test_of_equal_plans_solve_returns_that_with_a_proof():
     timed = Result("done", "seconds", ranked_by={"cost": "min"}, objectives={"cost": 5})
     assert _best([timed, replace(timed, reason="optimal", bound=5)]).reason == "optimal"
-
-
-def plan_after_ctrl_c(folder, plugin, limit, workers=2):
-    """The plugin makes a file `stepped-…` when a worker is ready for it."""
-    options = ["--plugin", write(folder / "listener.py", plugin), "-a", "listener", "--workers", str(workers), *limit]
-    command = [*COMMAND, "solve", "qcsp", SHIP, *options, "-o", folder / "plan.json"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            wait_for(lambda: len(list(folder.glob("stepped-*"))) == workers, process)
-            time.sleep(0.5)  # for a worker that ends to hand in its result
-            process.send_signal(signal.SIGINT)
-            assert (process.wait(30), "Traceback" in process.stderr.read()) == (130, False)
-        finally:
-            process.kill()
-    return folder / "plan.json"
-
-
-@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize("limit", [["--seconds", "1000"], ["--evaluations", "1e9"]])
-def test_ctrl_c_keeps_the_best_plan_of_the_workers(limit, tmp_path):
-    """Under evaluations, a worker may be waiting for the other's plans."""
-    plan = plan_after_ctrl_c(tmp_path, LISTENER.format(folder=str(tmp_path)), limit)
-    assert not evoquay.check("qcsp", SHIP, plan)[0].faults
-
-
-@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize("ways", [("waits", "waits"), ("ends", "has no plan"), ("waits", "is deaf")], ids=" and ".join)
-def test_ctrl_c_keeps_a_plan_whatever_the_other_worker_is_doing(ways, tmp_path):
-    """A search waits like this for CP-SAT, and is deaf while it compiles. The first worker always has a plan."""
-    plan = plan_after_ctrl_c(tmp_path, AWKWARD.format(folder=str(tmp_path), ways=ways), ["--seconds", "1000"])
-    assert not evoquay.check("qcsp", SHIP, plan)[0].faults
-
-
-@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize(("workers", "phase"), [(1, "search"), (2, "search"), (1, "bound")])
-def test_ctrl_c_waits_for_a_plan_that_is_slow_to_check_and_write(workers, phase, tmp_path):
-    """A large front takes that long. Otherwise the command leaves within a second of Ctrl-C."""
-    limit = ["--seconds", "1000"] if phase == "search" else ["--evaluations", "5000"]
-    plan = plan_after_ctrl_c(tmp_path, SLOW_TO_FINISH.format(folder=str(tmp_path), phase=phase), limit, workers)
-    assert not evoquay.check("qcsp", SHIP, plan)[0].faults

@@ -179,6 +179,7 @@ def test_a_picture_names_every_vessel_however_small_its_box(tmp_path):
 
 
 def test_hundreds_of_names_are_shrunk_so_as_not_to_bury_a_picture(tmp_path):
+    """A stay of an hour is a narrow box. A name that stood beside it would be of a readable size, over 4 points."""
     rows = "".join(
         f"Northern Shearwater {number},40,2027-03-{3 + number % 9:02} {number % 24:02}:00,,1,1,1\n"
         for number in range(250)
@@ -259,13 +260,22 @@ def test_replan_doubts_a_time_far_from_the_plan(now, words, tmp_path, caplog):
     assert words in caplog.text if words else "--now" not in caplog.text
 
 
-def test_replan_doubts_a_time_before_the_last_replanning(tmp_path, caplog):
+@pytest.mark.parametrize("earlier", ["2027-03-02", "2027-03-02 06:10"])
+def test_replan_doubts_a_time_before_the_last_replanning(earlier, tmp_path, caplog):
     """A date without its hour is midnight, when Kite, which has moored by six, had not."""
-    revised, _ = replanned(tmp_path, SKUA + KITE, planned(tmp_path, SKUA + KITE), "2027-03-02 06:00")
-    replanned(tmp_path, SKUA + KITE, revised, "2027-03-02 06:00")
+    revised, _ = replanned(tmp_path, SKUA + KITE, planned(tmp_path, SKUA + KITE), "2027-03-02 06:45")
+    replanned(tmp_path, SKUA + KITE, revised, "2027-03-02 06:45")
     assert "--now" not in caplog.text
-    replanned(tmp_path, SKUA + KITE, revised, "2027-03-02")
-    assert "before the plan in force was made, at 2027-03-02 06:00" in caplog.text
+    replanned(tmp_path, SKUA + KITE, revised, earlier)
+    assert "before the plan in force was made, at 2027-03-02 06:45" in caplog.text
+
+
+def test_an_earlier_time_reopens_a_plan_that_is_up_to_date(tmp_path):
+    """Skua comes an hour late and waits for Kite, which costs 24,000 more than putting Kite off."""
+    rows, old = TERN + SKUA.replace("02 00:00", "02 01:00") + KITE, planned(tmp_path, TERN + SKUA + KITE)
+    dear, _ = replanned(tmp_path, rows, old, "2027-03-01 12:00", change_cost=50_000)
+    same, earlier = (replanned(tmp_path, rows, dear, now)[0] for now in ("2027-03-01 12:00", "2027-03-01 06:00"))
+    assert [dear["objectives"]["cost"] - each["objectives"]["cost"] for each in (same, earlier)] == [0, 24_000]
 
 
 def test_a_table_starts_the_week_that_it_is_for(tmp_path):

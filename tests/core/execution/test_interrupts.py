@@ -1,0 +1,155 @@
+"""Ctrl-C in `solve` never loses a plan."""
+
+import os
+import signal
+import subprocess
+import time
+
+import pytest
+
+import evoquay
+from evoquay.core.engine import run
+from evoquay.core.spec.single import Effort, solving
+from support import COMMAND, SHIP, wait_for, write
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+AT_WORK = """
+    from pathlib import Path
+    from evoquay import hookimpl
+    from evoquay.plugins.algorithms.genetic.ga import GeneticAlgorithm
+
+    class Listener(GeneticAlgorithm):
+        def start(self, context):
+            search, seed = super().start(context), context.using(self.evaluator).evaluator.seed
+
+            def evolving(population, evolve=search.evolve):
+                Path({folder!r}, f"stepped-{{seed}}").touch()
+                return evolve(population)
+
+            search.evolve = evolving
+            return search
+
+    @hookimpl
+    def evoquay_parts():
+        return {{"listener": Listener}}
+"""
+AWKWARD = """
+    import signal
+    import threading
+    from pathlib import Path
+    from evoquay import hookimpl
+    from evoquay.plugins.algorithms.genetic.ga import GeneticAlgorithm
+
+    class Awkward(GeneticAlgorithm):
+        def start(self, context):
+            search, seed = super().start(context), context.using(self.evaluator).evaluator.seed
+            way = {ways!r}[seed - 1]
+
+            def stay(population=None):
+                Path({folder!r}, f"stepped-{{seed}}").touch()
+                search.finished = way == "ends" or threading.Event().wait()
+                return population
+
+            if way == "is deaf":
+                signal.signal(signal.SIGINT, signal.SIG_IGN)
+            if way == "has no plan":
+                stay()
+            search.evolve = stay
+            return search
+
+    @hookimpl
+    def evoquay_parts():
+        return {{"listener": Awkward}}
+"""
+SLOW_TO_FINISH = """
+    import os
+    import signal
+    import time
+    from contextlib import suppress
+    from pathlib import Path
+    from evoquay import hookimpl
+    from evoquay.core.analysis import plan_files
+    from evoquay.core.engine import run
+    from evoquay.plugins.algorithms.genetic.ga import GeneticAlgorithm
+    from evoquay.plugins.terminal.qcsp.problem import CraneScheduling
+
+    def slowly(function):
+        return lambda *arguments: time.sleep(1) or function(*arguments)
+
+    def stay(*_, seconds=1000):
+        Path({folder!r}, f"stepped-{{os.getpid()}}").touch()
+        time.sleep(seconds)
+
+    def stay_deaf(*_):
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        with suppress(KeyboardInterrupt):
+            stay(seconds=2)
+        return []
+
+    run.finished, plan_files.write_plan = slowly(run.finished), slowly(plan_files.write_plan)
+    if {phase!r} == "writing":
+        plan_files.write_plan = lambda *given, write=plan_files.write_plan: stay(seconds=1) or write(*given)
+    elif "bound" in {phase!r}:
+        CraneScheduling.proven_bounds = stay if {phase!r} == "bound" else stay_deaf
+    else:
+        run.Run.step = lambda self, step=run.Run.step: stay() if self.ledger.best else step(self)
+
+    class Listener(GeneticAlgorithm):
+        pass
+
+    @hookimpl
+    def evoquay_parts():
+        return {{"listener": Listener}}
+"""
+
+
+def plan_after_ctrl_c(folder, plugin, limit, workers=2):
+    """The plugin makes a file `stepped-…` when a worker is ready for it."""
+    options = ["--plugin", write(folder / "listener.py", plugin), "-a", "listener", "--workers", str(workers), *limit]
+    command = [*COMMAND, "solve", "qcsp", SHIP, *options, "-o", folder / "plan.json"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            wait_for(lambda: len(list(folder.glob("stepped-*"))) == workers, process)
+            time.sleep(0.5)  # for a worker that ends to hand in its result
+            process.send_signal(signal.SIGINT)
+            assert (process.wait(30), "Traceback" in process.stderr.read()) == (130, False)
+        finally:
+            process.kill()
+    return folder / "plan.json"
+
+
+@pytest.mark.parametrize("limit", [["--seconds", "1000"], ["--evaluations", "1e9"]])
+def test_ctrl_c_keeps_the_best_plan_of_the_workers(limit, tmp_path):
+    """Under evaluations, a worker may be waiting for the other's plans."""
+    plan = plan_after_ctrl_c(tmp_path, AT_WORK.format(folder=str(tmp_path)), limit)
+    assert not evoquay.check("qcsp", SHIP, plan)[0].faults
+
+
+@pytest.mark.parametrize("ways", [("waits", "waits"), ("ends", "has no plan"), ("waits", "is deaf")], ids=" and ".join)
+def test_ctrl_c_keeps_a_plan_whatever_the_other_worker_is_doing(ways, tmp_path):
+    """A search waits like this for CP-SAT, and is deaf while it compiles. The first worker always has a plan."""
+    plan = plan_after_ctrl_c(tmp_path, AWKWARD.format(folder=str(tmp_path), ways=ways), ["--seconds", "1000"])
+    assert not evoquay.check("qcsp", SHIP, plan)[0].faults
+
+
+@pytest.mark.parametrize(
+    ("workers", "phase"), [(1, "search"), (2, "search"), (1, "bound"), (1, "deaf bound"), (1, "writing")]
+)
+def test_ctrl_c_waits_for_a_plan_that_is_slow_to_check_and_write(workers, phase, tmp_path):
+    """A large front takes that long. Otherwise the command leaves within a second of Ctrl-C."""
+    limit = ["--seconds", "1000"] if phase == "search" else ["--evaluations", "5000"]
+    plan = plan_after_ctrl_c(tmp_path, SLOW_TO_FINISH.format(folder=str(tmp_path), phase=phase), limit, workers)
+    assert not evoquay.check("qcsp", SHIP, plan)[0].faults
+
+
+def test_a_plan_that_fails_its_check_after_ctrl_c_is_a_failed_run(monkeypatch):
+    """As it is without Ctrl-C. A worker that raised would print a traceback."""
+
+    def press_ctrl_c(_):
+        raise KeyboardInterrupt
+
+    [job] = solving("qcsp", SHIP, "ga", Effort(None, 1000, 1, 1), [], {}).jobs()
+    monkeypatch.setattr(run, "finished", lambda *_: 1 / 0)
+    result = run.execute(job, on_generation=press_ctrl_c, on_interrupt=lambda: None)
+    assert (result.status, "ZeroDivisionError" in result.reason) == ("failed", True)
