@@ -29,7 +29,7 @@ def write_plan(case: Case, document: Plan, path: Path) -> None:
         write_file(path, as_json(document) + "\n")
     elif ending == ".csv":
         if "now" in document:
-            _log.warning("%s holds only the rows; for `check` and the next `replan`, keep a .json or .xlsx too", path)
+            _log.warning("%s holds only the rows; `check` and the next `replan` need the .json or .xlsx", path)
         # The mark makes spreadsheets read names as UTF-8; plain tables go without, for scripts.
         text = as_csv(*plan_table(document))
         write_file(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))

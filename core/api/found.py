@@ -142,7 +142,8 @@ class Found:
     ) -> "Found":
         """Go on from where the search stands. This result stays as it is.
 
-        Without a limit, a search that failed or was stopped early spends what is left of its budget.
+        The limits given replace all earlier ones, `target` too. Without any, a search that a failure, Ctrl-C or the
+        callback has ended spends what is left of its budget.
 
         Args:
             evaluations: So many more.

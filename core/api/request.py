@@ -141,7 +141,8 @@ class Request:
     def more_budget(self, limits: dict[str, Any]) -> Budget:
         """It must be asked for: the usual number of evaluations could take days of a slow function."""
         if all(limit is None for name, limit in limits.items() if name != "target"):
-            raise InputError("say how much more to spend, as in resume(evaluations=100) or resume(seconds=60)")
+            advice = "as in resume(evaluations=100) or resume(seconds=60); a target alone may never be reached"
+            raise InputError(f"say how much more to spend, {advice}")
         return self.budget(limits, self.job.case)
 
     @contextmanager

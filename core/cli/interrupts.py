@@ -1,10 +1,15 @@
-"""Ctrl-C ends a command within a second, even while numba is compiling and Python cannot answer."""
+"""Ctrl-C ends a command within a second, even while numba is compiling and Python cannot answer.
+
+A command that has a plan saves it first, unless Ctrl-C comes again.
+"""
 
 import os
 import signal
 import socket
 import sys
 import threading
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from types import FrameType
 
@@ -58,14 +63,27 @@ def _interrupt(_number: int, _frame: FrameType | None) -> None:
 
 
 def _report_unless_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
-    """Python prints and drops an exception in a destructor or a callback. `_watch` still ends the command."""
+    """Python prints and drops an exception in a destructor or a callback. `_watch` hears of it all the same."""
     if not issubclass(unraisable.exc_type, KeyboardInterrupt):
         sys.__unraisablehook__(unraisable)
 
 
 def _watch(listening: socket.socket) -> None:
+    _wait_for_ctrl_c_and_its_grace(listening)
+    if _handled.is_set():
+        _tell("saving the plan; Ctrl-C again gives it up")
+        _wait_for_ctrl_c_and_its_grace(listening)
+    _tell("interrupted")
+    os._exit(EXIT_INTERRUPTED)
+
+
+def _wait_for_ctrl_c_and_its_grace(listening: socket.socket) -> None:
     while listening.recv(1) != bytes([signal.SIGINT]):
         pass
-    if not _handled.wait(_GRACE_SECONDS):
-        os.write(2, b"\x1b[?25h\ninterrupted\n" if errors.is_terminal else b"interrupted\n")
-        os._exit(EXIT_INTERRUPTED)
+    time.sleep(_GRACE_SECONDS)
+
+
+def _tell(words: str) -> None:
+    """Past the console, whose lock the main thread may hold, and with the cursor that a progress bar hides."""
+    with suppress(OSError):
+        os.write(2, (f"\x1b[?25h\n{words}\n" if errors.is_terminal else f"{words}\n").encode())

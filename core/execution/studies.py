@@ -2,6 +2,7 @@
 
 import logging
 import math
+from bisect import insort
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -57,19 +58,19 @@ def solve_experiment(experiment: Experiment, dispatcher: Dispatcher, *, on_inter
     ended: list[tuple[Job, Result]] = []
     try:
         for job, result in dispatcher.results(jobs, on_interrupt=on_interrupt):
-            ended.append((job, result))
+            insort(ended, (job, result), key=lambda pair: pair[0].seed)
             if on_interrupt and result.plan:
                 on_interrupt()
+        best = _best([result for _, result in ended])
+        with experiment.imports:
+            tighten_bound(jobs[0], best, on_interrupt)
     except KeyboardInterrupt:
-        if not (on_interrupt and any(result.plan for _, result in ended)):
+        if not (on_interrupt and any(result.plan or result.status == "failed" for _, result in ended)):
             raise
-        ended = [(job, each if each.status == "failed" else replace(each, reason="interrupted")) for job, each in ended]
-    ended.sort(key=lambda pair: pair[0].seed)
+        best = _best([result for _, result in ended])
+        best = best if best.status == "failed" else replace(best, reason="interrupted")
     for job, result in ended:
         mention_trouble(job, result)
-    best = _best([result for _, result in ended])
-    with experiment.imports:
-        tighten_bound(jobs[0], best, on_interrupt)
     return best
 
 

@@ -91,7 +91,8 @@ def _mention_an_unlikely_time(
     last = max(ends.values(), default=math.inf)
     if _is_before_the_last_revision(week, now, plan):
         doubt = f"--now is {words(now)}, before the plan in force was made, at {words(revised_at(week, plan))}"
-        _log.warning("%s, so moored vessels may move. If that time was wrong, replan from the previous plan", doubt)
+        advice = "Correct --now; or, if the plan's time was wrong, replan from the plan before it"
+        _log.warning("%s, so moored vessels may move. %s", doubt, advice)
     elif now > max(last, *(each.arrival for each in week.vessels)):
         _log.warning("--now is %s, and the plan in force ends at %s. Is it right?", words(now), words(last))
     elif week.clock.calendar and week.clock.hours(first - now) > _LONGEST_USUAL_NOTICE_HOURS:

@@ -9,6 +9,8 @@ import pytest
 
 import evoquay
 from evoquay.core.engine import run
+from evoquay.core.execution.dispatch import Dispatcher, Watcher
+from evoquay.core.execution.studies import solve_experiment
 from evoquay.core.spec.single import Effort, solving
 from support import COMMAND, SHIP, wait_for, write
 
@@ -71,6 +73,7 @@ SLOW_TO_FINISH = """
     from evoquay import hookimpl
     from evoquay.core.analysis import plan_files
     from evoquay.core.engine import run
+    from evoquay.core.execution import studies
     from evoquay.plugins.algorithms.genetic.ga import GeneticAlgorithm
     from evoquay.plugins.terminal.qcsp.problem import CraneScheduling
 
@@ -81,15 +84,19 @@ SLOW_TO_FINISH = """
         Path({folder!r}, f"stepped-{{os.getpid()}}").touch()
         time.sleep(seconds)
 
-    def stay_deaf(*_):
+    def stay_deaf(*_, seconds=2):
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         with suppress(KeyboardInterrupt):
-            stay(seconds=2)
+            stay(seconds=seconds)
         return []
 
     run.finished, plan_files.write_plan = slowly(run.finished), slowly(plan_files.write_plan)
     if {phase!r} == "writing":
         plan_files.write_plan = lambda *given, write=plan_files.write_plan: stay(seconds=1) or write(*given)
+    elif {phase!r} == "stuck":
+        plan_files.write_plan = lambda *_: stay_deaf(seconds=1000)
+    elif {phase!r} == "choosing":
+        studies._best = lambda of, best=studies._best: best(of) if any(Path({folder!r}).glob("stepped-*")) else stay()
     elif "bound" in {phase!r}:
         CraneScheduling.proven_bounds = stay if {phase!r} == "bound" else stay_deaf
     else:
@@ -104,15 +111,16 @@ SLOW_TO_FINISH = """
 """
 
 
-def plan_after_ctrl_c(folder, plugin, limit, workers=2):
+def plan_after_ctrl_c(folder, plugin, limit, workers=2, presses=1):
     """The plugin makes a file `stepped-…` when a worker is ready for it."""
     options = ["--plugin", write(folder / "listener.py", plugin), "-a", "listener", "--workers", str(workers), *limit]
     command = [*COMMAND, "solve", "qcsp", SHIP, *options, "-o", folder / "plan.json"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
             wait_for(lambda: len(list(folder.glob("stepped-*"))) == workers, process)
-            time.sleep(0.5)  # for a worker that ends to hand in its result
-            process.send_signal(signal.SIGINT)
+            for _ in range(presses):
+                time.sleep(0.5)  # for a worker that ends to hand in its result
+                process.send_signal(signal.SIGINT)
             assert (process.wait(30), "Traceback" in process.stderr.read()) == (130, False)
         finally:
             process.kill()
@@ -134,7 +142,8 @@ def test_ctrl_c_keeps_a_plan_whatever_the_other_worker_is_doing(ways, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("workers", "phase"), [(1, "search"), (2, "search"), (1, "bound"), (1, "deaf bound"), (1, "writing")]
+    ("workers", "phase"),
+    [(1, "search"), (2, "search"), (1, "choosing"), (1, "bound"), (1, "deaf bound"), (1, "writing")],
 )
 def test_ctrl_c_waits_for_a_plan_that_is_slow_to_check_and_write(workers, phase, tmp_path):
     """A large front takes that long. Otherwise the command leaves within a second of Ctrl-C."""
@@ -143,13 +152,22 @@ def test_ctrl_c_waits_for_a_plan_that_is_slow_to_check_and_write(workers, phase,
     assert not evoquay.check("qcsp", SHIP, plan)[0].faults
 
 
-def test_a_plan_that_fails_its_check_after_ctrl_c_is_a_failed_run(monkeypatch):
-    """As it is without Ctrl-C. A worker that raised would print a traceback."""
+def test_a_second_ctrl_c_ends_a_command_that_cannot_answer(tmp_path):
+    plugin = SLOW_TO_FINISH.format(folder=str(tmp_path), phase="stuck")
+    assert not plan_after_ctrl_c(tmp_path, plugin, ["--evaluations", "500"], workers=1, presses=2).exists()
+
+
+def test_a_plan_that_fails_its_check_after_ctrl_c_is_told_as_a_failure(monkeypatch, caplog):
+    """As it is without Ctrl-C. A pool of workers hands over what they have, and then raises."""
 
     def press_ctrl_c(_):
         raise KeyboardInterrupt
 
-    [job] = solving("qcsp", SHIP, "ga", Effort(None, 1000, 1, 1), [], {}).jobs()
+    def like_a_pool(jobs, _checkpoints, _timeout, on_interrupt):
+        yield jobs[0], run.execute(jobs[0], on_generation=press_ctrl_c, on_interrupt=on_interrupt)
+        raise KeyboardInterrupt
+
     monkeypatch.setattr(run, "finished", lambda *_: 1 / 0)
-    result = run.execute(job, on_generation=press_ctrl_c, on_interrupt=lambda: None)
-    assert (result.status, "ZeroDivisionError" in result.reason) == ("failed", True)
+    experiment = solving("qcsp", SHIP, "ga", Effort(None, 1000, 1, 1), [], {})
+    result = solve_experiment(experiment, Dispatcher(Watcher(), elsewhere=like_a_pool), on_interrupt=lambda: None)
+    assert (result.status, "ZeroDivisionError" in caplog.text) == ("failed", True)
