@@ -40,6 +40,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
             content = self._path(signature, context.codegen()).read_bytes()
             if content[:_SEAL_BYTES] == hashlib.sha256(content[_SEAL_BYTES:]).digest():
                 return compiler.CompileResult._rebuild(context, *pickle.loads(content[_SEAL_BYTES:]))
+        _log.info("Compiling kernels with numba. This can take half a minute, once, and is not search time.")
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

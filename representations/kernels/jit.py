@@ -1,6 +1,9 @@
-"""Compiling with numba: a cache that cannot go stale, and a clock that stands still meanwhile."""
+"""The decorators that compile kernels with numba, and the listener that keeps compilation out of search time.
 
-import logging
+This package builds on numba's internals, so `pyproject.toml` caps numba at the newest version that was tested.
+"""
+
+import threading
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any, TypeVar, cast
@@ -16,8 +19,6 @@ from evoquay.core import pause_clocks, resume_clocks
 from evoquay.representations.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_log = logging.getLogger("evoquay")
 
 
 def kernel(function: Function) -> Function:
@@ -70,18 +71,26 @@ def helper(function: Function) -> Function:
 
 
 def is_compiled(function: object) -> bool:
-    """Whether a kernel can call it."""
+    """Whether a function is compiled, so that a kernel can call it."""
     return isinstance(function, CPUDispatcher) or bool(numba.config.DISABLE_JIT)
 
 
 class _Helper(CPUDispatcher):  # type: ignore[misc]
+    """The dispatcher that `helper` returns."""
+
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        """The compiled code has no door for Python."""
+        """Run the Python function, since the compiled code has no wrapper that Python could call."""
         with np.errstate(over="ignore"):  # whole numbers wrap around, as in a kernel
             return self.py_func(*arguments, **keywords)
 
+    def add_overload(self, compiled: Any) -> None:
+        """Refuse a helper that returns an array. Its reference would not be counted, which corrupts memory."""
+        if "array" in str(compiled.signature.return_type):
+            raise TypeError(f"the helper {self.__name__} returns an array; let it fill one instead")
+        super().add_overload(compiled)
+
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        """numba would compile it once more for each constant that it is passed."""
+        """Type a call by its arguments' general types, or numba would compile again for each constant."""
         general = {name: numba.types.unliteral(each) for name, each in keywords.items()}
         try:
             return super().get_call_template(tuple(map(numba.types.unliteral, arguments)), general)
@@ -109,29 +118,19 @@ class _HelperCompiler(Compiler):  # type: ignore[misc]
         super().__init__(typing, target, _HelperLibrary(target.codegen(), "helper"), *rest)
 
 
-class _Loading(event.Listener):  # type: ignore[misc]
-    """numba holds its lock while it compiles or reads its cache, for anybody's function."""
+class _ClockPauser(event.Listener, threading.local):  # type: ignore[misc]
+    """Pauses the search clocks while numba holds its compiler lock, to compile or to read its cache."""
+
+    depth = 0  # of this thread
 
     def on_start(self, _: Any) -> None:
         pause_clocks()
+        self.depth += 1
 
     def on_end(self, _: Any) -> None:
-        resume_clocks()
+        if self.depth:  # it is 0 if this module was imported in the middle of a compilation
+            self.depth -= 1
+            resume_clocks()
 
 
-class _Compiling(event.Listener):  # type: ignore[misc]
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].stats.cache_path:
-            _log.info("Compiling kernels with numba. This can take half a minute, once, and is not search time.")
-
-    def on_end(self, ended: Any) -> None:
-        """Refuse now what would corrupt memory later."""
-        dispatcher = ended.data["dispatcher"]
-        if dispatcher.targetoptions.get("_nrt") is False:
-            for signature in dispatcher.nopython_signatures:
-                if "array" in str(signature.return_type):
-                    raise TypeError(f"the helper {dispatcher.__name__} returns an array; let it fill one instead")
-
-
-event.register("numba:compiler_lock", _Loading())
-event.register("numba:compile", _Compiling())
+event.register("numba:compiler_lock", _ClockPauser())
