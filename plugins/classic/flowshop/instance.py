@@ -1,12 +1,12 @@
-"""A flow shop, from Taillard's files, from a bare matrix, or from a table."""
+"""Reading a flow shop from Taillard's or OR-Library's files, from a bare matrix, or from a table."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from evoquay.core import Floats, Source, Table
-from evoquay.plugins.classic.common.numbers import Numbers, chosen_instance
+from evoquay.plugins.classic.common.collection import InstanceChoice, sections
+from evoquay.plugins.classic.common.numbers import Lines, Numbers
 
 MOST_JOBS, MOST_MACHINES = 5000, 200
 _JOB = {"job": ("name", "order", "id", "product", "part", "item", "job name", "job id")}
@@ -14,32 +14,28 @@ _JOB = {"job": ("name", "order", "id", "product", "part", "item", "job name", "j
 
 @dataclass(frozen=True, eq=False)
 class Shop:
-    """Each job passes all the machines in their order. `times` is (jobs, machines)."""
+    """A flow shop, in which each job passes all the machines in their order. `times` is (jobs, machines)."""
 
     times: Floats
     jobs: list[str]
     machines: list[str]
 
 
-def read_shop(source: Source, number: int | None) -> Shop:
-    """`number` chooses among the instances of a file that has several."""
+def read_shop(source: Source, choice: InstanceChoice) -> Shop:
+    """Read the flow shop in a file, or the chosen one of several."""
     if Table.is_table(source):
         return _from_table(Table.read(source, _JOB))
-    lines = source.lines()
-    starts = [place for place, (_, text) in enumerate(lines) if text.lower().startswith("number of jobs")] or [0]
-    chosen = chosen_instance(source, len(starts), number)
-    lines = lines[starts[chosen] : [*starts, None][chosen + 1]]
-    header, *body = [each for each in lines if not re.match("number of jobs|processing times", each[1].lower())] or [
-        (1, "")
-    ]
-    sizes = Numbers(source, [header])
+    found = sections(source)
+    chosen = found[choice.chosen(source, [each.name for each in found])]
+    lines = [each for each in chosen.lines if not each[1].lower().startswith("processing times")]
+    sizes, body = Numbers(source, lines[:1]), lines[1:]
     jobs, machines = sizes.count("the number of jobs", MOST_JOBS), sizes.count("the number of machines", MOST_MACHINES)
     times = _times(source, body, jobs, machines)
     return Shop(times, [str(job + 1) for job in range(jobs)], [f"machine {each + 1}" for each in range(machines)])
 
 
-def _times(source: Source, body: list[tuple[int, str]], jobs: int, machines: int) -> Floats:
-    """A row for each machine; or, as in OR-Library, a row for each job with each machine's number before its time."""
+def _times(source: Source, body: Lines, jobs: int, machines: int) -> Floats:
+    """Read a row of times for each machine; or, as in OR-Library, pairs of machine and time for each job."""
     numbers, widths = Numbers(source, body), [len(text.split()) for _, text in body]
     whole_rows = body if widths == [jobs] * machines else body[:-1] or body  # or else the last may be cut short
     visits = {tuple(text.split()[::2]) for _, text in whole_rows}
@@ -62,7 +58,7 @@ def _times(source: Source, body: list[tuple[int, str]], jobs: int, machines: int
 
 
 def _from_table(table: Table) -> Shop:
-    """A row for each job, and a column for each machine. An empty cell is a machine that takes no time."""
+    """Read a table with a row for each job and a column for each machine. An empty cell takes no time."""
     machines = [column for column in table.columns if column != "job"]
     if not 0 < len(machines) <= MOST_MACHINES or len(table.rows) > MOST_JOBS:
         cause = f"a flow shop has up to {MOST_JOBS} jobs, and a column for each of 1 to {MOST_MACHINES} machines"

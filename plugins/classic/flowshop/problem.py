@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from evoquay.core import Box, Chart, Count, Objective, Plan, Problem, Source, Verdict, int_if_whole
+from evoquay.core import Box, Chart, Objective, Plan, Problem, Source, Verdict, int_if_whole
+from evoquay.plugins.classic.common.collection import InstanceChoice
 from evoquay.plugins.classic.common.plans import distinct_numbers
 from evoquay.plugins.classic.flowshop.generator import ShopGenerator, taillards_suites
 from evoquay.plugins.classic.flowshop.instance import Shop, read_shop
@@ -18,7 +19,7 @@ class _Work(NamedTuple):
     end: float
 
 
-class FlowShop(Problem[Shop]):
+class FlowShop(InstanceChoice, Problem[Shop]):
     """One order of the jobs on all machines, with the least makespan. A plan is `{"order": [...]}`, from 1."""
 
     measures = (Objective("makespan"),)
@@ -26,11 +27,8 @@ class FlowShop(Problem[Shop]):
     recipe = ShopGenerator
     suites = taillards_suites()
 
-    number: Count | None = None
-    """Which instance to read, of a file that holds several."""
-
     def read(self, source: Source) -> Shop:
-        return read_shop(source, self.number)
+        return read_shop(source, self)
 
     def check(self, instance: Shop, plan: Plan) -> Verdict:
         return Verdict({"makespan": _plain(max(each.end for each in _schedule(instance, plan)))})
@@ -57,7 +55,7 @@ class FlowShop(Problem[Shop]):
 
 
 def _schedule(shop: Shop, plan: Plan) -> Iterator[_Work]:
-    """All work starts as early as it can."""
+    """Time the plan, with all work starting as early as it can."""
     free_from = [0.0] * len(shop.machines)
     for job in distinct_numbers(plan, "order", len(shop.jobs), all_of_them=True):
         end = 0.0

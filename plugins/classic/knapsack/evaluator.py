@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from evoquay.core import Evaluator, Floats, Genomes, Moves, Plan
+from evoquay.plugins.classic.knapsack.instance import Goods
 from evoquay.plugins.classic.knapsack.packing import Packing, exchanges, packing_of, repair_all
-from evoquay.plugins.classic.knapsack.problem import Goods
 from evoquay.representations import Choices
 
 _SEEDS = 100

@@ -9,16 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from evoquay.core import Floats, Ints, Moves, clocks_paused
-from evoquay.plugins.classic.knapsack.problem import Goods
+from evoquay.plugins.classic.knapsack.instance import Goods
 from evoquay.representations import helper, kernel
 
 _CORE = 30
 
 
 class Packing(NamedTuple):
-    """`room` is what the present choice leaves of each limit. A move is tried on `trial`."""
+    """A knapsack as arrays for kernels. `room` is what is left of each limit, and moves are tried on `trial`."""
 
     values: Ints
+    value_scale: int
     weights: Ints  # (items, limits)
     limits: Ints
     by_worth: Ints  # the best first
@@ -29,7 +30,7 @@ class Packing(NamedTuple):
 
 
 def packing_of(goods: Goods) -> Packing:
-    """With the prices of the linear relaxation."""
+    """Build the arrays, ranking the items by the prices of the linear relaxation."""
     with clocks_paused():
         from scipy.optimize import linprog
     relaxed = linprog(-goods.values, A_ub=goods.weights, b_ub=goods.limits, bounds=(0, 1))
@@ -38,7 +39,7 @@ def packing_of(goods: Goods) -> Packing:
     by_worth = np.argsort(-goods.values / (priced + 1e-9), kind="stable")
     core = np.argsort(abs(goods.values - priced), kind="stable")[:_CORE]
     scratch = (np.zeros_like(each) for each in (goods.limits, goods.values, goods.limits))
-    return Packing(goods.values, goods.weights.T.copy(), goods.limits, by_worth, core, *scratch)
+    return Packing(goods.values, goods.value_scale, goods.weights.T.copy(), goods.limits, by_worth, core, *scratch)
 
 
 def exchanges(packing: Packing) -> Moves:
@@ -49,14 +50,14 @@ def exchanges(packing: Packing) -> Moves:
 
 @kernel
 def repair_all(packing: Packing, choices: Ints) -> Floats:
-    """In place. Returns their values."""
+    """Repair each choice of items in place, and return their values."""
     values = np.zeros(len(choices))
     for row, taken in enumerate(choices):
         _repair(packing, taken)
         value = 0
         for item in range(len(taken)):
             value += taken[item] * packing.values[item]
-        values[row] = value
+        values[row] = value / packing.value_scale
     return values
 
 
@@ -105,7 +106,7 @@ def _change(packing: Packing, taken: Ints, item: int, option: int) -> float:
     for limit in range(len(packing.room)):
         packing.trial_room[limit] = packing.room[limit]
     gain = _exchange(packing, packing.trial, packing.trial_room, item, other)
-    return np.inf if packing.trial[item] == taken[item] else -float(gain)
+    return np.inf if packing.trial[item] == taken[item] else -gain / packing.value_scale
 
 
 @helper

@@ -1,33 +1,25 @@
 """The multidimensional knapsack, in the form of Chu and Beasley (1998)."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Box, Chart, Count, Ints, Line, Objective, Plan, Problem, Recipe, Source, Verdict
-from evoquay.plugins.classic.common.numbers import Numbers, as_lines, chosen_instance
+from evoquay.core import Box, Chart, Line, Objective, Plan, Problem, Recipe, Source, Verdict, int_if_whole
+from evoquay.plugins.classic.common.collection import InstanceChoice
+from evoquay.plugins.classic.common.numbers import as_lines
 from evoquay.plugins.classic.common.plans import distinct_numbers
-
-_MOST_ITEMS, _MOST_LIMITS, _MOST_INSTANCES = 20_000, 200, 1000
-
-
-class Goods(NamedTuple):
-    """`weights` is (limits, items)."""
-
-    values: Ints
-    weights: Ints
-    limits: Ints
+from evoquay.plugins.classic.knapsack.instance import MOST_ITEMS, MOST_LIMITS, Goods, read_goods
 
 
 class GoodsGenerator(Recipe):
-    """As Chu and Beasley draw them: weights up to 1000, and values that go with the weights."""
+    """Draws knapsacks as Chu and Beasley do: weights up to 1000, and values that correlate with the weights."""
 
     ending = ".mkp"
 
-    items: Annotated[int, Field(ge=1, le=_MOST_ITEMS)] = 50
+    items: Annotated[int, Field(ge=1, le=MOST_ITEMS)] = 50
     """The number of items."""
-    limits: Annotated[int, Field(ge=1, le=_MOST_LIMITS)] = 5
+    limits: Annotated[int, Field(ge=1, le=MOST_LIMITS)] = 5
     """The number of limits."""
     tightness: Annotated[float, Field(gt=0, le=1)] = 0.25
     """Each limit, as a fraction of what all the items together weigh against it."""
@@ -39,35 +31,27 @@ class GoodsGenerator(Recipe):
         return as_lines((self.items, self.limits), values, *weights, limits)
 
 
-class MultidimensionalKnapsack(Problem[Goods]):
+class MultidimensionalKnapsack(InstanceChoice, Problem[Goods]):
     """The items of the greatest value whose weights keep every limit. A plan is `{"items": [...]}`, from 1."""
 
     measures = (Objective("value", maximise=True),)
     default_evaluator = "knapsack-repair"
     recipe = GoodsGenerator
 
-    number: Count | None = None
-    """Which instance to read, of a file that holds several."""
-
     def read(self, source: Source) -> Goods:
-        """OR-Library's files begin with a count of instances, and have a third number in each header."""
-        lines = source.lines()
-        numbers, widths = Numbers(source, lines), [len(text.split()) for _, text in lines[:2]] or [0]
-        count = numbers.count("the number of instances", _MOST_INSTANCES) if widths[0] == 1 else 1
-        instances = [_goods(numbers, has_best_known=widths[0] in (1, 3)) for _ in range(count)]
-        limits, items = instances[-1].weights.shape
-        numbers.end(f"{items} items and {limits} limits")
-        return instances[chosen_instance(source, count, self.number)]
+        return read_goods(source, self)
 
     def check(self, instance: Goods, plan: Plan) -> Verdict:
         items = distinct_numbers(plan, "items", len(instance.values), all_of_them=False)
         loads = zip(instance.weights[:, items].sum(axis=1).tolist(), instance.limits.tolist(), strict=True)
+        scale = instance.weight_scale
         faults = [
-            f"the items weigh {load} against limit {number}, which is {limit}"
+            f"the items weigh {int_if_whole(load / scale)} against limit {number}, "
+            f"which is {int_if_whole(limit / scale)}"
             for number, (load, limit) in enumerate(loads, start=1)
             if load > limit
         ]
-        return Verdict({"value": int(instance.values[items].sum())}, faults)
+        return Verdict({"value": int_if_whole(int(instance.values[items].sum()) / instance.value_scale)}, faults)
 
     def chart(self, instance: Goods, plan: Plan) -> Chart:
         """A bar for each limit, made of the items."""
@@ -82,13 +66,3 @@ class MultidimensionalKnapsack(Problem[Goods]):
 
     def size(self, instance: Goods) -> int:
         return len(instance.values)
-
-
-def _goods(numbers: Numbers, *, has_best_known: bool) -> Goods:
-    items, limits = (
-        numbers.count("the number of items", _MOST_ITEMS),
-        numbers.count("the number of limits", _MOST_LIMITS),
-    )
-    numbers.take(int(has_best_known), "the best known value")
-    values, weights = numbers.take(items, "a value"), numbers.take(items * limits, "a weight")
-    return Goods(values, weights.reshape(limits, items), numbers.take(limits, "a limit"))
