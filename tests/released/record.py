@@ -1,15 +1,22 @@
 """Fills a release's folder with what the installed evoquay offers and stores. See README.md."""
 
+import contextlib
+import importlib
 import json
+import pickle
+import shutil
 import sys
 import tempfile
 from pathlib import Path
 
+import evoquay as eq
 from released import surface
 from released.commands import Commands
 
 # What the spec `revisions` was before it became what it is.
 _EARLIER = ["algorithms.ga.population=6", "budget.evaluations=20"]
+
+TERMINAL = ["--set", "problem.quay=600", "--set", "problem.cranes=6"]
 
 
 def record_surface(command, folder):
@@ -37,6 +44,32 @@ def record_store(command, folder):
     (expected / "plans.json").write_text(json.dumps(found) + "\n", "utf-8")
 
 
+def record_searches(mixer):
+    """For each search: its journal, its pickled result, and an optimizer with part of a batch still out."""
+    for name, settings in mixer.SEARCHES.items():
+        eq.minimize(mixer.cost, mixer.SPACE, output=f"journal-{name}", **settings).history.to_json(
+            f"journal-{name}.json", orient="records", double_precision=15
+        )
+        Path(f"found-{name}.pickle").write_bytes(pickle.dumps(eq.minimize(mixer.cost, mixer.SPACE, **settings)))
+        optimizer, told = eq.Optimizer(mixer.SPACE, **settings | {"batch_size": 4}), []
+        while len(told) < 13 or len(optimizer.ask()) < 2:
+            told.append(optimizer.ask()[0])
+            optimizer.tell(told[-1], mixer.cost(told[-1]))
+        Path(f"optimizer-{name}.json").write_text(json.dumps({"told": told, "out": optimizer.ask()}) + "\n")
+        Path(f"optimizer-{name}.pickle").write_bytes(pickle.dumps(optimizer))
+    Path("calls.log").unlink()
+
+
+def record_kept(command, folder):
+    sys.path.append(str(folder := folder.absolute()))
+    with contextlib.chdir(folder), tempfile.TemporaryDirectory() as design:
+        record_searches(importlib.import_module("mixer"))
+        outputs = ["--output", "plan.json", "--output", "plan.xlsx"]
+        command("solve", "bacasp", "calls.csv", *TERMINAL, "--evaluations", 2000, *outputs, cwd=folder)
+        command("design", "shops.yaml", "--output", design, cwd=folder)
+        shutil.copy(Path(design, "designed.yaml"), folder)
+
+
 if __name__ == "__main__":
     release = Path(sys.argv[1])
     with Commands() as commands:
@@ -45,3 +78,5 @@ if __name__ == "__main__":
         for spec in sorted(release.glob("stores/*/spec.yaml")):
             if not spec.with_name("expected").exists():
                 record_store(commands, spec.parent)
+        if (release / "kept").exists() and not (release / "kept" / "designed.yaml").exists():
+            record_kept(commands, release / "kept")

@@ -1,0 +1,9 @@
+# shops, designed. Use it as `preset: designed.yaml`, or with `solve --algorithm`.
+# For the budget: evaluations 300. designed has a mean makespan of 1027 on jobs12-machines5-01. The race never
+# saw this instance. It is not significantly better than default.
+type: ga
+crossover: block
+mutation: insert
+crossover_rate: 0.14
+improve: swap-search
+seeded: true
