@@ -19,6 +19,7 @@ from evoquay.core.contracts.capabilities import (
 from evoquay.core.contracts.chart import Box, Chart, Line
 from evoquay.core.contracts.context import Context, Improver
 from evoquay.core.contracts.evaluator import ConstrainedScores, Evaluator, Scores
+from evoquay.core.contracts.genomes import genome_identities
 from evoquay.core.contracts.models import Colony, Construction, ExactModel
 from evoquay.core.contracts.moves import Moves
 from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection
@@ -131,6 +132,7 @@ __all__ = [
     "counted",
     "default_plan",
     "fingerprint",
+    "genome_identities",
     "hookimpl",
     "instance_files",
     "int_if_whole",
@@ -171,6 +173,7 @@ UNPROMISED = (
     "Command",
     "HasBlackBox",
     "fingerprint",
+    "genome_identities",
     "loading",
     "quoted",
     "read_number",

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Context, Floats, Genomes, HasDistances, Population, Probability, Replacement
+from evoquay.core import Context, Floats, Genomes, HasDistances, Population, Probability, Replacement, genome_identities
 
 
 class Diverse(Replacement):
@@ -37,11 +37,16 @@ class Diverse(Replacement):
 
 
 def gene_distances(genome: Any, genomes: Genomes) -> Floats:
-    """The parts of a joint genome weigh the same. A real counts by its difference, as a share of the batch's range."""
+    """The distance from one genome to each of a batch, as the share of genes that differ.
+
+    The parts of a product weigh the same. A real counts by its difference, as a share of the batch's range, and a
+    Python object counts as one gene.
+    """
     if genomes.dtype.names:
         differences = np.column_stack([gene_distances(genome[name], genomes[name]) for name in genomes.dtype.names])
     elif genomes.dtype == object:
-        differences = np.array([not np.array_equal(each, genome) for each in genomes])
+        [own] = genome_identities(np.fromiter([genome], object))
+        differences = np.array([each != own for each in genome_identities(genomes)])
     elif genomes.dtype.kind == "f":
         differences = abs(genomes - genome) / np.maximum(np.ptp(genomes, axis=0), np.finfo(float).tiny)
     else:

@@ -46,6 +46,10 @@ class Program:
 
     nodes: tuple[str | float, ...]
 
+    def __deepcopy__(self, _: object) -> "Program":
+        """A program is immutable, so it is its own copy."""
+        return self
+
     @staticmethod
     def parse(formula: str, terminals: Sequence[str], functions: Sequence[str] = FUNCTIONS) -> "Program":
         """The program that `str` wrote, or that a person wrote in the same way."""

@@ -106,7 +106,7 @@ class Evaluator(Part, NothingOffered, Generic[Instance]):
 
     def translate(self, genomes: Genomes, target: "Evaluator[Any]") -> Genomes:
         """The same solutions as genomes of `target`, by way of their plans."""
-        return np.stack([target.encode(self.decode(genome)) for genome in genomes])
+        return batch_of([target.encode(self.decode(genome)) for genome in genomes], target)
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
         """Genomes from simple rules, for a seeded first population."""
@@ -185,3 +185,13 @@ class Evaluator(Part, NothingOffered, Generic[Instance]):
     def chosen_columns(self, names: Sequence[str], values: Floats) -> Floats:
         """Of `values`, whose columns are `names`, the columns that the spec chose."""
         return values[:, [names.index(objective.name) for objective in self.objectives]]
+
+    @cached_property
+    def _has_object_genomes(self) -> bool:
+        sample = self.space.sample(1, np.random.default_rng(0))
+        return sample.ndim == 1 and sample.dtype == object
+
+
+def batch_of(genomes: Sequence[Any], evaluator: Evaluator[Any]) -> Genomes:
+    """Put single genomes of an evaluator into a batch. A genome that is a list stays one object."""
+    return np.fromiter(genomes, object) if evaluator._has_object_genomes else np.stack(genomes)

@@ -1,4 +1,4 @@
-"""The contracts of operators. Each works on a whole batch, and knows nothing of its caller."""
+"""The base classes of selections, replacements, crossovers and mutations. Each works on a whole batch."""
 
 from abc import abstractmethod
 from typing import Any, ClassVar
@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from evoquay.core.contracts.context import Context
+from evoquay.core.contracts.genomes import copy_genomes
 from evoquay.core.contracts.part import Part
 from evoquay.core.contracts.population import Genomes, Ints, Population
 from evoquay.core.contracts.representation import Representation
@@ -27,10 +28,10 @@ class Selection(Part):
 
     @abstractmethod
     def select(self, ranks: Ints, count: int, rng: np.random.Generator) -> Ints:
-        """`count` rows of a population in which rank 0 is the best. Neighbours in the result mate."""
+        """Choose `count` rows of a population in which rank 0 is the best. Neighbours in the result mate."""
 
     def parents(self, ranks: Ints, count: int, rng: np.random.Generator) -> Ints:
-        """`select`, checked. Algorithms call this."""
+        """Call `select` and check its result. Algorithms call this."""
         rows = np.asarray(self.select(ranks.copy(), count, rng))
         is_batch = rows.shape == (count,) and rows.dtype.kind in "iu"
         if not is_batch or ((rows < 0) | (rows >= len(ranks))).any():
@@ -39,7 +40,7 @@ class Selection(Part):
 
 
 class Replacement(Part):
-    """Decides who lives on, of parents and their offspring.
+    """Chooses the next population from the present one and its offspring.
 
     Example:
         >>> class Duel(Replacement):
@@ -59,7 +60,7 @@ class Replacement(Part):
     def next_population(
         self, population: Population, parents: Population, offspring: Population, context: Context
     ) -> Population:
-        """Algorithms call this. Override it too if the rule depends on the evaluator or on the run's progress."""
+        """Call `survivors`, as algorithms do. Override this if the rule needs the evaluator or the run's progress."""
         return self.survivors(population, parents, offspring)
 
     def welcome(self, population: Population, migrants: Population, context: Context) -> Population:
@@ -68,7 +69,7 @@ class Replacement(Part):
 
 
 class Variation(Part):
-    """What crossovers and mutations share."""
+    """The base class of crossovers and mutations."""
 
     fits: ClassVar[tuple[type[Representation], ...]] = (Representation,)
     """The representations that it works on. A spec that pairs it with another is refused."""
@@ -105,15 +106,15 @@ class Crossover(Variation):
     def cross(
         self, mothers: Genomes, fathers: Genomes, space: Any, rng: np.random.Generator
     ) -> tuple[Genomes, Genomes]:
-        """Two batches of children. The parents are copies, and may be changed and returned."""
+        """Make two batches of children. The parents are deep copies, and may be changed and returned."""
 
     def children(
         self, mothers: Genomes, fathers: Genomes, space: Representation, rng: np.random.Generator
     ) -> tuple[Genomes, Genomes]:
-        """`cross` on copies, checked. Algorithms call this."""
+        """Call `cross` on copies of the parents, and check the children. Algorithms call this."""
         if not len(mothers):
             return mothers, fathers
-        pair = self.cross(mothers.copy(), fathers.copy(), space, rng)
+        pair = self.cross(copy_genomes(mothers), copy_genomes(fathers), space, rng)
         if not isinstance(pair, tuple | list) or len(pair) != 2:
             raise RunError(f"{self} must return two batches of children")
         return self._checked(pair[0], len(mothers), space), self._checked(pair[1], len(mothers), space)
@@ -136,10 +137,10 @@ class Mutation(Variation):
 
     @abstractmethod
     def mutate(self, genomes: Genomes, space: Any, rng: np.random.Generator) -> Genomes:
-        """The changed batch. `genomes` is a copy, and may be changed and returned."""
+        """Return the mutated batch. `genomes` is a deep copy, and may be changed and returned."""
 
     def mutants(self, genomes: Genomes, space: Representation, rng: np.random.Generator) -> Genomes:
-        """`mutate` on a copy, checked. Algorithms call this."""
+        """Call `mutate` on a copy of the genomes, and check the mutants. Algorithms call this."""
         if not len(genomes):
             return genomes
-        return self._checked(self.mutate(genomes.copy(), space, rng), len(genomes), space)
+        return self._checked(self.mutate(copy_genomes(genomes), space, rng), len(genomes), space)

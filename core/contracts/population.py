@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evoquay.core.contracts.genomes import copy_genomes
+
 Genomes = NDArray[Any]
 """A batch: an array whose first axis runs over the genomes. Their `Representation` says what the rest is."""
 Floats = NDArray[np.float64]
@@ -55,8 +57,8 @@ class Population:
         )
 
     def copy(self) -> "Population":
-        """The same members in arrays of their own, for a kernel to write into. It leaves out `constraints`."""
-        return Population(self.genomes.copy(), self.costs.copy(), self.violation.copy())
+        """A deep copy without `constraints`, which a local search may change in place."""
+        return Population(copy_genomes(self.genomes), self.costs.copy(), self.violation.copy())
 
     def replaced(self, rows: slice | NDArray[Any], others: "Population") -> "Population":
         """A copy in which `others` stand at `rows`."""

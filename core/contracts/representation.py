@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from evoquay.core.contracts.genomes import genome_identities
 from evoquay.core.contracts.population import Flags, Floats, Genomes, Ints
 
 
@@ -28,7 +29,7 @@ class KeyKinds(NamedTuple):
 
     @staticmethod
     def reals(count: int) -> "KeyKinds":
-        """Of so many real numbers."""
+        """The kinds of `count` keys that all stand for real numbers."""
         return KeyKinds(np.zeros(count, np.int64), np.zeros(count, bool), np.zeros(count, np.int64))
 
     @property
@@ -44,6 +45,9 @@ class KeyKinds(NamedTuple):
 
 class Representation(ABC):
     """A space of genomes. A batch is an array whose first axis runs over the genomes.
+
+    A genome may also be any Python object that pickles, such as a list, a dict or one of DEAP's trees. A batch is then
+    `np.fromiter(genomes, object)`.
 
     Example:
         >>> class Signs(Representation):
@@ -77,8 +81,8 @@ class Representation(ABC):
         return []
 
     def identities(self, genomes: Genomes) -> list[Hashable]:
-        """One value per genome, equal where the genomes are."""
-        return [genome.tobytes() for genome in genomes]
+        """One hashable value for each genome, equal for equal genomes. Searches drop duplicates by it."""
+        return genome_identities(genomes)
 
     @property
     def key_count(self) -> int | None:
@@ -87,7 +91,7 @@ class Representation(ABC):
 
     @property
     def key_kinds(self) -> KeyKinds:
-        """By default, each key is searched as a real number."""
+        """What each random key stands for. By default, each is searched as a real number."""
         return KeyKinds.reals(self.key_count or 0)
 
     def from_keys(self, keys: Floats) -> Genomes:

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.evaluator import Evaluator, batch_of
+from evoquay.core.contracts.genomes import copy_genomes
 from evoquay.core.contracts.population import Genomes, Population
 from evoquay.core.contracts.problem import Plan
 
@@ -32,7 +31,7 @@ class Solution:
     @staticmethod
     def of(evaluator: Evaluator[Any], population: Population, row: int) -> "Solution":
         """One member of a population."""
-        origin = evaluator, population.genomes[row : row + 1].copy()
+        origin = evaluator, copy_genomes(population.genomes[row : row + 1])
         return Solution(tuple(population.costs[row].tolist()), float(population.violation[row]), origin)
 
     @property
@@ -50,8 +49,8 @@ class Solution:
     def genomes_for(self, target: Evaluator[Any]) -> Genomes | None:
         """The solution as a batch of one genome of `target`, if that can take it."""
         if isinstance(self.origin, dict):
-            return np.stack([target.encode(self.origin)]) if target.can_encode else None
+            return batch_of([target.encode(self.origin)], target) if target.can_encode else None
         evaluator, genomes = self.origin
         if evaluator is target:
-            return genomes
+            return copy_genomes(genomes)
         return evaluator.translate(genomes, target) if target.can_encode else None

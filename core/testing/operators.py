@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.genomes import copy_genomes
 from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection, Variation
 from evoquay.core.contracts.population import Genomes, Population
 from evoquay.core.contracts.representation import Representation
@@ -83,7 +84,7 @@ class _VariationContract(Contract):
 
     def test_offspring_are_valid_and_parents_untouched(self) -> None:
         for space, parents in self._batches():
-            before = parents.copy()
+            before = copy_genomes(parents)
             for seed in range(5):
                 self._vary(parents, space, seed)  # raises if an offspring is invalid
             assert are_equal(space, parents, before), "the parents changed"

@@ -85,7 +85,7 @@ class ImproverContract(Contract):
             context = context_for(case, evaluator, evaluations)
             check_improver(improver, context.evaluator)
             before, after = context.evaluate(context.space.sample(3, context.rng)), None
-            untouched = before.genomes.copy()
+            untouched = before.copy().genomes
             with suppress(Stop):
                 after = improver.improve(before, context)
             assert are_equal(context.space, before.genomes, untouched), "the population that it was given changed"

@@ -1,0 +1,53 @@
+"""Copying and comparing genomes, which may be rows of numbers or any Python objects."""
+
+import copy
+from collections.abc import Hashable, Mapping, Set
+from contextlib import suppress
+from types import FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def copy_genomes(genomes: NDArray[Any]) -> NDArray[Any]:
+    """Copy a batch, so that its genomes share nothing with the originals or with each other."""
+    copies = genomes.copy()
+    if not genomes.dtype.hasobject:
+        return copies
+    if genomes.dtype.names:
+        for name in genomes.dtype.names:
+            copies[name] = copy_genomes(genomes[name])
+        return copies
+    # One by one, or a parent that was selected twice would still be one object.
+    return np.fromiter(map(copy.deepcopy, genomes.flat), object, genomes.size).reshape(genomes.shape)
+
+
+def genome_identities(genomes: NDArray[Any]) -> list[Hashable]:
+    """One hashable value for each genome, equal for genomes that have the same content."""
+    if not genomes.dtype.hasobject:
+        return [genome.tobytes() for genome in genomes]
+    return [_frozen(genome, ()) for genome in genomes]
+
+
+def _frozen(value: Any, holders: tuple[int, ...]) -> Hashable:
+    """A hashable form of any object's content. `holders` are the ids of the objects that it lies in."""
+    if value is None or isinstance(value, str | int | float | type | FunctionType | ModuleType):
+        return value
+    if id(value) in holders:  # such as a node's link to its parent
+        return "cycle", holders.index(id(value))
+    holders = (*holders, id(value))
+    if isinstance(value, np.ndarray | np.void):
+        return value.shape, _frozen(value.tolist(), holders) if value.dtype.hasobject else value.tobytes()
+    if isinstance(value, list | tuple):
+        return tuple(_frozen(each, holders) for each in value)
+    if isinstance(value, Mapping | Set):
+        return frozenset(_frozen(each, holders) for each in (value.items() if isinstance(value, Mapping) else value))
+    if type(value).__eq__ is not object.__eq__:
+        with suppress(TypeError):
+            hash(value)
+            return value  # type: ignore[no-any-return]
+    recipe = value.__reduce_ex__(4)  # what `pickle` and `deepcopy` would rebuild it from
+    if isinstance(recipe, str):
+        return recipe
+    return _frozen([*recipe[:3], *(list(items or ()) for items in recipe[3:5])], holders)
