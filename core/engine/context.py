@@ -11,7 +11,7 @@ import numpy as np
 from evoquay.core.contracts.black_box import HasBlackBox
 from evoquay.core.contracts.budget import Budget, Stop
 from evoquay.core.contracts.context import Improver
-from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.evaluator import Evaluator, batch_of
 from evoquay.core.contracts.population import Genomes, Ints, Population
 from evoquay.core.contracts.problem import Case
 from evoquay.core.contracts.representation import Representation
@@ -136,7 +136,7 @@ class RunContext:
         return population
 
     def score(self, genome: Any) -> Population:
-        population, _, failure = self._scored(np.stack([genome]))
+        population, _, failure = self._scored(batch_of([genome], self.evaluator))
         if failure is not None:
             raise failure
         return population

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evoquay.core.contracts.context import Context, Improver
+from evoquay.core.contracts.genomes import copy_genomes
 from evoquay.core.contracts.population import Genomes, Population
 from evoquay.core.errors import RunError
 
@@ -55,6 +56,8 @@ class Improvement:
             return Population.join(*(own.evaluate(host.evaluator.translate(piece, own.evaluator)) for piece in pieces))
 
     def _search(self, population: Population, own: Context) -> Population:
+        if population.genomes.dtype.hasobject:  # an improver's own `genomes.copy()` would still share the objects
+            population = replace(population, genomes=copy_genomes(population.genomes))
         with own.timed():
             found = self.improver.improve(population, own)
         if not isinstance(found, Population) or len(found) != len(population):

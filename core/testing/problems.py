@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evoquay.core.contracts.capabilities import HasLowerBound, HasMoves
-from evoquay.core.contracts.evaluator import Evaluator
+from evoquay.core.contracts.evaluator import Evaluator, batch_of
 from evoquay.core.contracts.moves import Moves
 from evoquay.core.contracts.population import Genomes, Population
 from evoquay.core.contracts.solution import Solution
@@ -78,7 +78,7 @@ class EvaluatorContract(Contract):
     def test_plans_encode_to_valid_genomes(self) -> None:
         for evaluator, population in self._scored():
             if evaluator.can_encode:
-                genomes = np.stack([evaluator.encode(evaluator.decode(genome)) for genome in population.genomes])
+                genomes = batch_of([evaluator.encode(evaluator.decode(each)) for each in population.genomes], evaluator)
                 assert evaluator.space.fault(genomes) is None, evaluator.space.fault(genomes)
 
     def test_each_move_changes_the_cost_by_its_price(self) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Context, Evaluator, Floats, Genomes, Population
+from evoquay.core import Context, Evaluator, Floats, Genomes, Population, genome_identities
 
 
 def unless_keyed(evaluator: Evaluator[Any]) -> str | None:
@@ -25,4 +25,7 @@ def evaluate_keys(keys: Floats, context: Context) -> tuple[Population, Floats]:
 
 def differ(genomes: Genomes, others: Genomes) -> Any:
     """Row by row, whether two batches differ."""
+    if genomes.dtype.hasobject:
+        pairs = zip(genome_identities(genomes), genome_identities(others), strict=True)
+        return np.array([one != other for one, other in pairs], bool)
     return np.reshape(genomes != others, (len(genomes), -1)).any(axis=1) if len(genomes) else np.zeros(0, bool)
