@@ -7,7 +7,19 @@ from collections.abc import Callable
 import pandas as pd
 from filelock import FileLock
 
-from benchmarks import berths, cranes, design, headline, largest, page, peers, robust, studies, uncertainty
+from benchmarks import (
+    berths,
+    cranes,
+    design,
+    headline,
+    largest,
+    page,
+    peers,
+    robust,
+    significance,
+    studies,
+    uncertainty,
+)
 from benchmarks.classic import tables as classic
 from benchmarks.costs import commands, compilation, functions, report, scaling, workers
 from benchmarks.functions import tables as black_boxes
@@ -72,6 +84,7 @@ REPEATABLE: _Tables = {
     "fronts": black_boxes.several_objectives,
     "noisy-functions": black_boxes.noise,
     "records": peers.new_records,
+    "significance": significance.measure,
 }
 """Their runs have budgets of evaluations, and give the same on a busy machine."""
 TABLES = TIMED | REPEATABLE

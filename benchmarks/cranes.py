@@ -95,7 +95,7 @@ def trained_rule() -> pd.DataFrame:
 
 
 def hybrids() -> pd.DataFrame:
-    rows = shipped_runs("hybrid-study", "makespan")
+    rows = shipped_runs("hybrid-study")
     means = rows.pivot_table("makespan", "instance", "algorithm")
     ranks = means.rank(axis=1).mean()
     return pd.DataFrame(

@@ -92,7 +92,7 @@ def against_random() -> pd.DataFrame:
 
 def memetic() -> pd.DataFrame:
     """The shipped study of a hybrid and its two members."""
-    rows = shipped_runs("memetic-study", "cost")
+    rows = shipped_runs("memetic-study")
     [comparison] = comparisons(read_study(FOLDER / "memetic-study"))
     return pd.DataFrame(
         {

@@ -13,6 +13,9 @@ import yaml
 import evoquay
 from benchmarks import best_known
 from benchmarks.spread import with_error
+from evoquay.core.analysis.comparison import comparisons
+from evoquay.core.results.gaps import gap_unit, percent_gaps
+from evoquay.core.results.records import read_study
 
 FOLDER = Path("results/benchmarks")
 SPECS = Path(__file__).parent / "specs"
@@ -39,14 +42,18 @@ def runs(name: str) -> pd.DataFrame:
         problem = _problem_of(name)["type"]
         rows["is_at_published"] = rows.gap_percent <= 0
         rows["reference"] = rows.instance.map(_best_values(name))
-        rows["gap_percent"] = 100 * (rows["makespan" if problem == "qcsp" else "cost"] / rows.reference - 1)
+        pairs = zip(rows["makespan" if problem == "qcsp" else "cost"], rows.reference, strict=True)
+        rows["gap_percent"] = [float(percent_gaps(value, best, gap_unit(best, value))) for value, best in pairs]
     return rows
 
 
-def shipped_runs(name: str, objective: str) -> pd.DataFrame:
-    """The rows of a shipped study, with each run's `gap` to the least value found."""
+def shipped_runs(name: str) -> pd.DataFrame:
+    """Return the rows of a shipped study, with each run's `gap` as the study's report computes it."""
     rows = evoquay.run(name, FOLDER / name).runs()
-    return rows.assign(gap=100 * (rows[objective] / rows.groupby("instance")[objective].transform("min") - 1))
+    [comparison] = comparisons(read_study(FOLDER / name))
+    return rows.assign(
+        gap=rows.groupby(["instance", "algorithm"]).seed.transform(lambda own: comparison.run_gaps(*own.name))
+    )
 
 
 def best_values(problem: str) -> pd.Series:

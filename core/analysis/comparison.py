@@ -1,14 +1,16 @@
 """The runs of a study that can be compared, arranged by instance and algorithm."""
 
+import math
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 from scipy import stats
 
-from evoquay.core.analysis.permutation import ROUNDING
 from evoquay.core.analysis.statistics import (
+    MAIN_SHARE,
     Finding,
     across_instances,
     mean_of,
@@ -18,109 +20,126 @@ from evoquay.core.analysis.statistics import (
     without_noise,
 )
 from evoquay.core.contracts.population import Floats
+from evoquay.core.results.gaps import ROUNDING, gap_unit, percent_gaps
 from evoquay.core.results.records import Record, Study
 
 _REFERENCE_PRECISION = 1e-9  # references are written with fewer digits than a float has
-_SMALLEST_SCALE = 1e-100  # of the largest value, so that no gap overflows
 _MOST_INSTANCES_WITH_PAIRS = 10
 _MOST_TESTED_INSTANCES = 2000
+_Measure = tuple[str, bool]  # its name, and whether it is maximised
 
 
 class Comparison:
-    """The feasible runs that are ranked by one measure.
+    """The runs of a study that share one measure, with the ranking of their algorithms and the tests between them.
 
-    A gap is in per cent of an instance's baseline: its reference value if every instance has one, and
-    otherwise the best value of any run here. The one criterion for the order, the tests and the verdict is the mean
-    gap over `ranked_rows`, which for a single instance orders like the mean value.
+    Algorithms are ranked by the share of their runs that have a feasible plan, and then by their mean gap over
+    `ranked_rows`. A gap is in per cent of an instance's baseline: its reference value if every instance has one, and
+    otherwise the best value of any run here.
+
+    A run that failed or found no feasible plan is called *lost*. In gaps and tests it gets a stand-in cost, which is
+    worse than that of any feasible run on its instance. Plain values are always those of feasible runs.
+
+    Attributes:
+        records: The feasible runs.
+        lost: The lost runs.
+        runs: Both, by instance and algorithm.
     """
 
-    def __init__(self, study: Study, records: list[Record]) -> None:
+    def __init__(self, study: Study, records: list[Record], share: float = 1) -> None:
+        """Each instance needs a feasible run. `share` is the part of the 5% level that this comparison gets."""
         self.study = study
-        self.records = records
-        self.measure = records[0].measure
-        self.sign = -1 if records[0].maximise else 1
+        self.records = [record for record in records if record.status == "done"]
+        self.lost = [record for record in records if record.status != "done"]
+        self.measure = self.records[0].measure
+        self.sign = -1 if self.records[0].maximise else 1
+        self._share = share
         self.runs: dict[tuple[str, str], list[Record]] = defaultdict(list)
-        by_instance: dict[str, list[float]] = defaultdict(list)
         for record in records:
             self.runs[record.instance, record.algorithm].append(record)
+        by_instance: dict[str, list[float]] = defaultdict(list)
+        for record in self.records:
             by_instance[record.instance].append(self.sign * (record.value or 0))
         self.instances = list(by_instance)
         present = {record.algorithm for record in records}
         self.algorithms = [name for name in study.algorithms if name in present]
-        self.has_references = all(record.reference is not None and record.front is None for record in records)
+        self.has_references = all(record.reference is not None and record.front is None for record in self.records)
         self.baselines: dict[str, float] = {}
-        self._scales: dict[str, float] = {}
+        self._units: dict[str, float] = {}
+        self._stand_ins: dict[str, float] = {}
         for instance, costs in by_instance.items():
-            baseline = study.instances[instance]["reference"] if self.has_references else self.sign * min(costs)
+            best, worst = min(costs), max(costs)
+            baseline = study.instances[instance]["reference"] if self.has_references else self.sign * best
             self.baselines[instance] = baseline
-            largest = max(map(abs, costs))
-            self._scales[instance] = max(abs(baseline), _SMALLEST_SCALE * largest) if baseline else largest or 1.0
+            self._units[instance] = gap_unit(baseline, costs)
+            self._stand_ins[instance] = worst + (max(abs(worst), 2 * (worst - best)) or self._units[instance])
 
     @property
     def gap_name(self) -> str:
-        """What gaps are measured against."""
+        """The name of the gap in reports, which says what the baselines are."""
         return "gap to the reference" if self.has_references else "gap to the best found"
 
     @property
     def control(self) -> int | None:
-        """The position of a design's winner. The tests are then about it alone."""
+        """The position of a design's winner, if the study is a design's. Only pairs with the winner are then tested."""
         design = self.study.design
         return self.algorithms.index(design.label) if design and design.label in self.algorithms else None
 
     @property
     def is_single(self) -> bool:
-        """With one instance, plain values say more than gaps."""
+        """Whether there is only one instance. Reports then show plain values instead of gaps."""
         return len(self.instances) == 1
 
     def values(self, instance: str, algorithm: str) -> Floats:
-        """The measure of each seed."""
-        return np.array([record.value for record in self.runs.get((instance, algorithm), [])], float)
+        """Return the measure of each feasible run."""
+        return np.array([each.value for each in self.runs.get((instance, algorithm), []) if each.status == "done"])
+
+    def costs(self, instance: str, algorithm: str) -> Floats:
+        """Return the measure of each run, signed so that less is better. A lost run has the stand-in cost."""
+        runs, stand_in = self.runs.get((instance, algorithm), []), self._stand_ins[instance]
+        return np.array([stand_in if each.value is None else self.sign * each.value for each in runs], float)
 
     def gaps(self, instance: str, values: Floats) -> Floats:
-        """Values of the measure as gaps."""
-        baseline = self.baselines[instance]
-        excess = np.where(abs(values - baseline) <= 2 * ROUNDING * abs(baseline), 0, values - baseline)
-        return 100 * self.sign * (excess / self._scales[instance]) + 0.0
+        """Convert values of the measure to gaps."""
+        return percent_gaps(values, self.baselines[instance], self._units[instance], self.sign)
+
+    def run_gaps(self, instance: str, algorithm: str) -> Floats:
+        """Return the gap of each run, lost ones included."""
+        return self.gaps(instance, self.sign * self.costs(instance, algorithm))
 
     def is_at_baseline(self, record: Record) -> bool:
-        """Whether a run is as good as its instance's baseline."""
+        """Tell whether a run is feasible and at least as good as its instance's baseline."""
         baseline = self.baselines[record.instance]
         precision = _REFERENCE_PRECISION if self.has_references else 2 * ROUNDING
-        return self.sign * ((record.value or 0) - baseline) <= precision * abs(baseline)
-
-    def shown(self, instance: str, values: Floats) -> Floats:
-        """Values as figures show them: plain for one instance, and as gaps for several."""
-        return values if self.is_single else self.gaps(instance, values)
+        return record.value is not None and self.sign * (record.value - baseline) <= precision * abs(baseline)
 
     @property
     def shown_name(self) -> str:
-        """The label of an axis of `shown` values."""
+        """The label of a figure's axis of results: the measure for one instance, and the gap for several."""
         return self.measure if self.is_single else f"{self.gap_name} (%)"
 
     @cached_property
     def mean_values(self) -> Floats:
-        """(instances, algorithms): the mean over seeds, or NaN without a run."""
-        means = np.full((len(self.instances), len(self.algorithms)), np.nan)
-        rows, columns = (
-            {name: place for place, name in enumerate(names)} for names in (self.instances, self.algorithms)
-        )
-        for (instance, algorithm), runs in self.runs.items():
-            means[rows[instance], columns[algorithm]] = mean_of([record.value or 0 for record in runs])
-        return np.array([self.sign * without_noise(self.sign * row) for row in means])
+        """The mean measure of the feasible runs, as (instances, algorithms). It is NaN where there is none."""
+        return self.sign * self._means(lambda *cell: self.sign * self.values(*cell))
 
     @cached_property
     def mean_gaps(self) -> Floats:
-        """`mean_values` as gaps."""
-        return np.array([self.gaps(*pair) for pair in zip(self.instances, self.mean_values, strict=True)])
+        """The mean gap of all runs, as (instances, algorithms). It is NaN where no run has been made."""
+        return np.array([self.gaps(*pair) for pair in zip(self.instances, self.sign * self._mean_costs, strict=True)])
+
+    @cached_property
+    def feasible_shares(self) -> Floats:
+        """The share of the runs that are feasible, as (instances, algorithms). It is NaN where no run has been made."""
+        return self._means(lambda *cell: np.array([each.status == "done" for each in self.runs.get(cell, [])], float))
 
     @cached_property
     def shared_rows(self) -> list[int]:
-        """The instances that every algorithm solved."""
-        return np.flatnonzero(~np.isnan(self.mean_values).any(axis=1)).tolist()
+        """The rows of the instances on which every algorithm has been run."""
+        return np.flatnonzero(~np.isnan(self._mean_costs).any(axis=1)).tolist()
 
     @property
     def ranked_rows(self) -> list[int]:
-        """The instances that means are taken over: the shared ones, so that failing a hard one is no gain."""
+        """The rows that overall means are taken over: the shared ones if any, so that missing a hard one is no gain."""
         return self.shared_rows or list(range(len(self.instances)))
 
     @cached_property
@@ -129,12 +148,21 @@ class Comparison:
         return np.nanmean(self.mean_gaps[self.ranked_rows], axis=0)
 
     @cached_property
+    def overall_feasible(self) -> Floats:
+        """Each algorithm's mean share of feasible runs over `ranked_rows`."""
+        return without_noise(np.nanmean(self.feasible_shares[self.ranked_rows], axis=0))
+
+    @cached_property
     def mean_ranks(self) -> Floats:
-        """Each algorithm's mean place on the shared instances. It describes, and decides nothing."""
-        return stats.rankdata(self._shared_costs, axis=1).mean(axis=0)
+        """Each algorithm's mean rank on the shared instances. It is only shown, and does not affect the order."""
+        by_cost = stats.rankdata(self._shared_costs, axis=1)
+        by_feasibility = stats.rankdata(-self.feasible_shares[self.shared_rows], axis=1)
+        return stats.rankdata(2 * len(self.algorithms) * by_feasibility + by_cost, axis=1).mean(axis=0)
 
     def lead(self, one: int, other: int) -> float:
-        """By how much one algorithm's mean gap is the smaller; 0 for a tie."""
+        """Return a number that is positive if `one` ranks before `other`, negative if after, and 0 for a tie."""
+        if more_feasible := float(self.overall_feasible[one] - self.overall_feasible[other]):
+            return more_feasible
         if not self.shared_rows:
             return float(self.overall_gaps[other] - self.overall_gaps[one])
         return paired_lead(self._shared_costs[:, one], self._shared_costs[:, other])
@@ -146,10 +174,8 @@ class Comparison:
 
     @cached_property
     def finding(self) -> Finding | None:
-        """The main test: across the instances that all algorithms solved, or within the only instance."""
-        if len(self.algorithms) < 2 or self.is_single:
-            return self.findings_within.get(self.instances[0])
-        return across_instances(self._shared_costs, self.control) if len(self.shared_rows) > 1 else None
+        """The tests that the verdict rests on: across the shared instances, or within the only instance."""
+        return self.findings_within.get(self.instances[0]) if self.is_single else self._finding_across
 
     @property
     def has_pairs_within(self) -> bool:
@@ -158,27 +184,68 @@ class Comparison:
 
     @cached_property
     def findings_within(self) -> dict[str, Finding]:
-        """For each instance on which every algorithm has two runs or more."""
+        """The tests within each instance on which every algorithm has two runs or more.
+
+        The instances divide what the tests across instances leave of the level. That is all of it if those have too
+        little data to find anything, or have found that every pair differs.
+        """
+        share, across = self._share, self._finding_across
+        if across and across.units >= across.units_needed and not self._has_told_all_apart(across):
+            share *= 1 - MAIN_SHARE
         findings = {}
-        for instance in self.instances[:_MOST_TESTED_INSTANCES] if len(self.algorithms) > 1 else []:
-            samples = [self.sign * self.values(instance, algorithm) for algorithm in self.algorithms]
-            if min(map(len, samples)) > 1:
-                findings[instance] = within_instance(samples, self.control, in_detail=self.has_pairs_within)
+        for row in self._rows_with_repeats:
+            instance = self.instances[row]
+            findings[instance] = within_instance(
+                [self.costs(instance, algorithm) for algorithm in self.algorithms],
+                self.control,
+                order=np.lexsort((self._mean_costs[row], -self.feasible_shares[row])).tolist(),
+                share=share / len(self._rows_with_repeats),
+                in_detail=self.has_pairs_within,
+            )
         return findings
 
-    @cached_property
-    def _shared_costs(self) -> Floats:
-        """The shared instances' gaps before the baseline is taken off, when their size still tells their rounding."""
-        scales = np.array([[self._scales[name]] for name in self.instances])
-        return (100 * self.sign * (self.mean_values / scales))[self.shared_rows]
-
     def leaders(self, most: int) -> list[str]:
-        """The best algorithms, as many as a figure can tell apart, in the spec's order."""
+        """Return the names of the `most` best algorithms, in the spec's order."""
         return [self.algorithms[position] for position in sorted(self.standing[:most])]
 
     @cached_property
+    def _finding_across(self) -> Finding | None:
+        if len(self.algorithms) < 2 or len(self.shared_rows) < 2:
+            return None
+        share = self._share * (MAIN_SHARE if self._rows_with_repeats else 1)
+        return across_instances(self._shared_costs, self.control, order=self.standing, share=share)
+
+    def _has_told_all_apart(self, finding: Finding) -> bool:
+        pairs = math.comb(len(self.algorithms), 2) if self.control is None else len(finding.pairs)
+        return sum(pair.differs for pair in finding.pairs) == pairs
+
+    @cached_property
+    def _rows_with_repeats(self) -> list[int]:
+        tested = self.instances[:_MOST_TESTED_INSTANCES] if len(self.algorithms) > 1 else []
+        return [
+            row
+            for row, instance in enumerate(tested)
+            if all(len(self.runs.get((instance, algorithm), [])) > 1 for algorithm in self.algorithms)
+        ]
+
+    @cached_property
+    def _mean_costs(self) -> Floats:
+        return self._means(self.costs)
+
+    @cached_property
+    def _shared_costs(self) -> Floats:
+        """The shared instances' gaps without the baseline taken off, so that their size still shows their rounding."""
+        units = np.array([[self._units[name]] for name in self.instances])
+        return (100 * (self._mean_costs / units))[self.shared_rows]
+
+    def _means(self, numbers: Callable[[str, str], Floats]) -> Floats:
+        """Average `numbers` for each instance and algorithm. Means that differ only by rounding are made equal."""
+        rows = ([numbers(instance, name).tolist() for name in self.algorithms] for instance in self.instances)
+        return np.array([without_noise(np.array([mean_of(each) if each else np.nan for each in row])) for row in rows])
+
+    @cached_property
     def groups(self) -> dict[str, list[int]]:
-        """The instances' rows by family: the name without its last number, or else the size."""
+        """The instances' rows, grouped by name without its last number, or else by size."""
         groups: dict[str, list[int]] = defaultdict(list)
         for row, name in enumerate(self.instances):
             family = re.sub(r"[-_]\d+(?=$|\[)", "", name)
@@ -187,15 +254,35 @@ class Comparison:
 
 
 def comparisons(study: Study) -> list[Comparison]:
-    """One for each measure. Most studies have one; expected and nominal makespans, say, do not compare."""
-    by_measure: dict[tuple[str, bool], list[Record]] = defaultdict(list)
+    """Return one comparison for each measure. Most studies have one; expected and nominal makespans would be two.
+
+    An instance on which no run is feasible is left out, since all algorithms tie on it.
+    """
+    of_instance: dict[str, set[_Measure]] = defaultdict(set)
+    of_algorithm: dict[str, set[_Measure]] = defaultdict(set)
     for record in study.records:
         if record.value is not None:
-            by_measure[record.measure, record.maximise].append(record)
-    return [Comparison(study, records) for records in by_measure.values()]
+            of_instance[record.instance].add(_measure_of(record))
+        if record.has_plan:
+            of_algorithm[record.algorithm].add(_measure_of(record))
+    by_measure: dict[_Measure, list[Record]] = defaultdict(list)
+    for record in study.records:
+        if record.value is not None:
+            by_measure[_measure_of(record)].append(record)
+        elif record.status != "done":
+            # A run that failed early names no measure, so it takes those of its algorithm and instance.
+            known, own = of_instance[record.instance], of_algorithm[record.algorithm]
+            for measure in sorted(known & own if own else known):
+                by_measure[measure].append(record)
+    with_rivals = sum(len({record.algorithm for record in records}) > 1 for records in by_measure.values())
+    return [Comparison(study, records, 1 / max(1, with_rivals)) for records in by_measure.values()]
 
 
 def lone_fronts(study: Study) -> Comparison | None:
-    """The fronts that have no score, as there is nothing to measure them against. They can still be drawn."""
+    """Return the fronts that have no score because nothing else is on their instance, so that they can be drawn."""
     records = [each for each in study.records if each.status == "done" and each.value is None]
     return Comparison(study, records) if records else None
+
+
+def _measure_of(record: Record) -> _Measure:
+    return record.measure, record.maximise

@@ -15,15 +15,16 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from evoquay.core.contracts.population import Floats
+from evoquay.core.results.gaps import ROUNDING
 
 LEVEL = 0.05
-ROUNDING = 1e-13  # numbers that differ by less than this share of their size are tied
-_MOST_WEIGHTS = 20_000_000
+MOST_WEIGHTS = 20_000_000
 _MOST_SHIFTS_AT_ONCE = 1_000_000
+_TILTS = np.geomspace(0.05, 1e4, 40)
 
 
 class Effort(NamedTuple):
-    """Up to `exact` arrangements are all tried; of more, `drawn` random ones. Intervals cost a sort."""
+    """How much work a test may do: try all arrangements if there are at most `exact`, and else `drawn` random ones."""
 
     exact: int
     drawn: int
@@ -31,27 +32,54 @@ class Effort(NamedTuple):
 
 
 def paired_test(one: Floats, other: Floats, effort: Effort) -> Floats:
-    """For (instances, pairs) values, of which `one` has the lower means: (pairs, 3) of p and the lead's interval."""
+    """Test whether `one` is lower than `other`, instance by instance.
+
+    Both have the shape (instances, pairs). Returns (pairs, 3): the two-sided p-value and the ends of the lead's
+    95% interval.
+    """
     noise = rounding_noise(one, other)
     leads = np.where(noise > 0, other - one, 0)
-    if len(leads) * effort.drawn > _MOST_WEIGHTS:
+    if len(leads) * effort.drawn > MOST_WEIGHTS:
         return _student(leads, np.zeros_like(leads))
-    return _from_shifts(_subsets(len(leads), effort), leads, noise, effort)
+    subsets = _subsets(len(leads), effort)
+    return _with_far_tails(_from_shifts(subsets, leads, noise, effort), len(subsets), leads, 2 ** len(leads))
 
 
 def unpaired_test(one: Floats, other: Floats, effort: Effort) -> Floats:
-    """As `paired_test`, for (runs, pairs) values whose numbers of runs may differ."""
+    """Test whether the runs in `one` are lower than those in `other`.
+
+    Both have the shape (runs, pairs), and their numbers of runs may differ. Returns the same as `paired_test`.
+    """
     pooled = np.concatenate([one, other])
-    if len(pooled) * effort.drawn > _MOST_WEIGHTS:
+    if len(pooled) * effort.drawn > MOST_WEIGHTS:
         return _student(other, one)
     moves = _swaps(len(one), len(other), effort)
-    return _from_shifts(moves / (moves > 0).sum(axis=1, keepdims=True), pooled, ROUNDING * abs(pooled), effort)
+    found = _from_shifts(moves / (moves > 0).sum(axis=1, keepdims=True), pooled, ROUNDING * abs(pooled), effort)
+    border = np.sort(pooled, axis=0)[len(one) - 1 : len(one) + 1].mean(axis=0)
+    margins = np.concatenate([border - one, other - border])
+    margins[abs(margins) <= 2 * ROUNDING * abs(border)] = 0
+    return _with_far_tails(found, len(moves), margins, math.comb(len(pooled), len(one)))
 
 
 def rounding_noise(one: Floats, other: Floats) -> Floats:
-    """How far rounding may have moved each difference. Tied values have no difference, and so no noise."""
+    """Return how far rounding may have moved each difference, or 0 where the two values are tied."""
     noise = ROUNDING * (abs(one) + abs(other))
     return np.where(abs(other - one) > noise, noise, 0)
+
+
+def _with_far_tails(found: Floats, tried: int, margins: Floats, arrangements: int) -> Floats:
+    """Lower the p-values that are as small as random draws can show to Chernoff's upper bound on the exact p-value.
+
+    A correction for thousands of tests needs smaller p-values than any affordable number of draws gives. Swapping
+    a result takes its margin off the lead, so for every t > 0 at most Π(1 + exp(−t × margin)) arrangements do as well
+    as the real one.
+    """
+    if tried + 1 < arrangements and (is_least := found[:, 0] <= 2 / (tried + 1)).any():
+        scaled = margins[:, is_least] / abs(margins[:, is_least]).max(axis=0)
+        log_count = np.min([np.logaddexp(0, -tilt * scaled).sum(axis=0) for tilt in _TILTS], axis=0)
+        bound = 2 * np.exp(np.minimum(0, log_count - math.log(arrangements)))
+        found[is_least, 0] = np.minimum(found[is_least, 0], bound)
+    return found
 
 
 def _from_shifts(weights: Floats, values: Floats, noise: Floats, effort: Effort) -> Floats:
@@ -70,7 +98,7 @@ def _from_shifts(weights: Floats, values: Floats, noise: Floats, effort: Effort)
 
 @lru_cache(maxsize=2)
 def _subsets(size: int, effort: Effort) -> Floats:
-    """(rearrangements, instances): weights that average the instances on which the two algorithms change places."""
+    """Return (rearrangements, instances) weights, which average the instances on which two algorithms change places."""
     if 2**size <= effort.exact:
         swapped = np.arange(2**size)[:, None] >> np.arange(size) & 1
     else:
@@ -81,9 +109,9 @@ def _subsets(size: int, effort: Effort) -> Floats:
 
 @lru_cache(maxsize=32)
 def _swaps(size: int, other_size: int, effort: Effort) -> NDArray[np.int8]:
-    """(rearrangements, runs): 1 for each run that joins the first group, and −1 for each that leaves it."""
+    """Return (rearrangements, runs) signs: 1 for a run that joins the first group, and −1 for one that leaves it."""
     was_first = np.arange(size + other_size) < size
-    if math.comb(len(was_first), size) <= min(effort.exact, _MOST_WEIGHTS // len(was_first)):
+    if math.comb(len(was_first), size) <= min(effort.exact, MOST_WEIGHTS // len(was_first)):
         members = np.array(list(combinations(range(len(was_first)), size)))
         is_first = np.zeros((len(members), len(was_first)), bool)
         np.put_along_axis(is_first, members, True, axis=1)
@@ -94,7 +122,7 @@ def _swaps(size: int, other_size: int, effort: Effort) -> NDArray[np.int8]:
 
 
 def _student(larger: Floats, smaller: Floats) -> Floats:
-    """For samples too large to rearrange, Welch's t-test, which the permutation test approaches."""
+    """Run Welch's t-test, which the permutation test approaches on samples that are too large to rearrange."""
     unit = np.maximum(abs(larger).max(axis=0), abs(smaller).max(axis=0)).clip(np.finfo(float).tiny)
     lead = larger.mean(axis=0) - smaller.mean(axis=0)
     variances = [(each / unit).var(axis=0, ddof=1) / len(each) for each in (larger, smaller)]

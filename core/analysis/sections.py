@@ -71,7 +71,7 @@ def _results(comparison: Comparison) -> Iterator[Item]:
         caption = (
             "The runs of each algorithm: quartiles, the median as a line and the mean as a diamond. "
             "Where the worst would flatten the rest, a close-up follows, which may cut off outliers."
-        )
+        ) + _on_figures(comparison)
         yield Picture("box-plots", caption, partial(standings.box_plots, comparison))
     if 1 < len(comparison.groups) < len(comparison.instances):
         yield tables.group_gap_table(comparison)
@@ -80,11 +80,18 @@ def _results(comparison: Comparison) -> Iterator[Item]:
         yield tables.instance_table(comparison)
 
 
+def _on_figures(comparison: Comparison) -> str:
+    if comparison.lost and comparison.is_single:
+        return " Only feasible runs are drawn, and the labels give their share."
+    return tables.on_lost_runs(comparison)
+
+
 def _statistics(comparison: Comparison) -> Iterator[Item]:
     if (finding := comparison.finding) and not comparison.is_single:
-        caption = "The order by mean gap. A bar joins algorithms of which no two differ significantly."
+        criterion = "the share of feasible runs and then by mean gap" if comparison.lost else "mean gap"
+        caption = f"The order by {criterion}. A bar joins algorithms of which no two are shown to differ."
         if len(comparison.algorithms) > MOST_FOR_ALL_PAIRS:
-            caption = "The order by mean gap. A bar runs from the leader until one is significantly worse."
+            caption += " Only the first and the last are tested against the others."
         if comparison.control is None:
             yield Picture("critical-differences", caption, partial(standings.critical_differences, comparison, finding))
         yield tables.pair_table(comparison, within=False)
@@ -95,7 +102,8 @@ def _progress(comparison: Comparison) -> Iterator[Item]:
     sampled = cache(partial(progress.curves, comparison))
     which = f" The best {len(COLOURS)} algorithms are shown." * (len(comparison.algorithms) > len(COLOURS))
     caption = (
-        f"The best so far, as the search scored it: the median of the runs, and a band between the quartiles.{which}"
+        "The best so far, as the search scored it: the median of the runs, and a band between the quartiles. "
+        f"A run counts as the worst while it has no feasible plan, so a line begins once half of them have one.{which}"
     )
     yield Picture("convergence", caption, lambda: progress.convergence(comparison, sampled()))
     gaps = listed(list(map(number, progress.TARGET_GAPS)), 9)
@@ -108,7 +116,7 @@ def _sweeps(comparison: Comparison) -> Iterator[Item]:
         caption = f"The effect of {parameter} on {family}: the mean and its 95% interval, over the other swept values."
         yield Picture(
             f"sweep-{family}-{parameter}",
-            caption,
+            caption + _on_figures(comparison),
             partial(standings.sweep_effect, comparison, family, parameter, values),
         )
 

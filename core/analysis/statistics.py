@@ -1,9 +1,10 @@
-"""Whether algorithms differ. Lower values are better throughout.
+"""Significance tests between algorithms, corrected for multiple comparisons. Lower values are better throughout.
 
-One criterion, the mean, orders the algorithms, and is also what each test is about. So no test can favour an algorithm
-over one that stands before it. Tests on ranks cannot promise that: they may prefer A to B, B to C and C to A.
+Every test is about the mean, and can only favour the algorithm that is ranked higher. Tests on ranks cannot promise
+that: they may prefer A to B, B to C and C to A.
 
 Across instances the unit is the instance, with its seeds averaged. Within an instance the unit is the run.
+A study has several families of tests. Each is given a `share` of the 5% level, so that together they keep to it.
 """
 
 import math
@@ -16,21 +17,24 @@ from itertools import combinations, count, pairwise
 import numpy as np
 from scipy import stats
 
-from evoquay.core.analysis.permutation import LEVEL, ROUNDING, Effort, paired_test, rounding_noise, unpaired_test
+from evoquay.core.analysis.permutation import LEVEL, MOST_WEIGHTS, Effort, paired_test, rounding_noise, unpaired_test
 from evoquay.core.contracts.population import Floats
+from evoquay.core.results.gaps import ROUNDING
 
 MOST_FOR_ALL_PAIRS = 12
+MAIN_SHARE = 0.95  # of the level, for the tests across instances if there are also tests within them
 _MOST_EXACT = 200_000  # arrangements: 17 instances, or 10 seeds against 10
-_FEWEST_DRAWN = 9_999
-_DRAWN_FOR_EACH_PAIR = 100  # so that Holm's correction leaves room below the level
+_FEWEST_DRAWN, _MOST_DRAWN = 9_999, 49_999
+_DRAWN_FOR_EACH_TEST = 100  # so that the correction leaves room below the level
 _MOST_RUNS_FOR_EFFECT = 1000
 
 
 @dataclass(frozen=True, slots=True)
 class Pair:
-    """Two algorithms, by position. The first leads by `difference`, and `p` is `raw_p` after Holm's correction.
+    """The test between two algorithms, given by their positions. `first` is the better ranked.
 
-    `effect` is the net lead as a share of all the leads either way: 0 for a draw, and 1 if the first never loses.
+    `difference` is its lead in the mean, and `p` is `raw_p` corrected for all the tests of the study. `effect` is the
+    net lead as a share of all the leads either way: 0 for a draw, and 1 if the first never loses.
     """
 
     first: int
@@ -49,7 +53,7 @@ class Pair:
 
 @dataclass(frozen=True)
 class Finding:
-    """The tests of pairs, on so many instances or seeds."""
+    """The tests of one family of pairs. It rests on `units` instances or seeds, and takes `units_needed` to succeed."""
 
     pairs: list[Pair]
     units: int
@@ -57,19 +61,19 @@ class Finding:
 
     @property
     def p(self) -> float:
-        """For any difference at all: the smallest corrected p, so it is below the level just when some pair's is."""
+        """The smallest corrected p-value, which is below the level exactly when some pair differs."""
         return min(pair.p for pair in self.pairs)
 
 
 def paired_lead(one: Floats, other: Floats) -> float:
-    """By how much `one` is lower on average, instance by instance."""
+    """Return by how much `one` is lower than `other` on average, or 0 if only rounding tells them apart."""
     noise = rounding_noise(one, other)
     total = math.fsum((other - one)[noise > 0])
     return total / len(one) if abs(total) > noise.sum() else 0.0
 
 
 def ordered(algorithms: int, lead: Callable[[int, int], float]) -> list[int]:
-    """The positions from best to worst. Tied ones keep their order."""
+    """Return the algorithms' positions from best to worst. Tied ones keep their order."""
 
     def compare(one: int, other: int) -> int:
         return -int(np.sign(lead(one, other)))
@@ -77,63 +81,71 @@ def ordered(algorithms: int, lead: Callable[[int, int], float]) -> list[int]:
     return sorted(range(algorithms), key=cmp_to_key(compare))
 
 
-def across_instances(values: Floats, control: int | None = None) -> Finding:
-    """For (instances, algorithms) values: paired permutation tests of the mean difference.
+def across_instances(
+    values: Floats, control: int | None = None, *, order: list[int] | None = None, share: float = 1
+) -> Finding:
+    """Test the algorithms against each other by paired permutation tests on (instances, algorithms) values.
 
     With a `control`, which must have been chosen before the runs, only the pairs that hold it are tested.
+    `order` ranks the algorithms, by default by their means. `share` is the part of the level that these tests get.
     """
     columns = values.T
-    chosen = _pairs(ordered(len(columns), lambda one, other: paired_lead(columns[one], columns[other])), control)
-    one, other = (values[:, list(side)] for side in zip(*chosen, strict=True))
-    leads = [paired_lead(columns[first], columns[second]) for first, second in chosen]
-    tests = paired_test(one, other, _effort(len(chosen), in_detail=True))
+    order = order or ordered(len(columns), lambda one, other: paired_lead(columns[one], columns[other]))
+    family = _Family(order, control, share)
+    one, other = (values[:, list(side)] for side in zip(*family.pairs, strict=True))
+    leads = [paired_lead(columns[first], columns[second]) for first, second in family.pairs]
+    tests = paired_test(one, other, family.effort(len(values), in_detail=True))
     spans = np.where(rounding_noise(one, other) > 0, abs(other - one), 0).mean(axis=0).tolist()
-    needs_gate = control is None and len(columns) > MOST_FOR_ALL_PAIRS and any(spans)
-    gate = float(stats.friedmanchisquare(*columns).pvalue) if needs_gate else 0.0
-    return Finding(_corrected(chosen, leads, spans, tests, gate), len(values), instances_needed(len(chosen)))
+    return Finding(family.corrected(leads, spans, tests), len(values), instances_needed(family.least_factor))
 
 
-def instances_needed(pairs: int) -> int:
-    """With fewer, not even a pair in which one always wins could be significant."""
-    return next(size for size in count(2) if 2 * pairs / 2**size < LEVEL)
+def instances_needed(tests: float) -> int:
+    """Return the fewest instances on which always winning is significant, after a correction for so many tests."""
+    return next(size for size in count(2) if 2 * tests / 2**size < LEVEL)
 
 
-def within_instance(samples: Sequence[Floats], control: int | None = None, *, in_detail: bool = True) -> Finding:
-    """For each algorithm's runs on one instance: permutation tests of the difference in means.
+def within_instance(
+    samples: Sequence[Floats],
+    control: int | None = None,
+    *,
+    order: list[int] | None = None,
+    share: float = 1,
+    in_detail: bool = True,
+) -> Finding:
+    """Test the algorithms against each other by permutation tests on their runs on one instance.
 
-    Without `in_detail`, fewer arrangements are tried, and pairs have no interval or effect.
+    Without `in_detail`, fewer arrangements are tried, and pairs have no interval or effect. The other arguments are
+    as for `across_instances`.
     """
     means = without_noise(np.array([mean_of(sample.tolist()) for sample in samples])).tolist()
-    chosen = _pairs(sorted(range(len(samples)), key=means.__getitem__), control)
-    by_sizes = defaultdict(list)
+    family = _Family(order or sorted(range(len(samples)), key=means.__getitem__), control, share)
+    chosen, by_sizes = family.pairs, defaultdict(list)
     for row, (first, second) in enumerate(chosen):
         by_sizes[len(samples[first]), len(samples[second])].append(row)
     tests = np.empty((len(chosen), 3))
-    for rows in by_sizes.values():
+    for sizes, rows in by_sizes.items():
         one, other = (np.array([samples[chosen[row][side]] for row in rows]).T for side in (0, 1))
-        tests[rows] = unpaired_test(one, other, _effort(len(chosen), in_detail=in_detail))
+        tests[rows] = unpaired_test(one, other, family.effort(sum(sizes), in_detail=in_detail))
     leads = [means[second] - means[first] for first, second in chosen]
     spans = [_mean_distance(samples[first], samples[second]) if in_detail else math.nan for first, second in chosen]
-    needs_gate = control is None and len(samples) > MOST_FOR_ALL_PAIRS and any(leads)
-    gate = float(stats.kruskal(*samples).pvalue) if needs_gate else 0.0
-    needed = next(size for size in count(2) if 2 * len(chosen) / math.comb(2 * size, size) < LEVEL)
-    return Finding(_corrected(chosen, leads, spans, tests, gate), min(map(len, samples)), needed)
+    needed = next(size for size in count(2) if 2 * family.least_factor / math.comb(2 * size, size) < LEVEL)
+    return Finding(family.corrected(leads, spans, tests), min(map(len, samples)), needed)
 
 
-def holm(raw: Floats) -> Floats:
-    """The p-values, corrected for how many there are."""
-    order = np.argsort(raw, kind="stable")
-    return np.minimum(1, np.maximum.accumulate(raw[order] * np.arange(len(raw), 0, -1)))[np.argsort(order)]
+def holm(raw: Floats, tests: int | None = None) -> Floats:
+    """Return the p-values after Holm's correction. `tests` may also count tests whose p-values were not computed."""
+    order, factors = np.argsort(raw, kind="stable"), (tests or len(raw)) - np.arange(len(raw))
+    return np.minimum(1, np.maximum.accumulate(raw[order] * factors))[np.argsort(order)]
 
 
 def mean_of(values: Sequence[float]) -> float:
-    """The mean, which is exactly 0 if the values cancel but for rounding."""
+    """Return the mean, which is exactly 0 if the values cancel but for rounding."""
     total = math.fsum(values)
     return total / len(values) if abs(total) > ROUNDING * max(map(abs, values)) else 0.0
 
 
 def without_noise(values: Floats) -> Floats:
-    """The values, with those that only rounding tells apart made equal. NaN stays."""
+    """Return a copy in which values that differ only by rounding are equal. NaN stays NaN."""
     cleaned, order = values.copy(), np.argsort(values).tolist()
     for lower, higher in pairwise(order):
         if math.isclose(cleaned[lower], cleaned[higher], rel_tol=2 * ROUNDING):
@@ -142,7 +154,7 @@ def without_noise(values: Floats) -> Floats:
 
 
 def deviation(values: Floats) -> float:
-    """The sample's standard deviation, or NaN of fewer than two values."""
+    """Return the sample standard deviation, or NaN for fewer than two values."""
     if len(values) < 2:
         return math.nan
     if values.max() - values.min() <= ROUNDING * abs(values[0]):
@@ -151,37 +163,60 @@ def deviation(values: Floats) -> float:
 
 
 def mean_interval(values: Floats) -> tuple[float, float]:
-    """Student's 95% interval for the mean."""
+    """Return Student's 95% confidence interval for the mean."""
     if len(values) < 2:
         return math.nan, math.nan
     half = stats.t.ppf(1 - LEVEL / 2, len(values) - 1) * deviation(values) / math.sqrt(len(values))
     return float(values.mean() - half), float(values.mean() + half)
 
 
-def _pairs(order: list[int], control: int | None) -> list[tuple[int, int]]:
-    """All pairs; among many algorithms, the leader with each other one."""
-    if control is not None:
-        return [pair for pair in combinations(order, 2) if control in pair]
-    if len(order) <= MOST_FOR_ALL_PAIRS:
-        return list(combinations(order, 2))
-    return [(order[0], each) for each in order[1:]]
+class _Family:
+    """The pairs that are tested together, and the correction of their p-values.
 
+    Among many algorithms only the first and the last are tested against the others. They were picked for their
+    results, so Holm's correction must still count every pair. It gets half of the level, and the other half goes to a
+    test that needs far less data: whether the first beats all the others, or the last loses to them all.
+    """
 
-def _effort(pairs: int, *, in_detail: bool) -> Effort:
-    drawn = max(_FEWEST_DRAWN, _DRAWN_FOR_EACH_PAIR * pairs)
-    return Effort(max(_MOST_EXACT, drawn) if in_detail else drawn, drawn, intervals=in_detail)
+    def __init__(self, order: list[int], control: int | None, share: float) -> None:
+        self._order = order
+        self._share = share
+        self._is_ends_only = control is None and len(order) > MOST_FOR_ALL_PAIRS
+        if self._is_ends_only:
+            self.pairs = [(order[0], each) for each in order[1:]] + [(each, order[-1]) for each in order[1:-1]]
+        else:
+            self.pairs = [pair for pair in combinations(order, 2) if control is None or control in pair]
+        self._tests = math.comb(len(order), 2) if self._is_ends_only else len(self.pairs)
 
+    @property
+    def least_factor(self) -> float:
+        """The smallest factor by which the correction can multiply the smallest p-value."""
+        return (len(self._order) if self._is_ends_only else self._tests) / self._share
 
-def _corrected(
-    chosen: list[tuple[int, int]], leads: list[float], spans: list[float], tests: Floats, gate: float
-) -> list[Pair]:
-    """Holm cannot allow for a leader that was picked from many for its results, so no p is below the `gate`'s."""
-    raw = np.where(np.array(leads) > 0, tests[:, 0], 1)
-    columns = chosen, leads, spans, tests[:, 1:].tolist(), raw.tolist(), np.maximum(holm(raw), gate).tolist()
-    return [
-        Pair(first, second, lead, (low, high), min(lead / span, 1.0) if span else 0.0, raw_p, p)
-        for (first, second), lead, span, (low, high), raw_p, p in zip(*columns, strict=True)
-    ]
+    def effort(self, results: int, *, in_detail: bool) -> Effort:
+        """Return how many arrangements to try for a pair that has so many results."""
+        if not in_detail:
+            return Effort(_FEWEST_DRAWN, _FEWEST_DRAWN, intervals=False)
+        wanted = min(round(_DRAWN_FOR_EACH_TEST * self._tests / self._share), _MOST_DRAWN, MOST_WEIGHTS // results)
+        return Effort(_MOST_EXACT, max(_FEWEST_DRAWN, wanted), intervals=True)
+
+    def corrected(self, leads: list[float], spans: list[float], tests: Floats) -> list[Pair]:
+        """Return the pairs with their corrected p-values, given the output of a permutation test."""
+        raw = np.where(np.array(leads) > 0, tests[:, 0], 1)
+        corrected = holm(raw, self._tests)
+        if self._is_ends_only:
+            corrected *= 2
+            # An end that is one of n equal algorithms needs n − 1 of their n(n − 1)/2 p-values to be t at most. By
+            # Markov's inequality that has a chance of at most nt/2, however the tests depend on each other.
+            for end in self._order[0], self._order[-1]:
+                own = [end in pair for pair in self.pairs]
+                corrected[own] = np.minimum(corrected[own], len(self._order) * raw[own].max())
+        corrected = np.minimum(1, corrected / self._share)
+        columns = self.pairs, leads, spans, tests[:, 1:].tolist(), raw.tolist(), corrected.tolist()
+        return [
+            Pair(first, second, lead, (low, high), float(np.clip(lead / span, -1, 1)) if span else 0.0, raw_p, p)
+            for (first, second), lead, span, (low, high), raw_p, p in zip(*columns, strict=True)
+        ]
 
 
 def _mean_distance(one: Floats, other: Floats) -> float:

@@ -12,66 +12,79 @@ from evoquay.core.contracts.population import Floats
 from evoquay.core.results.records import Record, Study
 from evoquay.core.wording import counted, listed, number, p_value, percent
 
+STAND_IN = "In gaps and tests, a run without a feasible plan counts as worse than any with one on its instance."
+
 
 def summary_table(comparison: Comparison) -> ReportTable:
-    """One row for each algorithm, best first."""
-    by_algorithm = _by_algorithm(comparison.records)
+    """Return the table with one row for each algorithm, best first."""
+    by_algorithm = _by_algorithm([*comparison.records, *comparison.lost])
     rows = []
     for position in comparison.standing:
         runs = by_algorithm[name := comparison.algorithms[position]]
-        facts = (
+        facts: dict[tuple[str, Format], Any] = {}
+        if comparison.lost:
+            facts["feasible", _share] = 100 * comparison.overall_feasible[position]
+        facts |= (
             _single_facts(comparison, position) if comparison.is_single else _overall_facts(comparison, position, runs)
         )
-        if runs[0].front is not None:
-            facts["IGD+", number] = np.mean([record.igd_plus or 0 for record in runs])
+        if comparison.records[0].front is not None:
+            facts["IGD+", number] = _mean_of_known(np.array([record.igd_plus for record in runs], float))
         facts["evaluations", _count] = np.mean([record.evaluations for record in runs])
         facts["seconds", decimals] = np.mean([record.seconds for record in runs])
         rows.append([name, len(runs), *map(float, facts.values())])
     criterion, unit = f"mean {comparison.measure}", "seeds"
     if not comparison.is_single:
         criterion, unit = "mean gap", "instances, each with its seeds averaged"
+    if comparison.lost:
+        criterion = f"the share of feasible runs and then by {criterion}"
     note = f"Best first, by {criterion}. The interval is Student's 95% for the mean over {unit}."
     if len(comparison.ranked_rows) < len(comparison.instances):
-        note += f" Means are over the {counted(len(comparison.ranked_rows), 'instance')} that every algorithm solved."
+        note += f" Means are over the {counted(len(comparison.ranked_rows), 'instance')} that every algorithm has run."
+    if comparison.lost:
+        note += f" The {comparison.measure} is that of the feasible runs. {STAND_IN}"
     note += " Evaluations and seconds are means of a run."
     return ReportTable("summary", "Summary", note, [("algorithm", str), ("runs", _count), *facts], rows)
 
 
 def instance_table(comparison: Comparison) -> ReportTable:
-    """Mean values with their spread, and the test among each instance's runs."""
+    """Return the table of mean values by instance, with their spread and the test among each instance's runs."""
     baseline = "reference" if comparison.has_references else "best found"
     formats, rows, bold = _by_instance(comparison, [("instance", str), (baseline, number)], as_gaps=False)
     note = f"The mean {comparison.measure} {_over_seeds(comparison)}; the best of a row is bold."
+    if comparison.lost:
+        note += " The means are of the feasible runs, and the best is among those that are feasible most often."
     if tests := comparison.findings_within:
         formats.append(("Holm p", p_value))
         for name, row in zip(comparison.instances, rows, strict=True):
             row.append(tests[name].p if name in tests else None)
-        note += " Holm p is the smallest among the instance's pairs of algorithms."
+        note += " Holm p is the smallest among the instance's pairs of algorithms, corrected for all the study's tests."
     return ReportTable("instances", "By instance", note, formats, rows, bold)
 
 
 def instance_gap_table(comparison: Comparison) -> ReportTable:
-    """Mean gaps with their spread."""
+    """Return the table of mean gaps by instance, with their spread."""
     formats, rows, bold = _by_instance(comparison, [("instance", str)], as_gaps=True)
-    note = f"The mean {comparison.gap_name} {_over_seeds(comparison)}, in per cent."
+    note = f"The mean {comparison.gap_name} {_over_seeds(comparison)}, in per cent.{on_lost_runs(comparison)}"
     return ReportTable("gaps-by-instance", "Gaps by instance", note, formats, rows, bold)
 
 
 def group_gap_table(comparison: Comparison) -> ReportTable:
-    """Mean gaps by family of instances, over those of a family that every algorithm solved, if there are any."""
+    """Return the table of mean gaps by group of instances, over those that every algorithm has run, if any."""
     shared = set(comparison.shared_rows)
     groups = {name: [row for row in rows if row in shared] or rows for name, rows in comparison.groups.items()}
-    means = (np.ma.masked_invalid(comparison.mean_gaps[rows]).mean(axis=0).filled(np.nan) for rows in groups.values())
-    gaps = np.array(list(map(without_noise, means)))
+    gaps, feasible = (
+        np.array([without_noise(_mean_of_known(values[rows])) for rows in groups.values()])
+        for values in (comparison.mean_gaps, comparison.feasible_shares)
+    )
     formats: list[tuple[str, Format]] = [("group", str), ("instances", _count)]
     formats += [(name, percent) for name in comparison.algorithms]
     rows = [[name, len(members), *row] for (name, members), row in zip(groups.items(), gaps.tolist(), strict=True)]
-    note = f"The mean {comparison.gap_name}, in per cent."
-    return ReportTable("gaps-by-group", "Gaps by group", note, formats, rows, _best_cells(gaps, 2, 1))
+    note = f"The mean {comparison.gap_name}, in per cent.{on_lost_runs(comparison)}"
+    return ReportTable("gaps-by-group", "Gaps by group", note, formats, rows, _best_cells(gaps, feasible, 2, 1))
 
 
 def pair_table(comparison: Comparison, *, within: bool) -> ReportTable:
-    """The pairwise tests across instances, or within each."""
+    """Return the table of pairwise tests across instances, or within each instance."""
     if within:
         findings = comparison.findings_within if comparison.has_pairs_within else {}
     else:
@@ -106,21 +119,21 @@ def pair_table(comparison: Comparison, *, within: bool) -> ReportTable:
     ]
     lead = f"mean {comparison.measure} of the runs" if within else "mean gap, paired by instance"
     note = (
-        f"Permutation tests of the lead in {lead}. The interval matches p before Holm's correction. "
-        "The effect is 0 for a draw, and 1 if the better ranked never loses."
+        f"Permutation tests of the lead in {lead}. Only Holm p allows for the number of tests in the study: "
+        "among many, some p are small and some intervals miss 0 by chance. "
+        f"The effect is 0 for a draw, and 1 if the better ranked never loses.{on_lost_runs(comparison)}"
     )
     if comparison.control is not None:
         note += f" Only {names[comparison.control]} is tested against the others."
     elif len(names) > MOST_FOR_ALL_PAIRS:
-        gate = "Kruskal–Wallis" if within else "Friedman"
-        note += f" Only the leader is tested, and Holm p is no less than the {gate} p of all the algorithms."
+        note += " Only the first and the last are tested against the others."
     if within:
         return ReportTable("pairs-within-instances", "Pairs within an instance", note, formats, rows)
     return ReportTable("pairs-across-instances", "Pairs across instances", note, formats, rows)
 
 
 def credit_table(comparison: Comparison) -> ReportTable:
-    """For each algorithm with members: what each spent and found, over all its runs."""
+    """Return the table of what each member of a hybrid spent and found, over all its feasible runs."""
     rows = []
     for name, runs in _by_algorithm(comparison.records).items():
         totals: dict[str, Counter[str]] = defaultdict(Counter)
@@ -142,7 +155,7 @@ def credit_table(comparison: Comparison) -> ReportTable:
 
 
 def trouble_table(study: Study) -> ReportTable:
-    """The runs without a feasible result."""
+    """Return the table of the runs that failed or found no feasible plan."""
     rows = [
         [record.instance, record.algorithm, record.seed, record.status, record.reason]
         for record in study.records
@@ -161,7 +174,7 @@ def trouble_table(study: Study) -> ReportTable:
 
 
 def ending_table(study: Study) -> ReportTable:
-    """Why runs ended."""
+    """Return the table of the reasons for which each algorithm's runs ended."""
     rows = []
     for name, runs in _by_algorithm(study.records).items():
         reasons = Counter(record.reason if record.status != "failed" else "failed" for record in runs)
@@ -169,8 +182,13 @@ def ending_table(study: Study) -> ReportTable:
     return ReportTable("endings", "Why runs ended", "", [("algorithm", str), ("ended by", str)], rows)
 
 
+def on_lost_runs(comparison: Comparison) -> str:
+    """Return the sentence that a note or caption gains if some runs have no feasible plan."""
+    return f" {STAND_IN}" if comparison.lost else ""
+
+
 def member_name(study: Study, algorithm: str, member: str) -> str:
-    """The outermost algorithm has no name of its own, so it goes by its type."""
+    """Return the name to show for a member of a hybrid. The outermost algorithm has none, and goes by its type."""
     settings = study.algorithms[algorithm]["settings"]
     while settings.get("type") == "memetic":
         settings = settings["algorithm"]
@@ -186,16 +204,17 @@ def _single_facts(comparison: Comparison, position: int) -> dict[tuple[str, Form
     facts |= {
         ("95% from", number): low,
         ("to", number): high,
-        ("best", number): comparison.sign * (comparison.sign * values).min(),
+        ("best", number): comparison.sign * (comparison.sign * values).min() if len(values) else np.nan,
     }
     return facts | ({("gap", percent): comparison.mean_gaps[0, position]} if comparison.has_references else {})
 
 
 def _overall_facts(comparison: Comparison, position: int, runs: list[Record]) -> dict[tuple[str, Format], Any]:
     gaps = comparison.mean_gaps[comparison.ranked_rows]
+    values = comparison.mean_values[comparison.ranked_rows, position]  # a mean without one of them would not compare
     low, high = mean_interval(gaps[np.isfinite(gaps[:, position]), position])
     facts: dict[tuple[str, Format], Any] = {
-        (f"mean {comparison.measure}", number): np.nanmean(comparison.mean_values[comparison.ranked_rows, position]),
+        (f"mean {comparison.measure}", number): values.mean() if comparison.shared_rows else _mean_of_known(values),
         ("mean gap", percent): comparison.overall_gaps[position],
         ("95% from", percent): low,
         ("to", percent): high,
@@ -207,21 +226,25 @@ def _overall_facts(comparison: Comparison, position: int, runs: list[Record]) ->
 def _by_instance(
     comparison: Comparison, leading: list[tuple[str, Format]], *, as_gaps: bool
 ) -> tuple[list[tuple[str, Format]], list[list[Any]], set[tuple[int, int]]]:
-    """A row for each instance, with each algorithm's mean and, if seeds repeat, standard deviation."""
+    """Return the formats, rows and bold cells of a table with a row for each instance and columns by algorithm."""
     has_spread, formats, rows = _has_repeats(comparison), list(leading), []
     for name in comparison.algorithms:
         formats.append((name, percent if as_gaps else number))
         formats += [(f"{name} sd", percent if as_gaps else _spread)] * has_spread
+        formats += [(f"{name} feasible", _share)] * bool(comparison.lost)
     all_means = comparison.mean_gaps if as_gaps else comparison.mean_values
-    for instance, means in zip(comparison.instances, all_means.tolist(), strict=True):
+    shares = comparison.feasible_shares
+    for instance, means, feasible in zip(comparison.instances, all_means.tolist(), shares.tolist(), strict=True):
         row: list[Any] = [instance] if as_gaps else [instance, comparison.baselines[instance]]
-        for name, mean in zip(comparison.algorithms, means, strict=True):
+        for name, mean, share in zip(comparison.algorithms, means, feasible, strict=True):
             row.append(mean)
             if has_spread:
-                values = comparison.values(instance, name)
-                row.append(deviation(comparison.gaps(instance, values) if as_gaps else values))
+                row.append(deviation((comparison.run_gaps if as_gaps else comparison.values)(instance, name)))
+            if comparison.lost:
+                row.append(100 * share)
         rows.append(row)
-    bold = _best_cells(comparison.sign * comparison.mean_values, len(leading), 1 + has_spread)
+    step = 1 + has_spread + bool(comparison.lost)
+    bold = _best_cells(comparison.sign * comparison.mean_values, shares, len(leading), step)
     return formats, rows, bold
 
 
@@ -230,7 +253,7 @@ def _over_seeds(comparison: Comparison) -> str:
 
 
 def _has_repeats(comparison: Comparison) -> bool:
-    return len(comparison.records) > len(comparison.runs)
+    return len(comparison.records) + len(comparison.lost) > len(comparison.runs)
 
 
 def _by_algorithm(records: list[Record]) -> dict[str, list[Record]]:
@@ -240,7 +263,13 @@ def _by_algorithm(records: list[Record]) -> dict[str, list[Record]]:
     return grouped
 
 
-def _best_cells(costs: Floats, first_column: int, step: int) -> set[tuple[int, int]]:
+def _mean_of_known(values: Floats) -> Floats:
+    """Average along the first axis without the NaNs. Where all are NaN, so is the mean."""
+    return np.ma.filled(np.ma.masked_invalid(values).mean(axis=0), np.nan)
+
+
+def _best_cells(costs: Floats, feasible_shares: Floats, first_column: int, step: int) -> set[tuple[int, int]]:
+    costs = np.where(feasible_shares == np.nanmax(feasible_shares, axis=1, keepdims=True), costs, np.nan)
     is_best = (costs == np.nanmin(costs, axis=1, keepdims=True)) & (costs.shape[1] > 1)
     return {(row, first_column + step * column) for row, column in np.argwhere(is_best).tolist()}
 

@@ -1,7 +1,9 @@
-"""What a study found, in plain words, and what stands against trusting it."""
+"""The verdict of a study in plain words, and the caveats that go with it."""
 
 import json
 from collections import Counter, defaultdict
+
+import numpy as np
 
 from evoquay.core.analysis.comparison import Comparison
 from evoquay.core.analysis.permutation import LEVEL
@@ -13,11 +15,11 @@ _SAMPLING_SLACK = 0.02  # a reference front is a sample, which may miss the very
 
 
 def verdict(comparison: Comparison) -> str:
-    """A few sentences. A lead is called real only if a test says so."""
+    """Say which algorithm ranks first, and whether the tests show that its lead is more than chance."""
     leader, finding = comparison.standing[0], comparison.finding
     name = comparison.algorithms[leader]
     if not comparison.shared_rows:
-        return "No instance has a result from every algorithm, so they cannot be ranked."
+        return "No instance has a run of every algorithm, so they cannot be ranked."
     if comparison.control is not None and len(comparison.algorithms) > 1:
         return _on_a_design(comparison, comparison.control)
     score = _score(comparison, leader)
@@ -28,7 +30,8 @@ def verdict(comparison: Comparison) -> str:
         )
     if len(comparison.algorithms) == 1:
         return f"{name} has {score}. With one algorithm there is nothing to compare."
-    if len({(record.instance, record.value) for record in comparison.records}) == len(comparison.instances):
+    outcomes = {(record.instance, record.value) for record in (*comparison.records, *comparison.lost)}
+    if len(outcomes) == len(comparison.instances):
         return (
             f"All the algorithms gave the same {comparison.measure} in every run, so this study cannot tell them apart."
         )
@@ -37,19 +40,20 @@ def verdict(comparison: Comparison) -> str:
         lead = f"No algorithm leads; {name} has {score}, as has every other"
     else:
         lead = f"{name} ranks first{f', level with {listed(level)}' if level else ''}, with {score}"
+    aside = _on_less_feasible(comparison, leader)
     if finding is None:
-        lacking = "more seeds" if comparison.is_single else "more instances that every algorithm has solved"
-        return f"{lead}. There is too little data for any test: it takes {lacking}.{_within(comparison, leader)}"
-    return f"{lead}. {_tested(comparison, finding, leader)}{_within(comparison, leader)}"
+        lacking = "more seeds" if comparison.is_single else "more instances that every algorithm has run"
+        return f"{lead}. There is too little data for any test: it takes {lacking}.{aside}{_within(comparison, leader)}"
+    return f"{lead}. {_tested(comparison, finding, leader)}{aside}{_within(comparison, leader)}"
 
 
 def verdicts(compared: list[Comparison]) -> list[str]:
-    """One for each comparison. Where there are several, each names its measure."""
+    """Return the verdict of each comparison. If there are several, each names its measure."""
     return [f"By {each.measure}: " * (len(compared) > 1) + verdict(each) for each in compared]
 
 
 def on_lone_fronts(lone: Comparison) -> str:
-    """Why some fronts have no score."""
+    """Explain why some fronts have no score."""
     first = lone.records[0]
     found = f"{first.algorithm} found a front of {counted(len(first.front if first.front is not None else ()), 'plan')}"
     where = f"{found} on {first.instance}" if lone.is_single else f"{listed(lone.instances)} have one front each"
@@ -60,15 +64,17 @@ def on_lone_fronts(lone: Comparison) -> str:
 
 
 def caveats(study: Study, compared: list[Comparison]) -> list[str]:
-    """What a reader must know before believing the verdict."""
+    """List what a reader must know before believing the verdict, such as missing runs or unequal budgets."""
     notes = []
     for status, what in (("failed", "failed"), ("infeasible", "found no feasible plan")):
         if lost := Counter(record.algorithm for record in study.records if record.status == status):
             whose = listed([f"{count} of {name}" for name, count in lost.items()])
             notes.append(
-                f"{counted(lost.total(), 'run')} {what} ({whose}). They are left out, which may flatter "
-                "those algorithms."
+                f"{counted(lost.total(), 'run')} {what} ({whose}). Such a run counts as worse than any feasible one."
             )
+    solved = {record.instance for record in study.records if record.status == "done"}
+    if solved and (unsolved := list(dict.fromkeys(r.instance for r in study.records if r.instance not in solved))):
+        notes.append(f"The comparison leaves out {listed(unsolved)}, where no run has a feasible plan.")
     notes += study.design.caveats if study.design else []
     if missing := study.planned - len(study.records):
         notes.append(f"{missing:,} of {counted(study.planned, 'run')} have not been made yet.")
@@ -80,7 +86,7 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
         )
     notes += [
         f"The order by {each.measure} rests on the {len(each.shared_rows):,} of "
-        f"{counted(len(each.instances), 'instance')} that every algorithm solved."
+        f"{counted(len(each.instances), 'instance')} that every algorithm has run."
         for each in compared
         if 0 < len(each.shared_rows) < len(each.instances)
     ]
@@ -114,7 +120,7 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
 
 
 def budget_in_words(budget: dict[str, object]) -> str:
-    """Such as `evaluations 200000, seconds 5`."""
+    """Describe a budget, as in `evaluations 200000, seconds 5`."""
     limits = [
         f"{key} {number(value) if isinstance(value, float) else value}"
         for key, value in budget.items()
@@ -145,7 +151,7 @@ def _versions_apart(used: list[tuple[dict[str, str], int]]) -> str:
 
 
 def _identical_instances(study: Study) -> list[list[str]]:
-    """The same file under other settings of the problem is another instance."""
+    """Return the groups of instances that have the same content and the same settings of the problem."""
     by_content = defaultdict(list)
     for name, about in study.instances.items():
         by_content[about["file"], json.dumps(about["problem"], sort_keys=True)].append(name)
@@ -153,12 +159,32 @@ def _identical_instances(study: Study) -> list[list[str]]:
 
 
 def _score(comparison: Comparison, position: int) -> str:
+    feasible = f"{_feasible_runs(comparison, position)} and " if comparison.lost else ""
+    if not comparison.overall_feasible[position]:
+        return "no feasible plan in any run"
     if comparison.is_single:
-        return (
-            f"a mean {comparison.measure} of {number(comparison.mean_values[0, position])} on {comparison.instances[0]}"
-        )
+        mean = number(comparison.mean_values[0, position])
+        return f"{feasible}a mean {comparison.measure} of {mean} on {comparison.instances[0]}"
     gap, over = percent(comparison.overall_gaps[position]), counted(len(comparison.ranked_rows), "instance")
-    return f"a mean {comparison.gap_name} of {gap} in {comparison.measure} over {over}"
+    return f"{feasible}a mean {comparison.gap_name} of {gap} in {comparison.measure} over {over}"
+
+
+def _feasible_runs(comparison: Comparison, position: int) -> str:
+    cells = [(comparison.instances[row], comparison.algorithms[position]) for row in comparison.ranked_rows]
+    runs = [record for cell in cells for record in comparison.runs.get(cell, [])]
+    return f"a feasible plan in {sum(record.status == 'done' for record in runs):,} of {counted(len(runs), 'run')}"
+
+
+def _on_less_feasible(comparison: Comparison, leader: int) -> str:
+    """Name the algorithm that would rank first if only its feasible runs counted, since the tables make it look so."""
+    means = comparison.mean_values
+    gaps = np.array([comparison.gaps(comparison.instances[row], means[row]) for row in comparison.ranked_rows])
+    leads = np.nansum(gaps[:, [leader]] - gaps, axis=0)
+    leads[comparison.overall_feasible >= comparison.overall_feasible[leader]] = 0
+    if leads[rival := int(leads.argmax())] <= 0:
+        return ""
+    name, feasible = comparison.algorithms[rival], _feasible_runs(comparison, rival)
+    return f" {name} has the better mean in its feasible runs, but ranks lower with {feasible}."
 
 
 def _on_a_design(comparison: Comparison, winner: int) -> str:
@@ -191,7 +217,7 @@ def _on_a_design(comparison: Comparison, winner: int) -> str:
         )
     if close:
         sentences.append(f"It is not significantly better than {listed(close, 20)}.")
-        trailed = [pair for pair in finding.pairs if pair.second == winner and pair.difference and not pair.differs]
+        trailed = [pair for pair in finding.pairs if pair.second == winner and pair.difference > 0 and not pair.differs]
         if pair := max(trailed, key=lambda each: each.difference, default=None):
             lead = (number if comparison.is_single else percent)(pair.difference)
             sentences.append(f"On average it trails {names[pair.first]} by {lead}.")
@@ -232,7 +258,7 @@ def _p(value: float, relation: str) -> str:
 
 
 def _within(comparison: Comparison, leader: int) -> str:
-    """What the instances say one by one: always if some go against the leader, and else if the main test is silent."""
+    """Report the tests within instances, if some go against the leader or the test across instances finds nothing."""
     findings = {} if comparison.is_single else comparison.findings_within
     differing = sum(finding.p < LEVEL for finding in findings.values())
     lost = [

@@ -126,6 +126,7 @@ class _Pass:
         errors = [each.loss.error for each in self._removals if each.loss and each.loss.error]
         return (
             loss.runs >= _FEWEST_BLOCKS
+            and loss.more_feasible <= 0
             and not loss.is_real(_HELPS)
             and loss.mean <= 2 * statistics.median(errors or [0])
         )

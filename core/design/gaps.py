@@ -1,4 +1,4 @@
-"""Runs on one instance with one seed, as gaps to the best of them; and the lead of one candidate over another."""
+"""How a race scores runs: as gaps to the best run on the same instance and seed, and as leads in those gaps."""
 
 import math
 from collections.abc import Sequence
@@ -8,28 +8,42 @@ import numpy as np
 
 from evoquay.core.contracts.population import Floats
 from evoquay.core.engine.job import Result
+from evoquay.core.results.gaps import gap_unit, percent_gaps
 from evoquay.core.results.indicators import FrontScale
 
 _ROUNDING = 1e-12
-_INFEASIBLE = 100.0  # behind the worst feasible run
+_INFEASIBLE = 100.0  # per cent
 
 
 def compared_by(result: Result) -> Any:
-    """The front, or the one objective."""
+    """Return what a run is compared by: its front, or the value of its one objective."""
     return result.front or result.objectives[next(iter(result.ranked_by))]
 
 
-def gaps_among(values: Sequence[Any], directions: dict[str, str]) -> Floats:
-    """In per cent while small. Large ones grow like a logarithm, so that one wild run does not decide a mean."""
+def gaps_by_block(blocks: Sequence[Sequence[Any]], directions: dict[str, str]) -> Floats:
+    """Return each run's gap to the best of its block, as (candidates, blocks). None is a run without a feasible plan.
+
+    Such a run gets a gap that outweighs those of all the blocks together. So the candidate that is feasible more often
+    always has the lower mean.
+    """
+    gaps = np.column_stack([_gaps_among(values, directions) for values in blocks])
+    is_infeasible = np.isnan(gaps)
+    gaps[is_infeasible] = 0
+    return gaps + is_infeasible * (_INFEASIBLE + gaps.max(axis=0).sum())
+
+
+def _gaps_among(values: Sequence[Any], directions: dict[str, str]) -> Floats:
+    """Return gaps that are in per cent while small and then grow like a logarithm, so that no wild run decides a mean.
+
+    An infeasible run gets NaN, unless all are infeasible and so tie.
+    """
     is_feasible = np.array([value is not None for value in values])
-    gaps = np.zeros(len(values))
-    if is_feasible.any():
-        costs = _costs([value for value in values if value is not None], directions)
-        best = costs.min()
-        unit = max(abs(best) or min(abs(costs[costs != 0]), default=1), 1e-150 * abs(costs).max())
-        excess = costs / unit - best / unit
-        gaps[is_feasible] = 100 * np.arcsinh(np.where(excess > _ROUNDING, excess, 0))
-        gaps[~is_feasible] = gaps.max() + _INFEASIBLE
+    if not is_feasible.any():
+        return np.zeros(len(values))
+    costs, gaps = _costs([value for value in values if value is not None], directions), np.full(len(values), np.nan)
+    # Beside a best of 0 the nearest cost is the unit, since a wild run would make all other gaps look like 0.
+    unit = gap_unit(min(abs(costs[costs != 0]), default=0) if costs.min() == 0 else costs.min(), costs)
+    gaps[is_feasible] = 100 * np.arcsinh(percent_gaps(costs, costs.min(), unit) / 100)
     return gaps
 
 
@@ -42,21 +56,23 @@ def _costs(values: list[Any], directions: dict[str, str]) -> Floats:
 
 
 class Lead(NamedTuple):
-    """The mean of paired differences in gap, with its standard error."""
+    """By how much one candidate beats another: the mean difference in gap over some runs, with its standard error."""
 
     mean: float
     error: float
     runs: int
+    more_feasible: int = 0
+    """In how many more of the runs it has a feasible plan."""
 
     @staticmethod
     def of(gaps: Floats, rival_gaps: Floats) -> "Lead":
-        """Positive if the first is the better."""
+        """Compute the lead from gaps in the same blocks. It is positive if the first candidate is the better."""
         leads = rival_gaps - gaps
         error = leads.std(ddof=1) / math.sqrt(len(leads)) if len(leads) > 1 else math.inf
         return Lead(float(leads.mean()), float(error) * (error > _ROUNDING), len(leads))
 
     def is_real(self, level: float) -> bool:
-        """By a one-sided paired t-test."""
+        """Tell whether the lead is significant at this level, by a one-sided paired t-test."""
         from scipy.special import stdtrit
 
         return self.runs > 1 and self.mean > stdtrit(self.runs - 1, 1 - level) * self.error

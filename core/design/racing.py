@@ -1,4 +1,7 @@
-"""Iterated racing with elites (López-Ibáñez and others, 2016), whose blocks double as in successive halving."""
+"""The race of a design: rounds with elites as in irace (López-Ibáñez and others, 2016), each by successive halving.
+
+Unlike irace, it drops candidates by their mean gap after 1, 2, 4, ... blocks, and not by a statistical test.
+"""
 
 import logging
 import math
@@ -150,7 +153,11 @@ class Race:
         gaps = dict(zip(finishers, self._table.gaps(finishers, blocks), strict=True))
         price = _PRICE_OF_SIZE * self._noise() / math.sqrt(len(blocks)) if len(self.elites) > 1 else 0
         former, outlines, self.elites = next(iter(self.elites), None), Counter[str](), []
-        for each in sorted(finishers, key=lambda each: (gaps[each].mean() + price * math.log(each.size), each.size)):
+        scores = {
+            each: (self._table.infeasible(each, blocks), gaps[each].mean() + price * math.log(each.size), each.size)
+            for each in finishers
+        }
+        for each in sorted(finishers, key=scores.__getitem__):
             is_twin = any(other.outline == each.outline and (gaps[other] == gaps[each]).all() for other in self.elites)
             if len(self.elites) < _ELITES and outlines[each.outline] < _ELITES_WITH_ONE_OUTLINE and not is_twin:
                 self.elites.append(each)

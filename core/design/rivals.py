@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from evoquay.core.analysis.statistics import instances_needed
+from evoquay.core.analysis.statistics import MAIN_SHARE, instances_needed
 from evoquay.core.contracts.budget import Budget
 from evoquay.core.design.space import Candidate
 from evoquay.core.design.workbench import FRESH_SEEDS, Workbench
@@ -73,7 +73,7 @@ class Rivals:
         """Where and against whom; and whether that can show a gain at all."""
         count = len(self._held_out.instances)
         where = "fresh seeds" if self._held_out.instances == training.instances else counted(count, "held-out instance")
-        needed = instances_needed(max(1, len(self.entries)))
+        needed = instances_needed(max(1, len(self.entries)) / MAIN_SHARE)
         warning = f". It takes {needed} held-out instances to show a gain" * (1 < count < needed)
         return f"on {where} against {listed(self._labels())}{warning}"
 

@@ -6,12 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.population import Floats
 from evoquay.core.design.allowance import Allowance
-from evoquay.core.design.gaps import Lead, gaps_among
+from evoquay.core.design.gaps import Lead, gaps_by_block
 from evoquay.core.design.run_log import LoggedRun, RunLog
 from evoquay.core.design.space import Candidate
 from evoquay.core.engine.job import Job
@@ -89,13 +87,18 @@ class RunTable:
         return candidate.key in self.dropouts
 
     def gaps(self, candidates: Sequence[Candidate], blocks: Sequence[int]) -> Floats:
-        """(candidates, blocks): to the best of them in each block."""
+        """Return each run's gap to the best of these candidates in its block, as (candidates, blocks)."""
         values = [[self._outcomes[each.key][block].value for each in candidates] for block in blocks]
-        return np.column_stack([gaps_among(each, self._directions) for each in values])
+        return gaps_by_block(values, self._directions)
+
+    def infeasible(self, candidate: Candidate, blocks: Sequence[int]) -> int:
+        """Count the blocks in which a candidate found no feasible plan."""
+        return sum(self._outcomes[candidate.key][block].value is None for block in blocks)
 
     def lead(self, one: Candidate, rival: Candidate, blocks: Sequence[int]) -> Lead:
-        """Positive if `one` is the better."""
-        return Lead.of(*self.gaps([one, rival], blocks))
+        """Return the lead of `one` over `rival`, which is positive if it is the better."""
+        more_feasible = self.infeasible(rival, blocks) - self.infeasible(one, blocks)
+        return Lead.of(*self.gaps([one, rival], blocks))._replace(more_feasible=more_feasible)
 
     def _pairs(self, candidates: Iterable[Candidate], blocks: Sequence[int]) -> list[tuple[Candidate, int]]:
         distinct = {each.key: each for each in candidates if not self.has_dropped(each)}.values()

@@ -20,6 +20,7 @@ from evoquay.core.engine.job import Result
 from evoquay.core.errors import InputError, Place, RunError
 from evoquay.core.execution.dispatch import Dispatcher
 from evoquay.core.results.database import sqlite_uri
+from evoquay.core.results.gaps import gap_unit, percent_gaps
 from evoquay.core.results.indicators import FrontScale
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.ranges import Range, filled
@@ -166,5 +167,5 @@ def _gap(outcomes: list[Any], baseline: list[Any], directions: dict[str, str]) -
         )
     start = statistics.fmean(baseline)
     # A start of 0 gives no scale, and a fixed one would weigh the instance by its objective's unit.
-    unit = abs(start) or max(map(abs, baseline)) or max(map(abs, outcomes)) or 1
-    return 100 * sign * (statistics.fmean(outcomes) - start) / unit
+    unit = gap_unit(start, baseline if any(baseline) else outcomes)
+    return float(percent_gaps(statistics.fmean(outcomes), start, unit, sign))

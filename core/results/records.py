@@ -15,6 +15,7 @@ from evoquay.core.contracts.population import Floats
 from evoquay.core.errors import InputError
 from evoquay.core.results.database import FILE_NAME, connect, format_of, guarded, unpack
 from evoquay.core.results.design_account import DesignAccount
+from evoquay.core.results.gaps import percent_gaps
 from evoquay.core.results.indicators import FrontScale
 
 
@@ -72,7 +73,7 @@ class Record:
             return None
         if not self.reference:
             return None if self.value else 0.0
-        return 100 * (self.value - self.reference) / abs(self.reference) * (-1 if self.maximise else 1) + 0.0
+        return float(percent_gaps(self.value, self.reference, abs(self.reference), -1 if self.maximise else 1))
 
 
 @dataclass
@@ -160,15 +161,19 @@ def _record(row: sqlite3.Row, versions_by_number: dict[int, dict[str, str]]) -> 
 
 
 def _score_fronts(records: list[Record], instances: dict[str, dict[str, Any]]) -> dict[str, FrontScale]:
-    """Without a reference front, a lone run gets no score: it could only be measured against itself."""
+    """Give each feasible front its hypervolume and IGD+, and return each instance's scale.
+
+    A front gets no score if there is nothing to compare it with: no reference front, and no other run on its
+    instance.
+    """
     by_instance: dict[str, list[tuple[Record, Floats]]] = {}
     for record in records:
         if record.front is not None and record.status == "done":
             by_instance.setdefault(record.instance, []).append((record, record.front))
-    scales = {}
+    scales, entrants = {}, Counter(instance for instance, _ in {(each.instance, each.key) for each in records})
     for instance, runs in by_instance.items():
         reference = instances[instance].get("reference_front")
-        if reference is None and len({record.key for record, _ in runs}) < 2:
+        if reference is None and entrants[instance] < 2:
             continue
         scale = scales[instance] = FrontScale.of([front for _, front in runs], runs[0][0].ranked_by, reference)
         for record, front in runs:

@@ -5,12 +5,14 @@ import importlib.util
 import io
 import json
 import os
+import runpy
 import subprocess
 import sys
 import textwrap
 import time
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -64,6 +66,12 @@ def load_referee():
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+@cache
+def made_up_studies():
+    """The benchmark that makes up studies with known answers."""
+    return SimpleNamespace(**runpy.run_path(str(ROOT / "benchmarks/significance.py")))
 
 
 def referee():

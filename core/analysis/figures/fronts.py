@@ -1,4 +1,4 @@
-"""Fronts, two objectives at a time."""
+"""The figure of Pareto fronts, with a panel for each pair of objectives."""
 
 from itertools import combinations
 from typing import Any
@@ -13,7 +13,7 @@ _MOST_POINTS = 300
 
 
 def fronts(comparison: Comparison, instance: str) -> Figure:
-    """For each leading algorithm, the run with the median hypervolume."""
+    """Draw the front of each leading algorithm's median run. A run without a feasible plan counts as the worst."""
     directions = next(record for record in comparison.records if record.instance == instance).ranked_by
     titles = [f"{label(name)} ({direction})" for name, direction in directions.items()]
     pairs = list(combinations(range(len(titles)), 2))[:_MOST_PANELS]
@@ -28,8 +28,11 @@ def fronts(comparison: Comparison, instance: str) -> Figure:
                 *points[:, pair].T, ".", color="#777777", markersize=3 if len(points) > 30 else 8
             )
     for series, name in enumerate(comparison.leaders(len(COLOURS))):
-        runs = sorted(comparison.runs.get((instance, name), []), key=lambda record: record.value or 0)
-        if runs and (front := runs[len(runs) // 2].front) is not None:
+        runs = comparison.runs.get((instance, name), [])
+        runs = sorted(runs, key=lambda record: (record.status == "done", record.value or 0))
+        if runs and runs[len(runs) // 2].status != "done":
+            [handles[f"{name}: not feasible"]] = panels[0].plot([], [], linestyle="none")
+        elif runs and (front := runs[len(runs) // 2].front) is not None:
             style: dict[str, Any] = look(series) | {
                 "linestyle": "none",
                 "markersize": 4,

@@ -20,7 +20,10 @@ _MOST_MARKS = 1500
 
 
 class Curves(NamedTuple):
-    """For each axis a grid, and for each algorithm its runs' values and gaps on it: (axes, runs, grid)."""
+    """Best-so-far results, sampled on a grid of evaluations and a grid of seconds.
+
+    `shown` and `gaps` map each algorithm to an array of the shape (2 grids, runs, points).
+    """
 
     grids: Floats
     shown: dict[str, Floats]
@@ -28,14 +31,15 @@ class Curves(NamedTuple):
 
 
 def curves(comparison: Comparison) -> Curves:
-    """The leading algorithms' best-so-far values on logarithmic grids; NaN before a run's first."""
+    """Sample the leading algorithms' traces on logarithmic grids. A run is NaN while it has no feasible plan."""
     names = comparison.leaders(len(COLOURS))
-    records = [record for record in comparison.records if record.algorithm in names]
+    records = [record for record in (*comparison.records, *comparison.lost) if record.algorithm in names]
     ends = np.array([[record.evaluations, record.seconds] for record in records]).max(axis=0).clip([2, 1e-3])
     grids = np.geomspace(np.maximum(ends / 3000, [1, 1e-5]), ends, _GRID_POINTS).T
     shown, gaps = defaultdict(list), defaultdict(list)
     for record, trace in zip(records, traces(comparison.study, records), strict=True):
-        *moments, values = np.array([(-1, -1, np.nan), *(point[:3] for point in trace)], float).T
+        points = [point[:3] for point in trace] if record.status == "done" else []
+        *moments, values = np.array([(-1, -1, np.nan), *points], float).T
         sampled = values[
             np.array([np.searchsorted(*pair, side="right") for pair in zip(moments, grids, strict=True)]) - 1
         ]
@@ -45,12 +49,12 @@ def curves(comparison: Comparison) -> Curves:
 
 
 def convergence(comparison: Comparison, sampled: Curves) -> Figure:
-    """The median of the runs, with a band from the first to the third quartile."""
+    """Draw the median of the runs over time, with a band from the first to the third quartile."""
     figure, panels = _two_panels(comparison.shown_name)
     handles = {}
     for series, (name, values) in enumerate(sampled.shown.items()):
         for axes, grid, runs in zip(panels, sampled.grids, values, strict=True):
-            low, median, high = np.quantile(runs, [0.25, 0.5, 0.75], axis=0)
+            low, median, high = _quartiles(runs, comparison.sign if comparison.is_single else 1)
             axes.fill_between(grid, low, high, color=look(series)["color"], alpha=0.15, linewidth=0)
             [handles[name]] = axes.plot(grid, median, markevery=(series, 12), markersize=4, **look(series))
     lowest, highest = panels[0].dataLim.intervaly
@@ -69,7 +73,7 @@ def convergence(comparison: Comparison, sampled: Curves) -> Figure:
 
 
 def targets_reached(sampled: Curves) -> Figure:
-    """The share of all pairs of a run and one of `TARGET_GAPS` that are reached."""
+    """Draw the share of `TARGET_GAPS` that the runs have reached over time."""
     figure, panels = _two_panels("targets reached")
     handles = {}
     for series, (name, gaps) in enumerate(sampled.gaps.items()):
@@ -83,7 +87,7 @@ def targets_reached(sampled: Curves) -> Figure:
 
 
 def discoveries(comparison: Comparison, algorithm: str) -> Figure:
-    """Each new best plan of a hybrid's runs, on the row of the member that found it."""
+    """Draw each new best plan of a hybrid's runs, on the row of the member that found it."""
     records = [record for record in comparison.records if record.algorithm == algorithm][:200]
     moments: dict[str, tuple[list[int], list[int]]] = {
         member: ([], []) for record in records for member, credit in record.credit.items() if credit["evaluations"]
@@ -108,6 +112,13 @@ def discoveries(comparison: Comparison, algorithm: str) -> Figure:
     axes.grid(axis="x")
     legend(figure, handles)
     return figure
+
+
+def _quartiles(runs: Floats, sign: int) -> Floats:
+    """Return the three quartiles of (runs, points) values, from the best down. NaN counts as the worst value."""
+    ranked, places = sign * np.sort(sign * runs, axis=0), np.array([0.25, 0.5, 0.75]) * (len(runs) - 1)
+    below, above = ranked[np.floor(places).astype(int)], ranked[np.ceil(places).astype(int)]
+    return below + (places % 1)[:, None] * (above - below)
 
 
 def _two_panels(y_label: str) -> tuple[Figure, Any]:

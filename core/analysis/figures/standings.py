@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from evoquay.core.analysis.comparison import Comparison
 from evoquay.core.analysis.figures.style import COLOURS, label, new_figure
-from evoquay.core.analysis.statistics import MOST_FOR_ALL_PAIRS, Finding, mean_interval
+from evoquay.core.analysis.statistics import Finding, mean_interval
 from evoquay.core.contracts.population import Floats
 from evoquay.core.wording import percent
 
@@ -21,7 +21,7 @@ _FLAT = 0.15  # boxes that together take less than this share of an axis get a c
 
 
 def critical_differences(comparison: Comparison, finding: Finding) -> Figure:
-    """The standing on a line, evenly spaced so that no laggard crowds the rest. Bars join those that do not differ."""
+    """Draw the ranking on a line, evenly spaced, with bars that join algorithms which are not shown to differ."""
     order = comparison.standing[:_MOST_ROWS]
     ranks, cliques = np.arange(1, len(order) + 1), _cliques(order, finding)
     half, worst = (len(order) + 1) // 2, len(order)
@@ -32,7 +32,8 @@ def critical_differences(comparison: Comparison, finding: Finding) -> Figure:
         on_left = place < half
         depth, edge = first_label + (place if on_left else len(order) - 1 - place), 1 if on_left else worst
         axes.plot([rank, rank, edge], [0, depth, depth], color="#555555", linewidth=0.9, clip_on=False)
-        text = f"{label(comparison.algorithms[position])} ({percent(comparison.overall_gaps[position])})"
+        name = _labelled(comparison, comparison.algorithms[position], [position])
+        text = f"{name} ({percent(comparison.overall_gaps[position])})"
         side: dict[str, Any] = {"xytext": (-4, 0), "ha": "right"} if on_left else {"xytext": (4, 0), "ha": "left"}
         axes.annotate(text, (edge, depth), textcoords="offset points", va="center", annotation_clip=False, **side)
     for row, (first, last) in enumerate(cliques):
@@ -45,7 +46,7 @@ def critical_differences(comparison: Comparison, finding: Finding) -> Figure:
             marker="|",
             clip_on=False,
         )
-    axes.set(xlim=(1, worst), ylim=(first_label + half - 0.5, 0), yticks=[], xlabel="place by mean gap (1 is best)")
+    axes.set(xlim=(1, worst), ylim=(first_label + half - 0.5, 0), yticks=[], xlabel="place (1 is best)")
     axes.xaxis.set(ticks_position="top", label_position="top", major_locator=MaxNLocator(integer=True))
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
@@ -53,17 +54,19 @@ def critical_differences(comparison: Comparison, finding: Finding) -> Figure:
 
 
 def box_plots(comparison: Comparison) -> Figure:
-    """The runs of each algorithm, best at the top, and close-ups of the boxes that the others flatten."""
+    """Draw a box plot of each algorithm's runs, best at the top, with close-ups of boxes that the others flatten."""
     positions = comparison.standing[:_MOST_ROWS]
     samples = [_all_runs(comparison, comparison.algorithms[position]) for position in positions]
     few = sum(map(len, samples)) <= _MOST_POINTS * 10
-    boxes = boxplot_stats(samples, labels=[label(comparison.algorithms[position]) for position in positions])
+    names = [_labelled(comparison, comparison.algorithms[position], [position]) for position in positions]
+    boxes = boxplot_stats(samples, labels=names)
     means = comparison.mean_values[0] if comparison.is_single else comparison.overall_gaps
     for box, position in zip(boxes, positions, strict=True):
         box["mean"] = means[position]  # as in the summary, also where instances have unequal numbers of runs
         if not few and len(box["fliers"]):
             box["fliers"] = [min(box["fliers"]), max(box["fliers"])]
-    views = _close_ups(boxes, max(map(max, samples)) - min(map(min, samples)))
+    drawn = [box for box, sample in zip(boxes, samples, strict=True) if len(sample)]  # the empty ones rank last
+    views = _close_ups(drawn, np.ptp(np.concatenate(samples)))
     heights = [0.5 + 0.36 * rows for rows in (len(boxes), *(rows for rows, _, _ in views))]
     figure = new_figure(0.3 + sum(heights) + 0.35 * len(views))
     panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
@@ -76,7 +79,7 @@ def box_plots(comparison: Comparison) -> Figure:
 
 
 def swept_parameters(comparison: Comparison) -> dict[tuple[str, str], dict[str, list[int]]]:
-    """For each family and parameter that has several values, the algorithms' positions by value."""
+    """Return the algorithms' positions by value, for each family of algorithms and each parameter that it sweeps."""
     sweeps: dict[tuple[str, str], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for position, name in enumerate(comparison.algorithms):
         about = comparison.study.algorithms[name]
@@ -86,7 +89,7 @@ def swept_parameters(comparison: Comparison) -> dict[tuple[str, str], dict[str, 
 
 
 def sweep_effect(comparison: Comparison, family: str, parameter: str, values: dict[str, list[int]]) -> Figure:
-    """The mean at each value, over all the other swept parameters."""
+    """Draw the mean result at each value of a parameter, averaged over the other swept parameters."""
     shown = list(values.items())[:_MOST_ROWS]
     figure = new_figure(0.95 + 0.3 * len(shown))
     axes = figure.subplots()
@@ -99,22 +102,31 @@ def sweep_effect(comparison: Comparison, family: str, parameter: str, values: di
                 .mean(axis=1)
                 .compressed()
             )
-        axes.plot(mean_interval(units), [row, row], color=COLOURS[0])
-        axes.plot(units.mean(), row, "o", color=COLOURS[0])
-    axes.set(yticks=range(len(shown)), yticklabels=[label(value) for value, _ in shown], ylim=(len(shown) - 0.5, -0.5))
+        if len(units):
+            axes.plot(mean_interval(units), [row, row], color=COLOURS[0])
+            axes.plot(units.mean(), row, "o", color=COLOURS[0])
+    names = [_labelled(comparison, value, positions) for value, positions in shown]
+    axes.set(yticks=range(len(shown)), yticklabels=names, ylim=(len(shown) - 0.5, -0.5))
     axes.set_xlabel(comparison.shown_name)
     axes.set_title(f"{label(family)}: {label(parameter)}", loc="left")
     axes.grid(axis="x")
     return figure
 
 
+def _labelled(comparison: Comparison, name: str, positions: list[int]) -> str:
+    """Return the label for these algorithms, with their share of feasible runs if not all are feasible."""
+    share = comparison.overall_feasible[positions].mean()
+    return label(name) if share == 1 else f"{label(name)}, {min(share, 0.99):.0%} feasible"
+
+
 def _all_runs(comparison: Comparison, algorithm: str) -> Floats:
-    instances = [comparison.instances[row] for row in comparison.ranked_rows]
-    return np.concatenate([comparison.shown(each, comparison.values(each, algorithm)) for each in instances])
+    if comparison.is_single:
+        return comparison.values(comparison.instances[0], algorithm)
+    return np.concatenate([comparison.run_gaps(comparison.instances[row], algorithm) for row in comparison.ranked_rows])
 
 
 def _close_ups(boxes: list[dict[str, Any]], span: float) -> list[tuple[int, float, float]]:
-    """For each, how many of the leading boxes it shows, and the ends of their whiskers."""
+    """Choose the close-ups. Each is a number of leading boxes, and the ends of their whiskers."""
     views: list[tuple[int, float, float]] = []
     for rows in range(len(boxes), 1 if len(boxes) > 2 else 0, -1):
         low, high = min(box["whislo"] for box in boxes[:rows]), max(box["whishi"] for box in boxes[:rows])
@@ -142,10 +154,10 @@ def _draw_boxes(axes: Any, boxes: list[dict[str, Any]], x_label: str) -> None:
 
 
 def _cliques(order: list[int], finding: Finding) -> list[tuple[int, int]]:
-    """The longest stretches of the standing in which no pair differs. Among many, only the leader's is known."""
+    """Return the longest stretches of the ranking in which no pair differs, by their first and last places."""
     differing = {(pair.first, pair.second) for pair in finding.pairs if pair.differs}
     cliques: list[tuple[int, int]] = []
-    for first in range(len(order) if len(order) <= MOST_FOR_ALL_PAIRS else 1):
+    for first in range(len(order)):
         last = first
         while last + 1 < len(order) and not any(
             (each, order[last + 1]) in differing for each in order[first : last + 1]

@@ -63,10 +63,26 @@ def test_large_normal_samples_give_students_p(size):
     assert paired.p == pytest.approx(stats.ttest_rel(one, other).pvalue, abs=0.02)
 
 
-def test_the_luckiest_of_many_equal_algorithms_is_rarely_called_better():
-    """All 30 draw from one distribution, so 5 of 100 studies may err; 11 is three standard deviations more."""
-    rng = np.random.default_rng(1)
-    assert sum(across_instances(rng.normal(size=(12, 30))).p < 0.05 for _ in range(100)) <= 11
+def test_a_leader_that_was_picked_from_many_pays_for_every_pair():
+    """The first beats the second on all 12 instances, and ties with the third. 13 algorithms have 78 pairs.
+
+    The last is far behind, which says nothing about the others. Holm's correction gets half of the level.
+    """
+    values = np.random.default_rng(1).normal(size=(12, 1)) + np.array([0, 1] + [0] * 10 + [100])
+    [pair] = [each for each in across_instances(values).pairs if (each.first, each.second) == (0, 1)]
+    assert pair.raw_p == 2 / 2**12 and pair.p == pytest.approx(2 * 78 * pair.raw_p)
+
+
+def test_p_values_go_below_what_random_draws_can_show_but_never_below_the_exact_ones():
+    """With leads of ±1 the exact p is the sign test's, and with results of 0 or 1 it is Fisher's."""
+    for losses in (0, 2):
+        paired = across_instances(np.column_stack([np.zeros(40), np.repeat([1, -1], [40 - losses, losses])]))
+        exact = stats.binomtest(losses, 40).pvalue
+        assert exact * (1 - 1e-9) <= paired.p <= 100 * exact
+        counts = [20 - losses, losses]
+        unpaired = within_instance([np.repeat([0.0, 1], counts), np.repeat([1.0, 0], counts)])
+        exact = stats.fisher_exact([counts, counts[::-1]]).pvalue
+        assert exact * (1 - 1e-9) <= unpaired.p <= 100 * exact
 
 
 def test_holm_multiplies_the_smallest_most_and_keeps_the_order():

@@ -2,7 +2,6 @@
 
 import re
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,26 +15,11 @@ from evoquay.core.analysis.figures import fonts
 from evoquay.core.analysis.figures.standings import box_plots, critical_differences
 from evoquay.core.analysis.figures.style import new_figure, rendered
 from evoquay.core.analysis.verdict import caveats, verdict
-from evoquay.core.results.records import Record, Study, read_study
+from evoquay.core.results.records import read_study
 from evoquay.core.wording import number, p_value, percent
-from support import SHIP, cli, write
+from support import SHIP, cli, made_up_studies, write
 
-
-def made_up(results, *, direction="min", reference=None):
-    """The comparison of results that are given as {algorithm: [the seeds' values for each instance]}."""
-    ran = {"revision": 1, "key": "", "status": "done", "reason": "evaluations", "evaluations": 9, "generations": 1}
-    ran |= {"seconds": 1.0, "not_numbers": 0, "bound": None, "credit": {}, "front": None, "reference": reference}
-    count = len(next(iter(results.values())))
-    records = [
-        Record(f"i{row}", name, seed, ranked_by={"cost": direction}, objectives={"cost": float(value)}, **ran)
-        for row in range(count)
-        for name, instances in results.items()
-        for seed, value in enumerate(instances[row])
-    ]
-    algorithms = {name: {"budget": {"evaluations": 9}} for name in results}
-    instances = {f"i{row}": {"file": row, "problem": {}, "size": 1, "reference": reference} for row in range(count)}
-    [comparison] = comparisons(Study(Path(), "", "", "", {}, algorithms, instances, len(records), records, {}))
-    return comparison
+made_up = made_up_studies().made_up
 
 
 def named(sheet):
@@ -61,10 +45,10 @@ def test_one_disastrous_seed_counts_within_an_instance():
     assert re.match("safe ranks first, with a mean cost of 11 .*could be chance", verdict(comparison))
 
 
-@pytest.mark.parametrize("seeds, p, differing", [(3, 2 / 20, False), (4, 2 / 70, True), (5, 2 / 252, True)])
+@pytest.mark.parametrize("seeds, p, differing", [(3, 4 / 20, False), (4, 4 / 70, False), (5, 4 / 252, True)])
 @pytest.mark.parametrize("step", [0, 1])
 def test_few_seeds_get_the_exact_p_everywhere(seeds, p, differing, step):
-    """If n runs all beat n others, 2 of the C(2n, n) splits are as extreme, however the runs tie among themselves."""
+    """If n runs beat n others, 2 of the C(2n, n) splits are as extreme, whatever their ties. Two instances double p."""
     runs = step * np.arange(seeds)
     comparison = made_up({"a": [10 + runs] * 2, "b": [20 + runs] * 2})
     for sheet in (tables.instance_table(comparison), tables.pair_table(comparison, within=True)):
@@ -84,14 +68,32 @@ def test_failing_the_hard_instance_is_no_gain():
     """Where both have results, a is better. Only a has one on the last instance, 100% above the reference."""
     comparison = made_up({"b": [[102], [102], []], "a": [[101], [101], [200]]}, reference=100)
     assert re.match(r"a ranks first.* 1\.00% in cost over 2 instances", verdict(comparison))
-    assert "2 of 3 instances that every algorithm solved" in caveats(comparison.study, [comparison])[0]
+    assert "2 of 3 instances that every algorithm has run" in caveats(comparison.study, [comparison])[0]
     assert "cannot be ranked" in verdict(made_up({"a": [[1], []], "b": [[], [2]]}))
 
 
 def test_the_verdict_names_the_instance_that_goes_against_it():
-    """Five seeds against five give p = 2 / 252 on each instance, and on the last in favour of b."""
-    comparison = made_up({"a": [[10] * 5] * 9 + [[21] * 5], "b": [[20] * 5] * 10})
+    """Six seeds against six give p = 2 / 924 on each of ten instances, and on the last in favour of b."""
+    comparison = made_up({"a": [[10] * 6] * 9 + [[21] * 6], "b": [[20] * 6] * 10})
     assert re.search("significantly better than b .* on i9 another beats a", verdict(comparison))
+
+
+@pytest.mark.parametrize("equal, instances, seeds", [(3, 12, 6), (3, 4, 6), (13, 1, 6), (13, 12, 1), (40, 11, 1)])
+@pytest.mark.parametrize("odd_by", [0, 10])
+def test_equal_algorithms_differ_in_a_twentieth_of_the_studies_at_most(equal, instances, seeds, odd_by):
+    """All the tests of a study count. At 5%, more than 10 of 60 studies err with a chance of 1 in 5000."""
+    rng, studies = np.random.default_rng(1), made_up_studies()
+    drawn = (studies.drawn(rng, equal, instances, seeds, odd_by) for _ in range(60))
+    assert sum(map(studies.shows_a_false_difference, drawn)) <= 10
+
+
+@pytest.mark.parametrize("odd_by", [-20, 20])
+@pytest.mark.parametrize("instances, seeds", [(10, 1), (1, 7)])
+def test_one_of_many_that_stands_clear_of_the_rest_is_found_with_little_data(odd_by, instances, seeds):
+    """Its p of 2 / 1024 or 2 / 3432 is multiplied by the 25 or 40 algorithms, and not by their 300 or 780 pairs."""
+    studies = made_up_studies()
+    comparison = studies.drawn(np.random.default_rng(1), 24 if seeds == 1 else 39, instances, seeds, odd_by)
+    assert studies.finds_the_odd_one(comparison) and "significantly better" in verdict(comparison)
 
 
 @st.composite

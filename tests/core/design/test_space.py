@@ -11,7 +11,7 @@ from pydantic import Field
 from evoquay.core import Count, Probability, Settings
 from evoquay.core.contracts.part import Part, nested
 from evoquay.core.design.designing import DesignSession
-from evoquay.core.design.gaps import Lead, gaps_among
+from evoquay.core.design.gaps import Lead, gaps_by_block
 from evoquay.core.design.recipes import depth_of, removable, with_usual_names, without
 from evoquay.core.design.sampling import Sampler
 from evoquay.core.design.slots import slots_of
@@ -92,10 +92,18 @@ def test_numbers_keep_within_a_parts_own_limits(name, seed):
 
 @given(st.lists(st.none() | st.floats(-1e300, 1e300), min_size=1, max_size=6), st.sampled_from(["min", "max"]))
 def test_gaps_are_finite_keep_the_order_and_put_the_infeasible_last(values, direction):
-    gaps = gaps_among(values, {"cost": direction})
+    gaps = gaps_by_block([values], {"cost": direction})[:, 0]
     costs = [np.inf if each is None else each * (-1 if direction == "max" else 1) for each in values]
     assert np.isfinite(gaps).all() and gaps.min() == 0
     assert (np.diff(gaps[np.argsort(costs)]) >= 0).all()
+
+
+@given(st.lists(st.tuples(*[st.none() | st.floats(-1e9, 1e9)] * 2), min_size=1, max_size=20))
+def test_a_race_prefers_the_candidate_that_is_feasible_more_often(blocks):
+    """However far behind it is in the blocks where both are feasible."""
+    one, other = gaps_by_block(blocks, {"cost": "min"}).mean(axis=1)
+    more_feasible = sum((second is None) - (first is None) for first, second in blocks)
+    assert not more_feasible or np.sign(other - one) == np.sign(more_feasible)
 
 
 def test_a_lead_is_real_only_beyond_its_error():
