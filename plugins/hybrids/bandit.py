@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 
 class Bandit:
-    """Each arm's share of the evaluations follows its recent reward per evaluation.
+    """Divides a budget among arms, in proportion to each arm's recent reward per unit of the budget.
 
-    Shares are kept by a queue, not by chance: the arm that has had least of its due goes next.
+    It draws no random numbers: the arm that is furthest behind its share goes next.
     """
 
     def __init__(self, arms: int, exploration: float, memory: float) -> None:
@@ -20,12 +20,11 @@ class Bandit:
         """The one of `arms` whose turn it is."""
         return min(arms, key=self._had.__getitem__)
 
-    def update(self, arm: int, reward: float, evaluations: int) -> None:
-        """Note what a turn brought and cost."""
-        evaluations = max(1, evaluations)
+    def update(self, arm: int, reward: float, cost: float) -> None:
+        """Record a turn's reward and its cost, which must be positive."""
         self._rewards[arm] = self._memory * self._rewards[arm] + reward
-        self._costs[arm] = self._memory * self._costs[arm] + evaluations
-        self._had[arm] += evaluations / self._share(arm)
+        self._costs[arm] = self._memory * self._costs[arm] + cost
+        self._had[arm] += cost / self._share(arm)
 
     def _share(self, arm: int) -> float:
         rates = [reward / cost if cost else 0.0 for reward, cost in zip(self._rewards, self._costs, strict=True)]

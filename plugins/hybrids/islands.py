@@ -7,13 +7,14 @@ from pydantic import Field
 
 from evoquay.core import Algorithm, Case, Context, Count, Evaluator, Search, Solution, unknown
 from evoquay.plugins.hybrids.members import Members, best_of, check_all
+from evoquay.plugins.hybrids.meter import Meter, counts_seconds
 
 _MOST_STEPS_IN_A_ROUND = 1000
 _POOL_FOR_RANDOM_MIGRANTS = 50
 
 
 class Islands(Algorithm):
-    """Different algorithms side by side, which share the evaluations and now and then exchange plans.
+    """Different algorithms side by side, which share the budget and now and then exchange plans.
 
     An island whose evaluator cannot encode a plan, such as a tree's, only sends.
     """
@@ -22,6 +23,9 @@ class Islands(Algorithm):
     """The algorithms that run as islands, as a list or by name."""
     shares: dict[str, Annotated[float, Field(ge=0.01, le=100)]] = {}
     """Each island's share of the budget, as a weight under its name. An island that is not named has the weight 1."""
+    share_by: Literal["budget", "evaluations"] = "budget"
+    """With `budget`, the shares are of the time if only seconds limit the run, and else of the evaluations. With
+    `evaluations`, they are always of those."""
     topology: Literal["ring", "complete", "star"] = "ring"
     """Each island sends to the next (`ring`) or to all (`complete`), or the first exchanges with the others
     (`star`)."""
@@ -44,7 +48,7 @@ class Islands(Algorithm):
         return _Search(self, context)
 
     def routes(self) -> list[tuple[int, int]]:
-        """Who sends to whom."""
+        """The pairs of sender and receiver, by the islands' positions."""
         count = len(self.members)
         pairs = [(sender, receiver) for sender in range(count) for receiver in range(count) if sender != receiver]
         if self.topology == "ring":
@@ -63,7 +67,7 @@ class _Search(Search[Islands]):
         self._round = 0
 
     def advance(self) -> None:
-        """Always the island that has spent least of its share, until each has had a turn."""
+        """Make one round: step the island that is furthest behind its share, until each has had a turn."""
         waiting = set(self._active())
         for _ in range(_MOST_STEPS_IN_A_ROUND):
             if not waiting:
@@ -86,26 +90,30 @@ class _Search(Search[Islands]):
         return best_of(self.context, self._islands, count)
 
     def _take_turn(self, number: int) -> None:
-        """One generation. An island that runs out of its share within one is cut off, and rests while others work."""
-        before, is_cut_off = self.context.evaluations, True
+        """Make one generation of an island. If its share ends within that, it is cut off and rests."""
+        meter, is_cut_off = Meter(self.context, in_seconds=self._shares_time), True
         with self.context.turn(*self._allowance(number)):
             self._islands[number].step()
             is_cut_off = False
-        self._spent[number] += max(1, self.context.evaluations - before)
+        self._spent[number] += meter.spent()
         if is_cut_off:
             self._cut_off.add(number)
 
+    @property
+    def _shares_time(self) -> bool:
+        return self.settings.share_by == "budget" and counts_seconds(self.context)
+
     def _allowance(self, number: int) -> tuple[float, float]:
-        """The evaluations that are left of an island's share, and the seconds that one of its generations may take."""
+        """The evaluations and the seconds that an island's next generation may take."""
         active = self._active()
-        share, (evaluations, seconds) = (
-            self._shares[number] / sum(self._shares[each] for each in active),
-            self.context.left(),
-        )
+        evaluations, seconds = self.context.left()
         if len(active) == 1:
             return evaluations, seconds
-        whole = evaluations + sum(self._spent[each] for each in active)
-        return share * whole - self._spent[number], share * self._seconds
+        share = self._shares[number] / sum(self._shares[each] for each in active)
+        spent = sum(self._spent[each] for each in active)
+        if self._shares_time:
+            return evaluations, share * (seconds + spent) - self._spent[number]
+        return share * (evaluations + spent) - self._spent[number], share * self._seconds
 
     def _active(self) -> list[int]:
         return [

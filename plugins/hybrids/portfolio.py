@@ -9,13 +9,17 @@ from pydantic import Field, model_validator
 from evoquay.core import Algorithm, Case, Context, Crossover, Evaluator, Mutation, Search, Solution
 from evoquay.plugins.hybrids.bandit import Bandit
 from evoquay.plugins.hybrids.members import Members, best_of, check_all
+from evoquay.plugins.hybrids.meter import Meter, counts_seconds
 
 _LEADERS_WATCHED = 5
 _REWARD_FOR_OWN_PROGRESS = 0.1
 
 
 class Portfolio(Algorithm):
-    """Shares the evaluations by recent success: among `members`, or among the operators of one `algorithm`."""
+    """Shares the budget by recent success: among `members`, or among the operators of one `algorithm`.
+
+    Success is measured per evaluation, per generation or per second: the first of these that the budget limits.
+    """
 
     members: Members | None = None
     """The algorithms that compete for the budget, as a list or by name. Give either these or `algorithm`."""
@@ -69,7 +73,10 @@ class _Search(Search[Portfolio]):
             self._searches = [arm.start(context.member(name)) for name, arm in arms.items()]
         else:
             # One search, which each arm steps with its own operators and on its own account.
-            self._searches = [search := next(iter(arms.values())).start(context)] * len(arms)
+            # It starts from a named mutation, since `annealing` with `auto` may make compiled moves instead of any.
+            first = min(arms.values(), key=lambda arm: bool(settings.mutations) and arm.mutation.type == "auto")  # type: ignore[attr-defined]
+            search = first.start(context)
+            self._searches = [search] * len(arms)
             self._arm_settings = [(arm, search.context.member(name)) for name, arm in arms.items()]
         self._bandit = Bandit(len(arms), settings.exploration, settings.memory)
         self._told: list[object] = [None] * len(arms)
@@ -82,13 +89,14 @@ class _Search(Search[Portfolio]):
             search.settings, search.context = self._arm_settings[arm]
         elif self.settings.share_best and best != self._told[arm]:
             search.adopt(self.context.best())
-        leaders, spent = _ranks(search.best(_LEADERS_WATCHED)), self.context.evaluations
+        leaders = _ranks(search.best(_LEADERS_WATCHED))
+        meter = Meter(self.context, in_seconds=counts_seconds(self.context))
         search.step()
+        budget = self.context.budget
+        cost = 1 if budget.generations and not budget.evaluations else meter.spent()
         self._told[arm] = _ranks(self.context.best())
-        reward = (self._told[arm] != best) + _REWARD_FOR_OWN_PROGRESS * (
-            _ranks(search.best(_LEADERS_WATCHED)) != leaders
-        )
-        self._bandit.update(arm, reward, self.context.evaluations - spent)
+        has_new_leaders = _ranks(search.best(_LEADERS_WATCHED)) != leaders
+        self._bandit.update(arm, (self._told[arm] != best) + _REWARD_FOR_OWN_PROGRESS * has_new_leaders, cost)
         self.finished = all(each.finished for each in self._searches)
 
     def adopt(self, solutions: Sequence[Solution]) -> None:

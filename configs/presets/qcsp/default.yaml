@@ -4,6 +4,7 @@ topology: complete
 interval: 1
 migrants: 1
 accept: better
+share_by: evaluations
 shares: {one-way: 0.7, fresh: 0.2, beam: 14, return: 0.6, detour: 0.8, zigzag: 0.5}
 members:
   # Most good schedules are a single sweep with even loads. This finds one at once, on a ship of any size.

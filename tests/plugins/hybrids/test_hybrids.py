@@ -124,7 +124,7 @@ def test_the_bandit_shares_evaluations_and_not_turns():
     bandit, totals = Bandit(2, exploration=0.2, memory=0.8), [0, 0]
     for _ in range(3000):
         arm = bandit.choose([0, 1])
-        bandit.update(arm, reward=arm == 0, evaluations=(10, 100)[arm])
+        bandit.update(arm, reward=arm == 0, cost=(10, 100)[arm])
         totals[arm] += (10, 100)[arm]
     assert totals[1] / sum(totals) == pytest.approx(0.1, abs=0.01)
 
