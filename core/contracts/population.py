@@ -106,10 +106,14 @@ class Population:
 
 
 def crowding_distance(costs: Floats) -> Floats:
-    """How much room each point of a front has between its neighbours (Deb and others, 2002)."""
+    """How much room each point of a front has between its neighbours (Deb and others, 2002).
+
+    The first of equal points has all their room, and the others have none.
+    """
     room = np.zeros(len(costs))
+    distinct = np.sort(np.unique(costs, axis=0, return_index=True)[1])
     for column in costs.T:
-        order = np.argsort(column, kind="stable")
+        order = distinct[np.argsort(column[distinct], kind="stable")]
         if span := column[order[-1]] - column[order[0]]:
             room[order[1:-1]] += (column[order[2:]] - column[order[:-2]]) / span
             room[order[[0, -1]]] = np.inf

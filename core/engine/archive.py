@@ -1,4 +1,4 @@
-"""The best that a run has seen when it has several objectives."""
+"""The archive of a run with several objectives, and the thinning of a front to a given size."""
 
 from typing import Any
 
@@ -11,6 +11,7 @@ _MOST_OBJECTIVES_FOR_HYPERVOLUME = 3
 _REFERENCE = 1.1
 _SHARE_ON_THE_SCALE = 0.97
 _WORTH_OF_AN_EXTREME = 1e12
+_NEARLY_EQUAL = 1e-3  # of the distance between evenly spaced survivors
 
 
 class Archive:
@@ -54,7 +55,10 @@ class Archive:
 
 
 def thinned(costs: Floats, size: int) -> Ints:
-    """The rows of a front that remain when those that add least go. Each objective's best stays."""
+    """Choose `size` rows of a front, by dropping the points that add least to it.
+
+    Each objective's best point stays. Of equal points, all but one go before any other point does.
+    """
     if len(costs) <= size:
         return np.arange(len(costs))
     is_extreme = np.isin(np.arange(len(costs)), costs.argmin(axis=0))
@@ -70,12 +74,20 @@ def _by_hypervolume(costs: Floats, is_extreme: Flags, size: int) -> Ints:
         worth = moocore.hv_contributions(scaled[rows], ref=np.full(costs.shape[1], _REFERENCE))
         # A few at a time: one by one costs much more, and all at once tears holes in the front.
         leaving = np.argsort(np.where(is_extreme[rows], np.inf, worth), kind="stable")
-        rows = np.delete(rows, leaving[: 1 + (len(rows) - size) // 6])
+        leaving = leaving[: 1 + (len(rows) - size) // 6]
+        rows = np.delete(rows, leaving[~_is_last_of_equals(scaled[rows[leaving]], _NEARLY_EQUAL / size)])
     return rows
 
 
+def _is_last_of_equals(points: Floats, tolerance: float) -> Flags:
+    """Flag the last of each group of equal points. Each adds nothing beside the others, but one alone may add much."""
+    are_equal = np.triu(np.all([abs(column - column[:, None]) <= tolerance for column in points.T], axis=0), 1)
+    is_last: Flags = are_equal.any(axis=0) & ~are_equal.any(axis=1)
+    return is_last
+
+
 def _by_shifted_distance(costs: Floats, is_extreme: Flags, size: int) -> Ints:
-    """A point is worth as much as the best stand-in for it is worse (Li, Yang and Liu, 2014).
+    """Thin by shifted distance (Li, Yang and Liu, 2014): how much worse the best stand-in for a point is.
 
     Among many objectives, points far behind the front often escape being dominated. They are worth next to nothing.
     """
