@@ -18,7 +18,7 @@ from evoquay.core.catalogue.registry import Registry
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.contracts.budget import Budget
-from evoquay.core.contracts.problem import Case, Problem
+from evoquay.core.contracts.problem import MOST_OBJECTIVES, Case, Problem
 from evoquay.core.engine.job import Job
 from evoquay.core.errors import InputError, quoted, unknown
 from evoquay.core.files.source import Source
@@ -154,6 +154,7 @@ class Request:
     def _case(self, registry: Registry) -> Case:
         settings = dict(self.problem)
         if isinstance(count := settings.get("objectives"), int):
+            count = min(count, MOST_OBJECTIVES + 1)  # enough names to be refused
             settings["objectives"] = [f"f{number + 1}" for number in range(count)] if count != 1 else ["value"]
         for name in ("objectives", "maximise"):
             if isinstance(settings.get(name), str):

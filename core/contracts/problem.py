@@ -17,6 +17,7 @@ from evoquay.core.files.source import Source
 Instance = TypeVar("Instance")
 Plan = dict[str, Any]
 """A solution in its problem's own terms: any dict that JSON can hold."""
+MOST_OBJECTIVES = 255  # the most that moocore compares
 
 
 class Objective(NamedTuple):
@@ -230,6 +231,8 @@ class Case:
             chosen = [objective.name for objective in offered.values() if objective.default]
         if not chosen or len(set(chosen)) < len(chosen):
             raise problem.error("name at least one objective, and each only once", "objectives")
+        if len(chosen) > MOST_OBJECTIVES:
+            raise problem.error(f"a search takes at most {MOST_OBJECTIVES} objectives", "objectives")
         for wanted in chosen:
             if wanted not in offered:
                 raise problem.error(unknown("objective", wanted, offered), "objectives")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core.contracts.problem import Case
+from evoquay.core.contracts.problem import MOST_OBJECTIVES, Case
 from evoquay.core.errors import InputError, located, quoted, unknown
 from evoquay.core.files.grid import is_workbook
 from evoquay.core.files.plans import plans_in, read_plan_file
@@ -15,6 +15,7 @@ from evoquay.core.files.source import Source, place_of, resolve_path
 from evoquay.core.files.table import Table
 
 _MOST_POINTS = 100_000
+_MOST_OBJECTIVES = 31  # for moocore's hypervolume
 
 
 def reference_front(setting: Any, case: Case, instance: str, instances: list[str]) -> list[list[float]] | None:
@@ -23,6 +24,11 @@ def reference_front(setting: Any, case: Case, instance: str, instances: list[str
         if setting is not None:
             raise InputError("a reference front needs several objectives; for one, `reference` gives the best value")
         return None
+    if len(case.objectives) > _MOST_OBJECTIVES:
+        raise InputError(
+            f"a study takes at most {_MOST_OBJECTIVES} objectives, as it scores fronts by their hypervolume, and this "
+            f"has {len(case.objectives)}; `evoquay.minimize` takes up to {MOST_OBJECTIVES}"
+        )
     if (path := _path_for(setting, instance, instances)) is not None:
         with located(place_of(path)):
             points = _read_front(Source.read(resolve_path(path)), [each.name for each in case.objectives])

@@ -1,10 +1,11 @@
-"""Between a function's variables and the genomes that algorithms see.
+"""Converts between a function's variables and the genomes that algorithms see.
 
 All reals form one vector, all integers and categories another, and each order its own. More than one make a product.
 """
 
 import numbers
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -37,7 +38,7 @@ class Variable(ABC):
 
 
 class RealVariable(Variable):
-    """On a log scale, the gene is the logarithm."""
+    """Real numbers. On a log scale, the gene is the logarithm."""
 
     part = "reals"
 
@@ -73,7 +74,7 @@ class RealVariable(Variable):
 
 
 class IntegerVariable(Variable):
-    """The gene counts from the low bound."""
+    """Whole numbers. The gene counts from the low bound."""
 
     part = "choices"
 
@@ -95,8 +96,18 @@ class IntegerVariable(Variable):
         return f"integer {self._low.tolist()} {self._high.tolist()}"
 
 
+class BooleanVariable(IntegerVariable):
+    """Whole numbers from 0 to 1 that reach the function as False and True, so that they work as a mask."""
+
+    def values(self, genes: Genomes) -> Genomes:
+        return super().values(genes).astype(bool)
+
+    def __repr__(self) -> str:
+        return f"boolean {super().__repr__()}"
+
+
 class CategoricalVariable(Variable):
-    """The gene is a position among the choices."""
+    """Choices without an order. The gene is a position among them."""
 
     part = "choices"
     is_ordered = False
@@ -134,7 +145,7 @@ class CategoricalVariable(Variable):
 
 
 class OrderVariable(Variable):
-    """The genes are the order."""
+    """A permutation. The genes are the order itself."""
 
     is_vector = True
 
@@ -154,18 +165,22 @@ class OrderVariable(Variable):
 
 
 class Layout:
-    """Named variables reach the function as a dict, and a single one without a name as an array."""
+    """Where each of a function's variables lies in the genome.
+
+    Named variables reach the function as a dict, and a single one without a name as an array.
+    """
 
     def __init__(self, variables: Mapping[Any, Variable] | Variable) -> None:
         self.is_named = not isinstance(variables, Variable)
         self.variables = {"x": variables} if isinstance(variables, Variable) else dict(variables)
         self._places: dict[Any, tuple[str, slice]] = {}
         members: dict[str, list[Any]] = {}
+        lengths: Counter[str] = Counter()
         for name, variable in self.variables.items():
             part = variable.part + f"_{len(members)}" * (variable.part == "order" and "order" in members)
-            start = sum(each.length for each in members.setdefault(part, []))
-            self._places[name] = part, slice(start, start + variable.length)
-            members[part].append(variable)
+            self._places[name] = part, slice(lengths[part], lengths[part] + variable.length)
+            lengths[part] += variable.length
+            members.setdefault(part, []).append(variable)
         self._parts = {part: _representation(each) for part, each in members.items()}
         self.space = next(iter(self._parts.values())) if len(members) == 1 else representations.Product(**self._parts)
 

@@ -27,7 +27,7 @@ from evoquay.plugins.function.layout import Layout
 from evoquay.plugins.function.pymoo_problems import PymooProblem, is_pymoo_problem
 from evoquay.plugins.function.spaces import layout_of
 from evoquay.plugins.function.suites import SUITES, named_problem
-from evoquay.plugins.function.variables import NamedVariable, Variables
+from evoquay.plugins.function.variables import NamedVariable, Variables, named_layout
 
 _Outputs = Annotated[int, Field(ge=0, le=100_000)]
 _BROUGHT_BY_PYMOO = {"variables", "constraints", "equalities", "batch"}
@@ -136,7 +136,10 @@ class FunctionProblem(Problem[Function]):
             raise self.error("say what the function takes, such as `variables: {reals: 10, low: -5, high: 5}`")
         if isinstance(self.variables, Variables):
             return self._own(self.function or self.command, self.variables.layout())
-        layout = Layout({str(name): each.variable() for name, each in self.variables.items()})
+        try:
+            layout = named_layout(self.variables)
+        except InputError as error:
+            raise self.error(error.cause, "variables") from None
         return self._own(self.function or self.command, layout)
 
     def read_python(self, function: Any, space: Any) -> Function:
@@ -146,9 +149,9 @@ class FunctionProblem(Problem[Function]):
         if isinstance(function, str):
             function = named_problem(function, self.options).problem
         if is_pymoo_problem(function) or (function is None and is_pymoo_problem(space)):
-            if function is not None and space is not None:
-                raise InputError("a pymoo problem brings its own space; leave yours out")
-            return self._of_pymoo(PymooProblem(function or space), is_told=function is None)
+            if function is None:
+                return self._of_pymoo(PymooProblem(space), is_told=True)
+            return self._of_pymoo(PymooProblem(function), space)
         return self._own(function, layout_of(space))
 
     def offered(self, instance: Function) -> tuple[Objective, ...]:
@@ -186,7 +189,7 @@ class FunctionProblem(Problem[Function]):
         objectives = list(map(str, self.objectives or ["value"]))
         return self._instance(function, layout, objectives, self.constraints, self.equalities, self.batch)
 
-    def _of_pymoo(self, source: PymooProblem, *, is_told: bool = False) -> Function:
+    def _of_pymoo(self, source: PymooProblem, space: Any = None, *, is_told: bool = False) -> Function:
         if given := _BROUGHT_BY_PYMOO & self.model_fields_set:
             raise InputError(
                 f"{min(given)} does not go with a test problem; your own function is written as file.py:name"
@@ -194,7 +197,7 @@ class FunctionProblem(Problem[Function]):
         problem = source.problem
         names = [f"f{number + 1}" for number in range(problem.n_obj)]
         counts = problem.n_ieq_constr, problem.n_eq_constr
-        return self._instance(source, source.layout(), names, *counts, source.takes_batches and not is_told)
+        return self._instance(source, source.layout(space), names, *counts, source.takes_batches and not is_told)
 
     def _instance(
         self, source: Any, layout: Layout, objectives: list[str], constraints: int, equalities: int, batch: bool

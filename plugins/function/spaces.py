@@ -1,7 +1,8 @@
-"""A space as Python writes it: a list of bounds, one variable, or a dict of variables."""
+"""Reads a space as Python writes it: a list of bounds, one variable, or a dict of variables."""
 
 import numbers
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -24,14 +25,15 @@ _KINDS = "Real(low, high), Integer(low, high), Categorical([...]) or Permutation
 
 
 def layout_of(space: Any) -> Layout:
-    """Raises an `InputError` that says what to write."""
+    """Make the layout of a space, or raise an `InputError` that says what to write."""
     if hasattr(space, "lb") and hasattr(space, "ub"):  # SciPy's Bounds
         space = np.column_stack(np.broadcast_arrays(space.lb, space.ub))
     if isinstance(space, Real | Integer | Categorical | Representation):
         return Layout(variable_of(space))
     if isinstance(space, str) or not np.iterable(space):
         raise InputError(f"{quoted(space)} is not a space; {_FORMS}")
-    entries = dict(space.items() if isinstance(space, Mapping) else enumerate(space))
+    entries = dict(islice(space.items() if isinstance(space, Mapping) else enumerate(space), MOST_VARIABLES + 1))
+    require_few_variables(sum(map(_count_in, entries.values())))
     if not entries:
         raise InputError(f"the space is empty; {_FORMS}")
     if not isinstance(space, Mapping) and _is_pair(list(entries.values())):
@@ -48,6 +50,18 @@ def layout_of(space: Any) -> Layout:
             raise InputError(f"variable {name}: {error.cause}") from None
         entries[name] = variable
     return Layout(entries if isinstance(space, Mapping) else _vector(list(kinds.values())))
+
+
+def require_few_variables(count: float) -> None:
+    """Refuse a space of more variables than the limit, before anything of that size is built."""
+    if count > MOST_VARIABLES:
+        raise InputError(f"a function takes at most {MOST_VARIABLES:,} variables in all, and this space has more")
+
+
+def _count_in(entry: Any) -> int:
+    if isinstance(entry, Real | Integer | Categorical):
+        return entry.size or 1
+    return (entry.key_count or 1) if isinstance(entry, Representation) else 1
 
 
 def _is_pair(entry: Any) -> bool:

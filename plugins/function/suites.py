@@ -5,9 +5,11 @@ from typing import Any
 
 from evoquay.core import InputError, require_extra, unknown
 from evoquay.plugins.function.pymoo_problems import PymooProblem
+from evoquay.representations.variables import MOST_VARIABLES
 
 _BBOB_FUNCTIONS = 24
 _BBOB_OPTIONS = {"n_var": 10, "instance": 1}
+_SIZES = {"n_var", "n_obj", "k", "l", "m", "n"}  # pymoo makes arrays of these lengths at once
 SUITES = {
     "bbob": [f"bbob-f{number + 1}" for number in range(_BBOB_FUNCTIONS)],
     "zdt": [f"zdt{number}" for number in (1, 2, 3, 4, 6)],
@@ -18,13 +20,16 @@ SUITES = {
 
 
 def named_problem(name: str, options: dict[str, Any]) -> PymooProblem:
-    """Raises `InputError`."""
+    """Make the test problem of this name, or raise an `InputError`."""
     if name.startswith("bbob"):
         return PymooProblem(_bbob(name, options))
     from pymoo.problems import get_problem
 
     if re.fullmatch(r"wfg\d", name) and isinstance(options.get("n_obj", 3), int):  # pymoo has no defaults for these
         options = {"n_obj": 3, "n_var": 20 + max(4, 2 * (options.get("n_obj", 3) - 1))} | options
+    for option in _SIZES & options.keys():
+        if isinstance(options[option], int | float) and options[option] > MOST_VARIABLES:
+            raise InputError(f"{option} is too large: a function takes at most {MOST_VARIABLES:,} variables in all")
     try:
         return PymooProblem(get_problem(name, **options))
     except Exception as error:

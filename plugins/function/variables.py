@@ -1,5 +1,6 @@
-"""What a function takes, as a spec writes it."""
+"""The variables of a function, as a spec writes them."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -7,7 +8,7 @@ from pydantic import Field, model_validator
 
 from evoquay.core import InputError, Settings
 from evoquay.plugins.function.layout import IntegerVariable, Layout, OrderVariable, RealVariable, Variable
-from evoquay.plugins.function.spaces import variable_of
+from evoquay.plugins.function.spaces import require_few_variables, variable_of
 from evoquay.representations import Categorical, Integer, Real
 from evoquay.representations.variables import MOST_VARIABLES
 
@@ -81,22 +82,26 @@ class NamedVariable(Settings):
         if (self.log and not self.real) or (self.size and self.permutation):
             raise ValueError(f"{'log' if self.log else 'size'} does not go with this kind of variable")
         try:
-            self.variable()
+            self._kind()
         except InputError as error:
             raise ValueError(error.cause) from None
         return self
 
     def variable(self) -> Variable:
-        """Its genes and values."""
-        if self.permutation:
-            return OrderVariable(self.permutation)
-        kind: Real | Integer | Categorical
+        """Make the variable, with its genes and values."""
+        return OrderVariable(self.permutation) if self.permutation else variable_of(self._kind())
+
+    def _kind(self) -> Real | Integer | Categorical | None:
         if self.real:
-            kind = Real(self.real[0], self.real[1], self.log, self.size)
-        elif self.integer:
-            kind = Integer(self.integer[0], self.integer[1], self.size)
-        else:
-            kind = Categorical(
-                [str(each) if isinstance(each, str) else each for each in self.categorical or ()], self.size
-            )
-        return variable_of(kind)
+            return Real(self.real[0], self.real[1], self.log, self.size)
+        if self.integer:
+            return Integer(self.integer[0], self.integer[1], self.size)
+        if self.categorical is None:
+            return None
+        return Categorical([str(each) if isinstance(each, str) else each for each in self.categorical], self.size)
+
+
+def named_layout(variables: Mapping[str, NamedVariable]) -> Layout:
+    """Make the layout of a spec's named variables."""
+    require_few_variables(sum(each.permutation or each.size or 1 for each in variables.values()))
+    return Layout({str(name): each.variable() for name, each in variables.items()})
