@@ -24,7 +24,11 @@ from evoquay.plugins.algorithms.adapters.random_keys import differ, evaluate_key
 
 
 class DifferentialEvolution(Solver):
-    """Differential evolution (Storn and Price, 1997), on real vectors or through random keys."""
+    """Differential evolution (Storn and Price, 1997), on real vectors or through random keys.
+
+    A member and its three donors all differ. The donors are drawn by shuffling, so each member serves once in each
+    role in a generation. A gene that leaves its range goes halfway from its parent's value to the bound.
+    """
 
     usual_names = {"weight": "scale_factor"}
 

@@ -1,4 +1,4 @@
-"""Differential evolution that sets its own parameters."""
+"""L-SHADE: differential evolution that adapts its own parameters."""
 
 from typing import Annotated
 
@@ -18,7 +18,9 @@ _FEWEST_GENERATIONS = 100
 class LShade(KeySolver):
     """L-SHADE (Tanabe and Fukunaga, 2014): differential evolution that learns F and CR, as its population shrinks.
 
-    It starts again when it has collapsed to a point.
+    It departs from the paper in five ways. It starts from a Latin hypercube, and again when it has collapsed to a
+    point. Successes are weighted by the rank of their gain, and not by its size. A remembered CR of 0 is not kept for
+    good. The archive holds 1.4 genomes for each member, and not 2.6.
     """
 
     population: Annotated[PopulationSize, Field(ge=_FEWEST)] | None = None
@@ -76,12 +78,11 @@ class _Search(KeySearch[LShade]):
         return Population(population.genomes, population.costs, violation)
 
     def _evolve(self, population: Population) -> None:
-        """The members stand from best to worst."""
+        """Make one generation, from members that are sorted from best to worst."""
         rng, keys, size = self.context.rng, self._keys, len(population)
         factors, rates = self._drawn_parameters(size)
         leaders = keys[rng.integers(max(2, round(_LEADING_SHARE * size)), size=size)]
-        plus = keys[(np.arange(size) + rng.integers(1, size, size=size)) % size]
-        minus = np.vstack([keys, self._archive])[rng.integers(size + len(self._archive), size=size)]
+        plus, minus = np.vstack([keys, self._archive])[donors(size, len(self._archive), rng)]
         mutants = keys + factors[:, None] * (leaders - keys + plus - minus)
         mutants = np.where(mutants < 0, keys / 2, np.where(mutants > 1, (keys + 1) / 2, mutants))
         taken = rng.random(keys.shape) < rates[:, None]
@@ -113,6 +114,16 @@ class _Search(KeySearch[LShade]):
         return list({each.rank: each for each in [*self.context.best(), *held]}.values())[:count]
 
 
+def donors(size: int, archived: int, rng: np.random.Generator) -> Ints:
+    """Draw (2, size) rows: for each member another member, and a third from the population or the archive after it."""
+    own = np.arange(size)
+    first = (own + rng.integers(1, size, size=size)) % size
+    second = rng.integers(size + archived - 2, size=size)
+    second += second >= np.minimum(own, first)
+    second += second >= np.maximum(own, first)
+    return np.array([first, second])
+
+
 def _gain_ranks(old: Population, new: Population) -> Ints:
-    """From 1 for the least gain. Ranks stand for the paper's gains, since costs and violations have no common unit."""
+    """Rank the gains, from 1 for the least. Ranks stand for sizes, since costs and violations have no common unit."""
     return 1 + np.argsort(np.lexsort((old.costs[:, 0] - new.costs[:, 0], old.violation - new.violation)))

@@ -1,5 +1,6 @@
 """MOEA/D, a generation at a time, on pymoo's decompositions."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
 import numpy as np
@@ -7,7 +8,7 @@ from pydantic import Field
 from pymoo.decomposition.pbi import PBI
 from pymoo.decomposition.tchebicheff import Tchebicheff
 
-from evoquay.core import Context, Count, Floats, Genomes, Ints, Population, PopulationSearch, Probability
+from evoquay.core import Context, Count, Floats, Ints, Population, PopulationSearch, Probability
 from evoquay.plugins.algorithms.adapters.directions import directions
 from evoquay.plugins.algorithms.multiobjective.variation import ParetoSolver
 
@@ -17,13 +18,15 @@ _LEAST_WEIGHT = 1e-4
 class Moead(ParetoSolver):
     """MOEA/D (Zhang and Li, 2007): each member solves one weighting of the objectives, with its neighbours' help.
 
-    Unlike pymoo's own, it scores a generation as one batch, scales the objectives, and takes constraints.
+    Mating and replacement follow Li and Zhang (2009), with any crossover in place of their differential one. Unlike
+    the papers and pymoo's own, it scores a generation as one batch, scales the objectives, and takes constraints.
     """
 
     neighbours: Annotated[Count, Field(ge=2)] = 15
     """The number of members with the nearest weights that mate with each other."""
     neighbour_mating: Probability = 0.9
-    """The chance that a mate is a neighbour, and not any member."""
+    """The chance that a member mates with a neighbour, and its child replaces only neighbours. Otherwise the mate and
+    the replaced members come from the whole population."""
     replacements: Count = 2
     """The most members that one child replaces (Li and Zhang, 2009)."""
     decomposition: Literal["tchebycheff", "pbi"] | None = None
@@ -45,25 +48,26 @@ class _Search(PopulationSearch[Moead]):
         self._ideal = np.full(objectives, np.inf)
 
     def welcome(self, population: Population, migrants: Population) -> Population:
-        return self._with(population, migrants, np.tile(np.arange(self.size), (len(migrants), 1)))
+        return self._with(population, migrants, [np.arange(self.size)] * len(migrants))
 
     def evolve(self, population: Population) -> Population:
-        return self._with(population, self.context.evaluate(self._children(population.genomes)), self._near)
-
-    def _children(self, genomes: Genomes) -> Genomes:
         rng, rows = self.context.rng, np.arange(self.size)
         neighbours = self._near[rows, rng.integers(1, self._near.shape[1], size=self.size)]
-        mates = np.where(rng.random(self.size) < self.settings.neighbour_mating, neighbours, rng.permutation(rows))
-        pairs = np.column_stack([rows, mates]).ravel()
-        return self.settings.offspring(genomes[pairs], self.context)[2 * rows + rng.integers(2, size=self.size)]
+        is_local = rng.random(self.size) < self.settings.neighbour_mating
+        pairs = np.column_stack([rows, np.where(is_local, neighbours, rng.permutation(rows))]).ravel()
+        children = self.settings.offspring(population.genomes[pairs], self.context)
+        scored = self.context.evaluate(children[2 * rows + rng.integers(2, size=self.size)])
+        return self._with(population, scored, [self._near[row] if is_local[row] else rows for row in rows])
 
-    def _with(self, population: Population, newcomers: Population, rivals: Ints) -> Population:
-        """Each newcomer takes the places of some of its rivals that it beats by their own weights."""
+    def _with(self, population: Population, newcomers: Population, rivals: Sequence[Ints]) -> Population:
+        """Let each newcomer replace some of its rivals that it beats by their own weights."""
         everyone = Population.join(population, newcomers)
         costs, holders = self._scaled(everyone), np.arange(self.size)
         held = self._one_cost(costs[: self.size], self._weights)
-        offered = self._one_cost(costs[self.size :].repeat(rivals.shape[1], axis=0), self._weights[rivals.ravel()])
-        for newcomer, (places, offers) in enumerate(zip(rivals, offered.reshape(rivals.shape), strict=True), self.size):
+        counts = np.array([len(each) for each in rivals])
+        offered = self._one_cost(costs[self.size :].repeat(counts, axis=0), self._weights[np.concatenate(rivals)])
+        offers_of_each = np.split(offered, counts.cumsum()[:-1])
+        for newcomer, (places, offers) in enumerate(zip(rivals, offers_of_each, strict=True), self.size):
             lead = everyone.violation[holders[places]], everyone.violation[newcomer]
             wins = np.flatnonzero((lead[1] < lead[0]) | ((lead[1] == lead[0]) & (offers < held[places])))
             wins = self.context.rng.permutation(wins)[: self.settings.replacements]
@@ -71,7 +75,7 @@ class _Search(PopulationSearch[Moead]):
         return everyone[holders]
 
     def _scaled(self, everyone: Population) -> Floats:
-        """From the ideal point, in units of the members' spread."""
+        """Return the costs as distances from the ideal point, in units of the members' spread."""
         has_score = np.isfinite(everyone.violation)
         if not has_score.any():
             return np.zeros_like(everyone.costs)
