@@ -44,6 +44,7 @@ from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
 from evoquay.core.files.writing import write_file
 from evoquay.core.garbage import loading
+from evoquay.core.quiet import warnings_ignored
 from evoquay.core.spec.instances import instance_files
 from evoquay.core.user_code.command import Command
 from evoquay.core.user_code.local_function import LocalFunction
@@ -150,6 +151,7 @@ __all__ = [
     "shipped_presets",
     "thinned",
     "unknown",
+    "warnings_ignored",
     "write_file",
 ]
 
@@ -179,5 +181,6 @@ UNPROMISED = (
     "read_number",
     "int_if_whole",
     "thinned",
+    "warnings_ignored",
 )
 """For built-in parts alone."""

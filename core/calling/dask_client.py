@@ -9,6 +9,7 @@ from typing import Any
 from distributed import Client
 
 from evoquay.core.errors import InputError
+from evoquay.core.quiet import logger_level
 
 _CONNECT_SECONDS = 5
 
@@ -16,14 +17,14 @@ _CONNECT_SECONDS = 5
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
     """A client of the scheduler, whose workers have this release of evoquay."""
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # we report what matters, in one line
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        _require_matching_workers(client)
-        yield client
+    with logger_level("distributed.client", logging.CRITICAL):  # we report what matters, in one line
+        try:
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        with client:
+            _require_matching_workers(client)
+            yield client
 
 
 def _require_matching_workers(client: Any) -> None:

@@ -40,7 +40,6 @@ class Trials:
         """Goes on with earlier trials under one of the `names`, unless a file that their runs had has changed."""
         self._ranges = ranges
         self._seed = seed
-        optuna.logging.set_verbosity(optuna.logging.ERROR)
         try:
             storage = optuna.storages.RDBStorage("sqlite:///" + str(path).replace("%", "%25").replace("?", "%3F"))
             earlier = [each for each in storage.get_all_studies() if each.study_name.partition("-")[0] in names]

@@ -1,6 +1,7 @@
 """A tuning from start to end: trials on some instances, and a comparison on the others."""
 
 import json
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from evoquay.core.execution.dispatch import Dispatcher
 from evoquay.core.execution.studies import default_folder, run_experiment
 from evoquay.core.files.own_files import own_path
 from evoquay.core.files.yaml_reader import Mapping, plain
+from evoquay.core.quiet import logger_level
 from evoquay.core.results import format_1
 from evoquay.core.results.records import Study, read_study
 from evoquay.core.results.store import locked
@@ -59,7 +61,7 @@ class TuningSession:
     def run(self, dispatcher: Dispatcher) -> TuningResult:
         """Make the trials that are missing, write the preset, and compare."""
         training, held_out = self._bench.split(self._settings.held_out, self._settings.seed)
-        with locked(self.folder):
+        with locked(self.folder), logger_level("optuna", logging.ERROR):
             start = replace(training, algorithms=(self._start,))
             storage = own_path(self.folder / "trials.sqlite", holds_trials)
             codes = [code for [code] in start.user_code()]

@@ -16,6 +16,7 @@ from evoquay.core.engine.migration import Exchange, Migration
 from evoquay.core.engine.outcome import failed
 from evoquay.core.engine.run import OnInterrupt, execute
 from evoquay.core.errors import explain
+from evoquay.core.quiet import logger_level
 from evoquay.core.user_code.bundle import Bundle
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.user_code.local_module import LocalModule
@@ -105,9 +106,9 @@ def notices_sent_to(send: Callable[[Notice], None]) -> Iterator[None]:
             send((record.levelno, record.getMessage()))
 
     log, handler = logging.getLogger("evoquay"), Forwarder()
-    log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        yield
+        with logger_level("evoquay", logging.INFO):
+            yield
     finally:
         log.removeHandler(handler)

@@ -1,8 +1,10 @@
 """Installed fonts for the letters that the figures' own font lacks."""
 
+import copy
 import logging
 import unicodedata
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -35,16 +37,33 @@ def width_in_letters(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
-@cache
-def _installed() -> dict[str, str]:
-    """A file of each upright family, plain sans-serif ones first."""
+@contextmanager
+def fonts_registered() -> Iterator[None]:
+    """Let matplotlib find all the installed fonts inside, and leave its own list of them as it was."""
     manager = font_manager.fontManager
-    # matplotlib lists the fonts once and for all, and so misses any that were installed since.
+    before, manager.ttflist = manager.ttflist, _all_fonts()
+    try:
+        yield
+    finally:
+        manager.ttflist = before
+
+
+@cache
+def _all_fonts() -> list[font_manager.FontEntry]:
+    """matplotlib lists the fonts once and for all, and so misses any that were installed since."""
+    manager = copy.copy(font_manager.fontManager)
+    manager.ttflist = list(manager.ttflist)
     for path in sorted(set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}):
         with suppress(OSError, RuntimeError, ValueError):
             manager.addfont(path)
+    return manager.ttflist
+
+
+@cache
+def _installed() -> dict[str, str]:
+    """A file of each upright family, plain sans-serif ones first."""
     # The "Last Resort" font has a box for every letter.
-    fonts = [font for font in manager.ttflist if font.style == "normal" and "Last Resort" not in font.name]
+    fonts = [font for font in _all_fonts() if font.style == "normal" and "Last Resort" not in font.name]
     fonts.sort(key=lambda font: ("Sans" not in font.name, "Mono" in font.name, font.weight != 400, font.name))
     files: dict[str, str] = {}
     for font in fonts:

@@ -2,8 +2,8 @@
 
 import io
 import logging
-import warnings
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any
 
 import matplotlib.style
@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
-from evoquay.core.analysis.figures.fonts import OWN_FONT, fonts_for, width_in_letters
+from evoquay.core.analysis.figures.fonts import OWN_FONT, fonts_for, fonts_registered, width_in_letters
+from evoquay.core.quiet import logger_level, warnings_ignored
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C8C8C")
 _LINES = ("-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (8, 3)))
@@ -37,8 +38,6 @@ _NO_METADATA: dict[str, Any] = {
     "svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]),
     "pdf": {"CreationDate": None},
 }
-
-logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 
 def new_figure(height: float) -> Figure:
@@ -83,10 +82,13 @@ def rendered(draw: Callable[[], Figure], form: str) -> bytes:
     with (
         matplotlib.style.context("default"),
         matplotlib.rc_context(_SETTINGS),
-        warnings.catch_warnings(action="ignore"),
+        warnings_ignored(),
+        logger_level("matplotlib", logging.ERROR),
+        ExitStack() as fonts,
     ):
         figure, stream = draw(), io.BytesIO()
         if families := fonts_for(_all_text(figure)):
+            fonts.enter_context(fonts_registered())
             # A PDF can embed only TrueType as type 42, and these may be OpenType.
             matplotlib.rcParams.update({"font.family": ["sans-serif", *families], "pdf.fonttype": 3})
             figure = draw()

@@ -11,6 +11,7 @@ from evoquay.core import Context, Evaluator, Floats, HasBlackBox, Population, Se
 from evoquay.plugins.algorithms.adapters.random_keys import evaluate_keys, unless_keyed
 
 _MOST_ARRIVALS = 1000
+_MOST_GENES_FOR_A_MATRIX = 2000
 _HUGE = 1e290
 _ASSUMED_EVALUATIONS_PER_KEY = 1000
 
@@ -80,6 +81,12 @@ class KeySearch(Search[S]):
         if self.context.budget.has_length:
             return self.context.progress
         return self.context.evaluations / (_ASSUMED_EVALUATIONS_PER_KEY * self.width) % 1
+
+
+def unless_small(evaluator: Evaluator[Any], most: int = _MOST_GENES_FOR_A_MATRIX) -> str | None:
+    """The objection of an algorithm that holds a matrix with a row and a column for each gene."""
+    is_too_large = (evaluator.space.key_count or 0) > most
+    return f"takes at most {most:,} genes, as it holds a square matrix of them" if is_too_large else None
 
 
 def batch_size_of(context: Context) -> int:

@@ -1,28 +1,33 @@
-"""Any algorithm of pymoo, with its own operators, on the keys of our genomes."""
+"""Runs an algorithm of pymoo by its name, with its own operators, on the keys of our genomes."""
 
 import copy
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from evoquay.core import Budget, Context, Evaluator, Floats, HasBlackBox, clocks_paused, unknown
+from evoquay.core import Budget, Context, Evaluator, Floats, HasBlackBox, clocks_paused, unknown, warnings_ignored
 from evoquay.plugins.algorithms.adapters.directions import directions
-from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
+from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver, unless_small
 from evoquay.plugins.algorithms.adapters.pymoo_catalogue import algorithm_class, is_for_fronts, options_of
+from evoquay.plugins.algorithms.adapters.quiet_cma import quiet_cma
 
 _USUAL_POPULATION = 100
 _REFUSE_CONSTRAINTS = "MOEAD", "ParallelMOEAD"
+_ON_CMA = "CMAES", "SimpleCMAES", "BIPOPCMAES"
+_HOLD_A_MATRIX = *_ON_CMA, "NelderMead", "PatternSearch", "DIRECT"
+_NEVER_REPEAT = "PatternSearch", "DIRECT"  # pymoo gives their helpers no seed
+_LARGEST_TRIAL = 1000
+_TRIAL_WIDTH, _TRIAL_GENERATIONS = 5, 3
 _FAILED = 1e30  # stands for a score that is no number
 
 
 class FromPymoo(KeySolver):
-    """Any algorithm of pymoo by its name, with pymoo's own operators. It sees each gene as a number from 0 to 1.
+    """An algorithm of pymoo by its name, with pymoo's own operators. It sees each gene as a number from 0 to 1.
 
     It starts again when it has converged. Those that sample a first population start from the solutions handed over.
+    `DNSGA2`, `KGB`, `PINSGA2` and `Optuna` are refused, and `BGA` takes only genes of two values.
     """
 
     handles_fronts = True
@@ -52,17 +57,42 @@ class FromPymoo(KeySolver):
         function, name = evaluator.offering(HasBlackBox), algorithm_class(self.algorithm).__name__
         if name in _REFUSE_CONSTRAINTS and function and len(function.black_box().outputs) > objectives:
             return f"cannot run {name}, which takes no constraints; `moead` does"
+        levels = evaluator.space.key_kinds.levels
+        if name == "BGA" and not np.isin(levels, (1, 2)).all():
+            return "cannot run BGA, which takes only genes of two values; `GA` takes any"
+        if name in _HOLD_A_MATRIX and (reason := unless_small(evaluator)):
+            return f"cannot run {name}, which {reason}"
         try:
             self.built(objectives)
+            self._try_options(len(levels), objectives)
         except Exception as error:
             return f"cannot make {self.algorithm} from these options: {error}"
         return None
+
+    def _try_options(self, width: int, objectives: int) -> None:
+        """Run a few generations on made-up scores, since pymoo looks at most options only when it uses them."""
+        values = self.options.values()
+        is_slow = any(isinstance(each, int) and each > _LARGEST_TRIAL for each in values)
+        if not values or is_slow or self.runs_on_cma:  # cma would reseed the global generator
+            return
+        if not any(isinstance(each, list) for each in values):  # a list may have an entry for each gene
+            width = min(width, _TRIAL_WIDTH)
+        run, rng = _Run(_Origin(self, width, objectives, 1, 10**6)), np.random.default_rng(0)
+        for _ in range(_TRIAL_GENERATIONS):
+            keys = run.ask()
+            if not run.tell(keys, rng.random((len(keys), objectives)), np.zeros(len(keys))):
+                return
+
+    @property
+    def runs_on_cma(self) -> bool:
+        """Whether pymoo hands the search to the library `cma`."""
+        return algorithm_class(self.algorithm).__name__ in _ON_CMA
 
     def start(self, context: Context) -> "_Search":
         return _Search(self, context)
 
     def built(self, objectives: int) -> Any:
-        """A new algorithm, which shares no default operator with another."""
+        """Make a new algorithm, which shares no default operator with another."""
         kind = algorithm_class(self.algorithm)
         options = {name: np.array(each) if isinstance(each, list) else each for name, each in self.options.items()}
         if "ref_dirs" in options_of(kind) and "ref_dirs" not in options and "ref_points" not in options:
@@ -114,26 +144,28 @@ class _Run:
         return np.array([] if self._asked is None else self._asked.get("X"), float).reshape(-1, self._origin.width)
 
     def tell(self, keys: Floats, costs: Floats, violation: Floats) -> bool:
-        """Returns whether it goes on."""
+        """Give the scores of the last `ask`, and return whether the algorithm goes on."""
         self._first_keys = keys if self.is_new else self._first_keys
         self._told.append((costs, violation))
         if len(keys):
             individuals = self._asked if isinstance(self._asked, np.ndarray) else [self._asked]
             scores = np.minimum(costs, _FAILED), np.minimum(violation, _FAILED)[:, None]
             for individual, x, f, g in zip(individuals, keys, *scores, strict=True):
-                individual.set_by_dict(X=x.copy(), F=f, G=g, H=g[:0], CV=None)
+                individual.set_by_dict(
+                    X=x > 0.5 if individual.X.dtype == bool else x.copy(), F=f, G=g, H=g[:0], CV=None
+                )
                 individual.evaluated.update(("F", "G", "H"))
             self._algorithm.evaluator.n_eval += len(keys)
         with self._quiet_and_seeded():
             self._algorithm.tell(infills=self._asked)
         return bool(self._algorithm.has_next())
 
-    @contextmanager
-    def _quiet_and_seeded(self) -> Iterator[None]:
-        """Some draw from NumPy's global generator, and must draw the same when they are told all again."""
+    def _quiet_and_seeded(self) -> AbstractContextManager[None]:
+        """`cma` draws from NumPy's global generator, and must draw the same when it is told all again."""
+        if not self._origin.settings.runs_on_cma:
+            return warnings_ignored()
         np.random.seed((self._origin.seed + len(self._told)) % 2**32)
-        with warnings.catch_warnings(action="ignore"):
-            yield
+        return quiet_cma()
 
     def _begun(self) -> Any:
         settings, width, objectives, seed, evaluations = self._origin
@@ -147,7 +179,8 @@ class _Run:
         return algorithm.setup(problem, seed=seed, **{} if has_own_end else {"termination": ("n_eval", evaluations)})
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self._origin, self._first_keys, self._told
+        can_be_retraced = type(self._algorithm).__name__ not in _NEVER_REPEAT
+        return self._origin, self._first_keys, self._told if can_be_retraced else []
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         origin, first_keys, told = state

@@ -12,16 +12,24 @@ from evoquay.core import unknown
 
 _FOLDERS = "moo", "soo/nonconvex"
 _HELPERS = "Survival", "Selection", "Output", "Termination", "Mating", "Normalization", "Dominator", "DM"
+_CANNOT_RUN = {
+    "DNSGA2": "it is for problems that change over time, and calls them itself; use NSGA2",
+    "KGB": "it is for problems that change over time, and calls them itself; use NSGA2",
+    "PINSGA2": "it stops to ask a person to rank solutions; use RNSGA2, with `ref_points`",
+    "Optuna": "it needs pymoo's named variables; use the algorithm `bayesian`",
+}
 _OURS_TO_SET = {"self", "seed", "termination", "output", "display", "callback", "archive", "evaluator", "verbose"}
 
 
 def algorithm_class(name: str) -> Any:
-    """Capitals and hyphens do not matter. Raises `ValueError`."""
+    """Find pymoo's class of this name, in which capitals and hyphens do not matter. Raises `ValueError`."""
     from pymoo.core.algorithm import Algorithm
 
     classes = _classes()
     for known, module in classes.items():
         if _simplified(known) == _simplified(name):
+            if known in _CANNOT_RUN:
+                raise ValueError(f"evoquay cannot run pymoo's {known}: {_CANNOT_RUN[known]}")
             try:
                 found = getattr(importlib.import_module(module), known)
             except Exception as error:  # pymoo raises a plain one for a missing library
@@ -45,7 +53,7 @@ def options_of(algorithm: type) -> set[str]:
 
 @cache
 def _classes() -> dict[str, str]:
-    """The module of each."""
+    """Map the name of each algorithm to its module."""
     package = find_spec("pymoo")
     assert package and package.origin
     return {

@@ -1,12 +1,12 @@
 """CMA-ES, on Hansen's library `cma`."""
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
 
 from evoquay.core import Context, Floats, Ints, clocks_paused
+from evoquay.plugins.algorithms.adapters.quiet_cma import SILENT, quiet_cma
 from evoquay.plugins.algorithms.continuous.evolution_strategy import EvolutionStrategy, Strategy
 
 _MOST_GENES_FOR_A_FULL_MATRIX = 100
@@ -48,7 +48,7 @@ class _OnCma:
         rng: np.random.Generator,
     ) -> None:
         self._width, self._rng = len(mean), rng
-        self._options = options | {"randn": self._normal, "seed": math.nan, "verbose": -9, "CMA_mirrors": 0}
+        self._options = options | {"randn": self._normal, "seed": math.nan, "verbose": SILENT, "CMA_mirrors": 0}
         self._options |= {"maxstd": 1.0} | ({"minstd": self._padded(floor)} if floor.any() else {})
         # Past the second limit, `cma` would change its coordinates, and its mean would no longer be a point of ours.
         self._options["conditioncov_alleviate"] = [1e8, math.inf]
@@ -64,7 +64,7 @@ class _OnCma:
 
     def sample(self) -> Floats:
         mean, deviations = self.mean.copy(), self.deviations.copy()
-        with warnings.catch_warnings(action="ignore"):
+        with quiet_cma():
             try:
                 self._asked = self._strategy.ask()
             except _ROUNDING_FAULTS:
@@ -77,7 +77,7 @@ class _OnCma:
             asked[: self._width] = point
         mean, deviations = self.mean.copy(), self.deviations.copy()
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with quiet_cma():
                 self._strategy.tell(self._asked, np.argsort(order).astype(float).tolist())
         except _ROUNDING_FAULTS:
             self._begin(mean, deviations, len(points))
@@ -95,7 +95,8 @@ class _OnCma:
             from cma import CMAEvolutionStrategy
         deviations = np.fmax(deviations, _LEAST_DEVIATION)
         options = self._options | {"popsize": population, "CMA_stds": self._padded(deviations / deviations.max())}
-        self._strategy = CMAEvolutionStrategy(self._padded(mean), deviations.max(), options)
+        with quiet_cma():
+            self._strategy = CMAEvolutionStrategy(self._padded(mean), deviations.max(), options)
 
     def _padded(self, values: Floats) -> Floats:
         return np.resize(values, max(2, self._width))

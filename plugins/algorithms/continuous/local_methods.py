@@ -1,6 +1,5 @@
 """SciPy's local methods as a stage."""
 
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -8,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from evoquay.core import Budget, Context, Count, Evaluator, Population, clocks_paused, loading
+from evoquay.core import Budget, Context, Count, Evaluator, Population, clocks_paused, loading, warnings_ignored
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
 from evoquay.plugins.algorithms.continuous.folding import folded, unfolded
 from evoquay.plugins.algorithms.continuous.sloped import Sloped, Stalled
@@ -62,8 +61,7 @@ class _Search(KeySearch[ScipyLocal]):
         function = Sloped(self, start, is_penalised=self.settings.method != "slsqp")
         descend = self._by_slopes if self.settings.method in ("slsqp", "l-bfgs-b") else self._without_slopes
         for is_second in (False, True):
-            with suppress(Stalled), warnings.catch_warnings():
-                warnings.filterwarnings("ignore", module="scipy")
+            with suppress(Stalled), warnings_ignored():
                 method = self.settings.method
                 descend(partial(minimize, method=method, options=_UNTIL_IT_STALLS[method]), function, is_second)
             if not function.has_gained:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Floats, Population
+from evoquay.core import Floats, Population, warnings_ignored
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch
 from evoquay.plugins.algorithms.continuous.roughness import roughness
 
@@ -134,7 +134,8 @@ class Sloped:
         keys = np.tile(self._keys, (search.whole_batches(len(points)), 1))
         keys[: len(points), self._reals] = points
         keys[len(points) :, self._reals] = search.context.rng.random((len(keys) - len(points), len(self._reals)))
-        scored = search.evaluate(keys)
+        with warnings_ignored(False):  # SciPy's are ignored, but not those of the user's function
+            scored = search.evaluate(keys)
         self._best = Population.join(self._best, scored).best()
         return _outputs_of(scored)[: len(points)]
 

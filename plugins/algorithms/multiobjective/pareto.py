@@ -1,10 +1,10 @@
-"""NSGA-II, NSGA-III, SPEA2 and SMS-EMOA, on pymoo.
+"""NSGA-II, NSGA-III, SPEA2 and SMS-EMOA, with our selection and variation around pymoo's ask and tell.
 
 pymoo and numba load only when a search starts, since `default` names these in recipes that it seldom chooses.
 """
 
 from abc import abstractmethod
-from typing import Any
+from typing import Any, Literal
 
 from evoquay.core import (
     Context,
@@ -37,14 +37,14 @@ class _OnPymoo(ParetoSolver):
 
     @abstractmethod
     def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
-        """A new pymoo algorithm."""
+        """Make the pymoo algorithm, with these keywords for its constructor."""
 
     def start(self, context: Context) -> "_Search":
         return _Search(self, context.improving(self.improve))
 
 
 class Nsga2(_OnPymoo):
-    """NSGA-II on pymoo: survival by front and crowding (Deb, Pratap, Agarwal and Meyarivan, 2002)."""
+    """NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002), with pymoo's survival by front and crowding."""
 
     def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
         from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -53,7 +53,7 @@ class Nsga2(_OnPymoo):
 
 
 class Nsga3(_OnPymoo):
-    """NSGA-III on pymoo, for many objectives: survival by front and by reference direction (Deb and Jain, 2014).
+    """NSGA-III (Deb and Jain, 2014), for many objectives, with pymoo's survival by front and reference direction.
 
     There is one direction for each member of the population.
     """
@@ -70,7 +70,10 @@ class Nsga3(_OnPymoo):
 
 
 class SmsEmoa(_OnPymoo):
-    """SMS-EMOA on pymoo: survival by front and by share of the hypervolume (Beume, Naujoks and Emmerich, 2007)."""
+    """SMS-EMOA (Beume, Naujoks and Emmerich, 2007), with pymoo's survival by front and share of the hypervolume.
+
+    As in pymoo, a generation has as many offspring as members. The paper makes one at a time.
+    """
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         if not 2 <= len(evaluator.objectives) <= _MOST_OBJECTIVES_FOR_HYPERVOLUME:
@@ -84,11 +87,20 @@ class SmsEmoa(_OnPymoo):
 
 
 class Spea2(_OnPymoo):
-    """SPEA2 on pymoo, with a compiled survival: by strength and density (Zitzler, Laumanns and Thiele, 2001)."""
+    """SPEA2 (Zitzler, Laumanns and Thiele, 2001), with survival by strength and density."""
+
+    survival: Literal["compiled", "pymoo"] = "compiled"
+    """Whose code ranks the members and chooses the survivors. `compiled` is evoquay's, which is much faster on a large
+    front, and scales each objective to its range. `pymoo` is pymoo's own, which scales by the front's extreme
+    points."""
 
     def pymoo_algorithm(self, objectives: int, **settings: Any) -> Any:
         from pymoo.algorithms.moo.spea2 import SPEA2
 
+        if self.survival == "pymoo":
+            from evoquay.plugins.algorithms.adapters.pymoo_adapter import PymooStrengthSurvival
+
+            return SPEA2(survival=PymooStrengthSurvival(), **settings)
         from evoquay.plugins.algorithms.multiobjective.strength import StrengthSurvival
 
         return SPEA2(survival=StrengthSurvival(), **settings)

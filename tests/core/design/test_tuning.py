@@ -1,3 +1,4 @@
+import logging
 import re
 from types import SimpleNamespace
 
@@ -127,3 +128,12 @@ def test_trials_start_anew_when_data_that_their_runs_read_has_changed(tmp_path):
         write(tmp_path / "f.py.txt", level)
         counts.append(sum(job.seed == 1 for job in tune(spec, tmp_path / "out")[1]))
     assert counts == [2, 0, 2]
+
+
+def test_tuning_leaves_optunas_verbosity_as_it_was(tmp_path, caplog):
+    spec = (
+        "problem: {type: function, function: sphere}\nalgorithms: {a: {type: de, weight: {tune: {low: 0.1, high: 1}}}}"
+    )
+    caplog.set_level(logging.DEBUG, "optuna")
+    tune(write(tmp_path / "spec.yaml", spec + "\nbudget: {evaluations: 5}\ntuning: {trials: 2}"), tmp_path / "out")
+    assert logging.getLogger("optuna").level == logging.DEBUG

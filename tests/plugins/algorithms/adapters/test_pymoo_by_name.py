@@ -4,11 +4,19 @@ import numpy as np
 import pytest
 
 import evoquay as eq
+from evoquay.plugins.algorithms.adapters.pymoo_catalogue import _classes
 from support import refusal
 from support.landscapes import optimum, search
+from support.shared_objects import changed_since, shared_objects
 
 SINGLE = ["GA", "DE", "PSO", "ES", "ISRES", "G3PCX", "NelderMead", "PatternSearch", "CMAES", "BRKGA"]
 SEVERAL = ["NSGA2", "UNSGA3", "RVEA", "CTAEA", "MOEAD", "GDE3", "CMOPSO"]
+REFUSED = ["DNSGA2", "KGB", "PINSGA2", "Optuna"]
+SLOW_TO_COMPILE = ["AGEMOEA", "AGEMOEA2"]
+NEEDED_OPTIONS = {
+    "RNSGA2": {"ref_points": [[0.5, 0.5]]},
+    "RNSGA3": {"ref_points": [[0.5, 0.5]], "pop_per_ref_point": 20},
+}
 
 
 def sphere(x):
@@ -53,8 +61,36 @@ def test_a_search_that_is_pickled_at_every_step_equals_a_straight_one(name):
         ({"algorithm": "DE", "options": {"popsize": 5}}, 1, "pop_size"),
         ({"algorithm": "PSO"}, 2, "takes one objective"),
         ({"algorithm": "RNSGA2"}, 2, "ref_points"),
+        *(({"algorithm": name}, 1, f"cannot run pymoo's {name}") for name in REFUSED),
+        ({"algorithm": "BGA"}, 1, "genes of two values"),
+        ({"algorithm": "GA", "options": {"crossover": "sbx"}}, 1, "cannot make GA from these options"),
+        ({"algorithm": "RNSGA2", "options": {"ref_points": [[0, 0, 0]]}}, 2, "cannot make RNSGA2"),
     ],
 )
 def test_what_pymoo_would_swallow_or_fail_on_later_is_refused(settings, objectives, words):
     """pymoo ignores a keyword that it does not know."""
     assert words in refusal(search, sphere, 3, {"type": "pymoo"} | settings, 10, objectives=objectives)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW_TO_COMPILE))
+        for name in _classes()
+        if name not in REFUSED
+    ],
+)
+def test_every_other_algorithm_runs_repeats_and_changes_nothing_of_pymoos(name):
+    """The global generator is stirred between the calls, so a search that drew from it unseeded would not repeat."""
+
+    def stirring(x):
+        np.random.seed()
+        return np.column_stack([((x - number) ** 2).sum(axis=1) for number in range(objectives)])
+
+    objectives, before = 2 if ".moo." in _classes()[name] else 1, shared_objects()
+    space = eq.Integer(0, 1, size=20) if name == "BGA" else 4
+    algorithm = {"type": "pymoo", "algorithm": name, "options": NEEDED_OPTIONS.get(name, {})}
+    first, second = (search(stirring, space, algorithm, 230, objectives=objectives, cache=False) for _ in range(2))
+    assert first.evaluations == 230
+    assert first.history["x0"].equals(second.history["x0"]) or name in ("PatternSearch", "DIRECT")
+    assert changed_since(before) == []

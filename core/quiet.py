@@ -1,0 +1,57 @@
+"""Silences other libraries for a while, and leaves their settings as they were."""
+
+import logging
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_thread = threading.local()
+
+
+class _InQuietThread:
+    """Stands for the message pattern of a warnings filter, and matches whatever a quiet thread says."""
+
+    def match(self, _message: str = "") -> bool:
+        return getattr(_thread, "is_quiet", False)
+
+
+_FILTER = "ignore", _InQuietThread(), Warning, None, 0
+
+
+@contextmanager
+def warnings_ignored(is_quiet: bool = True) -> Iterator[None]:
+    """Ignore this thread's warnings inside; or, with False, let them through again, as for the user's own code.
+
+    Filters that a library adds while they are ignored are removed again. Unlike `warnings.catch_warnings`, it hides
+    no other thread's warnings.
+    """
+    was_quiet = _FILTER[1].match()
+    _set_quiet(is_quiet)
+    try:
+        yield
+    finally:
+        _set_quiet(was_quiet)
+
+
+def _set_quiet(is_quiet: bool) -> None:
+    filters: Any = warnings.filters
+    if is_quiet and not _FILTER[1].match():
+        _thread.filters = [each for each in filters if each is not _FILTER]
+        filters.insert(0, _FILTER)
+    elif _FILTER[1].match() and not is_quiet:
+        filters[:] = _thread.filters
+    _thread.is_quiet = is_quiet
+
+
+@contextmanager
+def logger_level(name: str, level: int) -> Iterator[None]:
+    """Give a logger this level inside, and its own again afterwards."""
+    logger = logging.getLogger(name)
+    before = logger.level
+    logger.setLevel(level)
+    try:
+        yield
+    finally:
+        logger.setLevel(before)
