@@ -1,4 +1,9 @@
-"""Robust tabu search (Taillard, 1991), over compiled moves."""
+"""Tabu search over compiled moves, after Taillard's (1991) robust tabu search.
+
+As there, tenures are random, a move that gives a new best is always allowed, and one that has long not been made is
+forced. Unlike there, each move draws its own tenure, from 1 to twice the mean, and a move is tabu if its one item would
+go back, not only if both items of a swap would.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -22,7 +27,7 @@ class _Memory(NamedTuple):
 
 
 class TabuSettings(Walking):
-    """Each step makes the best move that is not tabu, uphill too."""
+    """The settings of tabu search, in which each step makes the best move that is not tabu, even uphill."""
 
     steps: Count = 20
     """The number of steps for each item, in one local search or one generation."""
@@ -51,7 +56,7 @@ def _compiled(steps: Steps) -> Callable[..., None]:
 
     @helper
     def chosen_move(data: Any, walk: Walk, memory: _Memory, items: int) -> tuple[int, int, float]:
-        """Among so many items. A tabu move counts if it gives a new best, and one that is long overdue goes first."""
+        """The best move of so many items. A tabu one counts if it gives a new best; an overdue one goes first."""
         step, new_best = memory.step[0], walk.best_cost[0] - walk.cost[0]
         overdue = step - _OVERDUE * walk.items * walk.options
         chosen_item, chosen_option, least, chosen_rise = -1, -1, np.inf, np.inf
@@ -81,7 +86,7 @@ def _compiled(steps: Steps) -> Callable[..., None]:
                     memory.free_from[item, memory.held[item]] = memory.step[0] + 2 + below(walk.stream, longest)
                     memory.held[item] = option
         else:
-            free_from = memory.step[0] + 2 + below(walk.stream, longest // 4)
+            free_from = memory.step[0] + 2 + below(walk.stream, longest)
             for option in range(walk.options):
                 memory.free_from[moved, option] = free_from
 

@@ -4,6 +4,7 @@ import pytest
 
 import evoquay
 from evoquay.operators.local_search.moves.compiled import CompiledMoves
+from evoquay.operators.local_search.moves.tabu import TabuSettings
 from support import write
 
 PLUGIN = """
@@ -93,3 +94,12 @@ def test_tabu_search_moves_even_if_it_cannot_price_every_move(tmp_path):
 def test_an_authors_mistakes_are_named(mistake, advice, tmp_path):
     with pytest.raises(evoquay.RunError, match=advice):
         solved(tmp_path, "descent", mistake)
+
+
+def test_an_item_stays_tabu_for_its_tenure_also_where_its_option_is_unknown(tmp_path, monkeypatch):
+    """Tenures of 2 × 20 steps on average lie between 1 and 80. Of 20 such, one is nearly sure to pass 30."""
+    walkers, go = [], TabuSettings.go
+    monkeypatch.setattr(TabuSettings, "go", lambda self, *others: (walkers.append(others[0]), go(self, *others)))
+    solved(tmp_path, {"type": "tabu", "tenure": 2}, evaluations=1 + 20 * 400)
+    memory = walkers[0].memory
+    assert 30 < memory.free_from.max() - memory.step[0] <= 80
