@@ -1,13 +1,16 @@
 """Simulated annealing for any representation."""
 
+import logging
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from evoquay.core import (
+    Case,
     Context,
     Count,
+    Evaluator,
     HasMoves,
     Mutation,
     Population,
@@ -18,24 +21,24 @@ from evoquay.core import (
     named,
 )
 
+_log = logging.getLogger("evoquay")
 _GENERATIONS_WITHOUT_A_BUDGET = 200
 
 
 class SimulatedAnnealing(Solver):
     """Simulated annealing with any mutation as its step. It cools as its budget is spent.
 
-    If the evaluator has compiled moves, it makes those, in one chain; unless `mutation`, `population` or `steps`
-    is changed.
+    If the evaluator has compiled moves and no `mutation` is named, it makes those moves, in one chain.
     """
 
     usual_names = {"temperature": "initial_temperature", "cooling": "final_temperature_ratio"}
 
     mutation: Mutation = named("auto")
-    """The mutation that makes a neighbour of the current genome."""
+    """The mutation that makes a neighbour of the current genome. `auto` means the compiled moves, if there are any."""
     population: PopulationSize = 16
-    """The number of independent annealing chains, which are scored together."""
+    """The number of independent annealing chains, which are scored together. It does not apply to compiled moves."""
     steps: Count = 20
-    """The number of steps that each chain takes in a generation."""
+    """The number of steps that each chain takes in a generation. It does not apply to compiled moves."""
     temperature: Annotated[float, Field(gt=0)] | None = None
     """The temperature at the start. By default it is a third of the mean rise in cost of the first uphill steps."""
     cooling: Annotated[float, Field(gt=0, le=1)] = 0.01
@@ -43,18 +46,23 @@ class SimulatedAnnealing(Solver):
     seeded: bool = False
     """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
 
+    def check(self, case: Case) -> list[Evaluator[Any]]:
+        [evaluator] = super().check(case)
+        for name in ("population", "steps") if self._makes_compiled_moves(evaluator) else ():
+            if getattr(self, name) != type(self).model_fields[name].default:
+                cause = f"`{name}` has no effect, since annealing makes the compiled moves of {evaluator}, in one chain"
+                _log.warning("%s", self.error(f"{cause}. Name a `mutation` to anneal a population instead", name))
+        return [evaluator]
+
     def start(self, context: Context) -> Search[Any]:
-        fields = type(self).model_fields
-        is_plain = all(getattr(self, name) == fields[name].default for name in ("population", "steps"))
-        if (
-            is_plain
-            and self.mutation.type == "auto"
-            and context.using(self.evaluator).evaluator.offering(HasMoves) is not None
-        ):
+        if self._makes_compiled_moves(context.using(self.evaluator).evaluator):
             from evoquay.plugins.algorithms.local.annealing_walk import AnnealingWalk  # only now, as it loads numba
 
             return AnnealingWalk(self, context, self.temperature, self.cooling, seeded=self.seeded)
         return _Search(self, context)
+
+    def _makes_compiled_moves(self, evaluator: Evaluator[Any]) -> bool:
+        return self.mutation.type == "auto" and evaluator.offering(HasMoves) is not None
 
 
 class _Search(PopulationSearch[SimulatedAnnealing]):

@@ -1,0 +1,33 @@
+"""Which neighbours `annealing` makes depends on its `mutation`, and never on the value of a number."""
+
+import pytest
+
+import evoquay
+from support import write
+
+
+@pytest.fixture
+def annealed(tmp_path):
+    times = " ".join(str(1 + 7 * each**2 % 23) for each in range(36))
+    shop = write(tmp_path / "shop.txt", f"12 3\n{times}\n")
+
+    def run(**settings):
+        found = evoquay.solve("flowshop", shop, {"type": "annealing", **settings}, evaluations=2000)
+        return found.plan, found.generations
+
+    return run
+
+
+@pytest.mark.parametrize("setting", [{"population": 15}, {"population": 17}, {"steps": 21}])
+def test_compiled_moves_are_made_whatever_the_population_and_a_warning_says_so(setting, annealed, caplog):
+    expected = annealed()
+    assert "has no effect" not in caplog.text
+    assert annealed(**setting) == expected
+    assert f"`{next(iter(setting))}` has no effect" in caplog.text
+
+
+@pytest.mark.parametrize(("population", "generations"), [(15, 7), (16, 7), (50, 2)])
+def test_a_named_mutation_anneals_a_population_of_any_size(population, generations, annealed, caplog):
+    """After the first population, a generation takes 20 evaluations for each chain. Only whole ones count."""
+    assert annealed(mutation="swap", population=population)[1] == generations
+    assert "has no effect" not in caplog.text
