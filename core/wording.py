@@ -1,9 +1,19 @@
 """Numbers and lists as people read them."""
 
 import math
+import numbers
+import re
 import signal
 from collections.abc import Sequence
 from datetime import datetime
+
+# Control characters but for tab and newline, overrides of the writing direction, and what XML or UTF-8 cannot hold.
+_UNPRINTABLE = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    r"""Return the text with control characters spelt out, as in `\x1b`, so that they cannot act on a screen or page."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def number(value: float | None, digits: int = 5) -> str:
@@ -45,7 +55,9 @@ def cell_in_words(value: object) -> str:
     """A cell of a plan's table. A plan is for days or weeks, so a date needs no month."""
     if isinstance(value, datetime):
         return value.strftime("%a %d %H:%M")
-    return "" if value is None else number(value) if isinstance(value, float) else str(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
+        return number(float(value))
+    return "" if value is None else str(value)
 
 
 def exit_status(status: int) -> str:

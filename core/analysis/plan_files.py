@@ -1,15 +1,17 @@
 """Writing a plan as JSON, as a table, as a page or as a picture, by the file's ending."""
 
 import logging
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from evoquay.core.contracts.planning import ForPlanners, Listing
 from evoquay.core.contracts.problem import Case, Plan
+from evoquay.core.engine.checking import checked_chart
 from evoquay.core.engine.picking import pick
-from evoquay.core.errors import InputError, unknown
+from evoquay.core.errors import InputError, RunError, explain, unknown
 from evoquay.core.files.plans import as_json, plans_in
-from evoquay.core.files.writing import as_csv, require_writable, write_file
+from evoquay.core.files.writing import as_csv, free_name, require_writable, rescue_file
 
 _log = logging.getLogger("evoquay")
 _ENDINGS = (".json", ".csv", ".xlsx", ".html", ".svg", ".png", ".pdf")
@@ -22,21 +24,43 @@ def require_plan_path(path: Path) -> None:
     require_writable(path)
 
 
-def write_plan(case: Case, document: Plan, path: Path) -> None:
-    """Write a valid plan or front. The picture of a front shows its compromise."""
+def save_plan(case: Case, document: Plan, paths: Sequence[Path]) -> list[Path]:
+    """Write a plan that took a search to each path, and return the files that now hold it.
+
+    A path that fails does not stop the others. If its format cannot be made and no path is JSON, JSON is written too.
+    """
+    written, waiting = [], list(paths)
+    for path in waiting:
+        try:
+            written.append(write_plan(case, document, path))
+        except Exception as error:
+            _log.error("%s", error if isinstance(error, InputError) else f"cannot write {path}: {explain(error)}")
+            if not any(each.suffix.lower() == ".json" for each in waiting):
+                waiting.append(free_name(path.with_suffix(".json")))
+    return written
+
+
+def write_plan(case: Case, document: Plan, path: Path) -> Path:
+    """Write a valid plan or front in the format of the path's ending. A picture of a front shows its compromise.
+
+    Returns the path, or the one that `rescue_file` chose in its place.
+    """
+    return rescue_file(path, _content(case, document, path))
+
+
+def _content(case: Case, document: Plan, path: Path) -> str | bytes:
     ending = path.suffix.lower()
     if ending == ".json":
-        write_file(path, as_json(document) + "\n")
-    elif ending == ".csv":
+        return as_json(document) + "\n"
+    if ending == ".csv":
         if "now" in document:
             _log.warning("%s holds only the rows; `check` and the next `replan` need the .json or .xlsx", path)
         # The mark makes spreadsheets read names as UTF-8; plain tables go without, for scripts.
         text = as_csv(*plan_table(document))
-        write_file(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
-    else:
-        if "front" in document:
-            _log.info("%s shows the compromise of the front; --pick chooses another plan", path)
-        write_file(path, _one_plan_as(ending, case, pick(document), path))
+        return text if text.isascii() else "\ufeff" + text
+    if "front" in document:
+        _log.info("%s shows the compromise of the front; --pick chooses another plan", path)
+    return _one_plan_as(ending, case, pick(document), path)
 
 
 def _one_plan_as(ending: str, case: Case, plan: Plan, path: Path) -> str | bytes:
@@ -51,7 +75,13 @@ def _one_plan_as(ending: str, case: Case, plan: Plan, path: Path) -> str | bytes
     from evoquay.core.analysis.figures.style import rendered
     from evoquay.core.analysis.plan_page import page_of
 
-    chart = case.problem.chart(case.instance, plan)
+    try:
+        chart = checked_chart(case, plan)
+    except RunError as error:
+        if ending != ".html":
+            raise InputError(f"cannot write {path}: {error}") from None
+        _log.warning("%s has only the tables, because %s", path, error)
+        chart = None
     if ending == ".html":
         return page_of(
             case.name, plan["objectives"], chart, planner.printout(case.instance, plan) if planner else plain

@@ -1,17 +1,20 @@
 """A plan as an xlsx workbook, in which no text can act as a formula."""
 
 import io
+import re
 from datetime import datetime
 from typing import Any
 
 import openpyxl
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font, PatternFill
 
 from evoquay.core.contracts.planning import Listing
+from evoquay.core.wording import printable
 
 _WIDEST = 60
 _DATE_WIDTH = 20
+# What XML cannot hold or would change, and text that looks like Excel's escape for that.
+_NEEDS_ESCAPE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def workbook_of(listings: list[Listing]) -> bytes:
@@ -19,7 +22,7 @@ def workbook_of(listings: list[Listing]) -> bytes:
     workbook = openpyxl.Workbook()
     workbook.remove(workbook.active)
     for listing in listings:
-        sheet = workbook.create_sheet(listing.title)
+        sheet = workbook.create_sheet(re.sub(r"[][\\/*?:]", " ", printable(listing.title)))
         for line, row in enumerate([listing.columns, *listing.rows], start=1):
             for column, value in enumerate(row, start=1):
                 _fill(sheet.cell(line, column), value)
@@ -36,7 +39,7 @@ def workbook_of(listings: list[Listing]) -> bytes:
 
 def _fill(cell: Any, value: Any) -> None:
     if isinstance(value, str):
-        cell.value = ILLEGAL_CHARACTERS_RE.sub(" ", value)
+        cell.value = _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
         cell.data_type, cell.number_format = "s", "@"
     elif isinstance(value, datetime):
         cell.value, cell.number_format = value.replace(tzinfo=None), "ddd yyyy-mm-dd hh:mm"

@@ -1,10 +1,14 @@
 """The report as one HTML file that needs nothing else, and its figures and tables as files of their own."""
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Callable, Iterator
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
+from typing import TypeVar
 
 import yaml
+from matplotlib.figure import Figure
 
 from evoquay.core.analysis import tables
 from evoquay.core.analysis.comparison import Comparison, comparisons, lone_fronts
@@ -14,22 +18,25 @@ from evoquay.core.analysis.pages import inline_svg, template
 from evoquay.core.analysis.report_table import ReportTable
 from evoquay.core.analysis.sections import Item, Picture, pictures_of, sections
 from evoquay.core.analysis.verdict import budget_in_words, caveats, on_lone_fronts, verdicts
+from evoquay.core.errors import explain
 from evoquay.core.files.own_files import marked, own_path
-from evoquay.core.files.writing import distinct_file_names, write_file
+from evoquay.core.files.writing import distinct_file_names, rescue_file
 from evoquay.core.results.records import Study
 from evoquay.core.wording import counted
 
+_log = logging.getLogger("evoquay")
+_Output = TypeVar("_Output")
 _MOST_CELLS = 20_000
 _MOST_LISTED = 200
 
 
 def write_report(study: Study, compared: list[Comparison] | None = None) -> Path:
-    """Write `report.html` in the study's folder."""
+    """Write `report.html` in the study's folder, and return its path, which differs if that name cannot be used."""
     compared = comparisons(study) if compared is None else compared
     findings = [*verdicts(compared), *([on_lone_fronts(lone)] if (lone := lone_fronts(study)) else [])]
     page = template(
         (files("evoquay.core.analysis") / "report.html.jinja").read_text("utf-8"),
-        svg=lambda picture: inline_svg(picture.draw),
+        svg=lambda picture: _drawn(picture, inline_svg) or "This chart cannot be drawn.",
         yaml=_as_yaml,
         budget=budget_in_words,
         counted=counted,
@@ -43,15 +50,16 @@ def write_report(study: Study, compared: list[Comparison] | None = None) -> Path
         most_cells=_MOST_CELLS,
         most_listed=_MOST_LISTED,
     )
-    write_file(path := own_path(study.folder / "report.html", marked(" · evoquay</title>")), page)
-    return path
+    return rescue_file(own_path(study.folder / "report.html", marked(" · evoquay</title>")), page)
 
 
 def figure_files(study: Study) -> Iterator[tuple[Path, bytes]]:
     """Each figure as SVG and as PDF."""
     for name, item in _named_items(study):
         if isinstance(item, Picture):
-            yield from ((Path(f"{name}.{form}"), rendered(item.draw, form)) for form in ("svg", "pdf"))
+            for form in ("svg", "pdf"):
+                if content := _drawn(item, partial(rendered, form=form)):
+                    yield Path(f"{name}.{form}"), content
 
 
 def table_files(study: Study) -> Iterator[tuple[Path, str]]:
@@ -60,6 +68,17 @@ def table_files(study: Study) -> Iterator[tuple[Path, str]]:
         if isinstance(item, ReportTable):
             yield Path(f"{name}.csv"), item.csv()
             yield Path(f"{name}.tex"), item.latex()
+
+
+def _drawn(picture: Picture, render: Callable[[Callable[[], Figure]], _Output]) -> _Output | None:
+    """Render a picture. A plugin's chart that cannot be drawn gives a warning and None, and the report goes on."""
+    try:
+        return render(picture.draw)
+    except Exception as error:
+        if not picture.is_chart:
+            raise
+        _log.warning("the chart %s cannot be drawn: %s", picture.name, explain(error))
+        return None
 
 
 def _all_sections(study: Study, compared: list[Comparison]) -> dict[str, list[Item]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from evoquay.core.files.writing import as_csv
-from evoquay.core.wording import number
+from evoquay.core.wording import number, printable
 
 Format = Callable[[Any], str]
 _LATEX = {
@@ -23,6 +23,7 @@ _LATEX = {
     "–": "--",
     "−": "$-$",
     "\n": " ",
+    "\t": " ",
 } | {letter: f"\\{letter}" for letter in "&%$#_{}"}
 
 
@@ -81,4 +82,4 @@ def _is_missing(value: Any) -> bool:
 
 
 def _escaped(text: str) -> str:
-    return re.sub("|".join(map(re.escape, _LATEX)), lambda match: _LATEX[match[0]], text)
+    return re.sub("|".join(map(re.escape, _LATEX)), lambda match: _LATEX[match[0]], printable(text))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -29,6 +30,8 @@ class Picture:
     name: str
     caption: str
     draw: Callable[[], Figure]
+    is_chart: bool = False
+    """Whether its data comes from a problem's `chart`, and so may be at fault."""
 
 
 @dataclass
@@ -161,12 +164,15 @@ def _plans(comparison: Comparison) -> Iterator[Item]:
             f"The compromise of the best front for {whose}." if "front" in document else f"The best plan for {whose}."
         )
         if chart is not None:
-            yield Picture(
-                f"plan-{instance}", caption, partial(plan_figure, chart_from_data(chart), instance, plan["objectives"])
-            )
+            draw = partial(_stored_chart, chart, instance, plan["objectives"])
+            yield Picture(f"plan-{instance}", caption, draw, is_chart=True)
         else:
             facts = {key: value for key, value in plan.items() if key not in ("problem", "instance")}
             yield Remark(caption, "\n".join(f"{key}: {value!s:.1000}" for key, value in facts.items()))
+
+
+def _stored_chart(data: dict[str, Any], instance: str, objectives: dict[str, float]) -> Figure:
+    return plan_figure(chart_from_data(data), instance, objectives)
 
 
 def _sample(instances: list[str]) -> list[str]:

@@ -15,6 +15,7 @@ from evoquay.core.errors import RunError
 from evoquay.core.execution.dispatch import dispatcher, require_workers
 from evoquay.core.execution.replanning import Replanning
 from evoquay.core.execution.studies import default_folder, run_experiment, solve_experiment
+from evoquay.core.files.json_text import as_json_data
 from evoquay.core.files.plans import plans_in
 from evoquay.core.files.source import Source
 from evoquay.core.files.yaml_reader import Mapping
@@ -224,7 +225,9 @@ def replan(
     require_workers(workers)
     effort, changes = Effort(seconds, evaluations, seed, workers), given_overrides(overrides)
     experiment = solving(problem, Path(file), algorithm, effort, changes, _with_plugins(plugins), is_under_way=True)
-    in_force = plan if isinstance(plan, dict) else read_plan(experiment.instances[0].case, Source.read(plan))
+    in_force = (
+        as_json_data(plan) if isinstance(plan, dict) else read_plan(experiment.instances[0].case, Source.read(plan))
+    )
     replanning = Replanning(
         experiment, in_force, str(now), "the plan in force" if isinstance(plan, dict) else str(plan)
     )
@@ -272,7 +275,7 @@ def check(
     """
     with Imports():
         case = single_case(problem, Path(file), given_overrides(overrides), [Path(path) for path in plugins])
-        document = plan if isinstance(plan, dict) else read_plan(case, Source.read(plan))
+        document = as_json_data(plan) if isinstance(plan, dict) else read_plan(case, Source.read(plan))
         return [judge(case, each) for each in plans_in(document)]
 
 

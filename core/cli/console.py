@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.text import Text
 
 from evoquay.core.errors import InputError
+from evoquay.core.wording import printable
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -52,7 +53,7 @@ class _NoticeHandler(logging.Handler):
         if (message := self.format(record)) not in self._said:
             self._said.add(message)
             label = {logging.ERROR: ("error: ", "bold red"), logging.WARNING: ("warning: ", "yellow")}
-            errors.print(Text.assemble(label.get(record.levelno, ""), message), soft_wrap=True)
+            errors.print(Text.assemble(label.get(record.levelno, ""), printable(message)), soft_wrap=True)
 
 
 def show_notices(debugging: bool) -> None:
@@ -65,18 +66,18 @@ def show_notices(debugging: bool) -> None:
 
 def show_error(message: str) -> None:
     """An error on one line, which no terminal width breaks."""
-    errors.print(Text.assemble(("error: ", "bold red"), message), soft_wrap=True)
+    errors.print(Text.assemble(("error: ", "bold red"), printable(message)), soft_wrap=True)
 
 
 def say(message: str) -> None:
     """A line of a command's answer."""
-    output.print(message, soft_wrap=True)
+    output.print(printable(message), soft_wrap=True)
 
 
 def write_data(text: str) -> None:
     """Data for other programs, as UTF-8 whatever the terminal's encoding."""
     try:
-        sys.stdout.buffer.write(text.encode())
+        sys.stdout.buffer.write((printable(text) if sys.stdout.isatty() else text).encode(errors="backslashreplace"))
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         raise
@@ -91,7 +92,7 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[Any]], *, numeric
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for position, column in enumerate(columns):
-        table.add_column(Text(column), justify="right" if numeric and position else "left", overflow="fold")
+        table.add_column(Text(printable(column)), justify="right" if numeric and position else "left", overflow="fold")
     for row in rows:
-        table.add_row(*(Text(str(cell)) for cell in row))
+        table.add_row(*(Text(printable(str(cell))) for cell in row))
     output.print(table)

@@ -7,13 +7,14 @@ from typer import Exit, Option
 
 from evoquay.core.analysis.plan_files import plan_table, require_plan_path, write_plan
 from evoquay.core.cli import options
-from evoquay.core.cli.console import EXIT_FAILED, say, show_error, show_table, write_data
+from evoquay.core.cli.console import EXIT_BAD_INPUT, EXIT_FAILED, say, show_error, show_table, write_data
 from evoquay.core.contracts.planning import ForPlanners, Listing
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine import picking
 from evoquay.core.engine.checking import judge
 from evoquay.core.engine.job import Result
 from evoquay.core.errors import InputError, Place, located
+from evoquay.core.files.json_text import as_json_data
 from evoquay.core.files.plans import as_json, plans_in, read_plan_file
 from evoquay.core.files.source import Source
 from evoquay.core.files.writing import write_file
@@ -55,8 +56,10 @@ def draw(
     require_plan_path(output)
     [objectives] = _valid_objectives(case, document, plan)
     chosen = {each.name: objectives[each.name] for each in case.objectives}
-    write_plan(case, case.problem.present(case.instance, {"objectives": chosen} | document), output)
-    say(f"Wrote {output}")
+    presented = as_json_data(case.problem.present(case.instance, {"objectives": chosen} | document))
+    say(f"Wrote {(written := write_plan(case, presented, output))}")
+    if written != output:
+        raise Exit(EXIT_BAD_INPUT)
 
 
 def pick(

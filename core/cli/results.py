@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 from evoquay.core.cli import options
-from evoquay.core.cli.console import errors, say, show_table, write_data
+from evoquay.core.cli.console import EXIT_BAD_INPUT, errors, say, show_error, show_table, write_data
+from evoquay.core.errors import InputError
 
 if TYPE_CHECKING:
     from evoquay.core.results.records import Study
@@ -46,9 +47,16 @@ def export(
         kinds += [(figures, figure_files), (tables, table_files)]
     if wanted := [(target, files) for target, files in kinds if target]:
         study = read_study(folder)
+        has_failed = False
         for target, files in wanted:
-            export_files(target, files(study))
-            errors.print(f"Wrote {target}", soft_wrap=True)
+            try:
+                export_files(target, files(study))
+                errors.print(f"Wrote {target}", soft_wrap=True)
+            except InputError as error:
+                show_error(str(error))
+                has_failed = True
+        if has_failed:
+            raise Exit(EXIT_BAD_INPUT)
     elif traces:
         write_data(as_csv(TRACE_COLUMNS, trace_rows(read_study(folder))))
     else:

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from evoquay.core.cli import options
-from evoquay.core.cli.console import EXIT_FAILED, EXIT_INTERRUPTED, say
+from evoquay.core.cli.console import EXIT_BAD_INPUT, EXIT_FAILED, EXIT_INTERRUPTED, say
 from evoquay.core.cli.interrupts import let_command_finish, put_off_ctrl_c, was_ctrl_c_pressed
 from evoquay.core.engine.job import Result
 from evoquay.core.execution.dispatch import dispatcher, require_workers
@@ -95,15 +95,17 @@ def _search(experiment: Experiment, workers: int, output: list[Path], choice: st
 
 
 def _hand_over(experiment: Experiment, result: Result, output: list[Path], choice: str | None) -> None:
-    from evoquay.core.analysis.plan_files import write_plan
+    from evoquay.core.analysis.plan_files import save_plan
     from evoquay.core.cli.plans import chosen_plan, show_result
 
     case, document = experiment.instances[0].case, chosen_plan(result.plan, choice)
-    show_result(case, result, document, in_full=not output)
-    for path in output:
-        with experiment.imports:
-            write_plan(case, document, path)
+    with experiment.imports:  # before anything is printed, since printing can fail too
+        written = save_plan(case, document, output)
+    show_result(case, result, document, in_full=not written)
+    for path in written:
         say(f"Wrote {path}")
+    if written != output:
+        raise Exit(EXIT_BAD_INPUT)
     if result.status == "failed":
         raise Exit(EXIT_FAILED)
     if result.reason == "interrupted" or was_ctrl_c_pressed():

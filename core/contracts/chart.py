@@ -1,7 +1,10 @@
 """A picture of a plan as plain data, so that stored results can be drawn without their plugin."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, Literal, NamedTuple
+
+from evoquay.core.wording import printable
 
 
 class Box(NamedTuple):
@@ -82,6 +85,40 @@ class Chart:
 
 
 def chart_from_data(data: dict[str, Any]) -> Chart:
-    """The chart that `vars(chart)` was written from."""
-    boxes, lines = [Box(*box) for box in data["boxes"]], [Line(*line) for line in data["lines"]]
-    return replace(Chart(**data), boxes=boxes, lines=lines)
+    """Build a chart from `vars(chart)` or its stored form, with Python's own numbers and with printable text.
+
+    Raises `TypeError` or `ValueError` for data that could not be drawn.
+    """
+    given = Chart(**data)
+    boxes = [
+        Box(*map(float, box[:4]), _text(box.group), _text(box.label), _style(box.style, "hatched"))
+        for box in (Box(*each) for each in given.boxes)
+    ]
+    lines = [
+        Line(list(map(float, line.x)), list(map(float, line.y)), _text(line.group), _style(line.style, "dotted"))
+        for line in (Line(*each) for each in given.lines)
+    ]
+    if any(len(line.x) != len(line.y) for line in lines):
+        raise ValueError("a line needs as many y as x")
+    if given.clock:
+        datetime.fromisoformat(given.clock[0])
+    return Chart(
+        _text(given.x_label),
+        _text(given.y_label),
+        boxes,
+        lines,
+        clock=(str(given.clock[0]), float(given.clock[1])) if given.clock else None,
+        y_marks=[(float(place), _text(name)) for place, name in given.y_marks],
+        cranes=[(float(x), float(working), float(available)) for x, working, available in given.cranes],
+        labels_all=bool(given.labels_all),
+    )
+
+
+def _text(value: object) -> str:
+    return "" if value is None else printable(str(value))
+
+
+def _style(style: str, other: str) -> Any:
+    if style not in ("solid", other):
+        raise ValueError(f"the style is solid or {other}, not {style!r}")
+    return str(style)

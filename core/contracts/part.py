@@ -150,6 +150,8 @@ def resolved(value: Any) -> Any:
         return [resolved(item) for item in value]
     if isinstance(value, Command):
         return list(value.words)
+    if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
+        return value.tolist()
     return str(value) if isinstance(value, str | LocalFunction) else value
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from evoquay.core.design.gaps import compared_by
 from evoquay.core.engine.job import Job, Result
+from evoquay.core.files.json_text import to_json
 from evoquay.core.files.own_files import own_path
 from evoquay.core.results.database import guarded, sqlite_uri
 
@@ -57,7 +58,7 @@ class RunLog:
     def keep(self, job: Job, timeout: float | None, files: dict[str, str], outcome: LoggedRun) -> None:
         """Commit one run."""
         key = _key_of_a_failure(job, timeout) if outcome.failure else job.key
-        row = key, json.dumps(job.code.files | files), json.dumps(outcome)
+        row = key, json.dumps(job.code.files | files), to_json(outcome)
         with guarded(self._path), self._database as database:
             database.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", row)
 

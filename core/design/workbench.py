@@ -13,12 +13,13 @@ from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.contracts.problem import Case
 from evoquay.core.files.own_files import marked, own_path
 from evoquay.core.files.source import Text, resolve_path
-from evoquay.core.files.writing import write_file
+from evoquay.core.files.writing import rescue_file
 from evoquay.core.files.yaml_reader import plain
 from evoquay.core.spec.assembly import builders_for, built_by_each
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.sweeps import rebuilt
 from evoquay.core.user_code.places import path_from
+from evoquay.core.wording import printable
 
 FRESH_SEEDS = 10
 
@@ -68,9 +69,8 @@ class Workbench:
             f"{' '.join(title.split())[:200]}{mark}, or with `solve --algorithm`.",
             *textwrap.wrap(" ".join(note.split()), 110),
         ]
-        heading = "".join(f"# {line}\n" for line in lines)
-        write_file(path := own_path(wanted, marked(mark)), heading + self.preset_text(wanted.parent, settings))
-        return path
+        heading = "".join(f"# {printable(line)}\n" for line in lines)
+        return rescue_file(own_path(wanted, marked(mark)), heading + self.preset_text(wanted.parent, settings))
 
 
 def _style(content: dict[str, Any]) -> bool | None:

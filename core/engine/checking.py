@@ -1,6 +1,5 @@
 """No result without a check: the problem's own checker judges each final plan."""
 
-import json
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -8,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from evoquay.core.contracts.capabilities import HasMoves
+from evoquay.core.contracts.chart import Chart, chart_from_data
 from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Verdict
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.errors import RunError, explain, quoted
+from evoquay.core.files.json_text import as_json_data
 
 _RELATIVE_TOLERANCE = 1e-9
 
 
 def judge(case: Case, plan: Plan) -> Verdict:
-    """The checker's verdict. A plan that claims other objectives than it has is at fault too."""
+    """Run the problem's checker on a plan. Claiming other objective values than the checker finds is a fault too."""
     if plan.get("problem", case.problem.type) != case.problem.type:
         return Verdict({}, [f"the plan is for {quoted(plan['problem'])}, not for {case.problem.type}"])
     try:
@@ -71,6 +72,15 @@ def checked_plan(
     if missing := scored.keys() - plan["objectives"].keys():
         raise RunError(f"the checker of {case.problem} gives no value for {', '.join(sorted(missing))}")
     return plan
+
+
+def checked_chart(case: Case, plan: Plan) -> Chart | None:
+    """Return the problem's chart of a plan in a form that can be stored. Raises `RunError` if the chart is at fault."""
+    try:
+        chart = case.problem.chart(case.instance, plan)
+        return None if chart is None else chart_from_data(vars(chart))
+    except Exception as error:
+        raise RunError(f"the chart of {case.problem} fails: {explain(error)}") from error
 
 
 def _likely_cause(solution: Solution) -> str:
@@ -137,13 +147,16 @@ def _compared(case: Case, searched: Verdict, fresh: Verdict | BaseException) -> 
 
 
 def _agree(claimed: Any, found: float, tolerance: float) -> bool:
+    claimed = claimed.item() if isinstance(claimed, np.generic) else claimed
     is_number = type(claimed) is float or (type(claimed) is int and abs(claimed) < 2**1000)
     return is_number and math.isclose(claimed, found, rel_tol=_RELATIVE_TOLERANCE, abs_tol=tolerance)
 
 
 def _as_plain_data(plan: Plan) -> Plan:
-    """What is checked is what will be stored."""
+    """Convert a plan to what JSON holds, so that the plan that is checked is the plan that is stored."""
     if not isinstance(plan, dict):
         raise RunError(f"a plan must be a dict, not {quoted(plan)}")
-    data: Plan = json.loads(json.dumps(plan, default=lambda value: value.tolist()))
-    return data
+    try:
+        return as_json_data(plan)
+    except TypeError as error:
+        raise RunError(f"a plan must hold only numbers, text, lists and dicts: {error}") from None

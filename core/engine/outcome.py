@@ -8,11 +8,12 @@ import numpy as np
 
 from evoquay.core.contracts.population import Floats
 from evoquay.core.contracts.problem import Case, Objective, Plan
-from evoquay.core.engine.checking import called_again, checked_plan
+from evoquay.core.engine.checking import called_again, checked_chart, checked_plan
 from evoquay.core.engine.job import Result
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.picking import compromise
 from evoquay.core.errors import RunError
+from evoquay.core.files.json_text import as_json_data
 
 _DIGITS_THAT_COUNT = 40  # binary ones; the checker's last may differ from a kernel's
 
@@ -41,8 +42,11 @@ def finished(case: Case, ledger: Ledger, reason: str) -> Result:
     if ledger.best.violation > 0:
         result.warnings.append("it found no feasible plan; the least violating one is kept, marked infeasible")
     result.plan = {"problem": case.problem.type, "instance": case.name} | result.plan
-    chart = case.problem.chart(case.instance, shown)
-    result.chart = None if chart is None else vars(chart)
+    try:
+        chart = checked_chart(case, shown)
+        result.chart = None if chart is None else vars(chart)
+    except RunError as error:
+        result.warnings.append(f"{error}. The plan is kept without one")
     return result
 
 
@@ -91,6 +95,7 @@ def _fill_in_best(result: Result, case: Case, ledger: Ledger) -> Plan:
 
 def add_bound(result: Result, objective: Objective, cost: float, bound: float) -> None:
     """Say in a result and its plan that no plan costs less than the bound."""
+    cost, bound = as_json_data([cost, bound])
     if bound > cost + max(1e-6, 1e-9 * abs(cost)):
         raise RunError(f"the proven bound {bound} lies above the cost {cost} of a valid plan")
     result.bound = bound * objective.sign

@@ -1,7 +1,6 @@
 """Files whose names evoquay chooses within a user's folder. It replaces none that it did not write."""
 
 import hashlib
-import itertools
 import logging
 import os
 from collections.abc import Callable, Iterable
@@ -9,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from evoquay.core.errors import InputError
-from evoquay.core.files.writing import is_input, require_writable, write_file
+from evoquay.core.files.writing import is_input, numbered_names, require_writable, rescue_file, write_file
 
 _log = logging.getLogger("evoquay")
 _RECORD = ".evoquay-exported"
@@ -29,7 +28,7 @@ def marked(mark: str) -> Callable[[Path], bool]:
 
 def own_path(wanted: Path, is_ours: Callable[[Path], bool]) -> Path:
     """`wanted`; or a name like it, if the user has a file there, or an input of this command."""
-    names = itertools.chain([wanted], (wanted.with_stem(f"{wanted.stem}-{number}") for number in itertools.count(2)))
+    names = numbered_names(wanted)
     path = next(
         each for each in names if not os.path.lexists(each) or (each.is_file() and not is_input(each) and is_ours(each))
     )
@@ -43,7 +42,9 @@ def export_files(folder: Path, files: Iterable[tuple[Path, str | bytes]]) -> Non
 
     A hidden file in the folder lists the digests of what was exported to it.
     """
-    contents = {folder / name: each.encode() if isinstance(each, str) else each for name, each in files}
+    contents = {
+        folder / name: each.encode(errors="backslashreplace") if isinstance(each, str) else each for name, each in files
+    }
     require_writable(record := folder / _RECORD)
     exported = set(record.read_text("ascii", errors="replace").split()) if record.is_file() else set()
     for path, content in contents.items():
@@ -52,8 +53,15 @@ def export_files(folder: Path, files: Iterable[tuple[Path, str | bytes]]) -> Non
             cause = "evoquay has no record of exporting it as it is (release 1.0.0 kept none)"
             raise InputError(f"{path} exists, and {cause}. Move it, or choose another folder")
     write_file(record, "\n".join(sorted(exported | set(map(_digest, contents.values())))) + "\n")
+    unwritten = []
     for path, content in contents.items():
-        write_file(path, content)
+        try:
+            if rescue_file(path, content, elsewhere=False) != path:
+                unwritten.append(f"cannot write {path}")
+        except InputError as error:
+            unwritten.append(str(error))
+    if unwritten:
+        raise InputError(f"{unwritten[0]}. {len(contents) - len(unwritten)} of the {len(contents)} files are in place")
 
 
 def _digest(content: bytes) -> str:

@@ -1,13 +1,13 @@
 """Plan files: JSON with one plan, or with a front of them."""
 
-import json
 from typing import Any
 
+from evoquay.core.files.json_text import as_json_data, to_json
 from evoquay.core.files.source import Source
 
 
 def read_plan_file(source: Source) -> dict[str, Any]:
-    """The document in a plan file."""
+    """Read a plan file, and refuse one that holds neither a plan nor a front."""
     document = source.json()
     if not isinstance(document, dict):
         raise source.error("a plan is a JSON object")
@@ -18,20 +18,24 @@ def read_plan_file(source: Source) -> dict[str, Any]:
 
 
 def plans_in(document: dict[str, Any]) -> list[dict[str, Any]]:
-    """The document's one plan, or each plan of its front as a document of its own."""
+    """Return the document's one plan, or each plan of its front as a document of its own."""
     if "front" not in document:
         return [document]
     header = {key: document[key] for key in ("problem", "instance") if key in document}
     return [header | plan for plan in document["front"]]
 
 
-def as_json(value: Any, indent: str = "") -> str:
-    """JSON with one task or vessel on a line."""
+def as_json(value: Any) -> str:
+    """Return JSON text with one task or vessel on each line."""
+    return _indented(as_json_data(value), "")
+
+
+def _indented(value: Any, indent: str) -> str:
     items = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
     if not any(isinstance(item, dict | list) for item in items):
-        return json.dumps(value, ensure_ascii=False)
+        return to_json(value, ensure_ascii=False)
     inner = indent + "  "
     if isinstance(value, list):
-        return "[\n" + ",\n".join(inner + as_json(item, inner) for item in value) + f"\n{indent}]"
-    lines = (f"{inner}{as_json(key)}: {as_json(item, inner)}" for key, item in value.items())
+        return "[\n" + ",\n".join(inner + _indented(item, inner) for item in value) + f"\n{indent}]"
+    lines = (f"{inner}{_indented(key, inner)}: {_indented(item, inner)}" for key, item in value.items())
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

@@ -1,18 +1,22 @@
 """Writing files so that a failure loses nothing, and users' text stays text."""
 
 import csv
-import io
+import itertools
+import logging
 import os
 import secrets
+import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from evoquay.core.errors import InputError
 
+_log = logging.getLogger("evoquay")
 _inputs: ContextVar[set[object] | None] = ContextVar("inputs", default=None)
 
 
@@ -60,14 +64,14 @@ def require_writable(path: Path) -> None:
 
 def write_file(path: Path, content: str | bytes) -> None:
     """Replace the file in one step, so that it is never half written."""
-    data = content.encode() if isinstance(content, str) else content
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     _refuse_inputs(path)
     with writing(path):
         if path.exists() and not path.is_file():
             path.write_bytes(data)  # a device or a pipe, which must not be replaced
             return
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f".{path.name}.{secrets.token_hex(6)}")
+        draft = path.with_name(f".{path.name[-60:]}.{secrets.token_hex(6)}")
         try:
             draft.write_bytes(data)
             draft.replace(path)
@@ -76,14 +80,45 @@ def write_file(path: Path, content: str | bytes) -> None:
                 draft.unlink()
 
 
+def rescue_file(path: Path, content: str | bytes, *, elsewhere: bool = True) -> Path:
+    """Write a result that must not be lost, and return where it went.
+
+    If `path` cannot be written, because it is open in a spreadsheet or its disk is full, the content goes to a new
+    name beside it. With `elsewhere`, the working folder and then a temporary one are tried as well.
+    """
+    try:
+        write_file(path, content)
+        return path
+    except InputError as refusal:
+        for folder in (path.parent, Path(), None) if elsewhere else (path.parent,):
+            with suppress(InputError, OSError):
+                spare = free_name((folder or Path(tempfile.mkdtemp(prefix="evoquay-"))) / path.name, besides=path)
+                write_file(spare, content)
+                _log.warning("%s; it went to %s instead", refusal, spare)
+                return spare
+        raise
+
+
+def free_name(path: Path, besides: Path | None = None) -> Path:
+    """Return the first of `numbered_names` at which there is no file."""
+    return next(each for each in numbered_names(path) if each != besides and not os.path.lexists(each))
+
+
+def numbered_names(path: Path) -> Iterator[Path]:
+    """Yield `plan.json`, `plan-2.json`, `plan-3.json` and so on."""
+    yield path
+    yield from (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+
+
 def as_csv(columns: Sequence[str], rows: Iterable[Mapping[str, Any] | Sequence[Any]]) -> str:
-    """A CSV table in which no text can act as a spreadsheet formula."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
+    """Return a CSV table in which no text can split a row or act as a spreadsheet formula."""
+    lines: list[str] = []
+    # The writer quotes only those line breaks that are in its terminator.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     writer.writerow(map(_inert, columns))
     for row in rows:
         writer.writerow(map(_inert, map(row.get, columns) if isinstance(row, Mapping) else row))
-    return text.getvalue()
+    return "".join(f"{line[:-2]}\n" for line in lines)
 
 
 def safe_file_name(name: str) -> str:

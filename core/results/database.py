@@ -11,6 +11,7 @@ from typing import Any
 from urllib.parse import quote
 
 from evoquay.core.errors import InputError, Place
+from evoquay.core.files.json_text import to_json
 
 FILE_NAME = "results.sqlite"
 FORMAT = 3
@@ -104,7 +105,7 @@ def guarded(path: Path) -> Iterator[None]:
 
 def pack(value: Any) -> bytes:
     """Compressed JSON, for the large columns."""
-    return zlib.compress(json.dumps(value, separators=(",", ":")).encode(), 3)
+    return zlib.compress(to_json(value, separators=(",", ":")).encode(), 3)
 
 
 def unpack(data: bytes) -> Any:

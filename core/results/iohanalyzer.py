@@ -1,7 +1,10 @@
 """A study's traces in IOHprofiler's format, as IOHanalyzer and iohinspector read it."""
 
+import itertools
 import json
 import math
+import re
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from importlib.metadata import version
@@ -13,52 +16,96 @@ from evoquay.core.results.records import Record, Study
 from evoquay.core.results.rows import traces
 
 _LARGEST_LABEL = 2**16 - 1  # iohinspector keeps a run's `instance` in 16 bits
+_BBOB_FUNCTIONS = 24
+
+
+class _Function(NamedTuple):
+    """What IOHprofiler calls a function. The instances of a BBOB function, in all dimensions, share one."""
+
+    number: int
+    name: str
+    file_name: str
+    suite: str
 
 
 class _Run(NamedTuple):
-    """A run's best value so far, by evaluations."""
+    """A run as it is exported: the number that stands as its `instance`, and its best value so far by evaluations."""
 
-    record: Record
+    seed: int
+    label: int
     values: dict[int, float]
+
+    @property
+    def result(self) -> float:
+        return self.values[max(self.values)]
 
 
 def iohanalyzer_files(study: Study) -> Iterator[tuple[Path, str]]:
-    """Each file's relative path and content: for each algorithm and instance, an index and the feasible runs."""
-    groups: dict[tuple[str, str], list[_Run]] = defaultdict(list)
-    records = [record for record in study.records if record.value is not None]
-    for record, trace in zip(records, traces(study, records), strict=True):
-        groups[record.algorithm, record.instance].append(_Run(record, _best_so_far(record, trace)))
-    numbers = {name: number for number, name in enumerate(study.instances, start=1)}
-    instances, algorithms = (
-        dict(zip(names, distinct_file_names(names), strict=True)) for names in (study.instances, study.algorithms)
-    )
+    """Yield each file's relative path and content: for each algorithm and function, an index and the runs' data."""
+    scored = {record.instance: record for record in study.records if record.value is not None}
+    records = [
+        each for each in study.records if each.value is not None or (each.status != "done" and each.instance in scored)
+    ]
+    functions, bbob_instances = _functions(study)
     seeds = sorted({record.seed for record in records})
     labels = {seed: seed if seeds[-1] <= _LARGEST_LABEL else place for place, seed in enumerate(seeds, start=1)}
-    for (algorithm, instance), runs in groups.items():
-        folder, number, size = Path(algorithms[algorithm]), numbers[instance], study.instances[instance]["size"]
-        function, scenarios = f"f{number}_{instances[instance]}", []
-        for place, batch in enumerate(_batches(runs), start=1):
-            path = f"data_{function}/IOHprofiler_f{number}_DIM{size}{f'-{place}' * (place > 1)}.dat"
-            summaries = [_summary(run, labels[run.record.seed]) for run in batch]
-            scenarios.append({"dimension": size, "path": path, "runs": summaries})
-            yield folder / path, "".join(map(_lines, batch))
+    groups: dict[tuple[str, _Function, bool], dict[int, list[_Run]]] = defaultdict(lambda: defaultdict(list))
+    for record, trace in zip(records, traces(study, records), strict=True):
+        measured = record if record.value is not None else scored[record.instance]  # a failed run names no measure
+        label = bbob_instances.get(record.instance, labels[record.seed])
+        by_size = groups[record.algorithm, functions[record.instance], measured.maximise]
+        run = _Run(record.seed, label, _best_so_far(record, trace, measured))
+        by_size[int(study.instances[record.instance]["size"])].append(run)
+    folders = dict(zip(study.algorithms, map(Path, distinct_file_names(study.algorithms)), strict=True))
+    for (algorithm, function, maximise), by_size in groups.items():
+        stem, scenarios = f"f{function.number}_{function.file_name}", []
+        for size, runs in by_size.items():
+            for place, batch in enumerate(_batches(runs), start=1):
+                path = f"data_{stem}/IOHprofiler_f{function.number}_DIM{size}{f'-{place}' * (place > 1)}.dat"
+                scenarios.append({"dimension": size, "path": path, "runs": list(map(_summary, batch))})
+                yield folders[algorithm] / path, "".join(map(_lines, batch))
         index = {
             "version": "0.3.18",
-            "suite": study.name,
-            "function_id": number,
-            "function_name": instance,
-            "maximization": runs[0].record.maximise,
+            "suite": function.suite,
+            "function_id": function.number,
+            "function_name": function.name,
+            "maximization": maximise,
             "algorithm": {"name": algorithm, "info": f"evoquay {version('evoquay')}"},
             "attributes": ["evaluations", "raw_y"],
+            "run_attributes": ["seed"],
             "scenarios": scenarios,
         }
-        yield folder / f"IOHprofiler_{function}.json", json.dumps(index, indent=1)
+        yield folders[algorithm] / f"IOHprofiler_{stem}.json", json.dumps(index, indent=1)
 
 
-def _best_so_far(record: Record, trace: list[Any]) -> dict[int, float]:
-    """From evaluation 1, by which readers know a new run, to the run's last evaluation and its result."""
-    assert record.value is not None
-    nothing_yet = 0.0 if record.front is not None else -math.inf if record.maximise else math.inf
+def _functions(study: Study) -> tuple[dict[str, _Function], dict[str, int]]:
+    """Return the function of each of the study's instances, and BBOB's instance number for those that have one.
+
+    BBOB is IOHprofiler's own suite, so its functions keep their numbers. Any others are numbered after them.
+    """
+    functions: dict[str, _Function] = {}
+    bbob_instances: dict[str, int] = {}
+    variants: dict[int, dict[str, Any]] = {}
+    for name, about in study.instances.items():
+        if found := re.fullmatch(r"bbob-f(\d+)", str(about["problem"].get("function"))):
+            number, settings = int(found[1]), about["problem"] | {"options": None}
+            # Under other settings, such as noise, it is another function, whose runs must not be pooled with these.
+            if variants.setdefault(number, settings) == settings:
+                functions[name] = _Function(number, found[0], found[0], "BBOB")
+                bbob_instances[name] = (about["problem"].get("options") or {}).get("instance", 1)
+    others = [name for name in study.instances if name not in functions]
+    numbers = itertools.count(1 + _BBOB_FUNCTIONS if functions else 1)
+    for name, file_name in zip(others, distinct_file_names(others), strict=True):
+        functions[name] = _Function(next(numbers), name, file_name, study.name)
+    return functions, bbob_instances
+
+
+def _best_so_far(record: Record, trace: list[Any], measured: Record) -> dict[int, float]:
+    """Return a run's values from evaluation 1, by which readers know a new run, to its last evaluation."""
+    nothing_yet = 0.0 if measured.front is not None else -math.inf if measured.maximise else math.inf
+    if record.value is None:  # the worst value that JSON can hold
+        worst = max(-sys.float_info.max, min(nothing_yet, sys.float_info.max))
+        return {1: nothing_yet, max(1, record.evaluations): worst}
     # Readers take the best row for the result, and a lucky noisy score or an unthinned front may be better than it.
     worse = min if record.maximise else max
     values = {1: nothing_yet} | {max(1, spent): float(worse(value, record.value)) for spent, _, value, _ in trace}
@@ -66,23 +113,24 @@ def _best_so_far(record: Record, trace: list[Any]) -> dict[int, float]:
 
 
 def _batches(runs: list[_Run]) -> list[list[_Run]]:
-    """The runs for each data file.
+    """Divide runs among data files.
 
     iohinspector drops a row that repeats the value above it, even from another run. So a run that begins where the
     last one ended, as after a warm start, goes into another file.
     """
     batches: list[list[_Run]] = []
     for run in runs:
-        if fitting := [batch for batch in batches if batch[-1].record.value != run.values[1]]:
+        if fitting := [batch for batch in batches if batch[-1].result != run.values[1]]:
             fitting[0].append(run)
         else:
             batches.append([run])
     return batches
 
 
-def _summary(run: _Run, label: int) -> dict[str, Any]:
-    reached = min(spent for spent, value in run.values.items() if value == run.values[max(run.values)])
-    return {"instance": label, "evals": max(run.values), "best": {"evals": reached, "y": run.record.value, "x": []}}
+def _summary(run: _Run) -> dict[str, Any]:
+    reached = min(spent for spent, value in run.values.items() if value == run.result)
+    best = {"evals": reached, "y": run.result, "x": []}
+    return {"instance": run.label, "evals": max(run.values), "best": best, "seed": run.seed}
 
 
 def _lines(run: _Run) -> str:

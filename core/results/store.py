@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from evoquay.core.contracts.part import nested, resolved
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.errors import InputError
+from evoquay.core.files.json_text import as_json_data, to_json
 from evoquay.core.files.source import Source
 from evoquay.core.files.writing import require_writable, writing
 from evoquay.core.results import reuse
@@ -65,8 +66,11 @@ class Store:
 
     def add(self, job: Job, result: Result) -> None:
         """Commit one result, and drop its checkpoint."""
-        counts = result.evaluations, result.generations, result.seconds, result.not_numbers, result.bound
-        small = map(json.dumps, (result.ranked_by, result.objectives, result.credit))
+        # SQLite would store a NumPy integer as its bytes.
+        counts = as_json_data(
+            [result.evaluations, result.generations, result.seconds, result.not_numbers, result.bound]
+        )
+        small = map(to_json, (result.ranked_by, result.objectives, result.credit))
         large = map(pack, (result.front, result.trace, result.front_trace, result.chart, result.plan))
         with guarded(self._path), self._connection as database:
             origin = job.key, provenance_number(database, json.dumps(result.versions), result.files)
@@ -173,10 +177,10 @@ def _described(experiment: Experiment) -> list[str]:
         each.case.name: {
             "problem": resolved(each.case.problem),
             "file": each.case.source.digest,
-            "size": each.size,
-            "reference": each.reference,
+            "size": int(each.size),
+            "reference": as_json_data(each.reference),
         }
-        | ({"reference_front": each.reference_front} if each.reference_front else {})
+        | ({"reference_front": as_json_data(each.reference_front)} if each.reference_front else {})
         for each in experiment.instances
     }
     facts = experiment.document, versions(), algorithms, instances

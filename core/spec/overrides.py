@@ -54,6 +54,8 @@ def from_python(value: Any) -> Any:
     """Python data as the YAML reader would give it."""
     if isinstance(value, Mapping):
         return value
+    if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
+        value = value.tolist()
     if isinstance(value, dict):
         return Mapping({str(key): from_python(item) for key, item in value.items()})
     if isinstance(value, list | tuple | range):

@@ -1,5 +1,6 @@
 """A plan that the user gives back: JSON, or a table that may have been edited."""
 
+import re
 from contextlib import suppress
 from itertools import islice
 from typing import Any
@@ -41,4 +42,7 @@ def _lone_heading(source: Source) -> str | None:
 def _value(row: Row, column: str) -> Any:
     with suppress(InputError):
         return int_if_whole(row.number(column))
-    return row.text(column)
+    # Undo what the writers did to keep it text: a CSV file's mark before a formula's sign, and Excel's escapes.
+    if row.table.source.name.lower().endswith(".xlsx"):
+        return re.sub("_x([0-9A-Fa-f]{4})_", lambda found: chr(int(found[1], 16)), row.text(column))
+    return re.sub(r"^'(?=[-=+@])", "", row.text(column))

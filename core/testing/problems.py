@@ -12,7 +12,7 @@ from evoquay.core.contracts.evaluator import Evaluator, batch_of
 from evoquay.core.contracts.moves import Moves
 from evoquay.core.contracts.population import Genomes, Population
 from evoquay.core.contracts.solution import Solution
-from evoquay.core.engine.checking import checked_plan, judge
+from evoquay.core.engine.checking import checked_chart, checked_plan, judge
 from evoquay.core.engine.scoring import Scorer
 from evoquay.core.errors import InputError
 from evoquay.core.files.source import Source
@@ -67,6 +67,12 @@ class EvaluatorContract(Contract):
         for evaluator, population in self._scored():
             for row in range(len(population)):
                 checked_plan(evaluator.case, Solution.of(evaluator, population, row), evaluator.objectives)
+
+    def test_a_plan_has_a_valid_chart_or_none(self) -> None:
+        for evaluator, population in self._scored():
+            plan = checked_plan(evaluator.case, Solution.of(evaluator, population, 0), evaluator.objectives)
+            if plan.get("feasible") is not False:
+                checked_chart(evaluator.case, plan)
 
     def test_a_score_depends_on_its_genome_alone(self) -> None:
         """Not on the batch, on what was scored before, or on a restart from a checkpoint."""

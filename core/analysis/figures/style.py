@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter
 
 from evoquay.core.analysis.figures.fonts import OWN_FONT, fonts_for, fonts_registered, width_in_letters
 from evoquay.core.quiet import logger_level, warnings_ignored
+from evoquay.core.wording import printable
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C8C8C")
 _LINES = ("-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3)), (0, (8, 3)))
@@ -53,7 +54,7 @@ def look(series: int) -> dict[str, Any]:
 
 def label(name: str) -> str:
     """A name that fits, without characters that XML cannot hold."""
-    name = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in name)
+    name = printable(name).replace("\t", " ")
     return name if len(name) <= _LONGEST_LABEL else f"{name[:20]}…{name[21 - _LONGEST_LABEL :]}"
 
 
@@ -92,6 +93,8 @@ def rendered(draw: Callable[[], Figure], form: str) -> bytes:
             # A PDF can embed only TrueType as type 42, and these may be OpenType.
             matplotlib.rcParams.update({"font.family": ["sans-serif", *families], "pdf.fonttype": 3})
             figure = draw()
+        for text in figure.findobj(Text):
+            text.set_text(printable(text.get_text()))
         figure.savefig(stream, format=form, metadata=_NO_METADATA.get(form))
     return stream.getvalue()
 

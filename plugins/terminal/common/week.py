@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
@@ -210,5 +211,5 @@ class Week(Generic[Vessel]):
 
 
 def plain_name(name: object) -> str:
-    """Without the differences that nobody can see."""
-    return " ".join(unicodedata.normalize("NFC", str(name)).split())
+    """Return a vessel's name without the differences that nobody can see. Control characters count as spaces."""
+    return " ".join(re.sub(r"[\0-\x1f\x7f-\x9f\ufffe\uffff]", " ", unicodedata.normalize("NFC", str(name))).split())

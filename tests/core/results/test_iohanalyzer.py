@@ -1,5 +1,6 @@
 """The IOHprofiler export, against the format's rules and against a real reader."""
 
+import itertools
 import json
 import math
 
@@ -75,3 +76,35 @@ def test_iohinspector_reads_every_run_with_its_result(study, monotonic, tmp_path
         run = table.filter(table["instance"] == place).sort("evaluations")
         assert run["evaluations"][0] == 1 and run["evals"][0] == record.evaluations
         assert run["raw_y"][-1] == run["best_y"][0] == record.value
+
+
+def indexes(study):
+    return [json.loads(text) for path, text in iohanalyzer_files(study) if path.suffix == ".json"]
+
+
+def test_a_bbob_function_keeps_its_number_and_its_instances(tmp_path):
+    """IOHanalyzer joins data from elsewhere by those numbers. Another function must not take one of BBOB's 24."""
+    pytest.importorskip("ioh")
+    options = {"n_var": {"sweep": [2, 3]}, "instance": {"sweep": [4, 9]}}
+    spec = {"algorithms": {"a": "random-search"}, "budget": {"evaluations": 5}, "seeds": 2}
+    problem = {"type": "function", "function": "bbob-f15", "options": options}
+    [index] = indexes(read_study(evoquay.run(spec | {"problem": problem}, tmp_path / "one").folder))
+    runs = [(each["dimension"], run["instance"], run["seed"]) for each in index["scenarios"] for run in each["runs"]]
+    assert (index["function_id"], index["suite"]) == (15, "BBOB")
+    assert sorted(runs) == list(itertools.product([2, 3], [4, 9], [1, 2]))
+    problem = {"type": "function", "function": {"sweep": ["sphere", "bbob-f21", "bbob-f1"]}}
+    mixed = indexes(read_study(evoquay.run(spec | {"problem": problem}, tmp_path / "mixed").folder))
+    assert [each["function_id"] for each in mixed] == [25, 21, 1]
+
+
+def test_runs_without_a_feasible_plan_are_exported_as_the_worst(tmp_path):
+    """Without them, a reader would count only the lucky runs. One random point is feasible half of the time."""
+    iohinspector = pytest.importorskip("iohinspector", reason="the reader iohinspector is not installed")
+    spec = function_spec(tmp_path, "return x[1], x[0]", "random-search", {"evaluations": 1}, constraints=1)
+    study = read_study(evoquay.run(spec | {"seeds": 20}, tmp_path / "out").folder)
+    export_files(tmp_path / "ioh", iohanalyzer_files(study))
+    manager = iohinspector.DataManager()
+    manager.add_folder(str(tmp_path / "ioh"))
+    table = manager.load(monotonic=False, include_meta_data=True).sort("instance")
+    assert [value > 1e308 for value in table["raw_y"]] == [each.status != "done" for each in study.records]
+    assert {each.status for each in study.records} == {"done", "infeasible"}
