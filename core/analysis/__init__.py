@@ -1,1 +1,1 @@
-"""Statistics, figures and the report."""
+"""Comparing the algorithms of a study, and writing reports, figures and plan files."""

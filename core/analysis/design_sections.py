@@ -1,4 +1,4 @@
-"""What a report says of a design, before the runs of its verdict."""
+"""The sections that a report gains for `evoquay design`: the winner, its ablation and the race."""
 
 from collections import Counter
 from functools import partial
@@ -14,7 +14,7 @@ from evoquay.core.wording import counted, listed, number, percent
 
 
 def design_sections(design: DesignAccount) -> dict[str, list[Item]]:
-    """By title."""
+    """Return the design's sections of the report, by title."""
     winner: list[Item] = [Remark(summary(design), design.recipe)]
     if measured := [each for each in design.worths if each.is_kept and each.loss is not None]:
         caption = "What the winner loses without each part that it keeps, with one standard error either way."
@@ -25,14 +25,14 @@ def design_sections(design: DesignAccount) -> dict[str, list[Item]]:
 
 
 def summary(design: DesignAccount) -> str:
-    """The size of the search."""
+    """Say in a sentence how many candidates raced, in how many runs."""
     on = counted(len(design.trained_on), "training instance")
     dropped = f" Dropped for failing or overrunning: {len(design.dropouts):,}." * bool(design.dropouts)
     return f"{counted(design.candidates, 'candidate')} raced in {counted(design.runs, 'run')} on {on}.{dropped}"
 
 
 def ablation_table(design: DesignAccount) -> ReportTable:
-    """The parts that stay, by their worth, and then those that went."""
+    """Return the table of what each part of the winner is worth: first those that were kept, then those dropped."""
     formats: list[tuple[str, Format]] = [
         ("part or setting", str),
         ("loss without it", percent),

@@ -1,4 +1,4 @@
-"""Writing a plan as JSON, as a table, as a page or as a picture, by the file's ending."""
+"""Writing a plan as JSON, a table, a page or a picture, depending on the file's ending."""
 
 import logging
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ _ENDINGS = (".json", ".csv", ".xlsx", ".html", ".svg", ".png", ".pdf")
 
 
 def require_plan_path(path: Path) -> None:
-    """Refuse a path that no plan could be written to."""
+    """Raise `InputError` if the path has an unknown ending or cannot be written."""
     if path.suffix.lower() not in _ENDINGS:
         raise InputError(f"cannot write {path}: {unknown('ending', path.suffix, _ENDINGS)}")
     require_writable(path)
@@ -92,7 +92,7 @@ def _one_plan_as(ending: str, case: Case, plan: Plan, path: Path) -> str | bytes
 
 
 def plan_table(document: Plan) -> tuple[list[str], list[dict[str, Any]]]:
-    """The columns and rows of a plan's list of tasks or vessels. A front's rows say which plan they are of."""
+    """Return the columns and rows of a plan's list of tasks or vessels. For a front, each row names its plan."""
     rows = []
     for number, plan in enumerate(plans_in(document), start=1):
         lead = {"plan": number, **plan["objectives"]} if "front" in document else {}

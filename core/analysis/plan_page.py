@@ -1,4 +1,4 @@
-"""A plan as one page that needs nothing else, and prints on one sheet."""
+"""Writing a plan as a self-contained HTML page that prints on one sheet."""
 
 import math
 from importlib.resources import files
@@ -16,7 +16,7 @@ _ROWS_AT_FULL_SIZE = 25  # in a column, below the chart on a sheet of A4 or Lett
 
 
 def page_of(name: str, objectives: dict[str, float], chart: Chart | None, listings: list[Listing]) -> str:
-    """The listings flow into columns, in type that shrinks until they fit."""
+    """Return the HTML of a plan's page: the chart, and below it the tables in type that shrinks until they fit."""
     lines = sum(
         3 + sum(1 + len("".join(map(cell_in_words, row))) // _LETTERS_IN_A_LINE for row in each.rows)
         for each in listings

@@ -1,4 +1,4 @@
-"""A plan as an xlsx workbook, in which no text can act as a formula."""
+"""Writing a plan as an xlsx workbook, in which no text can act as a formula."""
 
 import io
 import re
@@ -18,7 +18,7 @@ _NEEDS_ESCAPE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0
 
 
 def workbook_of(listings: list[Listing]) -> bytes:
-    """A sheet for each listing, below a header that stays in view."""
+    """Return the bytes of a workbook with one sheet for each listing, each with a frozen header row."""
     workbook = openpyxl.Workbook()
     workbook.remove(workbook.active)
     for listing in listings:

@@ -1,4 +1,4 @@
-"""The report as one HTML file that needs nothing else, and its figures and tables as files of their own."""
+"""Writing the report as one self-contained HTML file, and exporting its figures and tables as separate files."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -54,7 +54,7 @@ def write_report(study: Study, compared: list[Comparison] | None = None) -> Path
 
 
 def figure_files(study: Study) -> Iterator[tuple[Path, bytes]]:
-    """Each figure as SVG and as PDF."""
+    """Yield the name and content of each figure of the report, as SVG and as PDF."""
     for name, item in _named_items(study):
         if isinstance(item, Picture):
             for form in ("svg", "pdf"):
@@ -63,7 +63,7 @@ def figure_files(study: Study) -> Iterator[tuple[Path, bytes]]:
 
 
 def table_files(study: Study) -> Iterator[tuple[Path, str]]:
-    """Each table, in full, as CSV and as LaTeX."""
+    """Yield the name and content of each table of the report, with all its rows, as CSV and as LaTeX."""
     for name, item in _named_items(study):
         if isinstance(item, ReportTable):
             yield Path(f"{name}.csv"), item.csv()

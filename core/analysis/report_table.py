@@ -29,7 +29,10 @@ _LATEX = {
 
 @dataclass
 class ReportTable:
-    """Rows hold plain values. Those of `bold` cells are the best of their row."""
+    """A table of plain values, with a heading and a formatting function for each column.
+
+    `name` is the stem of its exported files. `bold` holds the (row, column) of the best cells of each row.
+    """
 
     name: str
     title: str
@@ -40,27 +43,27 @@ class ReportTable:
 
     @property
     def columns(self) -> list[str]:
-        """The headings."""
+        """The headings of the columns."""
         return [heading for heading, _ in self.formats]
 
     @property
     def is_text(self) -> list[bool]:
-        """For each column, whether it holds words."""
+        """For each column, whether it holds text instead of numbers."""
         return [render is str for _, render in self.formats]
 
     def cells(self, most: int | None = None) -> list[list[str]]:
-        """The first rows as people read them."""
+        """Return the first `most` rows as formatted text, with a dash for a missing value."""
         return [
             ["–" if _is_missing(value) else render(value) for value, (_, render) in zip(row, self.formats, strict=True)]
             for row in self.rows[:most]
         ]
 
     def csv(self) -> str:
-        """With every digit."""
+        """Return the table as CSV, with numbers at full precision."""
         return as_csv(self.columns, ([None if _is_missing(value) else value for value in row] for row in self.rows))
 
     def latex(self) -> str:
-        """A `tabular` for the package booktabs."""
+        """Return the table as a LaTeX `tabular` that needs the package booktabs."""
         lines = [r"\begin{tabular}{" + "".join("l" if text else "r" for text in self.is_text) + "}", r"\toprule"]
         lines += [" & ".join(map(_escaped, self.columns)) + r" \\", r"\midrule"]
         for row, cells in enumerate(self.cells()):
@@ -73,7 +76,7 @@ class ReportTable:
 
 
 def decimals(value: float) -> str:
-    """Two of them, for ranks, effects and seconds."""
+    """Format a number with two decimals, as for ranks, effects and seconds."""
     return f"{value:.2f}" if abs(value) < 1000 else number(value)
 
 

@@ -1,4 +1,4 @@
-"""What a report holds, and in which order."""
+"""The sections of a report: which tables, figures and remarks each holds, and in which order."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _MOST_OF_A_KIND = 6
 
 @dataclass
 class Picture:
-    """A figure that is drawn only when it is wanted."""
+    """A figure of the report with its caption. It is drawn only when `draw` is called."""
 
     name: str
     caption: str
@@ -36,7 +36,7 @@ class Picture:
 
 @dataclass
 class Remark:
-    """A paragraph, and perhaps a formula below it."""
+    """A paragraph of the report, optionally with preformatted text below it."""
 
     text: str
     code: str = ""
@@ -46,7 +46,7 @@ Item = ReportTable | Picture | Remark
 
 
 def sections(comparison: Comparison) -> dict[str, list[Item]]:
-    """The parts of the report on one measure, by title. Empty ones are left out."""
+    """Return the report's sections for one comparison, by title. Empty sections are left out."""
     makers = {
         "Results": _results,
         "Statistics": _statistics,
@@ -64,7 +64,7 @@ def sections(comparison: Comparison) -> dict[str, list[Item]]:
 
 
 def pictures_of(lone: Comparison) -> dict[str, list[Item]]:
-    """The sections for fronts without a score."""
+    """Return the sections for fronts that have no score, and so can only be drawn."""
     return {"Fronts": list(_fronts(lone)), "Best plans": list(_plans(lone))}
 
 
@@ -176,7 +176,7 @@ def _stored_chart(data: dict[str, Any], instance: str, objectives: dict[str, flo
 
 
 def _sample(instances: list[str]) -> list[str]:
-    """Evenly spread, so that small and large ones both appear."""
+    """Pick a few instances at even steps through the list, so that both small and large ones appear."""
     return list(
         dict.fromkeys(
             instances[round(step * (len(instances) - 1) / (_MOST_OF_A_KIND - 1))] for step in range(_MOST_OF_A_KIND)

@@ -1,4 +1,4 @@
-"""The tables of a report."""
+"""The tables of a report, each built from a `Comparison` or a `Study`."""
 
 from collections import Counter, defaultdict
 from typing import Any

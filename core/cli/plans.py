@@ -98,7 +98,7 @@ def simulate(
 
 
 def chosen_plan(document: Plan, choice: str | None) -> Plan:
-    """The plan that `--pick` names, or the whole document without it."""
+    """Return the plan of a front that `--pick` names, or the whole document if there is no choice."""
     if choice is None:
         return document
     if "=" not in choice:
@@ -111,7 +111,7 @@ def chosen_plan(document: Plan, choice: str | None) -> Plan:
 
 
 def show_result(case: Case, result: Result, document: Plan, *, in_full: bool) -> None:
-    """What `solve` found, with the plan's rows if it goes to no file."""
+    """Print what `solve` found. With `in_full`, the plan's rows are printed too."""
     if "front" in document:
         rows = [[place, *map(number, values)] for place, values in enumerate(result.front, start=1)]
         columns = ["plan", *result.ranked_by]
@@ -140,7 +140,7 @@ def show_result(case: Case, result: Result, document: Plan, *, in_full: bool) ->
 
 
 def _show_listings(listings: list[Listing], *, in_full: bool) -> None:
-    """The first is the plan itself."""
+    """Print a plan's tables. The first holds the plan's rows, and is printed only with `in_full`."""
     for listing in listings[0 if in_full and len(listings[0].rows) <= _MOST_ROWS_SHOWN else 1 :]:
         say(listing.title)
         if listing.rows:

@@ -1,4 +1,4 @@
-"""No result without a check: the problem's own checker judges each final plan."""
+"""Checking each run's final plan with the problem's own checker, before it is stored or shown."""
 
 import math
 from collections.abc import Sequence
@@ -49,7 +49,7 @@ def checked_plan(
     doubts: list[str] | None = None,
     fresh: Verdict | BaseException | None = None,
 ) -> Plan:
-    """The solution's plan as users get it. Raises `RunError` if the checker or its numbers disagree.
+    """Check a solution's plan, and return it as users get it. Raises `RunError` if the checker disagrees.
 
     Where the check is only one more call of the same code, a disagreement is added to `doubts` instead.
     `fresh` is what that call gave, if it has been made already.
@@ -84,7 +84,7 @@ def checked_chart(case: Case, plan: Plan) -> Chart | None:
 
 
 def _likely_cause(solution: Solution) -> str:
-    """Of a value that the checker does not confirm."""
+    """Suggest why the checker found another value than the search did."""
     if not isinstance(solution.origin, dict) and solution.origin[0].offering(HasMoves) is not None:
         return "A move's `change` may be wrong; `EvaluatorContract` tests that"
     return "If the objective is random, declare it `noisy`"
@@ -126,7 +126,7 @@ def _scored_again(case: Case, plan: Plan) -> Verdict | BaseException:
 
 
 def _compared(case: Case, searched: Verdict, fresh: Verdict | BaseException) -> tuple[Verdict, str | None]:
-    """The fresh verdict if there is one, and what the user should know of it."""
+    """Compare the search's value with that of a fresh call. Returns the one to report, and any warning."""
     if isinstance(fresh, BaseException):
         cause = str(fresh) if isinstance(fresh, InvalidPlan) else explain(fresh)
         return searched, f"the best plan failed when scored again ({cause}), so the search's own value is reported"

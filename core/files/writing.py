@@ -31,7 +31,7 @@ def writing(path: Path) -> Iterator[None]:
 
 @contextmanager
 def protecting_inputs() -> Iterator[None]:
-    """Inside, no file that has been read as an input can be written, under any of its names."""
+    """Within this context, refuse to write any file that has been read as an input, under any of its names."""
     token = _inputs.set(set())
     try:
         yield
@@ -40,7 +40,7 @@ def protecting_inputs() -> Iterator[None]:
 
 
 def note_input(path: Path) -> None:
-    """Tell `protecting_inputs` of a file."""
+    """Record that a file was read as an input, so that `protecting_inputs` protects it."""
     if (inputs := _inputs.get()) is not None and (identity := _identity(path)):
         inputs.add(identity)
 
@@ -51,7 +51,7 @@ def is_input(path: Path) -> bool:
 
 
 def require_writable(path: Path) -> None:
-    """Refuse now a file that could not be written after a long search."""
+    """Raise `InputError` now if a file could not be written, instead of after a long search."""
     _refuse_inputs(path)
     existing = next(folder for folder in path.absolute().parents if os.path.lexists(folder))
     if path.is_dir():
@@ -122,12 +122,12 @@ def as_csv(columns: Sequence[str], rows: Iterable[Mapping[str, Any] | Sequence[A
 
 
 def safe_file_name(name: str) -> str:
-    """A name with nothing that a file system would read as a path or refuse."""
+    """Return the name with every character replaced that a file system would refuse or read as a path."""
     return "".join(letter if letter.isalnum() or letter in "-_=" else "_" for letter in name)[:60] or "_"
 
 
 def distinct_file_names(names: Iterable[str]) -> list[str]:
-    """Safe names that stay different, also where the file system ignores case."""
+    """Return a safe file name for each name. They differ even where the file system ignores case."""
     uses = Counter[str]()
     chosen = []
     for safe in map(safe_file_name, names):
@@ -147,7 +147,7 @@ def _refuse_inputs(path: Path) -> None:
 
 
 def _identity(path: Path) -> object:
-    """Equal for all the names and links of one file; None unless it is an ordinary file."""
+    """Return a value that is equal for all names and links of one file, or None if it is no ordinary file."""
     with suppress(OSError, RuntimeError):
         if (real := path.resolve()).is_file():
             return (status.st_dev, status.st_ino) if (status := real.stat()).st_ino else real

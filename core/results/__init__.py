@@ -1,1 +1,1 @@
-"""The store of an experiment, and the ways out of it."""
+"""Storing the runs of a study in SQLite, reading them back, and exporting them."""

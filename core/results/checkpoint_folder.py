@@ -1,4 +1,4 @@
-"""The checkpoints of a study. Their folder may be one of the user's own, so only they are ever removed."""
+"""Removing a study's checkpoints. Their folder may also hold the user's own files, which are left alone."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -9,7 +9,7 @@ from evoquay.core.engine.checkpoint import ENDING, JOURNAL_ENDING
 
 
 class CheckpointFolder:
-    """`checkpoints/` within a study's folder."""
+    """The folder `checkpoints/` in a study's folder."""
 
     def __init__(self, study: Path) -> None:
         self.folder = study.absolute() / "checkpoints"
@@ -22,7 +22,7 @@ class CheckpointFolder:
                 (self.folder / f"{key}{ending}").unlink()
 
     def drop_all(self) -> None:
-        """Once every run has ended, no checkpoint is of use; nor is the folder, if nothing else is in it."""
+        """Remove all checkpoints, and also the folder if it is then empty and was evoquay's own."""
         with suppress(OSError):
             for path in self._files():
                 path.unlink()
@@ -30,7 +30,7 @@ class CheckpointFolder:
                 self.folder.rmdir()
 
     def _files(self) -> list[Path]:
-        """With the drafts that a killed command has left."""
+        """List the checkpoints and journals, including half-written ones that a killed command left."""
         return [
             path for name in (f"*{ENDING}", f"*{JOURNAL_ENDING}", f".*{ENDING}.*") for path in self.folder.glob(name)
         ]

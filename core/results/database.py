@@ -1,4 +1,4 @@
-"""The SQLite file of an experiment: its format, and opening it safely. All content is JSON or text."""
+"""The SQLite file of a study: its tables and their migrations, and opening it safely. It holds no pickles."""
 
 import json
 import os
@@ -49,7 +49,7 @@ _MIGRATIONS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 
 
 def connect(path: Path, *, create: bool) -> sqlite3.Connection:
-    """A connection to a store of a format that this version reads. With `create`, it is brought up to date."""
+    """Open a store, and refuse one of an unknown format. With `create`, it is made or migrated as needed."""
     with guarded(path):
         address = f"{sqlite_uri(path.absolute())}?mode={'rwc' if create else 'rw'}"
         connection = sqlite3.connect(address, timeout=30, uri=True)
@@ -68,18 +68,18 @@ def connect(path: Path, *, create: bool) -> sqlite3.Connection:
 
 
 def sqlite_uri(path: PurePath) -> str:
-    """SQLite refuses a host in a URI, so the server of a network share goes into the path."""
+    """Return the `file:` URI of an absolute path. SQLite refuses a host, so a share's server goes in the path."""
     spelt = quote(os.fsencode(path.as_posix()), safe="/:")
     return f"file://{spelt}" if spelt.startswith("/") else f"file:///{spelt}"
 
 
 def format_of(connection: sqlite3.Connection) -> int:
-    """The format that the store is in."""
+    """Return the format version of an open store."""
     return connection.execute("PRAGMA user_version").fetchone()[0]
 
 
 def provenance_number(connection: sqlite3.Connection, versions: str, files: dict[str, str]) -> int:
-    """The row for these versions and files, which many runs share."""
+    """Return the number of the row that records these versions and file hashes, adding it if it is new."""
     facts = versions, json.dumps(files, sort_keys=True)
     connection.execute("INSERT OR IGNORE INTO provenances VALUES (NULL, ?, ?)", facts)
     return connection.execute("SELECT number FROM provenances WHERE versions = ? AND files = ?", facts).fetchone()[0]
@@ -87,7 +87,7 @@ def provenance_number(connection: sqlite3.Connection, versions: str, files: dict
 
 @contextmanager
 def guarded(path: Path) -> Iterator[None]:
-    """Turn what can go wrong with the file into a message."""
+    """Turn errors from SQLite or from damaged content into an `InputError` that says what to do."""
     try:
         yield
     except (sqlite3.DatabaseError, zlib.error, json.JSONDecodeError, UnicodeDecodeError) as error:
@@ -104,12 +104,12 @@ def guarded(path: Path) -> Iterator[None]:
 
 
 def pack(value: Any) -> bytes:
-    """Compressed JSON, for the large columns."""
+    """Encode a value as compressed JSON, for the large columns."""
     return zlib.compress(to_json(value, separators=(",", ":")).encode(), 3)
 
 
 def unpack(data: bytes) -> Any:
-    """The reverse of `pack`."""
+    """Decode a value that `pack` encoded."""
     return json.loads(zlib.decompress(data))
 
 

@@ -1,4 +1,4 @@
-"""What a store keeps of a design, beside the runs of its verdict. A new field needs a default."""
+"""What the store records of a design besides the runs of its verdict. A new field needs a default."""
 
 from pydantic import BaseModel, ConfigDict
 
@@ -8,7 +8,7 @@ class _Stored(BaseModel):
 
 
 class Leader(_Stored):
-    """A candidate that took the lead after so many runs, and its lead in per cent over the one before."""
+    """A candidate that took the lead in the race after `runs` runs, by `lead` per cent over the previous leader."""
 
     runs: int
     outline: str
@@ -18,7 +18,7 @@ class Leader(_Stored):
 
 
 class Worth(_Stored):
-    """What taking one part or setting out of the winner lost, in per cent, with the standard error."""
+    """One row of the ablation: the loss in per cent from removing one part or setting, with its standard error."""
 
     name: str
     loss: float | None
@@ -29,7 +29,7 @@ class Worth(_Stored):
 
 
 class Dropout(_Stored):
-    """A candidate that failed or overran."""
+    """A candidate that was dropped from the race because a run failed or took too long."""
 
     outline: str
     recipe: str
@@ -38,7 +38,10 @@ class Dropout(_Stored):
 
 
 class DesignAccount(_Stored):
-    """`label` is the winner's name among the algorithms, and `recipe` the text of its preset file."""
+    """The record of a design: its winner, race and ablation.
+
+    `label` is the winner's name among the study's algorithms, and `recipe` is the text of its preset file.
+    """
 
     label: str
     recipe: str

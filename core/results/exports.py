@@ -1,4 +1,4 @@
-"""Results as files for other tools."""
+"""Exporting a study's runs as CSV, and its plans as JSON files."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,7 +11,7 @@ from evoquay.core.results.rows import run_rows
 
 
 def runs_as_csv(folder: Path, *, superseded: bool = False) -> str:
-    """One row per run of the current spec; with `superseded`, also those that only earlier specs had."""
+    """Return CSV with a row for each run of the current spec, and with `superseded` also of earlier specs."""
     records = read_study(folder).records
     for number in reversed(revisions(folder)[:-1] if superseded else []):
         listed = {record.key for record in records}
@@ -20,7 +20,7 @@ def runs_as_csv(folder: Path, *, superseded: bool = False) -> str:
 
 
 def plan_files(study: Study) -> Iterator[tuple[Path, str]]:
-    """One plan file per run, as INSTANCE/ALGORITHM-SEED.json."""
+    """Yield the path, INSTANCE/ALGORITHM-SEED.json, and the content of each run's plan file."""
     instances, algorithms = _file_names(study.instances), _file_names(study.algorithms)
     records = [record for record in study.records if record.has_plan]
     for record, plan in zip(records, study.large_column("plan", records), strict=True):

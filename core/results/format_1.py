@@ -1,6 +1,6 @@
-"""The keys under which release 1.0.0 stored its runs, so that they need not be made again.
+"""Recomputing the keys under which release 1.0.0 stored its runs, so that they need not be rerun.
 
-Those keys hold every parameter of that release, and the digests of some of the user's Python files.
+Those keys hold every parameter of that release, and the hashes of some of the user's Python files.
 """
 
 import ast
@@ -28,7 +28,7 @@ Parameters = set[tuple[str, str]]
 
 
 def stored_parameters(database: sqlite3.Connection) -> Parameters:
-    """The parameters that existed when the store's runs of format 1 were made."""
+    """Return the parameters that existed when the store's runs of format 1 were made."""
     revisions = database.execute(
         "SELECT algorithms, instances FROM revisions WHERE number IN (SELECT revision FROM runs WHERE job = key"
         " AND provenance IN (SELECT number FROM provenances WHERE files IS NULL))"
@@ -37,7 +37,7 @@ def stored_parameters(database: sqlite3.Connection) -> Parameters:
 
 
 def old_keys(experiment: Experiment, parameters: Parameters) -> list[str]:
-    """For each of the experiment's jobs."""
+    """Return the key that release 1.0.0 would have given each of the experiment's jobs."""
 
     def identity(part: object) -> object:
         modules = {base.__module__ for each in nested(part) for base in users_classes(each)}
@@ -63,7 +63,7 @@ def old_keys(experiment: Experiment, parameters: Parameters) -> list[str]:
 
 
 def old_tuning_name(start: Experiment, folder: Path, ranges: Any, seed: int) -> str:
-    """The name of the Optuna study. The folder's final comparison tells which parameters there were."""
+    """Return the name that release 1.0.0 would have given the Optuna study of this tuning."""
     parameters: Parameters = set()
     if (folder / FILE_NAME).is_file():
         with closing(connect(folder / FILE_NAME, create=False)) as database:
@@ -110,7 +110,7 @@ def _code_digest(path: Path) -> str:
 
 
 def _digests_with_neighbours(path: Path, seen: set[str]) -> Iterator[str]:
-    """Of the files beside it that it imports, each after those that it needs; and then its own."""
+    """Yield the hashes of the files beside `path` that it imports, recursively, and then its own."""
     source = Source.read(path)
     try:
         nodes = list(ast.walk(ast.parse(source.text)))

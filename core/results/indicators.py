@@ -1,4 +1,4 @@
-"""The quality of fronts, on one scale for all the runs on an instance."""
+"""Hypervolume and IGD+ of fronts, on one scale for all the runs on an instance."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,9 +15,10 @@ _SAMPLES = 2**14
 
 @dataclass(frozen=True)
 class FrontScale:
-    """Maps each objective to [0, 1], from its best to its worst value on the reference front.
+    """The scale on which an instance's fronts are scored: 0 is an objective's best value and 1 its worst.
 
-    Without one, the runs' own fronts stand in for it, and scores say only how the runs compare.
+    Those values come from the reference front. Without one they come from the runs' own fronts, and scores then
+    say only how the runs compare.
     """
 
     best: Floats
@@ -29,7 +30,7 @@ class FrontScale:
 
     @staticmethod
     def of(fronts: Sequence[Floats], directions: dict[str, str], reference: ArrayLike | None = None) -> "FrontScale":
-        """The scale for these fronts, whose values have the user's sign."""
+        """Build the scale from the runs' fronts and any reference front. Values have the user's sign."""
         import moocore
 
         signs = np.array([-1.0 if direction == "max" else 1.0 for direction in directions.values()])
@@ -43,11 +44,11 @@ class FrontScale:
         return FrontScale(best * signs, worst * signs, signs, target, reference is not None, is_estimated)
 
     def scaled(self, front: Floats) -> Floats:
-        """The front with 0 as the best and 1 as the worst value."""
+        """Return a front's values on this scale."""
         return (front - self.best) / np.where(self.worst == self.best, self.signs, self.worst - self.best)
 
     def hypervolume(self, front: Floats) -> float:
-        """The share of the box from the best values to the reference point that the front dominates."""
+        """Return the share that a front dominates of the box from the best values to the reference point."""
         import moocore
 
         points, reference = self.scaled(front), np.full(len(self.best), REFERENCE_POINT)
@@ -58,7 +59,7 @@ class FrontScale:
         return float(volume / reference.prod())
 
     def igd_plus(self, front: Floats) -> float:
-        """The mean distance by which the front falls short of the reference front, or of all the runs' best plans."""
+        """Return IGD+: the mean distance by which a front falls short of the reference front, or its stand-in."""
         import moocore
 
         return float(moocore.igd_plus(self.scaled(front), ref=self.scaled(self.target)))

@@ -1,4 +1,4 @@
-"""A study's traces in IOHprofiler's format, as IOHanalyzer and iohinspector read it."""
+"""Exporting a study's traces in IOHprofiler's format, as IOHanalyzer and iohinspector read it."""
 
 import itertools
 import json

@@ -1,4 +1,4 @@
-"""Reading an experiment's folder. Nothing that the store names is imported or run."""
+"""Reading a study from its folder. Nothing that the store names is imported or run."""
 
 import json
 import sqlite3
@@ -21,7 +21,7 @@ from evoquay.core.results.indicators import FrontScale
 
 @dataclass(slots=True)
 class Record:
-    """One stored run, without its large columns."""
+    """One stored run, without its trace, chart and plan, which `Study.large_column` reads."""
 
     instance: str
     algorithm: str
@@ -46,7 +46,7 @@ class Record:
 
     @property
     def has_plan(self) -> bool:
-        """A failed run has one if it had found any before it failed."""
+        """Whether a plan is stored. A failed run has one if it found any before it failed."""
         return bool(self.ranked_by)
 
     @property
@@ -61,14 +61,14 @@ class Record:
 
     @property
     def value(self) -> float | None:
-        """The measure of a feasible result."""
+        """The run's value of the measure, or None if it failed, is infeasible, or is a front without a score."""
         if self.status != "done":
             return None
         return self.hypervolume if len(self.ranked_by) > 1 else self.objectives[self.measure]
 
     @property
     def gap(self) -> float | None:
-        """How much worse than the reference value, in per cent."""
+        """By how many per cent the run is worse than the reference value, or None if that is not defined."""
         if self.value is None or self.reference is None or len(self.ranked_by) > 1:
             return None
         if not self.reference:
@@ -78,7 +78,7 @@ class Record:
 
 @dataclass
 class Study:
-    """A revision of an experiment with the runs that it has so far."""
+    """A study as it is stored: one revision of its spec, and the runs made for it so far."""
 
     folder: Path
     name: str
@@ -93,12 +93,12 @@ class Study:
     design: DesignAccount | None = None
 
     def versions_used(self) -> list[tuple[dict[str, str], int]]:
-        """Each set of versions that made runs, with how many; the most common first."""
+        """Return each set of package versions that made runs, with its number of runs, most common first."""
         counts = Counter(tuple(record.versions.items()) for record in self.records if record.versions)
         return [(dict(versions), count) for versions, count in counts.most_common()]
 
     def large_column(self, column: str, records: Sequence[Record]) -> Iterator[Any]:
-        """The `trace`, `front_trace`, `chart` or `plan` of each record."""
+        """Read the `trace`, `front_trace`, `chart` or `plan` of each record from the store."""
         assert column in ("trace", "front_trace", "chart", "plan")
         with _reading(self.folder) as database:
             database.rollback()  # stored runs do not change, and a slow caller must not keep a writer waiting
@@ -108,7 +108,7 @@ class Study:
 
 
 def revisions(folder: Path) -> list[int]:
-    """The numbers of the experiment's revisions, oldest first."""
+    """Return the numbers of the study's revisions, oldest first. Running a changed spec adds a revision."""
     with _reading(folder) as database:
         numbers = [row[0] for row in database.execute("SELECT number FROM revisions ORDER BY number")]
     if not numbers:
@@ -117,7 +117,7 @@ def revisions(folder: Path) -> list[int]:
 
 
 def read_study(folder: Path, revision: int | None = None) -> Study:
-    """One revision, by default the current one, with its runs in order of instance, algorithm and seed."""
+    """Read a revision of a study, by default the latest, with its runs sorted by instance, algorithm and seed."""
     revision = revision or revisions(folder)[-1]
     with _reading(folder) as database:
         head = database.execute("SELECT * FROM revisions WHERE number = ?", [revision]).fetchone()

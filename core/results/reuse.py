@@ -1,4 +1,4 @@
-"""Which stored runs still stand, and why the others are made again."""
+"""Deciding which stored runs can be reused, and telling the user why others are rerun."""
 
 import json
 import logging
@@ -22,14 +22,14 @@ _OLD = {"(what release 1.0.0 did not note)": SCRATCH}
 
 
 class Slot(NamedTuple):
-    """The key of a job's run in the store, and whether that run is there already."""
+    """The key under which a job's run is stored, and whether that run exists already."""
 
     run: str
     is_filled: bool
 
 
 def take_over_old_runs(database: sqlite3.Connection, experiment: Experiment, jobs: Sequence[Job]) -> None:
-    """Give the runs of release 1.0.0 today's keys. What their files read as they load counts from now on."""
+    """Give the runs of release 1.0.0 today's keys, and record the user's files as they are now."""
     has_inputs = any(each.inputs for each in experiment.instances)  # which no old run can vouch for
     if has_inputs or not (parameters := format_1.stored_parameters(database)):
         return
@@ -43,7 +43,7 @@ def take_over_old_runs(database: sqlite3.Connection, experiment: Experiment, job
 
 
 def as_begun(database: sqlite3.Connection, experiment: Experiment) -> Experiment:
-    """An entry whose stored runs all have an earlier edition of a preset goes on with that, so that they stand."""
+    """Return the experiment with an earlier edition of a preset wherever the stored runs used that edition."""
     if not database.execute("SELECT 1 FROM runs").fetchone():
         return experiment
     entries, begun = {each.label: each for each in experiment.algorithms}, _labels_with_runs(database, experiment)
@@ -65,12 +65,12 @@ def _labels_with_runs(database: sqlite3.Connection, experiment: Experiment) -> s
 
 
 def retire(database: sqlite3.Connection, jobs: Sequence[Job]) -> None:
-    """Keep the runs of these jobs, but never use them again."""
+    """Mark the stored runs of these jobs as never to be reused. They stay in the store."""
     database.executemany("UPDATE runs SET job = NULL WHERE job = ?", [[job.key] for job in jobs])
 
 
 def find_slots(database: sqlite3.Connection, jobs: Sequence[Job]) -> dict[str, Slot]:
-    """By job key: the newest stored run whose files are unchanged, or else the place for a new one."""
+    """Map each job's key to the newest stored run whose files are unchanged, or else to a slot for a new run."""
     stored, taken, failed = defaultdict(list), set(), {}
     for row in database.execute("SELECT key, job, status, provenance FROM runs ORDER BY rowid DESC"):
         taken.add(row["key"])

@@ -1,4 +1,4 @@
-"""Runs and traces as flat rows, for CSV and data frames."""
+"""Turning runs and traces into flat rows, for CSV files and data frames."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -12,7 +12,7 @@ TRACE_COLUMNS = ("instance", "algorithm", "seed", "evaluations", "seconds", "val
 
 
 def run_rows(records: Sequence[Record], *, with_revision: bool = False) -> tuple[list[str], list[dict[str, Any]]]:
-    """The columns and one row per run. Columns that no run fills are left out."""
+    """Return the columns, and one row for each run. Columns that no run fills are left out."""
     measures = [_measures(record) for record in records]
     details = [_details(record) | ({"revision": record.revision} if with_revision else {}) for record in records]
     filled = {key for row in details for key, value in row.items() if value is not None}
@@ -26,7 +26,7 @@ def run_rows(records: Sequence[Record], *, with_revision: bool = False) -> tuple
 
 
 def traces(study: Study, records: Sequence[Record]) -> Iterator[list[tuple[int, float, float, str]]]:
-    """For each run, its best value over time: evaluations, seconds, value, member. Fronts give hypervolumes."""
+    """Yield each run's trace: the evaluations, seconds, value and member of each new best, or its hypervolumes."""
     columns = zip(study.large_column("trace", records), study.large_column("front_trace", records), strict=True)
     for record, (trace, snapshots) in zip(records, columns, strict=True):
         if record.hypervolume is None:
@@ -38,7 +38,7 @@ def traces(study: Study, records: Sequence[Record]) -> Iterator[list[tuple[int, 
 
 
 def trace_rows(study: Study) -> Iterator[dict[str, Any]]:
-    """One row per point of every trace."""
+    """Yield one row for each point of every run's trace."""
     for record, trace in zip(study.records, traces(study, study.records), strict=True):
         for point in trace:
             yield dict(zip(TRACE_COLUMNS, (record.instance, record.algorithm, record.seed, *point), strict=True))

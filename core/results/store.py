@@ -1,4 +1,4 @@
-"""Writing an experiment's folder. One command at a time, and each run committed as it ends."""
+"""Writing runs to a study's folder. One command may write at a time, and each run is committed as it ends."""
 
 import hashlib
 import json
@@ -30,7 +30,7 @@ _log = logging.getLogger("evoquay")
 
 
 class Store:
-    """The open store of one folder."""
+    """A study's database and checkpoints, open for writing."""
 
     def __init__(self, folder: Path, connection: sqlite3.Connection) -> None:
         self.checkpoints = CheckpointFolder(folder)
@@ -40,12 +40,12 @@ class Store:
         self._slots: dict[str, reuse.Slot] = {}
 
     def as_begun(self, experiment: Experiment) -> Experiment:
-        """With the presets that its stored runs had."""
+        """Return the experiment with the editions of its presets that its stored runs used."""
         with guarded(self._path), self._connection as database:
             return reuse.as_begun(database, experiment)
 
     def begin(self, experiment: Experiment, jobs: Sequence[Job], *, fresh: bool = False) -> list[Job]:
-        """Make this experiment the folder's current one. Returns the jobs that have no result yet."""
+        """Record this experiment as the folder's current revision, and return the jobs that have no result yet."""
         described = _described(experiment)
         with guarded(self._path), self._connection as database:
             reuse.take_over_old_runs(database, experiment, jobs)
@@ -65,7 +65,7 @@ class Store:
         return list({job.key: job for job in jobs if not self._slots[job.key].is_filled}.values())
 
     def add(self, job: Job, result: Result) -> None:
-        """Commit one result, and drop its checkpoint."""
+        """Commit one run's result, and remove its checkpoint."""
         # SQLite would store a NumPy integer as its bytes.
         counts = as_json_data(
             [result.evaluations, result.generations, result.seconds, result.not_numbers, result.bound]
@@ -88,7 +88,7 @@ class Store:
         self.checkpoints.drop([job.key])
 
     def add_design(self, account: DesignAccount) -> None:
-        """Mark the newest revision as the verdict of this design."""
+        """Attach a design's record to the newest revision, which holds the runs of its verdict."""
         with guarded(self._path), self._connection as database:
             database.execute(
                 "INSERT OR REPLACE INTO designs SELECT max(number), ? FROM revisions", [account.model_dump_json()]
@@ -102,7 +102,7 @@ class Store:
         self._connection.executemany("INSERT INTO planned VALUES (?,?,?,?,?)", planned)
 
     def _keep_copies(self, experiment: Experiment, jobs: Sequence[Job]) -> None:
-        """Of the instances, of the files among the settings, and of the user's Python files."""
+        """Store copies of the instances, of the files that settings name, and of the user's Python files."""
         cases = [(each.case.source, each.case.problem) for each in experiment.instances]
         sources = [
             each
@@ -138,14 +138,14 @@ class Store:
 
 @contextmanager
 def opened_store(folder: Path) -> Iterator[Store]:
-    """The folder's store, made if need be."""
+    """Lock the folder and open its store for writing, creating both if needed."""
     with locked(folder), closing(connect(folder / FILE_NAME, create=True)) as connection:
         yield Store(folder, connection)
 
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Make the folder, and keep out other commands that would write it. A killed command leaves no lock."""
+    """Create the folder, and lock it against other commands. A killed command leaves no lock behind."""
     require_writable(folder / FILE_NAME)
     lock = FileLock(folder / ".evoquay-lock", timeout=0)
     with writing(folder):

@@ -1,1 +1,1 @@
-"""Figures, drawn with matplotlib and no global state."""
+"""The figures of reports and plans. They are drawn with matplotlib, without pyplot's global state."""

@@ -1,4 +1,4 @@
-"""Labels in a chart's boxes: as large as fits, wrapped or turned, and else beside the box."""
+"""Placing the labels of a chart's boxes: inside at the largest size that fits, wrapped or rotated, or else beside."""
 
 import itertools
 import textwrap
@@ -21,7 +21,7 @@ _Form = tuple[str, float, bool]
 
 
 class _Area(NamedTuple):
-    """In points, by its centre."""
+    """A rectangle on the figure, given by its centre and size in points."""
 
     x: float
     y: float
@@ -35,7 +35,10 @@ class _Area(NamedTuple):
 
 
 def write_labels(axes: Any, boxes: list[Box], *, in_any_case: bool) -> None:
-    """A label's first line is its name, and the rest may be left out."""
+    """Write each box's label on the axes. If space is short, only its first line is written.
+
+    With `in_any_case`, a label that does not fit is shrunk or put beside its box. Otherwise it is left out.
+    """
     labelled = [box for box in boxes if box.label]
     if not 0 < len(labelled) <= (_MOST_LABELS_IN_ANY_CASE if in_any_case else _MOST_LABELS):
         return
@@ -77,7 +80,7 @@ def write_labels(axes: Any, boxes: list[Box], *, in_any_case: bool) -> None:
 
 
 def _forms_inside(boxes: list[Box], areas: list[_Area], in_any_case: bool) -> list[_Form | None]:
-    """None for a label that is not to stand in its box."""
+    """Choose how to write each label inside its box, or None where it does not fit."""
     pairs = [(box.label, area) for box, area in zip(boxes, areas, strict=True)]
     forms = [next((each for each in _forms(text, in_any_case) if _fits(*each, area)), None) for text, area in pairs]
     if in_any_case and forms.count(None) > _MOST_BESIDE:
@@ -86,7 +89,7 @@ def _forms_inside(boxes: list[Box], areas: list[_Area], in_any_case: bool) -> li
 
 
 def _shrunk(text: str, area: _Area) -> _Form:
-    """The name at the size that fits, to be read by zooming in."""
+    """Return a label's first line at whatever size fits its box, even if it takes zooming to read."""
     name = _name(text)
     width, height = _extent(name or " ", 1)
     short, long = sorted((area.width, area.height))
@@ -94,7 +97,7 @@ def _shrunk(text: str, area: _Area) -> _Form:
 
 
 def _forms(text: str, may_shrink: bool) -> Iterator[_Form]:
-    """From the best to read down."""
+    """Yield the ways to write a label, the most readable first."""
     name, rest = _name(text), text.partition("\n")[2]
     wrapped = "\n".join(textwrap.wrap(name, max(1, len(name) * 2 // 3), break_long_words=False))
     whole = [
@@ -123,7 +126,7 @@ def _fits(text: str, size: float, is_turned: bool, area: _Area) -> bool:
 
 
 def _beside(area: _Area, extent: tuple[float, float], taken: list[_Area], frame: _Area) -> _Area:
-    """The nearest place that covers least."""
+    """Find the place near a box where its label covers the least of other boxes and labels."""
     width, height = extent
     near = [each for each in taken if abs(each.x - area.x) < 2 * width + area.width + each.width]
     rises = [0, *(sign * (area.height / 2 + height * (0.7 + step)) for step in range(_FARTHEST) for sign in (1, -1))]

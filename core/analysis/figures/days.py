@@ -1,4 +1,4 @@
-"""An axis of periods, marked in days and hours."""
+"""Labelling a time axis, whose unit is the period, with days and hours."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +11,10 @@ _LONGEST = 100 * 365  # days
 
 
 def mark_days(panels: Sequence[Any], origin: str, minutes: float) -> None:
-    """For panels that share the axis. `origin` is a midnight, and one period has so many minutes."""
+    """Put ticks for days and hours on the x axis that the panels share.
+
+    `origin` is the midnight at which x is 0, in ISO 8601, and `minutes` is the length of one period.
+    """
     axes, day = panels[-1], 24 * 60 / minutes
     left, right = axes.get_xlim()
     if max(abs(left), abs(right)) / day > _LONGEST:

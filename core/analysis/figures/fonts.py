@@ -1,4 +1,4 @@
-"""Installed fonts for the letters that the figures' own font lacks."""
+"""Finding installed fonts for letters that matplotlib's own font lacks."""
 
 import copy
 import logging
@@ -17,7 +17,7 @@ _has_warned = False
 
 
 def fonts_for(text: str) -> list[str]:
-    """The families that the text needs beside `OWN_FONT`. Warns, once, of letters that no font has."""
+    """Return the font families that the text needs besides `OWN_FONT`. Warns once if no font has some letter."""
     if text.isascii():
         return []
     lacking = {letter for letter in text if letter.isprintable()} - _letters_in(font_manager.findfont(OWN_FONT))
@@ -33,7 +33,7 @@ def fonts_for(text: str) -> list[str]:
 
 
 def width_in_letters(text: str) -> int:
-    """Chinese, Japanese and Korean letters take the room of two."""
+    """Return the width of a text in letters, counting Chinese, Japanese and Korean ones twice."""
     return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
@@ -50,7 +50,7 @@ def fonts_registered() -> Iterator[None]:
 
 @cache
 def _all_fonts() -> list[font_manager.FontEntry]:
-    """matplotlib lists the fonts once and for all, and so misses any that were installed since."""
+    """List the installed fonts, including those that were installed after matplotlib made its own list."""
     manager = copy.copy(font_manager.fontManager)
     manager.ttflist = list(manager.ttflist)
     for path in sorted(set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}):
@@ -61,7 +61,7 @@ def _all_fonts() -> list[font_manager.FontEntry]:
 
 @cache
 def _installed() -> dict[str, str]:
-    """A file of each upright family, plain sans-serif ones first."""
+    """Map each installed upright font family to one of its files, with plain sans-serif families first."""
     # The "Last Resort" font has a box for every letter.
     fonts = [font for font in _all_fonts() if font.style == "normal" and "Last Resort" not in font.name]
     fonts.sort(key=lambda font: ("Sans" not in font.name, "Mono" in font.name, font.weight != 400, font.name))

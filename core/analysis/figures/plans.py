@@ -1,4 +1,4 @@
-"""A problem's chart of a plan."""
+"""Drawing a `Chart`, the picture that a problem gives of a plan."""
 
 from typing import Any
 
@@ -23,7 +23,7 @@ _COLOURS_BY_MEANING = {"out of service": "#555555", "delay": COLOURS[1], "now": 
 def plan_figure(
     chart: Chart, name: str, objectives: dict[str, float], size: tuple[float, float] | None = None
 ) -> Figure:
-    """`size` is in inches."""
+    """Draw a chart, titled with the instance's name and the plan's objectives. `size` is in inches."""
     figure = new_figure(_HEIGHT + bool(chart.cranes))
     if size:
         figure.set_size_inches(size)

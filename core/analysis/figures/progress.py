@@ -1,4 +1,4 @@
-"""Figures of runs over time: convergence, targets reached, and who found what."""
+"""Figures of runs over time: convergence, targets reached, and the improvements by each member of a hybrid."""
 
 from collections import defaultdict
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""One search of a function, drawn on a user's axes."""
+"""Plots of a single search of a function, drawn on the user's axes."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ _RANGE_FOR_A_LOG_SCALE = 100
 
 
 def draw_progress(ax: Any, name: str, sign: int, values: Floats, is_feasible: Flags) -> Any:
-    """Each evaluation as a dot, and the best so far as a line."""
+    """Plot each evaluation as a dot, and the best value so far as a line. Returns the axes."""
     ax, numbers, is_finite = ax or _new_axes(), np.arange(1, len(values) + 1), np.isfinite(values)
     for rows, text, colour in ((is_feasible, "evaluation", COLOURS[-1]), (~is_feasible, "infeasible", COLOURS[4])):
         if len(shown := _some(np.flatnonzero(rows & is_finite))):
@@ -33,7 +33,7 @@ def draw_progress(ax: Any, name: str, sign: int, values: Floats, is_feasible: Fl
 
 
 def draw_front(ax: Any, names: list[str], values: Floats, front: Floats) -> Any:
-    """Two objectives against each other; more as parallel axes, each from its least value to its greatest."""
+    """Plot a front: two objectives against each other, or more on parallel axes. Returns the axes."""
     ax = ax or _new_axes()
     if len(names) > 2:
         low, high = front.min(axis=0, initial=np.inf), front.max(axis=0, initial=-np.inf)

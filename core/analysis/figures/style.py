@@ -1,4 +1,4 @@
-"""One look for all figures: Okabe and Ito's colours, each with its own line and marker for print."""
+"""The style of all figures, and their rendering. Each of Okabe and Ito's colours has its own line and marker."""
 
 import io
 import logging
@@ -42,24 +42,24 @@ _NO_METADATA: dict[str, Any] = {
 
 
 def new_figure(height: float) -> Figure:
-    """A figure of the report's width."""
+    """Return an empty figure of the report's width and of this height in inches."""
     return Figure(figsize=(WIDTH, height), layout="constrained")
 
 
 def look(series: int) -> dict[str, Any]:
-    """The colour, line and marker of a series."""
+    """Return the colour, line style and marker of the series with this number, as matplotlib's keywords."""
     position = series % len(COLOURS)
     return {"color": COLOURS[position], "linestyle": _LINES[position], "marker": _MARKERS[position]}
 
 
 def label(name: str) -> str:
-    """A name that fits, without characters that XML cannot hold."""
+    """Return a name as figures show it: shortened if it is long, and with control characters spelt out."""
     name = printable(name).replace("\t", " ")
     return name if len(name) <= _LONGEST_LABEL else f"{name[:20]}…{name[21 - _LONGEST_LABEL :]}"
 
 
 def legend(figure: Figure, handles: dict[str, Any]) -> None:
-    """Below the axes, in as many columns as the names allow."""
+    """Add a legend below the axes, in as many columns as the names' lengths allow."""
     names = [label(name) for name in handles]
     columns = max(
         1,
@@ -72,13 +72,13 @@ def legend(figure: Figure, handles: dict[str, Any]) -> None:
 
 
 def plain_numbers(axis: Any) -> None:
-    """Ticks of a logarithmic axis as plain text, since formulas are switched off."""
+    """Label a logarithmic axis with plain numbers. Its usual labels are formulas, which are switched off."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}" if 1 <= abs(value) < 1e9 else f"{value:g}"))
     axis.set_minor_formatter(FuncFormatter(lambda *_: ""))
 
 
 def rendered(draw: Callable[[], Figure], form: str) -> bytes:
-    """The figure as svg, pdf or png."""
+    """Call `draw` in evoquay's style, and return the figure's bytes in the format `svg`, `pdf` or `png`."""
     # Warnings are about glyphs that no font has, which `fonts_for` reports, and layouts that are merely tight.
     with (
         matplotlib.style.context("default"),
@@ -100,6 +100,6 @@ def rendered(draw: Callable[[], Figure], form: str) -> bytes:
 
 
 def _all_text(figure: Figure) -> str:
-    """Ticks get their text only when it is asked for."""
+    """Collect all the text in a figure. Ticks are asked for explicitly, since they get their text only then."""
     ticks = [text for axes in figure.axes for text in (*axes.get_xticklabels(), *axes.get_yticklabels())]
     return "".join(text.get_text() for text in (*ticks, *figure.findobj(Text)))
