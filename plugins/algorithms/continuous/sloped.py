@@ -1,5 +1,6 @@
 """A search's genomes as a function of the real keys alone, with slopes from differences."""
 
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from evoquay.plugins.algorithms.continuous.roughness import roughness
 _FORWARD_STEP = 1e-9
 _CENTRAL_STEP = 1e-7
 _FIRST_STEP = 3e4  # BFGS mends too long a step sooner than too short a one
-_FIRST_STEP_AMONG_CONSTRAINTS = 300  # a longer one leaves curved constraints far behind
+_FIRST_STEP_AMONG_CONSTRAINTS = 1  # a longer one leaves curved constraints far behind
 _FIRST_STEP_AGAIN = 1e-4
 _SAFETY = 1e-11  # in keys, inside each constraint, since the last step lands on either side of it
 _PENALTY = 1e3
@@ -20,6 +21,8 @@ _MOST_PROBES = 256  # at once, since each is a whole genome
 _PATIENCE = 4
 _PATIENCE_AMONG_CONSTRAINTS = 12  # its steps there are not all downhill
 _NO_GAIN = 1e-12
+_NEARER = 0.99  # the share of a violation that may be left by a step that gains
+_REMEMBERED_STEPS = 100
 
 
 class Stalled(Exception):
@@ -36,6 +39,7 @@ class Sloped:
         self._keys = search.keys_of(start)[0]
         self._steepest: Floats | float = 0.0
         self._merits: list[float] = []
+        self._gains: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED_STEPS)
 
     @property
     def has_gained(self) -> bool:
@@ -45,6 +49,8 @@ class Sloped:
     def begin(self, *, is_central: bool, has_slopes: bool) -> Floats:
         """Prepare for a descent from the best point so far, and return that."""
         self._is_central, self._merits = is_central, []
+        self._gains.clear()
+        self._steps_without_gain = 0
         self._has_failed, self._steps_along_a_wall = False, 0
         self._point = self._search.keys_of(self._best)[0, self._reals]
         self._outputs, self._slopes = _outputs_of(self._best)[0], None
@@ -110,12 +116,20 @@ class Sloped:
         return self._slopes
 
     def _watch_progress(self, outputs: Floats) -> None:
-        merit = outputs[0] + np.maximum(outputs[1:] / self._scales[1:], 0).sum() * self._scales[0]
-        self._merits = merits = [*self._merits[-2 * _PATIENCE_AMONG_CONSTRAINTS :], merit]
-        patience = _PATIENCE if len(outputs) == 1 or self.is_penalised else _PATIENCE_AMONG_CONSTRAINTS
+        violation = np.maximum(outputs[1:] / self._scales[1:], 0).sum()
+        merit = outputs[0] + violation * self._scales[0]
+        self._merits = merits = [*self._merits[-_PATIENCE:], merit]
         negligible = max(_NO_GAIN * abs(merit), 2 * self._jitter)
-        stands_still = len(merits) > _PATIENCE and np.ptp(merits[-1 - _PATIENCE :]) <= negligible
-        wanders = len(merits) > patience and min(merits[-patience:]) >= min(merits[:-patience]) - negligible
+        stands_still = len(merits) > _PATIENCE and np.ptp(merits) <= negligible
+        # SLSQP trades cost against violation, so a step gains if no earlier one was as good in both.
+        # Judged by their sum, an early leap to a cheap, infeasible point would hide all later gains.
+        step = (merit, 0.0) if self.is_penalised else (outputs[0], violation)
+        if any(cost <= step[0] + negligible and _NEARER * broken <= step[1] for cost, broken in self._gains):
+            self._steps_without_gain += 1
+        else:
+            self._gains.append(step)
+            self._steps_without_gain = 0
+        wanders = self._steps_without_gain >= (_PATIENCE if self.is_penalised else _PATIENCE_AMONG_CONSTRAINTS)
         # No slope tells of a region where the function fails, so a descent would creep along its edge.
         self._steps_along_a_wall, self._has_failed = (self._steps_along_a_wall + 1) * self._has_failed, False
         is_blocked = not np.isfinite(merit) or self._steps_along_a_wall >= _PATIENCE

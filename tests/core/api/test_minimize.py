@@ -17,6 +17,7 @@ import evoquay as eq
 from evoquay.core.calling.calls import Calls
 from support import refusal, write
 from support.algorithms import CARELESS, FOR_FRONTS, every_algorithm
+from support.seeds import on_most_seeds
 
 BOX = [(-5, 5)] * 3
 KINDS = [None, (1, 2), math.sqrt]
@@ -53,9 +54,9 @@ class Model:
 def test_any_callable_is_minimised_with_exactly_its_budget(function, tmp_path, monkeypatch):
     """The least value is 0, at ones. Without `output`, no file appears."""
     monkeypatch.chdir(tmp_path)
-    found = eq.minimize(function, BOX, evaluations=1000)
+    found = eq.minimize(function, BOX, evaluations=200)
     assert found.x == pytest.approx([1, 1, 1], abs=0.01)
-    assert (found.evaluations, len(found.history), found.reason, found.feasible) == (1000, 1000, "evaluations", True)
+    assert (found.evaluations, len(found.history), found.reason, found.feasible) == (200, 200, "evaluations", True)
     assert found.value == found.history.value.min() == sphere(found.x)
     assert not list(tmp_path.iterdir())
 
@@ -98,7 +99,7 @@ def test_a_pymoo_problem_brings_its_space_objectives_and_constraints():
     from pymoo.problems import get_problem
 
     problem = get_problem("bnh")
-    front = eq.minimize(problem, evaluations=400).front
+    front = eq.minimize(problem, evaluations=100).front
     values, constraints = problem.evaluate(np.array([point.x for point in front]))
     assert len(front) > 20 and (constraints <= 0).all()
     assert values.tolist() == [list(point.values) for point in front]
@@ -163,9 +164,10 @@ def test_the_default_spends_its_budget_after_it_has_converged(space):
     assert eq.minimize(lambda x: abs(x - np.arange(len(x))).sum(), space, evaluations=1500).evaluations == 1500
 
 
-def test_a_noisy_result_is_no_lucky_draw():
+@on_most_seeds
+def test_a_noisy_result_is_no_lucky_draw(seed):
     """The least of 500 normal draws is about -3, and a fresh one is far from that."""
-    found = eq.minimize(lambda x: np.random.normal(), BOX, evaluations=500, noisy=True)
+    found = eq.minimize(lambda x: np.random.normal(), BOX, evaluations=500, noisy=True, seed=seed)
     assert found.value > found.history.value.min() + 0.5
 
 
@@ -347,14 +349,14 @@ def test_one_value_that_is_no_number_stands_for_all_the_outputs(nothing):
     assert found.feasible and 0.4 < found.x[0] <= 0.5
 
 
-def test_a_small_budget_finishes_its_first_descent_among_constraints():
+@on_most_seeds
+def test_a_small_budget_finishes_its_first_descent_among_constraints(seed):
     """The least area of a tank of 10 is 6π(5/π)^(2/3), or 25.69."""
 
     def tank(x):
         return 2 * np.pi * x[0] * (x[0] + x[1]), 10 - np.pi * x[0] ** 2 * x[1]
 
-    values = [eq.minimize(tank, [(0.1, 5)] * 2, constraints=1, evaluations=100, seed=seed).value for seed in range(5)]
-    assert np.median(values) < 25.8
+    assert eq.minimize(tank, [(0.1, 5)] * 2, constraints=1, evaluations=100, target=25.7, seed=seed).reason == "target"
 
 
 def test_options_that_would_be_swallowed_are_refused():

@@ -4,6 +4,7 @@ import pytest
 import evoquay as eq
 from support import refusal
 from support.landscapes import optimum, rastrigin, rotated_ellipsoid, search
+from support.seeds import on_most_seeds
 
 
 @pytest.mark.parametrize("method", ["slsqp", "l-bfgs-b", "nelder-mead", "powell"])
@@ -23,6 +24,28 @@ def test_a_descent_meets_an_equality_and_an_inequality_from_an_infeasible_start(
     found = search(on_a_circle, 2, "scipy", 300, constraints=1, equalities=1, tolerance=1e-6, start=[-4, 3])
     assert found.feasible
     assert found.x == pytest.approx([-0.6, 0.8], abs=1e-5)
+
+
+@on_most_seeds
+def test_a_descent_goes_on_after_a_leap_to_a_cheap_infeasible_point(seed):
+    """Of all boxes that hold 8, the cube has the least surface, 24. A tiny box has less than any later step."""
+
+    def box(x):
+        return 2 * (x * np.roll(x, 1, axis=1)).sum(axis=1), 8 - x.prod(axis=1)
+
+    assert search(box, [(0.1, 10)] * 3, "scipy", 120, constraints=1, target=24.02, seed=seed).reason == "target"
+
+
+@on_most_seeds
+def test_a_descent_that_nears_its_optimum_from_outside_is_not_cut_off(seed):
+    """For weights w, the least sum with Σ w / x³ <= 1 is (Σ w^(1/4))^(4/3). Most steps to it break the constraint."""
+    weights = np.array([61, 37, 19, 7, 1])
+
+    def beam(x):
+        return x.sum(axis=1), (weights / x**3).sum(axis=1) - 1
+
+    target = 1.001 * (weights**0.25).sum() ** (4 / 3)
+    assert search(beam, [(0.01, 100)] * 5, "scipy", 320, constraints=1, target=target, seed=seed).reason == "target"
 
 
 def test_a_descent_backs_away_from_where_the_function_has_no_value():
