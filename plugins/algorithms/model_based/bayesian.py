@@ -13,13 +13,14 @@ _MOST_POINTS = 120
 _MOST_COORDINATES = 2000
 _CANDIDATES = 100
 _ROUNDS = 3
+_MOST_CONSTRAINT_MODELS = 3  # further constraints share them, since each takes as long as the objective's
 _MOST_WORTH_MODELLING = 300  # evaluations
 
 
 class Bayesian(KeySolver):
     """Bayesian optimisation by expected improvement (Jones, Schonlau and Welch, 1998), for any kinds of genes.
 
-    A Gaussian process models the objective and each constraint, from the 120 points nearest to the best. Several
+    Gaussian processes model the objective and each constraint, from the 120 points nearest to the best. Several
     objectives are weighted anew for each candidate (Knowles, 2006). Each evaluation costs some milliseconds of thought.
     """
 
@@ -44,6 +45,8 @@ class Bayesian(KeySolver):
 
 
 class _Search(KeySearch[Bayesian]):
+    _constraint_models: tuple[GaussianProcess, ...] = ()
+
     def __init__(self, settings: Bayesian, context: Context) -> None:
         super().__init__(settings, context)
         self._known: Population | None = None
@@ -68,11 +71,12 @@ class _Search(KeySearch[Bayesian]):
         costs = self._one_cost(known)
         best = np.lexsort((costs, known.violation))[0]
         apart = np.where(self.kinds.is_category, (self._keys != self._keys[best]) * 0.5, self._keys - self._keys[best])
-        rows = np.argsort(((apart / self._model.scales) ** 2).sum(axis=1), kind="stable")[:_MOST_POINTS]
+        scales = np.min([model.scales for model in (self._model, *self._constraint_models)], axis=0)
+        rows = np.argsort(((apart / scales) ** 2).sum(axis=1), kind="stable")[:_MOST_POINTS]
         keys, is_feasible = self._keys[rows], known.violation[rows] == 0
         values = np.column_stack([_warped(costs[rows]), *_warped_constraints(known[rows])])
         extent = np.where(self.kinds.is_category, 1, max(1e-6, min(1, 4 * np.sqrt((apart[rows] ** 2).mean()))))
-        self._model.fit(keys, values, extent, steps=2)
+        self._fit(keys, values, extent, steps=2)
         expected = self._model.predict(keys)[0][:, 0] if self.is_noisy else values[:, 0]
         leaders = np.lexsort((expected, known.violation[rows]))[:5]
         if self.is_noisy and known.costs.shape[1] == 1:
@@ -80,10 +84,27 @@ class _Search(KeySearch[Bayesian]):
         to_beat = expected[leaders[0]] if is_feasible.any() else None
         for _ in range(self.batch_size):
             if len(keys) > len(rows):
-                values = np.vstack([values, self._model.predict(keys[-1:])[0]])
-                self._model.fit(keys, values, extent, steps=0)
+                values = np.vstack([values, self._predict(keys[-1:])[0]])
+                self._fit(keys, values, extent, steps=0)
             keys = np.vstack([keys, self._most_promising(keys[leaders], keys[len(rows) :], to_beat)])
         return keys[len(rows) :]
+
+    def _fit(self, keys: Floats, values: Floats, extent: Floats, steps: int) -> None:
+        """Fits the objective's model to the first column of `values`, and the constraints' models to the others.
+
+        With shared length scales, a variable that the objective ignores would be lost on the constraints too.
+        """
+        count, kept = min(values.shape[1] - 1, _MOST_CONSTRAINT_MODELS), self._constraint_models
+        self._constraint_models = (*kept[:count], *(GaussianProcess(self.kinds) for _ in range(count - len(kept))))
+        self._model.fit(keys, values[:, :1], extent, steps)
+        groups = np.array_split(values[:, 1:], count, axis=1) if count else []
+        for model, group in zip(self._constraint_models, groups, strict=True):
+            model.fit(keys, group, extent, steps)
+
+    def _predict(self, keys: Floats) -> tuple[Floats, Floats]:
+        """The means and standard deviations, each with a column for the objective and then for each constraint."""
+        means, deviations = zip(*(each.predict(keys) for each in (self._model, *self._constraint_models)), strict=True)
+        return np.hstack(means), np.hstack(deviations)
 
     def _one_cost(self, known: Population) -> Floats:
         if known.costs.shape[1] == 1:
@@ -126,7 +147,7 @@ class _Search(KeySearch[Bayesian]):
         """The logarithm of the expected improvement times the chance of being feasible."""
         from scipy.special import erfcx, log_ndtr
 
-        means, deviations = self._model.predict(candidates)
+        means, deviations = self._predict(candidates)
         promise = log_ndtr(-means[:, 1:] / deviations[:, 1:]).sum(axis=1)
         if to_beat is None:
             return promise

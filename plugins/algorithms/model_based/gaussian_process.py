@@ -51,10 +51,8 @@ class GaussianProcess:
             distances = self._distances(self._points)
             decay = np.exp(-distances)
             similarity = (1 + distances * (1 + distances / 3)) * decay
-            noise = math.exp(self._logs[-1]) + _SMALLEST_NOISE
-            similarity.flat[:: len(keys) + 1] += noise
-            self._inverse = np.linalg.inv(similarity)
-            self._weights = self._inverse @ values
+            self._whitener, noise = _inverse_factor(similarity, math.exp(self._logs[-1]) + _SMALLEST_NOISE)
+            self._weights = self._whitener.T @ (self._whitener @ values)
             self._variances = np.maximum((values * self._weights).mean(axis=0), 1e-300)
             if step < steps:
                 self._climb((1 + distances) * decay, noise)
@@ -64,7 +62,7 @@ class GaussianProcess:
         features = (self._features(keys) - self._centre) / self._extent
         distances = self._distances(features / self.scales[self._features.key_of])
         similarity = (1 + distances * (1 + distances / 3)) * np.exp(-distances)
-        unexplained = np.maximum(1 - (similarity @ self._inverse * similarity).sum(axis=1), 1e-12)
+        unexplained = np.maximum(1 - ((similarity @ self._whitener.T) ** 2).sum(axis=1), 1e-12)
         return similarity @ self._weights + self._offset, np.sqrt(unexplained[:, None] * self._variances)
 
     def _distances(self, points: Floats) -> Floats:
@@ -74,10 +72,24 @@ class GaussianProcess:
     def _climb(self, kernel_slopes: Floats, noise: float) -> None:
         """One step of Rprop (Riedmiller and Braun, 1993), which needs only the signs of the slopes."""
         weights, points = self._weights, self._points
-        misfit = weights @ (weights / self._variances).T - weights.shape[1] * self._inverse
+        misfit = weights @ (weights / self._variances).T - weights.shape[1] * (self._whitener.T @ self._whitener)
         pulls = misfit * kernel_slopes
         by_feature = 5 / 3 * (pulls.sum(axis=1) @ points**2 - (points * (pulls @ points)).sum(axis=0))
         slopes = np.append(np.bincount(self._features.key_of, by_feature), noise * misfit.trace() / 2)
         signs = np.sign(slopes - (self._logs - self._usual) / self._doubt**2)
         self._steps = np.clip(self._steps * np.where(signs * self._signs < 0, 0.5, 1.2), 0.03, 0.4)
         self._logs, self._signs = np.clip(self._logs + signs * self._steps, self._usual - 9, self._usual + 10), signs
+
+
+def _inverse_factor(similarity: Floats, noise: float) -> tuple[Floats, float]:
+    """The inverse Cholesky factor of `similarity` with noise on its diagonal, and the noise that this took.
+
+    With the inverse of the matrix itself, a small variance would be all rounding error.
+    """
+    while True:
+        try:
+            return np.linalg.inv(np.linalg.cholesky(similarity + noise * np.eye(len(similarity)))), noise
+        except np.linalg.LinAlgError:
+            if not noise < len(similarity):
+                raise
+            noise *= 10
