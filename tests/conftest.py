@@ -1,6 +1,7 @@
 import gc
 import os
 import re
+from dataclasses import replace
 from importlib.util import find_spec
 
 import pytest
@@ -14,6 +15,31 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--other-seeds", type=int, metavar="N", help="run each test N times, with other seeds for searches"
+    )
+
+
+def pytest_generate_tests(metafunc):
+    if count := metafunc.config.getoption("other_seeds", None):
+        metafunc.fixturenames.append("seed_shift")
+        metafunc.parametrize("seed_shift", range(1000, 1000 * count + 1, 1000), indirect=True)
+
+
+@pytest.fixture
+def seed_shift(request, monkeypatch):
+    """Adds a number to the seed of each search that starts in this process."""
+    from evoquay.core.engine.run import Run
+
+    start = Run.__init__
+
+    def shifted(run, job, *arguments, **keywords):
+        start(run, replace(job, seed=job.seed + request.param), *arguments, **keywords)
+
+    monkeypatch.setattr(Run, "__init__", shifted)
 
 
 def pytest_collection_modifyitems(items):

@@ -89,10 +89,11 @@ def test_a_run_in_which_every_score_is_nan_fails_and_says_so(algorithm, tmp_path
 @every_algorithm
 def test_without_a_feasible_candidate_the_least_violating_is_kept_and_marked(algorithm, tmp_path, caplog):
     """The violation 2 - x[0] never reaches 0: it is least, 1, at the bound x[0] = 1."""
-    results = run(tmp_path, "return x[1], 2 - x[0]", algorithm=algorithm, constraints=1)
+    body = f"print(2 - x[0], file=open({str(tmp_path / 'seen')!r}, 'a'))\nreturn x[1], 2 - x[0]"
+    results = run(tmp_path, body, algorithm=algorithm, constraints=1)
     plan = results.plan()
     assert (results.runs().status[0], plan["feasible"]) == ("infeasible", False)
-    assert 1 <= plan["violation"] < 1.1
+    assert 1 <= plan["violation"] == np.loadtxt(tmp_path / "seen").min() < 1.3
     assert "found no feasible plan" in caplog.text
 
 

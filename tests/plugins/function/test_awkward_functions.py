@@ -99,7 +99,7 @@ def test_an_evaluator_of_a_plugin_that_fails_has_its_input_named_too(tmp_path):
                 return Reals([0], [1])
 
             def evaluate(self, genomes):
-                assert (genomes < 0.9).all()
+                assert (genomes > 1e-4).all()
                 return genomes[:, 0]
 
             def decode(self, genome):
@@ -109,10 +109,12 @@ def test_an_evaluator_of_a_plugin_that_fails_has_its_input_named_too(tmp_path):
         def evoquay_parts():
             return {"fragile": Fragile}
     """
-    spec = function_spec(tmp_path, "return x[0]", {"type": "ga", "evaluator": "fragile"}, variables={"reals": 1})
+    spec = function_spec(
+        tmp_path, "return x[0]", {"type": "ga", "evaluator": "fragile"}, {"evaluations": 10**6}, variables={"reals": 1}
+    )
     results = evoquay.run(spec | {"plugins": [write(tmp_path / "p.py", plugin)]}, tmp_path / "out")
-    assert float(re.search(r"the input was x = \[(.*)\]", results.runs().reason[0])[1]) >= 0.9
-    assert results.plan()["x"][0] < 0.9
+    assert float(re.search(r"the input was x = \[(.*)\]", results.runs().reason[0])[1]) <= 1e-4
+    assert results.plan()["x"][0] > 1e-4
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_the_recipe_that_a_result_prints_repeats_its_search_and_resumes(name):
 def test_the_variables_units_do_not_matter(stretch):
     """It is the same valley in other units, far from the origin."""
     space = [(95 * each, 105 * each) for each in stretch]
-    assert search(lambda x: rotated_ellipsoid(x / stretch - 100), space, "default", 600).value < 1e-7
+    assert search(lambda x: rotated_ellipsoid(x / stretch - 100), space, "default", 600, target=1e-7).value <= 1e-7
 
 
 @pytest.mark.parametrize("name", ["g3", "g5", "g6", "g10", "g11"])
@@ -93,9 +93,12 @@ def test_a_front_under_an_equality_is_covered():
     assert np.diff([0, *angles, np.pi / 2]).max() < 0.1
 
 
-@pytest.mark.parametrize("name", ["reals-in-batches", "constrained-reals", "mixture", "costly-front", "orders"])
-def test_batches_keep_eight_workers_busy(name):
-    """A batch of nine would take as long as one of sixteen."""
+@pytest.mark.parametrize(
+    "name, seeds",
+    [("reals-in-batches", 12), ("constrained-reals", 12), ("mixture", 1), ("costly-front", 1), ("orders", 3)],
+)
+def test_batches_keep_eight_workers_busy(name, seeds):
+    """A batch of nine would take as long as one of sixteen. Repeats leave gaps by chance, but a model makes none."""
     (space, keywords), sizes = TRAITS[name], []
 
     def function(x):
@@ -103,7 +106,8 @@ def test_batches_keep_eight_workers_busy(name):
         sizes.append(len(numbers))
         return np.sin(numbers.cumsum(axis=1))[:, -1 - len(keywords.keys() - {"batch_size"}) :]
 
-    eq.minimize(function, space, batch=True, **keywords | {"batch_size": 8, "evaluations": 160})
+    for seed in range(seeds):
+        eq.minimize(function, space, batch=True, seed=seed, **keywords | {"batch_size": 8, "evaluations": 160})
     assert sum(sizes) >= 0.8 * 8 * np.ceil(np.array(sizes) / 8).sum()
 
 
@@ -125,7 +129,7 @@ def test_a_search_that_begins_where_the_function_fails_looks_elsewhere(algorithm
     def in_a_corner(x):
         return np.where((x > 1.8).all(axis=1), ((x - 3) ** 2).sum(axis=1), np.nan)
 
-    assert max(search(in_a_corner, 3, algorithm, 700, seed=seed).value for seed in range(3)) < 0.01
+    assert max(search(in_a_corner, 3, algorithm, 700, target=0.01, seed=seed).value for seed in range(3)) <= 0.01
 
 
 @pytest.mark.parametrize("name", ["mixture", "costly-front", "constrained-mixture", "reals", "orders", "categories"])

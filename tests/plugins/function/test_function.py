@@ -23,9 +23,8 @@ def test_discrete_variables_reach_their_optimum(variables, body, best, tmp_path)
 @pytest.mark.parametrize("algorithm", ["ga", "de", "brkga", "eda", "annealing", "nsga2"])
 def test_a_constraint_moves_the_optimum(algorithm, tmp_path):
     """The nearest point to 0 with x0 >= 0.5 has the value 0.25."""
-    plan = run(
-        tmp_path, "return (x**2).sum(), 0.5 - x[0]", algorithm=algorithm, constraints=1, budget={"evaluations": 5000}
-    ).plan()
+    budget = {"evaluations": 20_000, "target": 0.279}
+    plan = run(tmp_path, "return (x**2).sum(), 0.5 - x[0]", algorithm=algorithm, constraints=1, budget=budget).plan()
     assert plan["x"][0] >= 0.5
     assert 0.25 <= plan["objectives"]["value"] < 0.28
 

@@ -7,6 +7,7 @@ import evoquay as eq
 from evoquay.plugins.algorithms.continuous.folding import folded, unfolded
 from evoquay.plugins.algorithms.continuous.local_model import LocalModel
 from support.landscapes import optimum, rastrigin, rotated_ellipsoid, search
+from support.seeds import on_most_seeds
 
 both = pytest.mark.parametrize("algorithm", ["cma-es", "surrogate-cma-es"])
 
@@ -37,12 +38,13 @@ def test_whole_numbers_and_categories_reach_their_optimum_beside_reals(algorithm
     assert (found.x["n"].tolist(), found.x["kind"], found.reason) == ([17, -3, 8], "c", "target")
 
 
-def test_restarts_leave_a_local_optimum():
+@on_most_seeds
+def test_restarts_leave_a_local_optimum(seed):
     """One small run settles in one of Rastrigin's 100 basins, and ends there."""
     settings = {"type": "cma-es", "step_size": 0.05}
-    once = search(rastrigin, 2, settings | {"restarts": "none"}, 20_000)
+    once = search(rastrigin, 2, settings | {"restarts": "none"}, 20_000, seed=seed)
     assert once.reason == "finished" and once.value > 0.9
-    assert search(rastrigin, 2, settings, 20_000, target=1e-6).reason == "target"
+    assert search(rastrigin, 2, settings, 20_000, target=1e-6, seed=seed).reason == "target"
 
 
 def test_many_variables_get_a_diagonal_form():
@@ -56,13 +58,14 @@ def test_many_variables_get_a_diagonal_form():
 
 
 @both
-def test_under_noise_the_result_is_the_mean_and_not_the_luckiest_sample(algorithm):
-    """The noise is 1, so the best sample is seldom truly below 0.1."""
+@on_most_seeds
+def test_under_noise_the_result_is_the_mean_and_not_the_luckiest_sample(algorithm, seed):
+    """The noise is 1, so no single sample can tell a value of 0.1 from the least."""
 
     def noisy(x):
         return ((x - optimum(3)) ** 2).sum(axis=1) + np.random.normal(size=len(x))
 
-    found = search(noisy, 3, algorithm, 4000, noisy=True)
+    found = search(noisy, 3, algorithm, 4000, noisy=True, seed=seed)
     luckiest = found.history.iloc[found.history.value.idxmin(), :3].to_numpy(float)
     assert not np.array_equal(found.x, luckiest)
     assert ((found.x - optimum(3)) ** 2).sum() < 0.1

@@ -48,5 +48,5 @@ def test_it_fills_a_knapsack_to_its_limit():
     def packing(taken):
         return -taken @ np.arange(40.0), taken.sum(axis=1) - 10
 
-    found = search(packing, eq.Integer(0, 1, size=40), "adaptive-annealing", 5000, constraints=1)
+    found = search(packing, eq.Integer(0, 1, size=40), "adaptive-annealing", 5000, constraints=1, target=-345)
     assert found.x.tolist() == [0] * 30 + [1] * 10

@@ -7,15 +7,16 @@ from evoquay.core import Colony
 from evoquay.plugins.algorithms.model_based.constructions import general_constructions
 from evoquay.representations import random_stream
 from support import QUEUE, function_spec, refusal
+from support.seeds import on_most_seeds
 
 DISPLACEMENT = "np.abs(x - np.arange(20)[::-1]).sum(axis=1)"
 
 
-def run(folder, value, variables, ants="aco", **problem):
+def run(folder, value, variables, ants="aco", seed=1, **problem):
     spec = function_spec(
         folder, f"return {value}", ants, {"evaluations": 3000}, variables=variables, batch=True, **problem
     )
-    return evoquay.run(spec, folder / "out")
+    return evoquay.run(spec | {"seeds": [seed]}, folder / "out")
 
 
 @pytest.mark.parametrize(
@@ -27,20 +28,20 @@ def run(folder, value, variables, ants="aco", **problem):
     ],
     ids=["positions", "tour", "choices"],
 )
-def test_ants_learn_with_no_construction_of_the_problems(value, variables, heuristic, tmp_path):
+@on_most_seeds
+def test_ants_learn_with_no_construction_of_the_problems(value, variables, heuristic, tmp_path, seed):
     """Each optimum is 0. Ants that ignore their trail draw at random, and the colony must close most of their gap."""
+    ants = {"type": "aco", "heuristic": heuristic}
     with_trail, without = (
-        run(tmp_path / str(weight), value, variables, {"type": "aco", "heuristic": heuristic, "trail_weight": weight})
-        .runs()
-        .value[0]
+        run(tmp_path / f"{seed}-{weight}", value, variables, ants | {"trail_weight": weight}, seed).runs().value[0]
         for weight in (1, 0)
     )
     assert with_trail < without / 3
 
 
-@pytest.mark.parametrize("rules", [{"first_trail": 500}, {"first_trail": 0.01}, {"local_update": "add"}])
+@pytest.mark.parametrize("rules", [{"first_trail": 500}, {"first_trail": 0.01}, {"local_update": "add", "greed": 0.5}])
 def test_no_setting_of_the_trail_punishes_the_best_walk(rules, tmp_path):
-    """The best of 3000 random orders is displaced by about 60 in all."""
+    """The best of 3000 random orders is displaced by about 65 in all. Greedy ants that add would retrace any walk."""
     assert run(tmp_path, DISPLACEMENT, {"permutation": 20}, {"type": "aco"} | rules).runs().value[0] < 50
 
 

@@ -39,9 +39,9 @@ def test_constraints_and_unlike_units_keep_the_front_whole(name):
     """The front is the line x + y = 1, whose second objective is a million times the first."""
 
     def above_a_line(x):
-        return x[:, 0], 1e6 * x[:, 1], 1 - x.sum(axis=1)
+        return x[:, 0], 1e6 * (x[:, 1] - x[:, 0]), 1 - x[:, 1]
 
-    found = search(above_a_line, [(0, 1)] * 2, {"type": name, "population": 20}, 1500, objectives=2, constraints=1)
+    found = search(above_a_line, [(0, 1), (0, 2)], {"type": name, "population": 20}, 1500, objectives=2, constraints=1)
     values = values_of(found) / [1, 1e6]
     assert np.median(values.sum(axis=1)) < 1.03
     assert np.diff([0, *values[:, 0], 1]).max() < 0.2
