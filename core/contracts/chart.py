@@ -91,12 +91,12 @@ def chart_from_data(data: dict[str, Any]) -> Chart:
     """
     given = Chart(**data)
     boxes = [
-        Box(*map(float, box[:4]), _text(box.group), _text(box.label), _style(box.style, "hatched"))
-        for box in (Box(*each) for each in given.boxes)
+        Box(float(x), float(y), float(width), float(height), _text(group), _text(label), _style(style, "hatched"))
+        for x, y, width, height, group, label, style in (Box(*each) for each in given.boxes)
     ]
     lines = [
-        Line(list(map(float, line.x)), list(map(float, line.y)), _text(line.group), _style(line.style, "dotted"))
-        for line in (Line(*each) for each in given.lines)
+        Line(list(map(float, x)), list(map(float, y)), _text(group), _style(style, "dotted"))
+        for x, y, group, style in (Line(*each) for each in given.lines)
     ]
     if any(len(line.x) != len(line.y) for line in lines):
         raise ValueError("a line needs as many y as x")

@@ -56,9 +56,9 @@ def pick(front: Plan, by: str | dict[str, float] = "knee") -> Plan:
 def _cost(plan: Plan, name: str, direction: str) -> float:
     objectives: Any = plan.get("objectives")
     value = objectives.get(name) if isinstance(objectives, dict) else None
-    if not isinstance(value, int | float | np.integer | np.floating) or not abs(value) < 1e300:
+    if not isinstance(value, int | float | np.integer | np.floating) or not -1e300 < value < 1e300:
         raise InputError(f"a plan of the front has {quoted(value)} as its {name}")
-    return float(-value if direction == "max" else value)
+    return -float(value) if direction == "max" else float(value)
 
 
 def _scaled(costs: Floats) -> Floats:
