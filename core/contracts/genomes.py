@@ -43,10 +43,10 @@ def _frozen(value: Any, holders: tuple[int, ...]) -> Hashable:
         return tuple(_frozen(each, holders) for each in value)
     if isinstance(value, Mapping | Set):
         return frozenset(_frozen(each, holders) for each in (value.items() if isinstance(value, Mapping) else value))
-    if type(value).__eq__ is not object.__eq__:
+    if any("__eq__" in vars(kind) for kind in type(value).__mro__[:-1]):  # it compares by content itself
         with suppress(TypeError):
             hash(value)
-            return value  # type: ignore[no-any-return]
+            return value
     recipe = value.__reduce_ex__(4)  # what `pickle` and `deepcopy` would rebuild it from
     if isinstance(recipe, str):
         return recipe
