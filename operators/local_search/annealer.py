@@ -1,4 +1,4 @@
-"""The cooling that compiled annealers share."""
+"""The base class of local searches that anneal in a kernel."""
 
 from collections.abc import Callable, Iterator
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from evoquay.core import Context, Count, Improver, Population
-from evoquay.operators.local_search.slices import Slice, run_in_slices
+from evoquay.operators.local_search.cooling import Cooling
 
 _Temperature = Annotated[float, Field(gt=0, le=100)]
 _FEWEST_LEVELS = 12
@@ -14,7 +14,7 @@ _RUN_COOLS_FROM = 0.8
 
 
 class Annealer(Improver):
-    """A local search that anneals in a kernel. Subclasses hand that to `anneal`.
+    """A local search that anneals in a kernel. A subclass passes its kernel to `anneal`.
 
     Example:
         >>> class Shuffle(Annealer):
@@ -53,51 +53,36 @@ class Annealer(Improver):
     """The initial and final temperatures fall by this factor over the run, so late annealings change a plan less."""
 
     def anneal(self, context: Context, most_moves: int, walk: Callable[[int, float], Population | None]) -> None:
-        """One annealing, from hot to cold.
+        """Run one annealing, from the initial temperature to the final one.
 
         Args:
             context: The search's context.
-            most_moves: The most for one call of the kernel: a few milliseconds of work.
+            most_moves: The most moves for one call of the kernel: a few milliseconds of work.
             walk: Makes so many moves at a temperature, and returns the best genome if that has improved.
         """
-        schedule = _Schedule(self, context, most_moves)
-
-        def work(moves: int) -> Slice:
-            return Slice(moves, walk(moves, schedule.temperature_for(moves)))
-
-        run_in_slices(context, schedule.moves_at_once, work, until=schedule.is_over)
+        for moves, temperature in _slices(self, context, most_moves):
+            context.record(walk(moves, temperature), moves)
 
     def cooling(self, context: Context, most_moves: int) -> Iterator[tuple[int, float]]:
-        """For a loop of your own, with its own `context.record`: pairs of a number of moves and their temperature."""
-        schedule = _Schedule(self, context, most_moves)
-        while not schedule.is_over():
-            moves = context.allow(schedule.moves_at_once)
-            yield moves, schedule.temperature_for(moves)
+        """Yield the number of moves and the temperature of each slice of one annealing.
+
+        Use it in place of `anneal` for a loop of your own, which must call `context.record` itself.
+        """
+        return _slices(self, context, most_moves)
 
 
-class _Schedule:
-    """How far one annealing has cooled."""
-
-    def __init__(self, settings: Annealer, context: Context, most_moves: int) -> None:
-        self._settings = settings
-        self._context = context
-        self._steps = settings.steps * context.case.problem.size(context.case.instance)
-        self._begun = context.progress
-        self._done = 0
-        self.moves_at_once = min(most_moves, 1 + self._steps // _FEWEST_LEVELS)
-
-    def is_over(self) -> bool:
-        return self._cooled() >= 1
-
-    def temperature_for(self, moves: int) -> float:
-        """The temperature of the next moves, which then count as made."""
-        settings, begun = self._settings, self._begun
-        # The end of the budget cools it too, so that it is not cut off while hot.
-        by_the_end = (self._context.progress - _RUN_COOLS_FROM) / (1 - _RUN_COOLS_FROM) * (begun < _RUN_COOLS_FROM)
-        cooled = max(self._cooled(), by_the_end)
-        self._done += moves
-        return settings.hottest * (settings.coldest / settings.hottest) ** cooled * settings.fading**begun
-
-    def _cooled(self) -> float:
-        share = self._settings.share * self._context.budget.has_length
-        return min(self._done / self._steps, (self._context.progress - self._begun) / share if share else 1)
+def _slices(settings: Annealer, context: Context, most_moves: int) -> Iterator[tuple[int, float]]:
+    """An annealing ends when it has both made its `steps` and used its `share` of the budget."""
+    steps, share = settings.steps * context.case.problem.size(context.case.instance), settings.share
+    begun, done = context.progress, 0
+    cooling = Cooling(settings.hottest * settings.fading**begun, settings.coldest / settings.hottest)
+    while True:
+        progress = context.progress
+        cooled = min(done / steps, (progress - begun) / share if share and context.budget.has_length else 1)
+        if cooled >= 1:
+            return
+        if begun < _RUN_COOLS_FROM:  # the end of the budget cools it too, so that it is not cut off while hot
+            cooled = max(cooled, (progress - _RUN_COOLS_FROM) / (1 - _RUN_COOLS_FROM))
+        moves = context.allow(min(most_moves, 1 + steps // _FEWEST_LEVELS))
+        done += moves
+        yield moves, cooling.at(cooled)

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from evoquay.core import Context, Count, Evaluator, Floats, Improver, Mutation, Population, PopulationSize, named
+from evoquay.operators.local_search.cooling import Cooling
 
 _Temperature = Annotated[float, Field(gt=0)]
 
@@ -63,8 +64,10 @@ class ArchiveAnnealing(Improver):
         return _merged(population, front.best(len(population)), context)
 
     def _temperatures(self) -> Iterator[float]:
-        levels = 1 + math.floor(math.log(self.coldest / self.hottest, self.cooling))
-        return (self.hottest * self.cooling ** (step // self.steps) for step in range(levels * self.steps))
+        """The temperature of each step."""
+        falls = math.floor(math.log(self.coldest / self.hottest, self.cooling))
+        levels = Cooling(self.hottest, self.cooling**falls).levels(1 + falls)
+        return (temperature for temperature in levels for _ in range(self.steps))
 
 
 def _archived(context: Context) -> list[Population]:

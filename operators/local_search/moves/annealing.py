@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from evoquay.core import Context, Count
+from evoquay.operators.local_search.cooling import Cooling
 from evoquay.operators.local_search.moves.steps import Steps, Walk, keep_if_best
 from evoquay.operators.local_search.moves.walker import EVALUATIONS_IN_A_SLICE, MoveSearch, Walker
 from evoquay.representations import below, kernel, uniform
@@ -30,13 +31,15 @@ class MoveAnnealing(MoveSearch):
     def go(self, walker: Walker, context: Context) -> None:
         moves = self.steps * walker.walk.items
         levels = max(_LEVELS, math.ceil(moves / EVALUATIONS_IN_A_SLICE))
-        hottest = self.initial_temperature or anneal(walker, context, math.ceil(moves / levels), 0) / 10
-        for temperature in hottest * np.geomspace(1, self.final_temperature_ratio, levels):
+        cooling = Cooling(self.initial_temperature, self.final_temperature_ratio)
+        if cooling.initial is None:
+            cooling.calibrate(anneal(walker, context, math.ceil(moves / levels), 0) / 10)
+        for temperature in cooling.levels(levels):
             anneal(walker, context, math.ceil(moves / levels), temperature)
 
 
 def anneal(walker: Walker, context: Context, moves: int, temperature: float) -> float:
-    """Try so many moves. Returns the mean rise of those that go uphill."""
+    """Try so many random moves at one temperature, and return the mean rise in cost of the uphill ones."""
     return walker.run(context, _compiled, moves, float(temperature))
 
 

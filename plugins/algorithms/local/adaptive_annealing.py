@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from evoquay.core import Context, Floats, Population
+from evoquay.operators.local_search.cooling import Cooling
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
 from evoquay.plugins.algorithms.local.moves import moves_for
 
@@ -91,7 +92,7 @@ class _Search(KeySearch[AdaptiveAnnealing]):
         return keys, move
 
     def _rises(self, current: Population, tried: Population) -> Floats:
-        """In the penalised cost."""
+        """How much each neighbour raises the cost, with the penalty for violated constraints."""
         if current.violation[0] == np.inf:
             return np.where(tried.violation < np.inf, -np.inf, 0)
         rises, breaches = tried.costs[:, 0] - current.costs[0, 0], tried.violation - current.violation[0]
@@ -105,7 +106,8 @@ class _Search(KeySearch[AdaptiveAnnealing]):
         if not len(uphill):
             return
         progress = self.progress()
-        wanted = self._first_acceptance * _LAST_SHARE_OF_THE_HEAT**progress * min(1, 10.01 - 10 * progress)
+        # Here the schedule is that of the share of uphill steps taken, and the temperature follows it.
+        wanted = Cooling(self._first_acceptance, _LAST_SHARE_OF_THE_HEAT).at(progress) * min(1, 10.01 - 10 * progress)
         self._temperature = self._temperature or float(uphill.min()) / 10
         taken = np.exp(-np.minimum(uphill / self._temperature, 700)).sum()
         # Each uphill step taken cools it by as much as the wait for one warms it.

@@ -20,6 +20,7 @@ from evoquay.core import (
     Solver,
     named,
 )
+from evoquay.operators.local_search.cooling import Cooling, run_progress
 
 _log = logging.getLogger("evoquay")
 _GENERATIONS_WITHOUT_A_BUDGET = 200
@@ -55,33 +56,36 @@ class SimulatedAnnealing(Solver):
         return [evaluator]
 
     def start(self, context: Context) -> Search[Any]:
+        cooling = Cooling(self.temperature, self.cooling)
         if self._makes_compiled_moves(context.using(self.evaluator).evaluator):
             from evoquay.plugins.algorithms.local.annealing_walk import AnnealingWalk  # only now, as it loads numba
 
-            return AnnealingWalk(self, context, self.temperature, self.cooling, seeded=self.seeded)
-        return _Search(self, context)
+            return AnnealingWalk(self, context, cooling, seeded=self.seeded)
+        return _Search(self, context, cooling)
 
     def _makes_compiled_moves(self, evaluator: Evaluator[Any]) -> bool:
         return self.mutation.type == "auto" and evaluator.offering(HasMoves) is not None
 
 
 class _Search(PopulationSearch[SimulatedAnnealing]):
-    def __init__(self, settings: SimulatedAnnealing, context: Context) -> None:
+    """Independent chains, each of which steps by the mutation."""
+
+    def __init__(self, settings: SimulatedAnnealing, context: Context, cooling: Cooling) -> None:
         super().__init__(settings, context, settings.population, seeded=settings.seeded)
-        self._hottest = settings.temperature
+        self._cooling = cooling
         self._generation = 0
 
     def evolve(self, population: Population) -> Population:
         settings, context = self.settings, self.context
         self._generation += 1
-        progress = context.progress if context.budget.has_length else self._generation / _GENERATIONS_WITHOUT_A_BUDGET
+        progress = run_progress(context, self._generation / _GENERATIONS_WITHOUT_A_BUDGET)
         for _ in range(settings.steps):
             tried = context.evaluate(settings.mutation.mutants(population.genomes, context.space, context.rng))
             comparable = (tried.violation == population.violation) & np.isfinite(tried.violation)
             rise = np.subtract(tried.costs[:, 0], population.costs[:, 0], out=np.zeros(len(tried)), where=comparable)
-            if self._hottest is None and (rise > 0).any():
-                self._hottest = float(rise[rise > 0].mean()) / 3
-            tolerated = (self._hottest or 0) * settings.cooling**progress * context.rng.exponential(size=len(tried))
+            if self._cooling.initial is None and (rise > 0).any():
+                self._cooling.calibrate(float(rise[rise > 0].mean()) / 3)
+            tolerated = self._cooling.at(progress) * context.rng.exponential(size=len(tried))
             moves = (tried.violation <= population.violation) & (rise <= tolerated)
             population = population.replaced(moves, tried[moves])
         return population

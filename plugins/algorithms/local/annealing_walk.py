@@ -1,6 +1,7 @@
 """Simulated annealing over compiled moves, as an algorithm."""
 
 from evoquay.core import Context, Solver
+from evoquay.operators.local_search.cooling import Cooling, run_progress
 from evoquay.operators.local_search.moves.annealing import anneal
 from evoquay.operators.local_search.moves.walker import EVALUATIONS_IN_A_SLICE, Walker
 from evoquay.plugins.algorithms.local.walks import WalkingSearch
@@ -12,13 +13,11 @@ _LEVELS_WITHOUT_A_BUDGET = 1000
 
 
 class AnnealingWalk(WalkingSearch[Solver]):
-    """Without a temperature, its first level is cold and measures the rises."""
+    """One chain over compiled moves. Without an initial temperature, its first level is cold and estimates one."""
 
-    def __init__(
-        self, settings: Solver, context: Context, hottest: float | None, cooling: float, *, seeded: bool
-    ) -> None:
+    def __init__(self, settings: Solver, context: Context, cooling: Cooling, *, seeded: bool) -> None:
         super().__init__(settings, context, seeded=seeded)
-        self._hottest, self._cooling, self._level = hottest, cooling, 0
+        self._cooling, self._level = cooling, 0
         self._moves = int(min(EVALUATIONS_IN_A_SLICE, 1 + min(context.left()[0], 1e15) // _FEWEST_LEVELS))
 
     def walk(self, walker: Walker) -> None:
@@ -27,7 +26,5 @@ class AnnealingWalk(WalkingSearch[Solver]):
             moves = min(moves, walker.evaluations_in(budget.seconds / _LEVELS_IN_A_TIME_LIMIT, self.context))
         for _ in range(_LEVELS_IN_A_GENERATION):
             self._level += 1
-            has_length = self.context.budget.has_length
-            progress = self.context.progress if has_length else self._level / _LEVELS_WITHOUT_A_BUDGET
-            rise = anneal(walker, self.context, moves, (self._hottest or 0) * self._cooling**progress)
-            self._hottest = self._hottest or rise / 3
+            temperature = self._cooling.at(run_progress(self.context, self._level / _LEVELS_WITHOUT_A_BUDGET))
+            self._cooling.calibrate(anneal(walker, self.context, moves, temperature) / 3)

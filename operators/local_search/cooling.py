@@ -1,0 +1,40 @@
+"""The cooling schedule of every annealing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from evoquay.core import Context
+
+
+@dataclass
+class Cooling:
+    """Geometric cooling: a temperature that falls by the same factor in each equal step of progress.
+
+    Attributes:
+        initial: The temperature at progress 0. If it is None, `calibrate` sets it, and until then it counts as 0.
+        final_ratio: The temperature at progress 1, as a fraction of the initial one.
+
+    Example:
+        >>> list(Cooling(8, final_ratio=1 / 4).levels(3))
+        [8.0, 4.0, 2.0]
+    """
+
+    initial: float | None
+    final_ratio: float
+
+    def at(self, progress: float) -> float:
+        """The temperature at this progress. Beyond 1, it goes on falling."""
+        return float((self.initial or 0) * self.final_ratio**progress)
+
+    def levels(self, count: int) -> Iterator[float]:
+        """So many temperatures, from the initial to the final one."""
+        return (self.at(level / max(1, count - 1)) for level in range(count))
+
+    def calibrate(self, temperature: float) -> None:
+        """Take a temperature that was estimated from the first moves as the initial one, unless there is one."""
+        self.initial = self.initial or temperature or None
+
+
+def run_progress(context: Context, without_a_budget: float) -> float:
+    """The share of the budget that is spent; or the given estimate, under a budget of `stall` or `target` alone."""
+    return context.progress if context.budget.has_length else without_a_budget
