@@ -1,7 +1,7 @@
 """The contract of an evaluator, which joins an instance to a representation."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar, cast
 
@@ -111,6 +111,10 @@ class Evaluator(Part, NothingOffered, Generic[Instance]):
     def seeds(self, rng: np.random.Generator) -> Genomes:
         """Genomes from simple rules, for a seeded first population."""
         return self.space.sample(0, rng)
+
+    def seeds_within(self, rng: np.random.Generator, seconds_left: Callable[[], float]) -> Genomes:
+        """The `seeds`, as searches ask for them. Override it if a rule is slow, and hurry when no seconds are left."""
+        return self.seeds(rng)
 
     def offering(self, capability: type[Capability]) -> Capability | None:
         """This evaluator, if it has the methods of a protocol such as `HasPriors`; or else None."""

@@ -180,7 +180,7 @@ class RunContext:
 
     def fill(self, known: Genomes, size: int, *, seeded: bool = False) -> Genomes:
         if seeded:
-            known = np.concatenate([known, self.evaluator.seeds(self.rng)])
+            known = np.concatenate([known, self.evaluator.seeds_within(self.rng, lambda: self.left()[1])])
         return np.concatenate([known[:size], self.space.sample(max(0, size - len(known)), self.rng)])
 
     @contextmanager

@@ -10,7 +10,8 @@ import numpy as np
 from deap import algorithms, base
 from numpy.typing import NDArray
 
-from evoquay.core import Crossover, Genomes, Ints, Mutation, Population, Representation, Selection
+from evoquay.core import Context, Crossover, Genomes, Ints, Mutation, Population, Selection
+from evoquay.plugins.algorithms.adapters.pieces import in_pieces
 from evoquay.representations import seeded_deap
 
 
@@ -76,9 +77,9 @@ class _Requests:
         return (individual,)
 
 
-def breed(population: Population, settings: Breeding, space: Representation, rng: np.random.Generator) -> Offspring:
+def breed(population: Population, settings: Breeding, context: Context) -> Offspring:
     """As many offspring as the population has members."""
-    requests, toolbox = _Requests(), base.Toolbox()
+    requests, toolbox, space, rng = _Requests(), base.Toolbox(), context.space, context.rng
     toolbox.register("select", settings.selection.parents, rng=rng)
     for name in ("clone", "mate", "mutate"):
         toolbox.register(name, getattr(requests, name))
@@ -93,9 +94,11 @@ def breed(population: Population, settings: Breeding, space: Representation, rng
     offspring = [child if child.row >= 0 else requests.clone(child) for child in offspring]
 
     pool = population.genomes[requests.sources]
-    mothers, fathers = np.array(requests.pairs, np.int64).reshape(-1, 2).T
-    pool[mothers], pool[fathers] = settings.crossover.children(pool[mothers], pool[fathers], space, rng)
-    pool[requests.mutants] = settings.mutation.mutants(pool[requests.mutants], space, rng)
+    for pairs in in_pieces(np.array(requests.pairs, np.int64).reshape(-1, 2), pool, context):
+        mothers, fathers = pairs.T
+        pool[mothers], pool[fathers] = settings.crossover.children(pool[mothers], pool[fathers], space, rng)
+    for mutants in in_pieces(np.array(requests.mutants, np.int64), pool, context):
+        pool[mutants] = settings.mutation.mutants(pool[mutants], space, rng)
     return Offspring(
         pool[[child.row for child in offspring]],
         np.array([child.parent for child in offspring]),

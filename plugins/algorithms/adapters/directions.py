@@ -8,6 +8,7 @@ import numpy as np
 from evoquay.core import Floats
 
 _CANDIDATES_PER_DIRECTION = 20
+_MOST_CANDIDATES = 20_000
 
 
 @cache
@@ -24,10 +25,11 @@ def directions(objectives: int, count: int) -> Floats:
     while math.comb(steps + objectives, objectives - 1) <= count:
         steps += 1
     chosen = list(das_dennis(steps, objectives)[:count])
-    candidates = np.random.default_rng(0).dirichlet(np.ones(objectives), _CANDIDATES_PER_DIRECTION * count)
-    gaps = np.full(len(candidates), np.inf)
+    wanted = min(_CANDIDATES_PER_DIRECTION * count, _MOST_CANDIDATES)
+    candidates = np.random.default_rng(0).dirichlet(np.ones(objectives), wanted)
+    lengths, gaps = (candidates**2).sum(axis=1), np.full(wanted, np.inf)
     for number in range(count):
         if number == len(chosen):
             chosen.append(candidates[gaps.argmax()])
-        gaps = np.minimum(gaps, ((candidates - chosen[number]) ** 2).sum(axis=1))
+        gaps = np.minimum(gaps, lengths - candidates @ (2 * chosen[number]) + chosen[number] @ chosen[number])
     return np.array(chosen)

@@ -12,6 +12,7 @@ from evoquay.plugins.algorithms.adapters.random_keys import evaluate_keys, unles
 
 _MOST_ARRIVALS = 1000
 _MOST_GENES_FOR_A_MATRIX = 2000
+_MOST_KEYS_AT_ONCE = 2_000_000
 _HUGE = 1e290
 _ASSUMED_EVALUATIONS_PER_KEY = 1000
 
@@ -70,6 +71,10 @@ class KeySearch(Search[S]):
     def whole_batches(self, count: float) -> int:
         """At least so many candidates, and so many that no worker is idle."""
         return max(1, math.ceil(count / self.batch_size)) * self.batch_size
+
+    def manageable(self, count: float) -> int:
+        """So many candidates, or fewer if they are so long that making them at once would hold up the clock."""
+        return max(1, math.ceil(min(count, _MOST_KEYS_AT_ONCE // self.width)))
 
     def planned_evaluations(self) -> float:
         """Those that are left; or a guess, without a limit on them."""

@@ -37,11 +37,13 @@ class _Search(KeySearch[AxisSearch]):
     def advance(self) -> None:
         if self._base is None:
             self._base = self._base_if_separable()
-            self._axes = {key: _Axis(self.kinds.levels[key]) for key in np.flatnonzero(self.kinds.order == 0).tolist()}
+            unordered = np.flatnonzero(self.kinds.order == 0).tolist() if self._base else []
+            self._axes: dict[int, _Axis | None] = dict.fromkeys(unordered)  # each is made when its turn comes
             self.finished = self._base is None
             return
         keys, cost = self.keys_of(self._base)[0], self._base.costs[0, 0]
-        axes = {key: self._axes.pop(key) for key in list(self._axes)[:_MOST_PROBES]}
+        turn = list(self._axes)[: self.manageable(_MOST_PROBES)]
+        axes = {key: self._axes.pop(key) or _Axis(self.kinds.levels[key]) for key in turn}
         probes = {key: probe for key, axis in axes.items() if (probe := axis.next_probe(keys[key])) is not None}
         rows = np.tile(keys, (len(probes), 1))
         rows[np.arange(len(probes)), list(probes)] = list(probes.values())

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Context, Floats, Ints, clocks_paused
+from evoquay.core import Context, Evaluator, Floats, Ints, clocks_paused
+from evoquay.plugins.algorithms.adapters.key_search import unless_small
 from evoquay.plugins.algorithms.adapters.quiet_cma import SILENT, quiet_cma
 from evoquay.plugins.algorithms.continuous.evolution_strategy import EvolutionStrategy, Strategy
 
@@ -23,6 +24,9 @@ class CmaEs(EvolutionStrategy):
     diagonal: bool | None = None
     """Whether it learns only a scale for each gene (Ros and Hansen, 2008), which takes far less time and memory. By
     default it does so with more than 100 genes."""
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        return super().objection(evaluator) or (unless_small(evaluator) if self.diagonal is False else None)
 
     def start(self, context: Context) -> "_Search":
         return _Search(self, context)

@@ -20,7 +20,10 @@ from evoquay.core import (
     Solver,
     named,
 )
+from evoquay.plugins.algorithms.adapters.pieces import in_pieces
 from evoquay.plugins.algorithms.adapters.random_keys import differ, evaluate_keys, unless_keyed
+
+_MOST_GENES_IN_ALL = 10**7  # of a population whose size is not given
 
 
 class DifferentialEvolution(Solver):
@@ -87,7 +90,7 @@ class DiscreteDifferentialEvolution(Solver):
     """The number of genomes. By default it is `population_per_item` times the number of tasks or vessels."""
     population_per_item: Annotated[float, Field(gt=0, le=100)] = 10
     """The number of genomes for each task or vessel, unless `population` is given. The total is kept from 10 to
-    2,000."""
+    2,000, and lower with more than 5,000 items."""
     mutation: Mutation = named("auto")
     """The mutation that turns a copy of the best genome into a mutant."""
     rebuild: Improver | None = None
@@ -105,7 +108,9 @@ class DiscreteDifferentialEvolution(Solver):
 
     def start(self, context: Context) -> "_Discrete":
         items = context.case.problem.size(context.case.instance)
-        size = self.population or min(2000, max(10, round(self.population_per_item * items)))
+        size = self.population or max(
+            10, min(2000, round(self.population_per_item * items), _MOST_GENES_IN_ALL // max(1, items))
+        )
         return _Discrete(self, context.improving(self.improve), size, seeded=self.seeded)
 
 
@@ -115,14 +120,16 @@ class _Discrete(PopulationSearch[DiscreteDifferentialEvolution]):
         best = population[np.full(self.size, population.order()[0])]
         genomes = best.genomes.copy()
         mutated, crossed = (rng.random(self.size) < rate for rate in (settings.mutation_rate, settings.crossover_rate))
-        genomes[mutated] = settings.mutation.mutants(genomes[mutated], context.space, rng)
+        for rows in in_pieces(np.flatnonzero(mutated), genomes, context):
+            genomes[rows] = settings.mutation.mutants(genomes[rows], context.space, rng)
         if settings.rebuild is not None and mutated.any():
             mutants = context.without_improvers().evaluate(genomes[mutated])
             genomes[mutated] = context.improve(settings.rebuild, mutants).genomes
-        first, second = settings.crossover.children(genomes[crossed], population.genomes[crossed], context.space, rng)
-        takes_second = rng.random(len(first)) < 0.5
-        first[takes_second] = second[takes_second]
-        genomes[crossed] = first
+        for rows in in_pieces(np.flatnonzero(crossed), genomes, context):
+            first, second = settings.crossover.children(genomes[rows], population.genomes[rows], context.space, rng)
+            takes_second = rng.random(len(first)) < 0.5
+            first[takes_second] = second[takes_second]
+            genomes[rows] = first
         fresh = differ(genomes, best.genomes)
         trials = best.replaced(fresh, context.evaluate(genomes[fresh]))
         wins = ~population.beats(trials)

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from evoquay.core import Budget, Context, Count, Evaluator, Population, clocks_paused, loading, warnings_ignored
-from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
+from evoquay.core import Budget, Context, Count, Evaluator, Floats, Population, clocks_paused, loading, warnings_ignored
+from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver, unless_small
 from evoquay.plugins.algorithms.continuous.folding import folded, unfolded
 from evoquay.plugins.algorithms.continuous.sloped import Sloped, Stalled
 
@@ -18,6 +18,14 @@ _UNTIL_IT_STALLS = {
     "nelder-mead": {"xatol": 1e-12, "fatol": np.inf, "maxiter": 10**9, "adaptive": True},
     "powell": {"xtol": 1e-8, "ftol": 1e-13, "maxiter": 10**6},
 }
+_MOST_GENES_WITHOUT_SLOPES = 10_000
+_MOST_REALS_FOR_SLSQP = 2000
+_SLSQP_SECONDS_PER_CUBE = 4e-9  # of the number of reals, for one step, on the safe side
+_SHORT_STEP_SECONDS = 0.25
+
+
+class _SlsqpTooSlow(Exception):
+    """The next step of SLSQP, which cannot be interrupted, would take too long."""
 
 
 class ScipyLocal(KeySolver):
@@ -29,7 +37,9 @@ class ScipyLocal(KeySolver):
 
     method: Literal["slsqp", "l-bfgs-b", "nelder-mead", "powell"] = "slsqp"
     """`slsqp` follows the slopes of the objective and of each constraint, and `l-bfgs-b` suits hundreds of genes. The
-    other two need no slopes. All but `slsqp` take a broken constraint as a penalty."""
+    other two need no slopes. All but `slsqp` take a broken constraint as a penalty. A step of `slsqp` takes seconds in
+    a thousand reals, so `l-bfgs-b` takes its place if one would not fit into the `seconds` that are left, and with
+    more than 2,000 reals. `nelder-mead` and `powell` take at most 10,000 genes."""
     starts: Count | None = 1
     """The number of descents, after which it ends. All but the first start at random. With `null` there is no end."""
 
@@ -39,6 +49,8 @@ class ScipyLocal(KeySolver):
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         reason = super().objection(evaluator)
+        if self.method in ("nelder-mead", "powell"):
+            reason = reason or unless_small(evaluator, _MOST_GENES_WITHOUT_SLOPES)
         return reason or (None if evaluator.space.key_kinds.is_real.any() else f"finds no real in {evaluator.space}")
 
     def start(self, context: Context) -> "_Search":
@@ -56,26 +68,49 @@ class _Search(KeySearch[ScipyLocal]):
         self.finished = self.settings.starts is not None and self._descents >= self.settings.starts
 
     def _descend(self, start: Population) -> None:
+        function = Sloped(self, start, is_penalised=self.settings.method != "slsqp")
+        try:
+            self._descend_by(self.settings.method, function)
+        except _SlsqpTooSlow:
+            self._descend_by("l-bfgs-b", Sloped(self, function.best, is_penalised=True))
+
+    def _descend_by(self, method: str, function: Sloped) -> None:
         with clocks_paused(), loading():
             from scipy.optimize import minimize
-        function = Sloped(self, start, is_penalised=self.settings.method != "slsqp")
-        descend = self._by_slopes if self.settings.method in ("slsqp", "l-bfgs-b") else self._without_slopes
         for is_second in (False, True):
             with suppress(Stalled), warnings_ignored():
-                method = self.settings.method
-                descend(partial(minimize, method=method, options=_UNTIL_IT_STALLS[method]), function, is_second)
+                run = partial(minimize, method=method, options=_UNTIL_IT_STALLS[method])
+                if method in ("slsqp", "l-bfgs-b"):
+                    self._by_slopes(run, function, is_central=is_second, is_slsqp=method == "slsqp")
+                else:
+                    self._without_slopes(run, function)
             if not function.has_gained:
                 return
 
-    def _by_slopes(self, minimize: Callable[..., Any], function: Sloped, is_second: bool) -> None:
-        """Central differences cost twice as much, and go on where forward ones are too rough."""
-        point = function.begin(is_central=is_second, has_slopes=True)
+    def _by_slopes(self, minimize: Callable[..., Any], function: Sloped, *, is_central: bool, is_slsqp: bool) -> None:
+        """Descend along slopes. Central differences cost twice as much, and go on where forward ones are too rough."""
+
+        def slope_before_a_step(point: Floats) -> Floats:
+            slope = function.cost_slope(point)
+            if is_slsqp:
+                self._require_time_for_slsqp(function)
+            return slope
+
+        if is_slsqp:
+            self._require_time_for_slsqp(function)
+        point = function.begin(is_central=is_central, has_slopes=True)
         constraints = (
             [] if function.is_penalised else [{"type": "ineq", "fun": function.slack, "jac": function.slack_slopes}]
         )
-        minimize(function.cost, point, jac=function.cost_slope, bounds=[(0, 1)] * len(point), constraints=constraints)
+        minimize(function.cost, point, jac=slope_before_a_step, bounds=[(0, 1)] * len(point), constraints=constraints)
 
-    def _without_slopes(self, minimize: Callable[..., Any], function: Sloped, is_second: bool) -> None:
-        """Given bounds, these methods flatten against them and stay there."""
+    def _require_time_for_slsqp(self, function: Sloped) -> None:
+        reals, constraints = int(self.kinds.is_real.sum()), function.best.constraint_columns().shape[1]
+        seconds = _SLSQP_SECONDS_PER_CUBE * reals**2 * (reals + constraints / 2)
+        if reals > _MOST_REALS_FOR_SLSQP or seconds > max(_SHORT_STEP_SECONDS, self.context.left()[1]):
+            raise _SlsqpTooSlow
+
+    def _without_slopes(self, minimize: Callable[..., Any], function: Sloped) -> None:
+        """Descend in a folded space, since these methods flatten against bounds and stay there."""
         point = unfolded(function.begin(is_central=False, has_slopes=False))
         minimize(lambda each: function.cost(folded(each)), point)

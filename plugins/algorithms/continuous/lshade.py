@@ -25,7 +25,7 @@ class LShade(KeySolver):
 
     population: Annotated[PopulationSize, Field(ge=_FEWEST)] | None = None
     """The size of the first population. By default it is 18 for each gene, or a hundredth of the budget if that is
-    less."""
+    less; and at most two million genes in all."""
     relaxed_until: Annotated[float, Field(ge=0, lt=1)] = 0.5
     """Until this share of the budget, a violation below a falling level counts as none (Takahama and Sakai, 2006). That
     leads the search into thin feasible regions."""
@@ -56,7 +56,7 @@ class _Search(KeySearch[LShade]):
         self._evolve(self._population)
 
     def _begin(self) -> None:
-        affordable = max(10, self.planned_evaluations() / _FEWEST_GENERATIONS)
+        affordable = max(10, self.manageable(self.planned_evaluations() / _FEWEST_GENERATIONS))
         size = self.whole_batches(self.settings.population or min(18 * self.width, affordable))
         known = self.arrivals(size // 2)
         fresh, keys = self.evaluate_and_learn(latin_hypercube(size, self.width, self.context.rng))

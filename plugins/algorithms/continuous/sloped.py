@@ -46,6 +46,11 @@ class Sloped:
         """Whether it has found anything better than its start."""
         return bool(self._best.beats(self._start)[0])
 
+    @property
+    def best(self) -> Population:
+        """The best point so far, as a population of one."""
+        return self._best
+
     def begin(self, *, is_central: bool, has_slopes: bool) -> Floats:
         """Prepare for a descent from the best point so far, and return that."""
         self._is_central, self._merits = is_central, []
@@ -138,7 +143,7 @@ class Sloped:
 
     def _with_each_moved(self, point: Floats, to: Floats) -> Floats:
         """A row of outputs for each real key, which alone has moved."""
-        size, keys = self._search.whole_batches(_MOST_PROBES), np.arange(len(point))
+        size, keys = self._search.whole_batches(self._search.manageable(_MOST_PROBES)), np.arange(len(point))
         return np.vstack(
             [self._scored(np.where(keys == keys[first : first + size, None], to, point)) for first in keys[::size]]
         )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from evoquay.core import Budget, Context, Evaluator, Floats, HasBlackBox, Ints, Population
+from evoquay.plugins.algorithms.adapters.key_search import unless_small
 from evoquay.plugins.algorithms.continuous.evolution_strategy import EvolutionStrategy, Strategy
 from evoquay.plugins.algorithms.continuous.folding import folded
 from evoquay.plugins.algorithms.continuous.gaussians import FullGaussian
@@ -27,6 +28,9 @@ class SurrogateCmaEs(EvolutionStrategy):
     @classmethod
     def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:
         return evaluator.offering(HasBlackBox) is not None  # a kernel costs less than the model
+
+    def objection(self, evaluator: Evaluator[Any]) -> str | None:
+        return super().objection(evaluator) or unless_small(evaluator)
 
     def start(self, context: Context) -> "_Search":
         return _Search(self, context)

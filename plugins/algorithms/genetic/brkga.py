@@ -76,7 +76,9 @@ class _Search(PopulationSearch[BiasedRandomKeys]):
         settings, context = self.settings, self.context
         keys = context.rng.random((settings.populations, self.size, context.space.key_count or 0))
         for block in keys:
-            seeds = context.evaluator.seeds(context.rng) if settings.seeded else known[:0]
+            seeds = (
+                context.evaluator.seeds_within(context.rng, lambda: context.left()[1]) if settings.seeded else known[:0]
+            )
             given = np.concatenate([known, seeds])[: self.size]
             block[: len(given)] = context.space.to_keys(given)
         population, self._keys = evaluate_keys(np.concatenate(keys), context)

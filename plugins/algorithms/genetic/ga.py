@@ -59,7 +59,7 @@ class GeneticAlgorithm(Solver):
 class _Search(PopulationSearch[GeneticAlgorithm]):
     def evolve(self, population: Population) -> Population:
         settings, context = self.settings, self.context
-        bred = breed(population, settings, context.space, context.rng)
+        bred = breed(population, settings, context)
         parents = population[bred.parents]
         # A plain copy keeps its score, unless a local search can take it further.
         fresh = bred.changed | (settings.improve is not None)

@@ -71,7 +71,7 @@ class WalkingSearch(Search[S]):
             arrival = context.evaluate(known)
             return arrival if arrival and arrival.beats(self._walker.best)[0] else None
         if self._seeded and not len(known):
-            known, self._seeded = context.evaluator.seeds(context.rng), False
+            known, self._seeded = context.evaluator.seeds_within(context.rng, lambda: context.left()[1]), False
         return context.evaluate(context.fill(known, max(1, len(known)))).best()
 
 

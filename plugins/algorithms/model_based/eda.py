@@ -173,6 +173,8 @@ class _Search(PopulationSearch[EstimationOfDistribution]):
         while count > 0:
             if len(batches) > 1 and context.best():
                 context.allow(1)  # drawing is slow for long genomes, so the clock may cut in
+            elif len(batches) > 1 and context.left()[1] <= 0:
+                break  # the run must still score something
             wanted = min(max(count, patience // 4), 1 + _GENES_PER_DRAW // self._choices.length)
             drawn = self._as_genomes(self._model.sample(wanted, rng))
             if repairing := context.evaluator.offering(HasRepair):

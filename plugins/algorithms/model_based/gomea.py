@@ -94,8 +94,8 @@ class _Search(KeySearch[Gomea]):
         """
         rng, ranks = self.context.rng, pool.members.ranks()
         winners = np.argsort(ranks)[np.minimum(ranks, rng.permutation(ranks))]
-        groups, donors, before = linkage_tree(pool.keys[winners], self.kinds, rng), pool.keys.copy(), pool.members
-        everyone = np.arange(len(donors))
+        groups = linkage_tree(pool.keys[winners], self.kinds, rng, lambda: self.context.allow(1))
+        donors, before, everyone = pool.keys.copy(), pool.members, np.arange(len(pool.keys))
         for number in rng.permutation(len(groups)):
             given = donors[rng.permutation(len(donors))[:, None], groups[number]]
             self._try_group(pool, everyone, groups[number], given, keeps_ties=True)

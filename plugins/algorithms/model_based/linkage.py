@@ -1,5 +1,7 @@
 """Which genes vary together in a population."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from evoquay.core import Floats, Ints, KeyKinds
@@ -7,21 +9,26 @@ from evoquay.core import Floats, Ints, KeyKinds
 _MOST_BINS = 4
 
 
-def linkage_tree(keys: Floats, kinds: KeyKinds, rng: np.random.Generator) -> list[Ints]:
-    """Each gene alone, and each group short of all that forms as the two most dependent are joined in turn."""
+def linkage_tree(
+    keys: Floats, kinds: KeyKinds, rng: np.random.Generator, check_time: Callable[[], object] = lambda: None
+) -> list[Ints]:
+    """Each gene alone, and each group short of all that forms as the two most dependent are joined in turn.
+
+    Among thousands of genes that takes long, so it calls `check_time` often, which may raise `Stop`.
+    """
     from scipy.cluster.hierarchy import linkage
 
     width = keys.shape[1]
     groups = list(np.arange(width)[:, None])
     if width > 2:
-        distances = _distances(keys, kinds)[np.triu_indices(width, 1)]
+        distances = _distances(keys, kinds, check_time)[np.triu_indices(width, 1)]
         ties_broken = np.maximum(distances, 0) + 1e-9 * rng.random(len(distances))
         for one, other in linkage(ties_broken, "average")[:-1, :2].astype(int):
             groups.append(np.concatenate([groups[one], groups[other]]))
     return groups
 
 
-def _distances(keys: Floats, kinds: KeyKinds) -> Floats:
+def _distances(keys: Floats, kinds: KeyKinds, check_time: Callable[[], object]) -> Floats:
     """1 less the mutual information of two genes, as a share of their joint entropy."""
     count, width = keys.shape
     bins = np.where(kinds.is_category, np.minimum(kinds.levels, 4 * _MOST_BINS), _MOST_BINS)
@@ -30,6 +37,7 @@ def _distances(keys: Floats, kinds: KeyKinds) -> Floats:
     joint = np.zeros((width, width))
     for one in has_value:
         for other in has_value:
+            check_time()
             shares = one.T @ other / count
             joint -= shares * np.log(np.where(shares > 0, shares, 1))
     own = joint.diagonal()

@@ -18,10 +18,11 @@ from evoquay.core import (
     Solver,
     named,
 )
+from evoquay.plugins.algorithms.adapters.pieces import in_pieces
 
 
 class ParetoSolver(Solver):
-    """What the algorithms for several objectives share."""
+    """The settings and the variation that the algorithms for several objectives share."""
 
     handles_fronts = True
 
@@ -45,12 +46,13 @@ class ParetoSolver(Solver):
         return len(evaluator.objectives) > 1
 
     def offspring(self, parents: Genomes, context: Context) -> Genomes:
-        """A child for each parent. Neighbours mate, and an odd one out only mutates."""
+        """Make a child for each parent. Neighbours mate, and an odd one out only mutates."""
         children, rng = parents.copy(), context.rng
-        mothers = 2 * np.flatnonzero(rng.random(len(parents) // 2) < self.crossover_rate)
-        children[mothers], children[mothers + 1] = self.crossover.children(
-            parents[mothers], parents[mothers + 1], context.space, rng
-        )
-        mutants = rng.random(len(parents)) < self.mutation_rate
-        children[mutants] = self.mutation.mutants(children[mutants], context.space, rng)
+        crossed = 2 * np.flatnonzero(rng.random(len(parents) // 2) < self.crossover_rate)
+        for mothers in in_pieces(crossed, parents, context):
+            children[mothers], children[mothers + 1] = self.crossover.children(
+                parents[mothers], parents[mothers + 1], context.space, rng
+            )
+        for mutants in in_pieces(np.flatnonzero(rng.random(len(parents)) < self.mutation_rate), parents, context):
+            children[mutants] = self.mutation.mutants(children[mutants], context.space, rng)
         return children

@@ -1,5 +1,7 @@
 """The genome of a flow shop."""
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,8 @@ from evoquay.core import Evaluator, Floats, Genomes, Moves, Plan
 from evoquay.plugins.classic.flowshop.insertion import insert_in_turn, insertions, makespans
 from evoquay.plugins.classic.flowshop.instance import Shop
 from evoquay.representations import Permutation
+
+_OPERATIONS_AT_ONCE = 5_000_000
 
 
 class OrderEvaluator(Evaluator[Shop]):
@@ -28,8 +32,16 @@ class OrderEvaluator(Evaluator[Shop]):
         return np.array(plan["order"], np.int64) - 1
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        order = np.argsort(-self.instance.times.sum(axis=1), kind="stable")
-        insert_in_turn(self.compiled_moves().data, order)
+        return self.seeds_within(rng, lambda: math.inf)
+
+    def seeds_within(self, rng: np.random.Generator, seconds_left: Callable[[], float]) -> Genomes:
+        """NEH's order. If the time runs out, the jobs that it has not reached stay at the end, longest first."""
+        times, data = self.instance.times, self.compiled_moves().data
+        order, count = np.argsort(-times.sum(axis=1), kind="stable"), max(1, _OPERATIONS_AT_ONCE // times.size)
+        for first in range(0, len(order), count):
+            insert_in_turn(data, order, first, first + count)
+            if seconds_left() <= 0:
+                break
         return order[None]
 
     def compiled_moves(self) -> Moves:

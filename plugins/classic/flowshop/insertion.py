@@ -58,10 +58,10 @@ def makespans(times: Floats, orders: Ints) -> Floats:
 
 
 @kernel
-def insert_in_turn(data: Insertions, order: Ints) -> None:
-    """Each job goes where it adds least among those before it (Nawaz, Enscore and Ham, 1983)."""
-    data.placed[0] = 0
-    for job in order.copy():
+def insert_in_turn(data: Insertions, order: Ints, first: int, end: int) -> None:
+    """Put each job of `order[first:end]` where it adds least among those before it (Nawaz, Enscore and Ham, 1983)."""
+    data.placed[0] = first
+    for job in order[first:end].copy():
         _focus(data, order, job)
         _make(data, order, job, int(np.argmin(data.makespans[: data.positions[0]])))
 

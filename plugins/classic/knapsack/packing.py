@@ -13,6 +13,9 @@ from evoquay.plugins.classic.knapsack.instance import Goods
 from evoquay.representations import helper, kernel
 
 _CORE = 30
+_MOST_WEIGHTS_FOR_EXACT_PRICES = 300_000  # the simplex method takes ten seconds on the largest knapsack
+_SMOOTHING = 0.01  # of the mean value
+_DESCENT_EVALUATIONS = 60
 
 
 class Packing(NamedTuple):
@@ -31,15 +34,39 @@ class Packing(NamedTuple):
 
 def packing_of(goods: Goods) -> Packing:
     """Build the arrays, ranking the items by the prices of the linear relaxation."""
-    with clocks_paused():
-        from scipy.optimize import linprog
-    relaxed = linprog(-goods.values, A_ub=goods.weights, b_ub=goods.limits, bounds=(0, 1))
-    prices = abs(relaxed.ineqlin.marginals) if relaxed.success else 1 / np.maximum(goods.limits, 1)
+    prices = (
+        _exact_prices(goods) if goods.weights.size <= _MOST_WEIGHTS_FOR_EXACT_PRICES else _approximate_prices(goods)
+    )
     priced = prices @ goods.weights
     by_worth = np.argsort(-goods.values / (priced + 1e-9), kind="stable")
     core = np.argsort(abs(goods.values - priced), kind="stable")[:_CORE]
     scratch = (np.zeros_like(each) for each in (goods.limits, goods.values, goods.limits))
     return Packing(goods.values, goods.value_scale, goods.weights.T.copy(), goods.limits, by_worth, core, *scratch)
+
+
+def _exact_prices(goods: Goods) -> Floats:
+    with clocks_paused():
+        from scipy.optimize import linprog
+    relaxed = linprog(-goods.values, A_ub=goods.weights, b_ub=goods.limits, bounds=(0, 1))
+    return abs(relaxed.ineqlin.marginals) if relaxed.success else 1 / np.maximum(goods.limits, 1)
+
+
+def _approximate_prices(goods: Goods) -> Floats:
+    """Minimise the relaxation's dual, with its corners rounded: the limits' price plus each item's surplus."""
+    with clocks_paused():
+        from scipy.optimize import minimize
+        from scipy.special import expit
+    units = np.maximum(goods.weights.mean(axis=1), 1e-9) * len(goods.limits)
+    values, weights = goods.values / max(goods.values.mean(), 1e-9), goods.weights / units[:, None]
+    limits = goods.limits / units
+
+    def dual(prices: Floats) -> tuple[float, Floats]:
+        surplus = (values - prices @ weights) / _SMOOTHING
+        return limits @ prices + _SMOOTHING * np.logaddexp(0, surplus).sum(), limits - weights @ expit(surplus)
+
+    bounds, options = [(0, None)] * len(limits), {"maxfun": _DESCENT_EVALUATIONS}
+    found = minimize(dual, np.ones(len(limits)), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    return found.x / units * goods.values.mean()
 
 
 def exchanges(packing: Packing) -> Moves:
