@@ -32,8 +32,10 @@ def genome_identities(genomes: NDArray[Any]) -> list[Hashable]:
 
 def _frozen(value: Any, holders: tuple[int, ...]) -> Hashable:
     """A hashable form of any object's content. `holders` are the ids of the objects that it lies in."""
-    if value is None or isinstance(value, str | int | float | type | FunctionType | ModuleType):
+    if value is None or isinstance(value, str | int | float | FunctionType | ModuleType):
         return value
+    if isinstance(value, type):  # by name, since DEAP makes the classes of its constants anew when they are unpickled
+        return value.__module__, value.__qualname__
     if id(value) in holders:  # such as a node's link to its parent
         return "cycle", holders.index(id(value))
     holders = (*holders, id(value))
@@ -47,7 +49,16 @@ def _frozen(value: Any, holders: tuple[int, ...]) -> Hashable:
         with suppress(TypeError):
             hash(value)
             return value
-    recipe = value.__reduce_ex__(4)  # what `pickle` and `deepcopy` would rebuild it from
+    return _frozen(_ingredients(value), holders)
+
+
+def _ingredients(value: Any) -> Any:
+    """What `pickle` would rebuild an object from."""
+    recipe = value.__reduce_ex__(4)
     if isinstance(recipe, str):
         return recipe
-    return _frozen([*recipe[:3], *(list(items or ()) for items in recipe[3:5])], holders)
+    builder, arguments, state, items, entries = (*recipe, None, None, None)[:5]
+    match state:
+        case (None | dict() as attributes, dict() as slots):  # unpickling can move an attribute between the two
+            state = (attributes or {}) | slots
+    return builder, arguments, state, list(items or ()), list(entries or ())

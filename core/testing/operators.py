@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from evoquay.core.catalogue.builder import Builder
 from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.genomes import copy_genomes
 from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection, Variation
@@ -46,7 +47,9 @@ class ReplacementContract(Contract):
     def test_in_a_run_the_size_stays_and_members_keep_their_scores(self) -> None:
         self.problem = self.problem or {"type": "function", "function": "sphere"}
         case, replacement = self._cases[0], self._built(Replacement)
-        context = context_for(case, self._built(Evaluator, case.problem.default_evaluator), 10**6)
+        name = Builder(self._registry, case.problem.type)._default_evaluator().get("evaluator")
+        assert name, "the problem has several evaluators, so it needs a `default_evaluator`"
+        context = context_for(case, self._built(Evaluator, name), 10**6)
         for size in _SIZES:
             old, new = (context.evaluate(context.space.sample(size, context.rng)) for _ in range(2))
             for after in (

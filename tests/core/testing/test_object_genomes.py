@@ -1,9 +1,12 @@
 """Genomes that are Python objects work under every algorithm, and in the contract tests."""
 
+import pickle
+import random
 from pathlib import Path
 
 import numpy as np
 import pytest
+from deap import gp
 
 import evoquay
 from evoquay import testing
@@ -77,6 +80,7 @@ def test_the_contract_tests_take_objects(form, lock):
         testing.EvaluatorContract: evaluator,
         testing.ImproverContract: "lower",
         testing.AlgorithmContract: GA | {"evaluator": evaluator, "replacement": "diverse"},
+        testing.ReplacementContract: "diverse",
         testing.CrossoverContract: "auto",
         testing.MutationContract: "auto",
     }
@@ -102,3 +106,14 @@ def test_identities_follow_the_content_and_not_how_it_was_put_together():
     genomes = [{"a": shared, "b": shared}, {"b": [1], "a": [1]}, {"a": [1], "b": [2]}]
     first, second, third = genome_identities(np.fromiter(genomes, object))
     assert len({first, second}) == 1 and first != third
+
+
+def test_a_tree_with_random_constants_is_the_same_after_a_checkpoint(monkeypatch):
+    """A new process knows none of DEAP's classes of constants, and so makes them again."""
+    constant = gp.MetaEphemeral("constant", random.random, float)
+    trees = np.fromiter((gp.PrimitiveTree([constant()]) for _ in range(2)), object)
+    trees[0][0].value, trees[1][0].value = 0.25, 0.5
+    saved = pickle.dumps(trees)
+    monkeypatch.setattr(gp.MetaEphemeral, "cache", {})
+    assert genome_identities(pickle.loads(saved)) == genome_identities(trees)
+    assert len(set(genome_identities(trees))) == 2
