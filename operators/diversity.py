@@ -1,6 +1,5 @@
 """Keeping the members of a population apart."""
 
-from collections.abc import Callable
 from typing import Annotated, Any
 
 import numpy as np
@@ -22,7 +21,7 @@ class Diverse(Replacement):
     """The share of the budget at which that distance has fallen to 0."""
 
     def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
-        return _spread_out(Population.join(offspring, population), len(population), self.distance, gene_distances)
+        return _spread_out(Population.join(offspring, population), len(population), self.distance, None)
 
     def next_population(
         self, population: Population, parents: Population, offspring: Population, context: Context
@@ -30,7 +29,7 @@ class Diverse(Replacement):
         own = context.evaluator.offering(HasDistances)
         least = self.distance * max(0, 1 - context.progress / self.until)
         everyone = Population.join(offspring, population)
-        return _spread_out(everyone, len(population), least, own.plan_distances if own else gene_distances)
+        return _spread_out(everyone, len(population), least, own)
 
     def welcome(self, population: Population, migrants: Population, context: Context) -> Population:
         return self.next_population(population, population, migrants, context)
@@ -39,14 +38,10 @@ class Diverse(Replacement):
 def gene_distances(genome: Any, genomes: Genomes) -> Floats:
     """The distance from one genome to each of a batch, as the share of genes that differ.
 
-    The parts of a product weigh the same. A real counts by its difference, as a share of the batch's range, and a
-    Python object counts as one gene.
+    The parts of a product weigh the same. A real counts by its difference, as a share of the batch's range.
     """
     if genomes.dtype.names:
         differences = np.column_stack([gene_distances(genome[name], genomes[name]) for name in genomes.dtype.names])
-    elif genomes.dtype == object:
-        [own] = genome_identities(np.fromiter([genome], object))
-        differences = np.array([each != own for each in genome_identities(genomes)])
     elif genomes.dtype.kind == "f":
         differences = abs(genomes - genome) / np.maximum(np.ptp(genomes, axis=0), np.finfo(float).tiny)
     else:
@@ -55,14 +50,28 @@ def gene_distances(genome: Any, genomes: Genomes) -> Floats:
     return distances
 
 
-def _spread_out(
-    everyone: Population, count: int, least: float, distances: Callable[[Any, Genomes], Floats]
-) -> Population:
+def _numbered(genomes: Genomes) -> Genomes:
+    """The batch with one whole number for each genome or part that is a Python object, equal for equal ones."""
+    if not genomes.dtype.hasobject:
+        return genomes
+    if genomes.dtype.names:
+        parts = {name: _numbered(genomes[name]) for name in genomes.dtype.names}
+        joined = np.empty(len(genomes), [(name, part.dtype, part.shape[1:]) for name, part in parts.items()])
+        for name, part in parts.items():
+            joined[name] = part
+        return joined
+    numbers: dict[object, int] = {}
+    return np.array([numbers.setdefault(each, len(numbers)) for each in genome_identities(genomes)])
+
+
+def _spread_out(everyone: Population, count: int, least: float, own: HasDistances | None) -> Population:
+    """The best `count` members that lie at least `least` apart, by the evaluator's own distance if there is one."""
     ranked, chosen = everyone.best(len(everyone)), []
+    genomes, distances = (ranked.genomes, own.plan_distances) if own else (_numbered(ranked.genomes), gene_distances)
     to_survivors = np.full(len(ranked), np.inf)
     for _ in range(count):
         is_far = to_survivors >= least
         chosen.append(row := int(is_far.argmax() if is_far.any() else to_survivors.argmax()))
-        to_survivors = np.minimum(to_survivors, distances(ranked.genomes[row], ranked.genomes))
+        to_survivors = np.minimum(to_survivors, distances(genomes[row], genomes))
         to_survivors[row] = -1
     return ranked[chosen]

@@ -27,29 +27,48 @@ def genome_identities(genomes: NDArray[Any]) -> list[Hashable]:
     """One hashable value for each genome, equal for genomes that have the same content."""
     if not genomes.dtype.hasobject:
         return [genome.tobytes() for genome in genomes]
-    return [_frozen(genome, ()) for genome in genomes]
+    return list(map(_Freezer().frozen, genomes))
 
 
-def _frozen(value: Any, holders: tuple[int, ...]) -> Hashable:
-    """A hashable form of any object's content. `holders` are the ids of the objects that it lies in."""
-    if value is None or isinstance(value, str | int | float | FunctionType | ModuleType):
-        return value
-    if isinstance(value, type):  # by name, since DEAP makes the classes of its constants anew when they are unpickled
-        return value.__module__, value.__qualname__
-    if id(value) in holders:  # such as a node's link to its parent
-        return "cycle", holders.index(id(value))
-    holders = (*holders, id(value))
-    if isinstance(value, np.ndarray | np.void):
-        return value.shape, _frozen(value.tolist(), holders) if value.dtype.hasobject else value.tobytes()
-    if isinstance(value, list | tuple):
-        return tuple(_frozen(each, holders) for each in value)
-    if isinstance(value, Mapping | Set):
-        return frozenset(_frozen(each, holders) for each in (value.items() if isinstance(value, Mapping) else value))
-    if any("__eq__" in vars(kind) for kind in type(value).__mro__[:-1]):  # it compares by content itself
-        with suppress(TypeError):
-            hash(value)
+class _Freezer:
+    """Turns the content of any object into a hashable value."""
+
+    def __init__(self) -> None:
+        self._holders: list[int] = []  # the ids of the objects that the present one lies in
+        self._cycles = 0
+        self._known: dict[int, tuple[Any, Hashable]] = {}  # holds each object too, so that its id is not reused
+
+    def frozen(self, value: Any) -> Hashable:
+        """The hashable value. An object that many genomes share, such as a node of DEAP's, is worked out once."""
+        if id(value) in self._known:
+            return self._known[id(value)][1]
+        if value is None or isinstance(value, str | int | float | FunctionType | ModuleType):
             return value
-    return _frozen(_ingredients(value), holders)
+        if id(value) in self._holders:  # such as a node's link to its parent
+            self._cycles += 1
+            return "cycle", self._holders.index(id(value))
+        cycles = self._cycles
+        self._holders.append(id(value))
+        content = self._content(value)
+        self._holders.pop()
+        if cycles == self._cycles:  # or else it depends on where the object was met
+            self._known[id(value)] = value, content
+        return content
+
+    def _content(self, value: Any) -> Hashable:
+        if isinstance(value, type):  # by name, since DEAP remakes the classes of its constants when they are unpickled
+            return value.__module__, value.__qualname__
+        if isinstance(value, np.ndarray | np.void):
+            return value.shape, self.frozen(value.tolist()) if value.dtype.hasobject else value.tobytes()
+        if isinstance(value, list | tuple):
+            return tuple(map(self.frozen, value))
+        if isinstance(value, Mapping | Set):
+            return frozenset(map(self.frozen, value.items() if isinstance(value, Mapping) else value))
+        if any("__eq__" in vars(kind) for kind in type(value).__mro__[:-1]):  # it compares by content itself
+            with suppress(TypeError):
+                hash(value)
+                return value
+        return self.frozen(_ingredients(value))
 
 
 def _ingredients(value: Any) -> Any:

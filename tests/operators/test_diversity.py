@@ -31,3 +31,13 @@ def test_a_migrant_replaces_the_member_that_it_resembles():
     everyone = Population(genomes, np.arange(1.0, 4)[:, None], np.zeros(3))
     context = SimpleNamespace(progress=0, evaluator=SimpleNamespace(offering=lambda _: None))
     assert Diverse(distance=0.5).welcome(everyone[1:], everyone[:1], context).costs.ravel().tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("in_a_product", [False, True])
+def test_of_equal_python_objects_one_survives_first(in_a_product):
+    """The second best is a copy of the best, so the third takes its place."""
+    genomes = np.fromiter([[[1], [2, 3]], [[1], [2, 3]], [[1, 2], [3]], [[], [1, 2, 3]]], object)
+    if in_a_product:
+        genomes = np.array([(each, (0, 0)) for each in genomes], [("routes", object), ("shifts", int, (2,))])
+    everyone = Population(genomes, np.arange(4.0)[:, None], np.zeros(4))
+    assert Diverse().survivors(everyone[:2], everyone[:2], everyone[2:]).costs[:, 0].tolist() == [0, 2]
