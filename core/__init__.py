@@ -14,4 +14,7 @@ else:
                 return [each for each in offered.__all__ if each not in offered.UNPROMISED]
             if name in offered.__all__:
                 return getattr(offered, name)
+            compat = importlib.import_module("evoquay.core.compat")
+            if name in compat.MOVED:
+                return compat.moved(name)
         raise AttributeError(f"module 'evoquay.core' has no attribute {name!r}")

@@ -34,12 +34,13 @@ from evoquay.core.engine.clock import clocks_paused, pause_clocks, resume_clocks
 from evoquay.core.errors import InputError, RunError, quoted, require_extra, unknown
 from evoquay.core.errors import Place as Where
 from evoquay.core.execution.nested import default_plan
+from evoquay.core.files.bad_rows import BadRows, read_each
 from evoquay.core.files.cache import cache_folder
 from evoquay.core.files.calendar import Calendar
-from evoquay.core.files.dates import read_moment
-from evoquay.core.files.headings import Column
+from evoquay.core.files.dates import SERIAL_DATES, looks_like_date, proven_order, read_moment
+from evoquay.core.files.grid import Cell, sheet_names
+from evoquay.core.files.header import Header, NoHeader, find_header, heading_key, refuse_misspellings
 from evoquay.core.files.numbers import int_if_whole, read_number
-from evoquay.core.files.sheet import Sheet
 from evoquay.core.files.source import Source
 from evoquay.core.files.table import Row, Table
 from evoquay.core.files.writing import write_file
@@ -56,18 +57,20 @@ InstanceGenerator = Recipe
 LocalSearch = Improver
 
 __all__ = [
+    "SERIAL_DATES",
     "Algorithm",
     "BadAnswer",
+    "BadRows",
     "BlackBox",
     "Box",
     "Budget",
     "Calendar",
     "CallPolicy",
     "Case",
+    "Cell",
     "Chart",
     "CheckResult",
     "Colony",
-    "Column",
     "Command",
     "ConstrainedScores",
     "Construction",
@@ -89,6 +92,7 @@ __all__ = [
     "HasRelaxation",
     "HasRepair",
     "HasVariants",
+    "Header",
     "Improver",
     "InputError",
     "InstanceGenerator",
@@ -102,6 +106,7 @@ __all__ = [
     "LocalSearch",
     "Moves",
     "Mutation",
+    "NoHeader",
     "Objective",
     "Plan",
     "Population",
@@ -118,7 +123,6 @@ __all__ = [
     "Search",
     "Selection",
     "Settings",
-    "Sheet",
     "Solution",
     "Solver",
     "Source",
@@ -132,22 +136,29 @@ __all__ = [
     "clocks_paused",
     "counted",
     "default_plan",
+    "find_header",
     "fingerprint",
     "genome_identities",
+    "heading_key",
     "hookimpl",
     "instance_files",
     "int_if_whole",
     "listed",
     "loading",
+    "looks_like_date",
     "named",
     "pause_clocks",
     "plan_rows",
+    "proven_order",
     "quoted",
+    "read_each",
     "read_moment",
     "read_number",
+    "refuse_misspellings",
     "require_extra",
     "require_fit",
     "resume_clocks",
+    "sheet_names",
     "shipped_presets",
     "thinned",
     "unknown",
@@ -158,9 +169,19 @@ __all__ = [
 UNPROMISED = (
     "Where",
     "cell_in_words",
-    "Column",
-    "Sheet",
     "read_moment",
+    "BadRows",
+    "read_each",
+    "SERIAL_DATES",
+    "looks_like_date",
+    "proven_order",
+    "Cell",
+    "sheet_names",
+    "Header",
+    "NoHeader",
+    "find_header",
+    "heading_key",
+    "refuse_misspellings",
     "ForPlanners",
     "Listing",
     "write_file",

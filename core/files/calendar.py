@@ -1,10 +1,12 @@
-"""Between users' dates and a problem's numbered periods."""
+"""Converts between users' dates and a problem's numbered periods."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 
+from evoquay.core.files.bad_rows import read_each
 from evoquay.core.files.dates import SERIAL_DATES, DateOrder
-from evoquay.core.files.table import Table
+from evoquay.core.files.table import Row, Table
 
 
 @dataclass(frozen=True)
@@ -12,13 +14,13 @@ class Calendar:
     r"""Turns a problem's numbered periods into dates. `read` makes one from a table.
 
     Attributes:
-        origin: The date of time 0, which is midnight before the first arrival.
+        origin: The date of time 0, which is midnight before the earliest date.
         period: The length of one period.
 
     Example:
-        >>> table = Table.read(Source("calls.csv", b"ship,eta\nTern,2027-03-15 06:00"), {"eta": []})
-        >>> calendar, [arrivals] = Calendar.read(table, ["eta"], period_minutes=30, order=None)
-        >>> arrivals, calendar.date(13)
+        >>> table = Table.read(Source("jobs.csv", b"job,release\nweld,2027-03-15 06:00"), {"release": []})
+        >>> calendar, [releases] = Calendar.read(table, ["release"], period_minutes=30, order=None)
+        >>> releases, calendar.date(13)
         ([12.0], '2027-03-15 06:30')
     """
 
@@ -33,7 +35,7 @@ class Calendar:
         order = order or table.date_order(columns)
         moments = [table.moments(column, order) for column in columns]
         if moments[0] is None:
-            numbers = [[row.number(column) for row in table.rows] for column in columns]
+            numbers = [read_each(partial(Row.number, column=column), table.rows) for column in columns]
             if all(SERIAL_DATES[0] <= each <= SERIAL_DATES[1] for each in numbers[0]):
                 cause = f"{columns[0]} is read as periods; if these are a spreadsheet's dates, save them as dates"
                 table.source.warn(cause, table.rows[0].line)

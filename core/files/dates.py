@@ -1,121 +1,109 @@
-"""Dates and times as people and spreadsheets write them. What could mean two days is not guessed."""
+"""Parses dates and times with dateutil, and refuses those that it would have to guess."""
 
-import calendar
 import re
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta, timezone
-from typing import Literal
+from contextlib import suppress
+from datetime import datetime, timedelta, timezone
+from functools import cache, lru_cache
+from typing import Any, Literal
+
+from evoquay.core.files.date_names import MONTHS, in_english, is_month
 
 DateOrder = Literal["day-first", "month-first"]
 
 SERIAL_DATES = 36_526, 54_789  # the years 2000 to 2050, as spreadsheets count days
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_CLOCK = re.compile(
-    r"(?:^|[\sT,]+)(?:at\s+)?(?P<hour>\d{1,2})(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|(?=\s*[ap]\.?m))"
-    r"\s*(?P<half>[ap]\.?m\.?)?\s*(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$",
-    re.IGNORECASE | re.ASCII,
+_NUMERIC_DAY = re.compile(r"(?:[^\W\d][^\d]{0,15})?(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})(?!\d)", re.ASCII)
+_HAS_A_CLOCK = re.compile(r"(?<![\d:])\d\d?(:\d\d(?!\d)|\s*[ap]\.?m\b)", re.IGNORECASE | re.ASCII)
+# dateutil finds a date in almost any numbers, such as 5 May 2004 at 20:27 in `4-5 May 2027`. It gets only these shapes.
+_MONTH, _DAY, _YEAR = f"(?:{'|'.join(MONTHS)})", r"(?:[012]?\d|3[01])(?:st|nd|rd|th)?", r"\d\d(?:\d\d)?"
+_SHAPE = re.compile(
+    rf"""(?P<date> \d{{1,4}} (?P<mark>[-/.]) \ ? \d\d? (?P=mark) \ ? \d{{1,4}} | (?:19|20)\d{{6}}
+        | {_DAY} \W* {_MONTH} \W* {_YEAR} | {_MONTH} \W* {_DAY} \W+ {_YEAR} | \d{{4}} \W* {_MONTH} \W* {_DAY} ) \.?
+    (?: [-–—\s,/@T]+ (?P<hour> \d\d (?=\d\d) | \d\d? (?=[:.h]\d|\ ?[ap]) )
+        (?: [:.h]? (?P<minute>\d\d) (?P<second> :\d\d )? (?(second) (?:[.,]\d+)? ) )?
+        \ ? (?P<half> [ap]\.?m\.? )? \ ? (?: h | hrs?\.? | lt | local | uhr )?
+        \ ? (?P<utc> z | utc | gmt )? (?P<offset> [-+] \d\d? (?: :?\d\d )? )? )?""",
+    re.IGNORECASE | re.ASCII | re.VERBOSE,
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
-_NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
-_PLAIN_CLOCK = re.compile(r"(\d\d?)[:h.]?(\d\d)(?::\d\d)?\s*(?:h|hrs|lt)?", re.IGNORECASE | re.ASCII)
-_CLOCK_WITHOUT_COLON = re.compile(
-    r"(.*\d)[\s,]+(\d\d(?=\d\d)|\d\d?[h.]|\d\d?:(?=\d\d\s*[hl]))(\d\d)\s*(?:h|hrs|lt)?", re.I
-)
-_LONGEST = 60
+_NOT_A_DATE = "is not a date; write it as YYYY-MM-DD HH:MM"
+_LONGEST = 80
 
 
-def looks_like_date(word: str) -> bool:
-    """Whether a word is meant as a date rather than as a number."""
-    day = _without_clock(word)
-    return bool(_NUMERIC.fullmatch(day) or _CLOCK.search(word[:_LONGEST]) or _named_month(day))
+def looks_like_date(text: str) -> bool:
+    """Whether a text is meant as a date or a time, rather than as a number or a name."""
+    text = text[:_LONGEST]
+    if _NUMERIC_DAY.match(text) or _HAS_A_CLOCK.search(text):
+        return True
+    return bool(re.search(r"\d", text)) and any(map(is_month, re.findall(r"[^\W\d_]{3,}", text)))
 
 
-def proven_order(words: Iterable[str]) -> DateOrder | None:
-    """The order of day and month that a column proves, by a day above 12 or by dots between them."""
-    for word in words:
-        if (match := _NUMERIC.fullmatch(_without_clock(word))) and len(match[1]) <= 2:
-            if int(match[3]) > 12:
+def proven_order(texts: Iterable[str]) -> DateOrder | None:
+    """The order of day and month that some dates prove, by a day above 12 or by dots between the numbers."""
+    for text in texts:
+        day = _NUMERIC_DAY.match(text.strip())
+        if day and len(day[1]) <= 2:
+            if int(day[3]) > 12:
                 return "month-first"
-            if int(match[1]) > 12 or match[2] == ".":
+            if int(day[1]) > 12 or day[2] == ".":
                 return "day-first"
     return None
 
 
-def read_moment(word: str, order: DateOrder | None) -> datetime:
-    """The moment, or a `ValueError` that says what is wrong."""
-    year, month, day = _day(_without_clock(word), order)
-    if not (1 <= month <= 12 and 1900 <= year <= 2999 and 1 <= day <= calendar.monthrange(year, month)[1]):
-        raise ValueError("is no day of the calendar")
-    clock = _CLOCK.search(_tidied(word))
-    if clock is None:
-        return datetime(year, month, day)
-    hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
-    if hour > (12 if clock["half"] else 24) or minute > 59 or second > 59:
-        raise ValueError("is no time of day")
-    if clock["half"]:
-        hour = hour % 12 + 12 * clock["half"].lower().startswith("p")
-    return datetime(year, month, day, tzinfo=_zone(clock["zone"])) + timedelta(0, second, 0, 0, minute, hour)
+@lru_cache(maxsize=2**14)
+def read_moment(text: str, order: DateOrder | None) -> datetime:
+    """Parse a date with or without a time, or raise a `ValueError` that says what is wrong.
+
+    `order` settles a date such as 03/04/2027. Months and weekdays may have their names in other languages.
+    """
+    english, weekdays = in_english(text[:_LONGEST])
+    shape = _SHAPE.fullmatch(english) if len(text) <= _LONGEST else None
+    if not shape:
+        raise ValueError(_NOT_A_DATE)
+    moment = _day(shape["date"], order)
+    if weekdays and moment.weekday() not in weekdays:
+        raise ValueError(f"has the wrong weekday, for {moment:%Y-%m-%d} is a {moment:%A}")
+    if not shape["hour"]:
+        return moment
+    next_day, hour = (1, "00") if shape["hour"] == "24" and not shape["half"] else (0, shape["hour"])
+    clock = f"{hour}:{shape['minute'] or '00'}{shape['second'] or ''} {(shape['half'] or '').replace('.', '')}"
+    zone = shape["offset"] or ("+00" if shape["utc"] else "")  # dateutil would take UTC+2 for two hours behind UTC
+    try:
+        moment = _parser().parse(f"{clock} {zone}", moment, tzinfos=_zone)
+    except ValueError:
+        raise ValueError("is no time of day, or has no valid time zone" if zone else "is no time of day") from None
+    return moment + timedelta(days=next_day)
 
 
-def is_time_of_day(word: str) -> bool:
-    """Whether a word is a clock's time, and no date or plain number."""
-    return bool(_CLOCK.fullmatch(word) or (_PLAIN_CLOCK.fullmatch(word) and not word.replace(".", "").isdecimal()))
+def _day(text: str, order: DateOrder | None) -> datetime:
+    """Midnight of a date. dateutil swaps the day and the month where only that makes one, so its result is checked."""
+    numbers = _NUMERIC_DAY.fullmatch(text)
+    is_year_first = text[:4].isdecimal()
+    order = "month-first" if is_year_first else order or proven_order([text])
+    if numbers and order is None and int(numbers[1]) != int(numbers[3]):
+        advice = "write YYYY-MM-DD, or set the problem's `dates` to day-first or month-first"
+        raise ValueError(f"could have the day or the month first; {advice}")
+    with suppress(ValueError):
+        day = _parser().parse(text, datetime(1, 1, 1), dayfirst=bool(numbers) and order == "day-first")
+        month_at, day_at = (3, 4) if is_year_first else (1, 3) if order == "month-first" else (3, 1)
+        is_as_written = not numbers or (day.month, day.day) == (int(numbers[month_at]), int(numbers[day_at]))
+        if is_as_written and 1900 <= day.year <= 2999:
+            return day
+    raise ValueError("is no day of the calendar")
 
 
-def read_time_of_day(word: str) -> timedelta:
-    """Since midnight, or a `ValueError`. It may be written as 06:30, 6:30 am, 0630 or 06h30."""
-    plain = _PLAIN_CLOCK.fullmatch(word)
-    if not (plain or _CLOCK.fullmatch(word)):
-        raise ValueError("is no time of day")
-    clock = word if _CLOCK.fullmatch(word) or not plain else f"{plain[1]}:{plain[2]}"
-    return read_moment(f"2000-01-01 {clock}", None).replace(tzinfo=None) - datetime(2000, 1, 1)
+def _zone(name: str | None, seconds: int | None) -> timezone | None:
+    """A fixed offset. Left alone, dateutil would give this computer's zone where that has the same name."""
+    if seconds is None:
+        return None
+    if not -12 * 3600 <= seconds <= 14 * 3600:
+        raise ValueError("no such time zone")
+    return timezone(timedelta(seconds=seconds))
 
 
-def _without_clock(word: str) -> str:
-    return _WEEKDAY.sub("", _CLOCK.sub("", _tidied(word)))
+@cache
+def _parser() -> Any:
+    from dateutil import parser
 
-
-def _tidied(word: str) -> str:
-    """After a whole date, 0630, 06h30 and 06.30 are 06:30."""
-    word = " ".join(word[:_LONGEST].split())
-    if match := _CLOCK_WITHOUT_COLON.fullmatch(word):
-        day = _WEEKDAY.sub("", match[1])
-        if _NUMERIC.fullmatch(day) or (_named_month(day) and len(re.findall(r"\d+", day)) == 2):
-            return f"{match[1]} {match[2].rstrip('hH.:')}:{match[3]}"
-    return word
-
-
-def _day(text: str, order: DateOrder | None) -> tuple[int, int, int]:
-    if match := _NUMERIC.fullmatch(text):
-        first, second, third = int(match[1]), int(match[3]), int(match[4])
-        if len(match[1]) == 4:
-            return first, second, third
-        if order is None and first != second:
-            raise ValueError(
-                "could have the day or the month first; write YYYY-MM-DD, "
-                "or set the problem's `dates` to day-first or month-first"
-            )
-        return (_year(third), first, second) if order == "month-first" else (_year(third), second, first)
-    numbers = re.findall(r"[0-9]+", text)
-    if (month := _named_month(text)) and len(numbers) == 2:
-        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        return _year(int(year)), month, int(day)
-    raise ValueError("is not a date; write it as YYYY-MM-DD HH:MM")
-
-
-def _named_month(text: str) -> int | None:
-    words = re.findall(r"[a-z]{3,}", text.lower())
-    return next((number for number, name in enumerate(_MONTHS, 1) if any(map(name.startswith, words))), None)
-
-
-def _year(written: int) -> int:
-    return written + 2000 if written < 100 else written
-
-
-def _zone(word: str | None) -> timezone | None:
-    if word is None or word[0] not in "+-":
-        return UTC if word else None
-    digits = word[1:].replace(":", "").ljust(4, "0")
-    if int(digits[:2]) > 23 or int(digits[2:]) > 59:
-        raise ValueError("has no valid time zone")
-    return timezone(timedelta(hours=int(digits[:2]), minutes=int(digits[2:])) * (-1 if word[0] == "-" else 1))
+    words = parser.parserinfo()
+    words.convertyear = lambda year, century_specified=False: year + 2000 if year < 100 else year  # whatever today is
+    return parser.parser(words)

@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them."""
+"""Parses numbers as people and spreadsheets write them, with either decimal mark and with grouped thousands."""
 
 import re
 from collections.abc import Iterable
@@ -7,13 +7,19 @@ _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _GROUPED_BY_SPACE = re.compile(r"[+-]?[0-9]{1,3}([\s'’][0-9]{3})+([.,][0-9]+)?")  # noqa: RUF001
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LONGEST = 40
+_SHAPE = str.maketrans("23456789", "11111111")
 
 
-def decimal_mark(words: Iterable[str]) -> str | None:
-    """The decimal mark that these words prove, if they prove one."""
+def decimal_mark(columns: Iterable[list[str]]) -> str | None:
+    """The decimal mark that the texts of these columns prove, if they prove one."""
+    shapes: set[str] = set()  # such as 11,01 for 72,05; there are far fewer of them than numbers
+    for texts in columns:
+        joined = "\0".join(texts)
+        if "." in joined or "," in joined:
+            shapes.update(joined.translate(_SHAPE).split("\0"))
     marks = {
         "." if _read(word, ".") is not None else ","
-        for word in words
+        for word in shapes
         if (_read(word, ".") is None) != (_read(word, ",") is None)
     }
     return marks.pop() if len(marks) == 1 else None
@@ -35,7 +41,7 @@ def read_number(word: str, mark: str | None) -> float:
 
 
 def int_if_whole(number: float) -> float:
-    """So that it is written as 3, and not as 3.0."""
+    """The number as an `int` if it is whole, so that it is written as 3 and not as 3.0."""
     return int(number) if float(number).is_integer() else number
 
 

@@ -1,6 +1,5 @@
 """A user's file, held in memory so that it can be hashed, stored and sent to a worker."""
 
-import codecs
 import hashlib
 import json
 import logging
@@ -16,17 +15,13 @@ from typing import Any, Self
 from pydantic_core import core_schema
 
 from evoquay.core.errors import InputError, Place, located, quoted, unknown, unless_quoted
-from evoquay.core.files import limits
+from evoquay.core.files import forms, limits
 from evoquay.core.files.writing import note_input
 
 _log = logging.getLogger("evoquay")
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Where several fit, the lowest number wins. Short texts often fit UTF-16 without a mark by chance.
+_ENCODINGS = {"utf_8": 0, "utf_16": 0, "utf_32": 0, "cp1252": 1, "latin_1": 2, "utf_16_le": 3, "utf_16_be": 3}
+_MOST_NOISE = 3  # by charset-normalizer's measure: accents and signs stay below it, and UTF-16's zero bytes give 4
 _WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,30}(\.0*)?")
 
 
@@ -115,20 +110,24 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The content as text with plain line ends, whatever encoding it was saved in."""
-        encoding = _marked_encoding(self.data)
-        try:
-            text = self.data.decode(encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            if encoding:
-                raise self.error(f"damaged {encoding} text: {error.reason}") from None
-            text = self.data.decode("cp1252", errors="replace")
-            if "\0" not in text:
-                line = self.data.count(b"\n", 0, error.start) + 1
-                self.warn("not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8", line)
-        text = text.rstrip("\0\x1a")
-        if "\0" in text:
-            raise self.error("this is not a text file")
-        return re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "")
+        from charset_normalizer import from_bytes
+
+        if form := forms.binary_form(self.data):
+            raise self.error(f"this is {form}, not a text file")
+        matches = from_bytes(self.data, cp_isolation=[*_ENCODINGS], threshold=_MOST_NOISE, preemptive_behaviour=False)
+        match = min(matches, key=lambda each: _ENCODINGS[each.encoding], default=None)
+        text = str(match).rstrip("\0\x1a")
+        if match is None or "\0" in text:
+            raise self.error("this is not a text file, or it is damaged")
+        if match.encoding in ("cp1252", "latin_1") and not text.isascii():
+            line = next(number for number, each in enumerate(text.split("\n"), start=1) if not each.isascii())
+            self.warn("not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8", line)
+        return re.sub(r"\r(?:\r{0,9}\n)?", "\n", text).replace("\ufeff", "")
+
+    def refuse_other_forms(self, expected: str) -> None:
+        """Raise an `InputError` if the text is JSON, XML, HTML or EDI. `expected` says what the reader needs."""
+        if form := forms.text_form(self.text):
+            raise self.error(f"this is {form}; expected {expected}")
 
     def lines(self) -> list[tuple[int, str]]:
         """The lines that are not blank, stripped, each with its number."""
@@ -147,6 +146,8 @@ class Source:
         try:
             return json.loads(self.text.strip(), object_pairs_hook=without_repeats)
         except json.JSONDecodeError as error:
+            if forms.text_form(self.text) != forms.JSON:
+                self.refuse_other_forms(forms.JSON)
             skipped = self.text[: len(self.text) - len(self.text.lstrip())].count("\n")
             raise self.error(f"not valid JSON: {error.msg}", error.lineno + skipped) from None
         except (RecursionError, ValueError):
@@ -183,19 +184,6 @@ class Source:
             raise ValueError(f"expected the path of a file, not {quoted(value)}{unless_quoted(value)}")
         with located(place_of(value)):
             return cls.read(resolve_path(value) if isinstance(value, str) else value)
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows as a zero byte beside each plain letter.
-    even, odd = data[:200:2], data[1:200:2]
-    if 2 * odd.count(0) > len(odd) and 0 not in even:
-        return "utf-16-le"
-    if 2 * even.count(0) > len(even) and 0 not in odd:
-        return "utf-16-be"
-    return None
 
 
 def _missing(file: Path) -> str:

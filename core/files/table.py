@@ -1,37 +1,52 @@
-"""A table with named columns, from CSV or xlsx, however it was saved."""
+"""The table reader: named columns from CSV or xlsx, however the file was saved."""
 
-import difflib
-import itertools
+import logging
 import math
 import re
-import statistics
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time
 from functools import cached_property
 
 from evoquay.core.errors import InputError, quoted
 from evoquay.core.files import limits
+from evoquay.core.files.bad_rows import BadRows, read_each
 from evoquay.core.files.dates import DateOrder, looks_like_date, proven_order, read_moment
-from evoquay.core.files.grid import Cell, Line, is_workbook, readings, refuse_if_too_wide
+from evoquay.core.files.grid import Cell, Line, refuse_if_too_wide
+from evoquay.core.files.header import find_any_header, find_header, heading_key, refuse_misspellings
 from evoquay.core.files.numbers import decimal_mark, int_if_whole, read_number
 from evoquay.core.files.source import Source
-from evoquay.core.files.workbook import Uncomputed
+from evoquay.core.files.sums import is_label_of_sums, rows_of_sums
+from evoquay.core.files.workbook import Uncomputed, is_workbook
 
+_log = logging.getLogger("evoquay")
 Columns = Mapping[str, Sequence[str]]
-ROWS_SEARCHED_FOR_HEADER = 30
-NAMES_OF_SUMS = "total", "totals", "grandtotal", "sum"
+# Such as #REF!, #DIV/0! and #N/A, also as other languages spell them, and the ### of a column that is too narrow.
+_ERROR_VALUE = re.compile(r"#[¡¿]?[^\W\da-z][^a-z]{1,20}[!?]|#([^\W\d]/[^\W\d]|NV|GETTING_DATA|#{2,})|Err:\d{3}")
 
 
-@dataclass(frozen=True)
+class _StoredCells(Mapping[str, Cell]):
+    """One row's view of the list in which a table keeps all its cells."""
+
+    def __init__(self, cells: list[Cell], positions: dict[str, int], start: int) -> None:
+        self._cells, self._positions, self._start = cells, positions, start
+
+    def __getitem__(self, column: str) -> Cell:
+        return self._cells[self._start + self._positions[column]]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._positions)
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+
 class Row:
     r"""One row of a `Table`. Each reader names the file, the line and the column if the cell is wrong.
 
     Attributes:
         table: The table that it is in.
         line: Its number in the file.
-        cells: What it holds, by column.
 
     Example:
         >>> [row] = Table.read(Source("jobs.csv", b"job;hours\nweld;2,5"), {"job": [], "hours": []}).rows
@@ -41,16 +56,30 @@ class Row:
 
     table: "Table"
     line: int
-    cells: dict[str, Cell]
+
+    def __init__(self, table: "Table", line: int, cells: Mapping[str, Cell]) -> None:
+        self.table = table
+        self.line = line
+        self._cells = cells
+
+    def __repr__(self) -> str:
+        return f"Row(line={self.line}, cells={dict(self._cells)})"
+
+    @property
+    def cells(self) -> dict[str, Cell]:
+        """What it holds, by column, as the file has it."""
+        if not isinstance(self._cells, dict):  # made on demand, since a dict for each row would fill the memory
+            self._cells = dict(self._cells)
+        return self._cells
 
     def text(self, column: str) -> str:
         """The cell as text; empty if it or its column is missing."""
-        cell = self._cell(column)
+        cell = self.value(column)
         return str(int_if_whole(cell) if isinstance(cell, float) else cell)
 
     def number(self, column: str, default: float | None = None) -> float:
         """The cell as a number. Without a default it must be filled."""
-        cell = self._cell(column)
+        cell = self.value(column)
         if cell == "":
             if default is None:
                 raise self.error(f"{column} is empty")
@@ -74,8 +103,12 @@ class Row:
         """An error that names the file and this row."""
         return self.table.source.error(cause, self.line)
 
-    def _cell(self, column: str) -> Cell:
-        if isinstance(cell := self.cells.get(column, ""), Uncomputed):
+    def value(self, column: str) -> Cell:
+        """The cell as text, or as a workbook's number or date. A spreadsheet's error, such as `#N/A`, is refused."""
+        cell = self._cells.get(column, "")
+        if isinstance(cell, str) and _ERROR_VALUE.fullmatch(cell):
+            raise self.error(f"{column} is {cell}, a spreadsheet's error; mend its formula, or type the value")
+        if isinstance(cell, Uncomputed):
             cause = "is a formula that was saved without its result; open the workbook in a spreadsheet, and save it"
             raise self.error(f"{column} in cell {cell} {cause}")
         return cell
@@ -102,17 +135,34 @@ class Table:
     headings: dict[str, str]
     """Each column's name as it is written."""
 
-    def __init__(self, source: Source, delimiter: str, names: list[str], lines: Iterable[Line], line: int) -> None:
+    def __init__(
+        self,
+        source: Source,
+        delimiter: str,
+        names: list[str],
+        lines: Iterable[Line],
+        line: int,
+        *,
+        may_be_empty: bool = False,
+        bad_rows: BadRows | None = None,
+    ) -> None:
         refuse_if_too_wide(source, line, names)
         self.source = source
         self.columns = [name for name in names if name]
+        self.headings = {name: name for name in self.columns}
         self.header_line = line
+        for name, count in Counter(self.columns).items():
+            if count > 1:
+                raise source.error(f"two columns mean {name}", line)
+        self._positions = {name: position for position, name in enumerate(names) if name}
+        self._width = max(self._positions.values()) + 1
+        self._cells: list[Cell] = []  # row after row in one list, which is quick to fill and to slice
         self._delimiter = delimiter
-        width = max(position for position, name in enumerate(names) if name) + 1
-        self.rows = [self._row(names, width, *each) for each in lines]
-        if repeated := next((name for name in self.columns if self.columns.count(name) > 1), None):
-            raise source.error(f"two columns mean {repeated}", line)
-        if not self.rows:
+        self._lines: list[int] = []
+        self.rows = read_each(self._stored, lines, bad_rows)
+        if bad_rows and not self.rows:
+            bad_rows.stop_if_any()
+        if not (self.rows or may_be_empty):
             raise source.error("the table has a header and no rows", line)
 
     @staticmethod
@@ -125,27 +175,17 @@ class Table:
         """The first table with the required columns. Each column comes with other names that it may have."""
         known = {**required, **(optional or {})}
         meanings = {heading_key(other): name for name, others in known.items() for other in (name, *others)}
-        nearest: tuple[int, int | None, list[str]] = (0, None, [])
-        widest: Line = (0, [])
-        has_rows_below = False
-        for delimiter, lines, _ in readings(source):
-            for line, cells in itertools.islice(lines, ROWS_SEARCHED_FOR_HEADER):
-                names = [meanings.get(heading_key(cell), heading_key(cell)) for cell in cells]
-                found = len(required.keys() & set(names))
-                if found == len(required):
-                    table = Table(source, delimiter, names, lines, line)
-                    table.headings = dict(zip(names, map(str, cells), strict=True))
-                    table._refuse_near_misses(known)
-                    return table
-                nearest = max(nearest, (found, line, names), key=lambda each: each[0])
-                widest = max(widest, (line, cells), key=lambda each: len(each[1]))
-            has_rows_below = has_rows_below or next(lines, None) is not None
-        refuse_if_too_wide(source, *widest)  # the missing column may lie beyond the limit
-        missing = ", ".join(name for name in required if name not in nearest[2])
-        cause = f"no column {missing}; the table needs a header with {', '.join(required)}"
-        if has_rows_below and not nearest[0]:
-            cause += f", within its first {ROWS_SEARCHED_FOR_HEADER} rows"
-        raise source.error(cause, nearest[1])
+
+        def columns_in(cells: list[Cell]) -> set[str]:
+            return {meanings[key] for key in map(heading_key, cells) if key in meanings}
+
+        header = find_header(source, [[name] for name in required], columns_in)
+        names = [meanings.get(key, key) for key in map(heading_key, header.cells)]
+        table = Table(source, header.grid.delimiter, names, header.lines_below(), header.line)
+        table.headings = dict(zip(names, map(str, header.cells), strict=True))
+        unused = [table.headings[name] for name in table.columns if name not in known]
+        refuse_misspellings(source, header.line, unused, [name for name in known if name not in names])
+        return table
 
     @staticmethod
     def read_all(source: Source) -> "Table":
@@ -153,80 +193,83 @@ class Table:
 
         Its header is the first row that is as wide as most. A column without a heading is left out.
         """
-        tables = []
-        for delimiter, lines, _ in readings(source):
-            first = list(itertools.islice(lines, ROWS_SEARCHED_FOR_HEADER))
-            widths = [max(place for place, cell in enumerate(cells, start=1) if cell != "") for _, cells in first]
-            if widths and (width := statistics.median_low(widths)) > 1:
-                start = next(place for place, each in enumerate(widths) if each >= width)
-                # With decimal commas, a comma splits the rows but not the header. Of sheets, the first counts.
-                agreement = Counter(len(cells) for _, cells in first if len(cells) > 1).most_common(1)[0][1]
-                tables.append((agreement * bool(delimiter), delimiter, first[start:], lines))
-        if not tables:
-            raise source.error("the table needs a header and two columns or more")
-        _, delimiter, ((line, headings), *first), lines = max(tables, key=lambda each: each[0])
-        names = [" ".join(str(cell).split()) for cell in headings]
-        if all(re.fullmatch(r"([-+.,\d]+(e[-+]?\d+)?)?", name, re.IGNORECASE) for name in names):
-            raise source.error("the first row holds only numbers; put the columns' names above it", line)
-        table = Table(source, delimiter, names, itertools.chain(first, lines), line)
-        table.headings = {name: name for name in table.columns}
-        return table
+        header = find_any_header(source)
+        names = [" ".join(str(cell).split()) for cell in header.cells]
+        return Table(source, header.grid.delimiter, names, header.lines_below(), header.line)
+
+    def column(self, name: str) -> list[Cell]:
+        """The cells of a column as the file has them, one for each row. On a large table this is the quick way."""
+        cells = self._cells[self._positions[name] :: self._width]
+        if len(cells) == len(self.rows):
+            return cells
+        by_line = dict(zip(self._lines, cells, strict=True))
+        return [by_line[row.line] for row in self.rows]
+
+    def drop_sums(self, required: Sequence[str] = ()) -> None:
+        """Remove the rows of totals, with a notice. `required` names the columns that every other row fills."""
+        sums = rows_of_sums([row._cells for row in self.rows], required, lambda: self.decimal_mark)
+        for place in sorted(sums):
+            _log.info("%s, line %d: a row of sums, which is passed over", self.source.name, self.rows[place].line)
+        self.rows = [row for place, row in enumerate(self.rows) if place not in sums]
 
     def date_order(self, columns: Sequence[str]) -> DateOrder | None:
         """The order of day and month that these columns prove, if they prove one."""
-        return proven_order(row.text(column) for column in columns for row in self.rows)
+        return proven_order(str(cell) for name in columns if name in self._positions for cell in self.column(name))
 
     def moments(self, column: str, order: DateOrder | None) -> list[datetime] | None:
         """The column as dates and times, or None if it holds numbers."""
-        cells = [row._cell(column) for row in self.rows]
-        if not any(
-            isinstance(cell, date | time) or (isinstance(cell, str) and looks_like_date(cell)) for cell in cells
-        ):
+        cells = self.column(column) if column in self._positions else []
+        if not any(isinstance(cell, date | time) or looks_like_date(str(cell)) for cell in cells):
             return None
-        moments = []
-        for row, cell in zip(self.rows, cells, strict=True):
+
+        def moment_in(row: Row) -> datetime:
+            cell = row.value(column)
             try:
-                moments.append(cell if isinstance(cell, datetime) else read_moment(str(cell), order))
+                return cell if isinstance(cell, datetime) else read_moment(str(cell), order)
             except ValueError as error:
                 raise row.error(f"{column} {quoted(str(cell))} {error}") from None
-            if (moments[-1].tzinfo is None) != (moments[0].tzinfo is None):
+
+        moments = read_each(moment_in, self.rows)
+        for row, moment in zip(self.rows, moments, strict=True):
+            if (moment.tzinfo is None) != (moments[0].tzinfo is None):
                 raise row.error(f"some values of {column} have a time zone and some have none")
         return moments
 
     def names(self, column: str) -> list[str]:
         """The users' names for the rows, which must differ; the rows' numbers if there is no such column."""
+        if column not in self.columns:
+            return [str(number) for number in range(1, len(self.rows) + 1)]
         lines: dict[str, int] = {}
-        for number, row in enumerate(self.rows, start=1):
-            name = row.text(column) if column in self.columns else str(number)
+
+        def name_in(row: Row) -> str:
+            name = row.text(column)
             if not name:
                 raise row.error(f"{column} is empty")
-            if row is self.rows[-1] and heading_key(name) in NAMES_OF_SUMS:
+            if row is self.rows[-1] and is_label_of_sums(name):
                 raise row.error(f"{column} {quoted(name)} looks like a row of sums; remove it, or rename it")
             if lines.setdefault(name, row.line) != row.line:
                 raise row.error(f"{column} {quoted(name)} already stands on line {lines[name]}")
-        return list(lines)
+            return name
+
+        return read_each(name_in, self.rows)
 
     @cached_property
     def decimal_mark(self) -> str | None:
         """The mark that the table's own numbers prove, if they prove one."""
-        words = {cell for row in self.rows for cell in row.cells.values() if isinstance(cell, str)}
-        return decimal_mark(word for word in words if not word.isdecimal())
+        return decimal_mark([cell for cell in self.column(name) if type(cell) is str] for name in self._positions)
 
-    def _row(self, names: list[str], width: int, line: int, cells: list[Cell]) -> Row:
-        refuse_if_too_wide(self.source, line, cells)
-        if self._delimiter and any(cell != "" for cell in cells[width:]):
-            cause = f"more cells than the header's {width}; a value with {self._delimiter!r} in it needs quotes"
-            raise self.source.error(cause, line)
-        return Row(self, line, {name: cell for name, cell in zip(names, cells, strict=False) if name})
-
-    def _refuse_near_misses(self, known: Columns) -> None:
-        """A misspelt optional column would otherwise be passed over, and its default used."""
-        absent = {heading_key(name): name for name in known if name not in self.columns}
-        for column in self.columns:
-            if column not in known and (near := difflib.get_close_matches(column, absent, 1, cutoff=0.85)):
-                raise self.source.error(f"unknown column {column!r}; did you mean {absent[near[0]]}?", self.header_line)
-
-
-def heading_key(heading: Cell) -> str:
-    """`Length (m)`, `LENGTH` and ` length ` are one column."""
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading)[:200].casefold())
+    def _stored(self, line: Line) -> Row:
+        """Keep a line's cells, padded or cut to the header's width. In a text, no value may lie beyond that."""
+        number, cells = line
+        refuse_if_too_wide(self.source, number, cells)
+        if len(cells) != self._width:
+            if self._delimiter and any(cells[self._width :]):
+                cause = (
+                    f"more cells than the header's {self._width}; a value with {self._delimiter!r} in it needs quotes"
+                )
+                raise self.source.error(cause, number)
+            cells = (cells + [""] * self._width)[: self._width]
+        row = Row(self, number, _StoredCells(self._cells, self._positions, len(self._cells)))
+        self._cells += cells
+        self._lines.append(number)
+        return row

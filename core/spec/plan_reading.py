@@ -2,13 +2,13 @@
 
 import re
 from contextlib import suppress
-from itertools import islice
 from typing import Any
 
 from evoquay.core.contracts.planning import ForPlanners
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.errors import InputError
-from evoquay.core.files.grid import readings
+from evoquay.core.files.bad_rows import read_each
+from evoquay.core.files.grid import grids
 from evoquay.core.files.numbers import int_if_whole
 from evoquay.core.files.plans import read_plan_file
 from evoquay.core.files.source import Source
@@ -23,9 +23,11 @@ def read_plan(case: Case, source: Source) -> Plan:
         return case.problem.plan_in_table(case.instance, source)
     if heading := _lone_heading(source):
         table = Table.read(source, {heading: []})
-        return {heading: [_value(row, heading) for row in table.rows]}
+        return {heading: read_each(lambda row: _value(row, heading), table.rows)}
     table = Table.read_all(source)
-    return {f"{table.columns[0]}s": [{name: _value(row, name) for name in table.columns} for row in table.rows]}
+    table.drop_sums(table.columns)
+    rows = read_each(lambda row: {name: _value(row, name) for name in table.columns}, table.rows)
+    return {f"{table.columns[0]}s": rows}
 
 
 def is_json(source: Source) -> bool:
@@ -35,7 +37,7 @@ def is_json(source: Source) -> bool:
 
 def _lone_heading(source: Source) -> str | None:
     """A plan that is one list of values is written as one column."""
-    firsts = [cells for _, lines, _ in readings(source) for _, cells in islice(lines, 1)]
+    firsts = [cells for grid in grids(source) for _, cells in grid.top[:1]]
     return str(firsts[0][0]) if firsts and all(len(cells) == 1 for cells in firsts) else None
 
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from evoquay.core.contracts.problem import MOST_OBJECTIVES, Case
 from evoquay.core.errors import InputError, located, quoted, unknown
-from evoquay.core.files.grid import is_workbook
+from evoquay.core.files.bad_rows import read_each
 from evoquay.core.files.plans import plans_in, read_plan_file
 from evoquay.core.files.source import Source, place_of, resolve_path
 from evoquay.core.files.table import Table
+from evoquay.core.files.workbook import is_workbook
 
 _MOST_POINTS = 100_000
 _MOST_OBJECTIVES = 31  # for moocore's hypervolume
@@ -56,10 +57,10 @@ def _read_front(source: Source, names: list[str]) -> Any:
     if not is_workbook(source) and source.text.lstrip().startswith("{"):
         points = list(_from_plans(source, names))
     elif not is_workbook(source) and (lines := _lines_of_numbers(source)) is not None:
-        points = list(_from_numbers(source, lines, names))
+        points = read_each(lambda line: _point(source, *line, names), lines)
     else:
         rows = Table.read(source, dict.fromkeys(names, ())).rows
-        points = [[row.number(name) for name in names] for row in rows]
+        points = read_each(lambda row: [row.number(name) for name in names], rows)
     if not 0 < len(points) <= _MOST_POINTS:
         raise source.error(f"a reference front has from 1 to {_MOST_POINTS:,} points, not {len(points):,}")
     return points
@@ -80,13 +81,12 @@ def _lines_of_numbers(source: Source) -> list[tuple[int, str]] | None:
     return lines if not lines or re.fullmatch(r"[-+0-9.eE,;\s]+", lines[0][1]) else None
 
 
-def _from_numbers(source: Source, lines: list[tuple[int, str]], names: list[str]) -> Iterator[list[float]]:
-    for line, text in lines:
-        words = text.replace(",", ".").split(";") if ";" in text else re.split(r"\s*,\s*|\s+", text)
-        try:
-            point = [float(word) for word in words if word.strip()]
-        except ValueError:
-            point = []
-        if len(point) != len(names) or not all(map(math.isfinite, point)):
-            raise source.error(f"expected a number for each of {', '.join(names)}, not {quoted(text)}", line)
-        yield point
+def _point(source: Source, line: int, text: str, names: list[str]) -> list[float]:
+    words = text.replace(",", ".").split(";") if ";" in text else re.split(r"\s*,\s*|\s+", text)
+    try:
+        point = [float(word) for word in words if word.strip()]
+    except ValueError:
+        point = []
+    if len(point) != len(names) or not all(map(math.isfinite, point)):
+        raise source.error(f"expected a number for each of {', '.join(names)}, not {quoted(text)}", line)
+    return point

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from evoquay.core.errors import InputError, located, quoted
+from evoquay.core.files.bad_rows import read_each
 from evoquay.core.files.source import Source, place_of, resolve_path
-from evoquay.core.files.table import Table
+from evoquay.core.files.table import Row, Table
 
 _COLUMNS = {"file": ("instance", "name"), "best_known": ("reference", "best", "optimum", "value")}
 
@@ -25,12 +26,15 @@ def read_references(setting: Any, instances: dict[str, Source]) -> dict[str, flo
 def _from_table(source: Source, instances: dict[str, Source]) -> dict[str, float]:
     by_path: dict[Path, float] = {}
     by_name: dict[str, set[float]] = {}
-    for row in Table.read(source, required=_COLUMNS).rows:
+
+    def note(row: Row) -> None:
         if row.text("best_known"):
             name, value = row.text("file").replace("\\", "/"), row.number("best_known")
             by_path[(Path(source.name).parent / name).resolve()] = value
             for spelling in (name, Path(name).stem):
                 by_name.setdefault(spelling, set()).add(value)
+
+    read_each(note, Table.read(source, required=_COLUMNS).rows)
     found = {}
     for name, instance in instances.items():
         if (path := Path(instance.name).resolve()) in by_path:

@@ -1,65 +1,156 @@
-"""From a user's table to columns of numbers, with a warning for all that is left out."""
+"""Turns a user's table into columns of numbers, with a warning for all that is left out."""
 
 import keyword
 import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from evoquay.core import Floats, Table, quoted, read_number, unknown
+from evoquay.core import BadRows, Cell, Floats, Table, quoted, read_number, unknown
 
 _GAPS = {"", "na", "n/a", "#n/a", "nan", "null", "?", "-", "."}
 _MOST_CATEGORIES = 12
 _FEWEST_ROWS = 3
 _LARGEST_NUMBER = 1e100
 _PLAIN = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]{1,3})?")
+_SEPARATOR = "\0"  # which no cell can hold
 _TAKEN = {"np", "where", "sqrt", "exp", "log", "sin", "cos", "tanh", "abs", "min", "max"}
 
 
 class Columns(NamedTuple):
-    """The rows without gaps. `values` is (features, rows)."""
+    """The rows without gaps, as numbers. `values` is (features, rows)."""
 
     features: list[str]
     headings: dict[str, str]
     values: Floats
+    target_name: str
     target: Floats
+    left_out: int
 
 
-def read_columns(table: Table, target: str, features: Sequence[str] | None, ignore: Sequence[str]) -> Columns:
-    """A column of text becomes a feature for each of its values, which is 1 in the rows that have it."""
+def read_columns(table: Table, target: str | None, features: Sequence[str] | None, ignore: Sequence[str]) -> Columns:
+    """The target, by default the last column, and the features.
+
+    A column of text becomes a feature for each of its values, which is 1 in the rows that have it.
+    """
+    target = target or table.columns[-1]
     for heading in (target, *(features or ()), *ignore):
         if heading not in table.columns:
             raise table.source.error(unknown("column", heading, table.columns), table.header_line)
-    cells = (cell for row in table.rows for cell in row.cells.values() if isinstance(cell, str) and "," in cell)
-    mark = table.decimal_mark if any(re.search(r"\d,\d", cell) for cell in cells) else "."
-    measured = _numbers(table, target, mark)
-    if measured is None:
-        raise table.source.error(
-            f"the target {quoted(target)} holds no numbers; name another as `target`", table.header_line
-        )
+    table.drop_sums()
     headings = [each for each in dict.fromkeys(features or table.columns) if each != target and each not in ignore]
     names = _python_names(headings)
     columns: dict[str, Floats] = {}
-    for heading in headings:
-        columns |= _features_of(table, heading, names[heading], mark)
-    is_whole = ~np.isnan([measured, *columns.values()]).any(axis=0)
-    if not is_whole.all():
-        count = f"{(~is_whole).sum():,} of the {len(measured):,} rows"
+    with BadRows() as bad_rows:
+        reader = _ColumnReader(table, bad_rows)
+        measured = reader.numbers(target)
+        if measured is None:
+            reader.texts(target)  # a spreadsheet's error is the likelier cause
+            bad_rows.stop_if_any()
+            cause = f"the target {quoted(target)} holds no numbers; name another as `target`"
+            raise table.source.error(cause, table.header_line)
+        for heading in headings:
+            columns |= _features_of(reader, heading, names[heading])
+    del reader  # with its copy of the table's text
+    is_whole = ~np.isnan(measured)
+    for values in columns.values():
+        is_whole &= ~np.isnan(values)
+    left_out = int((~is_whole).sum())
+    if left_out:
+        count = f"{left_out:,} of the {len(measured):,} rows"
         table.source.warn(f"{count} have gaps and are left out; this is the first", table.rows[is_whole.argmin()].line)
     if is_whole.sum() < _FEWEST_ROWS:
         raise table.source.error(f"a fit needs {_FEWEST_ROWS} rows without gaps, and there are {is_whole.sum()}")
-    columns = {name: values[is_whole] for name, values in columns.items() if np.ptp(values[is_whole]) > 0}
-    if not columns:
+    varying = [name for name, values in columns.items() if np.ptp(values[is_whole]) > 0]
+    if not varying:
         raise table.source.error(f"no column that varies is left to explain {quoted(target)}", table.header_line)
+    matrix = np.empty((len(varying), is_whole.sum()))
+    for place, name in enumerate(varying):
+        matrix[place] = columns.pop(name)[is_whole]
     renamed = {name: heading for heading, name in names.items() if name != heading}
-    return Columns(list(columns), renamed, np.array(list(columns.values())), measured[is_whole])
+    return Columns(varying, renamed, matrix, target, measured[is_whole], left_out)
+
+
+class _ColumnReader:
+    """Reads whole columns as numbers or as texts. The errors of their cells go to `bad_rows`."""
+
+    def __init__(self, table: Table, bad_rows: BadRows) -> None:
+        self.table, self._bad_rows = table, bad_rows
+        self._joined = {heading: _joined(table.column(heading)) for heading in table.columns}
+        has_commas = any("," in text and re.search(r"\d,\d", text) for text in self._joined.values())
+        self._mark = table.decimal_mark if has_commas else "."
+
+    def numbers(self, heading: str) -> Floats | None:
+        """The column with NaN for a gap, or None if it is one of text. A few texts among numbers are errors."""
+        cells = self.table.column(heading)
+        values, causes = dict.fromkeys(cells, math.nan), {}
+        for cell in values:
+            try:
+                values[cell] = self._number(str(cell))
+            except ValueError as error:
+                causes[cell] = str(error)
+        numbers = np.fromiter(map(values.__getitem__, cells), float)
+        bad = [place for place, cell in enumerate(cells) if cell in causes] if causes else []
+        if sum(causes[cells[place]] == "is not a number" for place in bad) >= max(1, np.isfinite(numbers).sum()):
+            return None
+
+        def refuse(place: int) -> None:
+            row, advice = self.table.rows[place], "mend it, empty it, or name the column under `ignore`"
+            raise row.error(f"{heading} {quoted(row.text(heading))} {causes[cells[place]]}; {advice}")
+
+        self._bad_rows.map(refuse, bad)
+        return numbers
+
+    def texts(self, heading: str) -> list[str]:
+        """The column with an empty text for a gap, and for a spreadsheet's error, which is noted."""
+        cells = self.table.column(heading)
+        texts = [""] * len(cells)
+
+        def read(place: int) -> None:
+            texts[place] = self.table.rows[place].text(heading)
+
+        self._bad_rows.map(read, (place for place, cell in enumerate(cells) if str(cell).lower() not in _GAPS))
+        return texts
+
+    def share_of_gaps(self, heading: str) -> float:
+        """The share of the rows that have no value in the column."""
+        cells = self._joined[heading].lower().split(_SEPARATOR)
+        return sum(map(_GAPS.__contains__, cells)) / len(cells)
+
+    def plain_numbers(self, heading: str) -> Floats | None:
+        """The column as numbers if NumPy reads every cell rightly, which is the quick way; or else None."""
+        text, mark = self._joined[heading], self._mark
+        if text and mark and ("," if mark == "." else ".") not in text:
+            with suppress(ValueError):
+                line = text.replace(",", ".").replace(_SEPARATOR, ",")
+                numbers = np.loadtxt([line], delimiter=",", comments=None, ndmin=1)
+                if abs(numbers).max() < _LARGEST_NUMBER:
+                    return numbers
+        return None
+
+    def _number(self, text: str) -> float:
+        if text.lower() in _GAPS:
+            return math.nan
+        number = float(text) if self._mark == "." and _PLAIN.fullmatch(text) else read_number(text, self._mark)
+        if not abs(number) < _LARGEST_NUMBER:
+            raise ValueError(f"is beyond the limit of {_LARGEST_NUMBER:g}")
+        return number
+
+
+def _joined(cells: list[Cell]) -> str:
+    """A column as one text, which can be searched and parsed at once."""
+    try:
+        return _SEPARATOR.join(cells)  # type: ignore[arg-type]
+    except TypeError:  # a workbook's numbers
+        return _SEPARATOR.join(map(str, cells))
 
 
 def _python_names(headings: Sequence[str]) -> dict[str, str]:
-    """`Speed (m/s)` becomes `Speed_m_s`. A heading that is a name already stays as it is."""
+    """A Python name for each heading: `Speed (m/s)` becomes `Speed_m_s`. One that is a name already stays."""
     wished = {}
     for heading in headings:
         letters = "".join(each if f"_{each}".isidentifier() else " " for each in unicodedata.normalize("NFKC", heading))
@@ -74,14 +165,18 @@ def _python_names(headings: Sequence[str]) -> dict[str, str]:
     return names
 
 
-def _features_of(table: Table, heading: str, name: str, mark: str | None) -> dict[str, Floats]:
-    texts = np.array([row.text(heading) for row in table.rows], object)
-    is_gap = np.array([text.lower() in _GAPS for text in texts])
-    if is_gap.mean() > 0.5:
+def _features_of(reader: _ColumnReader, heading: str, name: str) -> dict[str, Floats]:
+    """The features that one column gives, by how a formula writes them."""
+    table = reader.table
+    if (plain := reader.plain_numbers(heading)) is not None:
+        return {name: plain}
+    if reader.share_of_gaps(heading) > 0.5:
         table.source.warn(f"the column {quoted(heading)} is left out, as most of it is empty", table.header_line)
         return {}
-    if (numbers := _numbers(table, heading, mark)) is not None:
+    if (numbers := reader.numbers(heading)) is not None:
         return {name: numbers}
+    texts = np.array(reader.texts(heading), object)
+    is_gap = texts == ""
     categories = sorted(set(texts[~is_gap]))
     if {each.lower() for each in categories} <= {"true", "false"}:
         return {name: np.where(is_gap, np.nan, [text.lower() == "true" for text in texts])}
@@ -100,22 +195,3 @@ def _features_of(table: Table, heading: str, name: str, mark: str | None) -> dic
     return {
         f"where({name} == {category!r}, 1.0, 0.0)": np.where(is_gap, np.nan, texts == category) for category in needed
     }
-
-
-def _numbers(table: Table, heading: str, mark: str | None) -> Floats | None:
-    """With NaN for a gap, or None for a column of text. A few texts among numbers are a mistake."""
-    numbers, errors = np.full(len(table.rows), math.nan), []
-    for place, row in enumerate(table.rows):
-        if (text := row.text(heading)).lower() not in _GAPS:
-            try:
-                number = float(text) if mark == "." and _PLAIN.fullmatch(text) else read_number(text, mark)
-                if not abs(number) < _LARGEST_NUMBER:
-                    raise ValueError(f"is beyond the limit of {_LARGEST_NUMBER:g}")
-                numbers[place] = number
-            except ValueError as error:
-                errors.append((row, text, str(error)))
-    if sum(cause == "is not a number" for *_, cause in errors) >= max(1, np.isfinite(numbers).sum()):
-        return None
-    for row, text, cause in errors:
-        raise row.error(f"{heading} {quoted(text)} {cause}; mend it, empty it, or name the column under `ignore`")
-    return numbers

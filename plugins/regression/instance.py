@@ -21,8 +21,8 @@ class Rows(NamedTuple):
     target: Floats
 
     def at(self, rows: object) -> "Rows":
-        """Some of them."""
-        return Rows(np.ascontiguousarray(self.columns[:, np.asarray(rows)]), self.target[np.asarray(rows)])
+        """The rows at these places."""
+        return Rows(self.columns.take(np.asarray(rows), axis=1), self.target[np.asarray(rows)])
 
 
 @dataclass(frozen=True, eq=False)

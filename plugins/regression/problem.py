@@ -41,15 +41,15 @@ class Regression(Problem[Data]):
     1000 if there are more. With 0, the least error wins, however long its formula."""
 
     def read(self, source: Source) -> Data:
-        table = Table.read_all(source)
-        target = self.target or table.columns[-1]
-        columns = read_columns(table, target, self.features, self.ignore)
+        columns = read_columns(Table.read_all(source), self.target, self.features, self.ignore)
         rows, count = Rows(columns.values, columns.target), len(columns.target)
         # NumPy promises that this generator's stream never changes, so a saved plan keeps its error.
         order = np.random.RandomState(0).permutation(count)
         fitted = min(self.most_rows, max(2, count - int(self.holdout * count)))
         seen, unseen = (rows.at(np.sort(part)) for part in np.split(order, [fitted]))
-        return Data(columns.features, columns.headings, target, seen, unseen, len(table.rows) - count, self.parsimony)
+        return Data(
+            columns.features, columns.headings, columns.target_name, seen, unseen, columns.left_out, self.parsimony
+        )
 
     def check(self, instance: Data, plan: Plan) -> Verdict:
         """The share of the rows in which the formula has no value is its violation."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from evoquay.core import Source
+from evoquay.core import BadRows, Source
 from evoquay.plugins.terminal.common.call_list import MOST_VESSELS
 from evoquay.plugins.terminal.common.handling import MOST_CRANES as MOST_CRANES
 from evoquay.plugins.terminal.common.week import Limits, Week
@@ -71,9 +71,8 @@ def require_sound(terminal: Terminal, source: Source, header_line: int | None) -
             raise source.error(f"{what} must be from 1 to {limit:,}, not {size}", header_line)
     if terminal.horizon < 0:
         raise source.error("the horizon is negative", header_line)
-    for number, vessel in enumerate(terminal.vessels):
-        if cause := _fault(vessel, terminal):
-            raise source.error(f"vessel {terminal.label(number)} {cause}", vessel.line)
+    with BadRows() as bad_rows:
+        note_unfit_vessels(terminal, source, bad_rows)
     latest = 2 * terminal.latest_start
     worst = sum(
         (each.wait_cost + each.delay_cost + terminal.horizon_cost) * latest
@@ -83,6 +82,13 @@ def require_sound(terminal: Terminal, source: Source, header_line: int | None) -
     )
     if worst >= _LARGEST_EXACT:
         raise source.error("costs times hours could pass the limit of 2^53; use larger units", header_line)
+
+
+def note_unfit_vessels(terminal: Terminal, source: Source, bad_rows: BadRows) -> None:
+    """Note an error for each vessel that the terminal cannot serve."""
+    for number, vessel in enumerate(terminal.vessels):
+        if cause := _fault(vessel, terminal):
+            bad_rows.add(source.error(f"vessel {terminal.label(number)} {cause}", vessel.line))
 
 
 def _fault(vessel: Vessel, terminal: Terminal) -> str | None:

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from evoquay.core import Chart, Count, Objective, Plan, Source, Table, Verdict
+from evoquay.core import Chart, Count, Objective, Plan, Source, Verdict
 from evoquay.plugins.terminal.berth import chart, checker
 from evoquay.plugins.terminal.berth.generator import TerminalGenerator
 from evoquay.plugins.terminal.berth.instance import Terminal, require_sound
@@ -19,6 +19,7 @@ from evoquay.plugins.terminal.common.plan_rows import stay_row, written
 from evoquay.plugins.terminal.common.problem import BerthProblem
 from evoquay.plugins.terminal.common.rules import Stay
 from evoquay.plugins.terminal.common.settings import PeriodMinutes
+from evoquay.plugins.terminal.sheets.sheet import Sheet
 
 _Amount = Annotated[int, Field(ge=0, le=10**9)]
 _CHANGE_COST = 3000
@@ -51,7 +52,7 @@ class BerthsWithCraneCounts(BerthProblem[Terminal]):
     set, a week in which nothing has changed keeps its plan."""
 
     def read(self, source: Source) -> Terminal:
-        if Table.is_table(source):
+        if Sheet.is_table(source):
             terminal, line = read_table(source, self, self.period_minutes, self.quay, self.cranes), None
         else:
             terminal, line = read_text(source)

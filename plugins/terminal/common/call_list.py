@@ -1,4 +1,4 @@
-"""A planner's call list: one row for each call of a vessel."""
+"""Reads a planner's call list, which has one row for each call of a vessel."""
 
 import logging
 import math
@@ -6,14 +6,18 @@ import re
 import statistics
 from collections.abc import Callable, Collection
 from datetime import timedelta
-from typing import NamedTuple
+from typing import TypeVar
 
-from evoquay.core import Calendar, InputError, Row, Sheet, Source, quoted
+from evoquay.core import BadRows, Calendar, InputError, NoHeader, Row, Source, quoted
 from evoquay.plugins.terminal.common.clock import Clock
 from evoquay.plugins.terminal.common.columns import CALL_LIST, LENGTHS
-from evoquay.plugins.terminal.common.handling import WAYS, Handling, HandlingReader
+from evoquay.plugins.terminal.common.handling import WAYS, Call, Handling, HandlingReader
 from evoquay.plugins.terminal.common.settings import TableSettings
+from evoquay.plugins.terminal.common.statuses import calls_that_come
 from evoquay.plugins.terminal.common.week import Limits, plain_name
+from evoquay.plugins.terminal.common.work_lists import WorkList
+from evoquay.plugins.terminal.sheets.sheet import Sheet
+from evoquay.plugins.terminal.sheets.units import MINUTES_IN
 
 _log = logging.getLogger("evoquay")
 MOST_VESSELS = 5_000
@@ -29,66 +33,78 @@ _OF_ALL_PROBLEMS = {
     "fixed_start",
     "fixed_cranes",
 }
-_CANCELLED = re.compile(r"cancel|omit|cxl", re.IGNORECASE)
 _FAR_APART = timedelta(days=183)
 _CRANE_RANGE = re.compile(r"(\d{1,3})\s*(?:[-–]|to)\s*(\d{1,3})")
-
-
-class Call(NamedTuple):
-    """Times are in periods, and not rounded yet."""
-
-    row: Row
-    name: str
-    length: float
-    arrival: float
-    due: float | None
-    limits: Limits
+Vessel = TypeVar("Vessel")
+Time = TypeVar("Time")
 
 
 class CallList:
-    """The table, read as far as the problems agree."""
+    """The table of calls, read as far as the berth problems agree. Rows with errors go to `bad_rows`."""
 
-    def __init__(self, source: Source, settings: TableSettings, period_minutes: float, *, in_sections: bool) -> None:
+    def __init__(
+        self, source: Source, settings: TableSettings, period_minutes: float, bad_rows: BadRows, *, in_sections: bool
+    ) -> None:
         """`in_sections` is for a quay of whole sections that count from 1, and not one that is measured from 0."""
         sheet = None if settings.sheet is None else str(settings.sheet)
         try:
-            self.table = table = Sheet.find(source, CALL_LIST, sheet, settings.own_headings)
-        except InputError as error:
-            advice = ". For headings of your own, set problem.columns, as in {length: Longueur, arrival: [Date, Heure]}"
-            raise InputError(error.cause + advice * error.cause.startswith("no column"), error.place) from None
+            self.table = table = Sheet.find(source, CALL_LIST, sheet, settings.own_headings, bad_rows=bad_rows)
+        except NoHeader as error:
+            advice = "For headings of your own, set problem.columns, as in {length: Longueur, arrival: [Date, Heure]}"
+            raise InputError(f"{error.cause}. {advice}", error.place) from None
         if len(table.rows) > MOST_VESSELS:
             raise table.rows[MOST_VESSELS].error(f"more vessels than the limit of {MOST_VESSELS:,}")
         self._source, self._settings, self._in_sections = source, settings, in_sections
-        self._period_minutes = period_minutes
-        self._require_one_unit_of_length()
-        self._drop_the_cancelled()
-        self.clock = self._clock()
-        self.calls = [self._call(number, row) for number, row in enumerate(table.rows, start=1)]
-        self._refuse_repeats()
-        self._mention_doubtful_dates()
+        self._period_minutes, self._bad_rows = period_minutes, bad_rows
         self._readings: dict[str, str] = {}
+        self._lines_of_calls: dict[tuple[str, float], int] = {}
+        self.names: list[str] = []
+        self.work_lists: dict[int, WorkList] = {}
+        self._require_one_unit_of_length()
+        table.rows = calls_that_come(table, bad_rows)
+        if not table.rows:
+            bad_rows.stop_if_any()
+            raise table.source.error("every call is cancelled", table.header_line)
+        self.clock = self._clock()
+        self._calls = bad_rows.map(lambda each: self._call(*each), enumerate(table.rows, start=1))
 
-    def handlings(
-        self, moves_per_period: float, usual_most: Callable[[float], int], cranes: int, ways: Collection[str] = WAYS
-    ) -> list[Handling]:
-        """Each vessel's stays, from the first of the `ways` that its row has.
+    def vessels(
+        self,
+        make: Callable[[Call, Handling], Vessel],
+        moves_per_period: float,
+        usual_most: Callable[[float], int],
+        cranes: int,
+        ways: Collection[str] = WAYS,
+    ) -> list[Vessel]:
+        """What `make` gives for each call and its stays. This also fills `names` and `work_lists`.
 
-        `usual_most` gives the most cranes for a length, where the row does not. The terminal has `cranes`.
+        The stays come from the first of the `ways` that a row has. `usual_most` gives the most cranes for a length,
+        where the row does not. The terminal has `cranes`.
         """
-        if not set(ways) & set(self.table.columns):
+        table, has_dates = self.table, bool(self.clock.calendar)
+        minutes, bay_numbers = self._period_minutes, self._settings.bay_numbers
+        reader = HandlingReader(
+            table, self._source, minutes, moves_per_period, cranes, bay_numbers, has_dates=has_dates
+        )
+        if not reader.offered(ways):
             cause = (
                 "no column moves, workload (in crane hours) or work_list, nor hours (a stay for each number of cranes)"
             )
-            raise self.table.source.error(cause, self.table.header_line)
-        minutes = self._period_minutes
-        reader = HandlingReader(
-            self.table, self._source, minutes, moves_per_period, cranes, has_dates=bool(self.clock.calendar)
-        )
-        found = [
-            reader.read(call.row, call.name, ways, call.limits.cranes, usual_most(call.length)) for call in self.calls
-        ]
+            if "due" not in table.columns:
+                raise table.source.error(f"{cause}, nor due", table.header_line)
+            notice = f"each vessel stays from its {table.headings['arrival']} to its {table.headings['due']}"
+            table.source.warn(f"{cause}; so {notice}, with its fewest cranes", table.header_line)
+
+        def vessel_of(call: Call) -> Vessel:
+            handling = reader.read(call, ways, usual_most(call.length))
+            vessel = make(call, handling)
+            if handling.work_list:
+                self.work_lists[len(self.names)] = handling.work_list
+            self.names.append(call.name)
+            return vessel
+
         self._readings = reader.readings
-        return found
+        return self._bad_rows.map(vessel_of, self._calls)
 
     def tell(self, own_columns: Collection[str]) -> None:
         """Say how the columns were understood, unless the table is written just as the manual has it."""
@@ -96,40 +112,49 @@ class CallList:
         readings |= self._readings
         if self.clock.calendar:
             readings |= {name: f"{readings[name]}, as dates" for name in _MOMENTS if name in readings}
-        if unit := table.units["length"]:
+        if unit := table.unit("length"):
             readings["length"] += f" in {unit}, as the quay must be"
         table.tell(readings, is_plain=self.clock.calendar is None)
-        if self.clock.calendar and {"hours", "most_cranes"}.isdisjoint(table.columns):
+        if unit not in ("", "m"):
+            table.source.warn(
+                f"lengths are in {unit} and are not converted; give the quay in {unit} too", table.header_line
+            )
+        self._mention_doubtful_dates()
+        if self.clock.calendar and "most_cranes" not in table.columns and self._readings.keys() - {"hours", "due"}:
             _log.info("  With no column for them, each vessel's most cranes follow from its length.")
 
     def _clock(self) -> Clock:
         table = self.table
-        if table.units["arrival"] == "periods" or not table.has_dates("arrival"):
+        if table.unit("arrival") == "periods" or not table.has_dates("arrival"):
+            self._require_one_unit_of_time()
             return Clock()
-        if table.rows[0].text("arrival").replace(".", "").isdecimal():
+        if str(table.column("arrival")[0]).replace(".", "").isdecimal():
             advice = "if they are periods, head the column `arrival (periods)`"
             table.source.warn(f"arrival is read as a spreadsheet's dates; {advice}", table.rows[0].line)
         order = self._settings.dates or table.date_order(_MOMENTS)
-        arrivals = [moment for row in table.rows if (moment := table.moment(row, "arrival", order))]
-        for row in table.rows:
-            for moment in filter(None, (table.moment(row, column, order) for column in _MOMENTS)):
-                if (moment.tzinfo is None) != (arrivals[0].tzinfo is None):
-                    raise row.error("some dates have a time zone and some have none")
-        origin = min(arrivals).replace(hour=0, minute=0, second=0, microsecond=0)
+        arrivals = self._bad_rows.map(lambda row: _arrival(row, table.moment(row, "arrival", order)), table.rows)
+        if not arrivals:
+            self._bad_rows.stop_if_any()
+        alike = (each for each in arrivals if (each.tzinfo is None) == (arrivals[0].tzinfo is None))
+        origin = min(alike).replace(hour=0, minute=0, second=0, microsecond=0)
         return Clock(Calendar(origin, timedelta(minutes=self._period_minutes)), order)
 
     def _call(self, number: int, row: Row) -> Call:
+        arrival = _arrival(row, self._time(row, "arrival"))
         name = plain_name(row.text("vessel")) if "vessel" in self.table.columns else str(number)
         if not name:
             raise row.error("vessel is empty")
-        if (arrival := self._time(row, "arrival")) is None:
-            raise row.error("arrival is empty")
+        line = self._lines_of_calls.setdefault((name, arrival), row.line)
+        if line != row.line:  # a ship may call twice, but not twice at once
+            raise row.error(f"vessel {quoted(name)} already stands on line {line}, with the same arrival")
         return Call(row, name, row.number("length"), arrival, self._time(row, "due"), self._limits(row))
 
     def _time(self, row: Row, column: str) -> float | None:
         if not self.clock.calendar:
             return row.number(column) if row.text(column) else None
         moment = self.table.moment(row, column, self.clock.order)
+        if moment and (moment.tzinfo is None) != (self.clock.calendar.origin.tzinfo is None):
+            raise row.error("some dates have a time zone and some have none")
         return self.clock.periods(moment) if moment else None
 
     def _limits(self, row: Row) -> Limits:
@@ -154,42 +179,38 @@ class CallList:
         )
 
     def _require_one_unit_of_length(self) -> None:
-        units = {unit: name for name in LENGTHS if (unit := self.table.units.get(name)) in ("m", "ft")}
+        units = {unit: name for name in LENGTHS if (unit := self.table.unit(name))}
         if len(units) > 1:
             cause = " and ".join(f"{name} is in {unit}" for unit, name in units.items())
             raise self.table.source.error(f"{cause}; write both in the unit of the quay", self.table.header_line)
 
-    def _drop_the_cancelled(self) -> None:
+    def _require_one_unit_of_time(self) -> None:
+        """Refuse a table without dates whose headings give different units, since all its times count as periods."""
         table = self.table
-        kept = []
-        for row in table.rows:
-            if _CANCELLED.match(row.text("status")):
-                _log.info("%s, line %d: cancelled, and passed over", table.source.name, row.line)
-            else:
-                kept.append(row)
-        table.rows = kept
-        if not table.rows:
-            raise table.source.error("every call is cancelled", table.header_line)
+        stated = [name for name in ("arrival", "due", "hours", "workload") if "(" in table.headings.get(name, "")]
+        units = {table.unit(name): name for name in stated if table.unit(name) in MINUTES_IN}
+        if len(units) > 1:
+            cause = " and ".join(f"{name} is in {unit}" for unit, name in units.items())
+            raise table.source.error(f"{cause}; without dates, write all times in one unit", table.header_line)
 
     def _mention_doubtful_dates(self) -> None:
         if calendar := self.clock.calendar:
-            middle = statistics.median_low(call.arrival for call in self.calls)
-            for call in self.calls:
+            middle = statistics.median_low(call.arrival for call in self._calls)
+            for call in self._calls:
                 if call.due is not None and call.due < call.arrival:
                     self.table.source.warn(f"{call.name} is due to leave before it arrives", call.row.line)
                 if abs(call.arrival - middle) > _FAR_APART / calendar.period:
                     self.table.source.warn(f"{call.name} arrives more than half a year from most others", call.row.line)
 
-    def _refuse_repeats(self) -> None:
-        """A ship may call twice, but not twice at once."""
-        lines: dict[tuple[str, float], int] = {}
-        for call in self.calls:
-            if (line := lines.setdefault((call.name, call.arrival), call.row.line)) != call.row.line:
-                raise call.row.error(f"vessel {quoted(call.name)} already stands on line {line}, with the same arrival")
+
+def _arrival(row: Row, value: Time | None) -> Time:
+    if value is None:
+        raise row.error("arrival is empty")
+    return value
 
 
 def _fixed_cranes(row: Row) -> tuple[int | None, int | None]:
-    """How many; and the first, if the cell names them as in 3-5."""
+    """How many cranes the row fixes; and the first of them, if the cell names them as in 3-5."""
     if match := _CRANE_RANGE.fullmatch(row.text("fixed_cranes")):
         count, first = int(match[2]) - int(match[1]) + 1, int(match[1])
     elif row.text("fixed_cranes"):

@@ -1,24 +1,23 @@
-"""Between a call list's times, which are dates or plain periods, and the periods of a plan."""
+"""Converts between a call list's times, which are dates or plain periods, and the periods of a plan."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Literal
 
 from evoquay.core import Calendar, read_moment, read_number
+from evoquay.plugins.terminal.sheets.moments import DateOrder
 
-DateOrder = Literal["day-first", "month-first"]
 _FARTHEST = 10**9  # periods
 
 
 @dataclass(frozen=True)
 class Clock:
-    """Without a `calendar`, times are periods."""
+    """Reads and writes times as the call list has them. Without a `calendar`, they are periods."""
 
     calendar: Calendar | None = None
     order: DateOrder | None = None
 
     def periods(self, moment: datetime) -> float:
-        """A moment without a time zone is in that of the call list."""
+        """A date as a number of periods. Without a time zone, it is in that of the call list."""
         if self.calendar is None:
             raise ValueError("is a date, and the call list counts in periods")
         origin = self.calendar.origin
@@ -41,13 +40,13 @@ class Clock:
         return periods
 
     def moment(self, time: float) -> datetime | float:
-        """For a cell of a table."""
+        """A time as a date, or as it is, for a cell of a table."""
         if self.calendar is None or not self.calendar.date(time):
             return time
         return self.calendar.origin + timedelta(seconds=round(time * self.calendar.period.total_seconds()))
 
     def words(self, time: float) -> str:
-        """For a message, or for `read`."""
+        """A time as text, for a message or for `read`."""
         return (self.calendar and self.calendar.date(time)) or f"{time:.12g}"
 
     def hours(self, periods: float) -> float:

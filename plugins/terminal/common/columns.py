@@ -1,6 +1,7 @@
 """The columns of a planner's tables, with the other headings that they may have."""
 
-from evoquay.core import Column
+from evoquay.plugins.terminal.sheets import units
+from evoquay.plugins.terminal.sheets.headings import Column
 
 
 def _any_of(headings: str) -> list[str]:
@@ -35,7 +36,14 @@ CALL_LIST = {
         _any_of("stay, handling time, berth hours, berth stay, service time, duration"),
     ),
     "workload": Column(_any_of("crane hours, work"), _any_of("qc hours, gang hours, crane periods, crane minutes")),
-    "moves": Column(["containers"], _any_of("total moves, container moves, number of moves, lifts, boxes")),
+    "moves": Column(
+        ["containers"], _any_of("total moves, container moves, number of moves, lifts, boxes, teu, teus, total teu")
+    ),
+    "discharge": Column(
+        [], _any_of("disch, dsch, disc, discharges, discharging, unload, import, imports"), is_spare=True
+    ),
+    "load": Column([], _any_of("loads, loading, loadings, export, exports"), is_spare=True),
+    "restow": Column([], _any_of("restows, restowage, shifting, shifters, rehandles"), is_spare=True),
     "work_list": Column([], _any_of("bay list, bay plan")),
     "fewest_cranes": Column(
         _any_of("min cranes, fewest"),
@@ -62,24 +70,30 @@ CALL_LIST = {
     "position_cost": Column(["cp"]),
     "wait_cost": Column(_any_of("cw, waiting cost")),
     "delay_cost": Column(["cd"]),
-    "status": Column(),
+    "status": Column([], _any_of("call status, vessel status, visit status")),
     "delay_factor": Column(["omega"]),
 }
 LENGTHS = "length", "desired_position", "min_position", "max_position", "fixed_position"
-CALL_LIST |= {name: CALL_LIST[name]._replace(has_unit=True) for name in (*LENGTHS, "hours", "workload")}
+PARTS_OF_MOVES = "discharge", "load", "restow"
+_UNITS = {
+    units.LENGTHS: LENGTHS,
+    units.TIMES: ("hours", "workload", "wait_cost", "delay_cost"),
+    units.MOVES: ("moves", *PARTS_OF_MOVES),
+}
+CALL_LIST |= {name: CALL_LIST[name]._replace(units=own) for own, names in _UNITS.items() for name in names}
 OUTAGES = {
     "from": Column(_any_of("start, begins"), is_moment=True),
     "to": Column(_any_of("end, until, ends"), is_moment=True),
     "crane": Column(_any_of("qc, cranes")),
-    "quay_from": Column(["from position"]),
-    "quay_to": Column(["to position"]),
+    "quay_from": Column(["from position"], units=units.LENGTHS),
+    "quay_to": Column(["to position"], units=units.LENGTHS),
 }
 PLAN = {
     "name": Column(),
     "vessel": Column(),
     "moors": Column(is_moment=True),
     "start": Column(),
-    "position": Column(is_required=True),
+    "position": Column(is_required=True, units=units.LENGTHS),
     "cranes": Column(is_required=True),
     "first_crane": Column(),
     "arrives": Column(is_moment=True),

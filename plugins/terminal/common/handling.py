@@ -1,22 +1,39 @@
 """How long a vessel stays with each number of cranes: from its bay list, its hours, its workload or its moves."""
 
+import logging
 import math
 import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from evoquay.core import Row, Sheet, Source, quoted, read_number
+from evoquay.core import Row, Source, quoted, read_number
+from evoquay.plugins.terminal.common.columns import PARTS_OF_MOVES
+from evoquay.plugins.terminal.common.week import Limits
 from evoquay.plugins.terminal.common.work_lists import WorkList, read_work_list
+from evoquay.plugins.terminal.qcsp.io.bay_lists import BayNumbers
+from evoquay.plugins.terminal.sheets.sheet import Sheet
+from evoquay.plugins.terminal.sheets.units import MINUTES_IN
 
+_log = logging.getLogger("evoquay")
 WAYS = "work_list", "hours", "workload", "moves"
 MOST_CRANES = 200
-_MINUTES_IN = {"min": 1, "h": 60, "days": 24 * 60}
 _ROUNDING = 1e-6
-_HOURS_AND_MINUTES = re.compile(r"(?:(\d+) days?, )?(\d+):([0-5]\d)(?::\d\d)?")
+_HOURS_AND_MINUTES = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::\d\d)?")
+
+
+class Call(NamedTuple):
+    """One call of a vessel, as its row has it. Times are in periods, and not rounded yet."""
+
+    row: Row
+    name: str
+    length: float
+    arrival: float
+    due: float | None
+    limits: Limits
 
 
 class Handling(NamedTuple):
-    """`stays` are whole periods, from the `fewest` cranes up. One crane does `rate` of the `work` in a period."""
+    """A vessel's `stays` in whole periods, from its `fewest` cranes up. A crane does `rate` of the `work` a period."""
 
     fewest: int
     stays: tuple[int, ...]
@@ -26,7 +43,10 @@ class Handling(NamedTuple):
 
 
 class HandlingReader:
-    """With dates, durations are hours unless their heading says otherwise; without, they are periods."""
+    """Reads each vessel's stays.
+
+    With dates, durations are hours unless their heading says otherwise; without, they are periods.
+    """
 
     def __init__(
         self,
@@ -35,6 +55,7 @@ class HandlingReader:
         period_minutes: float,
         moves_per_period: float,
         cranes: int,
+        bay_numbers: BayNumbers | None,
         *,
         has_dates: bool,
     ) -> None:
@@ -43,11 +64,23 @@ class HandlingReader:
         self._table, self._source = table, source
         self._period_minutes, self._moves_per_period = period_minutes, moves_per_period
         self._cranes, self._has_dates = cranes, has_dates
+        self._bay_numbers = bay_numbers
+        has_parts = {"discharge", "load"} <= set(table.columns)
+        self._parts = [name for name in PARTS_OF_MOVES if has_parts and name in table.columns]
 
-    def read(self, row: Row, name: str, ways: Collection[str], fixed_cranes: int | None, usual_most: int) -> Handling:
-        """By the first of the `ways` that the row has."""
-        offered = [each for each in ways if each in self._table.columns]
-        if (way := next((each for each in offered if row.text(each)), None)) is None:
+    def offered(self, ways: Collection[str]) -> list[str]:
+        """Those of the `ways` to tell a stay that the table has columns for."""
+        return [way for way in ways if way in self._table.columns or (way == "moves" and self._parts)]
+
+    def read(self, call: Call, ways: Collection[str], usual_most: int) -> Handling:
+        """The stays by the first of the `ways` that the row fills; or until the due time, if the table has none."""
+        row, name, fixed_cranes = call.row, call.name, call.limits.cranes
+        offered = self.offered(ways)
+        if not offered:
+            self.readings["due"] = "due, and the end of the stay"
+            return self._until_due(call)
+        way = next((each for each in offered if self._columns_for(row, each)), None)
+        if way is None:
             raise row.error(f"{' or '.join(offered)} is empty")
         if way == "hours":
             return self._from_hours(row, fixed_cranes)
@@ -58,16 +91,43 @@ class HandlingReader:
         if way == "work_list":
             return self._from_work_list(row, range(fewest, max(fewest, min(most, self._cranes)) + 1))
         if way == "moves":
-            work, rate = self._table.count(row, way), self._moves_per_period
-            self.readings[way] = f"moves, at {rate * 60 / self._period_minutes:g} a crane hour"
+            work, rate = self._moves(row), self._moves_per_period
         else:
             work, rate = self._periods(row, way, row.text(way)), 1
             self.readings[way] = f"workload, in crane {self._unit(way)}"
+        if work < 0:
+            raise row.error(f"vessel {name} needs its {way} to be 0 or more, not {work:g}")
         if work < 0.001:
-            raise row.error(f"vessel {name} needs its {way} above 0, not {work:g}")
+            stay = "for one period" if call.due is None else "until it is due to leave"
+            _log.info("%s, line %d: %s has no work, and stays %s", self._table.source.name, row.line, name, stay)
+            return Handling(fewest, (1,), fewest) if call.due is None else self._until_due(call)
         return Handling(
             fewest, tuple(whole_periods(work / (each * rate)) for each in range(fewest, most + 1)), work, rate
         )
+
+    def _columns_for(self, row: Row, way: str) -> list[str]:
+        """The filled columns of this way. Without a number of moves, those of discharge, load and restow count."""
+        if way == "moves" and self._parts and (self._table.is_in_doubt(way) or not row.text(way)):
+            return [part for part in self._parts if row.text(part)]
+        return [way] if row.text(way) else []
+
+    def _moves(self, row: Row) -> float:
+        columns = self._columns_for(row, "moves")
+        rate = f"at {self._moves_per_period * 60 / self._period_minutes:g} a crane hour"
+        if columns == ["moves"]:
+            self.readings["moves"] = f"moves, {rate}"
+            return self._table.count(row, "moves")
+        self.readings |= dict.fromkeys(self._parts, f"part of the moves, {rate}")
+        parts = [self._table.count(row, part) for part in columns if row.text(part) not in ("-", "–")]
+        return min(parts) if parts and min(parts) < 0 else sum(parts)
+
+    def _until_due(self, call: Call) -> Handling:
+        """A stay from the arrival until the due time, with the vessel's fewest cranes."""
+        row = call.row
+        if call.due is None or call.due <= call.arrival:
+            raise row.error("due must be after the arrival, since nothing else tells the stay")
+        cranes = call.limits.cranes or row.whole("fewest_cranes", 1)
+        return Handling(cranes, (whole_periods(call.due - call.arrival),), (call.due - call.arrival) * cranes)
 
     def _from_hours(self, row: Row, fixed_cranes: int | None) -> Handling:
         text = row.text("hours")
@@ -87,17 +147,22 @@ class HandlingReader:
 
     def _from_work_list(self, row: Row, counts: range) -> Handling:
         work_list = read_work_list(
-            row, self._source, self._moves_per_period * 60 / self._period_minutes, self._period_minutes, counts
+            row,
+            self._source,
+            self._moves_per_period * 60 / self._period_minutes,
+            self._period_minutes,
+            counts,
+            self._bay_numbers,
         )
         self.readings["work_list"] = "a bay list, whose crane plans give the stays"
         stays = tuple(max(1, whole_periods(work_list.minutes(each) / self._period_minutes)) for each in counts)
         return Handling(counts[0], stays, sum(work_list.ship.times) / self._period_minutes, 1, work_list)
 
     def _unit(self, column: str) -> str:
-        unit = self._table.units[column]
+        unit = self._table.unit(column)
         if not self._has_dates or unit == "periods":
             return "periods"
-        return {"min": "minutes", "days": "days"}.get(unit, "hours")
+        return {"s": "seconds", "min": "minutes", "h": "hours", "": "hours"}.get(unit, unit)
 
     def _periods(self, row: Row, column: str, word: str) -> float:
         if self._has_dates and (match := _HOURS_AND_MINUTES.fullmatch(word)):
@@ -110,9 +175,9 @@ class HandlingReader:
             raise row.error(f"{column} {quoted(word)} is too large")
         if self._unit(column) == "periods":
             return amount
-        return amount * _MINUTES_IN.get(self._table.units[column], 60) / self._period_minutes
+        return amount * MINUTES_IN.get(self._table.unit(column), 60) / self._period_minutes
 
 
 def whole_periods(periods: float) -> int:
-    """Rounded up, but not for a rounding error."""
+    """A time rounded up to whole periods, but not for a rounding error."""
     return math.ceil(periods - _ROUNDING)

@@ -5,11 +5,14 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from evoquay.core import Column, Listing, Plan, Row, Sheet, Source, int_if_whole
+from evoquay.core import BadRows, Listing, Plan, Row, Source, int_if_whole, read_each
 from evoquay.plugins.terminal.common.columns import PLAN
 from evoquay.plugins.terminal.common.plan_reading import stays_of
 from evoquay.plugins.terminal.common.plan_rows import cranes_in_words
 from evoquay.plugins.terminal.common.week import Week
+from evoquay.plugins.terminal.sheets.headings import Column
+from evoquay.plugins.terminal.sheets.moments import DateOrder
+from evoquay.plugins.terminal.sheets.sheet import Sheet
 
 _REDUCED, _ABOUT = "Fewer cranes", "About"
 _KEPT_ABOUT = "problem", "week", "terminal", "now"
@@ -82,29 +85,33 @@ def worksheets(week: Week[Any], plan: Plan, extras: Extras) -> list[Listing]:
 
 
 def plan_in_table(week: Week[Any], source: Source) -> Plan:
-    """With dates, `moors` counts; without, `start`."""
-    table = Sheet.find(source, PLAN, Sheet.title_of(source, "Plan"), one_of=("moors", "start"), is_strict=False)
-    order = week.clock.order or table.date_order(["moors", "arrives"])
-    rows, offsets = [], dict[float, None]()
-    for row in table.rows:
-        cells = _whose(row) | {
-            name: int_if_whole(row.number(name))
-            for name in ("position", "cranes", *["first_crane"] * week.named_cranes)
-        }
-        for name in (name for name in ("arrives", "leaves", "left") if row.text(name)):
-            cells[name] = str(table.moment(row, name, order)) if week.calendar else row.text(name)
-        if not (week.calendar and "moors" in table.columns):
-            rows.append(cells | {"start": int_if_whole(row.number("start"))})
-            continue
-        if (moors := table.moment(row, "moors", order)) is None:
-            raise row.error("moors is empty")
-        rows.append(cells | {"moors": str(moors)})
-        if row.text("start"):
-            offsets[round(week.clock.periods(moors.replace(tzinfo=None)) - row.number("start"), 1)] = None
-            if len(offsets) > 1:
-                raise row.error("start and moors disagree; change both, or remove the column start")
+    """The plan that a table holds. With dates, `moors` counts; without, `start`."""
+    sheet = Sheet.title_of(source, "Plan")
+    with BadRows() as bad_rows:
+        table = Sheet.find(source, PLAN, sheet, one_of=("moors", "start"), is_strict=False, bad_rows=bad_rows)
+        table.drop_sums(["moors" if "moors" in table.columns else "start"])
+        order = week.clock.order or table.date_order(["moors", "arrives"])
+        offsets: list[float] = []
+        rows = bad_rows.map(lambda row: _plan_row(week, table, row, order, offsets), table.rows)
     _add_reduced(week, source, rows)
     return _about(source) | {"vessels": rows}
+
+
+def _plan_row(week: Week[Any], table: Sheet, row: Row, order: DateOrder | None, offsets: list[float]) -> dict[str, Any]:
+    """One vessel of a plan. `offsets` collects how far `start` lies from `moors`, which must be equal in all rows."""
+    numbers = "position", "cranes", *["first_crane"] * week.named_cranes
+    cells = _whose(row) | {name: int_if_whole(row.number(name)) for name in numbers}
+    for name in (name for name in ("arrives", "leaves", "left") if row.text(name)):
+        cells[name] = str(table.moment(row, name, order)) if week.calendar else row.text(name)
+    if not (week.calendar and "moors" in table.columns):
+        return cells | {"start": int_if_whole(row.number("start"))}
+    if (moors := table.moment(row, "moors", order)) is None:
+        raise row.error("moors is empty")
+    if row.text("start"):
+        offsets.append(round(week.clock.periods(moors.replace(tzinfo=None)) - row.number("start"), 1))
+        if offsets[-1] != offsets[0]:
+            raise row.error("start and moors disagree; change both, or remove the column start")
+    return cells | {"moors": str(moors)}
 
 
 def _whose(row: Row) -> dict[str, Any]:
@@ -113,13 +120,14 @@ def _whose(row: Row) -> dict[str, Any]:
 
 
 def _add_reduced(week: Week[Any], source: Source, rows: list[dict[str, Any]]) -> None:
-    """Each to the last call of that ship which has moored by then."""
+    """Add each span with fewer cranes to the last call of that ship which has moored by then."""
     if not Sheet.title_of(source, _REDUCED):
         return
     moment, clock = Column(is_required=True, is_moment=True), week.clock
     columns = {"name": Column(), "vessel": Column(), "from": moment, "to": moment, "cranes": Column(is_required=True)}
     table = Sheet.find(source, columns, _REDUCED, may_be_empty=True)
-    for row in table.rows:
+
+    def add_span(row: Row) -> None:
         span: dict[str, Any] = {
             key: str(table.moment(row, key, clock.order)) if week.calendar else row.text(key) for key in ("from", "to")
         }
@@ -133,6 +141,8 @@ def _add_reduced(week: Week[Any], source: Source, rows: list[dict[str, Any]]) ->
         except ValueError:
             raise row.error("the plan has no such vessel at the quay then") from None
         call.setdefault("reduced", []).append(span | {"cranes": row.whole("cranes")})
+
+    read_each(add_span, table.rows)
 
 
 def _about(source: Source) -> Plan:

@@ -1,16 +1,17 @@
-"""Cranes and stretches of quay that are out of service: from a list, a table or a sheet."""
+"""Reads the cranes and stretches of quay that are out of service: from a list, a table or a sheet."""
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from evoquay.core import InputError, Sheet, Source, quoted, read_number, unknown
+from evoquay.core import BadRows, InputError, Row, Source, quoted, read_number, unknown
 from evoquay.plugins.terminal.common.clock import Clock
 from evoquay.plugins.terminal.common.columns import OUTAGES
 from evoquay.plugins.terminal.common.settings import TableSettings
 from evoquay.plugins.terminal.common.week import Outage, Week
+from evoquay.plugins.terminal.sheets.sheet import Sheet
 
 MOST_OUTAGES = 2_000
 _CRANES = re.compile(r"[a-z #]{0,12}(\d{1,4})(?:\s*(?:[-–]|to)[a-z #]{0,12}(\d{1,4}))?", re.IGNORECASE)
@@ -19,20 +20,21 @@ _Entry = tuple[dict[str, str], Callable[[str], InputError]]
 
 
 def with_outages(week: W, source: Source, settings: TableSettings, error: Callable[[str], InputError]) -> W:
-    """Each lasts whole periods. `error` points at the parameter."""
+    """The week with its outages, each rounded out to whole periods. `error` points at the parameter."""
     given = (
         next((each for each in Sheet.titles(source) if "outage" in each.casefold()), None)
         if settings.outages is None
         else settings.outages
     )
-    if isinstance(given, list):
-        entries = [(each, _numbered(error, number)) for number, each in enumerate(given, start=1)]
-    elif given:
-        file, sheet = (source, given) if isinstance(given, str) else (given, None)
-        entries = list(_in_table(file, sheet, week.clock))
-    else:
+    if given is None or given == "":
         return week
-    outages = [outage for entry in entries for outage in _outages(*entry, week)]
+    with BadRows() as bad_rows:
+        if isinstance(given, list):
+            entries = [(each, _numbered(error, number)) for number, each in enumerate(given, start=1)]
+        else:
+            file, sheet = (source, given) if isinstance(given, str) else (given, None)
+            entries = _in_table(file, sheet, week.clock, bad_rows)
+        outages = [outage for own in bad_rows.map(lambda entry: _outages(*entry, week), entries) for outage in own]
     if len(outages) > MOST_OUTAGES:
         raise error(f"more outages than the limit of {MOST_OUTAGES:,}")
     return replace(week, outages=tuple(outages), files=(*week.files, *[given] * isinstance(given, Source)))  # type: ignore[arg-type]
@@ -42,19 +44,22 @@ def _numbered(error: Callable[[str], InputError], number: int) -> Callable[[str]
     return lambda cause: error(f"outage {number}: {cause}")
 
 
-def _in_table(source: Source, sheet: str | None, clock: Clock) -> Iterator[_Entry]:
-    table = Sheet.find(source, OUTAGES, sheet, one_of=("crane", "quay_from"), may_be_empty=True)
+def _in_table(source: Source, sheet: str | None, clock: Clock, bad_rows: BadRows) -> list[_Entry]:
+    table = Sheet.find(source, OUTAGES, sheet, one_of=("crane", "quay_from"), may_be_empty=True, bad_rows=bad_rows)
     table.tell({name: name.replace("_", " ") + " of an outage" for name in OUTAGES})
     if table.unused_dates and not {"from", "to"} <= set(table.columns):
         cause = f"{table.unused_dates[0]!r} holds dates; the columns of an outage's times are called from and to"
         raise table.source.error(cause, table.header_line)
     order = clock.order or table.date_order(["from", "to"])
-    for row in table.rows:
+
+    def entry_in(row: Row) -> _Entry:
         cells = {name: row.text(name) for name in OUTAGES}
         cells |= {name: f"{table.count(row, name):g}" for name in ("quay_from", "quay_to") if cells[name]}
         for name in ("from", "to") if clock.calendar else ():
             cells[name] = str(table.moment(row, name, order) or "")
-        yield {name: cell for name, cell in cells.items() if cell}, row.error
+        return {name: cell for name, cell in cells.items() if cell}, row.error
+
+    return bad_rows.map(entry_in, table.rows)
 
 
 def _outages(entry: dict[str, str], error: Callable[[str], InputError], week: Week[Any]) -> list[Outage]:
@@ -82,8 +87,9 @@ def _outages(entry: dict[str, str], error: Callable[[str], InputError], week: We
 
 
 def _cranes(text: str, count: int, error: Callable[[str], InputError]) -> list[int]:
-    """Such as 3, QC3, `3, 5` or 3-5."""
-    ranges = [_CRANES.fullmatch(each.strip()) for each in re.split(r"[,;&+/]|\band\b", text.strip("[]"))]
+    """The cranes that a text such as 3, 3.0, QC3, `3, 5` or 3-5 names."""
+    whole = re.sub(r"(?<=\d)[.,]0+(?![\d.])", "", text.strip("[]"))
+    ranges = [_CRANES.fullmatch(each.strip()) for each in re.split(r"[,;&+/]|\band\b", whole)]
     ends = [(int(each[1]), int(each[2] or each[1])) for each in ranges if each]
     if len(ends) < len(ranges) or not all(1 <= first <= last <= count for first, last in ends):
         raise error(f"crane {quoted(text)} must name cranes from 1 to {count}")

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator, field_validator
 
 from evoquay.core import Settings, Source, quoted, unknown
-from evoquay.plugins.terminal.common.clock import DateOrder
 from evoquay.plugins.terminal.common.columns import CALL_LIST
+from evoquay.plugins.terminal.qcsp.io.bay_lists import BayNumbers
+from evoquay.plugins.terminal.sheets.moments import DateOrder
 
 PeriodMinutes = Annotated[float, Field(ge=1, le=10**5)]
 
@@ -41,6 +42,8 @@ class TableSettings(Settings):
     null leaves a column out."""
     moves_per_hour: Annotated[float, Field(ge=0.001, le=10**6)] = 25
     """The number of containers that one crane moves in an hour."""
+    bay_numbers: BayNumbers | None = None
+    """How the vessels' bay lists number their bays, as for `qcsp`."""
     hull_gap: Annotated[float, Field(ge=0, le=10**6)] = 0
     """The length of quay that stays free between two hulls."""
     outages: Outages | None = None

@@ -8,11 +8,13 @@ from importlib.metadata import version
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
-from evoquay.core import Case, InputError, InvalidPlan, Row, Sheet, Source, cache_folder, default_plan, write_file
+from evoquay.core import Case, InputError, InvalidPlan, Row, Source, cache_folder, default_plan, write_file
 from evoquay.plugins.terminal.qcsp import checker
 from evoquay.plugins.terminal.qcsp.instance import Ship
+from evoquay.plugins.terminal.qcsp.io.bay_lists import BayNumbers
 from evoquay.plugins.terminal.qcsp.io.tables import read_table
 from evoquay.plugins.terminal.qcsp.problem import CraneScheduling
+from evoquay.plugins.terminal.sheets.sheet import Sheet
 
 _log = logging.getLogger("evoquay")
 _EVALUATIONS = 20_000
@@ -29,11 +31,11 @@ class WorkList(NamedTuple):
 
     @property
     def ship(self) -> Ship:
-        """With its fewest cranes."""
+        """The ship with its fewest cranes."""
         return next(iter(self.ships.values()))
 
     def minutes(self, cranes: int) -> float:
-        """Until the last task ends."""
+        """The time until the last task ends, with so many cranes."""
         return max(task["end"] for task in self.plans[cranes])
 
     def fault(self, cranes: int, tasks: Any, minutes: float) -> str | None:
@@ -48,15 +50,20 @@ class WorkList(NamedTuple):
 
 
 def read_work_list(
-    row: Row, call_list: Source, moves_per_hour: float, period_minutes: float, counts: range
+    row: Row,
+    call_list: Source,
+    moves_per_hour: float,
+    period_minutes: float,
+    counts: range,
+    bay_numbers: BayNumbers | None,
 ) -> WorkList:
-    """The row names a sheet of the call list's workbook, or a file beside that."""
+    """Read and plan the bay list that a row names: a sheet of the call list's workbook, or a file beside it."""
     name, sheet = row.text("work_list"), Sheet.title_of(call_list, row.text("work_list"))
     try:
         source = call_list if sheet else Source.read(Path(call_list.name).parent / PurePath(name.replace("\\", "/")))
     except (InputError, ValueError) as error:
         raise row.error(f"work_list {name!r} is no sheet of this file, and {error}") from None
-    bare, lines = read_table(source, moves_per_hour, sheet, is_quiet=True)
+    bare, lines = read_table(source, moves_per_hour, sheet, bay_numbers, is_quiet=True)
     problems = {count: CraneScheduling(type="qcsp", cranes=count) for count in counts}
     ships = {count: problem.completed(bare, source, lines) for count, problem in problems.items()}
     plans = {count: _crane_plan(Case.of(name, problems[count], source, ship)) for count, ship in ships.items()}
@@ -64,7 +71,7 @@ def read_work_list(
 
 
 def _crane_plan(case: Case) -> Tasks:
-    """Kept in the cache, since `check` and `replan` need the same ones again."""
+    """A crane plan for the ship. It is cached, since `check` and `replan` need the same ones again."""
     key = hashlib.sha256(repr((case.instance, _EVALUATIONS, version("evoquay"))).encode()).hexdigest()[:32]
     path = cache_folder() / "crane-plans" / f"{key}.json"
     with suppress(OSError, ValueError, InvalidPlan):

@@ -5,7 +5,7 @@ import heapq
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from evoquay.core import Source
+from evoquay.core import Source, read_each
 
 MOST_TASKS = 20_000
 MOST_CRANES = 100
@@ -97,11 +97,13 @@ def require_sound(ship: Ship, source: Source, lines: Lines) -> None:
     require(max(map(abs, ship.starting_bays)) <= MOST_BAYS, "starting_bays", f"a crane starts beyond bay {MOST_BAYS:,}")
     in_order = ship.starting_bays == sorted(ship.starting_bays)
     require(in_order, "starting_bays", "the cranes' starting bays must run from left to right")
-    for task, (time, bay) in enumerate(zip(ship.times, ship.bays, strict=True)):
-        require(time >= 0, "times", f"task {ship.label(task)} has the negative time {time}", task)
-        require(
-            0 <= bay <= MOST_BAYS, "bays", f"task {ship.label(task)} is in bay {bay}, outside 0 to {MOST_BAYS:,}", task
-        )
+
+    def require_sound_task(task: int) -> None:
+        label, time, bay = ship.label(task), ship.times[task], ship.bays[task]
+        require(time >= 0, "times", f"task {label} has the negative time {time}", task)
+        require(0 <= bay <= MOST_BAYS, "bays", f"task {label} is in bay {bay}, outside 0 to {MOST_BAYS:,}", task)
+
+    read_each(require_sound_task, range(ship.tasks))
     if len(ship.before) + len(ship.apart) > MOST_PAIRS:
         raise source.error(f"more pairs than the limit of {MOST_PAIRS:,}")
     for pair in (*ship.before, *ship.apart):

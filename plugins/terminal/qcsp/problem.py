@@ -5,13 +5,15 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from evoquay.core import Case, Chart, Count, Objective, Plan, Problem, Source, Table, Verdict
+from evoquay.core import Case, Chart, Count, Objective, Plan, Problem, Source, Verdict
 from evoquay.plugins.terminal.qcsp import chart, checker
 from evoquay.plugins.terminal.qcsp.generator import ShipGenerator
 from evoquay.plugins.terminal.qcsp.instance import MOST_CRANES, MOST_MARGIN, MOST_TRAVEL, Lines, Ship, require_sound
-from evoquay.plugins.terminal.qcsp.io.tables import read_table, slot_of
+from evoquay.plugins.terminal.qcsp.io.bay_lists import BayNumbers, slot_of
+from evoquay.plugins.terminal.qcsp.io.tables import read_table
 from evoquay.plugins.terminal.qcsp.io.text import read_text
 from evoquay.plugins.terminal.qcsp.noise import Noise
+from evoquay.plugins.terminal.sheets.sheet import Sheet
 
 _FINAL_SEED = 1
 
@@ -41,6 +43,9 @@ class CraneScheduling(Problem[Ship]):
     """The number of containers that one crane moves in an hour, for a table with moves."""
     sheet: str | int | None = None
     """The sheet of a workbook that holds the tasks. By default the active one, or else the first that has them."""
+    bay_numbers: BayNumbers | None = None
+    """How a table numbers its bays. With `ship`, 02, 06 and 10 are neighbours; with `consecutive`, 1, 2 and 3 are. By
+    default the table shows which, and a warning says so where it is in doubt."""
     noise: Noise | None = None
     """How handling and travel times vary. If this is set, every final plan is simulated, and ranked by expected
     makespan. If not, `qcsp-uncertain` and `simulate` let handling times vary uniformly by 20%."""
@@ -48,9 +53,10 @@ class CraneScheduling(Problem[Ship]):
     """The number of fresh scenarios that estimate a final plan's makespan. All plans of an instance meet the same."""
 
     def read(self, source: Source) -> Ship:
+        if not Sheet.is_table(source):
+            return self.completed(read_text(source), source, Lines())
         sheet = None if self.sheet is None else str(self.sheet)
-        is_table = Table.is_table(source)
-        ship, lines = read_table(source, self.moves_per_hour, sheet) if is_table else (read_text(source), Lines())
+        ship, lines = read_table(source, self.moves_per_hour, sheet, self.bay_numbers)
         return self.completed(ship, source, lines)
 
     def completed(self, ship: Ship, source: Source, lines: Lines) -> Ship:

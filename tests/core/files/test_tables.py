@@ -117,14 +117,16 @@ def test_files_that_are_no_tables_or_too_large_are_refused(tmp_path):
     for data, message in [
         (b"PK\x03\x04junk", "not a readable xlsx"),
         (b"\xd0\xcf\x11\xe0", "old or locked"),
-        (b"\x89PNG\0\0\0x", "not a text file"),
+        (b"\x89PNG\0\0\0x", "a picture, not a text file"),
     ]:
         assert message in refusal(Table.read, Source("t.xlsx", data), COLUMNS)
 
 
 def test_a_row_of_sums_is_not_taken_for_a_task(tmp_path):
-    """Total has 1 + 3 and 10 + 20. As a task it would be valid, and would double the ship's work."""
+    """Total has 1 + 3 and 10 + 20. As a task it would be valid, and would double the ship's work. 31 is in doubt."""
     path = write(tmp_path / "tasks.csv", "task,bay,time\na,1,10\nb,3,20\nTotal,4,30\n")
+    assert case_of("qcsp", path, cranes=1).instance.times == [10, 20]
+    path = write(tmp_path / "tasks.csv", "task,bay,time\na,1,10\nb,3,20\nTotal,4,31\n")
     assert "looks like a row of sums" in refusal(case_of, "qcsp", path, cranes=1)
 
 

@@ -1,12 +1,14 @@
-"""A terminal's vessels from a call list."""
+"""Reads a terminal's vessels from a call list."""
 
 import math
+from functools import partial
 
-from evoquay.core import Source
-from evoquay.plugins.terminal.berth.instance import Terminal, Vessel
-from evoquay.plugins.terminal.common.call_list import Call, CallList
-from evoquay.plugins.terminal.common.handling import Handling
+from evoquay.core import BadRows, Source
+from evoquay.plugins.terminal.berth.instance import Terminal, Vessel, note_unfit_vessels
+from evoquay.plugins.terminal.common.call_list import CallList
+from evoquay.plugins.terminal.common.handling import Call, Handling
 from evoquay.plugins.terminal.common.settings import TableSettings
+from evoquay.plugins.terminal.sheets.units import MINUTES_IN
 
 POSITION_COST, WAIT_COST, DELAY_COST = 200, 1000, 2000
 _OWN_COLUMNS = "due", "desired_position", "position_cost", "wait_cost", "delay_cost"
@@ -17,28 +19,42 @@ _LENGTH_FOR_A_CRANE, _USUALLY_AT_MOST = 35, 5
 def read_table(
     source: Source, settings: TableSettings, period_minutes: float, quay: int | None, cranes: int | None
 ) -> Terminal:
-    """The problem's parameters give the quay and the cranes."""
-    calls = CallList(source, settings, period_minutes, in_sections=True)
-    if quay is None or cranes is None:
-        cause = "a table does not describe the terminal; add `--set problem.quay=1000 --set problem.cranes=10`"
-        raise source.error(f"{cause}, each with its `problem.`; or `quay` and `cranes` under `problem`")
-    handlings = calls.handlings(settings.moves_per_hour * period_minutes / 60, _usual_most, cranes)
-    vessels = [_vessel(calls, *each) for each in zip(calls.calls, handlings, strict=True)]
+    """The terminal with the table's vessels. The problem's parameters give the quay and the cranes."""
+    with BadRows() as bad_rows:
+        calls = CallList(source, settings, period_minutes, bad_rows, in_sections=True)
+        if quay is None or cranes is None:
+            cause = "a table does not describe the terminal; add `--set problem.quay=1000 --set problem.cranes=10`"
+            raise source.error(f"{cause}, each with its `problem.`; or `quay` and `cranes` under `problem`")
+        _require_costs_by_the_period(calls, period_minutes)
+        moves_per_period = settings.moves_per_hour * period_minutes / 60
+        vessels = calls.vessels(partial(_vessel, calls), moves_per_period, _usual_most, cranes)
+        terminal = Terminal(
+            quay=quay,
+            horizon=_NO_HORIZON,
+            cranes=cranes,
+            vessels=vessels,
+            names=calls.names,
+            clock=calls.clock,
+            work_lists=calls.work_lists,
+        )
+        note_unfit_vessels(terminal, source, bad_rows)
     calls.tell(_OWN_COLUMNS)
-    return Terminal(
-        quay=quay,
-        horizon=_NO_HORIZON,
-        cranes=cranes,
-        vessels=vessels,
-        names=[each.name for each in calls.calls],
-        clock=calls.clock,
-        work_lists={vessel: each.work_list for vessel, each in enumerate(handlings) if each.work_list},
-    )
+    return terminal
 
 
 def usual_due_time(arrival: int, hours: tuple[int, ...]) -> int:
-    """As in the published instances."""
+    """The due time that the published instances give a vessel."""
     return arrival + math.ceil(1.5 * min(hours))
+
+
+def _require_costs_by_the_period(calls: CallList, period_minutes: float) -> None:
+    table = calls.table
+    for column in ("wait_cost", "delay_cost"):
+        unit = table.unit(column)
+        if calls.clock.calendar and MINUTES_IN.get(unit, period_minutes) != period_minutes:
+            cause = f"{table.headings[column]!r} is a cost for {MINUTES_IN[unit]:g} min"
+            advice = f"write the cost of one period of {period_minutes:g} min, under {column}"
+            raise table.source.error(f"{cause}; {advice}", table.header_line)
 
 
 def _usual_most(length: float) -> int:

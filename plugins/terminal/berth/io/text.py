@@ -1,6 +1,6 @@
 """The text form of Correcher and Alvarez-Valdes."""
 
-from evoquay.core import Source
+from evoquay.core import Source, read_each
 from evoquay.plugins.terminal.berth.instance import MOST_CRANES, Terminal, Vessel
 from evoquay.plugins.terminal.common.call_list import MOST_VESSELS
 
@@ -20,20 +20,20 @@ _FIELDS = (
 
 def read_text(source: Source) -> tuple[Terminal, int]:
     """The terminal, and the line of its header."""
+    source.refuse_other_forms("a call list in a .csv or .xlsx file, or a published instance")
     if source.text.count("\n") > 20 * MOST_VESSELS:
         raise source.error(f"more lines than the limit of {MOST_VESSELS:,} vessels could fill")
     if not (rows := source.lines()):
         raise source.error("the file is empty", 1)
     line, words = rows[0][0], rows[0][1].split(maxsplit=len(_HEADER))
     if len(words) != len(_HEADER):
-        raise source.error(f"the header needs {len(_HEADER)} numbers, parted by spaces: {', '.join(_HEADER)}", line)
+        cause = f"the header needs {len(_HEADER)} numbers, parted by spaces: {', '.join(_HEADER)}"
+        raise source.error(f"{cause}. If this is a call list, save it as .csv or .xlsx", line)
     quay, horizon, cranes, count = (
         source.whole(word, f"the {what}", line) for word, what in zip(words, _HEADER, strict=True)
     )
-    vessels = [
-        _vessel(source, number, its_line, text)
-        for number, (its_line, text) in enumerate(rows[1 : MOST_VESSELS + 2], start=1)
-    ]
+    numbered = enumerate(rows[1 : MOST_VESSELS + 2], start=1)
+    vessels = read_each(lambda each: _vessel(source, each[0], *each[1]), numbered)
     if len(rows) - 1 != count:
         raise source.error(f"the header says {count} vessels, and there are {len(rows) - 1}", line)
     return Terminal(quay=quay, horizon=horizon, cranes=cranes, vessels=vessels), line

@@ -1,126 +1,167 @@
-"""A ship from a spreadsheet: one row for each task."""
+"""Reads a ship from a table: one row for each task, or one row for each bay with a column for each kind of work."""
 
-import itertools
 import math
 import re
-from collections import defaultdict
+from itertools import product
+from typing import NamedTuple
 
-from evoquay.core import Column, Row, Sheet, Source, quoted, unknown
-from evoquay.plugins.terminal.qcsp.instance import MOST_PAIRS, MOST_TASKS, Lines, Pair, Ship
+from evoquay.core import BadRows, Row, Source, unknown
+from evoquay.plugins.terminal.qcsp.instance import MOST_TASKS, Lines, Pair, Ship
+from evoquay.plugins.terminal.qcsp.io import bay_lists
+from evoquay.plugins.terminal.qcsp.io.bay_lists import LEVELS, OPERATIONS, BayNumbers, Work
+from evoquay.plugins.terminal.sheets.headings import Column
+from evoquay.plugins.terminal.sheets.sheet import Sheet
+from evoquay.plugins.terminal.sheets.units import MINUTES_IN, MOVES, TIMES
+
+_KINDS_OF_WORK = {
+    " ".join(filter(None, work[::-1])): work
+    for work in map(Work._make, product(["", *LEVELS], ["", *OPERATIONS]))
+    if any(work)
+}
+"""The columns of moves that a table with one row for each bay may have."""
+
+
+def _column_of(work: Work) -> Column:
+    spellings = product(LEVELS.get(work.level, [""]), OPERATIONS.get(work.operation, [""]))
+    headings = [heading for one, other in spellings for heading in (other + one, one + other) if len(heading) > 2]
+    return Column((), [each for each in headings if each != "shift"], units=MOVES, is_spare=True)
+
 
 _COLUMNS = {
-    "bay": Column(("bay number", "location", "position"), ("bay no",), is_required=True),
-    "time": Column(("processing time", "handling time", "duration"), ("minutes",)),
-    "moves": Column((), ("containers", "lifts", "boxes")),
-    "deck": Column(("deck/hold",), ("hold/deck", "d/h", "level")),
+    "bay": Column(("bay number", "location", "position"), ("bay no", "bays"), is_required=True),
+    "time": Column(("processing time", "handling time", "duration"), ("minutes",), units=TIMES),
+    "moves": Column((), ("containers", "lifts", "boxes", "teu", "teus"), units=MOVES),
     "operation": Column((), ("discharge/load", "load/discharge", "op", "activity")),
     "task": Column(("name", "id", "task name", "task id")),
     "after": Column(("predecessors", "predecessor", "follows")),
     "apart": Column(("apart from", "not with")),
+    "total": Column((), ("total moves", "sum"), units=MOVES, is_spare=True),
+    **{name: _column_of(work) for name, work in _KINDS_OF_WORK.items()},
+    "deck": Column(("deck/hold",), ("hold/deck", "d/h", "level", "od/ud", "on deck", "above deck"), units=MOVES),
 }
-_WORDS = {
-    "deck": {
-        "deck": ("deck", "d", "ondeck", "above", "abovedeck"),
-        "hold": ("hold", "h", "underdeck", "below", "belowdeck", "ud"),
-    },
-    "operation": {
-        "discharge": ("discharge", "discharging", "disch", "dis", "dsch", "d", "unload", "unloading", "import"),
-        "load": ("load", "loading", "l", "ld", "export"),
-    },
-}
-_TURNS = ("discharge", "deck"), ("discharge", "hold"), ("load", "hold"), ("load", "deck")
+
+
+class _Task(NamedTuple):
+    row: Row
+    bay: int
+    time: int
+    work: Work
 
 
 def read_table(
-    source: Source, moves_per_hour: float, sheet: str | None, *, is_quiet: bool = False
+    source: Source,
+    moves_per_hour: float,
+    sheet: str | None,
+    bay_numbers: BayNumbers | None = None,
+    *,
+    is_quiet: bool = False,
 ) -> tuple[Ship, Lines]:
     """The ship without cranes, for the problem's parameters give those, and with a travel time and margin of 1."""
-    table = Sheet.find(source, _COLUMNS, sheet, one_of=("time", "moves"))
-    if len(table.rows) > MOST_TASKS:
-        raise table.rows[MOST_TASKS].error(f"more tasks than the limit of {MOST_TASKS:,}")
-    names = table.names("task")
-    numbers = {name: task for task, name in enumerate(names)}
-    lines = Lines(tasks={task: row.line for task, row in enumerate(table.rows)})
-    pairs: dict[str, list[Pair]] = {"after": [], "apart": []}
-    for task, row in enumerate(table.rows):
-        for column, found in pairs.items():
-            for other in _named_tasks(row, column, numbers):
-                found.append((other, task))
-                lines.pairs[other, task] = row.line
-    is_bay_list = bool(_WORDS.keys() & set(table.columns))
-    times, own_bays = (
-        [_time(table, row, moves_per_hour, is_bay_list) for row in table.rows],
-        [row.whole("bay") for row in table.rows],
-    )
-    listed = set(own_bays)
-    bays = [slot_of(bay, listed) for bay in own_bays] if is_bay_list else own_bays
+    amounts = ("time", "moves", *(name for name in _KINDS_OF_WORK if name != "deck"))
+    with BadRows() as bad_rows:
+        table = Sheet.find(source, _COLUMNS, sheet, one_of=amounts, bad_rows=bad_rows)
+        if len(table.rows) > MOST_TASKS:
+            raise table.rows[MOST_TASKS].error(f"more tasks than the limit of {MOST_TASKS:,}")
+        reader = _TaskReader(table, moves_per_hour)
+        tasks = [task for own in bad_rows.map(reader.tasks_in, table.rows) for task in own]
+        names = [] if reader.kinds else table.names("task")
+        before, apart = (_pairs(table, column, names, bad_rows) if names else [] for column in ("after", "apart"))
+    lines = Lines(tasks={number: task.row.line for number, task in enumerate(tasks)})
+    lines.pairs = {pair: lines.tasks[pair[1]] for pair in (*before, *apart)}
+    bays = own_bays = [task.bay for task in tasks]
+    is_bay_list = reader.is_bay_list
+    is_ships_own = (bay_numbers or ("ship" if is_bay_list else bay_lists.numbering_of(table, own_bays))) == "ship"
+    if is_ships_own:
+        listed = set(own_bays)
+        bays = [bay_lists.slot_of(bay, listed) for bay in own_bays]
     if is_bay_list:
-        turns = [tuple(_word(row, column) for column in ("operation", "deck")) for row in table.rows]
-        pairs["after"] += _order_within_bays(
-            bays, [_TURNS.index((each[0] or "discharge", each[1] or "deck")) for each in turns]
-        )
-        if "task" not in table.columns:
-            names = [
-                " ".join(filter(None, (f"{bay:02}", *turn[::-1]))) for bay, turn in zip(own_bays, turns, strict=True)
-            ]
-    readings = {name: name for name in _COLUMNS if name != "moves"} | {"deck": "deck or hold"}
-    readings |= {"bay": "the ship's own bay numbers"} if is_bay_list else {}
-    if any(not row.text("time") for row in table.rows):
-        readings["moves"] = f"moves, at {moves_per_hour:g} a crane hour; times are minutes"
-    table.tell(readings, is_plain=not is_bay_list and "moves" not in readings, names_only_the_unused=is_quiet)
-    return Ship(
-        times, bays, [], [], 1, 1, pairs["after"], pairs["apart"], names, own_bays if is_bay_list else None
-    ), lines
+        before += bay_lists.order_within_bays(bays, [task.work.turn for task in tasks])
+        if reader.kinds or "task" not in table.columns:
+            names = [" ".join(filter(None, (f"{task.bay:02}", *task.work))) for task in tasks]
+    readings = reader.readings() | {"bay": "the ship's own bay numbers" if is_ships_own else "bay"}
+    table.tell(readings, is_plain=not (is_ships_own or "moves" in readings), names_only_the_unused=is_quiet)
+    times = [task.time for task in tasks]
+    return Ship(times, bays, [], [], 1, 1, before, apart, names, own_bays if is_ships_own else None), lines
 
 
-def slot_of(bay: int, listed: set[int]) -> int:
-    """The place along the ship of one of its own bay numbers. An odd bay is half of the even one beside it."""
-    if bay % 2:
-        usual, other = (bay + 1, bay - 1) if bay % 4 == 1 else (bay - 1, bay + 1)
-        bay = other if other in listed and usual not in listed else usual
-    return (bay + 3) // 4
+class _TaskReader:
+    """Turns rows into tasks. `kinds` are the columns of moves, in a table that has one for each kind of work."""
+
+    def __init__(self, table: Sheet, moves_per_hour: float) -> None:
+        self._table, self._moves_per_hour = table, moves_per_hour
+        columns = set(table.columns)
+        self.kinds = [] if columns & {"time", "moves"} else [name for name in table.columns if name in _KINDS_OF_WORK]
+        if "deck" in self.kinds and "hold" not in columns:  # then its cells say deck or hold
+            self.kinds.remove("deck")
+        self._says_level = "deck" in columns and "deck" not in self.kinds
+        self.is_bay_list = bool(self.kinds or columns & {"deck", "operation"})
+
+    def tasks_in(self, row: Row) -> list[_Task]:
+        """The row's one task, or one for each kind of work that it has moves of."""
+        table, bay = self._table, bay_lists.bay_in(row)
+        level = bay_lists.word_in(row, "deck", LEVELS) if self._says_level else ""
+        operation = bay_lists.word_in(row, "operation", OPERATIONS) if "operation" in table.columns else ""
+        if not self.kinds:
+            return [_Task(row, bay, self._time(row), Work(level, operation))]
+        moves = {kind: 0 if row.text(kind) in ("-", "–") else table.count(row, kind, 0) for kind in self.kinds}
+        total = sum(moves.values())
+        if row.text("total") and not table.is_in_doubt("total") and table.count(row, "total") != total:
+            read = ", ".join(table.headings[kind] for kind in self.kinds)
+            raise row.error(
+                f"the total is {row.text('total')}, and the columns that are read ({read}) add up to {total:g}"
+            )
+        return [
+            _Task(
+                row, bay, self._minutes(row, kind, moves[kind]), Work(work.level or level, work.operation or operation)
+            )
+            for kind, work in _KINDS_OF_WORK.items()
+            if moves.get(kind)
+        ]
+
+    def readings(self) -> dict[str, str]:
+        """How each column that is used was understood."""
+        rate = f"at {self._moves_per_hour:g} a crane hour; times are minutes"
+        readings = {"deck": "deck or hold", "operation": "operation"}
+        if self.kinds:
+            return readings | {kind: f"{kind} moves, {rate}" for kind in self.kinds} | {"total": "a check of their sum"}
+        readings |= {name: name for name in ("time", "task", "after", "apart")}
+        if any(not row.text("time") for row in self._table.rows):
+            readings["moves"] = f"moves, {rate}"
+        return readings
+
+    def _time(self, row: Row) -> int:
+        table = self._table
+        if not row.text("time") and "moves" in table.columns:
+            return self._minutes(row, "moves", table.count(row, "moves"))
+        unit = table.unit("time")
+        if row.number("time") < 0:
+            raise row.error(f"the task has the negative time {row.text('time')}")
+        if MINUTES_IN.get(unit, 1) <= 1 and not (self.is_bay_list or (unit == "s" and "moves" in table.columns)):
+            return row.whole("time")  # in the table's own unit, which `travel` shares
+        return math.ceil(row.number("time") * MINUTES_IN.get(unit, 1) - 1e-9)
+
+    def _minutes(self, row: Row, column: str, moves: float) -> int:
+        if moves < 0:
+            raise row.error(f"{self._table.headings[column]} is negative")
+        return math.ceil(moves * 60 / self._moves_per_hour - 1e-9)
 
 
-def _time(table: Sheet, row: Row, moves_per_hour: float, is_bay_list: bool) -> int:
-    if not row.text("time") and "moves" in table.columns:
-        return math.ceil(table.count(row, "moves") * 60 / moves_per_hour - 1e-9)
-    if not is_bay_list and table.units["time"] != "h":
-        return row.whole("time")
-    return math.ceil(row.number("time") * (60 if table.units["time"] == "h" else 1) - 1e-9)
+def _pairs(table: Sheet, column: str, names: list[str], bad_rows: BadRows) -> list[Pair]:
+    """A pair of each task that the column names and the row's own task."""
+    numbers = {name: task for task, name in enumerate(names)}
 
+    def pairs_of(task: int) -> list[Pair]:
+        return [(other, task) for other in _named_tasks(table.rows[task], column, numbers)]
 
-def _word(row: Row, column: str) -> str:
-    """Empty where the table has no such column."""
-    if column not in row.cells:
-        return ""
-    written = re.sub(r"[\W_]", "", row.text(column).casefold())
-    for word, spellings in _WORDS[column].items():
-        if written in spellings:
-            return word
-    raise row.error(
-        f"{row.table.headings[column]} must be {' or '.join(_WORDS[column])}, not {quoted(row.text(column))}"
-    )
-
-
-def _order_within_bays(bays: list[int], turns: list[int]) -> list[Pair]:
-    """Each task follows those of the turn before, in its bay."""
-    tasks: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for task, (bay, turn) in enumerate(zip(bays, turns, strict=True)):
-        tasks[bay][turn].append(task)
-    pairs = (
-        pair
-        for own in tasks.values()
-        for earlier, later in itertools.pairwise(sorted(own))
-        for pair in itertools.product(own[earlier], own[later])
-    )
-    return list(itertools.islice(pairs, MOST_PAIRS + 1))  # enough for the ship to be refused
+    return [pair for own in bad_rows.map(pairs_of, range(len(names))) for pair in own]
 
 
 def _named_tasks(row: Row, column: str, numbers: dict[str, int]) -> list[int]:
-    """A cell may name several tasks, parted by commas, semicolons, bars or spaces."""
+    """The tasks that a cell names, parted by commas, semicolons, bars or spaces."""
     cell = row.text(column)
     pieces = [cell] if cell in numbers else [piece.strip() for piece in re.split(r"[,;|\n]", cell)]
     names = [name for piece in pieces for name in ([piece] if piece in numbers else piece.split())]
+    names = [name if name in numbers else name.removesuffix(".0") for name in names]  # as pandas writes task 3
     for name in names:
         if name not in numbers and name != "-":
             raise row.error(f"under {column}: {unknown('task', name, numbers)}")

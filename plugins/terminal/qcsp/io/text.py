@@ -15,6 +15,7 @@ def read_text(source: Source) -> Ship:
     """Any of the text forms, told apart by their punctuation."""
     if source.text.lstrip().startswith("{"):
         return read_json(source)
+    source.refuse_other_forms("a table with the columns bay and moves in a .csv or .xlsx file, or a published instance")
     if "[" in source.text:
         return read_brackets(source)
     return _read_plain(source)

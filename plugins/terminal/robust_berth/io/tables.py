@@ -1,12 +1,13 @@
-"""A queue from a table: one row for each vessel."""
+"""Reads a queue from a table: one row for each vessel."""
 
+from functools import partial
 from typing import Annotated
 
 from pydantic import Field
 
-from evoquay.core import Source
-from evoquay.plugins.terminal.common.call_list import Call, CallList
-from evoquay.plugins.terminal.common.handling import WAYS, Handling, whole_periods
+from evoquay.core import BadRows, Source
+from evoquay.plugins.terminal.common.call_list import CallList
+from evoquay.plugins.terminal.common.handling import WAYS, Call, Handling, whole_periods
 from evoquay.plugins.terminal.common.settings import PeriodMinutes, TableSettings
 from evoquay.plugins.terminal.robust_berth.instance import LATEST_TIME, MOST_CRANES, TOLERANCE, Queue, Vessel
 
@@ -35,25 +36,26 @@ class TerminalSettings(TableSettings):
 
 
 def read_queue(source: Source, terminal: TerminalSettings) -> Queue:
-    """Refuses a vessel that has no valid place."""
-    calls, given = CallList(source, terminal, terminal.period_minutes, in_sections=False), terminal.model_fields_set
-    is_by_the_hour = "move_rate" not in given and (calls.clock.calendar or "moves_per_hour" in given)
-    rate = terminal.moves_per_hour * terminal.period_minutes / 60 if is_by_the_hour else terminal.move_rate
-    handlings = calls.handlings(
-        rate,
-        lambda length: int(min(terminal.most_cranes, max(1, length // terminal.crane_spacing))),
-        terminal.cranes,
-        WAYS if calls.clock.calendar else ("work_list", "moves", "hours", "workload"),
-    )
-    vessels = [_vessel(*each, terminal) for each in zip(calls.calls, handlings, strict=True)]
+    """The queue of the table's vessels. A vessel that has no valid place is refused."""
+    with BadRows() as bad_rows:
+        calls = CallList(source, terminal, terminal.period_minutes, bad_rows, in_sections=False)
+        given = terminal.model_fields_set
+        is_by_the_hour = "move_rate" not in given and (calls.clock.calendar or "moves_per_hour" in given)
+        vessels = calls.vessels(
+            partial(_vessel, terminal=terminal),
+            terminal.moves_per_hour * terminal.period_minutes / 60 if is_by_the_hour else terminal.move_rate,
+            lambda length: int(min(terminal.most_cranes, max(1, length // terminal.crane_spacing))),
+            terminal.cranes,
+            WAYS if calls.clock.calendar else ("work_list", "moves", "hours", "workload"),
+        )
     calls.tell(["delay_factor"])
     return Queue(
         quay=terminal.quay,
         cranes=terminal.cranes,
         vessels=vessels,
-        names=[each.name for each in calls.calls],
+        names=calls.names,
         clock=calls.clock,
-        work_lists={vessel: each.work_list for vessel, each in enumerate(handlings) if each.work_list},
+        work_lists=calls.work_lists,
     )
 
 

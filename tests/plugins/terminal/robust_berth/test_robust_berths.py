@@ -119,7 +119,7 @@ def test_one_objective_alone_gives_a_plan_and_no_front():
     "old, new, message",
     [
         ("B,0,150,400", "B,0,150,690", "line 3: vessel B takes 724.5 with its clearance, and the quay is 700 long"),
-        ("B,0,150,400", "B,0,0,400", "line 3: vessel B needs its moves above 0"),
+        ("B,0,150,400", "B,0,-5,400", "line 3: vessel B needs its moves to be 0 or more"),
         ("B,0,150,400", "B,0,150", "line 3: length is empty"),
         ("B,0", "A,0", "line 3: vessel 'A' already stands on line 2"),
         ("moves", "mvoes", "line 1: no column moves"),

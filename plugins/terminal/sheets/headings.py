@@ -1,33 +1,34 @@
-"""What the headings of a person's own table may mean."""
+"""Matches the headings of a planner's table to the columns that a reader knows."""
 
 import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from evoquay.core.files.grid import Cell
-from evoquay.core.files.table import heading_key
+from evoquay.core import Cell, heading_key
+from evoquay.plugins.terminal.sheets.units import unit_of, words_of
 
-_UNITS = {
-    "m": ("m", "metre", "metres", "meter", "meters", "mtr", "mtrs"),
-    "ft": ("ft", "feet"),
-    "min": ("min", "mins", "minutes"),
-    "h": ("h", "hr", "hrs", "hour", "hours"),
-    "days": ("d", "day", "days"),
-    "periods": ("period", "periods"),
-}
-_UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words}
 _OF_A_MOMENT = re.compile(r"^(date|time|day|hour)(of)?|(date|time|day|hour|local|lt|utc)+$")
 SURE, LIKELY = range(2)  # ranks from the second on follow the order of the fallbacks
+_IN_ANOTHER_UNIT = 1000
 
 
 class Column(NamedTuple):
-    """Beside its name, a column may have one of the `headings`; or, if no column has those, one of the `fallbacks`."""
+    """A column that a reader knows.
+
+    Beside its name, it may have one of the `headings`; or, if no column has those, one of the `fallbacks`. `units` are
+    those that it may be in. A column that `is_spare` is seldom needed, so doubts about it count only once it is read.
+    """
 
     headings: Sequence[str] = ()
     fallbacks: Sequence[str] = ()
     is_required: bool = False
     is_moment: bool = False
-    has_unit: bool = False
+    units: tuple[str, ...] = ()
+    is_spare: bool = False
+
+    def refuses(self, unit: str) -> bool:
+        """Whether the unit is one that this column cannot be in."""
+        return bool(self.units and unit) and unit not in self.units
 
 
 class Match(NamedTuple):
@@ -38,7 +39,7 @@ class Match(NamedTuple):
 
 
 class Meanings:
-    """Knows the headings of some columns, in any case and spacing, and with or without a unit."""
+    """Recognises the headings of some columns, in any case and spacing, and with or without a unit."""
 
     def __init__(self, columns: Mapping[str, Column], chosen: Mapping[str, Sequence[str]]) -> None:
         """`chosen` are the user's own headings for some columns, which replace all others."""
@@ -59,33 +60,30 @@ class Meanings:
                 matches[name] = [Match(SURE, position or 0) for position in positions]
         taken = {each.position for own in matches.values() for each in own}
         for position, cell in enumerate(header):
-            if position not in taken and (meaning := self._meaning(str(cell)[:200])):
-                matches.setdefault(meaning[0], []).append(Match(meaning[1], position))
+            heading = str(cell)[:200]
+            if position not in taken and (meaning := self._meaning(heading)):
+                name, rank = meaning
+                if self._columns[name].refuses(unit_of(heading)):
+                    rank += _IN_ANOTHER_UNIT
+                matches.setdefault(name, []).append(Match(rank, position))
         return {name: own if name in self._chosen else sorted(own) for name, own in matches.items()}
 
     def _meaning(self, heading: str) -> tuple[str, int] | None:
-        words = _words(heading)
-        keys = ["".join(words), heading_key(heading)]
-        if len(words) > 1 and words[-1] in _UNIT_OF:
-            keys.append("".join(words[: -2 if words[-2] == "in" else -1]))
-        if meaning := next((self._known[key] for key in keys if key in self._known), None):
-            return meaning
-        name, rank = self._known.get(_OF_A_MOMENT.sub("", keys[1]), ("", 0))
+        words = words_of(heading)
+        for key in ("".join(words), heading_key(heading)):
+            if key in self._known:
+                return self._known[key]
+        if len(words) > 1 and unit_of(words[-1]):
+            name, rank = self._known.get("".join(words[: -2 if words[-2] == "in" else -1]), ("", 0))
+            if name and (self._columns[name].units or self._columns[name].is_moment):
+                return name, rank
+        name, rank = self._known.get(_OF_A_MOMENT.sub("", heading_key(heading)), ("", 0))
         return (name, max(LIKELY, rank)) if name and self._columns[name].is_moment else None
 
 
 def position_of(heading: str, header: Sequence[Cell]) -> int | None:
-    """As it is written; or else without regard to its unit."""
-    for key in (lambda text: "".join(_words(text)), heading_key):
+    """Where a heading stands in the header: as it is written, or else without regard to its unit."""
+    for key in (lambda text: "".join(words_of(text)), heading_key):
         if found := [position for position, cell in enumerate(header) if key(str(cell)) == key(heading) != ""]:
             return found[0]
     return None
-
-
-def unit_of(heading: Cell) -> str:
-    """The unit that a heading, or a cell below it, ends in; or nothing."""
-    return _UNIT_OF.get("".join(_words(str(heading))[-1:]), "")
-
-
-def _words(heading: str) -> list[str]:
-    return re.findall(r"[^\W_]+", heading.casefold())
