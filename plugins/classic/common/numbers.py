@@ -17,6 +17,7 @@ class Numbers:
     """The numbers in some lines, which are taken in turn however they are spread over those lines."""
 
     def __init__(self, source: Source, lines: Lines) -> None:
+        source.refuse_other_forms("an instance as a text of numbers")
         self._source = source
         self._words = [(line, word) for line, text in lines for word in text.split()]
         self._taken = 0

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evoquay.core import Floats, Source, Table
+from evoquay.core import Floats, Row, Source, Table, read_each
 from evoquay.plugins.classic.common.collection import InstanceChoice, sections
 from evoquay.plugins.classic.common.numbers import Lines, Numbers
 
@@ -65,7 +65,13 @@ def _from_table(table: Table) -> Shop:
         raise table.source.error(cause, table.header_line)
     if table.headings[machines[-1]].lower() in ("total", "sum"):
         raise table.source.error("the last column looks like one of sums; remove it, or rename it", table.header_line)
-    jobs, times = table.names("job"), np.array([[row.number(each, 0) for each in machines] for row in table.rows])
-    for job, machine in np.argwhere(times < 0):
-        raise table.rows[job].error(f"{table.headings[machines[machine]]} is negative")
+    table.drop_sums()
+
+    def times_in(row: Row) -> list[float]:
+        times = [row.number(each, 0) for each in machines]
+        if min(times) < 0:
+            raise row.error(f"{table.headings[machines[times.index(min(times))]]} is negative")
+        return times
+
+    jobs, times = table.names("job"), np.array(read_each(times_in, table.rows))
     return Shop(times, jobs, [table.headings[each] for each in machines])
