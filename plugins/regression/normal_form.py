@@ -27,10 +27,14 @@ _ON_NUMBERS: dict[str, Callable[[float], float]] = {
 }
 _LARGEST_OFFSET_TAKEN_OUT = 30  # of an exponential; exp(x - 800) must not become 0 * exp(x)
 _INVERSES = {"exp()": "log()", "log()": "exp()"}
+_NEAR_A_QUARTER_TURN = math.pi / 2 - 0.1
 
 
-def normal_form(nodes: Sequence[Node]) -> Sum:
-    """Of a tree in prefix order. A formula whose constants have no value, as with log(-1), becomes 0."""
+def normal_form(nodes: Sequence[Node], *, swaps_waves: bool = False) -> Sum:
+    """The normal form of a tree in prefix order. A formula whose constants have no value, as with log(-1), becomes 0.
+
+    With `swaps_waves`, a sine whose phase is nearly a quarter turn becomes a cosine, and the other way round.
+    """
     stack: list[Sum] = []
     try:
         for node in reversed(nodes):
@@ -39,7 +43,7 @@ def normal_form(nodes: Sequence[Node]) -> Sum:
             elif node in _BINARY:
                 stack.append(_BINARY[node](stack.pop(), stack.pop()))
             elif node in _ON_NUMBERS:
-                stack.append(_applied(node, stack.pop()))
+                stack.append(_applied(node, stack.pop(), swaps_waves))
             else:
                 stack.append(_raised(stack.pop(), 0.5) if node == "sqrt()" else {(((node, ()), 1.0),): 1.0})
         return stack[0]
@@ -89,7 +93,7 @@ def _raised(base: Sum, exponent: float) -> Sum:
     return _term({factor: each * exponent for factor, each in product}, math.pow(coefficient, exponent))
 
 
-def _applied(function: str, argument: Sum) -> Sum:
+def _applied(function: str, argument: Sum, swaps_waves: bool) -> Sum:
     if _is_number(argument):
         return _scaled({(): 1.0}, _ON_NUMBERS[function](argument.get((), 0.0)))
     factor, addend = 1.0, 0.0
@@ -103,6 +107,10 @@ def _applied(function: str, argument: Sum) -> Sum:
             factor, argument = (1.0 if function == "cos()" else -1.0), _scaled(argument, -1.0)
         if function != "tanh()" and (half_turns := round(argument.get((), 0.0) / math.pi)):
             factor, argument = factor * (-1) ** (half_turns % 2), _added(argument, {(): -half_turns * math.pi})
+        if swaps_waves and function != "tanh()" and abs(phase := argument.get((), 0.0)) > _NEAR_A_QUARTER_TURN:
+            sign = math.copysign(1, phase)
+            function, factor = ("cos()", factor * sign) if function == "sin()" else ("sin()", -factor * sign)
+            argument = _added(argument, {(): -sign * math.pi / 2})
     match list(argument.items()):
         case [((((inner, (inside,)), 1.0),), 1.0)] if inner == _INVERSES.get(function):
             result = dict(inside)

@@ -45,6 +45,7 @@ class Fitter:
         self._context, self._rows = context, rows
         self._coder, self._data = context.evaluator.coder, context.evaluator.instance
         self._depth = context.evaluator.formulas.depth
+        self._has_both_waves = {"sin", "cos"} <= set(context.evaluator.functions)
 
     def roughly(self, nodes: Sequence[Node], passes: int) -> Fit:
         """Of an opened formula."""
@@ -53,7 +54,7 @@ class Fitter:
     def finely(self, program: Program, passes: int) -> Program:
         """With each constant that does not pay for its nodes set to 0 or 1, and the others rounded."""
         for _ in range(_MOST_SIMPLIFICATIONS):
-            nodes = opened(normal_form(program.nodes))
+            nodes = opened(normal_form(program.nodes, swaps_waves=self._has_both_waves))
             if len(nodes) > _MOST_NODES:
                 break
             found = self._fitted(nodes, self._coder.code(nodes), passes)

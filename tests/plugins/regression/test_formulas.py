@@ -96,6 +96,16 @@ def test_the_checker_runs_nothing_but_arithmetic(formula):
         work_out(formula, COLUMNS)
 
 
+@pytest.mark.parametrize("phase", ["+ 1.55", "- 1.55", "+ 4.7", "- 1.6"])
+@pytest.mark.parametrize(("wave", "other"), [("sin", "cos()"), ("cos", "sin()")])
+def test_a_wave_a_quarter_turn_off_becomes_the_other_wave(wave, other, phase):
+    """Its phase is then nearly 0, so that a fit can drop it."""
+    nodes = parsed(f"y * {wave}(x {phase})")
+    swapped = shortest(normal_form(nodes, swaps_waves=True))
+    assert other in swapped and other not in shortest(normal_form(nodes))
+    assert values_of(swapped) == pytest.approx(values_of(nodes))
+
+
 def test_a_users_formula_may_have_a_condition():
     columns = {"x": np.array([1.0, 3.0]), "where(k == 'oak', 1.0, 0.0)": np.array([1.0, 0.0])}
     assert work_out("where(k == 'oak', 10, 0) + np.where(x > 2, x, 0)", columns).values.tolist() == [10, 3]
