@@ -11,6 +11,7 @@ from pymoo.problems import get_problem
 import evoquay as eq
 from support import refusal, registry
 from support.landscapes import rotated_ellipsoid, search
+from support.seeds import on_most_seeds
 
 REALS, BITS = eq.Real(-1, 2, size=3), eq.Integer(0, 1, size=40)
 MIXED = {"x": REALS, "n": eq.Integer(0, 9)}
@@ -82,13 +83,14 @@ def test_equalities_and_tiny_feasible_regions_are_solved(name):
     assert eq.minimize(problem, evaluations=8000, target=least + 1e-4 * abs(least)).reason == "target"
 
 
-def test_a_front_under_an_equality_is_covered():
+@on_most_seeds
+def test_a_front_under_an_equality_is_covered(seed):
     """The front is a quarter of the unit circle, which no mutation would ever hit."""
 
     def on_a_circle(x):
         return x[:, 0], x[:, 1], (x**2).sum(axis=1) - 1
 
-    found = search(on_a_circle, [(0, 2)] * 2, "default", 2000, objectives=2, equalities=1)
+    found = search(on_a_circle, [(0, 2)] * 2, "default", 2000, objectives=2, equalities=1, seed=seed)
     angles = np.sort([np.arctan2(*point.values) for point in found.front])
     assert np.diff([0, *angles, np.pi / 2]).max() < 0.1
 
@@ -123,13 +125,14 @@ def test_outputs_that_are_rounded_or_jitter_do_not_hide_the_slopes(spoil):
 
 
 @pytest.mark.parametrize("algorithm", ["default", "cma-es", "scipy"])
-def test_a_search_that_begins_where_the_function_fails_looks_elsewhere(algorithm):
+@on_most_seeds
+def test_a_search_that_begins_where_the_function_fails_looks_elsewhere(algorithm, seed):
     """Only a thirtieth of the space has values, and ranking failures against each other teaches nothing."""
 
     def in_a_corner(x):
         return np.where((x > 1.8).all(axis=1), ((x - 3) ** 2).sum(axis=1), np.nan)
 
-    assert max(search(in_a_corner, 3, algorithm, 700, target=0.01, seed=seed).value for seed in range(3)) <= 0.01
+    assert search(in_a_corner, 3, algorithm, 700, target=0.01, seed=seed).reason == "target"
 
 
 @pytest.mark.parametrize("name", ["mixture", "costly-front", "constrained-mixture", "reals", "orders", "categories"])

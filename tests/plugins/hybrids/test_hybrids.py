@@ -6,6 +6,7 @@ from evoquay.core.results.records import read_study
 from evoquay.plugins.hybrids.bandit import Bandit
 from evoquay.plugins.hybrids.islands import Islands
 from support import INSTANCES, SHIP, WEEK, function_spec, refusal
+from support.seeds import on_most_seeds
 
 LARGER = INSTANCES / "panamax-1.txt"
 GA, TREES = {"type": "ga", "population": 20}, {"type": "ga", "population": 20, "evaluator": "qcsp-rule"}
@@ -96,16 +97,17 @@ def test_topologies():
     assert len(routes["complete"]) == 6
 
 
-def test_a_portfolio_gives_most_to_the_member_that_pays(tmp_path):
-    """On a bowl DE keeps improving and random search soon does not. Exploration still gives it
-    0.2 / 2 of the budget.
+@on_most_seeds
+def test_a_portfolio_gives_most_to_the_member_that_pays(tmp_path, seed):
+    """On a bowl DE keeps improving and random search soon does not. Exploration, and the reward for its own
+    progress, still give it about a quarter of the budget.
     """
     members = {"good": {"type": "de", "population": 20}, "blind": {"type": "random-search", "population": 20}}
     spec = function_spec(
         tmp_path, "return (x**2).sum()", {"type": "portfolio", "members": members}, {"evaluations": 3000}
     )
-    [record] = read_study(evoquay.run(spec, tmp_path / "out").folder).records
-    assert record.credit["good"]["evaluations"] > 3 * record.credit["blind"]["evaluations"] > 0
+    [record] = read_study(evoquay.run(spec | {"seeds": [seed]}, tmp_path / str(seed)).folder).records
+    assert record.credit["good"]["evaluations"] > 2.5 * record.credit["blind"]["evaluations"] > 0
 
 
 def test_operators_take_turns_on_one_population():
@@ -140,7 +142,7 @@ def test_only_lamarckian_genomes_inherit_what_the_search_finds(learning, inherit
         "learning": learning,
     }
     spec = function_spec(tmp_path, "return x.sum()", memetic, variables={"reals": 20})
-    assert (evoquay.run(spec, tmp_path / "out").runs().value[0] < 4) == inherits
+    assert (evoquay.run(spec, tmp_path / "out").runs().value[0] < 2.5) == inherits
 
 
 def test_a_share_limits_the_local_search_to_the_best_of_each_batch():

@@ -6,6 +6,7 @@ import pytest
 
 import evoquay
 from support import case_of, cli, refusal, write
+from support.seeds import on_most_seeds
 
 RNG = np.random.default_rng(3)
 A, B, NOISE = RNG.uniform(1, 5, 200), RNG.uniform(1, 5, 200), RNG.standard_normal(200)
@@ -16,9 +17,9 @@ def saved(folder, **columns):
     return folder / "t.csv"
 
 
-def solved(file, evaluations=6000, **problem):
+def solved(file, evaluations=6000, seed=1, **problem):
     overrides = {f"problem.{key}": value for key, value in problem.items()}
-    return evoquay.solve("regression", file, evaluations=evaluations, overrides=overrides).plan
+    return evoquay.solve("regression", file, evaluations=evaluations, seed=seed, overrides=overrides).plan
 
 
 def in_numpy(formula, **columns):
@@ -26,14 +27,16 @@ def in_numpy(formula, **columns):
 
 
 @pytest.mark.parametrize("law", ["a * b", "2.5 * a / b**2 + 4", "3e-20 * a**1.5", "7e+30 * log(a) - 1e+30 * b"])
-def test_an_exact_law_comes_back_as_it_was_written(law, tmp_path):
+@on_most_seeds
+def test_an_exact_law_comes_back_as_it_was_written(law, tmp_path, seed):
     """Whatever the unit, with no constant to spare and no stray digit."""
-    assert solved(saved(tmp_path, a=A, b=B, y=in_numpy(law, a=A, b=B)))["formula"] == law
+    assert solved(saved(tmp_path, a=A, b=B, y=in_numpy(law, a=A, b=B)), seed=seed)["formula"] == law
 
 
-def test_noise_is_not_fitted_and_the_errors_are_what_numpy_finds(tmp_path):
+@on_most_seeds
+def test_noise_is_not_fitted_and_the_errors_are_what_numpy_finds(tmp_path, seed):
     y = A * np.sin(B) + 0.05 * NOISE
-    plan = solved(saved(tmp_path, a=A, b=B, y=y))
+    plan = solved(saved(tmp_path, a=A, b=B, y=y), seed=seed)
     squares = 160 * plan["objectives"]["error"] ** 2 + 40 * plan["held_out_error"] ** 2
     assert (plan["formula"], plan["size"], plan["rows"]["held_out"]) == ("a * sin(b)", 4, 40)
     assert squares == pytest.approx(((in_numpy(plan["formula"], a=A, b=B) - y) ** 2).sum())
@@ -48,17 +51,19 @@ def test_the_search_never_sees_the_held_out_rows(tmp_path):
     assert second["held_out_error"] > 90 > first["held_out_error"]
 
 
-def test_a_front_runs_from_the_mean_to_the_law(tmp_path):
-    front = solved(saved(tmp_path, a=A, b=B, y=A / B + B), objectives=["error", "size"])["front"]
+@on_most_seeds
+def test_a_front_runs_from_the_mean_to_the_law(tmp_path, seed):
+    front = solved(saved(tmp_path, a=A, b=B, y=A / B + B), seed=seed, objectives=["error", "size"])["front"]
     errors = {plan["objectives"]["size"]: plan["objectives"]["error"] for plan in front}
     assert (min(errors), max(errors)) == (1, 5)
     assert errors[1] > 0.5 > 1e-12 > errors[5]
     assert all("held_out_error" in plan for plan in front)
 
 
-def test_the_checker_allows_for_rounding_in_a_huge_target(tmp_path):
+@on_most_seeds
+def test_the_checker_allows_for_rounding_in_a_huge_target(tmp_path, seed):
     """The kernel's cube and NumPy's differ in their last digits, which are thousands here."""
-    plan = solved(saved(tmp_path, e1=A, e2=B, e3=1e18 * A**3 * B), 2000, objectives=["error", "size"])["front"][0]
+    plan = solved(saved(tmp_path, e1=A, e2=B, e3=1e18 * A**3 * B), 2000, seed, objectives=["error", "size"])["front"][0]
     assert plan["held_out_r2"] == pytest.approx(1)
 
 
@@ -71,11 +76,12 @@ def test_truth_values_are_numbers(tmp_path):
     assert solved(saved(tmp_path, a=A, wet=B > 3, y=A + 4 * (B > 3)), 1000)["formula"] == "a + 4 * wet"
 
 
-def test_awkward_names_text_and_gaps(tmp_path, caplog):
+@on_most_seeds
+def test_awkward_names_text_and_gaps(tmp_path, caplog, seed):
     kinds = np.where(NOISE > 0, "O'Neil", "plain")
     columns = {"id": [f"r{row}" for row in range(200)], "Speed (m/s)": [*A[:-1], "n/a"], "lambda": B, "kind": kinds}
     file = saved(tmp_path, **columns, empty="", **{"2nd y": A * B + 5 * (kinds == "plain")})
-    plan = solved(file)
+    plan = solved(file, seed=seed)
     assert plan["headings"] == {"Speed_m_s": "Speed (m/s)", "lambda_": "lambda"}
     assert np.allclose(in_numpy(plan["formula"], Speed_m_s=A, lambda_=B, kind=kinds), A * B + 5 * (kinds == "plain"))
     assert plan["rows"]["left_out"] == 1

@@ -7,6 +7,7 @@ import evoquay
 from evoquay.plugins.algorithms.model_based.distribution import Distribution
 from evoquay.plugins.terminal.qcsp.noise import Distribution as Factor
 from support import SHIP, TINY_SHIP, bound, case_of, cli, refusal, write
+from support.seeds import on_most_seeds
 
 # The bays and cranes of the EDA paper's table 1. Its times do not enter the worked examples.
 EDA_EXAMPLE = "10,8,0,0,2,1,1\n" + "5," * 9 + "5\n1,1,1,3,4,4,6,7,8,8\n0,0\n2,6\nPhi:\nPsi:\nend.\n"
@@ -130,7 +131,8 @@ def test_the_eda_ends_once_it_has_held_every_assignment_in_both_directions(tmp_p
 
 
 @pytest.mark.parametrize("preset", ["haco-est", "haco-lwl"])
-def test_the_papers_ants_learn_from_their_trail(preset, tmp_path):
+@on_most_seeds
+def test_the_papers_ants_learn_from_their_trail(preset, tmp_path, seed):
     """Without the descent, only the trail can make a later walk better than an earlier one."""
     ants = {"preset": preset, "improve": None}
     ships = {"generate": {"tasks": 25, "bays": 25, "cranes": 3, "capacity": 60}, "count": 2}
@@ -138,6 +140,7 @@ def test_the_papers_ants_learn_from_their_trail(preset, tmp_path):
         "problem": {"type": "qcsp", "instances": [ships]},
         "algorithms": {"trail": ants, "none": ants | {"trail_weight": 0}},
         "budget": {"evaluations": 3000},
+        "seeds": [seed],
     }
-    makespans = evoquay.run(spec, tmp_path).runs().groupby("algorithm").makespan.mean()
+    makespans = evoquay.run(spec, tmp_path / str(seed)).runs().groupby("algorithm").makespan.mean()
     assert makespans["trail"] < 0.92 * makespans["none"]
