@@ -12,7 +12,7 @@ from evoquay.plugins.algorithms.continuous.roughness import roughness
 _FORWARD_STEP = 1e-9
 _CENTRAL_STEP = 1e-7
 _FIRST_STEP = 3e4  # BFGS mends too long a step sooner than too short a one
-_FIRST_STEP_AMONG_CONSTRAINTS = 1  # a longer one leaves curved constraints far behind
+_FIRST_STEP_AMONG_CONSTRAINTS = 1  # a longer one leaves curved constraints far behind, and outweighs the penalty
 _FIRST_STEP_AGAIN = 1e-4
 _SAFETY = 1e-11  # in keys, inside each constraint, since the last step lands on either side of it
 _PENALTY = 1e3
@@ -66,7 +66,7 @@ class Sloped:
             steepness = np.linalg.norm(self._slopes_at(self._point), axis=1)
             self._steepest = np.maximum(self._steepest, steepness)
             self._scales = np.where(steepness > 0, steepness, self._scales)
-            first_step = _FIRST_STEP if self.is_penalised else _FIRST_STEP_AMONG_CONSTRAINTS
+            first_step = _FIRST_STEP if self._start.constraints is None else _FIRST_STEP_AMONG_CONSTRAINTS
             self._scales[0] /= _FIRST_STEP_AGAIN if is_central else first_step
         return self._point.copy()
 

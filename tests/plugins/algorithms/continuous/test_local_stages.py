@@ -101,3 +101,15 @@ def test_a_repair_inside_another_still_sees_each_constraint():
     inner = {"type": "lshade", "improve": "newton-repair"}
     memetic = {"type": "memetic", "algorithm": inner, "improve": "newton-repair"}
     assert search(on_a_line, 2, memetic, 1500, constraints=1, equalities=1).x == pytest.approx([0.7, 0.3], abs=0.01)
+
+
+def test_the_penalty_of_l_bfgs_b_outweighs_the_objective():
+    """The objective pulls out of a small ball, which no random point of 60 reals is in."""
+
+    def outputs(x):
+        weights = np.linspace(0.1, 1, 60)
+        return (x - weights) ** 2 @ weights, (x**2).sum(axis=1) - 3
+
+    algorithm = {"type": "scipy", "method": "l-bfgs-b"}
+    runs = [search(outputs, [(-1, 1)] * 60, algorithm, 700, constraints=1, seed=seed) for seed in range(1, 8)]
+    assert sum(each.feasible for each in runs) >= 5
