@@ -63,6 +63,7 @@ TIMED: _Tables = {
     "report": report.measure,
     "large-table": large_table.measure,
     "scaling": scaling.measure,
+    "overrun": overrun.measure,
 }
 """Their figures depend on the clock, so nothing else may run."""
 REPEATABLE: _Tables = {
