@@ -21,7 +21,7 @@ from benchmarks import (
     uncertainty,
 )
 from benchmarks.classic import tables as classic
-from benchmarks.costs import commands, compilation, functions, large_table, report, scaling, workers
+from benchmarks.costs import commands, compilation, functions, large_table, overrun, report, scaling, workers
 from benchmarks.functions import tables as black_boxes
 from benchmarks.regression import tables as regression
 from benchmarks.speed import generations, pymoo_parity, rivals
