@@ -90,10 +90,10 @@ class _TaskReader:
     def __init__(self, table: Sheet, moves_per_hour: float) -> None:
         self._table, self._moves_per_hour = table, moves_per_hour
         columns = set(table.columns)
-        self.kinds = [] if columns & {"time", "moves"} else [name for name in table.columns if name in _KINDS_OF_WORK]
-        if "deck" in self.kinds and "hold" not in columns:  # then its cells say deck or hold
-            self.kinds.remove("deck")
-        self._says_level = "deck" in columns and "deck" not in self.kinds
+        has_moves_by_level = "hold" in columns and not columns & {"time", "moves"}
+        self._says_level = "deck" in columns and not has_moves_by_level
+        amounts = [name for name in table.columns if name in _KINDS_OF_WORK and (name != "deck" or has_moves_by_level)]
+        self.kinds = [] if columns & {"time", "moves"} else _without_subtotals(amounts)
         self.is_bay_list = bool(self.kinds or columns & {"deck", "operation"})
 
     def tasks_in(self, row: Row) -> list[_Task]:
@@ -121,7 +121,7 @@ class _TaskReader:
     def readings(self) -> dict[str, str]:
         """How each column that is used was understood."""
         rate = f"at {self._moves_per_hour:g} a crane hour; times are minutes"
-        readings = {"deck": "deck or hold", "operation": "operation"}
+        readings = {"operation": "operation"} | ({"deck": "deck or hold"} if self._says_level else {})
         if self.kinds:
             return readings | {kind: f"{kind} moves, {rate}" for kind in self.kinds} | {"total": "a check of their sum"}
         readings |= {name: name for name in ("time", "task", "after", "apart")}
@@ -144,6 +144,20 @@ class _TaskReader:
         if moves < 0:
             raise row.error(f"{self._table.headings[column]} is negative")
         return math.ceil(moves * 60 / self._moves_per_hour - 1e-9)
+
+
+def _without_subtotals(kinds: list[str]) -> list[str]:
+    """The columns of moves that count nothing twice. `Discharge` beside `Discharge deck` is a sum, and is left out."""
+
+    def overlap(one: str, other: str) -> bool:
+        words = zip(_KINDS_OF_WORK[one], _KINDS_OF_WORK[other], strict=True)
+        return all(first == second or "" in (first, second) for first, second in words)
+
+    kept: list[str] = []
+    for kind in sorted(kinds, key=lambda each: (not _KINDS_OF_WORK[each].operation, not _KINDS_OF_WORK[each].level)):
+        if not any(overlap(kind, other) for other in kept):
+            kept.append(kind)
+    return kept
 
 
 def _pairs(table: Sheet, column: str, names: list[str], bad_rows: BadRows) -> list[Pair]:

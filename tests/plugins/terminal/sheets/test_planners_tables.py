@@ -193,6 +193,7 @@ def test_a_ships_bay_numbers_are_neighbours_unless_the_user_says_otherwise(bays,
         "Bay,Deck/Hold,Operation,Moves\n09/11,OD,DSCH,20\n09-11,UD,LOAD,30\nBay 14,OD,LOAD,15",
         "Bay,Deck disch,Hold disch,Hold load,Deck load,Total\n10,20,0,30,,50\n14,-,0,0,15,15\nTotals:,20,0,30,15,65",
         "Bay,D/H,Discharge,Load\n10,Deck,20,\n10,Hold,,30\nSubtotal bay 10,,20,30\n14,Deck,0,15\n,,20,45",
+        "Bay,Disch deck,Disch hold,Discharge,Load hold,Load deck,Load\n10,20,0,20,30,0,30\n14,0,0,0,0,15,15",
         "Bay,Operation,Deck,Hold\n10,Discharge,20,\n10,Load,,30\n14,Load,15,",
     ],
 )
