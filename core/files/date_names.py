@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from functools import cache
+from functools import cache, lru_cache
 
 _LANGUAGES = "es pt fr de it nl da nb sv fi pl ro tr el ru uk id ms ca"
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -46,6 +46,7 @@ def _is_suffix(word: re.Match[str]) -> bool:
     return word.start() > 0 and _plain(word[0]) in _LEFT_TO_THE_PARSER
 
 
+@lru_cache(maxsize=2**10)
 def _meanings(word: str) -> tuple[frozenset[int], frozenset[int]]:
     """The months and the weekdays that a word may name, each counted from 0."""
     word = _plain(word)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, time, timedelta, timezone
 from functools import cache, lru_cache
 from typing import Any, Literal
 
@@ -68,12 +68,18 @@ def read_moment(text: str, order: DateOrder | None) -> datetime:
     clock = f"{hour}:{shape['minute'] or '00'}{shape['second'] or ''} {(shape['half'] or '').replace('.', '')}"
     zone = shape["offset"] or ("+00" if shape["utc"] else "")  # dateutil would take UTC+2 for two hours behind UTC
     try:
-        moment = _parser().parse(f"{clock} {zone}", moment, tzinfos=_zone)
+        moment = datetime.combine(moment, _time(f"{clock} {zone}"))
     except ValueError:
         raise ValueError("is no time of day, or has no valid time zone" if zone else "is no time of day") from None
     return moment + timedelta(days=next_day)
 
 
+@lru_cache(maxsize=2**12)  # a table's rows share their days and their times, and dateutil is slow
+def _time(text: str) -> time:
+    return _parser().parse(text, tzinfos=_zone).timetz()
+
+
+@lru_cache(maxsize=2**12)
 def _day(text: str, order: DateOrder | None) -> datetime:
     """Midnight of a date. dateutil swaps the day and the month where only that makes one, so its result is checked."""
     numbers = _NUMERIC_DAY.fullmatch(text)

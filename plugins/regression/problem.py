@@ -41,7 +41,10 @@ class Regression(Problem[Data]):
     1000 if there are more. With 0, the least error wins, however long its formula."""
 
     def read(self, source: Source) -> Data:
-        columns = read_columns(Table.read_all(source), self.target, self.features, self.ignore)
+        table = Table.read_all(source)
+        columns = read_columns(table, self.target, self.features, self.ignore)
+        table.rows.clear()  # they refer to the table, whose memory would wait for the garbage collector
+        del table
         rows, count = Rows(columns.values, columns.target), len(columns.target)
         # NumPy promises that this generator's stream never changes, so a saved plan keeps its error.
         order = np.random.RandomState(0).permutation(count)
