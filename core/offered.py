@@ -49,6 +49,7 @@ from evoquay.core.quiet import warnings_ignored
 from evoquay.core.spec.instances import instance_files
 from evoquay.core.user_code.command import Command
 from evoquay.core.user_code.local_function import LocalFunction
+from evoquay.core.user_code.process_state import may_seed
 from evoquay.core.wording import cell_in_words, counted, listed
 
 # The field's usual names.
@@ -146,6 +147,7 @@ __all__ = [
     "listed",
     "loading",
     "looks_like_date",
+    "may_seed",
     "named",
     "pause_clocks",
     "plan_rows",
@@ -198,6 +200,7 @@ UNPROMISED = (
     "fingerprint",
     "genome_identities",
     "loading",
+    "may_seed",
     "quoted",
     "read_number",
     "int_if_whole",

@@ -1,15 +1,45 @@
-"""DEAP's randomness, tied to a run's."""
+"""Seeding DEAP, which draws from Python's global generator.
+
+Beside other threads, that generator is not ours to seed. The built-in parts then call copies of DEAP's functions that
+draw the same numbers from a private generator.
+"""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from types import FunctionType
+from typing import Any
 
 import numpy as np
+
+from evoquay.core import may_seed
+
+
+class _PrivateDraws:
+    """A generator, and copies of DEAP's modules whose `random` it is."""
+
+    def __init__(self, seed: int) -> None:
+        self.generator = random.Random(seed)
+        self._modules: dict[str, dict[str, Any]] = {}
+
+    def copy_of(self, function: Any) -> Callable[..., Any]:
+        if function.__module__ not in self._modules:
+            self._modules[function.__module__] = names = function.__globals__ | {"random": self.generator}
+            for name, each in function.__globals__.items():
+                if isinstance(each, FunctionType) and each.__globals__ is function.__globals__:
+                    names[name] = FunctionType(each.__code__, names, name, each.__defaults__, each.__closure__)
+        return self._modules[function.__module__][function.__name__]
+
+
+_private: ContextVar[_PrivateDraws | None] = ContextVar("private_draws", default=None)
 
 
 @contextmanager
 def seeded_deap(rng: np.random.Generator) -> Iterator[None]:
     """Make Python's global generator, from which DEAP draws, follow the run's seed.
+
+    While other threads are running it is left alone, and what DEAP draws from it does not repeat.
 
     Args:
         rng: The run's generator.
@@ -24,9 +54,29 @@ def seeded_deap(rng: np.random.Generator) -> Iterator[None]:
         >>> sorted(order)
         [0, 1, 2, 3]
     """
-    state = random.getstate()
-    random.seed(int(rng.integers(2**63)))
-    try:
-        yield
-    finally:
-        random.setstate(state)
+    seed = int(rng.integers(2**63))
+    if may_seed():
+        state = random.getstate()
+        random.seed(seed)
+        try:
+            yield
+        finally:
+            random.setstate(state)
+    else:
+        token = _private.set(_PrivateDraws(seed))
+        try:
+            yield
+        finally:
+            _private.reset(token)
+
+
+def seeded(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A function of DEAP's, in a form that follows the enclosing `seeded_deap` beside other threads too."""
+    private = _private.get()
+    return function if private is None else private.copy_of(function)
+
+
+def seeded_fraction() -> float:
+    """A number from 0 to 1, from the stream of the enclosing `seeded_deap`."""
+    private = _private.get()
+    return random.random() if private is None else private.generator.random()

@@ -1,6 +1,5 @@
 """Expression trees for genetic programming, grown by DEAP."""
 
-import random
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from deap import gp
 
 from evoquay.core import Genomes, Representation
-from evoquay.representations.deap_random import seeded_deap
+from evoquay.representations.deap_random import seeded, seeded_deap, seeded_fraction
 from evoquay.representations.programs import ARITIES, FUNCTIONS, Program, Programs, flatten
 
 _CONSTANT = "#"
@@ -82,7 +81,7 @@ class Tree(Representation):
 
     def grow(self, low: int, high: int) -> Any:
         """A random DEAP tree with a depth from `low` to `high`. Call it inside `seeded_deap`."""
-        return gp.genHalfAndHalf(self._primitives, low, high)
+        return seeded(gp.genHalfAndHalf)(self._primitives, low, high)
 
     def to_deap(self, program: Program) -> Any:
         """The program as a `PrimitiveTree`, for DEAP's operators."""
@@ -93,5 +92,5 @@ class Tree(Representation):
         """The reverse of `to_deap`. New constants get their values here."""
         nodes = [node.name if node.arity else node.value for node in tree]
         while _CONSTANT in nodes:
-            nodes[nodes.index(_CONSTANT)] = round(random.random(), _CONSTANT_DIGITS)
+            nodes[nodes.index(_CONSTANT)] = round(seeded_fraction(), _CONSTANT_DIGITS)
         return Program(tuple(nodes))

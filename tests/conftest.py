@@ -1,6 +1,7 @@
 import gc
 import os
 import re
+import threading
 from dataclasses import replace
 from importlib.util import find_spec
 
@@ -40,6 +41,15 @@ def seed_shift(request, monkeypatch):
         start(run, replace(job, seed=job.seed + request.param), *arguments, **keywords)
 
     monkeypatch.setattr(Run, "__init__", shifted)
+
+
+@pytest.fixture(autouse=True)
+def ignore_threads_of_earlier_tests(monkeypatch):
+    """Dask leaves idle ones behind, and beside other threads evoquay does not seed the global generators."""
+    from evoquay.core.user_code import process_state
+
+    earlier, is_quiet = set(threading.enumerate()) - {threading.current_thread()}, process_state._is_quiet
+    monkeypatch.setattr(process_state, "_is_quiet", lambda thread: thread in earlier or is_quiet(thread))
 
 
 def pytest_collection_modifyitems(items):

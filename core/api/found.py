@@ -11,6 +11,7 @@ import numpy as np
 
 from evoquay.core.api.recipes import ChosenRecipe
 from evoquay.core.api.request import Request
+from evoquay.core.api.staleness import Basis
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.picking import compromise
 from evoquay.core.engine.resumable import Resumable, Saved
@@ -46,8 +47,10 @@ class Found:
         (0.0, True, 'evaluations', 300)
     """
 
+    _basis = Basis()
+
     def __init__(
-        self, request: Request, run: Resumable, reason: str, go_on: "Callable[[Request, Saved], Found] | None"
+        self, request: Request, run: Resumable, reason: str, go_on: "Callable[[Request, Saved, Basis], Found] | None"
     ) -> None:
         ledger = run.ledger
         self.evaluations, self.seconds, self.reason = ledger.evaluations, ledger.clock(), reason
@@ -143,7 +146,7 @@ class Found:
         """Go on from where the search stands. This result stays as it is.
 
         The limits given replace all earlier ones, `target` too. Without any, a search that a failure, Ctrl-C or the
-        callback has ended spends what is left of its budget.
+        callback has ended spends what is left of its budget. If the function has changed, the search starts anew.
 
         Args:
             evaluations: So many more.
@@ -164,7 +167,7 @@ class Found:
             saved = replace(self._saved, was_called_off=False)
         else:
             saved = self._saved.with_more(self._request.more_budget(limits))
-        return self._go_on(self._request.called_otherwise(calls), saved)
+        return self._go_on(self._request.called_otherwise(calls), saved, self._basis)
 
     @property
     def _genomes(self) -> Any:

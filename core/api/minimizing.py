@@ -3,14 +3,16 @@
 import logging
 import os
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any, Literal
 
 import numpy as np
 
 from evoquay.core.api.found import Found
-from evoquay.core.api.output_folder import journal_for
+from evoquay.core.api.output_folder import journal_for, lock_for
 from evoquay.core.api.progress import ProgressBar
 from evoquay.core.api.request import Request
+from evoquay.core.api.staleness import Basis, Staleness
 from evoquay.core.engine.outcome import warnings_on_scores, why_nothing_was_found
 from evoquay.core.engine.resumable import Resumable, Saved
 from evoquay.core.errors import InputError, RunError, explain
@@ -116,29 +118,44 @@ def maximize(function: Any = None, space: Any = None, **keywords: Any) -> Found:
     return minimize(function, space, **keywords)
 
 
-def _search(request: Request, saved: Saved) -> Found:
-    with request.running(), journal_for(request) as journaled:
-        run = Resumable(request.job, saved, journaled=journaled)
-        run.on_batch = _after_each_batch(request, run)
-        try:
-            with ProgressBar(run, request.progress) as bar:
-                run.on_answer = bar.update
-                reason = run.finish()
-        except KeyboardInterrupt:
-            run, reason = run.settled(), "interrupted"
-            if run.ledger.best is None:
-                raise KeyboardInterrupt from None
-            _log.warning("interrupted after %d evaluations; the result is the best so far", run.ledger.evaluations)
-        except Exception as error:
-            if isinstance(error, InputError) and not isinstance(error, RunError) and not run.ledger.evaluations:
-                raise
-            failure = error if isinstance(error, RunError) else RunError(explain(error))
-            failure.found = Found(request, run, "failed", _search)
-            raise failure.with_traceback(None) from (error.__cause__ if failure is error else error)
-        found = concluded(Found(request, run, reason, _search), run)
-        if run.calls.box.policy.is_noisy and reason != "interrupted":
-            _score_again(found, run)
-        return found
+def _search(request: Request, saved: Saved, earlier: Basis | None = None) -> Found:
+    """Search on from what is saved. If that has evaluations, `earlier` is what they rest on."""
+    with request.running(warn=True), lock_for(request) or nullcontext():
+        staleness, anew = Staleness(request, is_resumed=earlier is not None), False
+        if earlier is not None and not staleness.accepts(earlier, saved.outcomes(), "the last result was made"):
+            saved, anew = saved.anew(), True
+        while True:
+            with journal_for(request, staleness, anew=anew) as journaled:
+                run = Resumable(request.job, saved, journaled=journaled, watch=staleness.watch)
+                found = _finished(request, run, staleness)
+                if found.reason == "interrupted" or staleness.confirms(found._genomes):
+                    found._basis = staleness.basis()
+                    return found
+            saved, anew = saved.anew(), True
+
+
+def _finished(request: Request, run: Resumable, staleness: Staleness) -> Found:
+    run.on_batch = _after_each_batch(request, run)
+    try:
+        with ProgressBar(run, request.progress) as bar:
+            run.on_answer = bar.update
+            reason = run.finish()
+    except KeyboardInterrupt:
+        run, reason = run.settled(), "interrupted"
+        if run.ledger.best is None:
+            raise KeyboardInterrupt from None
+        _log.warning("interrupted after %d evaluations; the result is the best so far", run.ledger.evaluations)
+    except Exception as error:
+        if isinstance(error, InputError) and not isinstance(error, RunError) and not run.ledger.evaluations:
+            raise
+        failure = error if isinstance(error, RunError) else RunError(explain(error))
+        failure.found = Found(request, run, "failed", _search)
+        failure.found._basis = staleness.basis()
+        raise failure.with_traceback(None) from (error.__cause__ if failure is error else error)
+    found = concluded(Found(request, run, reason, _search), run)
+    if run.calls.box.policy.is_noisy and reason != "interrupted":
+        _score_again(found, run)
+    return found
 
 
 def _after_each_batch(request: Request, run: Resumable) -> Callable[[], bool]:

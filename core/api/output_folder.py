@@ -1,101 +1,117 @@
 """The folder `output` of a function's search: a journal for each search, used again while its function is the same."""
 
 import itertools
-import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
-
-import numpy as np
+from weakref import WeakValueDictionary
 
 from evoquay.core.api.request import Request
-from evoquay.core.calling.calls import Calls
-from evoquay.core.calling.fingerprint import fingerprint
-from evoquay.core.calling.history import Outcome
+from evoquay.core.api.staleness import Basis, Staleness
 from evoquay.core.calling.journal import Journal
-from evoquay.core.engine.clock import Stopwatch
+from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.engine.resumable import Journaled
 from evoquay.core.errors import InputError
+from evoquay.core.files.locks import Lock
 from evoquay.core.spec.keys import chosen_settings, digest_of
 
-_log = logging.getLogger("evoquay")
 _FORMAT = 1
+_Note = dict[str, Any]
+# An optimizer is often made again, or copied, while the earlier one still exists. They share its lock.
+_locks_of_optimizers: "WeakValueDictionary[Path, Lock]" = WeakValueDictionary()
 
 
-@contextmanager
-def journal_for(request: Request) -> Iterator[Journaled | None]:
-    """The search's journal with what it holds; None without `output`."""
+def lock_for(request: Request) -> Lock | None:
+    """Make the folder `output`, and keep the same search out of it until the lock is released or dropped."""
     if (folder := request.output) is None:
-        yield None
-        return
+        return None
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
             f"output must be a folder that can be written to, and {folder} is not: {error.strerror}"
         ) from None
-    job, box = request.job, request.job.case.instance
-    name = digest_of(box.description(), chosen_settings(job.algorithm), job.seed, job.case.objectives)[:10]
-    paths = (folder / f"evaluations-{name}{f'-{number}' * (number > 1)}.jsonl" for number in itertools.count(1))
-    earlier = []
-    while (path := next(paths)).exists():
-        earlier.append(Journal(path))
-    calls = {"timeout": box.policy.timeout, "skips": box.policy.skips_failures}
-    with closing(_journal_to_use(request, earlier) or Journal(path)) as journal:
-        now, (notes, outcomes) = _fingerprint(request), journal.read(box)
-        since_retry = list(itertools.takewhile(lambda note: not note.get("retry"), reversed(notes)))
-        # What failed for another function, or within another timeout, may not fail now.
-        retry = not any((note.get("function"), note.get("calls")) == (now, calls) for note in since_retry)
-        journal.note({"format": _FORMAT, "outputs": box.outputs, "retry": retry})
-        journal.note({"function": now, "calls": calls})
-        try:
-            standing = [each for each in outcomes if not (retry and each.error)]
-            yield Journaled(journal, standing, to_retry=[each for each in outcomes if retry and each.error])
-        finally:  # a function that counts or logs its calls has changed by now, and is still the same
-            journal.note({"function": _fingerprint(request), "calls": calls})
+    path = folder / f"{_name(request, request.job.algorithm)}.jsonl.lock"
+    if (lock := _locks_of_optimizers.get(path) if request.is_told else None) is None:
+        lock = Lock(path, f"the same search is running in {folder}; wait, or choose another folder or seed")
+        if request.is_told:
+            _locks_of_optimizers[path] = lock
+    return lock
 
 
-def _journal_to_use(request: Request, earlier: list[Journal]) -> Journal | None:
-    box, now = request.job.case.instance, _fingerprint(request)
-    outcomes: list[Outcome] = []
-    for journal in earlier:
+@contextmanager
+def journal_for(request: Request, staleness: Staleness, *, anew: bool = False) -> Iterator[Journaled | None]:
+    """The search's journal with the evaluations in it that stand; or None without `output`."""
+    if request.output is None:
+        yield None
+        return
+    box, now = request.job.case.instance, staleness.now
+    assert now is not None
+    earlier = list(map(Journal, dict.fromkeys(path for each in request.editions for path in _existing(request, each))))
+    unused = next(path for path in _paths(request, request.job.algorithm) if not path.exists())
+    with closing((None if anew else _journal_to_use(request, earlier, staleness)) or Journal(unused)) as journal:
         notes, outcomes = journal.read(box)
+        calls = {"timeout": box.policy.timeout, "skips": box.policy.skips_failures}
+        last_calls = next((note["calls"] for note in reversed(notes) if "calls" in note), None)
+        # What failed for another function, with other data or within another timeout, may not fail now.
+        is_same = staleness.seems_unchanged(then := _basis_in(notes))
+        retry, aliases = last_calls != calls or not is_same, then.functions if is_same else frozenset()
+        journal.note({"format": _FORMAT, "outputs": box.outputs, "retry": retry})
+        journal.note({"function": now.digest, "calls": calls} | _note_of(staleness.basis(now), aliases))
+        journal.files = staleness.files
+        standing = [each for each in outcomes if not (retry and each.error)]
+        had_earlier = staleness.has_earlier_evaluations
+        try:
+            yield Journaled(journal, standing, to_retry=[each for each in outcomes if retry and each.error])
+        finally:
+            if had_earlier and not staleness.has_earlier_evaluations:  # they turned out to be another function's
+                journal.note(_note_of(Basis(), {"another"}))
+            else:  # a function that counts or logs its calls has changed by now, and is still the same
+                journal.note(_note_of(staleness.basis(), {*aliases, now.digest}))
+
+
+def _name(request: Request, algorithm: Algorithm) -> str:
+    job = request.job
+    digest = digest_of(job.case.instance.description(), chosen_settings(algorithm), job.seed, job.case.objectives)
+    return f"evaluations-{digest[:10]}"
+
+
+def _paths(request: Request, algorithm: Algorithm) -> Iterator[Path]:
+    assert request.output is not None
+    name = _name(request, algorithm)
+    yield request.output / f"{name}.jsonl"
+    yield from (request.output / f"{name}-{number}.jsonl" for number in itertools.count(2))
+
+
+def _existing(request: Request, algorithm: Algorithm) -> Iterator[Path]:
+    return itertools.takewhile(Path.exists, _paths(request, algorithm))
+
+
+def _journal_to_use(request: Request, earlier: list[Journal], staleness: Staleness) -> Journal | None:
+    """The latest journal of this very function; or else the latest of all, if its evaluations pass the checks."""
+    latest = None
+    for journal in reversed(earlier):
+        notes, outcomes = journal.read(request.job.case.instance)
         if any(note.get("format", _FORMAT) != _FORMAT for note in notes):
             raise InputError(f"{journal.path} comes from a later release of evoquay; upgrade, or use another folder")
-        if any(note.get("function") == now for note in notes):
-            return journal
-    if not (outcomes := [each for each in outcomes if not each.error]):
-        return earlier[-1] if earlier else None
-    if not (box.policy.is_noisy or _is_told(request)) and _answers_as_before(request, outcomes):
-        _log.warning(
-            "the function has changed since %s was written, but still gives the same at its best, its middle and its "
-            "worst point, so those evaluations stand. If it differs elsewhere, use another folder",
-            earlier[-1].path,
-        )
-        return earlier[-1]
-    _log.warning("the function has changed since %s was written, so the search starts anew", earlier[-1].path)
-    return None
+        latest = latest or (journal, _basis_in(notes), outcomes)
+        if staleness.seems_unchanged(_basis_in(notes)):
+            latest = journal, _basis_in(notes), outcomes
+            break
+    return latest[0] if latest and staleness.accepts(*latest[1:], f"{latest[0].path} was written") else None
 
 
-def _answers_as_before(request: Request, outcomes: list[Outcome]) -> bool:
-    """Three calls are the price of keeping the others after a crash is mended, or a `print` is added."""
-    box, sign = request.job.case.instance, request.job.case.objectives[0].sign
-    outputs = np.array([each.outputs for each in outcomes])
-    ranked = np.lexsort((sign * outputs[:, 0], box.violation(outputs)))
-    with closing(Calls(box, request.job.seed)) as calls:
-        for row in dict.fromkeys(ranked[[0, -1, len(ranked) // 2]].tolist()):
-            _, [fresh], _, failure = calls.again(outcomes[row].genome, Stopwatch())
-            if isinstance(failure, KeyboardInterrupt):
-                raise failure
-            if not np.allclose(fresh, outputs[row], rtol=1e-12, atol=0, equal_nan=True):
-                return False
-    return True
+def _note_of(basis: Basis, aliases: Iterable[str]) -> _Note:
+    return {"basis": asdict(basis) | {"functions": sorted({*basis.functions, *aliases})}}
 
 
-def _fingerprint(request: Request) -> Any:
-    """With the space, whose categories may be any objects."""
-    return fingerprint([None if _is_told(request) else request.job.case.instance.function(), request.space])
-
-
-def _is_told(request: Request) -> bool:
-    return request.function is None and "command" not in request.problem
+def _basis_in(notes: list[_Note]) -> Basis:
+    """The last `basis` among the notes, with the `files` after it. Release 1.1.0 noted only each `function`."""
+    basis = Basis(frozenset(note["function"] for note in notes if "function" in note))
+    for note in notes:
+        if "basis" in note:
+            basis = Basis(**note["basis"])
+        basis.files.update(note.get("files", {}))
+    return replace(basis, functions=frozenset(basis.functions))

@@ -4,7 +4,7 @@ import inspect
 import numbers
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -107,26 +107,46 @@ class Request:
         batch_size = {"batch_size": self.job.case.instance.batch_size}
         return replace(self, problem=self.problem | batch_size | changes) if changes else self
 
-    @cached_property
+    @property
+    def is_told(self) -> bool:
+        """Whether there is nothing to call."""
+        return self.function is None and "command" not in self.problem
+
+    @property
     def job(self) -> Job:
-        """Built as a spec's would be."""
+        """The job, built as a spec's would be."""
+        return self._built[0]
+
+    @property
+    def editions(self) -> list[Algorithm]:
+        """The algorithm as each earlier edition of its presets made it, and last as it is today."""
+        return self._built[1]
+
+    @cached_property
+    def _built(self) -> tuple[Job, list[Algorithm]]:
         if not (isinstance(self.seed, int) and 0 <= self.seed < 2**32):
             raise InputError(f"seed is a whole number from 0 to {2**32 - 1}, not {quoted(self.seed)}")
         if not isinstance(self.algorithm, str | dict):
             raise InputError(f'algorithm is a name or a dict, such as {{"type": "de"}}, not {quoted(self.algorithm)}')
         document = from_python({"plugins": self.plugins, "algorithms": {"algorithm": self.algorithm}})
         plugins = local_plugins(document) if self.plugins or ".y" in str(self.algorithm) else ()
-        with Imports() if plugins else nullcontext() as imports, loading():
-            registry = Registry(plugins)
+        has_files = plugins or isinstance(self.function, str)
+        with Imports() if has_files else nullcontext() as imports, loading():
+            registry, written = Registry(plugins), document["algorithms"]["algorithm"]
             builder, case = Builder(registry, "function"), self._case(registry)
             try:
-                algorithm = builder.build(Algorithm, document["algorithms"]["algorithm"])
+                algorithm = builder.build(Algorithm, written)
             except UnknownAlgorithm as error:
                 raise InputError(f"{error}{_OTHER_ALGORITHMS}") from None
             budget = self.budget(self.limits, case)
             problem = case.problem.type
             check_fit(StudyAlgorithm("the algorithm", "", {}, {problem: algorithm}, budget), [case], {problem: builder})
-        return Job("", "the search", case, algorithm, budget, self.seed, imports=imports)
+            editions = {each for preset in registry.presets(problem) for each in preset.editions if self.output}
+            earlier = []
+            for edition in sorted(editions):
+                with suppress(InputError):  # it may not have had a parameter that is set now
+                    earlier.append(Builder(registry, problem, edition).build(Algorithm, written))
+        return Job("", "the search", case, algorithm, budget, self.seed, imports=imports), [*earlier, algorithm]
 
     @staticmethod
     def budget(limits: dict[str, Any], case: Case) -> Budget:
@@ -146,9 +166,9 @@ class Request:
         return self.budget(limits, self.job.case)
 
     @contextmanager
-    def running(self) -> Iterator[None]:
-        """The search works inside."""
-        with self.job.imports or nullcontext(), borrowed_generators():
+    def running(self, *, warn: bool = False) -> Iterator[None]:
+        """Put the user's modules and the global generators in place, for the search to work inside."""
+        with self.job.imports or nullcontext(), borrowed_generators(warn=warn):
             yield
 
     def _case(self, registry: Registry) -> Case:

@@ -1,76 +1,92 @@
 """A search that waits, in a thread of its own, where it would call a function.
 
-The two threads never work at once. The caller's holds the process's state while the search's works.
+That thread and its caller's never work at once.
 """
 
+import enum
 import queue
-import random
 import threading
 import weakref
 from collections.abc import Generator, Iterator
 from typing import Any
 
-import numpy as np
-
 from evoquay.core.api.found import Found
 from evoquay.core.api.minimizing import is_true
-from evoquay.core.api.output_folder import journal_for
+from evoquay.core.api.output_folder import journal_for, lock_for
 from evoquay.core.api.request import Request
-from evoquay.core.calling.callers import Task
+from evoquay.core.api.staleness import Staleness
+from evoquay.core.contracts.population import Genomes
 from evoquay.core.engine.resumable import Resumable, Saved
+from evoquay.core.user_code.process_state import generators, may_seed, set_generators, share_permission
+from evoquay.core.workers.pool import Task
+
+
+class _Pause(enum.Enum):
+    """What the search's thread waits for."""
+
+    VALUES = enum.auto()
+    CALLBACK = enum.auto()
 
 
 class WaitingSearch:
-    """Its thread does not refer to it, and ends when it is dropped."""
+    """A run that pauses until it is given values. With `awaited` genomes, it starts anew and asks for those first.
 
-    def __init__(self, request: Request, saved: Saved) -> None:
+    Its thread refers neither to it nor to the callback, and ends when it is dropped.
+    """
+
+    def __init__(self, request: Request, saved: Saved, awaited: Genomes | None = None) -> None:
         self.reason: str | None = None
         self._request = request
         self._asker = asker = _Asker()
-        with request.running(), journal_for(request) as journal:
+        self._lock = lock_for(request)
+        with request.running(), journal_for(request, Staleness(request)) as journal:
             self.run = run = Resumable(request.job, saved, caller=asker, journaled=journal)
-            self._generators = random.getstate(), np.random.get_state()
+            if awaited is not None:
+                run.restart(awaited)
+            self._generators = generators()
         if request.callback is not None:
-            run.on_batch = lambda: asker.wait(Found(request, run, "running", None))
-        threading.Thread(target=asker.serve, args=(run,), daemon=True).start()
-        weakref.finalize(self, asker.replies.put, _Dropped).atexit = False
+            run.on_batch = lambda: asker.wait(_Pause.CALLBACK)
+        self._thread = threading.Thread(target=asker.serve, args=(run,), daemon=True)
+        self._thread.start()
+        weakref.finalize(self, asker.replies.put, (_Dropped, False)).atexit = False
         self.go_on({})
 
     @property
     def waiting(self) -> dict[int, Any]:
-        """The arguments of the calls that it waits for, by their tags."""
+        """The candidates that it waits for, by their tags."""
         return self._asker.waiting
 
     def go_on(self, answers: dict[int, Any]) -> None:
-        """Until it waits again, or ends. Ctrl-C and a callback's error are raised then, so that it stays whole."""
+        """Search until it waits again, or ends. Ctrl-C and a callback's error wait till then, to leave it whole."""
         errors: list[BaseException] = []
         news = self._exchange(answers, errors)
-        while isinstance(news, Found):
-            should_end = False
+        while news is _Pause.CALLBACK:
+            should_end, callback = False, self._request.callback
             try:
-                should_end = is_true(self._request.callback and self._request.callback(news))
+                should_end = is_true(callback and callback(Found(self._request, self.run, "running", None)))
             except BaseException as error:
                 errors.append(error)
             news = self._exchange(should_end, errors)
+        if news is not _Pause.VALUES:
+            self._thread.join()
+            self._lock = None
+            self.reason = "failed" if isinstance(news, BaseException) else news
         if isinstance(news, BaseException):
-            self.reason = "failed"
             raise news
-        self.reason = news
         if errors:
             raise errors[0]
 
     def _exchange(self, reply: Any, errors: list[BaseException]) -> Any:
         with self._request.running():
-            random.setstate(self._generators[0])
-            np.random.set_state(self._generators[1])
-            self._asker.replies.put(reply)
+            set_generators(self._generators)
+            self._asker.replies.put((reply, may_seed()))
             while True:
                 try:
                     news = self._asker.news.get()
                 except KeyboardInterrupt as interrupt:
                     errors.append(interrupt)
                 else:
-                    self._generators = random.getstate(), np.random.get_state()
+                    self._generators = generators() if may_seed() else self._generators
                     return news
 
 
@@ -79,38 +95,40 @@ class _Dropped(BaseException):
 
 
 class _Asker:
-    """The caller of a run whose values are told.
-
-    Its `news` is None for values, a `Found` for the callback, or how the run ended: a reason or an error.
-    """
+    """The caller of a run whose values are told. Its `news` is a `_Pause`, or the reason or error that ended it."""
 
     width = 1
 
     def __init__(self) -> None:
         self.waiting: dict[int, Any] = {}
         self.news: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self.replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.replies: queue.SimpleQueue[tuple[Any, bool]] = queue.SimpleQueue()
 
     def serve(self, run: Resumable) -> None:
-        self.replies.get()
         try:
+            self._reply()
             self.news.put(run.finish())
         except BaseException as error:
             self.waiting.clear()
             self.news.put(error.with_traceback(None) if isinstance(error, _Dropped) else error)
 
-    def wait(self, news: Found | None) -> Any:
-        self.news.put(news)
-        if (reply := self.replies.get()) is _Dropped:
-            raise _Dropped
-        return reply
+    def wait(self, pause: _Pause) -> Any:
+        self.news.put(pause)
+        return self._reply()
 
     def answers(self, tasks: Iterator[Task]) -> Generator[tuple[Any, Any], None, None]:
-        self.waiting.update((tag, argument) for tag, argument, _ in tasks)
+        self.waiting.update((tag, candidate) for tag, (candidate, _) in tasks)
         while self.waiting:
-            for tag, answer in self.wait(None).items():
+            for tag, answer in self.wait(_Pause.VALUES).items():
                 del self.waiting[tag]
                 yield tag, answer
 
     def close(self) -> None:
         pass
+
+    def _reply(self) -> Any:
+        reply, is_seeding_allowed = self.replies.get()
+        share_permission(is_seeding_allowed)
+        if reply is _Dropped:
+            raise _Dropped
+        return reply

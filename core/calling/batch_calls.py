@@ -1,16 +1,19 @@
 """The calls for the open rows of one batch, with their answers read and their failures dealt with."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import takewhile
+from typing import Any
 
 import numpy as np
 
 from evoquay.core.calling.batch import Batch
-from evoquay.core.calling.callers import Caller, Failure, Task
+from evoquay.core.calling.callers import Caller
 from evoquay.core.contracts.black_box import BadAnswer, BlackBox
 from evoquay.core.errors import RunError, shown
+from evoquay.core.workers.pool import Failure, Task
 
 
 @dataclass
@@ -26,14 +29,15 @@ class BatchCalls:
     def make(self, places: list[int], seconds_left: Callable[[], float] = lambda: math.inf) -> None:
         """Raises a `RunError` at the first failure that is not skipped. The answers before it stay in the batch."""
         if self.box.policy.takes_batches:
-            self._in_groups(self._groups(places))
+            self._in_groups(self._groups(places), seconds_left)
         else:
             self._singly(places, seconds_left)
 
     def _singly(self, places: list[int], seconds_left: Callable[[], float]) -> None:
         batch, read, clock = self.batch, self.box.read, self.clock
         arguments = self.box.arguments(batch.genomes[batch.rows(places)])
-        tasks: Iterator[Task] = zip(places, arguments, [batch.first_number + each for each in places], strict=True)
+        numbers = [batch.first_number + each for each in places]
+        tasks: Iterator[Task] = zip(places, zip(arguments, numbers, strict=True), strict=True)
         if math.isfinite(seconds_left()):
             tasks = _while(tasks, lambda: seconds_left() > 0)
         with closing(self.caller.answers(tasks)) as answers:
@@ -53,28 +57,38 @@ class BatchCalls:
         square = len(self.box.outputs)
         return [part for each in groups for part in ([each[:-1], each[-1:]] if len(each) == square > 1 else [each])]
 
-    def _in_groups(self, groups: list[list[int]]) -> None:
-        batch, box, suspects = self.batch, self.box, []
-        tasks = (
-            (each, box.batch_argument(batch.genomes[batch.rows(each)]), batch.first_number + each[0]) for each in groups
-        )
-        with closing(self.caller.answers(tasks)) as answers:
+    def _in_groups(self, groups: list[list[int]], seconds_left: Callable[[], float]) -> None:
+        """Call a batch function. If failures are skipped, the rows of a group that fails are then tried singly."""
+        batch, box = self.batch, self.box
+        suspects: dict[int, Failure] = {}
+
+        def tasks(groups: Iterable[list[int]]) -> Iterator[Task]:
+            for each in groups:
+                yield each, (box.batch_argument(batch.genomes[batch.rows(each)]), batch.first_number + each[0])
+
+        with closing(self.caller.answers(_while(tasks(groups), lambda: seconds_left() > 0))) as answers:
             for places, answer in answers:
-                has_failed, rows = type(answer) is Failure, batch.rows(places)
-                if has_failed and len(places) > 1 and box.policy.skips_failures:
-                    suspects += [[place] for place in places]
-                    continue
-                try:
-                    batch.outputs[rows] = (
-                        self._skipped(places, answer) if has_failed else box.read_batch(answer, len(rows))
-                    )
-                except BadAnswer as error:
-                    raise self._error(places, Failure(str(error)), BadAnswer) from None
-                batch.seconds[rows] = self.clock()
-                if self.announce:
-                    self.announce(places)
-        if suspects:
-            self._in_groups(suspects)
+                if type(answer) is Failure and len(places) > 1 and box.policy.skips_failures:
+                    suspects |= dict.fromkeys(places, answer)
+                else:
+                    self._file_group(places, answer)
+        singly = takewhile(lambda _: seconds_left() > 0, [[place] for place in sorted(suspects)])
+        with closing(self.caller.answers(tasks(singly))) as answers:
+            for [place], answer in answers:
+                del suspects[place]
+                self._file_group([place], answer)
+        for place, failure in suspects.items():
+            self._file_group([place], Failure(f"its batch failed, with no time to try it alone: {failure.message}"))
+
+    def _file_group(self, places: list[int], answer: Any) -> None:
+        rows, has_failed = self.batch.rows(places), type(answer) is Failure
+        try:
+            outputs = self._skipped(places, answer) if has_failed else self.box.read_batch(answer, len(rows))
+        except BadAnswer as error:
+            raise self._error(places, Failure(str(error)), BadAnswer) from None
+        self.batch.outputs[rows], self.batch.seconds[rows] = outputs, self.clock()
+        if self.announce:
+            self.announce(places)
 
     def _skipped(self, places: list[int], failure: Failure) -> float:
         if not self.box.policy.skips_failures:

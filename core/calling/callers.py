@@ -1,30 +1,26 @@
-"""What makes calls, and the one that makes them in this process."""
+"""Making a function's calls: in this process, or on a pool of workers."""
 
 import random
+import sys
 import zlib
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from evoquay.core.errors import explain
-from evoquay.core.user_code.process_state import borrowed_generators
+from evoquay.core.user_code.opened_files import EVENTS, files_in
+from evoquay.core.user_code.process_state import borrowed_generators, generators, have_drawn_since, may_seed
+from evoquay.core.workers import child
+from evoquay.core.workers.pool import Failure, Task
 
 _CALLS_TO_WATCH = 20
-
-Task = tuple[Any, Any, int]
-"""A tag that comes back with the answer, the function's argument, and the number of the evaluation."""
-
-
-class Failure(NamedTuple):
-    """In place of an answer."""
-
-    message: str
-    error: BaseException | None = None
+_USES_TO_REPORT = 5  # enough to tell a file that keeps changing from an input
 
 
 class Caller(Protocol):
-    """Turns tasks into answers."""
+    """The part of a `Pool` that calls need. A task's argument is a candidate with the number of its evaluation."""
 
     @property
     def width(self) -> int:
@@ -37,29 +33,24 @@ class Caller(Protocol):
         """Stop whatever it has started."""
 
 
-def call_seed(run_seed: int, number: int) -> int:
-    """For the global generators during one call, so that its answer does not depend on where it is made."""
-    return zlib.crc32(f"{run_seed} {number}".encode())
-
-
 class InProcess:
-    """One call after another. Seeding takes longer than a cheap call, so it ends if the first calls never draw."""
+    """Makes one call after another. Seeding is slower than a cheap call, so it ends if the first calls never draw."""
 
     width = 1
 
     def __init__(self, function: Callable[[Any], Any], seed: int, *, is_noisy: bool) -> None:
         self._function = function
         self._seed = seed
-        self._draws = is_noisy
-        self._watched = 0
+        self._draws = is_noisy and may_seed()
+        self._calls_to_watch = _CALLS_TO_WATCH if may_seed() else 0
 
     def answers(self, tasks: Iterator[Task]) -> Generator[tuple[Any, Any], None, None]:
-        for tag, argument, number in tasks:
+        for tag, (candidate, number) in tasks:
             try:
-                if self._draws or self._watched < _CALLS_TO_WATCH:
-                    answer = self._seeded_call(argument, call_seed(self._seed, number))
+                if self._draws or self._calls_to_watch:
+                    answer = self._seeded_call(candidate, number)
                 else:
-                    answer = self._function(argument)
+                    answer = self._function(candidate)
             except (Exception, SystemExit) as error:
                 answer = Failure(explain(error), error)
             yield tag, answer
@@ -67,18 +58,44 @@ class InProcess:
     def close(self) -> None:
         pass
 
-    def _seeded_call(self, argument: Any, seed: int) -> Any:
+    def _seeded_call(self, candidate: Any, number: int) -> Any:
         with borrowed_generators():
-            random.seed(seed)
-            np.random.seed(seed)
+            _seed_for_call(self._seed, number)
             if self._draws:
-                return self._function(argument)
-            before = _generators()
+                return self._function(candidate)
+            before = generators()
             try:
-                return self._function(argument)
+                return self._function(candidate)
             finally:
-                self._draws, self._watched = _generators() != before, self._watched + 1
+                self._draws = have_drawn_since(before)
+                self._calls_to_watch -= 1
 
 
-def _generators() -> tuple[Any, ...]:
-    return random.getstate(), np.random.get_state(legacy=True)[2:]  # type: ignore[index]
+class CallInWorker:
+    """The function of a pool that makes calls. It tells the parent which files the user's function opens."""
+
+    def __init__(self, function: Callable[[Any], Any], seed: int) -> None:
+        self._function, self._seed = function, seed
+        self._opened: Counter[tuple[str, bool]] | None = None
+
+    def __call__(self, argument: tuple[Any, int]) -> Any:
+        candidate, number = argument
+        if self._opened is None:
+            self._opened = Counter()
+            sys.addaudithook(self._report_files)
+        _seed_for_call(self._seed, number)
+        return self._function(candidate)
+
+    def _report_files(self, event: str, arguments: tuple[Any, ...]) -> None:
+        assert self._opened is not None
+        if event in EVENTS:
+            for use in files_in(event, arguments):
+                self._opened[use] += 1
+                if self._opened[use] <= _USES_TO_REPORT:
+                    child.send(child.Opened(*use))
+
+
+def _seed_for_call(run_seed: int, number: int) -> None:
+    """Seed the global generators for one call, so that its answer does not depend on where it is made."""
+    random.seed(seed := zlib.crc32(f"{run_seed} {number}".encode()))
+    np.random.seed(seed)

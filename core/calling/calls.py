@@ -4,20 +4,24 @@ import hashlib
 import math
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from evoquay.core.calling.batch import Batch
 from evoquay.core.calling.batch_calls import BatchCalls
-from evoquay.core.calling.callers import Caller, InProcess
+from evoquay.core.calling.callers import Caller, CallInWorker, InProcess
 from evoquay.core.calling.history import History, Outcome
 from evoquay.core.calling.journal import Journal
 from evoquay.core.calling.large_arrays import in_pieces
-from evoquay.core.calling.packing import packed
 from evoquay.core.contracts.black_box import BlackBox
 from evoquay.core.contracts.population import Floats, Genomes, Ints
-from evoquay.core.errors import InputError, RunError, require_extra
+from evoquay.core.errors import InputError, RunError
+from evoquay.core.user_code.command import Command
+from evoquay.core.user_code.process_state import is_own_process
+from evoquay.core.user_code.watching import Watch
+from evoquay.core.workers.executors import open_pool
 
 _MOST_REPEATS_IN_A_ROW = 50_000
 _LONGEST_KEY = 16
@@ -64,6 +68,7 @@ class Calls:
     def _reset_what_does_not_pickle(self) -> None:
         self.caller: Caller | None = None
         self.journal: Journal | None = None
+        self.watch: Watch | None = None  # for the files that the function reads, if no run watches them
         self.must_use_all_told = False
         self.leg_starts: set[int] = set()  # the counts at which the run once ended, and got a new budget
         self.on_answer: Callable[[], None] | None = None
@@ -74,6 +79,7 @@ class Calls:
         if self.history is not None and self.box.policy.is_cached:
             keys = (key for piece in in_pieces(self.history.genomes) for key in _keys(piece))
             self._rows = dict(zip(keys, range(self.count), strict=True))
+            self._rows |= {_keys(asked)[0]: row for row, asked in self.history.asked.items()}
 
     def __getstate__(self) -> dict[str, Any]:
         kept = "box", "history", "count", "failures", "first_failure", "reason", "_seed", "_repeats_in_a_row"
@@ -86,7 +92,7 @@ class Calls:
     def tell(self, outcomes: Iterable[Outcome]) -> None:
         """Evaluations that are paid for already. Each counts when the search asks for it."""
         for outcome in outcomes:
-            self._told[_keys(outcome.genome)[0]].append(outcome)
+            self._told[_keys(outcome.requested)[0]].append(outcome)
 
     @property
     def is_replaying(self) -> bool:
@@ -103,6 +109,11 @@ class Calls:
         """Those of the tasks that the caller has now."""
         assert self._batch is not None
         return self._batch.genomes[self._batch.rows(tags)]
+
+    def move(self, tag: int, genome: Genomes) -> None:
+        """File the answer to a task that is under way under this genome, which was measured in its place."""
+        assert self._batch is not None
+        self._batch.move(self._batch.paid[tag], genome)
 
     def answer(self, genomes: Genomes, clock: Clock, seconds_left: Callable[[], float]) -> Answered:
         """The outputs for these genomes. At least one is answered, however short the time."""
@@ -144,7 +155,9 @@ class Calls:
         first_of: dict[bytes, int] = {}
         for row, key in enumerate(keys):
             if key in self._rows:
-                batch.outputs[row], batch.seconds[row] = self.history.outputs[self._rows[key]], 0
+                batch.outputs[row], batch.seconds[row] = self.history.outputs[known := self._rows[key]], 0
+                if known in self.history.asked:
+                    batch.move(row, self.history.genomes[known : known + 1])
             elif first_of.setdefault(key, row) != row:
                 batch.twins[row] = first_of[key]
         batch.paid = list(first_of.values())
@@ -156,7 +169,9 @@ class Calls:
             if (key := keys[row]) not in self._told:
                 places.append(place)
                 continue
-            _, _, batch.outputs[row], batch.seconds[row], error = self._told[key].popleft()
+            _, genome, batch.outputs[row], batch.seconds[row], error, asked = self._told[key].popleft()
+            if asked is not None:
+                batch.move(row, genome)
             clock.hold_at(float(batch.seconds[row]))
             if error:
                 batch.errors[row] = error
@@ -177,9 +192,9 @@ class Calls:
 
         is_heard = batch is self._batch and (self.journal or self.on_answer)
         try:
-            BatchCalls(batch, self.box, self._caller(), clock, announce if is_heard else None).make(
-                places, seconds_left
-            )
+            calls = BatchCalls(batch, self.box, self._caller(), clock, announce if is_heard else None)
+            with self.watch.collecting() if self.watch else nullcontext():
+                calls.make(places, seconds_left)
         except (InputError, RunError, KeyboardInterrupt) as failure:
             batch.failure = failure
 
@@ -187,16 +202,21 @@ class Calls:
         """Enter the batch in the history and the cache."""
         for row, twin in batch.twins.items():
             batch.outputs[row], batch.seconds[row] = batch.outputs[twin], batch.seconds[twin]
+            if twin in batch.asked:
+                batch.move(row, batch.genomes[twin : twin + 1])
         is_answered = ~np.isnan(batch.seconds)
         is_paid = np.zeros(len(is_answered), bool)
         is_paid[batch.paid] = True
         is_paid &= is_answered
         rows = np.flatnonzero(is_paid)
+        moved = {row: self.count + int(np.searchsorted(rows, row)) for row in batch.asked if is_paid[row]}
         if self.history is not None:
             errors = {int(np.searchsorted(rows, row)): error for row, error in batch.errors.items()}
             self.history.extend(batch.genomes[rows], batch.outputs[rows], batch.seconds[rows], errors)
+            self.history.asked |= {number: batch.asked[row] for row, number in moved.items()}
         if self.box.policy.is_cached:
             self._rows.update((keys[row], number) for number, row in enumerate(rows.tolist(), self.count))
+            self._rows |= {_keys(batch.genomes[row : row + 1])[0]: number for row, number in moved.items()}
             self._note_repeats(0 if len(rows) else self._repeats_in_a_row + len(keys))
         self.count += len(rows)
         self.failures += len(batch.errors)
@@ -219,16 +239,12 @@ class Calls:
 
 def _caller_for(box: BlackBox, seed: int) -> Caller:
     policy = box.policy
-    if policy.scheduler is not None:
-        require_extra("distributed", "cluster")
-        from evoquay.core.calling.cluster import ClusterCaller
-
-        return ClusterCaller(packed(box.function(), with_modules=True), policy.scheduler, policy.timeout, seed)
-    if policy.workers > 1 or policy.timeout is not None:
-        from evoquay.core.calling.processes import ProcessCaller
-
-        return ProcessCaller(packed(box.function(portable=True)), policy.workers, policy.timeout, seed)
-    return InProcess(box.function(), seed, is_noisy=policy.is_noisy)
+    # A program that a worker starts is killed with it, however the user's process ends.
+    needs_a_guard = isinstance(box.function(portable=True), Command) and not is_own_process()
+    if policy.scheduler is None and policy.workers == 1 and policy.timeout is None and not needs_a_guard:
+        return InProcess(box.function(), seed, is_noisy=policy.is_noisy)
+    function = CallInWorker(box.function(portable=policy.scheduler is None), seed)
+    return open_pool(function, policy.workers, policy.scheduler, policy.timeout)
 
 
 def _keys(genomes: Genomes) -> list[bytes]:

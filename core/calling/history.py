@@ -17,6 +17,13 @@ class Outcome(NamedTuple):
     outputs: list[float]
     seconds: float
     error: str | None = None
+    asked: Genomes | None = None
+    """The genome that the search asked for, if `genome` was measured in its place."""
+
+    @property
+    def requested(self) -> Genomes:
+        """The genome that the search asked for."""
+        return self.genome if self.asked is None else self.asked
 
 
 class History:
@@ -24,6 +31,7 @@ class History:
 
     def __init__(self, no_genomes: Genomes, width: int) -> None:
         self.errors: dict[int, str] = {}
+        self.asked: dict[int, Genomes] = {}  # for the rows that were measured in place of another genome
         self._count = 0
         self._genomes = no_genomes
         self._numbers = np.empty((0, width + 1))  # the outputs, and the seconds
@@ -65,13 +73,19 @@ class History:
         earlier = History(self._genomes[:0], 0)
         earlier._count, earlier._genomes, earlier._numbers = count, self._genomes[:count], self._numbers[:count]
         earlier.errors = {row: error for row, error in self.errors.items() if row < count}
+        earlier.asked = {row: genome for row, genome in self.asked.items() if row < count}
         return earlier
 
     def since(self, start: int) -> Iterator[Outcome]:
         """The rows from this one on."""
         for row in range(start, self._count):
             *outputs, seconds = self._numbers[row].tolist()
-            yield Outcome(row, self._genomes[row : row + 1], outputs, seconds, self.errors.get(row))
+            yield Outcome(
+                row, self._genomes[row : row + 1], outputs, seconds, self.errors.get(row), self.asked.get(row)
+            )
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self.first(self._count))
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"asked": {}} | state)  # release 1.1.0 had none

@@ -1,8 +1,8 @@
 """A file with a line for each evaluation, written as it ends, so that a killed search pays for none twice.
 
-Each line is JSON. One with `n` is an evaluation: its number, `genes`, `outputs`, `seconds` and any `error`. Any other
-is a note on what the evaluations rest on; one with `retry` voids the failures before it.
-A line that was cut short is passed over.
+Each line is JSON. One with `n` is an evaluation: its number, `genes`, `outputs`, `seconds`, any `error`, and the genes
+that were `asked` for if others were measured. Any other is a note on what the evaluations rest on; one with `retry`
+voids the failures before it. A line that was cut short is passed over.
 """
 
 import json
@@ -15,6 +15,8 @@ import numpy as np
 
 from evoquay.core.calling.history import Outcome
 from evoquay.core.contracts.black_box import BlackBox
+from evoquay.core.contracts.population import Genomes
+from evoquay.core.user_code.data_files import DataFiles
 from evoquay.core.user_code.watching import unwatched
 
 
@@ -26,33 +28,37 @@ class Journal:
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
+        self.files: DataFiles | None = None
+        """What the function reads. Its news is noted before each evaluation."""
         self._file: BinaryIO | None = None
         self._has_failed = False
 
     def read(self, box: BlackBox) -> tuple[list[dict[str, Any]], list[Outcome]]:
         """The notes and the evaluations."""
         outcomes: list[Outcome] = []
-        notes, kind = [], box.start.dtype
+        notes = []
         with suppress(FileNotFoundError), unwatched(), self.path.open("rb") as file:
             for line in file:
                 with suppress(ValueError, TypeError, LookupError, OverflowError):
-                    if "n" not in (entry := dict(json.loads(line))):
+                    if "n" in (entry := dict(json.loads(line))):
+                        outcomes.append(_outcome_in(entry, box))
+                    else:
                         notes.append(entry)
                         if entry.get("retry"):
                             outcomes = [each for each in outcomes if not each.error]
-                        continue
-                    genome = np.array([tuple(entry["genes"]) if kind.names else entry["genes"]], kind)
-                    outputs = np.array(entry["outputs"], float).reshape(len(box.outputs)).tolist()
-                    if not box.space.fault(genome):
-                        outcomes.append(
-                            Outcome(int(entry["n"]), genome, outputs, float(entry["seconds"]), entry.get("error"))
-                        )
         return notes, outcomes
 
     def add(self, outcome: Outcome) -> None:
         """Write one evaluation."""
+        if self.files and (news := self.files.news()):
+            self.note({"files": news})
         entry = {"n": outcome.number, "genes": outcome.genome.tolist()[0], "outputs": outcome.outputs}
-        self.note(entry | {"seconds": round(outcome.seconds, 6)} | ({"error": outcome.error} if outcome.error else {}))
+        entry["seconds"] = round(outcome.seconds, 6)
+        if outcome.error:
+            entry["error"] = outcome.error
+        if outcome.asked is not None:
+            entry["asked"] = outcome.asked.tolist()[0]
+        self.note(entry)
 
     def note(self, entry: dict[str, Any]) -> None:
         """Write one line. It starts with the line break, so that it never joins one that was cut short."""
@@ -73,3 +79,16 @@ class Journal:
         if self._file is not None:
             self._file.close()
             self._file = None
+
+
+def _outcome_in(entry: dict[str, Any], box: BlackBox) -> Outcome:
+    outputs = np.array(entry["outputs"], float).reshape(len(box.outputs)).tolist()
+    genome, asked = _genome_of(entry["genes"], box), _genome_of(entry["asked"], box) if "asked" in entry else None
+    return Outcome(int(entry["n"]), genome, outputs, float(entry["seconds"]), entry.get("error"), asked)
+
+
+def _genome_of(genes: list[Any], box: BlackBox) -> Genomes:
+    genome = np.array([tuple(genes) if box.start.dtype.names else genes], box.start.dtype)
+    if fault := box.space.fault(genome):
+        raise ValueError(fault)
+    return genome

@@ -1,5 +1,6 @@
 """The command line. Commands stay thin, and import what is heavy only when they run."""
 
+import atexit
 import os
 import sys
 from importlib.metadata import version
@@ -12,6 +13,8 @@ from evoquay.core.cli.console import EXIT_BAD_INPUT, EXIT_FAILED, show_error, sh
 from evoquay.core.cli.interrupts import exit_on_ctrl_c
 from evoquay.core.errors import InputError, RunError, explain
 from evoquay.core.files.writing import protecting_inputs
+from evoquay.core.user_code.process_state import own_process
+from evoquay.core.workers.family import MARK_VARIABLE, Guard, new_mark
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -52,6 +55,10 @@ def main() -> None:
     debugging = bool(os.environ.get("EVOQUAY_DEBUG"))
     show_notices(debugging)
     exit_on_ctrl_c()
+    own_process()
+    if {"--help", "--version"}.isdisjoint(sys.argv):
+        os.environ[MARK_VARIABLE] = mark = new_mark()
+        atexit.register(Guard(mark, all_descendants=True).close)
     try:
         with protecting_inputs():
             app(prog_name="evoquay")

@@ -80,6 +80,14 @@ class BlackBox(ABC):
         """A candidate as plain values, equal for equal candidates. Raises `InputError` if it is none."""
 
     @abstractmethod
+    def differs(self, candidate: Any, asked: Any) -> bool:
+        """Whether any variable of a candidate has been given another value than it was `asked` with."""
+
+    @abstractmethod
+    def genome_in_place_of(self, candidate: Any, asked: Any) -> Genomes | None:
+        """The genome of a changed candidate. Raises `InputError` just outside the space, and is None far outside."""
+
+    @abstractmethod
     def columns(self, genomes: Genomes) -> dict[str, Any]:
         """The variables as the columns of a table."""
 

@@ -8,14 +8,14 @@ import logging
 import pickle
 import time
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from evoquay.core.calling.callers import Caller, Task
+from evoquay.core.calling.callers import Caller
 from evoquay.core.calling.calls import Calls, Diverged
 from evoquay.core.calling.history import History, Outcome
 from evoquay.core.calling.journal import Journal
@@ -24,6 +24,8 @@ from evoquay.core.engine.job import Job
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.run import Run
 from evoquay.core.user_code.versions import versions
+from evoquay.core.user_code.watching import Watch
+from evoquay.core.workers.pool import Task
 
 _log = logging.getLogger("evoquay")
 _TIME_SHARE = 0.02
@@ -70,12 +72,26 @@ class Saved:
         box = job.case.instance
         return Saved((Leg(0, job.budget),), History(box.start[:0], len(box.outputs)))
 
+    def outcomes(self) -> list[Outcome]:
+        """All the evaluations that have ended."""
+        return [*self.history.since(0), *self.uncounted]
+
+    def anew(self) -> "Saved":
+        """The beginning of another search, with what is left of the budget."""
+        budget = self.legs[-1].budget
+        left = {
+            name: max(limit - spent, 1) for name, spent in self._spent().items() if (limit := getattr(budget, name))
+        }
+        return Saved((Leg(0, budget.model_copy(update=left)),), self.history.first(0))
+
     def with_more(self, more: Budget) -> "Saved":
         """With so much more from here on."""
-        spent = {"evaluations": len(self.history), "seconds": self.seconds, "generations": self.generations}
-        totals = {name: spent[name] + limit for name in spent if (limit := getattr(more, name))}
+        totals = {name: spent + limit for name, spent in self._spent().items() if (limit := getattr(more, name))}
         leg = Leg(len(self.history), more.model_copy(update=totals))
         return replace(self, legs=(*self.legs, leg), was_called_off=False)
+
+    def _spent(self) -> dict[str, float]:
+        return {"evaluations": len(self.history), "seconds": self.seconds, "generations": self.generations}
 
 
 class Resumable:
@@ -90,11 +106,12 @@ class Resumable:
         *,
         caller: Caller | None = None,
         journaled: Journaled | None = None,
+        watch: Watch | None = None,
     ) -> None:
         self.on_answer: Callable[[], None] | None = None
         self.on_batch: Callable[[], bool] = lambda: False
         """After each batch that is new. True ends the run."""
-        self._job, self._start, self._caller = job, saved, caller
+        self._job, self._start, self._caller, self._watch = job, saved, caller, watch
         self._journal = journaled.journal if journaled else None
         self._journaled, self._to_retry = (journaled.outcomes, journaled.to_retry) if journaled else ([], [])
         self._snapshot = saved.snapshot if saved.snapshot and saved.snapshot.versions == versions() else None
@@ -115,7 +132,7 @@ class Resumable:
                 try:
                     return self._steps()
                 except Diverged:
-                    self._run = self._restarted()
+                    self.restart()
         finally:
             self.calls.close()
 
@@ -187,26 +204,30 @@ class Resumable:
             if known[key] < 0:
                 yield outcome
 
-    def _restarted(self) -> Run:
-        """Another release, another budget or the clock has led the search elsewhere. Nothing paid for is lost."""
+    def restart(self, awaited: Iterable[Any] = ()) -> None:
+        """Start the search anew from all its evaluations, and from genomes whose values are `awaited`.
+
+        This is for a search that another release, another budget or the clock has led elsewhere.
+        """
         _log.info("the search cannot retrace its steps, so it starts anew from all that it has evaluated")
         saved = self.saved()
-        known = [*saved.history.since(0), *saved.uncounted]
+        known = saved.outcomes()
         self._start = replace(self._start, legs=(Leg(0, saved.legs[-1].budget),))
         self._snapshot, calls = None, self._calls_from(0)
         calls.tell(known)
         run = Run(replace(self._job, budget=saved.legs[-1].budget), calls)
-        paid = {each.genome.tobytes() for each in known}
-        wanted = [*(point[None] for point in self._job.case.instance.start), *(each.genome for each in self._to_retry)]
+        paid = {each.requested.tobytes() for each in known}
+        points = [*awaited, *self._job.case.instance.start]
+        wanted = [*(point[None] for point in points), *(each.requested for each in self._to_retry)]
         unpaid = {key: each for each in wanted if (key := each.tobytes()) not in paid}
-        run.starting_points = np.concatenate([*(each.genome for each in known), *unpaid.values()])
+        run.starting_points = np.concatenate([*(each.requested for each in known), *unpaid.values()])
         calls.must_use_all_told = False
-        self.ledger = run.ledger
-        return run
+        self._run, self.ledger = run, run.ledger
 
     def _calls_from(self, evaluations: int) -> Calls:
         calls = Calls(self._job.case.instance, self._job.seed, self._start.history.first(evaluations))
         calls.caller, calls.journal, calls.on_booked = self._caller, self._journal, self._booked
+        calls.watch = self._watch
         calls.must_use_all_told, calls.leg_starts = True, {leg.evaluations for leg in self._start.legs}
         return calls
 

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import random
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -23,7 +22,7 @@ from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.migration import Migration
 from evoquay.core.engine.outcome import cut_short, failed, finished
 from evoquay.core.errors import explain
-from evoquay.core.user_code.process_state import borrowed_generators, seed_generators
+from evoquay.core.user_code.process_state import borrowed_generators, generators, seed_generators, set_generators
 
 _log = logging.getLogger("evoquay")
 _MOST_IDLE_GENERATIONS = 200
@@ -97,12 +96,11 @@ class Run:
         return solution
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return vars(self), random.getstate(), np.random.get_state()
+        return vars(self), generators()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         vars(self).update(state[0])
-        random.setstate(state[1])
-        np.random.set_state(state[2])
+        set_generators(state[1])
 
 
 def execute(
@@ -118,7 +116,7 @@ def execute(
     With `on_interrupt`, Ctrl-C ends the search like a limit, if it has found anything.
     """
     run, reason = None, None
-    with borrowed_generators():
+    with borrowed_generators(warn=job.code.is_watched):
         try:
             if checkpoint and (run := checkpoint.load()):
                 _log.info("%s goes on from its checkpoint, at %d evaluations", job, run.ledger.evaluations)

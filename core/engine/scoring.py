@@ -46,7 +46,7 @@ class Scorer:
         while done < len(genomes) and not (pieces and (pieces[-1].failure or seconds_left() <= 0)):
             size = self._piece_size(seconds_left) if self._follows_the_clock else len(genomes)
             piece, watch = np.ascontiguousarray(genomes[done : done + size]), Stopwatch()
-            pieces.append(self._score_piece(piece))
+            pieces.append(self._score_piece(piece, seconds_left))
             done += len(pieces[-1].population)
             self._last_piece, self._seconds_each = max(self._last_piece, len(piece)), watch() / len(piece)
         return _joined(pieces)
@@ -56,7 +56,7 @@ class Scorer:
         seconds = _PIECE_SECONDS if self.evaluator.is_divisible else seconds_left()
         return max(1, int(min(seconds / max(self._seconds_each, 1e-9), _GROWTH * self._last_piece)))
 
-    def _score_piece(self, genomes: Genomes) -> Scored:
+    def _score_piece(self, genomes: Genomes, seconds_left: Callable[[], float] = lambda: math.inf) -> Scored:
         try:
             answer = self.evaluator.evaluate(genomes)
         except (Exception, SystemExit) as error:
@@ -115,10 +115,10 @@ class CallScorer(Scorer):
     def score(self, genomes: Genomes, seconds_left: Callable[[], float] = lambda: math.inf) -> Scored:
         if self._calls.box.policy.takes_batches and not self._calls.is_replaying:
             return super().score(genomes, seconds_left)
-        return self._scored(self._calls.answer(genomes, self._ledger.clock, seconds_left))
+        return self._score_piece(genomes, seconds_left)
 
-    def _score_piece(self, genomes: Genomes) -> Scored:
-        return self._scored(self._calls.answer(genomes, self._ledger.clock, lambda: math.inf))
+    def _score_piece(self, genomes: Genomes, seconds_left: Callable[[], float] = lambda: math.inf) -> Scored:
+        return self._scored(self._calls.answer(genomes, self._ledger.clock, seconds_left))
 
     def _scored(self, answered: Answered) -> Scored:
         box, outputs = self._calls.box, answered.outputs

@@ -8,9 +8,11 @@ from pathlib import Path
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.run import OnInterrupt
-from evoquay.core.errors import InputError, require_extra
-from evoquay.core.execution.local import WorkerPool
+from evoquay.core.errors import InputError
 from evoquay.core.execution.payload import Timeout, run_here
+from evoquay.core.execution.pooled import PooledRuns
+from evoquay.core.execution.worker import make_run
+from evoquay.core.workers.executors import open_pool
 
 _MOST_WORKERS = 512
 _Runner = Callable[[Sequence[Job], Path | None, Timeout | None, OnInterrupt], Iterator[tuple[Job, Result]]]
@@ -70,19 +72,8 @@ def dispatcher(
     """
     require_workers(workers)
     watcher = watcher or Watcher()
-    if scheduler is not None:
-        require_extra("distributed", "cluster")
-        from evoquay.core.calling.dask_client import connected
-        from evoquay.core.execution.cluster import run_on_cluster, tidy_up
-
-        with connected(scheduler) as client:
-            width = max(1, len(client.nthreads()))
-            try:
-                yield Dispatcher(watcher, width, lambda jobs, _, timeout, __: run_on_cluster(jobs, client, timeout))
-            finally:
-                tidy_up(client)
-    elif workers > 1 or never_here:
-        with closing(WorkerPool(workers)) as pool:
-            yield Dispatcher(watcher, workers, pool.run)
-    else:
+    if scheduler is None and workers == 1 and not never_here:
         yield Dispatcher(watcher)
+        return
+    with closing(open_pool(make_run, workers, scheduler)) as pool:
+        yield Dispatcher(watcher, pool.width, PooledRuns(pool, is_remote=scheduler is not None))

@@ -1,36 +1,35 @@
-"""Passing migrants between the workers of runs that share their plans."""
+"""Passing migrants between runs that share their plans."""
 
-from collections.abc import Iterable, Iterator
-from typing import Generic, TypeVar
+from collections.abc import Iterator, Sequence
 
 from evoquay.core.engine.job import Job
 from evoquay.core.engine.migration import Migrants
 
-Worker = TypeVar("Worker")
 
+class MigrantPost:
+    """Holds each run's latest migrants, and says when a run gets those of the others.
 
-class MigrantPost(Generic[Worker]):
-    """A run waits for all the others' migrants, so that it repeats; unless it has seconds and no evaluations."""
+    A run waits for all the others, so that it repeats; unless its budget is one of seconds alone.
+    """
 
     def __init__(self) -> None:
-        self._waiting: dict[int, Worker] = {}  # by seed, as is the next
+        self._waiting: dict[int, Job] = {}  # by seed, as is the next
         self._latest: dict[int, Migrants] = {}
 
-    def take(self, worker: Worker, job: Job, migrants: Migrants) -> None:
-        """The worker then waits for its answer."""
-        self._waiting[job.seed] = worker
+    def take(self, job: Job, migrants: Migrants) -> None:
+        """Accept a run's migrants. It then waits for its answer."""
+        self._waiting[job.seed] = job
         if migrants.solutions:
             self._latest[job.seed] = migrants
 
-    def answers(self, under_way: Iterable[Job]) -> Iterator[tuple[Worker, list[Migrants]]]:
-        """Those that are due, given the jobs that have not ended."""
-        jobs = list(under_way)
-        is_timed = all(job.budget.seconds and not job.budget.evaluations for job in jobs)
-        if is_timed or all(job.seed in self._waiting for job in jobs):
+    def answers(self, under_way: Sequence[Job]) -> Iterator[tuple[Job, list[Migrants]]]:
+        """The runs whose answer is due, each with the others' migrants."""
+        is_timed = all(job.budget.seconds and not job.budget.evaluations for job in under_way)
+        if is_timed or all(job.seed in self._waiting for job in under_way):
             waiting, self._waiting = self._waiting, {}
-            for seed, worker in waiting.items():
-                yield worker, [migrants for other, migrants in sorted(self._latest.items()) if other != seed]
+            for seed, job in waiting.items():
+                yield job, [migrants for other, migrants in sorted(self._latest.items()) if other != seed]
 
-    def forget(self, worker: Worker) -> None:
-        """It has died."""
-        self._waiting = {seed: each for seed, each in self._waiting.items() if each is not worker}
+    def forget(self, job: Job) -> None:
+        """Stop waiting to answer a run whose worker has died."""
+        self._waiting.pop(job.seed, None)

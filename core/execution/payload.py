@@ -1,11 +1,9 @@
 """A job on its way to a fresh import of its user's files, in this process or in another."""
 
-import logging
 import pickle
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from importlib.metadata import version
 from pathlib import Path
 
 from evoquay.core.engine.checkpoint import Checkpoint
@@ -16,19 +14,13 @@ from evoquay.core.engine.migration import Exchange, Migration
 from evoquay.core.engine.outcome import failed
 from evoquay.core.engine.run import OnInterrupt, execute
 from evoquay.core.errors import explain
-from evoquay.core.quiet import logger_level
 from evoquay.core.user_code.bundle import Bundle
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.user_code.local_module import LocalModule
 from evoquay.core.user_code.provenance import RunFiles
 from evoquay.core.user_code.versions import versions
 
-Notice = tuple[int, str]
 Timeout = Callable[[Job], float | None]
-INTERRUPT = "interrupt"
-"""What a worker is sent when the user has pressed Ctrl-C, and says in turn if it has a plan to hand in."""
-OVERRAN = 124  # as the `timeout` command exits
-RELEASE = version("evoquay")
 _OnGeneration = Callable[[Ledger], None] | None
 
 
@@ -41,9 +33,8 @@ class Payload:
     checkpoints: Path | None
     bundle: Bundle | None = None
     timeout: float | None = None
-    """The seconds after which a worker process gives the run up, by ending with `OVERRAN`."""
+    """The seconds after which a worker process gives the run up."""
     keep_interrupted: bool = False
-    release: str = RELEASE
 
     @staticmethod
     def of(
@@ -61,8 +52,6 @@ class Payload:
         self, on_generation: _OnGeneration = None, on_interrupt: OnInterrupt = None, exchange: Exchange | None = None
     ) -> Result:
         """Run the job here, from its files as they are now."""
-        if self.release != RELEASE:
-            return failed(f"a worker has evoquay {RELEASE}, and this command has {self.release}")
         with Imports(self.bundle.unpack() if self.bundle else None):
             try:
                 with clocks_paused():  # loading is no part of the time that a run may take
@@ -95,20 +84,3 @@ def _run_watched(
     with files.collecting(), Imports.current().running() if job.code.is_watched else nullcontext():
         result = execute(job, checkpoint, on_generation, on_interrupt=on_interrupt, migration=migration)
     return replace(result, files=files.so_far(), versions=versions())
-
-
-@contextmanager
-def notices_sent_to(send: Callable[[Notice], None]) -> Iterator[None]:
-    """Pass on what evoquay logs in a worker, so that the user sees it."""
-
-    class Forwarder(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            send((record.levelno, record.getMessage()))
-
-    log, handler = logging.getLogger("evoquay"), Forwarder()
-    log.addHandler(handler)
-    try:
-        with logger_level("evoquay", logging.INFO):
-            yield
-    finally:
-        log.removeHandler(handler)

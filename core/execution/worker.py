@@ -1,54 +1,41 @@
-"""A local worker process: payloads come in on standard input, and results go out on standard output."""
+"""What a worker process does for each run."""
 
-import _thread
 import faulthandler
 import os
-import pickle
-import queue
-import signal
-import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from functools import partial
-from typing import Any, BinaryIO
 
 from evoquay.core.engine.clock import Stopwatch, are_clocks_paused
+from evoquay.core.engine.job import Result
 from evoquay.core.engine.migration import Migrants
-from evoquay.core.execution.payload import INTERRUPT, OVERRAN, Payload, notices_sent_to
+from evoquay.core.execution.payload import Payload
+from evoquay.core.workers import child
+from evoquay.core.workers.pool import Message
 
+HAS_A_PLAN = "has a plan"
+"""What an interrupted run says before it checks its plan, so that the parent waits for it."""
+OVERRAN = 124
+"""The exit status of a worker whose run has outlasted its time limit, as of the `timeout` command."""
 _LONGEST_COMPILATION = 300
 
 
-def serve() -> None:
-    """Work until the parent goes away."""
-    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    # What a plugin prints or reads must not touch the pipes.
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    received: queue.SimpleQueue[Any] = queue.SimpleQueue()  # payloads, and the answers to migrants
+def make_run(payload: Payload) -> Result:
+    """Make one run, in a worker of a pool."""
+    on_interrupt = partial(child.send, Message(HAS_A_PLAN)) if payload.keep_interrupted else None
+    with _within(payload.timeout) if payload.timeout else nullcontext():
+        return payload.run(None, on_interrupt, _exchange)
 
-    def send(message: object) -> None:
-        sys.stdout.flush()
-        outbox.write(pickle.dumps(message))
-        outbox.flush()
 
-    def exchange(migrants: Migrants) -> list[Migrants]:
-        send(migrants)
-        return list(received.get())
-
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # it may have been ignored where the command began
-    with notices_sent_to(send), suppress(KeyboardInterrupt):
-        threading.Thread(target=_receive, args=(inbox, received), daemon=True).start()
-        while isinstance(payload := received.get(), Payload):  # anything else is left over from an interrupt
-            with _within(payload.timeout) if payload.timeout else nullcontext():
-                result = payload.run(None, partial(send, INTERRUPT) if payload.keep_interrupted else None, exchange)
-            send(result)
+def _exchange(migrants: Migrants) -> list[Migrants]:
+    child.send(Message(migrants))
+    return child.receive() or []
 
 
 @contextmanager
 def _within(seconds: float) -> Iterator[None]:
-    """End the process if what runs inside takes longer, compilation aside."""
+    """End the process if what runs inside takes longer. The pool's own timeout would count compilation too."""
     clock, has_ended = Stopwatch(), threading.Event()
 
     def watch() -> None:
@@ -65,27 +52,3 @@ def _within(seconds: float) -> Iterator[None]:
         finally:
             faulthandler.cancel_dump_traceback_later()
             has_ended.set()
-
-
-def _receive(inbox: BinaryIO, received: "queue.SimpleQueue[Any]") -> None:
-    try:
-        while True:
-            if (message := pickle.load(inbox)) == INTERRUPT:
-                _interrupt_the_run()
-                message = []  # it wakes a run that waits for migrants
-            received.put(message)
-    finally:
-        os._exit(0)  # the parent has closed the pipe or was killed: stop at once, mid-run too
-
-
-def _interrupt_the_run() -> None:
-    """Only a real signal ends a wait, as that for CP-SAT."""
-    if hasattr(signal, "pthread_kill"):
-        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
-    else:
-        _thread.interrupt_main()
-
-
-if __name__ == "__main__":
-    serve()
-    os._exit(0)  # the thread that reads would hold the interpreter up

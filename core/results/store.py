@@ -10,14 +10,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from evoquay.core.contracts.part import nested, resolved
 from evoquay.core.engine.job import Job, Result
-from evoquay.core.errors import InputError
 from evoquay.core.files.json_text import as_json_data, to_json
+from evoquay.core.files.locks import Lock
 from evoquay.core.files.source import Source
-from evoquay.core.files.writing import require_writable, writing
+from evoquay.core.files.writing import require_writable
 from evoquay.core.results import reuse
 from evoquay.core.results.checkpoint_folder import CheckpointFolder
 from evoquay.core.results.database import FILE_NAME, connect, guarded, pack, provenance_number
@@ -143,23 +141,11 @@ def opened_store(folder: Path) -> Iterator[Store]:
         yield Store(folder, connection)
 
 
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Create the folder, and lock it against other commands. A killed command leaves no lock behind."""
+def locked(folder: Path) -> Lock:
+    """Create the folder, and lock it against other commands."""
     require_writable(folder / FILE_NAME)
-    lock = FileLock(folder / ".evoquay-lock", timeout=0)
-    with writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise InputError(
-                f"another evoquay command is running in {folder}; wait, or choose another folder"
-            ) from None
-    try:
-        yield
-    finally:
-        lock.release()
+    refusal = f"another evoquay command is running in {folder}; wait, or choose another folder"
+    return Lock(folder / ".evoquay-lock", refusal)
 
 
 def _described(experiment: Experiment) -> list[str]:

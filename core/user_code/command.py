@@ -14,8 +14,8 @@ from pydantic_core import core_schema
 
 from evoquay.core.errors import InputError, RunError, quoted
 from evoquay.core.files.source import place_of
+from evoquay.core.user_code.opened_files import files_named_in
 from evoquay.core.user_code.places import absolute
-from evoquay.core.user_code.watching import files_named_in
 from evoquay.core.wording import exit_status
 
 _LINES_QUOTED = 3

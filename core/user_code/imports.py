@@ -5,10 +5,12 @@ import importlib
 import importlib.util
 import linecache
 import logging
+import os
 import sys
+import threading
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, suppress
 from functools import cache, lru_cache
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
@@ -19,7 +21,7 @@ from evoquay.core.errors import explain
 from evoquay.core.files.source import Source
 from evoquay.core.user_code import installed
 from evoquay.core.user_code.places import absolute, is_library, is_library_module
-from evoquay.core.user_code.process_state import PROCESS_STATE, borrowed_generators, seed_generators
+from evoquay.core.user_code.process_state import borrowed_generators, seed_generators
 from evoquay.core.user_code.watching import SCRATCH, Watch, file_digest, unwatched
 
 _ALIAS = "evoquay_local_"
@@ -33,6 +35,7 @@ class Imports:
     `moved` gives the place on this machine of files that came from another.
     """
 
+    _turn = threading.RLock()  # `sys.modules` belongs to the whole process, so threads take turns
     _entered: list["Imports"] = []
     _standing: "Imports | None" = None
 
@@ -57,11 +60,11 @@ class Imports:
         if not Imports._entered:
             Imports._standing = Imports()
             Imports._standing.__enter__()
-            PROCESS_STATE.release()
+            Imports._turn.release()
         return Imports._entered[-1]
 
     def __enter__(self) -> Self:
-        PROCESS_STATE.acquire()
+        self._turn.acquire()
         if self._entered:
             self._entered[-1]._withdraw()
         self._entered.append(self)
@@ -74,7 +77,19 @@ class Imports:
             if self._entered:
                 self._entered[-1]._install()
         finally:
-            PROCESS_STATE.release()
+            self._turn.release()
+
+    @staticmethod
+    def _after_fork() -> None:
+        """Leave the sets that another thread had entered. That thread does not exist in the child."""
+        if Imports._turn.acquire(blocking=False):
+            Imports._turn.release()
+            return
+        Imports._turn = threading.RLock()
+        while Imports._entered and Imports._entered[-1] is not Imports._standing:
+            Imports._turn.acquire()
+            with suppress(ValueError):  # it may have been half entered
+                Imports._entered[-1].__exit__()
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -206,6 +221,10 @@ class Imports:
         added = (Counter(sys.path) - Counter(self._outer_path)).elements()
         # What the path gains outside any `with` may be the caller's.
         return [entry for entry in added if self is not self._standing or Path(entry) in self._folders]
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=Imports._after_fork)
 
 
 class _Loader(SourceFileLoader):

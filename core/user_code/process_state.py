@@ -1,28 +1,95 @@
-"""What belongs to the whole process, and so to one thread at a time: modules and the global random generators."""
+"""Whether this process is evoquay's own, and the global random generators, which belong to all its threads.
 
+Seeding or rewinding those generators makes other threads draw the same numbers again. So in a user's process, evoquay
+touches them only while no other thread could be drawing.
+"""
+
+import logging
+import pickle
 import random
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
 
 import numpy as np
 
-PROCESS_STATE = threading.RLock()
+Generators = tuple[Any, Any]
+"""The states of Python's and NumPy's global generators."""
+
+# The threads of these packages serve a notebook, a debugger or a progress bar, or wait for evoquay. They never draw.
+_QUIET_PACKAGES = {"evoquay", "ipykernel", "IPython", "zmq", "debugpy", "pydevd", "_pydevd_bundle", "rich", "tqdm"}
+_is_own = False
+_may_seed: ContextVar[bool | None] = ContextVar("may_seed", default=None)
 
 
-def seed_generators(seed: int) -> None:
-    """Seed Python's and NumPy's global generators."""
-    random.seed(seed)
-    np.random.seed(np.random.SeedSequence(seed).generate_state(4))
+def own_process() -> None:
+    """Declare that this process is a command of evoquay or a worker, and not a user's program."""
+    global _is_own
+    _is_own = True
+
+
+def is_own_process() -> bool:
+    """Whether `own_process` was called."""
+    return _is_own
+
+
+def may_seed() -> bool:
+    """Whether the global generators are ours to seed. Inside `borrowed_generators`, the answer stays as it began."""
+    if (decided := _may_seed.get()) is not None:
+        return decided
+    return _is_own or all(each.ident == threading.get_ident() or _is_quiet(each) for each in threading.enumerate())
+
+
+def share_permission(is_allowed: bool) -> None:
+    """Give this thread the `may_seed` of another, which waits for it."""
+    _may_seed.set(is_allowed)
 
 
 @contextmanager
-def borrowed_generators() -> Iterator[None]:
-    """The caller's own random streams are left as they were."""
-    with PROCESS_STATE:
-        python_state, numpy_state = random.getstate(), np.random.get_state()
-        try:
-            yield
-        finally:
-            random.setstate(python_state)
-            np.random.set_state(numpy_state)
+def borrowed_generators(*, warn: bool = False) -> Iterator[None]:
+    """Let the code inside seed the global generators, and put them back afterwards; unless other threads are running.
+
+    With `warn`, say so if they could not be seeded and something has drawn from them.
+    """
+    token, before = _may_seed.set(may_seed()), generators()
+    try:
+        yield
+    finally:
+        if warn and not may_seed() and have_drawn_since(before):
+            logging.getLogger("evoquay").warning(
+                "other threads are running, so the global random generators were not seeded. If your function or "
+                "plugin draws from them, this search will not repeat; give it a generator of its own, or use `workers`"
+            )
+        set_generators(before)
+        _may_seed.reset(token)
+
+
+def generators() -> Generators:
+    """The present states."""
+    return random.getstate(), np.random.get_state(legacy=False)
+
+
+def set_generators(states: Generators) -> None:
+    """Return to earlier states, if `may_seed`."""
+    if may_seed():
+        random.setstate(states[0])
+        np.random.set_state(states[1])
+
+
+def seed_generators(seed: int) -> None:
+    """Seed both global generators, if `may_seed`."""
+    if may_seed():
+        random.seed(seed)
+        np.random.seed(np.random.SeedSequence(seed).generate_state(4))
+
+
+def have_drawn_since(states: Generators) -> bool:
+    """Whether either generator has moved on from these states."""
+    return pickle.dumps(generators()) != pickle.dumps(states)
+
+
+def _is_quiet(thread: threading.Thread) -> bool:
+    work = getattr(thread, "_target", None) or type(thread)
+    return str(getattr(work, "__module__", "")).partition(".")[0] in _QUIET_PACKAGES

@@ -15,7 +15,7 @@ from evoquay.core.user_code import installed
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.user_code.local_module import LocalModule, dependencies_of
 from evoquay.core.user_code.places import absolute, path_from
-from evoquay.core.user_code.watching import MISSING, REWRITTEN, SCRATCH, file_digest, unwatched
+from evoquay.core.user_code.watching import MISSING, SCRATCH, file_digest, has_changed, unwatched
 
 Digests = dict[str, str]
 _WORKING_FOLDER, _INSTALLED = "$PWD/", "installed:"
@@ -96,8 +96,7 @@ class UserCode:
         return [
             label
             for label in sorted({*earlier, *self.files})
-            if {SCRATCH, REWRITTEN}.isdisjoint((earlier.get(label), self.files.get(label)))
-            and earlier.get(label) != self._now(label)
+            if earlier.get(label) != SCRATCH and has_changed(earlier.get(label), self._now(label))
         ]
 
     def shown(self, label: str) -> str:

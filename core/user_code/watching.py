@@ -11,30 +11,43 @@ import threading
 import time
 import tokenize
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import dropwhile, pairwise, takewhile
+from itertools import dropwhile, takewhile
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 from evoquay.core.files.cache import cache_folder
 from evoquay.core.files.writing import note_input
+from evoquay.core.user_code.opened_files import EVENTS, STARTS_A_PROGRAM, files_in
 from evoquay.core.user_code.places import absolute, is_library
 
 MISSING = "missing"
 # In place of a digest: for a file that the code made itself, and for one that it read and then kept rewriting.
 SCRATCH, REWRITTEN = "scratch", "rewritten"
 
-_STARTS_A_PROGRAM = frozenset({"subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.fork"})
-_EVENTS = _STARTS_A_PROGRAM | {"open", "sqlite3.connect", "ctypes.dlopen"}
-_SYSTEM_FOLDERS = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/share/")
-_LONGEST_WORD = 2000
+# Devices, and what libraries look up about the machine. A user's data may be anywhere else, `/dev/shm` included.
+_SYSTEM_FILES = re.compile(
+    r"/(proc/|sys/|dev/(?!shm/)|usr/(local/)?share/(zoneinfo|fonts|locale|ca-certificates)/"
+    r"|etc/(localtime|timezone|os-release|.*mime\.types|ssl/|pki/|fonts/))"
+)
 _SETTLED_SECONDS = 2  # file systems keep times coarsely, so a file this young may change again unseen
 _Stamp = tuple[int, ...] | None
 
-_collecting: list[tuple["Watch", set[Path]]] = []
+
+@dataclass(eq=False)
+class _Block:
+    """An open `collecting` block."""
+
+    watch: "Watch"
+    read: set[Path]
+    thread: int
+
+
+_blocks: list[_Block] = []
 _this_thread = threading.local()
 # By top-level module: the files that it has read, each with the watch that saw it last.
 LAST_READ_BY: dict[str, dict[Path, "Watch"]] = {}
@@ -47,6 +60,11 @@ def file_digest(path: Path) -> str:
             is_settled = time.time() - (changed := changed_at(path)) > _SETTLED_SECONDS
             return (_hashed if is_settled else _hashed.__wrapped__)(path, (stamp, changed))
     return MISSING
+
+
+def has_changed(earlier: str | None, now: str | None) -> bool:
+    """Whether two digests show that an input was edited. A file that the code writes itself is no input."""
+    return earlier != now and {SCRATCH, REWRITTEN}.isdisjoint((earlier, now))
 
 
 def changed_at(path: Path) -> float:
@@ -98,23 +116,30 @@ class Watch:
         self.folder = Path.cwd()
         self.relative: set[Path] = set()  # those that it named relative to that working folder
         self._uses: dict[Path, _Use] = {}
+        self._modules: set[str] = set()
+        self._older_threads = WeakSet(threading.enumerate())
+        self._touched: set[Path] = set()
         self._first_program = math.inf  # when it first started one
 
     @contextmanager
     def collecting(self) -> Iterator[set[Path]]:
-        """Fills a set with the files that are read inside, apart from those of an inner `collecting`."""
+        """Fill a set with the files that are read inside, apart from those of an inner `collecting`.
+
+        Of other threads, only those count that work for the watched code.
+        """
         _listen()
-        _collecting.append((self, read := set[Path]()))
+        _blocks.append(block := _Block(self, set(), threading.get_ident()))
         try:
-            yield read
+            yield block.read
         finally:
-            _collecting.pop()
+            _blocks.remove(block)
 
     def note(self, path: Path, digest: str) -> None:
         """Count a module that evoquay has loaded on the code's behalf."""
         self._uses[path] = _Use(digest, None, is_code=True)
-        if _collecting:
-            _collecting[-1][1].add(path)
+        self._modules.add(str(path))
+        if block := _current_block():
+            block.read.add(path)
 
     def digest(self, path: Path) -> str:
         """Of the content that was read, or else of the file as it is; or `SCRATCH` or `REWRITTEN`."""
@@ -124,11 +149,30 @@ class Watch:
             return SCRATCH if use.digest == MISSING else REWRITTEN
         return use.verdict
 
+    def take_touched(self) -> set[Path]:
+        """The files that were read since the last call, and those read earlier that were written since."""
+        touched, self._touched = self._touched, set()
+        return touched
+
+    def _is_served_by_this_thread(self) -> bool:
+        """Whether it runs one of the watched modules; or is newer than the watch and runs no other code of the user's.
+
+        Python does not tell which thread has started another.
+        """
+        files = {frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe())}
+        if files & self._modules:
+            return True
+        is_new = any(each.ident == threading.get_ident() for each in {*threading.enumerate()} - {*self._older_threads})
+        return is_new and (not self._modules or all(each.startswith("<") or is_library(Path(each)) for each in files))
+
     def _started_a_program(self) -> None:
         self._first_program = min(self._first_program, time.time())
 
     def _opened(self, path: Path, *, reads: bool, is_database: bool) -> None:
-        if (use := self._uses.get(path)) is not None and use.digest == SCRATCH:
+        use = self._uses.get(path)
+        if reads or (use is not None and use.reads):
+            self._touched.add(path)
+        if use is not None and use.digest == SCRATCH:
             return
         stamp = _stamp(path)
         if use is None:
@@ -137,6 +181,13 @@ class Watch:
         use.is_database |= is_database
         use.reads, use.writes = use.reads + reads, use.writes + (not reads)
         use.changes, use.stamp = use.changes + (stamp != use.stamp), stamp
+
+
+def _current_block() -> _Block | None:
+    """The innermost block of this thread; or else that of code which this thread works for."""
+    blocks, this = _blocks[::-1], threading.get_ident()
+    own = next((each for each in blocks if each.thread == this), None)
+    return own or next((each for each in blocks if each.watch._is_served_by_this_thread()), None)
 
 
 @cache
@@ -148,16 +199,18 @@ def _listen() -> None:
 
 
 def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
-    if event not in _EVENTS or not _collecting or getattr(_this_thread, "is_unwatched", False):
+    if event not in EVENTS or not _blocks or getattr(_this_thread, "is_unwatched", False):
         return
     # A traceback or a warning that shows a line of some file does not use that file.
     if sys._getframe(1).f_code is tokenize.open.__code__:
         return
+    if (block := _current_block()) is None:
+        return
     with suppress(OSError, ValueError, IndexError):  # the call that is audited reports these itself
-        watch, read = _collecting[-1]
-        if event in _STARTS_A_PROGRAM:
+        watch, read = block.watch, block.read
+        if event in STARTS_A_PROGRAM:
             watch._started_a_program()
-        for name, reads in _files_in(event, arguments):
+        for name, reads in files_in(event, arguments):
             if (path := _possible_input(name, "" if os.path.isabs(name) else os.getcwd())) is not None:  # noqa: PTH109, PTH117
                 watch._opened(path, reads=reads, is_database=event == "sqlite3.connect")
                 if reads and path not in read:
@@ -175,36 +228,14 @@ def _calling_modules() -> set[str]:
     return set(takewhile(lambda top: top != "evoquay", (name.partition(".")[0] for name in outside)))
 
 
-def _files_in(event: str, arguments: tuple[Any, ...]) -> list[tuple[str, bool]]:
-    """The names of the files, each with whether it is opened for reading."""
-    if event in ("subprocess.Popen", "os.system"):
-        words, folder = (arguments[1], arguments[2]) if event == "subprocess.Popen" else (arguments[0], None)
-        return [(path, True) for path in files_named_in(words if isinstance(words, list) else [words], folder)]
-    if event in _STARTS_A_PROGRAM or not isinstance(arguments[0], str | bytes | os.PathLike):
-        return []
-    name = os.fsdecode(arguments[0])
-    if event == "sqlite3.connect":  # what is committed may so far stand only in its write-ahead log
-        name = name.removeprefix("file:").partition("?")[0]
-        return [(name, True), (f"{name}-wal", True)] * (name not in ("", ":memory:"))
-    if event == "ctypes.dlopen":
-        return [(name, True)] * Path(name).is_file()
-    return [(name, not arguments[2] & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL))]
-
-
-def files_named_in(command: Sequence[Any], folder: Any) -> list[str]:
-    """The files that a command's words name: alone, after `=`, in a line for the shell, or as a Python module."""
-    words = [os.fsdecode(word) for word in command]
-    pieces = [piece for word in words for piece in re.split(r"""[\s='"<>|;&]+""", word[:_LONGEST_WORD])]
-    modules = [f"{word.replace('.', '/')}.py" for flag, word in pairwise(words) if flag == "-m"]
-    paths = (os.path.join(os.fsdecode(folder or ""), name) for name in dict.fromkeys([*words, *pieces, *modules]))  # noqa: PTH118
-    return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113
-
-
 @lru_cache(maxsize=1000)
 def _possible_input(name: str, folder: str) -> Path | None:
     path = absolute(Path(folder, importlib.util.source_from_cache(name) if name.endswith(".pyc") else name))
-    is_elsewhere = str(path).startswith((*_SYSTEM_FOLDERS, f"{cache_folder()}{os.sep}")) or "__pycache__" in path.parts
-    return None if is_elsewhere or is_library(path) or path.is_dir() else path
+    is_cache = path.is_relative_to(cache_folder()) or "__pycache__" in path.parts
+    is_metadata = path.parent.name.endswith((".dist-info", ".egg-info"))  # of any package that is on Python's path
+    if is_cache or is_metadata or _SYSTEM_FILES.match(str(path)) or is_library(path) or path.is_dir():
+        return None
+    return path
 
 
 def _stamp(path: Path) -> _Stamp:

@@ -18,14 +18,23 @@ class TruthAsConstraint(Exception):
     """True means that a condition holds, and as the number 1 it would mean that a constraint does not."""
 
 
-def in_order(answer: Any, objectives: list[str]) -> Any:
-    """A dict, Series or DataFrame that names the objectives gives them first, and the rest as they stand."""
-    names = list(answer.keys()) if hasattr(answer, "keys") else []
-    if not names or not (isinstance(answer, dict) or set(objectives) <= set(names)):
+def in_order(answer: Any, objectives: list[str], outputs: list[str]) -> Any:
+    """The parts of a dict, a named tuple or a table, with the objectives first and the rest as they stand.
+
+    Only a dict must name the objectives. Others are read by position, unless a name says that this would be wrong.
+    """
+    named = answer._asdict() if hasattr(answer, "_asdict") else answer
+    if not hasattr(named, "keys") or not (keys := list(named.keys())):
         return answer
-    if missing := [name for name in objectives if name not in names]:
-        raise Unreadable(f"a dict without the key {missing[0]!r}")
-    return tuple(answer[name] for name in [*objectives, *(name for name in names if name not in objectives)])
+    by_name = {str(key).strip().casefold(): key for key in keys} | {key: key for key in keys}
+    found = {name: by_name.get(name, by_name.get(name.casefold())) for name in outputs}
+    if not (missing := [name for name in objectives if found[name] is None]):
+        first = [found[name] for name in (objectives if None in found.values() else outputs)]
+        return tuple(named[key] for key in [*first, *(key for key in keys if key not in first)])
+    is_misplaced = any(key is not None and keys.index(key) != place for place, key in enumerate(found.values()))
+    if isinstance(answer, dict) or is_misplaced:
+        raise Unreadable(f"a {'dict' if isinstance(answer, dict) else 'table'} without the key {missing[0]!r}")
+    return answer
 
 
 def read_answer(answer: Any, objectives: int, width: int) -> list[float]:

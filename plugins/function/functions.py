@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import BadAnswer, BlackBox, CallPolicy, Floats, Genomes, LocalFunction
+from evoquay.core import BadAnswer, BlackBox, CallPolicy, Floats, Genomes, InputError, LocalFunction
 from evoquay.plugins.function.answers import TruthAsConstraint, Unreadable, in_order, read_answer, read_batch_answer
 from evoquay.plugins.function.layout import Layout
+
+_FARTHEST_ROUNDING = 0.5  # of a variable's range
 
 
 @dataclass
@@ -54,13 +56,15 @@ class Function(BlackBox):
         ):
             return list(answer)
         try:
-            return read_answer(in_order(answer, self.objectives), len(self.objectives), len(self.outputs))
+            return read_answer(in_order(answer, self.objectives, self.outputs), len(self.objectives), len(self.outputs))
         except (Unreadable, TruthAsConstraint) as error:
             raise self._refusal(error, (len(self.outputs),)) from None
 
     def read_batch(self, answer: Any, count: int) -> Floats:
         try:
-            return read_batch_answer(in_order(answer, self.objectives), count, len(self.objectives), len(self.outputs))
+            return read_batch_answer(
+                in_order(answer, self.objectives, self.outputs), count, len(self.objectives), len(self.outputs)
+            )
         except (Unreadable, TruthAsConstraint) as error:
             raise self._refusal(error, (count, len(self.outputs))) from None
 
@@ -79,6 +83,21 @@ class Function(BlackBox):
 
     def values_of(self, argument: Any) -> tuple[Any, ...]:
         return self.layout.values_of(argument)
+
+    def differs(self, candidate: Any, asked: Any) -> bool:
+        try:
+            return self.values_of(self.layout.completed(candidate, asked)) != self.values_of(asked)
+        except InputError:
+            return True
+
+    def genome_in_place_of(self, candidate: Any, asked: Any) -> Genomes | None:
+        candidate = self.layout.completed(candidate, asked)
+        try:
+            return self.layout.genome_of(candidate)
+        except InputError as error:
+            if self.layout.distance(candidate, asked) > _FARTHEST_ROUNDING:
+                return None  # a function has used it as scratch space
+            raise InputError(f"a candidate was changed to one outside the space: {error.cause}") from None
 
     def columns(self, genomes: Genomes) -> dict[str, Any]:
         return self.layout.columns(genomes)

@@ -3,6 +3,7 @@
 All reals form one vector, all integers and categories another, and each order its own. More than one make a product.
 """
 
+import math
 import numbers
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -36,8 +37,23 @@ class Variable(ABC):
         """The genes that give exactly these values."""
         return np.array(self.plain(values), np.int64)
 
+    def distance(self, values: Any, others: Any) -> float:
+        """The largest difference between two of its values, as a share of its range; 0 if it has no range."""
+        return 0.0
 
-class RealVariable(Variable):
+
+class _Bounded(Variable):
+    """Numbers between bounds."""
+
+    _low: Genomes
+    _high: Genomes
+
+    def distance(self, values: Any, others: Any) -> float:
+        differences = np.nan_to_num(abs(np.asarray(values, float) - others), nan=math.inf)
+        return float((differences / np.maximum(self._high - self._low, np.finfo(float).tiny)).max())
+
+
+class RealVariable(_Bounded):
     """Real numbers. On a log scale, the gene is the logarithm."""
 
     part = "reals"
@@ -73,7 +89,7 @@ class RealVariable(Variable):
         return f"real {self._low.tolist()} {self._high.tolist()} {self._logs.tolist()}"
 
 
-class IntegerVariable(Variable):
+class IntegerVariable(_Bounded):
     """Whole numbers. The gene counts from the low bound."""
 
     part = "choices"
@@ -216,6 +232,18 @@ class Layout:
             genes[self._places[name][0]].append(own)
         batches = {part: np.concatenate(each)[None] for part, each in genes.items()}
         return self.space.join(**batches) if len(batches) > 1 else batches.popitem()[1]  # type: ignore[attr-defined]
+
+    def completed(self, x: Any, asked: Any) -> Any:
+        """A candidate with just the variables. Those that it has lost are taken from the one that was asked for."""
+        return {name: x.get(name, asked[name]) for name in self.variables} if self.is_named else x
+
+    def distance(self, x: Any, other: Any) -> float:
+        """The largest difference in any real or integer variable, as a share of its range."""
+        x, other = (x, other) if self.is_named else ({"x": x}, {"x": other})
+        try:
+            return max(variable.distance(x[name], other[name]) for name, variable in self.variables.items())
+        except (TypeError, ValueError):
+            return math.inf
 
     def _blocks(self, genomes: Genomes) -> dict[Any, Genomes]:
         blocks = {}

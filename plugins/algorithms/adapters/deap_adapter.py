@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from evoquay.core import Context, Crossover, Genomes, Ints, Mutation, Population, Selection
 from evoquay.plugins.algorithms.adapters.pieces import in_pieces
 from evoquay.representations import seeded_deap
+from evoquay.representations.deap_random import seeded
 
 
 class Breeding(Protocol):
@@ -88,9 +89,9 @@ def breed(population: Population, settings: Breeding, context: Context) -> Offsp
     mating_pool = [_Individual(parent, -1) for parent in chosen.tolist()]
     with seeded_deap(rng):
         if settings.variation == "and":
-            offspring = algorithms.varAnd(mating_pool, toolbox, *rates)
+            offspring = seeded(algorithms.varAnd)(mating_pool, toolbox, *rates)
         else:
-            offspring = algorithms.varOr(mating_pool, toolbox, size, *rates)
+            offspring = seeded(algorithms.varOr)(mating_pool, toolbox, size, *rates)
     offspring = [child if child.row >= 0 else requests.clone(child) for child in offspring]
 
     pool = population.genomes[requests.sources]

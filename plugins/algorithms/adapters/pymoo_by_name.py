@@ -7,7 +7,17 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
-from evoquay.core import Budget, Context, Evaluator, Floats, HasBlackBox, clocks_paused, unknown, warnings_ignored
+from evoquay.core import (
+    Budget,
+    Context,
+    Evaluator,
+    Floats,
+    HasBlackBox,
+    clocks_paused,
+    may_seed,
+    unknown,
+    warnings_ignored,
+)
 from evoquay.plugins.algorithms.adapters.directions import directions
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver, unless_small
 from evoquay.plugins.algorithms.adapters.pymoo_catalogue import algorithm_class, is_for_fronts, options_of
@@ -164,7 +174,8 @@ class _Run:
         """`cma` draws from NumPy's global generator, and must draw the same when it is told all again."""
         if not self._origin.settings.runs_on_cma:
             return warnings_ignored()
-        np.random.seed((self._origin.seed + len(self._told)) % 2**32)
+        if may_seed():
+            np.random.seed((self._origin.seed + len(self._told)) % 2**32)
         return quiet_cma()
 
     def _begun(self) -> Any:

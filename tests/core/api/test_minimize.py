@@ -6,7 +6,6 @@ import math
 import pickle
 import random
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -271,7 +270,7 @@ def test_bad_use_is_told_what_to_write(call, message):
 # telling gives the same as this door.
 
 
-def test_searches_that_share_a_process_and_global_generators_give_what_they_give_alone(tmp_path):
+def test_a_search_that_draws_from_the_global_generators_repeats(tmp_path):
     """The mutation and the function both draw from them, and the caller's own stream stays as it was."""
     settings = {"algorithm": {"type": "ga", "mutation": "careless"}, "plugins": [write(tmp_path / "p.py", CARELESS)]}
 
@@ -282,9 +281,9 @@ def test_searches_that_share_a_process_and_global_generators_give_what_they_give
 
     state = random.getstate()
     alone = [search(seed) for seed in (1, 2)]
-    with ThreadPoolExecutor(2) as pool:
-        assert list(pool.map(search, (1, 2))) == alone
-    assert alone[0] != alone[1] and random.getstate() == state
+    assert random.getstate() == state
+    random.random()
+    assert search(1) == alone[0] != alone[1]
 
 
 @every_algorithm

@@ -1,13 +1,17 @@
 """Ask and tell is the same run as `minimize`, however it is told, and wherever it is saved."""
 
+import gc
 import math
 import pickle
 import subprocess
 import sys
 import threading
+import weakref
+from collections import namedtuple
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import evoquay as eq
@@ -136,14 +140,85 @@ def test_candidates_may_be_written_into_and_told_from_another_thread():
     assert evaluated(optimizer.result()) == evaluated(eq.minimize(lambda x: x[0], [(1, 2)], evaluations=40))
 
 
-def test_an_optimizer_that_is_dropped_frees_its_run():
-    """Or else a loop over many would pile up threads."""
-    before = set(threading.enumerate())
-    optimizer = eq.Optimizer([(0, 1)])
-    [thread] = set(threading.enumerate()) - before
-    del optimizer
-    thread.join(30)
-    assert not thread.is_alive()
+class Tuner:
+    def __init__(self):
+        self.optimizer = eq.Optimizer([(0, 1)], callback=self.log)
+
+    def log(self, found):
+        pass
+
+
+@pytest.mark.parametrize("make", [Tuner, lambda: eq.Optimizer([(0, 1)])])
+def test_an_optimizer_that_is_dropped_frees_its_run(make):
+    """Or else a loop over many would pile up threads. A callback may lead back to the optimizer."""
+    before, owner = set(threading.enumerate()), weakref.ref(make())
+    threads = set(threading.enumerate()) - before
+    gc.collect()
+    for thread in threads:
+        thread.join(30)
+    assert owner() is None and set(threading.enumerate()) <= before
+
+
+Measured = namedtuple("Measured", ["spare", "purity", "cost"])
+FORMS = {
+    "a table": lambda rows: pd.DataFrame(rows),
+    "other capitals": lambda rows: pd.DataFrame(rows).rename(columns=str.title),
+    "a sorted table": lambda rows: pd.DataFrame(rows).sort_values("cost"),
+    "named tuples": lambda rows: [Measured(**row) for row in rows],
+}
+
+
+@pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
+def test_values_are_read_by_their_names(form):
+    """The constraint comes first and the objectives the wrong way round. A table's rows are known by its index."""
+    optimizer = eq.Optimizer({"t": (0, 1)}, objectives=["cost", "purity"], constraints=1, algorithm="nsga2")
+    table = pd.DataFrame(optimizer.ask(5))
+    optimizer.tell(table, form([{"spare": -1.0, "purity": 90 + t, "cost": t} for t in table.t]))
+    history = optimizer.result().history
+    assert history.cost.equals(history.t) and history.purity.equals(90 + history.t) and history.feasible.all()
+
+
+def test_a_table_that_names_only_some_objectives_is_refused_if_it_would_swap_them():
+    optimizer = eq.Optimizer([(0, 1)], objectives=["cost", "purity"])
+    assert "without the key 'cost'" in refusal(
+        optimizer.tell, optimizer.ask(1), pd.DataFrame({"purity": [9], "kost": [1]})
+    )
+
+
+@pytest.mark.parametrize("algorithm", ["default", "de", "ga", "cma-es"])
+@pytest.mark.parametrize("kept_by", ["nothing", "pickle", "output"])
+def test_a_candidate_that_is_rounded_in_place_is_recorded_as_it_was_measured(algorithm, kept_by, tmp_path):
+    """The dial has steps of 5. Each value in the history is that of its row, however the search is taken up again."""
+    settings = {"algorithm": algorithm, "evaluations": 70, "output": tmp_path if kept_by == "output" else None}
+    optimizer, measured = eq.Optimizer({"heat": (20, 90)}, **settings), []
+    while not optimizer.done:
+        for candidate in (candidates := optimizer.ask(9)):
+            candidate["heat"] = 5 * round(candidate["heat"] / 5)
+            measured.append(candidate["heat"])
+        optimizer.tell(candidates, [abs(each["heat"] - 61) for each in candidates])
+        if kept_by != "nothing" and len(measured) % 3 == 0:
+            optimizer = copied(optimizer) if kept_by == "pickle" else eq.Optimizer({"heat": (20, 90)}, **settings)
+    found = optimizer.result()
+    assert sorted(found.history.heat) == sorted(measured) and found.history.value.equals(abs(found.history.heat - 61))
+    assert found.value == abs(found.x["heat"] - 61)
+
+
+def test_a_candidate_that_is_rounded_out_of_the_space_is_refused():
+    optimizer = eq.Optimizer({"heat": (22, 88)}, start={"heat": 88})
+    [candidate] = optimizer.ask()
+    candidate["heat"] = 90
+    assert "90 is not a number from 22 to 88" in refusal(optimizer.tell, candidate, 1)
+
+
+def test_candidates_that_are_out_are_taken_although_the_search_now_goes_another_way(monkeypatch):
+    """Another seed stands for a later release."""
+    optimizer = eq.Optimizer(SPACE, constraints=1, algorithm="de", evaluations=30)
+    out = optimizer.ask(5)
+    vars(optimizer._request)["seed"] = 2
+    monkeypatch.setattr(resumable, "versions", lambda: {"evoquay": "later"})
+    optimizer = copied(optimizer)
+    optimizer.tell(out, list(map(loss, out)))
+    assert driven(optimizer).history.a[:5].tolist() == [each["a"] for each in out]
 
 
 def test_a_copy_is_in_the_very_state_of_its_original():

@@ -116,6 +116,18 @@ def test_a_batch_function_that_fails_loses_only_the_rows_at_fault():
     assert found.history.error.notna().tolist() == (found.history.x0 >= 0.9).tolist()
 
 
+def test_no_row_of_a_failed_batch_is_tried_alone_once_the_time_is_up():
+    """The second call fails, and outlasts the whole budget."""
+    sizes = []
+
+    def function(x):
+        sizes.append(len(x))
+        return x[:, 0] if len(sizes) == 1 else time.sleep(2) or 1 // 0
+
+    found = eq.minimize(function, [(0, 1)], algorithm="de", batch=True, on_error="skip", seconds=2, evaluations=999)
+    assert len(sizes) == 2 and found.history.error.str.contains("no time to try it alone").sum() == sizes[1]
+
+
 def test_a_failure_has_its_input_and_a_result_that_resumes():
     """The 25th call fails once. Resumed, the search is the one that never failed."""
     seen = []

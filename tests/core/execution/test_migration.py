@@ -41,19 +41,19 @@ def jobs_with(**budget):
 def test_under_evaluations_a_run_waits_for_the_others_until_they_offer_or_end():
     """Or what it hears would depend on which process is faster."""
     offers, (one, two) = MigrantPost(), jobs_with(evaluations=10, seconds=99)
-    offers.take("first", one, Migrants(["a"]))
+    offers.take(one, Migrants(["a"]))
     assert not list(offers.answers([one, two]))
-    offers.take("second", two, Migrants(["b"]))
-    assert dict(offers.answers([one, two])) == {"first": [Migrants(["b"])], "second": [Migrants(["a"])]}
-    offers.take("first", one, Migrants([]))
-    assert dict(offers.answers([one])) == {"first": [Migrants(["b"])]}
+    offers.take(two, Migrants(["b"]))
+    assert list(offers.answers([one, two])) == [(one, [Migrants(["b"])]), (two, [Migrants(["a"])])]
+    offers.take(one, Migrants([]))
+    assert list(offers.answers([one])) == [(one, [Migrants(["b"])])]
 
 
 def test_under_seconds_nobody_waits():
     """Waiting would waste a core."""
     offers, (one, two) = MigrantPost(), jobs_with(seconds=1)
-    offers.take("first", one, Migrants(["a"]))
-    assert dict(offers.answers([one, two])) == {"first": []}
+    offers.take(one, Migrants(["a"]))
+    assert list(offers.answers([one, two])) == [(one, [])]
 
 
 def test_any_algorithm_hears_of_the_other_workers_plans(tmp_path):

@@ -1,0 +1,116 @@
+"""Running jobs on a pool of workers."""
+
+import logging
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from evoquay.core.engine.job import Job, Result
+from evoquay.core.engine.migration import Migrants
+from evoquay.core.engine.outcome import failed
+from evoquay.core.engine.run import OnInterrupt
+from evoquay.core.execution.migrant_post import MigrantPost
+from evoquay.core.execution.payload import Payload, Timeout
+from evoquay.core.execution.worker import HAS_A_PLAN, OVERRAN
+from evoquay.core.user_code.bundle import Bundle
+from evoquay.core.user_code.imports import Imports
+from evoquay.core.wording import exit_status
+from evoquay.core.workers.child import INTERRUPT
+from evoquay.core.workers.pool import Failure, Message, Pool
+
+_log = logging.getLogger("evoquay")
+_ATTEMPTS = 2
+_SECONDS_TO_ANSWER = 0.4  # the command line leaves soon after
+
+
+class PooledRuns:
+    """Makes runs on a pool whose function is `worker.make_run`. A pool that `is_remote` shares no disk with us."""
+
+    def __init__(self, pool: Pool, *, is_remote: bool) -> None:
+        self._pool, self._is_remote = pool, is_remote
+
+    def __call__(
+        self, jobs: Sequence[Job], checkpoints: Path | None, timeout: Timeout | None, on_interrupt: OnInterrupt
+    ) -> Generator[tuple[Job, Result], None, None]:
+        """Each job with its result, as they end. With `on_interrupt`, Ctrl-C first yields what the runs have."""
+        one_job_each = {id(job.code): job for job in jobs if job.code.modules and self._is_remote}
+        bundles = {code: _bundle(job) for code, job in one_job_each.items()}
+
+        def pack(job: Job) -> Payload | Result:
+            payload = Payload.of(job, None if self._is_remote else checkpoints, bundles.get(id(job.code)), timeout)
+            return payload if isinstance(payload, Result) else replace(payload, keep_interrupted=bool(on_interrupt))
+
+        try:
+            for job, result in self._results(deque(jobs), pack):
+                yield job, _as_seen_from_here(result, job) if self._is_remote else result
+        except KeyboardInterrupt:
+            if on_interrupt:
+                yield from self._results_so_far(on_interrupt)
+            raise
+
+    def _results(self, waiting: deque[Job], pack: Callable[[Job], Payload | Result]) -> Iterator[tuple[Job, Result]]:
+        pool, post, deaths = self._pool, MigrantPost(), Counter[str]()
+        while waiting or pool.under_way:
+            if waiting and pool.has_room:
+                if isinstance(payload := pack(job := waiting.popleft()), Payload):
+                    pool.start(job, payload)
+                else:
+                    yield job, payload
+                continue
+            for job, arrivals in post.answers(pool.under_way):
+                pool.send(job, arrivals)
+            match pool.wait():
+                case job, Result() as result:
+                    yield job, result
+                case job, Message(Migrants() as migrants):
+                    post.take(job, migrants)
+                case job, Failure() as failure:
+                    post.forget(job)
+                    deaths[job.key] += 1
+                    if cause := _reason_to_give_up(job, failure, deaths[job.key]):
+                        yield job, failed(cause)
+                    else:
+                        waiting.appendleft(job)
+
+    def _results_so_far(self, on_interrupt: Callable[[], None]) -> Iterator[tuple[Job, Result]]:
+        """Ask each run for the best that it has. Only those that say at once that they have a plan are waited for."""
+        pool, checking, deadline = self._pool, set[int](), time.monotonic() + _SECONDS_TO_ANSWER
+        for job in pool.under_way:
+            pool.send(job, INTERRUPT)
+        while any(id(job) in checking or time.monotonic() < deadline for job in pool.under_way):
+            match pool.wait(_SECONDS_TO_ANSWER / 10):
+                case job, Result() as result:
+                    yield job, result
+                case job, Message(content) if content == HAS_A_PLAN:
+                    checking.add(id(job))
+                    on_interrupt()
+
+
+def _reason_to_give_up(job: Job, failure: Failure, attempts: int) -> str | None:
+    """Why a run has failed; or None if its worker died and it is to be tried once more."""
+    if failure.exit_status is None:
+        return failure.message
+    if failure.exit_status == OVERRAN:
+        return "it outlasted its time limit, and was stopped"
+    status = exit_status(failure.exit_status)
+    if attempts >= _ATTEMPTS:
+        return f"its worker died twice, with {status}; is it out of memory, or did it crash?"
+    _log.warning("the worker on %s died with %s; trying once more", job, status)
+    return None
+
+
+def _bundle(job: Job) -> Bundle:
+    with job.imports or Imports():
+        return Bundle.of(job.code)
+
+
+def _as_seen_from_here(result: Result, job: Job) -> Result:
+    """The result without the files that only the workers have. Those would make its run stale for good."""
+    unseen = {
+        label
+        for label in result.files.keys() - job.code.files.keys()
+        if (path := job.code.path(label)) and not path.exists()
+    }
+    return replace(result, files={label: digest for label, digest in result.files.items() if label not in unseen})

@@ -1,0 +1,31 @@
+"""Keeping two processes from writing the same results."""
+
+from pathlib import Path
+from typing import Self
+
+from filelock import FileLock, Timeout
+
+from evoquay.core.errors import InputError
+from evoquay.core.files.writing import writing
+
+
+class Lock:
+    """A file lock that is taken at once, or else raises the `refusal`.
+
+    It is released at the end of a `with` block, when the object is dropped, or when the process is killed.
+    """
+
+    def __init__(self, path: Path, refusal: str) -> None:
+        self._lock = FileLock(path, timeout=0, thread_local=False)
+        with writing(path.parent):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                self._lock.acquire()
+            except Timeout:
+                raise InputError(refusal) from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release()

@@ -1,0 +1,21 @@
+"""The choice between a pool on this machine and one on a cluster."""
+
+from collections.abc import Callable
+from typing import Any
+
+from evoquay.core.errors import require_extra
+from evoquay.core.workers.local import LocalPool
+from evoquay.core.workers.packing import packed
+from evoquay.core.workers.pool import Pool
+
+
+def open_pool(
+    function: Callable[[Any], Any], workers: int, scheduler: str | None, timeout: float | None = None
+) -> Pool:
+    """A pool that applies `function`: on the scheduler's cluster if there is one, or else in `workers` processes."""
+    if scheduler is None:
+        return LocalPool(packed(function), workers, timeout)
+    require_extra("distributed", "cluster")
+    from evoquay.core.workers.cluster import ClusterPool
+
+    return ClusterPool(packed(function, with_modules=True), scheduler, timeout)

@@ -1,0 +1,73 @@
+"""The interface of a pool of workers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Iterator
+from typing import Any, NamedTuple
+
+Task = tuple[Any, Any]
+"""A tag that comes back with the answer, and the argument for the pool's function."""
+
+
+class Failure(NamedTuple):
+    """The answer to a task that raised an error, ran out of time or killed its process."""
+
+    message: str
+    error: BaseException | None = None
+    exit_status: int | None = None
+
+
+class Message(NamedTuple):
+    """What a task has sent with `child.send` while it is still running."""
+
+    content: Any
+
+
+class Pool(ABC):
+    """Applies one function to many arguments, each in a worker process. Nothing outlives `close`."""
+
+    @property
+    @abstractmethod
+    def width(self) -> int:
+        """How many tasks can run at once."""
+
+    @property
+    @abstractmethod
+    def has_room(self) -> bool:
+        """Whether another task may be started."""
+
+    @property
+    @abstractmethod
+    def under_way(self) -> list[Any]:
+        """The tags of the tasks that have not been answered."""
+
+    @abstractmethod
+    def start(self, tag: Any, argument: Any) -> None:
+        """Give a task to a free worker."""
+
+    @abstractmethod
+    def wait(self, seconds: float = 1.0) -> tuple[Any, Any] | None:
+        """The next tag with its answer, `Failure` or `Message`; or None if there is none yet."""
+
+    def send(self, tag: Any, message: object) -> None:  # noqa: B027
+        """Pass a message to a running task, if this kind of pool can reach it."""
+
+    @abstractmethod
+    def abandon(self) -> None:
+        """Give up the tasks that are under way."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Stop the workers, with all the programs that they have started."""
+
+    def answers(self, tasks: Iterator[Task]) -> Generator[tuple[Any, Any], None, None]:
+        """Each tag with its answer, in the order in which they end. A task is taken when a worker comes free."""
+        try:
+            while True:
+                while self.has_room and (task := next(tasks, None)):
+                    self.start(*task)
+                if not self.under_way:
+                    return
+                if event := self.wait():
+                    yield event
+        finally:
+            self.abandon()

@@ -1,0 +1,66 @@
+"""The parent's handle on one worker process."""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from typing import Any
+
+from evoquay.core.workers.family import MARK_VARIABLE, kill_family, python_path
+
+_PROGRAM = "from evoquay.core.workers.child import serve; serve()"
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class WorkerProcess:
+    """A new interpreter that runs `child.serve`. What it sends is put in `events`, and then None when it is gone.
+
+    It is no `multiprocessing` child, so a user's script needs no `__main__` guard.
+    """
+
+    def __init__(self, mark: str, events: "queue.SimpleQueue[Any]", *, is_alone: bool) -> None:
+        self._mark = mark
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=({} if is_alone else _ONE_THREAD) | os.environ | python_path() | {MARK_VARIABLE: mark},
+            start_new_session=True,  # Ctrl-C goes to the parent alone
+        )
+        self._listener = threading.Thread(target=self._listen, args=(events,), daemon=True)
+        self._listener.start()
+
+    def send(self, message: object) -> None:
+        """Write to the process. If it is dead, the listener reports that."""
+        assert self._process.stdin is not None
+        with suppress(OSError):
+            self._process.stdin.write(pickle.dumps(message))
+            self._process.stdin.flush()
+
+    def stop(self) -> int:
+        """Kill the process and the programs that it has started. Returns its exit status."""
+        assert self._process.stdin is not None
+        kill_family(self._mark)
+        if os.name == "posix":  # for orphans that were started without the mark
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        with suppress(OSError):
+            self._process.stdin.close()
+        self._listener.join(1)
+        return self._process.wait()
+
+    def has_ended(self) -> bool:
+        """Whether it is dead. The listener does not notice while a process that it forked holds the pipe open."""
+        return self._process.poll() is not None
+
+    def _listen(self, events: "queue.SimpleQueue[Any]") -> None:
+        assert self._process.stdout is not None
+        with self._process.stdout as pipe, suppress(Exception):
+            while True:
+                events.put((self, pickle.load(pipe)))
+        events.put((self, None))
