@@ -1,20 +1,8 @@
-"""The engine. The names in `offered` load on first use, so that a worker which only calls a function starts quickly."""
+"""The engine. The names in `__init__.pyi` load on first use, so that commands and workers start quickly."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+import lazy_loader
 
-if TYPE_CHECKING:
-    from evoquay.core.offered import *  # noqa: F403
-else:
+from evoquay.core.compat import register_old_modules
 
-    def __getattr__(name: str) -> Any:
-        if name == "__all__" or not name.startswith("_"):
-            offered = importlib.import_module("evoquay.core.offered")
-            if name == "__all__":
-                return [each for each in offered.__all__ if each not in offered.UNPROMISED]
-            if name in offered.__all__:
-                return getattr(offered, name)
-            compat = importlib.import_module("evoquay.core.compat")
-            if name in compat.MOVED:
-                return compat.moved(name)
-        raise AttributeError(f"module 'evoquay.core' has no attribute {name!r}")
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+register_old_modules()

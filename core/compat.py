@@ -1,15 +1,46 @@
 """Old names that keep working. This module alone in the core may name plugins, and it imports them on first use."""
 
 import importlib
+import sys
+from functools import partial
+from types import ModuleType
 from typing import Any
 
-MOVED = {
-    "Column": "evoquay.plugins.terminal.sheets.headings",
-    "Sheet": "evoquay.plugins.terminal.sheets.sheet",
+_FUNCTION = "evoquay.plugins.function"
+MOVED: dict[str, dict[str, str]] = {
+    "evoquay.core.api": {
+        "Found": f"{_FUNCTION}.api.found",
+        "Optimizer": f"{_FUNCTION}.api.optimizer",
+        "maximize": f"{_FUNCTION}.api.minimizing",
+        "minimize": f"{_FUNCTION}.api.minimizing",
+    },
 }
-"""The names that `evoquay.core` once had, each with the module that has it now."""
+"""For each module, the names that it once offered, with where each is now: `module`, or `module:new_name`."""
+
+_NAMED_BY_PICKLES: dict[str, dict[str, str]] = {
+    "evoquay.core.api.found": dict.fromkeys(["Found", "Point"], f"{_FUNCTION}.api.found"),
+    "evoquay.core.api.minimizing": dict.fromkeys(["_search", "maximize", "minimize"], f"{_FUNCTION}.api.minimizing"),
+    "evoquay.core.api.optimizer": {"Optimizer": f"{_FUNCTION}.api.optimizer"},
+    "evoquay.core.api.recipes": {"ChosenRecipe": "evoquay.core.spec.recipes"},
+    "evoquay.core.api.request": {"Request": f"{_FUNCTION}.api.request"},
+    "evoquay.core.calling": {},
+    "evoquay.core.calling.history": dict.fromkeys(["History", "Outcome"], f"{_FUNCTION}.calls.history"),
+    "evoquay.core.engine.resumable": dict.fromkeys(["Leg", "Saved"], f"{_FUNCTION}.api.resumable")
+    | {"PickledRun": "evoquay.core.engine.snapshots:Snapshot"},
+}
+"""Modules that are gone, and that the pickled optimizers and results of release 1.1.0 name."""
 
 
-def moved(name: str) -> Any:
-    """The object that an old name of `evoquay.core` stands for."""
-    return getattr(importlib.import_module(MOVED[name]), name)
+def moved(module: str, name: str) -> Any:
+    """The object that an old name of a module stands for. This serves as that module's `__getattr__`."""
+    if (home := (MOVED | _NAMED_BY_PICKLES).get(module, {}).get(name)) is None:
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+    home, _, new_name = home.partition(":")
+    return getattr(importlib.import_module(home), new_name or name)
+
+
+def register_old_modules() -> None:
+    """Let `pickle` import the modules that are gone."""
+    for name in _NAMED_BY_PICKLES:
+        module = sys.modules.setdefault(name, ModuleType(name))
+        vars(module).update(__getattr__=partial(moved, name), __path__=[])

@@ -26,6 +26,9 @@ class Place(NamedTuple):
         return self.file if self.line is None else f"{self.file}, line {self.line}"
 
 
+Where = Place
+
+
 class InputError(Exception):
     """Bad input. A command prints it without a traceback and exits with status 2.
 

@@ -1,17 +1,16 @@
 """Selection, crossover, mutation, replacement and local search that fit any problem."""
 
-from evoquay.core import Crossover, Improver, Lazy, Mutation, Replacement, Selection, hookimpl
-from evoquay.operators.local_search.annealer import Annealer
-from evoquay.operators.local_search.exact import run_cp_sat
-from evoquay.operators.local_search.slices import Slice, run_in_slices
+import lazy_loader
 
-__all__ = ["Annealer", "Slice", "run_cp_sat", "run_in_slices"]
+from evoquay.core import Lazy, hookimpl
+
+__getattr__, _, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 SELECTIONS = Lazy.all_of(
-    Selection, __name__, {"tournament": "selection:Tournament", "random-pairs": "selection:RandomPairs"}
+    "selection", __name__, {"tournament": "selection:Tournament", "random-pairs": "selection:RandomPairs"}
 )
 CROSSOVERS = Lazy.all_of(
-    Crossover,
+    "crossover",
     f"{__name__}.crossover",
     {
         "auto": "composite:AutoCrossover",
@@ -28,7 +27,7 @@ CROSSOVERS = Lazy.all_of(
     },
 )
 MUTATIONS = Lazy.all_of(
-    Mutation,
+    "mutation",
     f"{__name__}.mutation",
     {
         "auto": "composite:AutoMutation",
@@ -45,7 +44,7 @@ MUTATIONS = Lazy.all_of(
     },
 )
 REPLACEMENTS = Lazy.all_of(
-    Replacement,
+    "replacement",
     __name__,
     {
         "generational": "replacement:Generational",
@@ -56,7 +55,7 @@ REPLACEMENTS = Lazy.all_of(
     },
 )
 LOCAL_SEARCHES = Lazy.all_of(
-    Improver,
+    "improver",
     f"{__name__}.local_search",
     {
         "swap-search": "swap_search:SwapSearch",

@@ -1,25 +1,13 @@
-"""The doors for programs: what the commands do, and their results."""
+"""The Python interface to what the commands do, and to their results."""
+
+from functools import partial
 
 from evoquay.core.api.commands import check, design, replan, run, solve, validate
-from evoquay.core.api.found import Found
-from evoquay.core.api.minimizing import maximize, minimize
-from evoquay.core.api.optimizer import Optimizer
 from evoquay.core.api.results import Results
+from evoquay.core.compat import MOVED, moved
 from evoquay.core.engine.job import Result
 from evoquay.core.engine.picking import pick
 
-__all__ = [
-    "Found",
-    "Optimizer",
-    "Result",
-    "Results",
-    "check",
-    "design",
-    "maximize",
-    "minimize",
-    "pick",
-    "replan",
-    "run",
-    "solve",
-    "validate",
-]
+__all__ = ["Result", "Results", "check", "design", "pick", "replan", "run", "solve", "validate"]
+__all__ += MOVED[__name__]
+__getattr__ = partial(moved, __name__)

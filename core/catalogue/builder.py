@@ -8,7 +8,8 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from evoquay.core.catalogue.aliases import with_own_names
-from evoquay.core.catalogue.registry import Entry, Preset, Registry, Standing
+from evoquay.core.catalogue.plugins import Standing
+from evoquay.core.catalogue.registry import Entry, Preset, Registry
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm, Solver
 from evoquay.core.contracts.part import Misfit, Part, resolved

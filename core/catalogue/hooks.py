@@ -1,9 +1,10 @@
-"""The two hooks through which every plugin registers, built-in or not."""
+"""The hooks through which every plugin registers, built-in or not."""
 
 import ast
-import importlib
 import importlib.util
-from collections.abc import Mapping, Sequence
+import inspect
+import pkgutil
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -14,7 +15,7 @@ import pluggy
 
 hookspec = pluggy.HookspecMarker("evoquay")
 hookimpl = pluggy.HookimplMarker("evoquay")
-"""Marks a plugin's `evoquay_parts` or `evoquay_presets`. `Lazy` has an example."""
+"""Marks a plugin's function for a hook, such as `evoquay_parts`. `Lazy` has an example."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Lazy:
     """Stands for a class in `evoquay_parts`, so that its module is imported only when a spec uses it.
 
     Attributes:
-        base: The kind of part that it is, such as `Mutation`.
+        base: The kind of part that it is, as a class such as `Mutation`, or by its name, such as `"mutation"`.
         target: Where the class is, as `package.module:Class`.
 
     Example:
@@ -33,33 +34,45 @@ class Lazy:
         'mutation'
     """
 
-    base: type[Any]
+    base: Any
     target: str
 
     @staticmethod
-    def all_of(base: type[Any], package: str, targets: Mapping[str, str]) -> dict[str, "Lazy"]:
+    def all_of(base: type[Any] | str, package: str, targets: Mapping[str, str]) -> dict[str, "Lazy"]:
         """Several classes of one kind, from modules within `package`."""
         return {name: Lazy(base, f"{package}.{target}") for name, target in targets.items()}
 
     def load(self) -> type[Any]:
         """Import the class."""
-        module, _, name = self.target.partition(":")
-        loaded: type[Any] = getattr(importlib.import_module(module), name)
-        return loaded
+        part: type[Any] = loaded(self.target)
+        return part
 
     def docstring(self) -> str:
         """The class's docstring, read from its source without running that."""
-        module, _, name = self.target.partition(":")
-        return _class_docstrings(module).get(name, "")
+        return docstring_of(self.target)
+
+
+def loaded(target: Any) -> Any:
+    """The object that `package.module:name` stands for. Anything but a text stands for itself."""
+    return pkgutil.resolve_name(target) if isinstance(target, str) else target
+
+
+def docstring_of(target: Any) -> str:
+    """The docstring of such an object, without importing it."""
+    if not isinstance(target, str):
+        return inspect.cleandoc(target.__doc__ or "")
+    module, _, name = target.partition(":")
+    return _docstrings(module).get(name, "")
 
 
 @cache
-def _class_docstrings(module: str) -> dict[str, str]:
+def _docstrings(module: str) -> dict[str, str]:
     spec = importlib.util.find_spec(module)
     if spec is None or not (spec.origin or "").endswith(".py"):
         return {}
     statements = ast.parse(Path(str(spec.origin)).read_bytes()).body
-    return {node.name: ast.get_docstring(node) or "" for node in statements if isinstance(node, ast.ClassDef)}
+    defined = (node for node in statements if isinstance(node, ast.ClassDef | ast.FunctionDef))
+    return {node.name: ast.get_docstring(node) or "" for node in defined}
 
 
 def shipped_presets(name: str) -> Path:
@@ -79,4 +92,19 @@ def evoquay_presets() -> Mapping[str, Sequence[Path]]:
 
     Where two of one plugin's folders have a file of the same name, the first counts.
     """
+    raise NotImplementedError
+
+
+@hookspec
+def evoquay_commands() -> Mapping[str, str | Callable[..., Any]]:
+    """The plugin's commands by their names. Two words, as in `new depots`, put a command in a group.
+
+    Each is a function with arguments annotated for typer, or `package.module:function` to import it only when used.
+    """
+    raise NotImplementedError
+
+
+@hookspec
+def evoquay_names() -> Mapping[str, Any]:
+    """Functions and classes that programs get as `evoquay.NAME`, each as itself or as `package.module:name`."""
     raise NotImplementedError

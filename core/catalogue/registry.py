@@ -1,22 +1,14 @@
 """The parts and presets that the installed plugins and a spec's own files offer."""
 
-import inspect
 import logging
-import os
-import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import nullcontext, suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
-from enum import IntEnum
-from functools import cache, lru_cache
-from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, TypeVar
 
-import pluggy
-
-from evoquay.core.catalogue import hooks
-from evoquay.core.catalogue.hooks import Lazy
+from evoquay.core.catalogue.hooks import Lazy, docstring_of
+from evoquay.core.catalogue.plugins import Plugin, Plugins, Standing
 from evoquay.core.errors import InputError, explain, unknown
 from evoquay.core.user_code import installed
 from evoquay.core.user_code.local_module import LocalModule
@@ -33,14 +25,6 @@ KINDS = (
     "replacement",
     "improver",
 )
-
-
-class Standing(IntEnum):
-    """Of two plugins that claim one name, the higher has it."""
-
-    BUILT_IN = 0
-    INSTALLED = 1
-    LOCAL = 2
 
 
 @dataclass(frozen=True)
@@ -69,9 +53,7 @@ class Entry:
     @property
     def summary(self) -> str:
         """The first line of the class's docstring."""
-        target = self._target
-        text = target.docstring() if isinstance(target, Lazy) else inspect.cleandoc(target.__doc__ or "")
-        return text.partition("\n")[0]
+        return docstring_of(self._target.target if isinstance(self._target, Lazy) else self._target).partition("\n")[0]
 
 
 @dataclass(frozen=True)
@@ -109,6 +91,7 @@ def first_comment(path: Path) -> str:
 
 
 Claim = TypeVar("Claim", Entry, Preset)
+_offered_by_built_ins: dict[Plugin, tuple[list[Entry], list[Preset]]] = {}
 
 
 class Registry:
@@ -120,12 +103,15 @@ class Registry:
     def __init__(self, local: Sequence[LocalModule] = ()) -> None:
         self._parts: dict[str, dict[str, list[Entry]]] = {kind: {} for kind in KINDS}
         self._presets: dict[str, dict[str, list[Preset]]] = {}
-        self.local: list[LocalModule] = []  # those that loaded
-        for point, standing, origin in _installed_plugins(_state_of_the_path()):
-            with installed.importing(point.module):
-                self._register(point.load, origin, standing, point.value)
-        for module in {module.file: module for module in local}.values():
-            self.local += [module] * self._register(module.load, module.written, Standing.LOCAL, module.written)
+        self.plugins = plugins = Plugins()
+        files = {module.file: module for module in local}.values()
+        added = {each: plugins.add(each.load, each.written, each.written, Standing.LOCAL) for each in files}
+        for _, (parts, presets) in plugins.ask(self._offered_by):
+            for entry in parts:
+                _claim(self._parts[entry.kind], entry, entry.kind)
+            for preset in presets:
+                _claim(self._presets.setdefault(preset.problem, {}), preset, f"{preset.problem} preset")
+        self.local: list[LocalModule] = [each for each, plugin in added.items() if plugin in plugins.loaded]
 
     def parts(self, kind: str | None = None, up_to: Standing = Standing.LOCAL) -> Iterator[Entry]:
         """The parts of one kind or of all, in order of kind and name."""
@@ -148,40 +134,20 @@ class Registry:
         kind = next((each for each in KINDS if name in self._parts[each]), None)
         return f" ({name} is of the kind {kind})" if kind else ""
 
-    def _register(self, load: Callable[[], object], origin: str, standing: Standing, name: str) -> bool:
-        try:
-            parts, presets = (_ask_once if standing is Standing.BUILT_IN else _ask)(load(), origin, standing)
-        except (Exception, SystemExit) as error:
-            _log.warning("the plugin %s failed to load and is left out: %s", name, explain(error))
-            return False
-        for entry in parts:
-            _claim(self._parts[entry.kind], entry, entry.kind)
-        for preset in presets:
-            _claim(self._presets.setdefault(preset.problem, {}), preset, f"{preset.problem} preset")
-        return True
-
-
-def _state_of_the_path() -> tuple[tuple[str, tuple[str, ...]], ...]:
-    """It changes when a package is installed or removed."""
-    state = []
-    for folder in map(os.path.abspath, sys.path):
-        with suppress(OSError):
-            state.append((folder, tuple(name for name in os.listdir(folder) if name.endswith("-info"))))  # noqa: PTH208
-    return tuple(state)
-
-
-@lru_cache(maxsize=1)
-def _installed_plugins(_path: object) -> list[tuple[EntryPoint, Standing, str]]:
-    """Each with its origin. Reading every package's metadata takes longer than a short search."""
-    found = [
-        (point, _standing(point), f"{point.dist.name} {point.dist.version}" if point.dist else point.value)
-        for point in entry_points(group="evoquay")
-    ]
-    return sorted(found, key=lambda each: (each[1], each[0].value))
-
-
-def _standing(point: EntryPoint) -> Standing:
-    return Standing.BUILT_IN if point.module.startswith("evoquay.") else Standing.INSTALLED
+    def _offered_by(self, plugin: Plugin) -> tuple[list[Entry], list[Preset]]:
+        if plugin in _offered_by_built_ins:
+            return _offered_by_built_ins[plugin]
+        parts = [entry for each in self.plugins.answers(plugin, "evoquay_parts") for entry in _entries(each, plugin)]
+        presets = {
+            (problem, path.stem): Preset(problem, path.stem, plugin.origin, plugin.standing, path)
+            for answer in self.plugins.answers(plugin, "evoquay_presets")
+            for problem, folders in answer.items()
+            for folder in reversed(folders)
+            for path in Path(folder).glob("*.yaml")
+        }
+        if plugin.standing is Standing.BUILT_IN:
+            _offered_by_built_ins[plugin] = parts, list(presets.values())
+        return parts, list(presets.values())
 
 
 def _holders(claims: Mapping[str, list[Claim]], up_to: Standing) -> Iterator[Claim]:
@@ -189,36 +155,15 @@ def _holders(claims: Mapping[str, list[Claim]], up_to: Standing) -> Iterator[Cla
         yield from [each for each in rivals if each.standing <= up_to][-1:]
 
 
-def _ask(plugin: object, origin: str, standing: Standing) -> tuple[list[Entry], list[Preset]]:
-    # A manager of its own for each plugin, so that a failure or a clash can be laid at its door.
-    manager = pluggy.PluginManager("evoquay")
-    manager.add_hookspecs(hooks)
-    manager.register(plugin)
-    manager.check_pending()
-    if not manager.get_hookcallers(plugin):
-        raise InputError("it has no function `evoquay_parts` marked with `@hookimpl`")
-    parts = [entry for answer in manager.hook.evoquay_parts() for entry in _entries(answer, origin, standing)]
-    presets = {
-        (problem, path.stem): Preset(problem, path.stem, origin, standing, path)
-        for answer in manager.hook.evoquay_presets()
-        for problem, folders in answer.items()
-        for folder in reversed(folders)
-        for path in Path(folder).glob("*.yaml")
-    }
-    return parts, list(presets.values())
-
-
-_ask_once = cache(_ask)
-
-
-def _entries(answer: object, origin: str, standing: Standing) -> Iterator[Entry]:
+def _entries(answer: object, plugin: Plugin) -> Iterator[Entry]:
     if not isinstance(answer, Mapping):
         raise InputError("`evoquay_parts` must return a dict from names to classes")
     for name, target in answer.items():
         base = target.base if isinstance(target, Lazy) else target
-        if not isinstance(base, type) or getattr(base, "kind", None) not in KINDS:
+        kind = getattr(base, "kind", None) if isinstance(base, type) else isinstance(target, Lazy) and base
+        if kind not in KINDS:
             raise InputError(f"{name!r} must be a subclass of Problem, Evaluator, Mutation or another kind")
-        yield Entry(base.kind, name, origin, standing, target)  # type: ignore[attr-defined]
+        yield Entry(str(kind), name, plugin.origin, plugin.standing, target)
 
 
 def _claim(names: dict[str, list[Claim]], newcomer: Claim, what: str) -> None:

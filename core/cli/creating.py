@@ -17,8 +17,6 @@ from evoquay.core.spec.instances import Generated, generate_instances
 from evoquay.core.spec.overrides import apply_override, parse_overrides
 from evoquay.core.user_code.local_module import LocalModule
 
-new = typer.Typer(help="Start an experiment, a plugin or a call list.", no_args_is_help=True, rich_markup_mode=None)
-
 
 def generate(
     context: typer.Context,
@@ -56,14 +54,16 @@ def generate(
         say(f"Wrote {path}")
 
 
-@new.command()
+# The generator's parameters are options that typer does not know.
+generate.context_settings = {"allow_extra_args": True, "ignore_unknown_options": True}  # type: ignore[attr-defined]
+
+
 def experiment(file: Annotated[Path, Argument(metavar="FILE", help="The YAML file to write.")]) -> None:
     """Write a commented spec that runs as it is."""
     write_experiment(file)
     say(f"Wrote {file}. Next: evoquay run {file}")
 
 
-@new.command()
 def plugin(
     folder: Annotated[Path, Argument(metavar="DIR", help="Its name becomes the package's.")],
     kind: Annotated[str, Option("--kind", metavar="KIND", help=f"One of {', '.join(PLUGIN_KINDS)}.")] = "mutation",
@@ -85,7 +85,6 @@ def _as_settings(words: list[Any]) -> list[str]:
     return settings
 
 
-@new.command()
 def calls(file: Annotated[Path, Argument(metavar="FILE", help="The CSV file to write.")]) -> None:
     """Write a week's call list with invented ships, to try or to fill in."""
     write_call_list(file)

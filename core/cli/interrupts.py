@@ -3,29 +3,24 @@
 A command that has a plan saves it first, unless Ctrl-C comes again.
 """
 
+import logging
 import os
 import signal
 import socket
 import sys
 import threading
 import time
-from contextlib import suppress
-from dataclasses import dataclass
-from types import FrameType
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from typer import Exit
 
 from evoquay.core.cli.console import EXIT_INTERRUPTED, errors
+from evoquay.core.interrupts import on_ctrl_c
 
 _GRACE_SECONDS = 0.6
-_handled = threading.Event()
-
-
-@dataclass
-class _CtrlC:
-    was_pressed: bool = False
-    is_put_off: bool = False
-
-
-_ctrl_c = _CtrlC()
+_has_a_plan = threading.Event()
 
 
 def exit_on_ctrl_c() -> None:
@@ -38,28 +33,22 @@ def exit_on_ctrl_c() -> None:
     signal.set_wakeup_fd(ringing.detach())
     sys.unraisablehook = _report_unless_interrupt
     threading.Thread(target=_watch, args=(listening,), daemon=True).start()
-    signal.signal(signal.SIGINT, _interrupt)
+    signal.signal(signal.SIGINT, on_ctrl_c)
 
 
 def let_command_finish() -> None:
     """The command has something to save, so Ctrl-C waits for it, however long."""
-    _handled.set()
+    _has_a_plan.set()
 
 
-def put_off_ctrl_c() -> None:
-    """From here on the command only saves, so it takes a second Ctrl-C to end it."""
-    _ctrl_c.is_put_off = True
-
-
-def was_ctrl_c_pressed() -> bool:
-    """Even if it was put off, or Python dropped it."""
-    return _ctrl_c.was_pressed
-
-
-def _interrupt(_number: int, _frame: FrameType | None) -> None:
-    is_first, _ctrl_c.was_pressed = not _ctrl_c.was_pressed, True
-    if not (is_first and _ctrl_c.is_put_off):
-        raise KeyboardInterrupt
+@contextmanager
+def resumable_in(folder: Path, what: str, command: str = "the same command") -> Iterator[None]:
+    """After Ctrl-C inside, say where the work so far is kept, and end the command."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        logging.getLogger("evoquay").info("interrupted. %s are in %s; %s goes on from there", what, folder, command)
+        raise Exit(EXIT_INTERRUPTED) from None
 
 
 def _report_unless_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
@@ -70,7 +59,7 @@ def _report_unless_interrupt(unraisable: "sys.UnraisableHookArgs") -> None:
 
 def _watch(listening: socket.socket) -> None:
     _wait_for_ctrl_c_and_its_grace(listening)
-    if _handled.is_set():
+    if _has_a_plan.is_set():
         _tell("saving the plan; Ctrl-C again gives it up")
         _wait_for_ctrl_c_and_its_grace(listening)
     _tell("interrupted")

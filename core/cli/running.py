@@ -1,13 +1,13 @@
 """The commands that search: run, tune and design; and validate, which stops just short."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option
 
 from evoquay.core.cli import options
-from evoquay.core.cli.console import EXIT_FAILED, EXIT_INTERRUPTED, say
+from evoquay.core.cli.console import EXIT_FAILED, say
+from evoquay.core.cli.interrupts import resumable_in
 from evoquay.core.errors import require_extra
 from evoquay.core.execution.dispatch import dispatcher
 from evoquay.core.execution.studies import default_folder, run_experiment
@@ -16,7 +16,6 @@ from evoquay.core.spec.document import read_document
 from evoquay.core.spec.overrides import parse_overrides
 from evoquay.core.wording import counted
 
-_log = logging.getLogger("evoquay")
 _Output = Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="By default, results/NAME.")]
 
 
@@ -35,13 +34,9 @@ def run(
 
     experiment = assemble(read_document(spec, parse_overrides(overrides or [])))
     folder = output or default_folder(experiment)
-    try:
-        with progress_bar() as watcher, dispatcher(workers, scheduler, watcher) as where:
-            run_experiment(experiment, folder, where, fresh=fresh)
-    except KeyboardInterrupt:
-        again = "the same command" + " without --fresh" * fresh
-        _log.info("interrupted. The finished runs are in %s; %s goes on from there", folder, again)
-        raise Exit(EXIT_INTERRUPTED) from None
+    resumable = resumable_in(folder, "The finished runs", f"the same command{' without --fresh' if fresh else ''}")
+    with resumable, progress_bar() as watcher, dispatcher(workers, scheduler, watcher) as where:
+        run_experiment(experiment, folder, where, fresh=fresh)
     study = read_study(folder)
     show_study(study)
     if any(record.status == "failed" for record in study.records):
@@ -80,12 +75,9 @@ def tune(
 
     changes = [*(overrides or []), *([f"tuning.trials={trials}"] if trials else [])]
     session = TuningSession(read_document(spec, parse_overrides(changes)), output)
-    try:
-        with progress_bar() as watcher, dispatcher(workers, scheduler, watcher) as where:
-            outcome = session.run(where)
-    except KeyboardInterrupt:
-        _log.info("interrupted. The trials so far are in %s; the same command goes on from there", session.folder)
-        raise Exit(EXIT_INTERRUPTED) from None
+    resumable = resumable_in(session.folder, "The trials so far")
+    with resumable, progress_bar() as watcher, dispatcher(workers, scheduler, watcher) as where:
+        outcome = session.run(where)
     say(outcome.summary)
     show_study(outcome.comparison)
     say(f"Preset: {outcome.preset}")
@@ -107,12 +99,9 @@ def design(
     from evoquay.core.results.records import read_study
 
     session = DesignSession(read_document(spec, parse_overrides(overrides or [])), output)
-    try:
-        with progress_bar() as watcher, dispatcher(workers, scheduler, watcher, never_here=True) as where:
-            found = session.run(where)
-    except KeyboardInterrupt:
-        _log.info("interrupted. The runs so far are in %s; the same command goes on from there", session.folder)
-        raise Exit(EXIT_INTERRUPTED) from None
+    resumable = resumable_in(session.folder, "The runs so far")
+    with resumable, progress_bar() as watcher, dispatcher(workers, scheduler, watcher, never_here=True) as where:
+        found = session.run(where)
     show_design(study := read_study(session.folder))
     say(f"Preset: {found.preset}")
     if any(record.status == "failed" and record.algorithm == next(iter(study.algorithms)) for record in study.records):

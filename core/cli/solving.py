@@ -1,18 +1,23 @@
 """The commands that find a plan for one instance: solve and replan."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from evoquay.core.analysis.plan_files import require_plan_path, save_plan
 from evoquay.core.cli import options
 from evoquay.core.cli.console import EXIT_BAD_INPUT, EXIT_FAILED, EXIT_INTERRUPTED, say
-from evoquay.core.cli.interrupts import let_command_finish, put_off_ctrl_c, was_ctrl_c_pressed
+from evoquay.core.cli.interrupts import let_command_finish
+from evoquay.core.cli.plans import chosen_plan, show_result
+from evoquay.core.cli.progress import progress_bar
 from evoquay.core.engine.job import Result
-from evoquay.core.execution.dispatch import dispatcher, require_workers
+from evoquay.core.execution.dispatch import Dispatcher, dispatcher, require_workers
 from evoquay.core.execution.replanning import Replanning
 from evoquay.core.execution.studies import solve_experiment
 from evoquay.core.files.source import Source
+from evoquay.core.interrupts import is_interrupted, keeping_results
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.overrides import parse_overrides
 from evoquay.core.spec.plan_reading import read_plan
@@ -46,7 +51,7 @@ def solve(
     require_workers(workers)
     effort, changes = Effort(seconds, evaluations, seed, workers), parse_overrides(overrides or [])
     experiment = solving(problem, file, algorithm, effort, changes, {"start_from": start, "plugins": plugins})
-    _hand_over(experiment, _search(experiment, workers, output or [], choice), output or [], choice)
+    search_and_save(experiment, workers, output or [], choice)
 
 
 def replan(
@@ -72,41 +77,45 @@ def replan(
     experiment = solving(problem, file, algorithm, effort, changes, {"plugins": plugins}, is_under_way=True)
     in_force = read_plan(experiment.instances[0].case, Source.read(old_plan))
     replanning = Replanning(experiment, in_force, now, str(old_plan))
-    result = replanning.revised(_search(replanning.experiment, workers, output or [], choice))
-    _hand_over(experiment, result, output or [], choice)
+    search_and_save(
+        experiment,
+        workers,
+        output or [],
+        choice,
+        lambda where: replanning.revised(solve_experiment(replanning.experiment, where)),
+    )
 
 
-def _search(experiment: Experiment, workers: int, output: list[Path], choice: str | None) -> Result:
-    """Paths and choices that would fail are refused before the search."""
-    from evoquay.core.analysis.plan_files import require_plan_path
-    from evoquay.core.cli.plans import chosen_plan
-    from evoquay.core.cli.progress import progress_bar
+def search_and_save(
+    experiment: Experiment,
+    workers: int,
+    output: list[Path],
+    choice: str | None,
+    search: Callable[[Dispatcher], Result] | None = None,
+) -> None:
+    """Solve one instance, write the plan and print it. Paths and choices that would fail are refused first.
 
+    A `search` of the caller's own takes the place of that for the experiment.
+    """
+    case = experiment.instances[0].case
     for path in output:
         require_plan_path(path)
-    blank = {"objectives": {objective.name: 0 for objective in experiment.instances[0].case.objectives}}
+    blank = {"objectives": {objective.name: 0 for objective in case.objectives}}
     chosen_plan({"directions": blank["objectives"], "front": [blank]}, choice)
-    with progress_bar() as watcher, dispatcher(workers, watcher=watcher) as where:
-        result = solve_experiment(experiment, where, on_interrupt=let_command_finish)
-        put_off_ctrl_c()
-    if not result.plan:
-        raise Exit(EXIT_FAILED)
-    return result
-
-
-def _hand_over(experiment: Experiment, result: Result, output: list[Path], choice: str | None) -> None:
-    from evoquay.core.analysis.plan_files import save_plan
-    from evoquay.core.cli.plans import chosen_plan, show_result
-
-    case, document = experiment.instances[0].case, chosen_plan(result.plan, choice)
-    with experiment.imports:  # before anything is printed, since printing can fail too
-        written = save_plan(case, document, output)
-    show_result(case, result, document, in_full=not written)
-    for path in written:
-        say(f"Wrote {path}")
-    if written != output:
-        raise Exit(EXIT_BAD_INPUT)
-    if result.status == "failed":
-        raise Exit(EXIT_FAILED)
-    if result.reason == "interrupted" or was_ctrl_c_pressed():
-        raise Exit(EXIT_INTERRUPTED)
+    with keeping_results(let_command_finish):
+        with progress_bar() as watcher, dispatcher(workers, watcher=watcher) as where:
+            result = search(where) if search else solve_experiment(experiment, where)
+        if not result.plan:
+            raise Exit(EXIT_FAILED)
+        document = chosen_plan(result.plan, choice)
+        with experiment.imports:  # before anything is printed, since printing can fail too
+            written = save_plan(case, document, output)
+        show_result(case, result, document, in_full=not written)
+        for path in written:
+            say(f"Wrote {path}")
+        if written != output:
+            raise Exit(EXIT_BAD_INPUT)
+        if result.status == "failed":
+            raise Exit(EXIT_FAILED)
+        if is_interrupted():
+            raise Exit(EXIT_INTERRUPTED)

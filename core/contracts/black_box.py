@@ -1,103 +1,107 @@
-"""A function whose calls the engine makes itself, so that it can spread, limit, remember and replay them."""
+"""An instance whose evaluations are calls of the user's code, and what the engine asks of whoever makes those calls."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple, Protocol
 
-import numpy as np
-
-from evoquay.core.contracts.evaluator import ConstrainedScores, Scores
-from evoquay.core.contracts.population import Floats, Genomes, Ints
-from evoquay.core.contracts.representation import Representation
-from evoquay.core.errors import InputError, RunError
+from evoquay.core.contracts.evaluator import Scores
+from evoquay.core.contracts.population import Floats, Genomes
+from evoquay.core.contracts.problem import Verdict
 
 
-class CallPolicy(NamedTuple):
-    """How a function is called."""
+class BlackBox(Protocol):
+    """What an algorithm may know of a costly function before it is called."""
 
-    takes_batches: bool = False
-    is_noisy: bool = False
-    is_cached: bool = False
-    skips_failures: bool = False
-    workers: int = 1
-    scheduler: str | None = None
-    timeout: float | None = None
+    @property
+    def outputs(self) -> list[str]:
+        """The names of the objectives, and then those of the constraints."""
+
+    @property
+    def batch_size(self) -> int:
+        """How many candidates a search should offer at once, at least."""
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether two calls for one candidate may differ."""
 
 
-class BadAnswer(RunError, InputError):
-    """An answer that is not the numbers asked for. It is the user's to mend, so it is never skipped."""
+class Clock(Protocol):
+    """A run's search time in seconds. Evaluations that are replayed set it to the time that they had."""
+
+    def __call__(self) -> float: ...
+
+    def hold_at(self, seconds: float) -> None: ...
+
+    def release(self) -> None: ...
 
 
-class BlackBox(ABC):
-    """An instance that is a function. Its outputs are the `objectives`, then what makes up the violation."""
+class InputFiles(Protocol):
+    """The files that some evaluations rest on, as digests by name."""
 
-    space: Representation
-    objectives: list[str]
-    outputs: list[str]
-    policy: CallPolicy
-    batch_size: int
-    """How many candidates a search should offer at once, at least."""
-    start: Genomes
-    """To be scored before the search begins."""
+    def news(self) -> dict[str, str]:
+        """Those that are new or judged otherwise since the last call."""
 
-    @abstractmethod
-    def function(self, *, portable: bool = False) -> Callable[[Any], Any]:
-        """What to call. If `portable`, in the form that is best sent to another process of this machine."""
+    def resume(self, earlier: dict[str, str]) -> bool:
+        """Whether these earlier files are unchanged. If so, they count from now on."""
 
-    @abstractmethod
-    def arguments(self, genomes: Genomes) -> Sequence[Any]:
-        """For each genome what the function takes, as a copy that it may write into."""
 
-    @abstractmethod
-    def batch_argument(self, genomes: Genomes) -> Any:
-        """The same for a function that takes batches."""
+class Answered(NamedTuple):
+    """The genomes of a batch that were scored. If some are missing, time ran out or there is a `failure`."""
 
-    @abstractmethod
-    def read(self, answer: Any) -> list[float]:
-        """The outputs for one candidate. Raises `BadAnswer`."""
+    genomes: Genomes
+    scores: Scores
+    failure: BaseException | None
 
-    @abstractmethod
-    def read_batch(self, answer: Any, count: int) -> Floats:
-        """(count, outputs) numbers. Raises `BadAnswer`."""
 
-    @abstractmethod
-    def inequalities(self, outputs: Floats) -> Floats | None:
-        """For each row, all its constraints as numbers that hold at 0 or less. None if there are none."""
+class Calls(Protocol):
+    """Makes all of one run's evaluations. Workers, the cache and the journal are behind it, unknown to algorithms."""
 
-    def scores(self, values: Floats, outputs: Floats, evaluations: Ints | None = None) -> Scores:
-        """These values of the objectives, with the constraints among the outputs."""
-        if (inequalities := self.inequalities(outputs)) is None:
-            return Scores(values, None, evaluations)
-        return ConstrainedScores(values, inequalities, evaluations)
+    starting_points: Genomes
+    """To be scored, and handed to the search, before its first generation."""
+    reason: str | None
+    """Why the run should end, if the calls know of a reason."""
+    failures: int
+    first_failure: str
 
-    def violation(self, outputs: Floats) -> Floats:
-        """For each row, by how much its constraints are broken in all."""
-        inequalities = self.inequalities(outputs)
-        return np.zeros(len(outputs)) if inequalities is None else np.maximum(inequalities, 0).sum(axis=1)
+    @property
+    def is_cached(self) -> bool:
+        """Whether a repeated genome costs no evaluation."""
 
-    @abstractmethod
-    def values_of(self, argument: Any) -> tuple[Any, ...]:
-        """A candidate as plain values, equal for equal candidates. Raises `InputError` if it is none."""
+    @property
+    def is_replaying(self) -> bool:
+        """Whether some evaluations are paid for, and have not been asked for again yet."""
 
-    @abstractmethod
-    def differs(self, candidate: Any, asked: Any) -> bool:
-        """Whether any variable of a candidate has been given another value than it was `asked` with."""
+    @property
+    def needs_pieces(self) -> bool:
+        """Whether a batch is one call, so that the engine must divide it to keep a time limit."""
 
-    @abstractmethod
-    def genome_in_place_of(self, candidate: Any, asked: Any) -> Genomes | None:
-        """The genome of a changed candidate. Raises `InputError` just outside the space, and is None far outside."""
+    def score(
+        self,
+        genomes: Genomes,
+        choose: Callable[[list[str], Floats], Floats],
+        clock: Clock,
+        seconds_left: Callable[[], float],
+    ) -> Answered:
+        """Score at least one genome. `choose` picks the run's objectives from named columns."""
 
-    @abstractmethod
-    def columns(self, genomes: Genomes) -> dict[str, Any]:
-        """The variables as the columns of a table."""
+    def booked(self) -> None:
+        """Hear that the engine has counted and recorded some new evaluations."""
 
-    @abstractmethod
-    def description(self) -> str:
-        """Equal for two functions whose genomes and outputs mean the same."""
+    def check(self, genomes: Genomes, clock: Clock) -> list[Verdict | BaseException]:
+        """Call again for the final plans, outside the budget."""
+
+    def keep_journal(self, path: Path, files: InputFiles) -> None:
+        """Write slow calls to this file as they end, and replay those that an earlier attempt wrote."""
+
+    def close(self) -> None:
+        """Stop any workers."""
 
 
 class HasBlackBox(Protocol):
-    """An evaluator whose genomes are those of its instance, and whose scores are its outputs."""
+    """An evaluator of such an instance. In a run, its `Calls` take the place of `evaluate`."""
 
     def black_box(self) -> BlackBox:
-        """The instance."""
+        """What is known of the function."""
+
+    def calls(self, seed: int) -> Calls:
+        """New ones, for one run."""

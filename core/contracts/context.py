@@ -157,3 +157,6 @@ class Improver(Part):
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         """Why this search cannot work with the bound evaluator, or None."""
         return None
+
+
+LocalSearch = Improver

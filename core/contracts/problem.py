@@ -277,3 +277,7 @@ def plan_rows(
     if [row[item] for row in cleaned] != list(range(1, count + 1)):
         raise InvalidPlan(f"the plan must hold each {item} from 1 to {count} once")
     return cleaned
+
+
+CheckResult = Verdict
+InstanceGenerator = Recipe

@@ -106,16 +106,7 @@ def called_again(ledger: Ledger, solutions: Sequence[Solution]) -> list[Verdict 
     calls = ledger.calls
     if calls is None or any(isinstance(each.origin, dict) for each in solutions):
         return [None] * len(solutions)
-    answered = calls.again(np.concatenate([each.origin[1] for each in solutions]), ledger.clock)  # type: ignore[index]
-    if isinstance(answered.failure, KeyboardInterrupt):
-        raise answered.failure
-    violations, box = calls.box.violation(answered.outputs).tolist(), calls.box
-    return [
-        Verdict(dict(zip(box.objectives, outputs, strict=False)), violation=violation)
-        if np.isfinite([*outputs[: len(box.objectives)], violation]).all()
-        else answered.failure or InvalidPlan("the function gives no finite value for x")
-        for outputs, violation in zip(answered.outputs.tolist(), violations, strict=True)
-    ]
+    return [*calls.check(np.concatenate([each.origin[1] for each in solutions]), ledger.clock)]  # type: ignore[index]
 
 
 def _scored_again(case: Case, plan: Plan) -> Verdict | BaseException:

@@ -131,8 +131,8 @@ class RunContext:
             self._book(population, int(spent.sum()), moments)
         if failure is not None:
             raise failure
-        if (calls := self._ledger.calls) and calls.on_booked and spent.any():
-            calls.on_booked()
+        if (calls := self._ledger.calls) and spent.any():
+            calls.booked()
         return population
 
     def score(self, genome: Any) -> Population:

@@ -1,5 +1,7 @@
 """What goes into a run, and what comes out."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -8,6 +10,7 @@ from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.ledger import TracePoint
 from evoquay.core.user_code.imports import Imports
+from evoquay.core.user_code.process_state import borrowed_generators
 from evoquay.core.user_code.provenance import UserCode
 
 
@@ -28,6 +31,14 @@ class Job:
     """The modules that its parts were built from."""
     shares_plans: bool = False
     """Whether it trades plans with the other jobs on this machine's workers."""
+    editions: tuple[Algorithm, ...] = ()
+    """For a job outside a study: its algorithm as each earlier edition of the presets made it."""
+
+    @contextmanager
+    def running(self, *, warn: bool = False) -> Iterator[None]:
+        """Put the user's modules in place, and borrow the global generators, for a `Run` to work inside."""
+        with self.imports or nullcontext(), borrowed_generators(warn=warn):
+            yield
 
     def __str__(self) -> str:
         return f"{self.label} on {self.case.name}, seed {self.seed}"

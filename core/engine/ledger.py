@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evoquay.core.calling.calls import Calls
+from evoquay.core.contracts.black_box import Calls
 from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.population import Floats
 from evoquay.core.contracts.problem import Objective

@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
-from evoquay.core.contracts.algorithm import Search
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.clock import clocks_paused
-from evoquay.core.engine.ledger import Ledger
+from evoquay.core.engine.run import Run
 
 _SLICES_OF_THE_BUDGET = 25
 _SLICES_ALONE = 10  # searches that mix from the start settle on the same plans
@@ -33,8 +31,9 @@ class Migration:
         self._next_slice = _SLICES_ALONE
         self._known_scores: set[tuple[float, ...]] = set()
 
-    def migrate_if_due(self, search: Search[Any], ledger: Ledger) -> None:
+    def migrate_if_due(self, run: Run) -> None:
         """The search adopts only solutions with scores that it has not had before."""
+        search, ledger = run.search, run.ledger
         present_slice = int(ledger.progress() * _SLICES_OF_THE_BUDGET)
         if present_slice < self._next_slice or ledger.archive is not None or ledger.reason_to_stop():
             return

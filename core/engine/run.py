@@ -1,15 +1,15 @@
-"""The loop of one run: step, count, save, and stop."""
+"""The one loop of a run, for a spec, `solve`, `minimize` and an `Optimizer` alike."""
 
 import logging
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from evoquay.core.calling.calls import Calls
-from evoquay.core.contracts.black_box import HasBlackBox
+from evoquay.core.contracts.black_box import Calls, HasBlackBox
 from evoquay.core.contracts.budget import Stop
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.archive import Archive
@@ -19,17 +19,15 @@ from evoquay.core.engine.clock import Stopwatch
 from evoquay.core.engine.context import RunContext
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
-from evoquay.core.engine.migration import Migration
-from evoquay.core.engine.outcome import cut_short, failed, finished
-from evoquay.core.errors import explain
+from evoquay.core.engine.outcome import cut_short, failed, finished, warnings_on_scores, why_nothing_was_found
+from evoquay.core.engine.snapshots import Snapshots
+from evoquay.core.errors import RunError, explain
+from evoquay.core.interrupts import announce_plan, interruptible, is_interrupted
 from evoquay.core.user_code.process_state import borrowed_generators, generators, seed_generators, set_generators
 
 _log = logging.getLogger("evoquay")
 _MOST_IDLE_GENERATIONS = 200
 _MOST_HANDED_OVER = 1000
-OnInterrupt = Callable[[], None] | None
-"""Given if the best so far is wanted after Ctrl-C. It hears that there is one: when a run ends, or before an
-interrupted one is checked."""
 
 
 class Run:
@@ -38,8 +36,8 @@ class Run:
     def __init__(self, job: Job, calls: Calls | None = None) -> None:
         evaluator = job.algorithm.check(job.case)[0]
         objectives = evaluator.objectives
-        if calls is None and evaluator.offering(HasBlackBox) is not None:
-            calls = Calls(job.case.instance, job.seed)
+        if calls is None and (function := evaluator.offering(HasBlackBox)):
+            calls = function.calls(job.seed)
         archive = Archive(len(objectives), job.front_size) if len(objectives) > 1 else None
         self.ledger = Ledger(job.budget, objectives, archive, calls)
         # DEAP and careless plugins draw from the global generators, so those belong to the run too.
@@ -50,11 +48,29 @@ class Run:
         self.ledger.clock = Stopwatch()
         self._idle_generations = 0
         self._starter = context.using(evaluator).member("start") if calls else context
-        self.starting_points = calls.box.start if calls else None
+        self.starting_points = calls.starting_points if calls else None
         """Genomes of a function that are scored, and handed to the search, before its first generation."""
 
+    def finish(
+        self, snapshots: Snapshots | None = None, after_generation: "Callable[[Run], None] | None" = None
+    ) -> str:
+        """Make generations until a limit is reached or Ctrl-C is pressed, and return that reason."""
+        calls = self.ledger.calls
+        with interruptible():
+            while not is_interrupted():
+                if reason := self.reason_to_stop():
+                    return reason
+                if snapshots and snapshots.is_due() and not (calls and calls.is_replaying):
+                    snapshots.take(self, self.ledger.evaluations)
+                self.step()
+                if after_generation:
+                    after_generation(self)
+        if self.ledger.best is None and not calls:  # calls may have answers that are not counted yet
+            raise KeyboardInterrupt
+        return "interrupted"
+
     def step(self) -> None:
-        """One generation, or as much of it as the budget allows."""
+        """Make one generation, or as much of it as the budget allows."""
         before = self.ledger.evaluations
         with suppress(Stop):
             if self.starting_points is not None and len(self.starting_points):
@@ -69,14 +85,18 @@ class Run:
         return self.ledger.reason_to_stop() or ("finished" if self.search.finished or self._is_idle() else None)
 
     def result(self, job: Job, reason: str) -> Result:
-        """The checked result."""
-        result = finished(job.case, self.ledger, reason)
-        result.warnings.extend(self.warnings_on_idling())
-        return result
+        """Check the best plan or the front, and return it with the run's accounts."""
+        return replace(result := finished(job.case, self.ledger, reason), warnings=result.warnings + self._on_idling())
 
-    def warnings_on_idling(self) -> list[str]:
-        """Where a cache answers for free, idle generations are no fault of the search."""
-        if not self._is_idle() or ((calls := self.ledger.calls) and calls.box.policy.is_cached):
+    def warnings(self) -> list[str]:
+        """What the user should know of the scores so far. Raises `RunError` if none was a number."""
+        if self.ledger.best is None:
+            raise RunError(why_nothing_was_found(self.ledger))
+        return warnings_on_scores(self.ledger) + self._on_idling()
+
+    def _on_idling(self) -> list[str]:
+        # Where a cache answers for free, idle generations are no fault of the search.
+        if not self._is_idle() or ((calls := self.ledger.calls) and calls.is_cached):
             return []
         return [f"the search was ended after {_MOST_IDLE_GENERATIONS} generations without an evaluation"]
 
@@ -104,47 +124,24 @@ class Run:
 
 
 def execute(
-    job: Job,
-    checkpoint: Checkpoint | None = None,
-    on_generation: Callable[[Ledger], None] | None = None,
-    *,
-    on_interrupt: OnInterrupt = None,
-    migration: Migration | None = None,
+    job: Job, checkpoint: Checkpoint | None = None, after_generation: Callable[[Run], None] | None = None
 ) -> Result:
-    """Run a job to its end. A failure is a result too, with what was found before it.
-
-    With `on_interrupt`, Ctrl-C ends the search like a limit, if it has found anything.
-    """
+    """Run a job to its end, from its checkpoint if it has one. A failure is a result too."""
     run, reason = None, None
     with borrowed_generators(warn=job.code.is_watched):
         try:
-            if checkpoint and (run := checkpoint.load()):
-                _log.info("%s goes on from its checkpoint, at %d evaluations", job, run.ledger.evaluations)
-            run = run or Run(job)
+            run = (checkpoint and checkpoint.load()) or Run(job)
             if checkpoint and run.ledger.calls:
                 checkpoint.keep_journal(run.ledger.calls)
-            while not (reason := run.reason_to_stop()):
-                if checkpoint and checkpoint.is_due():
-                    checkpoint.save(run)
-                run.step()
-                if migration:
-                    migration.migrate_if_due(run.search, run.ledger)
-                if on_generation:
-                    on_generation(run.ledger)
+            reason = run.finish(checkpoint, after_generation)
+            if run.ledger.best:
+                announce_plan()
             return run.result(job, reason)
-        except KeyboardInterrupt:
-            if not (on_interrupt and run and run.ledger.best):
-                raise
-            on_interrupt()
-            try:
-                return run.result(job, "interrupted")
-            except (Exception, SystemExit) as error:
-                return failed(explain(error), run.ledger)
         except (Exception, SystemExit) as error:
             _log.debug("%s failed", job, exc_info=True)
-            if run is None or reason:
-                return failed(explain(error), run and run.ledger)
-            return cut_short(job.case, run.ledger, explain(error))
+            if run and not reason:  # the search failed, and not the check of its plan
+                return cut_short(job.case, run.ledger, explain(error))
+            return failed(explain(error), run.ledger if run else None)
         finally:
             if run and run.ledger.calls:
                 run.ledger.calls.close()

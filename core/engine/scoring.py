@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from evoquay.core.calling.calls import Answered, Calls
+from evoquay.core.contracts.black_box import Calls
 from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.evaluator import Evaluator, Scores
 from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
@@ -105,7 +105,7 @@ class Scorer:
 
 
 class CallScorer(Scorer):
-    """For a function, whose calls the engine makes itself."""
+    """Scores batches through a run's `Calls`, in place of the evaluator."""
 
     def __init__(self, evaluator: Evaluator[Any], budget: Budget, calls: Calls, ledger: "_Timed") -> None:
         super().__init__(evaluator, budget)
@@ -113,18 +113,14 @@ class CallScorer(Scorer):
         self._ledger = ledger
 
     def score(self, genomes: Genomes, seconds_left: Callable[[], float] = lambda: math.inf) -> Scored:
-        if self._calls.box.policy.takes_batches and not self._calls.is_replaying:
+        if self._calls.needs_pieces:
             return super().score(genomes, seconds_left)
         return self._score_piece(genomes, seconds_left)
 
     def _score_piece(self, genomes: Genomes, seconds_left: Callable[[], float] = lambda: math.inf) -> Scored:
-        return self._scored(self._calls.answer(genomes, self._ledger.clock, seconds_left))
-
-    def _scored(self, answered: Answered) -> Scored:
-        box, outputs = self._calls.box, answered.outputs
-        values = self.evaluator.chosen_columns(box.objectives, outputs)
-        scores = box.scores(values, outputs, answered.evaluations)
-        return self._checked(answered.genomes, scores)._replace(failure=answered.failure)
+        choose, clock = self.evaluator.chosen_columns, self._ledger.clock
+        answered, scores, failure = self._calls.score(genomes, choose, clock, seconds_left)
+        return self._checked(answered, scores)._replace(failure=failure)
 
 
 class _Timed(Protocol):

@@ -7,8 +7,8 @@ from itertools import islice
 from evoquay.core.engine.clock import Stopwatch
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.outcome import add_bound
-from evoquay.core.engine.run import OnInterrupt
 from evoquay.core.errors import explain
+from evoquay.core.interrupts import interruptible, is_interrupted
 
 _log = logging.getLogger("evoquay")
 _SHARE_OF_THE_SEARCH = 0.1
@@ -16,10 +16,10 @@ _LEAST_SECONDS, _MOST_SECONDS = 0.3, 5
 _EVALUATIONS_FOR_A_STEP, _LEAST_STEPS, _MOST_STEPS = 1000, 30, 1000
 
 
-def tighten_bound(job: Job, result: Result, on_interrupt: OnInterrupt = None) -> None:
+def tighten_bound(job: Job, result: Result) -> None:
     """Unless the clock ended the run, its steps are counted, so that the result repeats. No fault loses the plan."""
     case, objective = job.case, job.case.objectives[0]
-    is_open = result.status == "done" and result.reason not in ("optimal", "interrupted")
+    is_open = result.status == "done" and result.reason != "optimal" and not is_interrupted()
     if not is_open or result.ranked_by != {objective.name: "min"}:
         return
     is_timed = result.reason == "seconds"
@@ -28,14 +28,11 @@ def tighten_bound(job: Job, result: Result, on_interrupt: OnInterrupt = None) ->
     known = best = -math.inf if result.bound is None else result.bound
     clock = Stopwatch()
     try:
-        try:
+        with interruptible():
             for bound in islice(case.problem.proven_bounds(case.instance, objective.name, result.plan), steps):
                 best = max(best, bound)
-                if clock() >= seconds:
+                if clock() >= seconds or is_interrupted():
                     break
-        except KeyboardInterrupt:
-            if on_interrupt:
-                result.reason = "interrupted"
         if best > known:
             add_bound(result, objective, result.objectives[objective.name], best)
     except Exception as error:  # a plugin's bound may fail in any way

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
-from evoquay.core.engine.run import OnInterrupt
 from evoquay.core.errors import InputError
 from evoquay.core.execution.payload import Timeout, run_here
 from evoquay.core.execution.pooled import PooledRuns
@@ -15,7 +14,7 @@ from evoquay.core.execution.worker import make_run
 from evoquay.core.workers.executors import open_pool
 
 _MOST_WORKERS = 512
-_Runner = Callable[[Sequence[Job], Path | None, Timeout | None, OnInterrupt], Iterator[tuple[Job, Result]]]
+_Runner = Callable[[Sequence[Job], Path | None, Timeout | None], Iterator[tuple[Job, Result]]]
 
 
 class Watcher:
@@ -44,13 +43,10 @@ class Dispatcher:
     timeout: Timeout | None = None
     """The seconds after which a job is stopped. Only one that runs elsewhere can be."""
 
-    def results(
-        self, jobs: Sequence[Job], checkpoints: Path | None = None, *, on_interrupt: OnInterrupt = None
-    ) -> Iterator[tuple[Job, Result]]:
+    def results(self, jobs: Sequence[Job], checkpoints: Path | None = None) -> Iterator[tuple[Job, Result]]:
         """Each job with its result, as they end."""
-        tell = self.watcher.generation
-        here = ((job, run_here(job, checkpoints, tell, on_interrupt)) for job in jobs)
-        ended = self.elsewhere(jobs, checkpoints, self.timeout, on_interrupt) if self.elsewhere else here
+        here = ((job, run_here(job, checkpoints, lambda run: self.watcher.generation(run.ledger))) for job in jobs)
+        ended = self.elsewhere(jobs, checkpoints, self.timeout) if self.elsewhere else here
         for job, result in ended:
             yield job, result
             self.watcher.ended(job, result)

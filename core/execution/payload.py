@@ -9,11 +9,10 @@ from pathlib import Path
 from evoquay.core.engine.checkpoint import Checkpoint
 from evoquay.core.engine.clock import clocks_paused
 from evoquay.core.engine.job import Job, Result
-from evoquay.core.engine.ledger import Ledger
-from evoquay.core.engine.migration import Exchange, Migration
 from evoquay.core.engine.outcome import failed
-from evoquay.core.engine.run import OnInterrupt, execute
+from evoquay.core.engine.run import Run, execute
 from evoquay.core.errors import explain
+from evoquay.core.interrupts import are_results_kept
 from evoquay.core.user_code.bundle import Bundle
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.user_code.local_module import LocalModule
@@ -21,7 +20,7 @@ from evoquay.core.user_code.provenance import RunFiles
 from evoquay.core.user_code.versions import versions
 
 Timeout = Callable[[Job], float | None]
-_OnGeneration = Callable[[Ledger], None] | None
+_AfterGeneration = Callable[[Run], None] | None
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,9 @@ class Payload:
     bundle: Bundle | None = None
     timeout: float | None = None
     """The seconds after which a worker process gives the run up."""
-    keep_interrupted: bool = False
+    shares_plans: bool = False
+    keeps_results: bool = False
+    """Whether the best plan so far is wanted after Ctrl-C."""
 
     @staticmethod
     def of(
@@ -46,11 +47,10 @@ class Payload:
                 packed = pickle.dumps(replace(job, imports=None))
         except Exception as error:
             return failed(f"the run cannot be sent to a worker, for a part or the instance does not pickle: {error}")
-        return Payload(job.code.modules, packed, checkpoints, bundle, timeout(job) if timeout else None)
+        seconds = timeout(job) if timeout else None
+        return Payload(job.code.modules, packed, checkpoints, bundle, seconds, job.shares_plans, are_results_kept())
 
-    def run(
-        self, on_generation: _OnGeneration = None, on_interrupt: OnInterrupt = None, exchange: Exchange | None = None
-    ) -> Result:
+    def run(self, after_generation: _AfterGeneration = None) -> Result:
         """Run the job here, from its files as they are now."""
         with Imports(self.bundle.unpack() if self.bundle else None):
             try:
@@ -60,27 +60,20 @@ class Payload:
                     job = pickle.loads(self.job)
             except (Exception, SystemExit) as error:
                 return failed(f"its files failed to load: {explain(error)}")
-            return _run_watched(job, self.checkpoints, on_generation, on_interrupt, exchange)
+            return _run_watched(job, self.checkpoints, after_generation)
 
 
-def run_here(job: Job, checkpoints: Path | None, on_generation: _OnGeneration, on_interrupt: OnInterrupt) -> Result:
+def run_here(job: Job, checkpoints: Path | None, after_generation: _AfterGeneration) -> Result:
     """Run a job in this process. One that does not pickle keeps the modules that it was built with."""
     if job.code.modules and isinstance(payload := Payload.of(job, checkpoints), Payload):
-        return payload.run(on_generation, on_interrupt)
+        return payload.run(after_generation)
     with (job.code.modules and job.imports) or Imports():
-        return _run_watched(job, checkpoints, on_generation, on_interrupt)
+        return _run_watched(job, checkpoints, after_generation)
 
 
-def _run_watched(
-    job: Job,
-    checkpoints: Path | None,
-    on_generation: _OnGeneration,
-    on_interrupt: OnInterrupt,
-    exchange: Exchange | None = None,
-) -> Result:
-    migration = Migration(exchange) if exchange and job.shares_plans else None
+def _run_watched(job: Job, checkpoints: Path | None, after_generation: _AfterGeneration) -> Result:
     files = RunFiles(job.code)
     checkpoint = Checkpoint(checkpoints, job, files) if checkpoints else None
     with files.collecting(), Imports.current().running() if job.code.is_watched else nullcontext():
-        result = execute(job, checkpoint, on_generation, on_interrupt=on_interrupt, migration=migration)
+        result = execute(job, checkpoint, after_generation)
     return replace(result, files=files.so_far(), versions=versions())

@@ -3,17 +3,18 @@
 import logging
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.migration import Migrants
 from evoquay.core.engine.outcome import failed
-from evoquay.core.engine.run import OnInterrupt
 from evoquay.core.execution.migrant_post import MigrantPost
 from evoquay.core.execution.payload import Payload, Timeout
 from evoquay.core.execution.worker import HAS_A_PLAN, OVERRAN
+from evoquay.core.interrupts import announce_plan, is_interrupted
 from evoquay.core.user_code.bundle import Bundle
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.wording import exit_status
@@ -22,6 +23,7 @@ from evoquay.core.workers.pool import Failure, Message, Pool
 
 _log = logging.getLogger("evoquay")
 _ATTEMPTS = 2
+_SECONDS_BETWEEN_LOOKS = 0.05  # at the flag of Ctrl-C
 _SECONDS_TO_ANSWER = 0.4  # the command line leaves soon after
 
 
@@ -30,29 +32,25 @@ class PooledRuns:
 
     def __init__(self, pool: Pool, *, is_remote: bool) -> None:
         self._pool, self._is_remote = pool, is_remote
+        self._with_a_plan: set[str] = set()
 
     def __call__(
-        self, jobs: Sequence[Job], checkpoints: Path | None, timeout: Timeout | None, on_interrupt: OnInterrupt
-    ) -> Generator[tuple[Job, Result], None, None]:
-        """Each job with its result, as they end. With `on_interrupt`, Ctrl-C first yields what the runs have."""
+        self, jobs: Sequence[Job], checkpoints: Path | None, timeout: Timeout | None
+    ) -> Iterator[tuple[Job, Result]]:
+        """Each job with its result, as they end."""
         one_job_each = {id(job.code): job for job in jobs if job.code.modules and self._is_remote}
         bundles = {code: _bundle(job) for code, job in one_job_each.items()}
 
         def pack(job: Job) -> Payload | Result:
-            payload = Payload.of(job, None if self._is_remote else checkpoints, bundles.get(id(job.code)), timeout)
-            return payload if isinstance(payload, Result) else replace(payload, keep_interrupted=bool(on_interrupt))
+            return Payload.of(job, None if self._is_remote else checkpoints, bundles.get(id(job.code)), timeout)
 
-        try:
-            for job, result in self._results(deque(jobs), pack):
-                yield job, _as_seen_from_here(result, job) if self._is_remote else result
-        except KeyboardInterrupt:
-            if on_interrupt:
-                yield from self._results_so_far(on_interrupt)
-            raise
+        for job, result in self._results(deque(jobs), pack):
+            yield job, _as_seen_from_here(result, job) if self._is_remote else result
+        yield from self._results_so_far()
 
     def _results(self, waiting: deque[Job], pack: Callable[[Job], Payload | Result]) -> Iterator[tuple[Job, Result]]:
         pool, post, deaths = self._pool, MigrantPost(), Counter[str]()
-        while waiting or pool.under_way:
+        while (waiting or pool.under_way) and not is_interrupted():
             if waiting and pool.has_room:
                 if isinstance(payload := pack(job := waiting.popleft()), Payload):
                     pool.start(job, payload)
@@ -61,7 +59,7 @@ class PooledRuns:
                 continue
             for job, arrivals in post.answers(pool.under_way):
                 pool.send(job, arrivals)
-            match pool.wait():
+            match self._next_event():
                 case job, Result() as result:
                     yield job, result
                 case job, Message(Migrants() as migrants):
@@ -74,18 +72,21 @@ class PooledRuns:
                     else:
                         waiting.appendleft(job)
 
-    def _results_so_far(self, on_interrupt: Callable[[], None]) -> Iterator[tuple[Job, Result]]:
-        """Ask each run for the best that it has. Only those that say at once that they have a plan are waited for."""
-        pool, checking, deadline = self._pool, set[int](), time.monotonic() + _SECONDS_TO_ANSWER
+    def _results_so_far(self) -> Iterator[tuple[Job, Result]]:
+        """Interrupt the runs that are under way, and wait for those that say at once that they have a plan."""
+        pool, deadline = self._pool, time.monotonic() + _SECONDS_TO_ANSWER
         for job in pool.under_way:
             pool.send(job, INTERRUPT)
-        while any(id(job) in checking or time.monotonic() < deadline for job in pool.under_way):
-            match pool.wait(_SECONDS_TO_ANSWER / 10):
-                case job, Result() as result:
-                    yield job, result
-                case job, Message(content) if content == HAS_A_PLAN:
-                    checking.add(id(job))
-                    on_interrupt()
+        while any(job.key in self._with_a_plan or time.monotonic() < deadline for job in pool.under_way):
+            if (event := self._next_event()) and isinstance(event[1], Result):
+                yield event
+
+    def _next_event(self) -> tuple[Job, Any] | None:
+        event = self._pool.wait(_SECONDS_BETWEEN_LOOKS)
+        if event and isinstance(event[1], Message) and event[1].content == HAS_A_PLAN:
+            self._with_a_plan.add(event[0].key)
+            announce_plan()
+        return event
 
 
 def _reason_to_give_up(job: Job, failure: Failure, attempts: int) -> str | None:

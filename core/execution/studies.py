@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from evoquay.core.engine.job import Job, Result
-from evoquay.core.engine.run import OnInterrupt
 from evoquay.core.errors import InputError
 from evoquay.core.execution.bounding import tighten_bound
 from evoquay.core.execution.dispatch import Dispatcher
 from evoquay.core.files.writing import safe_file_name
+from evoquay.core.interrupts import is_interrupted
 from evoquay.core.results.indicators import FrontScale
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.wording import listed
@@ -51,27 +51,21 @@ def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher,
         )
 
 
-def solve_experiment(experiment: Experiment, dispatcher: Dispatcher, *, on_interrupt: OnInterrupt = None) -> Result:
+def solve_experiment(experiment: Experiment, dispatcher: Dispatcher) -> Result:
     """The best result among the seeds, which share their plans if they run at once. It needs no store."""
     jobs = [replace(job, shares_plans=dispatcher.width > 1) for job in experiment.jobs()]
     dispatcher.watcher.begin(len(jobs), len(jobs))
     ended: list[tuple[Job, Result]] = []
-    try:
-        for job, result in dispatcher.results(jobs, on_interrupt=on_interrupt):
-            insort(ended, (job, result), key=lambda pair: pair[0].seed)
-            if on_interrupt and result.plan:
-                on_interrupt()
-        best = _best([result for _, result in ended])
-        with experiment.imports:
-            tighten_bound(jobs[0], best, on_interrupt)
-    except KeyboardInterrupt:
-        if not (on_interrupt and any(result.plan or result.status == "failed" for _, result in ended)):
-            raise
-        best = _best([result for _, result in ended])
-        best = best if best.status == "failed" else replace(best, reason="interrupted")
+    for job, result in dispatcher.results(jobs):
+        insort(ended, (job, result), key=lambda pair: pair[0].seed)
+    if not ended:  # Ctrl-C came before any plan
+        raise KeyboardInterrupt
+    best = _best([result for _, result in ended])
+    with experiment.imports:
+        tighten_bound(jobs[0], best)
     for job, result in ended:
         mention_trouble(job, result)
-    return best
+    return replace(best, reason="interrupted") if is_interrupted() and best.status != "failed" else best
 
 
 def _best(results: Sequence[Result]) -> Result:

@@ -9,13 +9,14 @@ from functools import partial
 
 from evoquay.core.engine.clock import Stopwatch, are_clocks_paused
 from evoquay.core.engine.job import Result
-from evoquay.core.engine.migration import Migrants
+from evoquay.core.engine.migration import Migrants, Migration
 from evoquay.core.execution.payload import Payload
+from evoquay.core.interrupts import keeping_results
 from evoquay.core.workers import child
 from evoquay.core.workers.pool import Message
 
 HAS_A_PLAN = "has a plan"
-"""What an interrupted run says before it checks its plan, so that the parent waits for it."""
+"""What a run says before it checks its plan, so that the parent waits for it even after Ctrl-C."""
 OVERRAN = 124
 """The exit status of a worker whose run has outlasted its time limit, as of the `timeout` command."""
 _LONGEST_COMPILATION = 300
@@ -23,9 +24,9 @@ _LONGEST_COMPILATION = 300
 
 def make_run(payload: Payload) -> Result:
     """Make one run, in a worker of a pool."""
-    on_interrupt = partial(child.send, Message(HAS_A_PLAN)) if payload.keep_interrupted else None
-    with _within(payload.timeout) if payload.timeout else nullcontext():
-        return payload.run(None, on_interrupt, _exchange)
+    keeping = keeping_results(partial(child.send, Message(HAS_A_PLAN))) if payload.keeps_results else nullcontext()
+    with keeping, _within(payload.timeout) if payload.timeout else nullcontext():
+        return payload.run(Migration(_exchange).migrate_if_due if payload.shares_plans else None)
 
 
 def _exchange(migrants: Migrants) -> list[Migrants]:

@@ -1,13 +1,16 @@
 """From a part back to the shortest settings that describe it."""
 
+from dataclasses import dataclass
 from typing import Any
 
+import yaml
 from pydantic import BaseModel
 
 from evoquay.core.contracts.algorithm import Algorithm, Solver
 from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.part import Part, resolved
 from evoquay.core.contracts.problem import Case
+from evoquay.core.engine.job import Job
 from evoquay.core.files.source import Source
 from evoquay.core.spec.keys import is_default
 from evoquay.core.user_code.places import absolute
@@ -40,3 +43,20 @@ def chosen_by(algorithm: Algorithm, case: Case, budget: Budget) -> tuple[str, Al
     while hasattr(algorithm, "recipe_for"):
         name, algorithm = algorithm.recipe_for(case, budget)
     return str(name), algorithm
+
+
+@dataclass(frozen=True, repr=False)
+class ChosenRecipe:
+    """The algorithm that a job runs, which prints as YAML. It, or its `settings`, can be given as an `algorithm`."""
+
+    name: str
+    settings: dict[str, Any]
+
+    @staticmethod
+    def of(job: Job) -> "ChosenRecipe":
+        """That of a job. If its algorithm chooses among others, this is the one that it chose."""
+        name, algorithm = chosen_by(job.algorithm, job.case, job.budget)
+        return ChosenRecipe(name, as_written(algorithm, job.case.problem.default_evaluator))
+
+    def __repr__(self) -> str:
+        return f"# {self.name}\n{yaml.safe_dump(self.settings, sort_keys=False, default_flow_style=None).rstrip()}"

@@ -2,31 +2,43 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from evoquay.core.user_code.places import absolute, path_from
-from evoquay.core.user_code.watching import MISSING, SCRATCH, Watch, changed_at, file_digest, has_changed
+from evoquay.core.user_code.watching import MISSING, REWRITTEN, SCRATCH, Watch, changed_at, file_digest, has_changed
 
 _CLOCK_TICK = 0.01  # a file's time may lag so far behind the clock
 
 
 class DataFiles:
-    """Collects what its `watch` sees. A file's name is absolute or from the working folder, as it was opened."""
+    """Collects the files that are read inside `collecting`, by their absolute or relative names as they were opened."""
 
     def __init__(self) -> None:
-        self.watch = Watch()
+        self._watch = Watch()
         self._earlier: dict[str, str] = {}
         self._seen: dict[str, str] = {}
 
     @staticmethod
-    def changed(earlier: Mapping[str, str]) -> dict[str, str]:
-        """The files that are no longer what they were, with their digests now."""
+    def changed(earlier: Mapping[str, str]) -> dict[str, bool]:
+        """The files that are no longer what they were, each with whether it still exists."""
         now = {name: file_digest(absolute(name)) for name, digest in earlier.items() if digest != SCRATCH}
-        return {name: digest for name, digest in now.items() if has_changed(earlier[name], digest)}
+        return {name: digest != MISSING for name, digest in now.items() if has_changed(earlier[name], digest)}
 
-    def adopt(self, earlier: Mapping[str, str]) -> None:
-        """Count the files of earlier evaluations too, in place of any that were adopted before."""
-        self._earlier = dict(earlier)
+    @staticmethod
+    def rewritten(earlier: Mapping[str, str]) -> list[str]:
+        """The files that were both read and rewritten, so that a change to them cannot be seen."""
+        return [name for name, digest in earlier.items() if digest == REWRITTEN]
+
+    def collecting(self) -> AbstractContextManager[object]:
+        """Count the files that are read inside."""
+        return self._watch.collecting()
+
+    def resume(self, earlier: dict[str, str]) -> bool:
+        """Whether these earlier files are unchanged. If so they count from now on, in place of any others."""
+        if is_unchanged := not self.changed(earlier):
+            self._earlier = dict(earlier)
+        return is_unchanged
 
     def so_far(self) -> dict[str, str]:
         """All the files."""
@@ -35,7 +47,7 @@ class DataFiles:
 
     def news(self) -> dict[str, str]:
         """The files that are new or judged otherwise since the last call."""
-        digests = {self._name(path): self.watch.digest(path) for path in self.watch.take_touched()}
+        digests = {self._name(path): self._watch.digest(path) for path in self._watch.take_touched()}
         news = {
             name: digest
             for name, digest in digests.items()
@@ -50,4 +62,4 @@ class DataFiles:
         return [name for name in inputs if os.path.isfile(name) and changed_at(Path(name)) > moment - _CLOCK_TICK]  # noqa: PTH113
 
     def _name(self, path: Path) -> str:
-        return path_from(self.watch.folder, path) if path in self.watch.relative else str(path)
+        return path_from(self._watch.folder, path) if path in self._watch.relative else str(path)

@@ -38,6 +38,14 @@ def is_library_module(name: str, origin: Path) -> bool:
     return any(folder.glob(f"{name}-*.dist-info/WHEEL"))
 
 
+def is_users(module: str | None) -> bool:
+    """Whether a loaded module is neither Python's, a library's nor evoquay's."""
+    top = (module or "").partition(".")[0]
+    files = (getattr(sys.modules.get(name), "__dict__", {}).get("__file__") for name in (top, module or ""))
+    file = next(filter(None, files), None)  # a package without `__init__.py` has none
+    return top == "__main__" or (file is not None and not is_library_module(top, Path(file)))
+
+
 @cache
 def _library_prefixes() -> tuple[str, ...]:
     own = Path(__file__).parents[2]

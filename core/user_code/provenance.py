@@ -120,6 +120,7 @@ class RunFiles:
     def __init__(self, code: UserCode) -> None:
         self._code = code
         self._read: set[Path] = set()
+        self._noted = -1
         self._before_checkpoint: Digests = {}
 
     @contextmanager
@@ -128,10 +129,10 @@ class RunFiles:
         with Imports.current().watch.collecting() if self._code.is_watched else nullcontext(set[Path]()) as self._read:
             yield
 
-    @property
-    def count(self) -> int:
-        """How many it has read."""
-        return len(self._read)
+    def news(self) -> Digests:
+        """All the files, if the run has read another since the last call; or else none."""
+        noted, self._noted = self._noted, len(self._read)
+        return self.so_far() if noted != self._noted else {}
 
     def so_far(self) -> Digests:
         """Those known before it started, as it found them, and all that it has read since."""

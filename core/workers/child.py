@@ -21,6 +21,7 @@ from typing import Any, BinaryIO, NamedTuple
 import cloudpickle
 
 from evoquay.core.errors import explain
+from evoquay.core.interrupts import on_ctrl_c
 from evoquay.core.user_code.process_state import own_process
 from evoquay.core.workers.family import MARK_VARIABLE, children_since, kill_family
 from evoquay.core.workers.pool import Message
@@ -63,7 +64,7 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     own_process()
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # it may have been ignored where the command began
+    signal.signal(signal.SIGINT, on_ctrl_c)
     log = logging.getLogger("evoquay")
     log.setLevel(logging.INFO)
     log.addHandler(_Forwarder())

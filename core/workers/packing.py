@@ -36,14 +36,6 @@ def packed(function: Callable[[Any], Any], *, with_modules: bool = False) -> byt
     return data
 
 
-def is_users(module: str | None) -> bool:
-    """Whether a loaded module is neither Python's, a library's nor evoquay's."""
-    top = (module or "").partition(".")[0]
-    files = (getattr(sys.modules.get(name), "__dict__", {}).get("__file__") for name in (top, module or ""))
-    file = next(filter(None, files), None)  # a package without `__init__.py` has none
-    return top == "__main__" or (file is not None and not is_library_module(top, Path(file)))
-
-
 def _users_modules() -> set[str]:
     files = {name: getattr(module, "__dict__", {}).get("__file__") for name, module in list(sys.modules.items())}
     return {

@@ -6,7 +6,7 @@ from typing import Any
 
 import typer
 
-from evoquay.core.cli import app
+from evoquay.core.cli import application
 from generators.markdown import default_cell, table
 
 _EXIT_STATUSES = [
@@ -22,7 +22,7 @@ _VARIABLES = [
 
 
 def page() -> Iterator[str]:
-    commands = dict(_commands(typer.main.get_command(app)))
+    commands = dict(_commands(typer.main.get_command(application())))
     yield "# Commands"
     yield "Every command takes `--help`, and `evoquay --version` shows the version. Errors go to standard error."
     yield table(

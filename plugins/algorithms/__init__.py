@@ -1,6 +1,6 @@
 """Algorithms that know nothing of any problem."""
 
-from evoquay.core import Algorithm, Lazy, hookimpl
+from evoquay.core import Lazy, hookimpl
 
 
 @hookimpl
@@ -38,4 +38,4 @@ def evoquay_parts() -> dict[str, Lazy]:
         "formula": "genetic.formula:GivenFormula",
         "cp-sat": "exact.cp_sat:CpSat",
     }
-    return Lazy.all_of(Algorithm, __name__, targets)
+    return Lazy.all_of("algorithm", __name__, targets)

@@ -2,18 +2,24 @@
 
 from pathlib import Path
 
-from evoquay.core import Algorithm, Evaluator, Lazy, Problem, hookimpl, shipped_presets
+from evoquay.core import Lazy, hookimpl, shipped_presets
 
 
 @hookimpl
 def evoquay_parts() -> dict[str, Lazy]:
     return (
-        Lazy.all_of(Problem, __name__, {"function": "problem:FunctionProblem"})
-        | Lazy.all_of(Evaluator, __name__, {"function-call": "evaluator:FunctionEvaluator"})
-        | Lazy.all_of(Algorithm, __name__, {"chooser": "chooser:Chooser"})
+        Lazy.all_of("problem", __name__, {"function": "problem:FunctionProblem"})
+        | Lazy.all_of("evaluator", __name__, {"function-call": "evaluator:FunctionEvaluator"})
+        | Lazy.all_of("algorithm", __name__, {"chooser": "chooser:Chooser"})
     )
 
 
 @hookimpl
 def evoquay_presets() -> dict[str, list[Path]]:
     return {"function": [shipped_presets("function")]}
+
+
+@hookimpl
+def evoquay_names() -> dict[str, str]:
+    modules = {"minimize": "minimizing", "maximize": "minimizing", "Optimizer": "optimizer", "Found": "found"}
+    return {name: f"{__name__}.api.{module}:{name}" for name, module in modules.items()}

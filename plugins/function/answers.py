@@ -7,7 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Floats
+from evoquay.core import Floats, InputError, RunError
+
+
+class BadAnswer(RunError, InputError):
+    """An answer that is not the numbers asked for. It is the user's to mend, so it is never skipped."""
 
 
 class Unreadable(Exception):

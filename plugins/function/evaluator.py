@@ -3,6 +3,7 @@
 from typing import Any
 
 from evoquay.core import Evaluator, Genomes, Plan, Representation, Scores
+from evoquay.plugins.function.calls.calls import FunctionCalls
 from evoquay.plugins.function.functions import Function
 
 
@@ -15,8 +16,12 @@ class FunctionEvaluator(Evaluator[Function]):
         return self.instance.space
 
     def black_box(self) -> Function:
-        """In a run, the engine makes the calls."""
+        """What algorithms may know of the function."""
         return self.instance
+
+    def calls(self, seed: int) -> FunctionCalls:
+        """What makes a run's calls, in place of `evaluate`."""
+        return FunctionCalls(self.instance, seed)
 
     def evaluate(self, genomes: Genomes) -> Scores:
         outputs = self.instance.called_here(genomes)

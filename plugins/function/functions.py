@@ -6,15 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import BadAnswer, BlackBox, CallPolicy, Floats, Genomes, InputError, LocalFunction
-from evoquay.plugins.function.answers import TruthAsConstraint, Unreadable, in_order, read_answer, read_batch_answer
+from evoquay.core import ConstrainedScores, Floats, Genomes, InputError, Ints, LocalFunction, Scores
+from evoquay.plugins.function.answers import (
+    BadAnswer,
+    TruthAsConstraint,
+    Unreadable,
+    in_order,
+    read_answer,
+    read_batch_answer,
+)
+from evoquay.plugins.function.calls.policy import CallPolicy
 from evoquay.plugins.function.layout import Layout
 
 _FARTHEST_ROUNDING = 0.5  # of a variable's range
 
 
 @dataclass
-class Function(BlackBox):
+class Function:
     """It gives the `objectives`, then `constraints` that hold at 0 and below, then `equalities` that hold near 0."""
 
     source: Callable[[Any], Any] | None
@@ -36,17 +44,26 @@ class Function(BlackBox):
             *(f"equality_{number + 1}" for number in range(self.equalities)),
         ]
 
-    def function(self, *, portable: bool = False) -> Callable[[Any], Any]:
+    @property
+    def is_noisy(self) -> bool:
+        """Whether two calls for one candidate may differ."""
+        return self.policy.is_noisy
+
+    def function(self) -> Callable[[Any], Any]:
+        """What to call."""
         assert self.source is not None
-        return self.source.load() if isinstance(self.source, LocalFunction) and not portable else self.source
+        return self.source.load() if isinstance(self.source, LocalFunction) else self.source
 
     def arguments(self, genomes: Genomes) -> Sequence[Any]:
+        """For each genome what the function takes, as a copy that it may write into."""
         return self.layout.arguments(genomes)
 
     def batch_argument(self, genomes: Genomes) -> Any:
+        """The argument for a function that takes these genomes as one batch."""
         return self.layout.batch_argument(genomes)
 
     def read(self, answer: Any) -> list[float]:
+        """The outputs in the answer for one candidate. Raises `BadAnswer`."""
         if isinstance(answer, float) and len(self.outputs) == 1:
             return [answer]
         if (
@@ -61,6 +78,7 @@ class Function(BlackBox):
             raise self._refusal(error, (len(self.outputs),)) from None
 
     def read_batch(self, answer: Any, count: int) -> Floats:
+        """The (count, outputs) numbers in the answer for a batch. Raises `BadAnswer`."""
         try:
             return read_batch_answer(
                 in_order(answer, self.objectives, self.outputs), count, len(self.objectives), len(self.outputs)
@@ -75,22 +93,37 @@ class Function(BlackBox):
         return np.array([self.read(self.function()(each)) for each in self.arguments(genomes)])
 
     def inequalities(self, outputs: Floats) -> Floats | None:
+        """For each row, all its constraints as numbers that hold at 0 or less; or None if there are none."""
         if len(self.outputs) == len(self.objectives):
             return None
         first_equality = len(self.objectives) + self.constraints
         constraints, equalities = outputs[:, len(self.objectives) : first_equality], outputs[:, first_equality:]
         return np.hstack([constraints, equalities - self.tolerance, -equalities - self.tolerance])
 
+    def scores(self, values: Floats, outputs: Floats, evaluations: Ints | None = None) -> Scores:
+        """These values of the objectives, with the constraints among the outputs."""
+        if (inequalities := self.inequalities(outputs)) is None:
+            return Scores(values, None, evaluations)
+        return ConstrainedScores(values, inequalities, evaluations)
+
+    def violation(self, outputs: Floats) -> Floats:
+        """For each row, by how much its constraints are broken in all."""
+        inequalities = self.inequalities(outputs)
+        return np.zeros(len(outputs)) if inequalities is None else np.maximum(inequalities, 0).sum(axis=1)
+
     def values_of(self, argument: Any) -> tuple[Any, ...]:
+        """A candidate as plain values, equal for equal candidates. Raises `InputError` if it is none."""
         return self.layout.values_of(argument)
 
     def differs(self, candidate: Any, asked: Any) -> bool:
+        """Whether any variable of a candidate has been given another value than it was `asked` with."""
         try:
             return self.values_of(self.layout.completed(candidate, asked)) != self.values_of(asked)
         except InputError:
             return True
 
     def genome_in_place_of(self, candidate: Any, asked: Any) -> Genomes | None:
+        """The genome of a changed candidate. Raises `InputError` just outside the space, and is None far outside."""
         candidate = self.layout.completed(candidate, asked)
         try:
             return self.layout.genome_of(candidate)
@@ -100,9 +133,11 @@ class Function(BlackBox):
             raise InputError(f"a candidate was changed to one outside the space: {error.cause}") from None
 
     def columns(self, genomes: Genomes) -> dict[str, Any]:
+        """The variables as the columns of a table."""
         return self.layout.columns(genomes)
 
     def description(self) -> str:
+        """A text that is equal for two functions whose genomes and outputs mean the same."""
         return f"{self.layout} {self.outputs}"
 
     def _refusal(self, error: Exception, shape: tuple[int, ...]) -> BadAnswer:

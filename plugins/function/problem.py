@@ -9,7 +9,6 @@ import numpy as np
 from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from evoquay.core import (
-    CallPolicy,
     Command,
     Floats,
     InputError,
@@ -22,6 +21,7 @@ from evoquay.core import (
     Verdict,
     unknown,
 )
+from evoquay.plugins.function.calls.policy import CallPolicy
 from evoquay.plugins.function.functions import Function
 from evoquay.plugins.function.layout import Layout
 from evoquay.plugins.function.pymoo_problems import PymooProblem, is_pymoo_problem
@@ -142,8 +142,10 @@ class FunctionProblem(Problem[Function]):
             raise self.error(error.cause, "variables") from None
         return self._own(self.function or self.command, layout)
 
-    def read_python(self, function: Any, space: Any) -> Function:
+    def read_python(self, function: Any, space: Any, start: Any = None) -> Function:
         """The instance for objects that no spec can hold. Without a `function`, its values will be told."""
+        if start is not None:
+            return self.model_copy(update={"start": start}).read_python(function, space)
         if self.command is not None or isinstance(function, str):
             function = self.command or self._from_file(function)
         if isinstance(function, str):

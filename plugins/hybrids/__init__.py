@@ -1,6 +1,6 @@
 """Algorithms that hold algorithms. They nest, and their members may use different representations."""
 
-from evoquay.core import Algorithm, Lazy, hookimpl
+from evoquay.core import Lazy, hookimpl
 
 
 @hookimpl
@@ -12,4 +12,4 @@ def evoquay_parts() -> dict[str, Lazy]:
         "islands": "islands:Islands",
         "portfolio": "portfolio:Portfolio",
     }
-    return Lazy.all_of(Algorithm, __name__, targets)
+    return Lazy.all_of("algorithm", __name__, targets)

@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from evoquay.core import Algorithm, Evaluator, Improver, Lazy, Mutation, Problem, hookimpl, shipped_presets
+from evoquay.core import Lazy, hookimpl, shipped_presets
 
 
 @hookimpl
 def evoquay_parts() -> dict[str, Lazy]:
     return {
-        "regression": Lazy(Problem, f"{__name__}.problem:Regression"),
-        "regression-tree": Lazy(Evaluator, f"{__name__}.evaluator:FormulaEvaluator"),
-        "regression-edit": Lazy(Mutation, f"{__name__}.search.edits:Edit"),
-        "regression-fit": Lazy(Improver, f"{__name__}.search.fitting:FitConstants"),
-        "regression-gp": Lazy(Algorithm, f"{__name__}.search.gp:NichedGP"),
+        "regression": Lazy("problem", f"{__name__}.problem:Regression"),
+        "regression-tree": Lazy("evaluator", f"{__name__}.evaluator:FormulaEvaluator"),
+        "regression-edit": Lazy("mutation", f"{__name__}.search.edits:Edit"),
+        "regression-fit": Lazy("improver", f"{__name__}.search.fitting:FitConstants"),
+        "regression-gp": Lazy("algorithm", f"{__name__}.search.gp:NichedGP"),
     }
 
 

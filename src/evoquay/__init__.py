@@ -21,13 +21,17 @@ if TYPE_CHECKING:
     from evoquay.core import *  # noqa: F403
     from evoquay.core.api import *  # noqa: F403
     from evoquay.operators import *  # noqa: F403
+    from evoquay.plugins.function.api.found import Found as Found
+    from evoquay.plugins.function.api.minimizing import maximize as maximize
+    from evoquay.plugins.function.api.minimizing import minimize as minimize
+    from evoquay.plugins.function.api.optimizer import Optimizer as Optimizer
     from evoquay.representations import *  # noqa: F403
 else:
     _FOR_FUNCTIONS = "Categorical", "Found", "Integer", "Optimizer", "Permutation", "Real", "maximize", "minimize"
     _FOR_STUDIES = "InputError", "Results", "RunError", "design", "run", "validate"
     _FOR_PLANS = "check", "pick", "replan", "solve"
     _SUBJECTS = ("files", "genomes", "kernels", "parts", "problems", "search", "testing")
-    _HOMES = "evoquay.core", "evoquay.representations", "evoquay.core.api", "evoquay.operators"
+    _HOMES = "evoquay.core", "evoquay.representations", "evoquay.operators", "evoquay.core.api"
 
     def __getattr__(name: str) -> Any:
         """Import on first use, so that `import evoquay` is quick."""
@@ -35,15 +39,29 @@ else:
             return importlib.import_module("importlib.metadata").version("evoquay")
         if name in _SUBJECTS:
             return importlib.import_module(f"evoquay.{name}")
-        homes = map(importlib.import_module, _HOMES)
         if name == "__all__":  # `from evoquay import *` has always given the authors' names too
-            return sorted(public for home in homes for public in home.__all__)
-        if not name.startswith("_") and name not in ("core", "operators", "plugins", "representations"):
+            subjects = (importlib.import_module(f"evoquay.{each}") for each in _SUBJECTS if each != "testing")
+            for_authors = {public for subject in subjects for public in subject.__all__}
+            return sorted({*_FOR_FUNCTIONS, *_FOR_STUDIES, *_FOR_PLANS, *for_authors, "Improver", "Recipe", "Verdict"})
+        if not name.startswith("_") and name not in ("configs", "core", "operators", "plugins", "representations"):
             with importlib.import_module("evoquay.core.garbage").loading():
-                for home in homes:
-                    if name in home.__all__:
-                        return getattr(home, name)
+                if (found := _looked_up(name)) is not None:
+                    return globals().setdefault(name, found)
         raise AttributeError(f"module 'evoquay' has no attribute {name!r}")
+
+    def _looked_up(name: str) -> Any:
+        """Installed plugins are asked last, since one that is being loaded may itself ask for a name."""
+        from evoquay.core.catalogue.hooks import loaded
+        from evoquay.core.catalogue.plugins import Plugins, Standing
+        from evoquay.core.compat import MOVED
+
+        for home in map(importlib.import_module, _HOMES):
+            if name in home.__all__ and name not in MOVED.get(home.__name__, ()):
+                return getattr(home, name)
+        for standing in (Standing.BUILT_IN, Standing.INSTALLED):
+            if name in (added := Plugins(standing).merged("evoquay_names")):
+                return loaded(added[name])
+        return None
 
     def __dir__() -> list[str]:
         return sorted([*_FOR_FUNCTIONS, *_FOR_STUDIES, *_FOR_PLANS, *_SUBJECTS])

@@ -36,7 +36,7 @@ class KeySearch(Search[S]):
         self.width = len(self.kinds.levels)
         self.batch_size = batch_size_of(self.context)
         function = self.context.evaluator.offering(HasBlackBox)
-        self.is_noisy = function is not None and function.black_box().policy.is_noisy
+        self.is_noisy = function is not None and function.black_box().is_noisy
         self._arrivals: list[Solution] = []
 
     def adopt(self, solutions: Sequence[Solution]) -> None:

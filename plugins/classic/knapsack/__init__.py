@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from evoquay.core import Evaluator, Lazy, Problem, hookimpl, shipped_presets
+from evoquay.core import Lazy, hookimpl, shipped_presets
 
 
 @hookimpl
 def evoquay_parts() -> dict[str, Lazy]:
     return {
-        "knapsack": Lazy(Problem, f"{__name__}.problem:MultidimensionalKnapsack"),
-        "knapsack-repair": Lazy(Evaluator, f"{__name__}.evaluator:RepairEvaluator"),
+        "knapsack": Lazy("problem", f"{__name__}.problem:MultidimensionalKnapsack"),
+        "knapsack-repair": Lazy("evaluator", f"{__name__}.evaluator:RepairEvaluator"),
     }
 
 

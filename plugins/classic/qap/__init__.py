@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from evoquay.core import Evaluator, Lazy, Problem, hookimpl, shipped_presets
+from evoquay.core import Lazy, hookimpl, shipped_presets
 
 
 @hookimpl
 def evoquay_parts() -> dict[str, Lazy]:
     return {
-        "qap": Lazy(Problem, f"{__name__}.problem:QuadraticAssignment"),
-        "qap-assignment": Lazy(Evaluator, f"{__name__}.evaluator:AssignmentEvaluator"),
+        "qap": Lazy("problem", f"{__name__}.problem:QuadraticAssignment"),
+        "qap-assignment": Lazy("evaluator", f"{__name__}.evaluator:AssignmentEvaluator"),
     }
 
 

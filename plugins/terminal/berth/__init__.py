@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from evoquay.core import Crossover, Evaluator, Improver, Lazy, Problem, hookimpl, shipped_presets
+from evoquay.core import Lazy, hookimpl, shipped_presets
 
 
 @hookimpl
@@ -20,10 +20,10 @@ def evoquay_parts() -> dict[str, Lazy]:
         "berth-matheuristic": "search.matheuristic:Matheuristic",
     }
     return (
-        Lazy.all_of(Problem, __name__, problems)
-        | Lazy.all_of(Evaluator, __name__, evaluators)
-        | Lazy.all_of(Crossover, __name__, {"berth-windows": "search.windows:WindowCrossover"})
-        | Lazy.all_of(Improver, __name__, improvers)
+        Lazy.all_of("problem", __name__, problems)
+        | Lazy.all_of("evaluator", __name__, evaluators)
+        | Lazy.all_of("crossover", __name__, {"berth-windows": "search.windows:WindowCrossover"})
+        | Lazy.all_of("improver", __name__, improvers)
     )
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from evoquay.core import Algorithm, Evaluator, Improver, Lazy, Problem, hookimpl, shipped_presets
+from evoquay.core import Lazy, hookimpl, shipped_presets
 
 
 @hookimpl
@@ -23,10 +23,10 @@ def evoquay_parts() -> dict[str, Lazy]:
         "qcsp-balance": "search.balancing:Balancing",
     }
     return (
-        Lazy.all_of(Problem, __name__, problems)
-        | Lazy.all_of(Evaluator, __name__, evaluators)
-        | Lazy.all_of(Algorithm, __name__, {"qcsp-beam": "search.beam:Beam"})
-        | Lazy.all_of(Improver, __name__, improvers)
+        Lazy.all_of("problem", __name__, problems)
+        | Lazy.all_of("evaluator", __name__, evaluators)
+        | Lazy.all_of("algorithm", __name__, {"qcsp-beam": "search.beam:Beam"})
+        | Lazy.all_of("improver", __name__, improvers)
     )
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from evoquay.core import Evaluator, Lazy, Problem, hookimpl, shipped_presets
+from evoquay.core import Lazy, hookimpl, shipped_presets
 
 
 @hookimpl
@@ -11,8 +11,8 @@ def evoquay_parts() -> dict[str, Lazy]:
         "robust-dispatch": "evaluators.dispatch:DispatchEvaluator",
         "robust-placement": "evaluators.placement:PlacementEvaluator",
     }
-    return Lazy.all_of(Problem, __name__, {"robust-bap": "problem:RobustBerths"}) | Lazy.all_of(
-        Evaluator, __name__, evaluators
+    return Lazy.all_of("problem", __name__, {"robust-bap": "problem:RobustBerths"}) | Lazy.all_of(
+        "evaluator", __name__, evaluators
     )
 
 

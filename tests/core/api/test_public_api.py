@@ -11,7 +11,7 @@ from pydantic import BaseModel
 import evoquay
 import evoquay.testing
 from evoquay.core.catalogue.aliases import usual_names
-from evoquay.core.cli import app
+from evoquay.core.cli import application
 from evoquay.core.spec.document import Spec, shipped_configs
 from evoquay.core.spec.instances import Generated
 from evoquay.core.spec.ranges import Range
@@ -64,7 +64,7 @@ def public_api():
             yield from python_names(f"{module.__name__}.{name}", None if is_alias else getattr(module, name))
     for subject in SUBJECTS:
         yield from (f"python {subject.__name__}.{name}" for name in subject.__all__)
-    yield from flags("evoquay", typer.main.get_command(app))
+    yield from flags("evoquay", typer.main.get_command(application()))
     for name, model in (("spec", Spec), ("instances", Generated), ("tune", Range)):
         yield from keys(name, model)
     for entry in registry().parts():

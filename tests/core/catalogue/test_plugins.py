@@ -161,7 +161,9 @@ def test_an_evaluator_that_disagrees_with_the_checker_fails_the_run_and_no_other
 
 def test_listing_loads_no_search_library():
     """Parts load only when a spec uses them, so that a look at the catalogue waits for no heavy import."""
-    script = "import sys; from evoquay.core.cli import app; app(['list'], standalone_mode=False)\n"
+    script = (
+        "import sys; from evoquay.core.cli import application; application(['list'])(['list'], standalone_mode=False)\n"
+    )
     script += "print({'numba', 'deap', 'pymoo', 'ortools', 'matplotlib', 'scipy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).endswith("set()\n")
 

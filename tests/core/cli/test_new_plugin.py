@@ -32,8 +32,8 @@ def test_each_kind_passes_its_own_tests_and_runs_its_example(kind, tmp_path):
     write(folder / "src/my_ops-1.dist-info/entry_points.txt", "[evoquay]\nmy_ops = my_ops\n")
     script = f"""
 import evoquay, pytest
-from evoquay.core.cli import app
-app(["describe", "my-ops-{PLUGIN_KINDS[kind].part}"], standalone_mode=False)
+from evoquay.core.cli import application
+application()(["describe", "my-ops-{PLUGIN_KINDS[kind].part}"], standalone_mode=False)
 evoquay.run("example.yaml", "out", overrides={{"budget.evaluations": 300, "seeds": 1}})
 raise SystemExit(pytest.main(["-q", "tests"]))
 """

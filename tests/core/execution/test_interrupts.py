@@ -11,6 +11,7 @@ import evoquay
 from evoquay.core.engine import run
 from evoquay.core.execution.dispatch import Dispatcher, Watcher
 from evoquay.core.execution.studies import solve_experiment
+from evoquay.core.interrupts import keeping_results
 from evoquay.core.spec.single import Effort, solving
 from support import COMMAND, SHIP, wait_for, write
 
@@ -96,7 +97,7 @@ SLOW_TO_FINISH = """
     elif {phase!r} == "stuck":
         plan_files.write_plan = lambda *_: stay_deaf(seconds=1000)
     elif {phase!r} == "choosing":
-        studies._best = lambda of, best=studies._best: best(of) if any(Path({folder!r}).glob("stepped-*")) else stay()
+        studies._best = lambda of, best=studies._best: stay(seconds=1) or best(of)
     elif "bound" in {phase!r}:
         CraneScheduling.proven_bounds = stay if {phase!r} == "bound" else stay_deaf
     else:
@@ -158,16 +159,14 @@ def test_a_second_ctrl_c_ends_a_command_that_cannot_answer(tmp_path):
 
 
 def test_a_plan_that_fails_its_check_after_ctrl_c_is_told_as_a_failure(monkeypatch, caplog):
-    """As it is without Ctrl-C. A pool of workers hands over what they have, and then raises."""
+    """As it is without Ctrl-C."""
 
-    def press_ctrl_c(_):
-        raise KeyboardInterrupt
-
-    def like_a_pool(jobs, _checkpoints, _timeout, on_interrupt):
-        yield jobs[0], run.execute(jobs[0], on_generation=press_ctrl_c, on_interrupt=on_interrupt)
-        raise KeyboardInterrupt
+    class Impatient(Watcher):
+        def generation(self, ledger):
+            raise KeyboardInterrupt
 
     monkeypatch.setattr(run, "finished", lambda *_: 1 / 0)
     experiment = solving("qcsp", SHIP, "ga", Effort(None, 1000, 1, 1), [], {})
-    result = solve_experiment(experiment, Dispatcher(Watcher(), elsewhere=like_a_pool), on_interrupt=lambda: None)
+    with keeping_results():
+        result = solve_experiment(experiment, Dispatcher(Impatient()))
     assert (result.status, "ZeroDivisionError" in caplog.text) == ("failed", True)

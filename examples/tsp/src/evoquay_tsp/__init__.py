@@ -2,15 +2,14 @@
 
 from pathlib import Path
 
-from evoquay.parts import Lazy, hookimpl
-from evoquay.problems import Evaluator, Problem
+from evoquay import Lazy, hookimpl
 
 
 @hookimpl
 def evoquay_parts() -> dict[str, Lazy]:
     return {
-        "tsp": Lazy(Problem, "evoquay_tsp.problem:TravellingSalesman"),
-        "tsp-tour": Lazy(Evaluator, "evoquay_tsp.evaluator:TourEvaluator"),
+        "tsp": Lazy("problem", "evoquay_tsp.problem:TravellingSalesman"),
+        "tsp-tour": Lazy("evaluator", "evoquay_tsp.evaluator:TourEvaluator"),
     }
 
 

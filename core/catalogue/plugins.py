@@ -1,0 +1,126 @@
+"""Finding the plugins, and asking them through one pluggy manager. It loads nothing heavy, for `--help`."""
+
+import logging
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from enum import IntEnum
+from functools import lru_cache
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any, NamedTuple, TypeVar
+
+import pluggy
+
+from evoquay.core.catalogue import hooks
+from evoquay.core.errors import InputError, explain
+from evoquay.core.user_code import installed
+
+_log = logging.getLogger("evoquay")
+_Answer = TypeVar("_Answer")
+
+
+class Standing(IntEnum):
+    """Where a plugin comes from. Of two plugins that claim one name, the higher has it."""
+
+    BUILT_IN = 0
+    INSTALLED = 1
+    LOCAL = 2
+
+
+class Plugin(NamedTuple):
+    """A loaded plugin. `origin` is its package with the version, or its local file."""
+
+    name: str
+    origin: str
+    standing: Standing
+    module: object
+
+
+class Plugins:
+    """The installed plugins, and any that are added. One that fails is named in a warning and left out."""
+
+    def __init__(self, up_to: Standing = Standing.INSTALLED) -> None:
+        self._manager = pluggy.PluginManager("evoquay")
+        self._manager.add_hookspecs(hooks)
+        self.loaded: list[Plugin] = []
+        """From the lowest standing up."""
+        for point, standing, origin in _installed(_state_of_the_path()):
+            if standing <= up_to:
+                with installed.importing(point.module):
+                    self.add(point.load, point.value, origin, standing)
+
+    def add(self, load: Callable[[], object], name: str, origin: str, standing: Standing) -> Plugin | None:
+        """Load a plugin and register it; or return None if that fails."""
+        module = None
+        try:
+            self._manager.register(module := load(), f"{origin} {name}")
+            self._manager.check_pending()
+            if not self._manager.get_hookcallers(module):
+                raise InputError("it has no function `evoquay_parts` marked with `@hookimpl`")
+        except (Exception, SystemExit) as error:
+            self._leave_out(name, error)
+            if module is not None and self._manager.get_name(module) == f"{origin} {name}":
+                self._manager.unregister(module)
+            return None
+        self.loaded.append(Plugin(name, origin, standing, module))
+        return self.loaded[-1]
+
+    def ask(self, question: Callable[[Plugin], _Answer]) -> Iterator[tuple[Plugin, _Answer]]:
+        """Put a question to each plugin in turn, so that a failure or a clash can be laid at its door."""
+        for plugin in list(self.loaded):
+            try:
+                with installed.importing(plugin.name if plugin.standing is Standing.INSTALLED else "evoquay"):
+                    answer = question(plugin)
+            except (Exception, SystemExit) as error:
+                self._leave_out(plugin.name, error)
+                self.loaded.remove(plugin)
+            else:
+                yield plugin, answer
+
+    def answers(self, plugin: Plugin, hook: str, *arguments: Any) -> list[Any]:
+        """What each of a plugin's functions for this hook returns."""
+        functions = getattr(self._manager.hook, hook).get_hookimpls()
+        answers = (each.function(*arguments) for each in reversed(functions) if each.plugin is plugin.module)
+        return [each for each in answers if each is not None]
+
+    def merged(self, hook: str) -> dict[str, Any]:
+        """All the mappings that a hook returns, in one. A name belongs to the first plugin that claims it."""
+
+        def mappings(plugin: Plugin) -> list[Mapping[str, Any]]:
+            return list(map(dict, self.answers(plugin, hook)))
+
+        merged: dict[str, Any] = {}
+        for plugin, answers in self.ask(mappings):
+            for name, value in (item for answer in answers for item in answer.items()):
+                if merged.setdefault(name, value) is not value:
+                    _log.warning("%s of %s is left out, as another plugin has that name", name, plugin.origin)
+        return merged
+
+    @staticmethod
+    def _leave_out(name: str, error: BaseException) -> None:
+        _log.warning("the plugin %s failed to load and is left out: %s", name, explain(error))
+
+
+def _state_of_the_path() -> tuple[tuple[str, tuple[str, ...]], ...]:
+    """Something that changes when a package is installed or removed."""
+    state = []
+    for folder in map(os.path.abspath, sys.path):
+        with suppress(OSError):
+            state.append((folder, tuple(name for name in os.listdir(folder) if name.endswith("-info"))))  # noqa: PTH208
+    return tuple(state)
+
+
+@lru_cache(maxsize=1)
+def _installed(_path: object) -> list[tuple[EntryPoint, Standing, str]]:
+    """The entry points, each with its origin. Reading every package's metadata takes longer than a short search."""
+    found = []
+    for point in entry_points(group="evoquay"):
+        standing = Standing.BUILT_IN if point.module.startswith("evoquay.") else Standing.INSTALLED
+        found.append((point, standing, _origin(point.dist) if point.dist else point.value))
+    return sorted(found, key=lambda each: (each[1], each[0].value))
+
+
+@lru_cache
+def _origin(distribution: Any) -> str:
+    return f"{distribution.name} {distribution.version}"

@@ -1,0 +1,75 @@
+"""The typer application: the core's commands, and those that plugins add."""
+
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Annotated, Any
+
+import typer
+
+from evoquay.core.catalogue.hooks import docstring_of, loaded
+from evoquay.core.catalogue.plugins import Plugins
+
+_OWN_COMMANDS = {
+    "run": "running:run",
+    "solve": "solving:solve",
+    "replan": "solving:replan",
+    "validate": "running:validate",
+    "tune": "running:tune",
+    "design": "running:design",
+    "report": "results:report",
+    "export": "results:export",
+    "check": "plans:check",
+    "draw": "plans:draw",
+    "pick": "plans:pick",
+    "simulate": "plans:simulate",
+    "list": "catalogue:list_parts",
+    "describe": "catalogue:describe",
+    "schema": "catalogue:schema",
+    "generate": "creating:generate",
+    "new experiment": "creating:experiment",
+    "new plugin": "creating:plugin",
+    "new calls": "creating:calls",
+}
+_GROUPS = {"new": "Start an experiment, a plugin or an input file."}
+_PLAIN: dict[str, Any] = {"no_args_is_help": True, "rich_markup_mode": None}
+
+
+def application(words: list[str] | None = None) -> typer.Typer:
+    """Build the application. Given the command line's words, only the command that they name is imported."""
+    commands: dict[str, Any] = {name: f"{__package__}.{target}" for name, target in _OWN_COMMANDS.items()}
+    if not (words and words[0] in commands):
+        added = Plugins().merged("evoquay_commands")
+        commands |= {name: target for name, target in added.items() if name not in commands}
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, **_PLAIN)
+    app.callback()(_options)
+    groups = {"": app}
+    for name, target in commands.items():
+        group, _, last = name.rpartition(" ")
+        if group not in groups:
+            app.add_typer(groups.setdefault(group, typer.Typer(help=_GROUPS.get(group), **_PLAIN)), name=group)
+        is_wanted = words is None or words[: len(name.split())] == name.split()
+        function = loaded(target) if is_wanted else _placeholder(docstring_of(target))
+        groups[group].command(last, context_settings=getattr(function, "context_settings", None))(function)
+    return app
+
+
+def _placeholder(docstring: str) -> Callable[[], None]:
+    """A function that stands for a command in the list of `--help`."""
+
+    def listed() -> None:
+        raise typer.BadParameter("write the command as the first word after `evoquay`")
+
+    listed.__doc__ = docstring
+    return listed
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"evoquay {version('evoquay')}")
+        raise typer.Exit
+
+
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Evolutionary computation from YAML. Try: evoquay run quickstart"""

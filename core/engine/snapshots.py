@@ -1,0 +1,80 @@
+"""Saving a run between two generations. Checkpoints, `resume` and pickled optimizers all rest on this."""
+
+import io
+import math
+import pickle
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from evoquay.core.user_code.versions import versions
+
+_TIME_SHARE = 0.02
+
+
+class Snapshot(NamedTuple):
+    """A pickled run, with the number of its evaluations and the versions of what made it."""
+
+    evaluations: int
+    run: bytes
+    versions: dict[str, str]
+
+    def restored(self, shared: Sequence[Any]) -> Any:
+        """The run, joined to the `shared` objects; or None. Under other versions it would go on in another way."""
+        if self.versions == versions():
+            with suppress(Exception):  # a snapshot only saves time
+                return _Unpickler(self.run, shared).load()
+        return None
+
+
+class Snapshots:
+    """Keeps the `latest` snapshot of a run, and spends at most a fiftieth of the run's time on that.
+
+    The `shared` objects, such as the instance, are left out of the pickle.
+    """
+
+    def __init__(self, shared: Sequence[Any], latest: Snapshot | None = None, seconds_between: float = 0) -> None:
+        self.latest = latest
+        self._shared, self._seconds_between = shared, seconds_between
+        self._due = time.monotonic() + seconds_between
+
+    def is_due(self) -> bool:
+        """Whether it is time for another."""
+        return time.monotonic() >= self._due
+
+    def take(self, run: object, evaluations: int) -> None:
+        """Save the run. If that fails, no more are taken."""
+        began, file = time.monotonic(), io.BytesIO()
+        try:
+            _Pickler(file, self._shared).dump(run)
+            self._keep(Snapshot(evaluations, file.getvalue(), versions()))
+        except Exception as error:
+            self._due = math.inf
+            self._gave_up(error)
+        else:
+            self._due = began + max(self._seconds_between, (time.monotonic() - began) / _TIME_SHARE)
+
+    def _keep(self, snapshot: Snapshot) -> None:
+        self.latest = snapshot
+
+    def _gave_up(self, error: Exception) -> None:
+        """Nothing is lost: a run without a snapshot starts again from its seed."""
+
+
+class _Pickler(pickle.Pickler):
+    def __init__(self, file: io.BytesIO, shared: Sequence[Any]) -> None:
+        super().__init__(file)
+        self._positions = {id(each): position for position, each in enumerate(shared)}
+
+    def persistent_id(self, value: Any) -> int | None:
+        return self._positions.get(id(value))
+
+
+class _Unpickler(pickle.Unpickler):
+    def __init__(self, data: bytes, shared: Sequence[Any]) -> None:
+        super().__init__(io.BytesIO(data))
+        self._shared = shared
+
+    def persistent_load(self, position: int) -> Any:
+        return self._shared[position]

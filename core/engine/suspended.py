@@ -1,0 +1,77 @@
+"""Running a search so that it can pause anywhere, as it must when its values are told."""
+
+import queue
+import threading
+import weakref
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from evoquay.core.user_code.process_state import generators, may_seed, set_generators, share_permission
+
+
+class Ended(NamedTuple):
+    """What the work has returned, or the error that it raised."""
+
+    value: Any = None
+    error: BaseException | None = None
+
+
+class _Dropped(BaseException):
+    """Nobody will resume the work any more."""
+
+
+class Pause:
+    """The work's end of a `Suspended`. Calling it hands over some news, and returns the reply."""
+
+    def __init__(self) -> None:
+        self.news: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.replies: queue.SimpleQueue[tuple[Any, bool]] = queue.SimpleQueue()
+
+    def __call__(self, news: Any) -> Any:
+        self.news.put(news)
+        return self._reply()
+
+    def _serve(self, work: Callable[[], Any]) -> None:
+        try:
+            self._reply()
+            self.news.put(Ended(work()))
+        except _Dropped:
+            pass
+        except BaseException as error:
+            self.news.put(Ended(error=error))
+
+    def _reply(self) -> Any:
+        reply, is_seeding_allowed = self.replies.get()
+        share_permission(is_seeding_allowed)
+        if reply is _Dropped:
+            raise _Dropped
+        return reply
+
+
+class Suspended:
+    """Work in a thread of its own, which runs only during `resume`. The thread ends when this object is dropped.
+
+    The work has its own states of the global generators, so make and resume it inside `Job.running`.
+    """
+
+    def __init__(self, work: Callable[[], Any], pause: Pause) -> None:
+        self._pause, self._generators = pause, generators()
+        self._thread = threading.Thread(target=pause._serve, args=(work,), daemon=True)
+        self._thread.start()
+        weakref.finalize(self, pause.replies.put, (_Dropped, False)).atexit = False
+
+    def resume(self, reply: Any, postponed: list[BaseException]) -> Any:
+        """Let the work go on, and return its next news or `Ended`. A Ctrl-C meanwhile is added to `postponed`."""
+        set_generators(self._generators)
+        self._pause.replies.put((reply, may_seed()))
+        while True:
+            try:
+                news = self._pause.news.get()
+                break
+            except KeyboardInterrupt as interrupt:
+                postponed.append(interrupt)
+        if may_seed():
+            self._generators = generators()
+        if isinstance(news, Ended):
+            self._thread.join()
+        return news

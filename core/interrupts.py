@@ -1,0 +1,70 @@
+"""Ctrl-C as one flag.
+
+Usually Ctrl-C raises `KeyboardInterrupt`, and what was stored so far is safe. Work whose best result so far is wanted
+runs inside `keeping_results`. There Ctrl-C sets the flag, and each loop that reads `is_interrupted` ends.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+
+@dataclass
+class _State:
+    on_plan: Callable[[], None] | None
+    is_interrupted: bool = False
+    is_interruptible: bool = False
+
+
+_state: ContextVar[_State | None] = ContextVar("ctrl_c", default=None)
+
+
+@contextmanager
+def keeping_results(on_plan: Callable[[], None] | None = None) -> Iterator[None]:
+    """Let Ctrl-C end the searches inside with what they have found. `on_plan` hears each `announce_plan`."""
+    token = _state.set(_State(on_plan))
+    try:
+        yield
+    finally:
+        _state.reset(token)
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Mark work that may take long to read the flag, such as a call of the user's code. Ctrl-C leaves it at once."""
+    if (state := _state.get()) is None or state.is_interruptible:  # a run within a run keeps nothing
+        yield
+        return
+    state.is_interruptible = True
+    try:
+        yield
+    except KeyboardInterrupt:
+        state.is_interrupted = True
+    finally:
+        state.is_interruptible = False
+
+
+def is_interrupted() -> bool:
+    """Whether Ctrl-C was pressed inside the present `keeping_results`."""
+    return (state := _state.get()) is not None and state.is_interrupted
+
+
+def are_results_kept() -> bool:
+    """Whether this is inside `keeping_results`."""
+    return _state.get() is not None
+
+
+def announce_plan() -> None:
+    """Say that there is a plan now, so that whoever pressed Ctrl-C waits until it is checked and saved."""
+    if (state := _state.get()) is not None and state.on_plan:
+        state.on_plan()
+
+
+def on_ctrl_c(*_: object) -> None:
+    """The signal handler of commands and workers. Outside `interruptible`, a first Ctrl-C only sets the flag."""
+    if (state := _state.get()) is None:
+        raise KeyboardInterrupt
+    was_interrupted, state.is_interrupted = state.is_interrupted, True
+    if was_interrupted or state.is_interruptible:
+        raise KeyboardInterrupt

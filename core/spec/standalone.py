@@ -1,0 +1,54 @@
+"""One job made from Python values, as a spec would make it. Its instance may hold objects that no file can."""
+
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from typing import Any
+
+from evoquay.core.catalogue.builder import Builder
+from evoquay.core.catalogue.registry import Registry
+from evoquay.core.catalogue.validation import validate
+from evoquay.core.contracts.algorithm import Algorithm
+from evoquay.core.contracts.budget import Budget
+from evoquay.core.contracts.problem import Case, Problem
+from evoquay.core.engine.job import Job
+from evoquay.core.errors import InputError, quoted
+from evoquay.core.files.source import Source
+from evoquay.core.garbage import loading
+from evoquay.core.spec.assembly import check_fit, local_plugins
+from evoquay.core.spec.experiment import StudyAlgorithm
+from evoquay.core.spec.overrides import from_python
+from evoquay.core.user_code.imports import Imports
+
+
+def budget_of(limits: dict[str, Any]) -> Budget:
+    """The budget with these limits. Raises `InputError` as for a spec."""
+    return validate(Budget, from_python(limits))
+
+
+def job_of(
+    problem: dict[str, Any],
+    read: Callable[[Any], Any],
+    budget: Callable[[Case], Budget],
+    algorithm: Any,
+    seed: Any,
+    plugins: Any = (),
+    *,
+    names_a_file: bool = False,
+) -> Job:
+    """Build and check a job. `read` makes the instance from the built problem, and may load a file of the user's."""
+    if not (isinstance(seed, int) and 0 <= seed < 2**32):
+        raise InputError(f"seed is a whole number from 0 to {2**32 - 1}, not {quoted(seed)}")
+    if not isinstance(algorithm, str | dict):
+        raise InputError(f'algorithm is a name or a dict, such as {{"type": "de"}}, not {quoted(algorithm)}')
+    document, name = from_python({"plugins": plugins, "algorithms": {"algorithm": algorithm}}), problem["type"]
+    with Imports() if plugins or names_a_file or ".y" in str(algorithm) else nullcontext() as imports, loading():
+        registry, written = Registry(local_plugins(document)), document["algorithms"]["algorithm"]
+        built = Builder(registry).build(Problem, from_python(problem))
+        case, builder = Case.of(name, built, Source(name, b""), read(built)), Builder(registry, name)
+        entry = StudyAlgorithm("the algorithm", "", {}, {name: builder.build(Algorithm, written)}, budget(case))
+        check_fit(entry, [case], {name: builder})
+        earlier = []
+        for edition in sorted({each for preset in registry.presets(name) for each in preset.editions}):
+            with suppress(InputError):  # it may lack a parameter that is set now
+                earlier.append(Builder(registry, name, edition).build(Algorithm, written))
+    return Job("", "the search", case, entry.algorithm, entry.budget, seed, imports=imports, editions=tuple(earlier))

@@ -1,0 +1,1 @@
+"""The Python interface: `minimize`, `Optimizer`, their result, and resuming them."""

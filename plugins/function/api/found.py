@@ -1,0 +1,233 @@
+"""What a search of a function has found."""
+
+import copy
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from evoquay.core import ChosenRecipe, InputError, Solution, compromise
+from evoquay.plugins.function.api.request import Request
+from evoquay.plugins.function.api.resumable import Resumable, Saved
+from evoquay.plugins.function.api.staleness import Basis
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LONGEST_LINE = 100
+_CUT_SHORT = "failed", "interrupted", "callback", "running"
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A candidate as the function takes it, with its objectives' `values` in their order."""
+
+    x: Any
+    values: tuple[float, ...]
+
+
+class Found:
+    """The result of `minimize`, `maximize` or an `Optimizer`.
+
+    Attributes:
+        evaluations: How many were made. Repeats that the cache answered are free.
+        seconds: The time that the search took.
+        reason: Why it ended: the limit that it reached, `callback`, `interrupted`, `failed`, or `finished` if it had
+            nothing new to try. It is `running` until then.
+
+    Example:
+        >>> found = minimize(lambda x: abs(x[0] - 2), [(-5, 5)], evaluations=300)
+        >>> round(found.value, 3), found.feasible, found.reason, len(found.history)
+        (0.0, True, 'evaluations', 300)
+    """
+
+    _basis = Basis()
+
+    def __init__(
+        self, request: Request, search: Resumable, reason: str, go_on: "Callable[[Request, Saved, Basis], Found] | None"
+    ) -> None:
+        ledger = search.run.ledger
+        self.evaluations, self.seconds, self.reason = ledger.evaluations, ledger.clock(), reason
+        self._request, self._saved, self._go_on = request, search.saved(), go_on
+        self._names = [each.name for each in ledger.objectives]
+        self._signs = np.array([each.sign for each in ledger.objectives])
+        self._archive, self._best = copy.copy(ledger.archive), ledger.result
+
+    @property
+    def x(self) -> Any:
+        """The best candidate; of a front, its best compromise. None until one has a finite value."""
+        return self._chosen and self._chosen.x
+
+    @property
+    def value(self) -> float:
+        """The objective at `x`."""
+        if len(self._names) > 1:
+            raise AttributeError  # `__getattr__` says why
+        return self.values[0]
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        """The objectives at `x`."""
+        return self._chosen.values if self._chosen else (math.nan,) * len(self._names)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether `x` keeps the constraints. If not, it is the candidate that breaks them least."""
+        return self.violation == 0
+
+    @property
+    def violation(self) -> float:
+        """By how much `x` breaks the constraints in all."""
+        return float(self._rows[2].min(initial=math.inf))
+
+    @cached_property
+    def front(self) -> list[Point]:
+        """Up to 100 candidates that no other beats in every objective, from the best in the first on."""
+        genomes, costs, _ = self._rows
+        arguments = self._request.job.case.instance.arguments(genomes)
+        return [Point(x, tuple(values)) for x, values in zip(arguments, (costs * self._signs).tolist(), strict=True)]
+
+    @cached_property
+    def history(self) -> "pd.DataFrame":
+        """A row for each evaluation: the variables, what the function returned, `feasible`, `seconds` and `error`."""
+        import pandas as pd
+
+        box, history = self._request.job.case.instance, self._saved.history
+        columns, outputs = box.columns(history.genomes), history.outputs
+        is_feasible = (box.violation(outputs) == 0) & np.isfinite(outputs[:, : len(box.objectives)]).all(axis=1)
+        errors = np.full(len(history), None)
+        errors[list(history.errors)] = list(history.errors.values())
+        others = {"feasible": is_feasible, "seconds": history.seconds, "error": errors}
+        for name, column in [*zip(box.outputs, outputs.T, strict=True), *others.items()]:
+            while name in columns:  # a variable keeps its name
+                name += "_"
+            columns[name] = column
+        return pd.DataFrame(columns)
+
+    @property
+    def recipe(self) -> ChosenRecipe:
+        """The algorithm that ran, with its `name` and `settings`. It prints as YAML."""
+        return ChosenRecipe.of(replace(self._request.job, budget=self._saved.legs[0].budget))
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the progress, or the front.
+
+        Args:
+            ax: Matplotlib's axes to draw on; by default new ones.
+
+        Returns:
+            The axes.
+        """
+        from evoquay.plugins.function.api.plots import draw_front, draw_progress
+
+        box, outputs = self._request.job.case.instance, self._saved.history.outputs
+        values = self._objectives_in(outputs)
+        is_feasible = box.violation(outputs) == 0
+        if len(self._names) == 1:
+            return draw_progress(ax, self._names[0], int(self._signs[0]), values[:, 0], is_feasible)
+        return draw_front(ax, self._names, values[is_feasible], self._rows[1] * self._signs)
+
+    def resume(
+        self,
+        evaluations: int | None = None,
+        *,
+        seconds: float | None = None,
+        target: float | None = None,
+        generations: int | None = None,
+        stall: int | None = None,
+        **calls: Any,
+    ) -> "Found":
+        """Go on from where the search stands. This result stays as it is.
+
+        The limits given replace all earlier ones, `target` too. Without any, a search that a failure, Ctrl-C or the
+        callback has ended spends what is left of its budget. If the function has changed, the search starts anew.
+
+        Args:
+            evaluations: So many more.
+            seconds: So much longer.
+            target: A value that is good enough. It needs another limit beside it.
+            generations: So many more.
+            stall: The generations in a row that may bring nothing better.
+            calls: New values for `workers`, `scheduler`, `timeout` and `on_error`.
+
+        Returns:
+            The result of the whole search.
+        """
+        if self._go_on is None:
+            raise InputError("there is no function to call; use the optimizer's own `resume`, and go on asking")
+        limits = {"evaluations": evaluations, "seconds": seconds, "target": target, "generations": generations}
+        limits |= {"stall": stall}
+        if self.reason in _CUT_SHORT and all(limit is None for limit in limits.values()):
+            saved = replace(self._saved, was_called_off=False)
+        else:
+            saved = self._saved.with_more(self._request.more_budget(limits))
+        return self._go_on(self._request.called_otherwise(calls), saved, self._basis)
+
+    @property
+    def _genomes(self) -> Any:
+        return self._rows[0]
+
+    def _take_fresh(self, outputs: Any) -> None:
+        """New outputs for the points of the front, where they are finite."""
+        import moocore
+
+        (genomes, costs, violations), box = self._rows, self._request.job.case.instance
+        is_finite = np.isfinite(outputs).all(axis=1)
+        costs = np.where(is_finite[:, None], self._objectives_in(outputs) * self._signs, costs)
+        violations = np.where(is_finite, box.violation(outputs), violations)
+        rows = np.flatnonzero(violations == violations.min())
+        if len(rows) > 1:
+            rows = rows[moocore.is_nondominated(costs[rows])]
+        rows = rows[np.argsort(costs[rows, 0])]
+        self._rows = genomes[rows], costs[rows], violations[rows]
+
+    def _objectives_in(self, outputs: Any) -> Any:
+        return outputs[:, [self._request.job.case.instance.objectives.index(name) for name in self._names]]
+
+    @cached_property
+    def _rows(self) -> tuple[Any, Any, Any]:
+        """The genomes, costs and violations of the front."""
+        if self._archive is not None:
+            self._archive.thin()
+        solutions: list[Solution] = (self._archive and self._archive.solutions) or [self._best] * bool(self._best)  # type: ignore[list-item]
+        solutions = sorted(solutions, key=lambda each: each.rank)
+        genomes = np.concatenate([self._saved.history.genomes[:0], *(each.origin[1] for each in solutions)])  # type: ignore[index]
+        costs = np.reshape([each.costs for each in solutions], (-1, len(self._names)))
+        return genomes, costs, np.array([each.violation for each in solutions])
+
+    @cached_property
+    def _chosen(self) -> Point | None:
+        return self.front[compromise(self._rows[1]) if len(self.front) > 1 else 0] if self.front else None
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name == "value":
+                raise AttributeError("several objectives have no one value; use `front`, or `values` for those of `x`")
+            raise AttributeError(f"a result has no {name!r}; it has x, value, feasible, front, history and evaluations")
+
+    def __getstate__(self) -> dict[str, Any]:
+        rows = {"_rows": self._rows, "_archive": None, "_best": None}
+        return {name: value for name, value in vars(self).items() if name not in ("history", "front", "_chosen")} | rows
+
+    def __repr__(self) -> str:
+        lines = {name: f"{value:.6g}" for name, value in zip(self._names, self.values, strict=True)}.items()
+        with np.printoptions(precision=6, threshold=20, linewidth=_LONGEST_LINE):
+            variables = self.x.items() if isinstance(self.x, dict) else [("x", self.x)]
+            shown = [(str(name), f"{x:.6g}" if isinstance(x, float) else str(x)) for name, x in variables]
+        rows = [*lines, *shown]
+        if self.front and not self.feasible:
+            rows.append(("infeasible", f"it breaks the constraints by {self.violation:.3g}"))
+        if failures := len(self._saved.history.errors):
+            rows.append(("failures", f"{failures:,}; see history.error"))
+        width = max(len(name) for name, _ in rows)
+        title = f"Found after {self.evaluations:,} evaluations in {self.seconds:.3g} s"
+        title += f" (recipe: {self.recipe.name}; reason: {self.reason})"
+        if len(self._names) > 1:
+            title += f"\nA front of {len(self.front)} points. Its best compromise:"
+        return "\n".join(
+            [title, *(f"  {name:{width}}  {text}".replace("\n", "\n" + " " * (width + 4)) for name, text in rows)]
+        )

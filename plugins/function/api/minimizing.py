@@ -1,0 +1,202 @@
+"""A function's best input, in one call."""
+
+import logging
+import os
+from collections.abc import Callable, Sequence
+from contextlib import closing, nullcontext
+from typing import Any, Literal
+
+import numpy as np
+
+from evoquay.core import InputError, RunError, explain, interruptible, keeping_results
+from evoquay.plugins.function.api.found import Found
+from evoquay.plugins.function.api.output_folder import journal_for, lock_for
+from evoquay.plugins.function.api.progress import ProgressBar
+from evoquay.plugins.function.api.request import Request
+from evoquay.plugins.function.api.resumable import Resumable, Saved
+from evoquay.plugins.function.api.staleness import Basis, Staleness
+
+_log = logging.getLogger("evoquay")
+_FAILURES_BEFORE_A_WARNING = 10
+
+
+def minimize(
+    function: Any = None,
+    space: Any = None,
+    *,
+    algorithm: str | dict[str, Any] = "default",
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    target: float | None = None,
+    seed: int = 1,
+    objectives: Sequence[str] | int | None = None,
+    maximise: Sequence[str] | bool | None = None,
+    constraints: int | None = None,
+    equalities: int | None = None,
+    tolerance: float = 1e-4,
+    batch: bool | None = None,
+    noisy: bool = False,
+    cache: bool | None = None,
+    start: Any = None,
+    batch_size: int | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    on_error: Literal["fail", "skip"] = "fail",
+    callback: Callable[[Found], Any] | None = None,
+    output: str | os.PathLike[str] | None = None,
+    **others: Any,
+) -> Found:
+    """Search for the input at which a function is least.
+
+    Args:
+        function: Takes one candidate, and returns its objectives, then its constraints, then its equalities.
+            A pymoo `Problem` stands for both the function and the space.
+        space: A list of (low, high), or one variable, for a function of an array. A dict of `Real`, `Integer`,
+            `Categorical` and `Permutation`, for a function of a dict.
+        algorithm: As in a spec: a name, or a dict with `type` or `preset`.
+        evaluations: The most calls; without any limit, 1000 for each variable. The first limit reached ends it.
+        seconds: No call starts after this time.
+        target: A value that is good enough.
+        seed: The same seed gives the same search, unless `seconds` ends it.
+        objectives: Their names, or their number.
+        maximise: The objectives to maximise, or True for all.
+        constraints: How many there are. Each holds at 0 or less.
+        equalities: How many there are. Each holds within `tolerance` of 0.
+        tolerance: For the equalities.
+        batch: The function takes many candidates at once, and returns a row for each.
+        noisy: Its value differs from call to call. The result's is then that of one more, fresh call.
+        cache: Answer a repeated candidate from memory, free of the budget. On unless `noisy`.
+        start: A point, or a list of points, to evaluate first and to search from.
+        batch_size: `default` offers candidates in multiples of this; `workers` unless set.
+        workers: How many calls to make at once, each in a process of its own.
+        scheduler: The address of a Dask scheduler, to make the calls on its cluster.
+        timeout: The seconds after which a call is stopped, and has failed.
+        on_error: With "skip", a call that fails ranks last, and `history.error` says why. "fail" ends the search.
+        callback: Called with the result so far after each batch. It ends the search by returning True.
+        output: A folder in which each evaluation is kept, so that the same call goes on after a kill. Without it,
+            nothing is written.
+        others: `generations` and `stall` as in a budget; `command` in place of the function; `plugins`, a list of
+            files; and `progress`, to show or hide the bar that a search gets after two seconds.
+
+    Returns:
+        The best so far, after Ctrl-C too.
+
+    Raises:
+        InputError: For bad use.
+        RunError: If the function fails. It has the input as `x`, and the result so far as `found`.
+
+    Example:
+        >>> found = minimize(lambda x: (x[0] - 1) ** 2 + (x[1] + 2) ** 2, [(-5, 5)] * 2, evaluations=1000)
+        >>> found.x.round(3), found.evaluations
+        (array([ 1., -2.]), 1000)
+    """
+    keywords = {name: value for name, value in locals().items() if name not in ("function", "space", "others")}
+    request = Request.of(function, space, keywords | others)
+    if (function is None) == ("command" not in request.problem):
+        raise InputError("give a function, or else a `command`, and then the space: minimize(f, [(-5, 5)] * 3)")
+    return _search(request, Saved.beginning(request.job))
+
+
+def maximize(function: Any = None, space: Any = None, **keywords: Any) -> Found:
+    """Search for the input at which a function is greatest.
+
+    Args:
+        function: As for `minimize`.
+        space: As for `minimize`.
+        keywords: Those of `minimize`.
+
+    Returns:
+        The best so far, after Ctrl-C too.
+
+    Example:
+        >>> round(maximize(lambda x: 3 - (x[0] - 1) ** 2, [(-5, 5)], evaluations=500).value, 6)
+        3.0
+    """
+    keywords.setdefault("maximise", True)
+    return minimize(function, space, **keywords)
+
+
+def _search(request: Request, saved: Saved, earlier: Basis | None = None) -> Found:
+    """Search on from what is saved. If that has evaluations, `earlier` is what they rest on."""
+    with request.job.running(warn=True), lock_for(request) or nullcontext():
+        staleness, anew = Staleness(request, is_resumed=earlier is not None), False
+        if earlier is not None and not staleness.accepts(earlier, saved.outcomes(), "the last result was made"):
+            saved, anew = saved.anew(), True
+        while True:
+            with journal_for(request, staleness, anew=anew) as journaled:
+                search = Resumable(request.job, saved, journaled=journaled, files=staleness.files)
+                found = _finished(request, search, staleness)
+                if found.reason == "interrupted" or staleness.confirms(found._genomes):
+                    found._basis = staleness.basis()
+                    return found
+            saved, anew = saved.anew(), True
+
+
+def _finished(request: Request, search: Resumable, staleness: Staleness) -> Found:
+    search.on_batch = _after_each_batch(request, search)
+    try:
+        with keeping_results(), ProgressBar(search, request.progress) as bar:
+            search.on_answer = bar.update
+            reason = search.finish()
+    except Exception as error:
+        if isinstance(error, InputError) and not isinstance(error, RunError) and not search.run.ledger.evaluations:
+            raise
+        failure = error if isinstance(error, RunError) else RunError(explain(error))
+        failure.found = Found(request, search, "failed", _search)
+        failure.found._basis = staleness.basis()
+        raise failure.with_traceback(None) from (error.__cause__ if failure is error else error)
+    if reason == "interrupted":
+        if (ledger := (search := search.settled()).run.ledger).best is None:
+            raise KeyboardInterrupt
+        _log.warning("interrupted after %d evaluations; the result is the best so far", ledger.evaluations)
+    found = concluded(Found(request, search, reason, _search), search)
+    if search.calls.box.policy.is_noisy and reason != "interrupted":
+        _score_again(found, search)
+    return found
+
+
+def _after_each_batch(request: Request, search: Resumable) -> Callable[[], bool]:
+    """It says whether the search is to end. A typo under "skip" would spend the whole budget in silence."""
+    has_warned = False
+
+    def is_called_off() -> bool:
+        nonlocal has_warned
+        if not has_warned and search.calls.failures == search.calls.count >= _FAILURES_BEFORE_A_WARNING:
+            _log.warning(
+                "all %d calls so far have failed; the first: %s", search.calls.count, search.calls.first_failure
+            )
+            has_warned = True
+        return request.callback is not None and is_true(request.callback(Found(request, search, "running", _search)))
+
+    return is_called_off
+
+
+def is_true(answer: Any) -> bool:
+    """A callback that happens to return something else, such as a count, ends nothing."""
+    return answer is True or answer is np.True_
+
+
+def concluded(found: Found, search: Resumable) -> Found:
+    """The result of a search that has ended, with what the user should know of it."""
+    try:
+        warnings = search.run.warnings()
+    except RunError as error:
+        error.found = found
+        raise
+    for warning in warnings:
+        _log.warning("%s", warning)
+    if not found.feasible:
+        _log.warning("no candidate kept the constraints; the result is the one that breaks them least")
+    return found
+
+
+def _score_again(found: Found, search: Resumable) -> None:
+    """So that a lucky draw does not stand as the result."""
+    cause = "it was interrupted"
+    with closing(search.calls), keeping_results(), interruptible():
+        _, outputs, _, failure = search.calls.again(found._genomes, search.run.ledger.clock)
+        found._take_fresh(outputs)
+        cause = "" if np.isfinite(outputs).all() else str(failure or "it gave no finite value")
+    if cause:
+        _log.warning("a final, fresh call failed (%s), so the search's own value is reported", cause)

@@ -1,0 +1,115 @@
+"""The folder `output` of a function's search: a journal for each search, used again while its function is the same."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+from weakref import WeakValueDictionary
+
+from evoquay.core import Algorithm, InputError, Lock, chosen_settings, digest_of
+from evoquay.plugins.function.api.request import Request
+from evoquay.plugins.function.api.resumable import Journaled
+from evoquay.plugins.function.api.staleness import Basis, Staleness
+from evoquay.plugins.function.calls.journal import Journal
+
+_FORMAT = 1
+_Note = dict[str, Any]
+# An optimizer is often made again, or copied, while the earlier one still exists. They share its lock.
+_locks_of_optimizers: "WeakValueDictionary[Path, Lock]" = WeakValueDictionary()
+
+
+def lock_for(request: Request) -> Lock | None:
+    """Make the folder `output`, and keep the same search out of it until the lock is released or dropped."""
+    if (folder := request.output) is None:
+        return None
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"output must be a folder that can be written to, and {folder} is not: {error.strerror}"
+        ) from None
+    path = folder / f"{_name(request, request.job.algorithm)}.jsonl.lock"
+    if (lock := _locks_of_optimizers.get(path) if request.is_told else None) is None:
+        lock = Lock(path, f"the same search is running in {folder}; wait, or choose another folder or seed")
+        if request.is_told:
+            _locks_of_optimizers[path] = lock
+    return lock
+
+
+@contextmanager
+def journal_for(request: Request, staleness: Staleness, *, anew: bool = False) -> Iterator[Journaled | None]:
+    """The search's journal with the evaluations in it that stand; or None without `output`."""
+    if request.output is None:
+        yield None
+        return
+    box, now = request.job.case.instance, staleness.now
+    assert now is not None
+    editions = [*request.job.editions, request.job.algorithm]
+    earlier = list(map(Journal, dict.fromkeys(path for each in editions for path in _existing(request, each))))
+    unused = next(path for path in _paths(request, request.job.algorithm) if not path.exists())
+    with closing((None if anew else _journal_to_use(request, earlier, staleness)) or Journal(unused)) as journal:
+        notes, outcomes = journal.read(box)
+        calls = {"timeout": box.policy.timeout, "skips": box.policy.skips_failures}
+        last_calls = next((note["calls"] for note in reversed(notes) if "calls" in note), None)
+        # What failed for another function, with other data or within another timeout, may not fail now.
+        is_same = staleness.seems_unchanged(then := _basis_in(notes))
+        retry, aliases = last_calls != calls or not is_same, then.functions if is_same else frozenset()
+        journal.note({"format": _FORMAT, "outputs": box.outputs, "retry": retry})
+        journal.note({"function": now.digest, "calls": calls} | _note_of(staleness.basis(now), aliases))
+        journal.files = staleness.files
+        standing = [each for each in outcomes if not (retry and each.error)]
+        had_earlier = staleness.has_earlier_evaluations
+        try:
+            yield Journaled(journal, standing, to_retry=[each for each in outcomes if retry and each.error])
+        finally:
+            if had_earlier and not staleness.has_earlier_evaluations:  # they turned out to be another function's
+                journal.note(_note_of(Basis(), {"another"}))
+            else:  # a function that counts or logs its calls has changed by now, and is still the same
+                journal.note(_note_of(staleness.basis(), {*aliases, now.digest}))
+
+
+def _name(request: Request, algorithm: Algorithm) -> str:
+    job = request.job
+    digest = digest_of(job.case.instance.description(), chosen_settings(algorithm), job.seed, job.case.objectives)
+    return f"evaluations-{digest[:10]}"
+
+
+def _paths(request: Request, algorithm: Algorithm) -> Iterator[Path]:
+    assert request.output is not None
+    name = _name(request, algorithm)
+    yield request.output / f"{name}.jsonl"
+    yield from (request.output / f"{name}-{number}.jsonl" for number in itertools.count(2))
+
+
+def _existing(request: Request, algorithm: Algorithm) -> Iterator[Path]:
+    return itertools.takewhile(Path.exists, _paths(request, algorithm))
+
+
+def _journal_to_use(request: Request, earlier: list[Journal], staleness: Staleness) -> Journal | None:
+    """The latest journal of this very function; or else the latest of all, if its evaluations pass the checks."""
+    latest = None
+    for journal in reversed(earlier):
+        notes, outcomes = journal.read(request.job.case.instance)
+        if any(note.get("format", _FORMAT) != _FORMAT for note in notes):
+            raise InputError(f"{journal.path} comes from a later release of evoquay; upgrade, or use another folder")
+        latest = latest or (journal, _basis_in(notes), outcomes)
+        if staleness.seems_unchanged(_basis_in(notes)):
+            latest = journal, _basis_in(notes), outcomes
+            break
+    return latest[0] if latest and staleness.accepts(*latest[1:], f"{latest[0].path} was written") else None
+
+
+def _note_of(basis: Basis, aliases: Iterable[str]) -> _Note:
+    return {"basis": asdict(basis) | {"functions": sorted({*basis.functions, *aliases})}}
+
+
+def _basis_in(notes: list[_Note]) -> Basis:
+    """The last `basis` among the notes, with the `files` after it. Release 1.1.0 noted only each `function`."""
+    basis = Basis(frozenset(note["function"] for note in notes if "function" in note))
+    for note in notes:
+        if "basis" in note:
+            basis = Basis(**note["basis"])
+        basis.files.update(note.get("files", {}))
+    return replace(basis, functions=frozenset(basis.functions))

@@ -1,0 +1,184 @@
+"""The arguments of `minimize` or `Optimizer`, and the job that they stand for."""
+
+import inspect
+import numbers
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evoquay.core import (
+    MOST_OBJECTIVES,
+    Budget,
+    Case,
+    ChosenRecipe,
+    InputError,
+    Job,
+    UnknownAlgorithm,
+    budget_of,
+    job_of,
+    listed,
+    quoted,
+    unknown,
+)
+
+_EVALUATIONS_PER_VARIABLE = 1000
+_LIMITS = ("evaluations", "seconds", "target", "generations", "stall")
+_OF_THE_PROBLEM = (
+    *("objectives", "maximise", "constraints", "equalities", "tolerance", "batch", "noisy", "cache", "start"),
+    *("batch_size", "workers", "scheduler", "timeout", "on_error", "command"),
+)
+_OF_THE_SEARCH = ("algorithm", "seed", "plugins", "output", "callback", "progress")
+_INSTEAD = {
+    "tol": "a search ends at a `target`, or after `stall` generations without gain",
+    "args": "write `lambda x: f(x, *args)` for the function",
+    "direction": "use `maximize`, or `maximise=[...]` for some of the objectives",
+}
+_OTHER_ALGORITHMS = (
+    '\nA method of SciPy is written {"type": "scipy", "method": "nelder-mead"}, one of pymoo {"type": "pymoo", '
+    '"algorithm": "PSO"}, and a recipe of the default `found.recipe`. For a few hundred calls, there is "bayesian"'
+)
+_OF_THE_CALLS = ("workers", "scheduler", "timeout", "on_error")
+_ELSEWHERE_CALLED = {
+    **dict.fromkeys(["budget", "max_evals", "maxfev", "n_trials", "n_evals", "n_calls"], "evaluations"),
+    "x0": "start",
+    "n_jobs": "workers",
+    "method": "algorithm",
+    "maxiter": "generations",
+    "random_state": "seed",
+    "rng": "seed",
+    "storage": "output",
+    "vectorized": "batch",
+    "maximize": "maximise",
+    "bounds": "space",
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """Without a `function`, the values will be told."""
+
+    function: Any
+    space: Any
+    problem: dict[str, Any]
+    limits: dict[str, Any]
+    algorithm: Any = "default"
+    seed: Any = 1
+    plugins: Any = ()
+    output: Path | None = None
+    callback: Callable[[Any], Any] | None = None
+    progress: bool | None = None
+
+    @staticmethod
+    def of(function: Any, space: Any, keywords: dict[str, Any]) -> "Request":
+        """A keyword that is None has its default."""
+        for name in keywords.keys() - {*_OF_THE_SEARCH, *_LIMITS, *_OF_THE_PROBLEM}:
+            if name in _INSTEAD:
+                raise InputError(f"unknown keyword {name!r}; {_INSTEAD[name]}")
+            if name in _ELSEWHERE_CALLED:
+                raise InputError(f"unknown keyword {name!r}; here it is called {_ELSEWHERE_CALLED[name]!r}")
+            raise InputError(unknown("keyword", name, [*_OF_THE_SEARCH, *_LIMITS, *_OF_THE_PROBLEM]))
+        given = {name: _plain(value) for name, value in keywords.items() if value is not None}
+        if isinstance(given.get("algorithm"), ChosenRecipe):
+            given["algorithm"] = given["algorithm"].settings
+        if "output" in given:
+            if "://" in str(given["output"]):
+                raise InputError(f"output is the path of a folder, not an address such as {quoted(given['output'])}")
+            given["output"] = Path(given["output"]).expanduser().absolute()
+        if "callback" in given and not _takes_one_argument(given["callback"]):
+            raise InputError("callback is a function of one argument, the result so far: `lambda found: print(found)`")
+        problem, limits, rest = (
+            {name: given[name] for name in each if name in given} for each in (_OF_THE_PROBLEM, _LIMITS, _OF_THE_SEARCH)
+        )
+        return Request(function, space, {"cache": not problem.get("noisy")} | problem, limits, **rest)
+
+    def called_otherwise(self, changes: dict[str, Any]) -> "Request":
+        """The same search, with other keywords on how its function is called."""
+        for name in changes.keys() - set(_OF_THE_CALLS):
+            raise InputError(f"a search resumes with other limits, or other {listed(_OF_THE_CALLS)}; not with {name}")
+        batch_size = {"batch_size": self.job.case.instance.batch_size}
+        return replace(self, problem=self.problem | batch_size | changes) if changes else self
+
+    @property
+    def is_told(self) -> bool:
+        """Whether there is nothing to call."""
+        return self.function is None and "command" not in self.problem
+
+    @cached_property
+    def job(self) -> Job:
+        """The job, built as a spec's would be."""
+        try:
+            return job_of(
+                self._settings(),
+                lambda problem: problem.read_python(self.function, self.space, self.problem.get("start")),
+                lambda case: self.budget(self.limits, case),
+                *(self.algorithm, self.seed, self.plugins),
+                names_a_file=isinstance(self.function, str),
+            )
+        except UnknownAlgorithm as error:
+            raise InputError(f"{error}{_OTHER_ALGORITHMS}") from None
+
+    @staticmethod
+    def budget(limits: dict[str, Any], case: Case) -> Budget:
+        """Without a limit that is sure to be reached, it has a number of evaluations."""
+        limits = {name: _plain(value) for name, value in limits.items() if value is not None}
+        if "target" in limits and len(case.objectives) > 1:
+            raise InputError("a `target` needs a single objective")
+        if not limits.keys() - {"target"}:
+            limits["evaluations"] = _EVALUATIONS_PER_VARIABLE * case.problem.size(case.instance)
+        return budget_of(limits)
+
+    def more_budget(self, limits: dict[str, Any]) -> Budget:
+        """It must be asked for: the usual number of evaluations could take days of a slow function."""
+        if all(limit is None for name, limit in limits.items() if name != "target"):
+            advice = "as in resume(evaluations=100) or resume(seconds=60); a target alone may never be reached"
+            raise InputError(f"say how much more to spend, {advice}")
+        return self.budget(limits, self.job.case)
+
+    def _settings(self) -> dict[str, Any]:
+        """Those of the problem `function`. Starting points may hold any objects, so they go past the spec's reader."""
+        settings = {"type": "function"} | {name: value for name, value in self.problem.items() if name != "start"}
+        if isinstance(count := settings.get("objectives"), int):
+            count = min(count, MOST_OBJECTIVES + 1)  # enough names to be refused
+            settings["objectives"] = [f"f{number + 1}" for number in range(count)] if count != 1 else ["value"]
+        for name in ("objectives", "maximise"):
+            if isinstance(settings.get(name), str):
+                settings[name] = [settings[name]]
+        if not isinstance(settings.get("constraints", 0), numbers.Real):
+            raise InputError(
+                "constraints is how many there are. Let the function return them after its value, "
+                "each 0 or less where it holds"
+            )
+        return settings
+
+    def __getstate__(self) -> bytes:
+        """A lambda or a closure travels too."""
+        import cloudpickle
+
+        data: bytes = cloudpickle.dumps({each.name: getattr(self, each.name) for each in fields(self)})
+        return data
+
+    def __setstate__(self, state: bytes) -> None:
+        import cloudpickle
+
+        vars(self).update(cloudpickle.loads(state))
+
+
+def _takes_one_argument(function: Any) -> bool:
+    try:
+        inspect.signature(function).bind(None)
+    except ValueError:  # a built-in function may not tell
+        return True
+    except TypeError:
+        return False
+    return True
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

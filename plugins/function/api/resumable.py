@@ -1,0 +1,211 @@
+"""A run of a function that can be left at any moment, and taken up again.
+
+What is saved is its state after some generation, and the evaluations since. To go on, those are replayed.
+"""
+
+import logging
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evoquay.core import Budget, Caller, DataFiles, Job, Run, RunError, Snapshot, Snapshots
+from evoquay.plugins.function.calls.calls import Diverged, FunctionCalls
+from evoquay.plugins.function.calls.history import History, Outcome
+from evoquay.plugins.function.calls.journal import Journal
+
+_log = logging.getLogger("evoquay")
+
+
+class Leg(NamedTuple):
+    """The run's limits from so many evaluations on."""
+
+    evaluations: int
+    budget: Budget
+
+
+class Journaled(NamedTuple):
+    """A journal with what it holds: the evaluations that stand, and the failures that are to be tried again."""
+
+    journal: Journal
+    outcomes: list[Outcome]
+    to_retry: list[Outcome]
+
+
+@dataclass(frozen=True)
+class Saved:
+    """All that a run needs to go on, beside its job."""
+
+    legs: tuple[Leg, ...]
+    history: History
+    uncounted: tuple[Outcome, ...] = ()
+    snapshot: Snapshot | None = None
+    seconds: float = 0.0
+    generations: int = 0
+    was_called_off: bool = False
+
+    @staticmethod
+    def beginning(job: Job) -> "Saved":
+        """Before the first evaluation."""
+        box = job.case.instance
+        return Saved((Leg(0, job.budget),), History(box.start[:0], len(box.outputs)))
+
+    def outcomes(self) -> list[Outcome]:
+        """All the evaluations that have ended."""
+        return [*self.history.since(0), *self.uncounted]
+
+    def anew(self) -> "Saved":
+        """The beginning of another search, with what is left of the budget."""
+        budget = self.legs[-1].budget
+        left = {
+            name: max(limit - spent, 1) for name, spent in self._spent().items() if (limit := getattr(budget, name))
+        }
+        return Saved((Leg(0, budget.model_copy(update=left)),), self.history.first(0))
+
+    def with_more(self, more: Budget) -> "Saved":
+        """With so much more from here on."""
+        totals = {name: spent + limit for name, spent in self._spent().items() if (limit := getattr(more, name))}
+        leg = Leg(len(self.history), more.model_copy(update=totals))
+        return replace(self, legs=(*self.legs, leg), was_called_off=False)
+
+    def _spent(self) -> dict[str, float]:
+        return {"evaluations": len(self.history), "seconds": self.seconds, "generations": self.generations}
+
+
+class Resumable:
+    """A function's run that can be left at any moment, and saved. Make and finish it inside `Job.running`."""
+
+    run: Run
+    calls: FunctionCalls
+
+    def __init__(
+        self,
+        job: Job,
+        saved: Saved,
+        *,
+        caller: Caller | None = None,
+        journaled: Journaled | None = None,
+        files: DataFiles | None = None,
+    ) -> None:
+        self.on_answer: Callable[[], None] | None = None
+        self.on_batch: Callable[[], bool] = lambda: False
+        """Called after each batch that is new. True ends the run."""
+        self._job, self._start, self._caller, self._files = job, saved, caller, files
+        self._journal = journaled.journal if journaled else None
+        self._journaled, self._to_retry = (journaled.outcomes, journaled.to_retry) if journaled else ([], [])
+        self._begin(saved.snapshot, saved.legs[0].budget)
+        self.calls.tell([*saved.history.since(self.calls.count), *saved.uncounted, *self._only_in_the_journal()])
+        if self.calls.is_replaying:
+            self.run.ledger.clock.hold_at(float(saved.history.seconds[: self.calls.count].max(initial=0)))
+
+    def finish(self) -> str:
+        """Run to the end, and return the reason for it."""
+        try:
+            while True:
+                self.calls.on_answer = self.on_answer
+                self._take_up_budgets()
+                try:
+                    return self.run.finish(self._snapshots)
+                except Diverged:
+                    self.restart()
+        finally:
+            self.calls.close()
+
+    def saved(self) -> Saved:
+        """The run as it stands, in the middle of a batch too."""
+        history = self.calls.history
+        assert history is not None
+        return replace(
+            self._start,
+            history=history.first(len(history)),
+            uncounted=tuple(self.calls.uncounted()),
+            snapshot=self._snapshots.latest,
+            seconds=self.run.ledger.clock(),
+            generations=self.run.ledger.generations,
+            was_called_off=self.calls.reason == "callback",
+        )
+
+    def settled(self) -> "Resumable":
+        """A copy in which all that has been answered is counted, wherever this one was interrupted."""
+        copy = Resumable(self._job, self.saved(), caller=_NoCaller())
+        with suppress(_ReplayEnds):
+            copy.finish()
+        return copy
+
+    def _booked(self) -> None:
+        self._take_up_budgets()
+        new = self.run.ledger.evaluations - len(self._start.history)
+        if (new == 0 and self._start.was_called_off) or (new > 0 and not self.calls.is_replaying and self.on_batch()):
+            self.calls.reason = "callback"
+
+    def _take_up_budgets(self) -> None:
+        """At once, so that a search goes on in the middle of a generation as if it had never been stopped."""
+        self.run.ledger.budget = [leg for leg in self._start.legs if leg.evaluations <= self.run.ledger.evaluations][
+            -1
+        ].budget
+
+    def _begin(self, snapshot: Snapshot | None, budget: Budget) -> None:
+        """Take up the run from the snapshot; or, if that cannot be used, from its seed."""
+        case, start = self._job.case, self._start
+        history = start.history.first(snapshot.evaluations if snapshot else 0)
+        self.calls = calls = FunctionCalls(case.instance, self._job.seed, history)
+        calls.caller, calls.journal, calls.files, calls.on_booked = (
+            self._caller,
+            self._journal,
+            self._files,
+            self._booked,
+        )
+        calls.must_use_all_told, calls.leg_starts = True, {leg.evaluations for leg in start.legs}
+        self._snapshots = Snapshots(shared := [calls, case, case.instance], snapshot)
+        if snapshot is None:
+            self.run = Run(replace(self._job, budget=budget), calls)
+        elif run := snapshot.restored(shared):
+            self.run = run
+        else:
+            self._begin(None, budget)
+
+    def _only_in_the_journal(self) -> Iterator[Outcome]:
+        start = self._start
+        genomes = [*start.history.genomes, *(each.genome for each in start.uncounted)] if self._journaled else []
+        known = Counter(each.tobytes() for each in genomes)
+        for outcome in self._journaled:
+            known[key := outcome.genome.tobytes()] -= 1
+            if known[key] < 0:
+                yield outcome
+
+    def restart(self, awaited: Iterable[Any] = ()) -> None:
+        """Start the search anew from all its evaluations, and from genomes whose values are `awaited`.
+
+        This is for a search that another release, another budget or the clock has led elsewhere.
+        """
+        _log.info("the search cannot retrace its steps, so it starts anew from all that it has evaluated")
+        saved = self.saved()
+        known = saved.outcomes()
+        self._start = replace(self._start, legs=(Leg(0, saved.legs[-1].budget),))
+        self._begin(None, saved.legs[-1].budget)
+        self.calls.tell(known)
+        paid = {each.requested.tobytes() for each in known}
+        points = [*awaited, *self._job.case.instance.start]
+        wanted = [*(point[None] for point in points), *(each.requested for each in self._to_retry)]
+        unpaid = {key: each for each in wanted if (key := each.tobytes()) not in paid}
+        self.run.starting_points = np.concatenate([*(each.requested for each in known), *unpaid.values()])
+        self.calls.must_use_all_told = False
+
+
+class _NoCaller:
+    """Ends a replay at the first evaluation that is new."""
+
+    width = 1
+
+    def answers(self, tasks: Iterator[tuple[Any, Any]]) -> Generator[tuple[Any, Any], None, None]:
+        raise _ReplayEnds("the replay has ended")
+
+    def close(self) -> None:
+        pass
+
+
+class _ReplayEnds(RunError):
+    """As a failure of the function would, it lets the answers before it be counted."""

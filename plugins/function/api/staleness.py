@@ -1,0 +1,160 @@
+"""Whether earlier evaluations, from a journal or from a result that is resumed, are those of today's function.
+
+They stand if its code, its values and its data files are the same, and fall if a data file has changed. Otherwise the
+function is called again at some of them. If it agrees they stand, with a warning, and the result is confirmed too.
+"""
+
+import logging
+import math
+import time
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from evoquay.core import DataFiles, Fingerprint, Genomes, Stopwatch, counted, listed
+from evoquay.plugins.function.api.request import Request
+from evoquay.plugins.function.calls.calls import FunctionCalls
+from evoquay.plugins.function.calls.history import Outcome
+
+_log = logging.getLogger("evoquay")
+_LEAST_CHECKS = 3
+_SECONDS_OF_CHECKS = 5  # after a known change, all evaluations are checked if that takes no longer
+_MOST_PARTS_WITHOUT_OUTPUT = 20_000  # a search that may never be resumed spends a tenth of a second on this at most
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What some evaluations rest on. The defaults are for those of which nothing was noted."""
+
+    functions: frozenset[str] = frozenset()
+    """Fingerprints of the one function. It has several if it counts or logs its calls."""
+    files: dict[str, str] = field(default_factory=dict)
+    environment: dict[str, str] = field(default_factory=dict)
+    doubt: str = "nothing was noted of its data"
+    """Why some of them may be of another function; or empty."""
+    unwatched_since: float | None = None
+    """When the first was made, if the files that they read were not noted."""
+
+
+class Staleness:
+    """Judges the earlier evaluations of one search, and keeps the `Basis` of all that it goes on with."""
+
+    def __init__(self, request: Request, *, is_resumed: bool = False) -> None:
+        self._request, self._box = request, request.job.case.instance
+        has_earlier = is_resumed or request.output is not None
+        self.files = DataFiles() if has_earlier and not request.is_told else None
+        self.now = self.fingerprint() if has_earlier else None
+        self.forget()
+
+    def fingerprint(self) -> Fingerprint:
+        """That of the function as it is now, with the space, whose categories may be any objects."""
+        function = None if self._request.is_told else self._box.function()
+        limit = math.inf if self._request.output else _MOST_PARTS_WITHOUT_OUTPUT
+        return Fingerprint([function, self._request.space], limit)
+
+    def forget(self) -> None:
+        """Go on without any earlier evaluation."""
+        self._doubt, self._unwatched_since = "", None if self.files else time.time()
+        self._earlier: list[Outcome] = []
+        self._confirmed: set[bytes] = set()
+
+    @property
+    def has_earlier_evaluations(self) -> bool:
+        """Whether it has accepted any, and still does."""
+        return bool(self._earlier)
+
+    def basis(self, function: Fingerprint | None = None) -> Basis:
+        """The basis of the search so far, by default with a new fingerprint."""
+        function, files = function or self.fingerprint(), self.files.so_far() if self.files else {}
+        return Basis(frozenset({function.digest}), files, function.environment, self._doubt, self._unwatched_since)
+
+    def seems_unchanged(self, earlier: Basis) -> bool:
+        """Whether the function and its data are known to have been the same then, as far as they can be seen."""
+        assert self.now is not None
+        return self.now.digest in earlier.functions and not DataFiles.changed(earlier.files)
+
+    def accepts(self, earlier: Basis, outcomes: Iterable[Outcome], source: str) -> bool:
+        """Whether the search may go on from these evaluations. Unless that is certain, a warning names the `source`."""
+        assert self.now is not None
+        self._earlier = [each for each in outcomes if not each.error]
+        changed = DataFiles.changed(earlier.files)
+        if edited := [name for name, exists in changed.items() if exists and self._earlier]:
+            return self._refuse(f"{listed(edited)} changed since {source}")
+        has_changed = bool(changed or (earlier.functions and not self.seems_unchanged(earlier)))
+        if self.files:
+            self.files.resume(earlier.files)
+        self._unwatched_since = earlier.unwatched_since
+        if has_changed:
+            doubt = "a file that it read is gone" if changed else "its code or its values have changed"
+        else:
+            doubt = earlier.doubt or (self.now.blind_spot and f"it uses {self.now.blind_spot}")
+        if not self._earlier or (self._request.is_told and not has_changed):
+            return True
+        if has_changed and (self._request.is_told or self._box.policy.is_noisy):  # another call would prove nothing
+            return self._refuse(f"the function has changed since {source}")
+        self._mention_what_is_unseen(earlier, source)
+        return not doubt or self._survives(doubt, source, _SECONDS_OF_CHECKS if has_changed else 0)
+
+    def confirms(self, result: Genomes) -> bool:
+        """Whether today's function gives the values of the result. It is called for those that are in doubt."""
+        since, source = self._unwatched_since, "the earlier evaluations were made"
+        if self.files and since and self._earlier and (newer := self.files.written_since(since)):
+            self._unwatched_since = None
+            if not self._survives(f"{listed(newer)} was written meanwhile", source, _SECONDS_OF_CHECKS):
+                return False
+        points = {each.tobytes() for each in result} if self._doubt else set()
+        doubted = [each for each in self._earlier if each.genome.tobytes() in points]
+        return self._agrees_at(doubted, math.inf) or self._refuse(f"the function has changed since {source}")
+
+    def _survives(self, doubt: str, source: str, seconds: float) -> bool:
+        """Check the best, the worst and the middle evaluation, and others for so many seconds."""
+        outputs, sign = np.array([each.outputs for each in self._earlier]), self._request.job.case.objectives[0].sign
+        ranked = np.lexsort((sign * outputs[:, 0], self._box.violation(outputs))).tolist()
+        rows = dict.fromkeys([ranked[0], ranked[-1], ranked[len(ranked) // 2], *ranked])
+        if not self._agrees_at([self._earlier[row] for row in rows], seconds):
+            return self._refuse(f"the function has changed since {source}")
+        unchecked = sum(each.genome.tobytes() not in self._confirmed for each in self._earlier)
+        self._doubt = doubt if unchecked else ""
+        if unchecked:
+            _log.warning(
+                "evoquay cannot tell whether the function gives what it gave when %s: %s. The search goes on from "
+                "%s that it has not checked. If the function has changed there, start anew, in another folder",
+                *(source, doubt, counted(unchecked, "evaluation")),
+            )
+        return True
+
+    def _agrees_at(self, outcomes: list[Outcome], seconds: float) -> bool:
+        if self._box.policy.is_noisy or not outcomes:
+            return True
+        clock, rounding = Stopwatch(), 1e-12 * np.nanmedian(np.abs([[*each.outputs, 0] for each in self._earlier]))
+        with closing(FunctionCalls(self._box, self._request.job.seed)) as calls:
+            calls.files = self.files
+            for count, outcome in enumerate(outcomes):
+                if count >= _LEAST_CHECKS and clock() >= seconds:
+                    break
+                if (key := outcome.genome.tobytes()) not in self._confirmed:
+                    calls.count = outcome.number  # which seeds the call as it was seeded then
+                    [fresh] = calls.again(outcome.genome, clock).outputs
+                    if not np.allclose(fresh, outcome.outputs, rtol=1e-12, atol=rounding, equal_nan=True):
+                        return False
+                    self._confirmed.add(key)
+        return True
+
+    def _mention_what_is_unseen(self, earlier: Basis, source: str) -> None:
+        assert self.now is not None
+        if other := [name for name, now in self.now.environment.items() if earlier.environment.get(name, now) != now]:
+            advice = "If that changes its values, start anew, in another folder"
+            _log.warning("the function names %s, which was set otherwise when %s. %s", listed(other), source, advice)
+        if rewritten := DataFiles.rewritten(earlier.files):
+            _log.warning(
+                "the function both reads and rewrites %s, so your changes there are not seen", listed(rewritten)
+            )
+
+    def _refuse(self, cause: str) -> bool:
+        _log.warning("%s, so the search starts anew", cause)
+        self.forget()
+        if self.files:
+            self.files.resume({})
+        return False

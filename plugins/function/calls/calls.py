@@ -1,0 +1,305 @@
+"""All of one run's calls of its function. No algorithm knows of what happens here."""
+
+import hashlib
+import math
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evoquay.core import (
+    Answered,
+    Caller,
+    Clock,
+    DataFiles,
+    Floats,
+    Genomes,
+    InputError,
+    InputFiles,
+    Ints,
+    InvalidPlan,
+    RunError,
+    Verdict,
+    open_caller,
+)
+from evoquay.plugins.function.calls.batch import Batch
+from evoquay.plugins.function.calls.batch_calls import BatchCalls
+from evoquay.plugins.function.calls.history import History, Outcome
+from evoquay.plugins.function.calls.journal import Journal
+from evoquay.plugins.function.calls.large_arrays import in_pieces
+from evoquay.plugins.function.functions import Function
+
+_MOST_REPEATS_IN_A_ROW = 50_000
+_LONGEST_KEY = 16
+_SHORTEST_CALL_IN_A_STUDY = 1e-3  # a quicker one is cheaper to make again than to write down
+
+
+class Outputs(NamedTuple):
+    """The genomes that have outputs, and what each cost. If some have none, time ran out or there is a `failure`."""
+
+    genomes: Genomes
+    outputs: Floats
+    evaluations: Ints
+    failure: BaseException | None
+
+
+class Diverged(BaseException):
+    """A search that was to repeat its earlier evaluations has asked for others."""
+
+
+class FunctionCalls:
+    """A genome is answered from the cache, else from what was `told` beforehand, else by the function."""
+
+    def __init__(self, box: Function, seed: int, history: History | None = None) -> None:
+        self.box = box
+        self.history = History(box.start[:0], len(box.outputs)) if history is None and box.policy.is_cached else history
+        self.starting_points = box.start
+        self.count = len(self.history or ())
+        self.failures = len(history.errors) if history else 0
+        self.first_failure = next(iter(history.errors.values()), "") if history else ""
+        self.reason: str | None = None
+        """Why the run should end, as far as is known here."""
+        self._seed = seed
+        self._repeats_in_a_row = 0
+        self._reset_what_does_not_pickle()
+
+    def _reset_what_does_not_pickle(self) -> None:
+        self.caller: Caller | None = None
+        self.journal: Journal | None = None
+        self.files: DataFiles | None = None  # if no study watches what the function reads
+        self.must_use_all_told = False
+        self.leg_starts: set[int] = set()  # the counts at which the run once ended, and got a new budget
+        self.on_answer: Callable[[], None] | None = None
+        self.on_booked: Callable[[], None] | None = None
+        self._told: dict[bytes, deque[Outcome]] = defaultdict(deque)
+        self._batch: Batch | None = None
+        self._rows: dict[bytes, int] = {}
+        if self.history is not None and self.box.policy.is_cached:
+            keys = (key for piece in in_pieces(self.history.genomes) for key in _keys(piece))
+            self._rows = dict(zip(keys, range(self.count), strict=True))
+            self._rows |= {_keys(asked)[0]: row for row, asked in self.history.asked.items()}
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = (
+            "box",
+            "history",
+            "starting_points",
+            "count",
+            "failures",
+            "first_failure",
+            "reason",
+            "_seed",
+            "_repeats_in_a_row",
+        )
+        return {name: getattr(self, name) for name in kept}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._reset_what_does_not_pickle()
+
+    def tell(self, outcomes: Iterable[Outcome]) -> None:
+        """Evaluations that are paid for already. Each counts when the search asks for it."""
+        for outcome in outcomes:
+            self._told[_keys(outcome.requested)[0]].append(outcome)
+
+    @property
+    def is_replaying(self) -> bool:
+        """Whether some that were told have not been asked for yet."""
+        return bool(self._told)
+
+    @property
+    def is_cached(self) -> bool:
+        """Whether a repeated genome costs no evaluation."""
+        return self.box.policy.is_cached
+
+    @property
+    def needs_pieces(self) -> bool:
+        """Whether a batch is one call."""
+        return self.box.policy.takes_batches and not self.is_replaying
+
+    def keep_journal(self, path: Path, files: InputFiles) -> None:
+        """Write a study's slow calls to this file, and replay those that an earlier attempt wrote."""
+        self.journal = Journal(path, files, shortest_call=_SHORTEST_CALL_IN_A_STUDY)
+        notes, outcomes = self.journal.read(self.box)
+        if not notes or files.resume(notes[-1].get("files", {})):
+            self.tell(each for each in outcomes if each.number >= self.count)
+        else:
+            path.unlink()
+
+    def uncounted(self) -> list[Outcome]:
+        """The evaluations that have ended and are not in the history yet."""
+        batch = self._batch
+        under_way = batch.outcomes() if batch and batch.first_number == len(self.history or ()) else ()
+        return sorted([*under_way, *(each for told in self._told.values() for each in told)], key=lambda each: each[0])
+
+    def genomes_under_way(self, tags: list[int]) -> Genomes:
+        """Those of the tasks that the caller has now."""
+        assert self._batch is not None
+        return self._batch.genomes[self._batch.rows(tags)]
+
+    def move(self, tag: int, genome: Genomes) -> None:
+        """File the answer to a task that is under way under this genome, which was measured in its place."""
+        assert self._batch is not None
+        self._batch.move(self._batch.paid[tag], genome)
+
+    def score(
+        self,
+        genomes: Genomes,
+        choose: Callable[[list[str], Floats], Floats],
+        clock: Clock,
+        seconds_left: Callable[[], float],
+    ) -> Answered:
+        """Score these genomes. At least one is answered, however short the time."""
+        self._batch = batch = Batch(genomes, len(self.box.outputs), self.count)
+        keys = _keys(genomes) if self.box.policy.is_cached or self._told else []
+        if self.box.policy.is_cached:
+            self._look_up(batch, keys)
+        places = self._replay(batch, keys, clock) if self._told else list(range(len(batch.paid)))
+        if places or not self._told:
+            clock.release()
+        replayed = len(batch.paid) - len(places)
+        ends_a_leg = replayed > 0 and places[:1] == [replayed] and self.count + replayed in self.leg_starts
+        if places and not ends_a_leg:  # or else the rest waits for the new budget
+            if self._told and self.must_use_all_told:
+                raise Diverged
+            self._call(batch, places, clock, seconds_left)
+        answered, outputs, evaluations, failure = self._close(batch, keys)
+        return Answered(answered, self.box.scores(choose(self.box.objectives, outputs), outputs, evaluations), failure)
+
+    def booked(self) -> None:
+        """Hear that the engine has counted some new evaluations."""
+        if self.on_booked:
+            self.on_booked()
+
+    def check(self, genomes: Genomes, clock: Clock) -> list[Verdict | BaseException]:
+        """Call again for a study's final plans, as in its search: on its workers, in its timeout or from its cache."""
+        _, outputs, _, failure = self.again(genomes, clock)
+        names, violations = self.box.objectives, self.box.violation(outputs).tolist()
+        return [
+            Verdict(dict(zip(names, row, strict=False)), violation=violation)
+            if np.isfinite([*row[: len(names)], violation]).all()
+            else failure or InvalidPlan("the function gives no finite value for x")
+            for row, violation in zip(outputs.tolist(), violations, strict=True)
+        ]
+
+    def again(self, genomes: Genomes, clock: Clock) -> Outputs:
+        """Outputs that are fresh unless they are cached. They are no evaluations."""
+        batch = Batch(genomes, len(self.box.outputs), self.count)
+        if self.box.policy.is_cached:
+            self._look_up(batch, _keys(genomes))
+        if batch.paid:
+            self._call(batch, list(range(len(batch.paid))), clock, lambda: math.inf)
+        if batch.errors and not batch.failure:
+            batch.failure = RunError(next(iter(batch.errors.values())))
+        return Outputs(genomes, batch.outputs, np.zeros(len(genomes), np.int64), batch.failure)
+
+    def close(self) -> None:
+        """Stop the workers. Another call starts new ones."""
+        caller, self.caller = self.caller, None
+        for each in (caller, self.journal):
+            if each is not None:
+                each.close()
+
+    def _look_up(self, batch: Batch, keys: list[bytes]) -> None:
+        assert self.history is not None
+        first_of: dict[bytes, int] = {}
+        for row, key in enumerate(keys):
+            if key in self._rows:
+                batch.outputs[row], batch.seconds[row] = self.history.outputs[known := self._rows[key]], 0
+                if known in self.history.asked:
+                    batch.move(row, self.history.genomes[known : known + 1])
+            elif first_of.setdefault(key, row) != row:
+                batch.twins[row] = first_of[key]
+        batch.paid = list(first_of.values())
+
+    def _replay(self, batch: Batch, keys: list[bytes], clock: Clock) -> list[int]:
+        """Returns the places among the paid that are still open."""
+        places = []
+        for place, row in enumerate(batch.paid):
+            if (key := keys[row]) not in self._told:
+                places.append(place)
+                continue
+            _, genome, batch.outputs[row], batch.seconds[row], error, asked = self._told[key].popleft()
+            if asked is not None:
+                batch.move(row, genome)
+            clock.hold_at(float(batch.seconds[row]))
+            if error:
+                batch.errors[row] = error
+            if not self._told[key]:
+                del self._told[key]
+        return places
+
+    def _call(self, batch: Batch, places: list[int], clock: Clock, seconds_left: Callable[[], float]) -> None:
+        """A failure is kept in the batch, so that what was answered before it is booked first."""
+        began = clock()
+
+        def announce(answered: list[int]) -> None:
+            if self.journal and clock() - began >= self.journal.shortest_call * (answered[-1] + 1):
+                for place in answered:
+                    self.journal.add(batch.outcome(place))
+            if self.on_answer:
+                self.on_answer()
+
+        is_heard = batch is self._batch and (self.journal or self.on_answer)
+        try:
+            calls = BatchCalls(batch, self.box, self._caller(), clock, announce if is_heard else None)
+            with self.files.collecting() if self.files else nullcontext():
+                calls.make(places, seconds_left)
+        except (InputError, RunError) as failure:
+            batch.failure = failure
+
+    def _close(self, batch: Batch, keys: list[bytes]) -> Outputs:
+        """Enter the batch in the history and the cache."""
+        for row, twin in batch.twins.items():
+            batch.outputs[row], batch.seconds[row] = batch.outputs[twin], batch.seconds[twin]
+            if twin in batch.asked:
+                batch.move(row, batch.genomes[twin : twin + 1])
+        is_answered = ~np.isnan(batch.seconds)
+        is_paid = np.zeros(len(is_answered), bool)
+        is_paid[batch.paid] = True
+        is_paid &= is_answered
+        rows = np.flatnonzero(is_paid)
+        moved = {row: self.count + int(np.searchsorted(rows, row)) for row in batch.asked if is_paid[row]}
+        if self.history is not None:
+            errors = {int(np.searchsorted(rows, row)): error for row, error in batch.errors.items()}
+            self.history.extend(batch.genomes[rows], batch.outputs[rows], batch.seconds[rows], errors)
+            self.history.asked |= {number: batch.asked[row] for row, number in moved.items()}
+        if self.box.policy.is_cached:
+            self._rows.update((keys[row], number) for number, row in enumerate(rows.tolist(), self.count))
+            self._rows |= {_keys(batch.genomes[row : row + 1])[0]: number for row, number in moved.items()}
+            self._note_repeats(0 if len(rows) else self._repeats_in_a_row + len(keys))
+        self.count += len(rows)
+        self.failures += len(batch.errors)
+        self.first_failure = self.first_failure or next(iter(batch.errors.values()), "")
+        # Only a failure leaves gaps: otherwise the search goes on from the first row without an answer.
+        kept = is_answered if batch.failure else np.logical_and.accumulate(is_answered)
+        return Outputs(batch.genomes[kept], batch.outputs[kept], is_paid[kept].astype(np.int64), batch.failure)
+
+    def _note_repeats(self, in_a_row: int) -> None:
+        """Repeats are free, so a search that has nothing new to try would never reach its budget."""
+        self._repeats_in_a_row = in_a_row
+        if in_a_row >= _MOST_REPEATS_IN_A_ROW:
+            self.reason = "finished"
+
+    def _caller(self) -> Caller:
+        if self.caller is None:
+            source, policy = self.box.source, self.box.policy
+            assert source is not None
+            self.caller = open_caller(
+                source, self._seed, policy.workers, policy.scheduler, policy.timeout, draws=policy.is_noisy
+            )
+        return self.caller
+
+
+def _keys(genomes: Genomes) -> list[bytes]:
+    """Long genomes stand as their hashes, so that the cache does not double the history's size."""
+    data, size = genomes.tobytes(), genomes[:1].nbytes or 1
+    rows = (data[start : start + size] for start in range(0, len(data), size))
+    return (
+        list(rows)
+        if size <= _LONGEST_KEY
+        else [hashlib.blake2b(row, digest_size=_LONGEST_KEY).digest() for row in rows]
+    )

@@ -1,0 +1,90 @@
+"""A file with a line for each evaluation, written as it ends, so that a killed search pays for none twice.
+
+Each line is JSON. One with `n` is an evaluation: its number, `genes`, `outputs`, `seconds`, any `error`, and the genes
+that were `asked` for if others were measured. Any other is a note on what the evaluations rest on; one with `retry`
+voids the failures before it. A line that was cut short is passed over.
+"""
+
+import json
+import logging
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from evoquay.core import Genomes, InputFiles, unwatched
+from evoquay.plugins.function.calls.history import Outcome
+from evoquay.plugins.function.functions import Function
+
+
+class Journal:
+    """The journal in one file, which is made at the first line. If it cannot be written, the search goes on without.
+
+    Any news of the `files` is noted before each evaluation. Calls quicker than `shortest_call` are left out.
+    """
+
+    def __init__(self, path: Path, files: InputFiles | None = None, *, shortest_call: float = 0.0) -> None:
+        self.path, self.files, self.shortest_call = path.absolute(), files, shortest_call
+        self._file: BinaryIO | None = None
+        self._has_failed = False
+
+    def read(self, box: Function) -> tuple[list[dict[str, Any]], list[Outcome]]:
+        """The notes and the evaluations."""
+        outcomes: list[Outcome] = []
+        notes = []
+        with suppress(FileNotFoundError), unwatched(), self.path.open("rb") as file:
+            for line in file:
+                with suppress(ValueError, TypeError, LookupError, OverflowError):
+                    if "n" in (entry := dict(json.loads(line))):
+                        outcomes.append(_outcome_in(entry, box))
+                    else:
+                        notes.append(entry)
+                        if entry.get("retry"):
+                            outcomes = [each for each in outcomes if not each.error]
+        return notes, outcomes
+
+    def add(self, outcome: Outcome) -> None:
+        """Write one evaluation."""
+        if self.files and (news := self.files.news()):
+            self.note({"files": news})
+        entry = {"n": outcome.number, "genes": outcome.genome.tolist()[0], "outputs": outcome.outputs}
+        entry["seconds"] = round(outcome.seconds, 6)
+        if outcome.error:
+            entry["error"] = outcome.error
+        if outcome.asked is not None:
+            entry["asked"] = outcome.asked.tolist()[0]
+        self.note(entry)
+
+    def note(self, entry: dict[str, Any]) -> None:
+        """Write one line. It starts with the line break, so that it never joins one that was cut short."""
+        if self._has_failed:
+            return
+        try:
+            if self._file is None:
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+                with unwatched():
+                    self._file = self.path.open("ab", buffering=0)
+            self._file.write(b"\n" + json.dumps(entry, default=lambda genes: genes.tolist()).encode())
+        except OSError as error:
+            self._has_failed = True
+            logging.getLogger("evoquay").warning("the search goes on without saving its evaluations: %s", error)
+
+    def close(self) -> None:
+        """Another line opens it again."""
+        if self._file is not None:
+            self._file.close()
+            self._file = None
+
+
+def _outcome_in(entry: dict[str, Any], box: Function) -> Outcome:
+    outputs = np.array(entry["outputs"], float).reshape(len(box.outputs)).tolist()
+    genome, asked = _genome_of(entry["genes"], box), _genome_of(entry["asked"], box) if "asked" in entry else None
+    return Outcome(int(entry["n"]), genome, outputs, float(entry["seconds"]), entry.get("error"), asked)
+
+
+def _genome_of(genes: list[Any], box: Function) -> Genomes:
+    genome = np.array([tuple(genes) if box.start.dtype.names else genes], box.start.dtype)
+    if fault := box.space.fault(genome):
+        raise ValueError(fault)
+    return genome
