@@ -47,11 +47,11 @@ class Found:
     _basis = Basis()
 
     def __init__(
-        self, request: Request, search: Resumable, reason: str, go_on: "Callable[[Request, Saved, Basis], Found] | None"
+        self, request: Request, run: Resumable, reason: str, go_on: "Callable[[Request, Saved, Basis], Found] | None"
     ) -> None:
-        ledger = search.run.ledger
+        ledger = run.run.ledger
         self.evaluations, self.seconds, self.reason = ledger.evaluations, ledger.clock(), reason
-        self._request, self._saved, self._go_on = request, search.saved(), go_on
+        self._request, self._saved, self._go_on = request, run.saved(), go_on
         self._names = [each.name for each in ledger.objectives]
         self._signs = np.array([each.sign for each in ledger.objectives])
         self._archive, self._best = copy.copy(ledger.archive), ledger.result
