@@ -47,6 +47,7 @@ class Row:
     Attributes:
         table: The table that it is in.
         line: Its number in the file.
+        cells: What it holds, by column.
 
     Example:
         >>> [row] = Table.read(Source("jobs.csv", b"job;hours\nweld;2,5"), {"job": [], "hours": []}).rows
@@ -67,7 +68,7 @@ class Row:
 
     @property
     def cells(self) -> dict[str, Cell]:
-        """What it holds, by column, as the file has it."""
+        """The cells as the file has them, with no check for a spreadsheet's errors."""
         if not isinstance(self._cells, dict):  # made on demand, since a dict for each row would fill the memory
             self._cells = dict(self._cells)
         return self._cells
