@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import evoquay
 from evoquay.plugins.terminal.robust_berth.problem import RobustBerths
 from support import QUEUE, bound, case_of, cli, data, random_plans, referee, refusal, second_opinion, write
+from support.seeds import on_most_seeds
 from support.strategies import damaged, queues
 
 ALL = ["service_time", "robustness", "spread", "normalised_service_time"]
@@ -141,14 +142,16 @@ def test_no_damage_crashes_the_reader(choices):
 
 
 @pytest.mark.slow
-def test_the_annealing_takes_the_front_to_a_robustness_that_nsga2_misses(tmp_path):
+@on_most_seeds
+def test_the_annealing_takes_the_front_to_a_robustness_that_nsga2_misses(tmp_path, seed):
     """The paper's finding for MOGA+SA. Both start with no buffers, and only the annealing works on the front's ends."""
     spec = {
         "problem": {"type": "robust-bap", "instances": [{"generate": {"vessels": 30}}]},
         "algorithms": {"nsga2": "nsga2", "moga-sa": "moga-sa"},
         "budget": {"evaluations": 18_000},
+        "seeds": [seed],
     }
-    results = evoquay.run(spec, tmp_path)
+    results = evoquay.run(spec, tmp_path / str(seed))
     plain, annealed = (
         max(plan["objectives"]["robustness"] for plan in results.plan(algorithm=name)["front"])
         for name in spec["algorithms"]
