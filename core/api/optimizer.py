@@ -6,7 +6,7 @@ import os
 import threading
 from collections import Counter
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class Optimizer:
 
     _lock: threading.RLock
     _process: int
-    _has_warned: bool
+    _in_place: Literal["unchanged", "adjusted", "overwritten"]  # what the user has done to candidates so far
     _search: WaitingSearch
     _saved: Saved  # as it stood after the last `tell`
     _handed_out: Counter[bytes]  # the genes of those that wait
@@ -107,8 +107,8 @@ class Optimizer:
         """Hand in the values of any of the candidates that wait, in any order.
 
         Args:
-            candidates: A list or a DataFrame of them, or a single one. One that you have changed in place, as by
-                rounding it, is recorded as it is now.
+            candidates: A list or a DataFrame of them, or a single one. One that you have rounded in place is recorded
+                as it is now.
             values: For each, what a function would return. None or NaN is a measurement that failed, and ranks last.
         """
         if isinstance(candidates, dict) or getattr(candidates, "ndim", None) == 1:
@@ -120,10 +120,8 @@ class Optimizer:
             raise InputError(f"there are {len(values)} values for {len(candidates)} candidates; tell one for each")
         tags, genes = self._tags_of(candidates), self._genes()
         answers = dict(zip(tags, map(self._answer, values), strict=True))
-        measured = [self._measured_instead(each, tag) for each, tag in zip(candidates, tags, strict=True)]
-        for tag, genome in zip(tags, measured, strict=True):
-            if genome is not None:
-                self._search.run.calls.move(tag, genome)
+        for tag, genome in self._measured_instead(dict(zip(tags, candidates, strict=True))).items():
+            self._search.run.calls.move(tag, genome)
         try:
             if answers:
                 self._handed_out -= Counter(genes[tag] for tag in answers)
@@ -180,20 +178,28 @@ class Optimizer:
             tags.append(tag)
         return tags
 
-    def _measured_instead(self, candidate: Any, tag: int) -> Genomes | None:
-        """The genome of a candidate that was changed after it was handed out; or None if it counts as it was asked."""
-        if id(candidate) not in self._objects or not self._box.differs(candidate, asked := self._search.waiting[tag]):
-            return None
-        genome = self._box.genome_in_place_of(candidate, asked)
-        if not self._has_warned:
-            self._has_warned = True
+    def _measured_instead(self, candidates: dict[int, Any]) -> dict[int, Genomes]:
+        """By tag, the genomes of the candidates that were adjusted in place after they were handed out.
+
+        Any other change is a function's work on its argument. Once that is seen, no change counts any more.
+        """
+        box, asked = self._box, self._search.waiting
+        changed = {tag: x for tag, x in candidates.items() if id(x) in self._objects and box.differs(x, asked[tag])}
+        if not changed or self._in_place == "overwritten":
+            return {}
+        overwritten = [tag for tag, x in changed.items() if not box.is_adjusted(x, asked[tag])]
+        genomes = {} if overwritten else {tag: box.genome_in_place_of(x, asked[tag]) for tag, x in changed.items()}
+        before, self._in_place = self._in_place, "overwritten" if overwritten else "adjusted"
+        if self._in_place != before:
             logging.getLogger("evoquay").warning(
-                "a candidate was changed after `ask`, from %s. It is recorded as %s. If your function writes into its "
-                "argument, give it a copy",
-                shown({"x": asked}),
-                "it was asked for, since it is far outside the space now" if genome is None else "it is now",
+                "a candidate was changed after `ask`, from %s. %s. If your function writes into its argument, give it "
+                "a copy",
+                shown({"x": asked[next(iter(overwritten or changed))]}),
+                "That is no rounding, so changed candidates are recorded as they were asked for"
+                if overwritten
+                else "It is recorded as it is now",
             )
-        return genome
+        return genomes
 
     def _values_of(self, candidate: Any) -> tuple[Any, ...]:
         try:
@@ -217,7 +223,7 @@ class Optimizer:
 
     def __setstate__(self, state: tuple[Request, Saved, Counter[bytes]]) -> None:
         self._request, saved, self._handed_out = state
-        self._lock, self._process, self._objects, self._has_warned = threading.RLock(), os.getpid(), {}, False
+        self._lock, self._process, self._objects, self._in_place = threading.RLock(), os.getpid(), {}, "unchanged"
         self._restore(saved)
 
     def _restore(self, saved: Saved) -> None:
@@ -238,10 +244,11 @@ class Optimizer:
 
 
 def _paired_rows(candidates: Any, values: Any) -> tuple[list[Any], list[Any]]:
-    """Both as lists. The rows of a table keep their columns' names, and two tables are joined by their index."""
+    """Both as lists. A table's rows keep their columns' names. Values that were reordered are joined by their index."""
     if hasattr(candidates, "iloc") and hasattr(values, "iloc"):
         labels, others = candidates.index, values.index
-        if labels.is_unique and len(labels) == len(others) and labels.isin(others).all():
+        is_fresh = list(others) == list(range(len(others)))  # such an index says nothing of the candidates
+        if not is_fresh and labels.is_unique and len(labels) == len(others) and labels.isin(others).all():
             values = values.loc[labels]
     if hasattr(values, "iterrows"):
         values = [row for _, row in values.astype(object).iterrows()]

@@ -48,10 +48,15 @@ class Staleness:
 
     def __init__(self, request: Request, *, is_resumed: bool = False) -> None:
         self._request, self._box = request, request.job.case.instance
+        self._is_resumed = is_resumed
         has_earlier = is_resumed or request.output is not None
         self.files = DataFiles() if has_earlier and not request.is_told else None
         self.watch = self.files.watch if self.files else None
         self.now = self.fingerprint() if has_earlier else None
+        self._is_noisy = self._box.policy.is_noisy
+        self._blind_spot = f"it uses {self.now.blind_spot}" if self.now and self.now.blind_spot else ""
+        if self.now and self.now.has_cached and not is_resumed:
+            self._blind_spot = "it had cached some results before the search, from data that were not seen"
         self.forget()
 
     def fingerprint(self) -> Fingerprint:
@@ -62,7 +67,7 @@ class Staleness:
 
     def forget(self) -> None:
         """Go on without any earlier evaluation."""
-        self._doubt, self._unwatched_since = "", None if self.files else time.time()
+        self._doubt, self._unwatched_since = self._blind_spot, None if self.files else time.time()
         self._earlier: list[Outcome] = []
         self._confirmed: set[bytes] = set()
 
@@ -88,17 +93,20 @@ class Staleness:
         changed = DataFiles.changed(earlier.files)
         if edited := [name for name, digest in changed.items() if digest != MISSING and self._earlier]:
             return self._refuse(f"{listed(edited)} changed since {source}")
-        has_changed = bool(changed or (earlier.functions and not self.seems_unchanged(earlier)))
+        # Release 1.1.0 counted the state of a generator as part of the function.
+        is_comparable = earlier.functions and not (self.now.is_random and earlier.doubt == Basis.doubt)
+        has_changed = bool(changed or (is_comparable and not self.seems_unchanged(earlier)))
         if self.files and not changed:
             self.files.adopt(earlier.files)
         self._unwatched_since = earlier.unwatched_since
         if has_changed:
             doubt = "a file that it read is gone" if changed else "its code or its values have changed"
         else:
-            doubt = earlier.doubt or (self.now.blind_spot and f"it uses {self.now.blind_spot}")
+            doubt = earlier.doubt or self._blind_spot
         if not self._earlier or (self._request.is_told and not has_changed):
             return True
-        if has_changed and (self._request.is_told or self._box.policy.is_noisy):  # another call would prove nothing
+        # Another call would prove nothing. Whoever resumes a result has asked for its evaluations, and gets a warning.
+        if has_changed and (self._request.is_told or (self._is_noisy and not self._is_resumed)):
             return self._refuse(f"the function has changed since {source}")
         self._mention_what_is_unseen(earlier, source)
         return not doubt or self._survives(doubt, source, _SECONDS_OF_CHECKS if has_changed else 0)
@@ -122,7 +130,7 @@ class Staleness:
         if not self._agrees_at([self._earlier[row] for row in rows], seconds):
             return self._refuse(f"the function has changed since {source}")
         unchecked = sum(each.genome.tobytes() not in self._confirmed for each in self._earlier)
-        self._doubt = doubt if unchecked else ""
+        self._doubt = doubt if unchecked else self._blind_spot
         if unchecked:
             _log.warning(
                 "evoquay cannot tell whether the function gives what it gave when %s: %s. The search goes on from "
@@ -132,7 +140,7 @@ class Staleness:
         return True
 
     def _agrees_at(self, outcomes: list[Outcome], seconds: float) -> bool:
-        if self._box.policy.is_noisy or not outcomes:
+        if self._is_noisy or not outcomes:
             return True
         clock, rounding = Stopwatch(), 1e-12 * np.nanmedian(np.abs([[*each.outputs, 0] for each in self._earlier]))
         with closing(Calls(self._box, self._request.job.seed)) as calls:

@@ -5,6 +5,7 @@ import sys
 import zlib
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
@@ -81,7 +82,7 @@ class CallInWorker:
     def __call__(self, argument: tuple[Any, int]) -> Any:
         candidate, number = argument
         if self._opened is None:
-            self._opened = Counter()
+            self._opened, self._folder = Counter(), Path.cwd()
             sys.addaudithook(self._report_files)
         _seed_for_call(self._seed, number)
         return self._function(candidate)
@@ -89,7 +90,8 @@ class CallInWorker:
     def _report_files(self, event: str, arguments: tuple[Any, ...]) -> None:
         assert self._opened is not None
         if event in EVENTS:
-            for use in files_in(event, arguments):
+            for name, is_read in files_in(event, arguments):
+                use = name if Path.cwd() == self._folder else str(Path(name).absolute()), is_read
                 self._opened[use] += 1
                 if self._opened[use] <= _USES_TO_REPORT:
                     child.send(child.Opened(*use))

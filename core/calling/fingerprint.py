@@ -11,6 +11,7 @@ import io
 import math
 import os
 import pickle
+import random
 import sys
 import threading
 from collections.abc import Iterator
@@ -26,6 +27,7 @@ from evoquay.core.user_code.watching import file_digest, unwatched
 from evoquay.core.workers.packing import is_users
 
 _WITHOUT_VALUES = (type(threading.Lock()), type(threading.RLock()))
+_GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 _LOOKS_UP_BY_TEXT = frozenset({"eval", "exec", "globals"})
 _BYTES_LIKE_A_PART = 4000  # hashing so many takes as long as visiting one object
 
@@ -44,11 +46,14 @@ class Fingerprint:
 
     Attributes:
         blind_spot: Something that the value uses and that could change unseen, in words; or empty.
+        is_random: Whether it holds a random generator, whose state is no part of the digest.
+        has_cached: Whether it holds a function that has cached some results, whose source may have changed.
         environment: A hash for each environment variable that its code names.
     """
 
     def __init__(self, value: Any, most_parts: float = math.inf) -> None:
         self.blind_spot = ""
+        self.is_random = self.has_cached = False
         self.environment: dict[str, str] = {}
         self._parts_left = most_parts
         self._seen: dict[int, tuple[int, Any]] = {}
@@ -103,6 +108,9 @@ class Fingerprint:
             is_own_kind = hasattr(value, "__dict__") and is_users(type(value).__module__)
             own = [type(value), vars(value)] if is_own_kind else []
             return [*(sorted(items, key=repr) if isinstance(value, set | frozenset) else items), *own]
+        if isinstance(value, _GENERATORS):
+            self.is_random = True
+            return []
         if isinstance(value, CodeType):
             return [value.co_code, value.co_names, value.co_consts, list(map(_digests_of, _imported_by(value)))]
         if isinstance(value, Command):
@@ -124,6 +132,8 @@ class Fingerprint:
             members = [each for name, each in items if callable(each) or not name.startswith(("__", "_abc"))]
             return [value.__name__, *([members, value.__bases__] if is_users(value.__module__) else [])]
         if callable(wrapped := getattr(value, "__dict__", {}).get("__wrapped__")):  # compiled or cached
+            if hasattr(value, "cache_info") and is_users(getattr(wrapped, "__module__", None)):
+                self.has_cached |= bool(getattr(value.cache_info(), "currsize", 0))
             return [wrapped]
         is_opened = is_users(type(value).__module__) or type(value).__module__.startswith("evoquay.")
         if is_opened and hasattr(value, "__dict__"):
@@ -170,6 +180,8 @@ class _Pickler(pickle.Pickler):
             is_importable = not isinstance(value, ModuleType) and "<" not in value.__qualname__
             if is_importable and not is_users(value.__module__):
                 return NotImplemented
+            return str, (owner.digest_of(value),)
+        if isinstance(value, _GENERATORS):
             return str, (owner.digest_of(value),)
         if type(value) in copyreg.dispatch_table:
             return NotImplemented

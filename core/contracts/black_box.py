@@ -84,8 +84,12 @@ class BlackBox(ABC):
         """Whether any variable of a candidate has been given another value than it was `asked` with."""
 
     @abstractmethod
-    def genome_in_place_of(self, candidate: Any, asked: Any) -> Genomes | None:
-        """The genome of a changed candidate. Raises `InputError` just outside the space, and is None far outside."""
+    def is_adjusted(self, candidate: Any, asked: Any) -> bool:
+        """Whether a changed candidate looks like the one that was `asked` for, rounded or slightly off."""
+
+    @abstractmethod
+    def genome_in_place_of(self, candidate: Any, asked: Any) -> Genomes:
+        """The genome of such a candidate. Raises `InputError` if it is outside the space."""
 
     @abstractmethod
     def columns(self, genomes: Genomes) -> dict[str, Any]:

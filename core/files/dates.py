@@ -64,6 +64,8 @@ def read_moment(text: str, order: DateOrder | None) -> datetime:
         raise ValueError(f"has the wrong weekday, for {moment:%Y-%m-%d} is a {moment:%A}")
     if not shape["hour"]:
         return moment
+    if _could_be_a_window(shape):
+        raise ValueError("could end in a second time or in a time zone; give one time, and write a zone as UTC-10:00")
     next_day, hour = (1, "00") if shape["hour"] == "24" and not shape["half"] else (0, shape["hour"])
     clock = f"{hour}:{shape['minute'] or '00'}{shape['second'] or ''} {(shape['half'] or '').replace('.', '')}"
     zone = shape["offset"] or ("+00" if shape["utc"] else "")  # dateutil would take UTC+2 for two hours behind UTC
@@ -72,6 +74,13 @@ def read_moment(text: str, order: DateOrder | None) -> datetime:
     except ValueError:
         raise ValueError("is no time of day, or has no valid time zone" if zone else "is no time of day") from None
     return moment + timedelta(days=next_day)
+
+
+def _could_be_a_window(shape: re.Match[str]) -> bool:
+    """Whether what looks like a zone west of Greenwich may be the end of a span of hours, as in `08:00-10:00`."""
+    end = re.match(r"-(\d\d?)", shape["offset"] or "")
+    is_formal = shape["utc"] or shape["second"] or shape.string[shape.start("hour") - 1] in "Tt"
+    return bool(end and not is_formal and int(end[1]) > int(shape["hour"]))
 
 
 @lru_cache(maxsize=2**12)  # a table's rows share their days and their times, and dateutil is slow

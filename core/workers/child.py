@@ -54,6 +54,10 @@ class Opened(NamedTuple):
     name: str
     is_read: bool
 
+    def count_here(self) -> None:
+        """Let whatever watches this process's files see it."""
+        sys.audit("open", self.name, None, os.O_RDONLY if self.is_read else os.O_WRONLY)
+
 
 def serve() -> None:
     """Work until the parent goes away."""

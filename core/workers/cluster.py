@@ -8,6 +8,7 @@ from collections import Counter
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, suppress
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import cloudpickle
@@ -122,7 +123,11 @@ def _require_matching_workers(client: Any) -> None:
 
 def _answer_in(reply: bytes | BaseException) -> Any:
     if isinstance(reply, bytes):
-        return cloudpickle.loads(reply)
+        answer, opened = cloudpickle.loads(reply)
+        for each in opened:
+            if Path(each.name).exists():  # a file that only the workers have cannot be checked later
+                each.count_here()
+        return answer
     if isinstance(reply, KilledWorker):
         return Failure("every worker that took it died; is it out of memory, or did it crash?")
     if isinstance(reply, CancelledError | OSError):

@@ -12,6 +12,7 @@ import cloudpickle
 from distributed import get_worker
 from distributed.utils import sync
 
+from evoquay.core.workers.child import Opened
 from evoquay.core.workers.local import LocalPool
 from evoquay.core.workers.pool import Message
 
@@ -35,11 +36,12 @@ class _Children:
         self._idle: list[LocalPool] = []
         threading.Thread(target=self._watch_client, args=(get_worker(),), daemon=True).start()
 
-    def answer(self, argument: Any) -> Any:
+    def answer(self, argument: Any, opened: list[Opened]) -> Any:
         with _lock:
             child = self._idle.pop() if self._idle else LocalPool(self._setting.function, 1, self._setting.timeout)
         with ExitStack() as unless_kept:
             unless_kept.callback(child.close)
+            child.on_opened = opened.append
             child.start(None, argument)
             while not self.has_ended.is_set():
                 if (event := child.wait(_SECONDS_BETWEEN_CHECKS / 4)) and not isinstance(event[1], Message):
@@ -72,12 +74,16 @@ def unchanged(setting: bytes) -> bytes:
 
 
 def answer(key: bytes, setting: bytes, argument: bytes) -> bytes:
-    """Do one task, and return its pickled answer. The key is bytes, or Dask would take it for the setting's task."""
+    """Do one task, and return its answer and the files that it opened, pickled.
+
+    The key is bytes, or Dask would take it for the setting's task.
+    """
     with _lock:
         if (name := key.decode()) not in _children:
             _children[name] = _Children(cloudpickle.loads(setting))
         children = _children[name]
-    data: bytes = cloudpickle.dumps(children.answer(cloudpickle.loads(argument)))
+    opened: list[Opened] = []
+    data: bytes = cloudpickle.dumps((children.answer(cloudpickle.loads(argument), opened), opened))
     return data
 
 

@@ -61,7 +61,8 @@ def kill_family(mark: str, known: "Iterable[psutil.Process]" = ()) -> None:
     """Kill the processes that have the mark, those that are `known`, and their descendants; but not this one."""
     import psutil
 
-    done, members = {psutil.Process()}, set(known)
+    # On Windows, a virtual environment's python.exe is a launcher whose death would end this process too.
+    done, members = {this := psutil.Process(), *(this.parents()[:1] if os.name == "nt" else ())}, set(known)
     while members := (members | _marked(mark)) - done:  # one may start another while it is being killed
         for member in list(members):
             with suppress(psutil.Error):

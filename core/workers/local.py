@@ -2,11 +2,10 @@
 
 import logging
 import math
-import os
 import pickle
 import queue
-import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,6 +42,7 @@ class LocalPool(Pool):
 
     def __init__(self, function: bytes, width: int, timeout: float | None = None) -> None:
         self._function, self._width, self._timeout = function, width, timeout or math.inf
+        self.on_opened: Callable[[Opened], None] = Opened.count_here
         self._mark = new_mark()
         self._guard: Guard | None = None
         self._events: queue.SimpleQueue[tuple[WorkerProcess, Any]] = queue.SimpleQueue()
@@ -83,7 +83,7 @@ class LocalPool(Pool):
         if isinstance(news, Logged):
             _log.log(news.level, "%s", news.text)
         elif isinstance(news, Opened):
-            sys.audit("open", news.name, None, os.O_RDONLY if news.is_read else os.O_WRONLY)
+            self.on_opened(news)
         elif process in self._busy:
             return self._heard_from(process, news)
         return None

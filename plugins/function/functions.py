@@ -10,8 +10,6 @@ from evoquay.core import BadAnswer, BlackBox, CallPolicy, Floats, Genomes, Input
 from evoquay.plugins.function.answers import TruthAsConstraint, Unreadable, in_order, read_answer, read_batch_answer
 from evoquay.plugins.function.layout import Layout
 
-_FARTHEST_ROUNDING = 0.5  # of a variable's range
-
 
 @dataclass
 class Function(BlackBox):
@@ -90,14 +88,14 @@ class Function(BlackBox):
         except InputError:
             return True
 
-    def genome_in_place_of(self, candidate: Any, asked: Any) -> Genomes | None:
-        candidate = self.layout.completed(candidate, asked)
+    def is_adjusted(self, candidate: Any, asked: Any) -> bool:
+        return self.layout.is_adjusted(self.layout.completed(candidate, asked), asked)
+
+    def genome_in_place_of(self, candidate: Any, asked: Any) -> Genomes:
         try:
-            return self.layout.genome_of(candidate)
+            return self.layout.genome_of(self.layout.completed(candidate, asked))
         except InputError as error:
-            if self.layout.distance(candidate, asked) > _FARTHEST_ROUNDING:
-                return None  # a function has used it as scratch space
-            raise InputError(f"a candidate was changed to one outside the space: {error.cause}") from None
+            raise InputError(f"a candidate was rounded to one outside the space: {error.cause}") from None
 
     def columns(self, genomes: Genomes) -> dict[str, Any]:
         return self.layout.columns(genomes)

@@ -3,7 +3,6 @@
 All reals form one vector, all integers and categories another, and each order its own. More than one make a product.
 """
 
-import math
 import numbers
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -16,6 +15,9 @@ import numpy as np
 from evoquay import representations
 from evoquay.core import Genomes, InputError, Representation, fingerprint, quoted, unknown
 from evoquay.representations import Categorical, Choices, Integer, Real, Reals
+
+_SLIGHTLY_OFF, _FARTHEST_ROUNDING = 0.05, 0.25  # as shares of a variable's range
+_ROUND_DIGITS = 6
 
 
 class Variable(ABC):
@@ -37,9 +39,12 @@ class Variable(ABC):
         """The genes that give exactly these values."""
         return np.array(self.plain(values), np.int64)
 
-    def distance(self, values: Any, others: Any) -> float:
-        """The largest difference between two of its values, as a share of its range; 0 if it has no range."""
-        return 0.0
+    def is_adjusted(self, values: Any, asked: Any) -> bool:
+        """Whether these may be what was measured in place of the values that were asked for."""
+        try:
+            return bool(self.plain(list(values) if self.is_vector or isinstance(values, np.ndarray) else [values]))
+        except (InputError, TypeError):
+            return False
 
 
 class _Bounded(Variable):
@@ -48,9 +53,15 @@ class _Bounded(Variable):
     _low: Genomes
     _high: Genomes
 
-    def distance(self, values: Any, others: Any) -> float:
-        differences = np.nan_to_num(abs(np.asarray(values, float) - others), nan=math.inf)
-        return float((differences / np.maximum(self._high - self._low, np.finfo(float).tiny)).max())
+    def is_adjusted(self, values: Any, asked: Any) -> bool:
+        try:
+            values = np.reshape(np.asarray(values, float), self.length)
+        except (TypeError, ValueError):
+            return False
+        steps, spans = abs(values - asked), self._high - self._low
+        is_round = np.isclose(values, [float(f"{each:.{_ROUND_DIGITS}g}") for each in values], rtol=1e-12, atol=0)
+        is_near = (steps <= _SLIGHTLY_OFF * spans) & (self._low <= values) & (values <= self._high)
+        return bool((is_near | (is_round & (steps <= _FARTHEST_ROUNDING * spans))).all())
 
 
 class RealVariable(_Bounded):
@@ -237,13 +248,10 @@ class Layout:
         """A candidate with just the variables. Those that it has lost are taken from the one that was asked for."""
         return {name: x.get(name, asked[name]) for name in self.variables} if self.is_named else x
 
-    def distance(self, x: Any, other: Any) -> float:
-        """The largest difference in any real or integer variable, as a share of its range."""
-        x, other = (x, other) if self.is_named else ({"x": x}, {"x": other})
-        try:
-            return max(variable.distance(x[name], other[name]) for name, variable in self.variables.items())
-        except (TypeError, ValueError):
-            return math.inf
+    def is_adjusted(self, x: Any, asked: Any) -> bool:
+        """Whether each variable of a candidate is as it was asked for, rounded, or slightly off."""
+        x, asked = (x, asked) if self.is_named else ({"x": x}, {"x": asked})
+        return all(variable.is_adjusted(x[name], asked[name]) for name, variable in self.variables.items())
 
     def _blocks(self, genomes: Genomes) -> dict[Any, Genomes]:
         blocks = {}

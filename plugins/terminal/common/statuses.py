@@ -14,6 +14,7 @@ _NOT_COMING = re.compile(
 )
 _IN_DOUBT = re.compile(
     r"\?|\b(not|no|if|may|maybe|might|possibl[ey]|likely|risk|pending|request\w*|tbc|revoked|reinstated)\b"
+    r"|\b(from|us|here)\b"  # a ship that is diverted from another port does come
 )
 _COMING = re.compile(
     r"ok|yes|firm|fixed|open|active|new|confirm\w*|bestatigt|planned|scheduled|expected|booked|announced|nominated"

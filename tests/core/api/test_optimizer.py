@@ -178,6 +178,28 @@ def test_values_are_read_by_their_names(form):
     assert history.cost.equals(history.t) and history.purity.equals(90 + history.t) and history.feasible.all()
 
 
+def test_new_values_for_a_sorted_table_of_candidates_are_paired_by_position():
+    """Their index is a fresh one, and not that of the candidates."""
+    optimizer = eq.Optimizer({"t": (0, 1)}, algorithm="de")
+    table = pd.DataFrame(optimizer.ask(9)).sort_values("t")
+    optimizer.tell(table, pd.Series(table.t.tolist()))
+    assert (history := optimizer.result().history).value.equals(history.t)
+
+
+@pytest.mark.parametrize("spoil", [np.ndarray.__isub__, np.ndarray.__imul__])
+def test_a_function_that_computes_in_its_argument_finds_what_minimize_finds(spoil):
+    """Its changes are no rounding, although some are small."""
+
+    def function(x):
+        return float(abs(spoil(x, 0.7) - 1).sum())
+
+    optimizer = eq.Optimizer([(-5, 5)] * 2, algorithm="de", evaluations=200)
+    while not optimizer.done:
+        optimizer.tell(candidates := optimizer.ask(), list(map(function, candidates)))
+    called = eq.minimize(function, [(-5, 5)] * 2, algorithm="de", evaluations=200)
+    assert evaluated(optimizer.result()) == evaluated(called)
+
+
 def test_a_table_that_names_only_some_objectives_is_refused_if_it_would_swap_them():
     optimizer = eq.Optimizer([(0, 1)], objectives=["cost", "purity"])
     assert "without the key 'cost'" in refusal(

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import threading
 import types
-from contextlib import closing
+from contextlib import chdir, closing, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +19,7 @@ import evoquay as eq
 from evoquay.core.api import staleness
 from evoquay.core.calling.fingerprint import Fingerprint, fingerprint
 from support import refusal, write
+from support.clusters import cluster
 
 LINE = [(0, 10)]
 
@@ -113,6 +114,37 @@ def test_a_changed_data_file_starts_anew_and_changing_it_back_costs_nothing(wher
         hole.write_text("7")
         log.unlink()
         assert search(function, output="out", workers=workers).value > 0 > found.value and not log.exists()
+
+
+@pytest.mark.parametrize("where", ["a worker", "a cluster"])
+def test_a_data_file_counts_that_another_process_reads_in_another_folder(where, tmp_path, slow):
+    folder = tmp_path / "model"
+
+    def function(x):
+        with chdir(folder):
+            return x[0] - 50 * (7 < x[0] < float(Path("hole.txt").read_text()))
+
+    with cluster(tmp_path, {}) if where == "a cluster" else nullcontext([None]) as (address, *_):
+        for end in ("7", "9"):
+            write(folder / "hole.txt", end)
+            found = search(function, output="out", timeout=600, scheduler=address)
+    assert_is_fresh(found, function)
+
+
+def test_data_that_were_cached_before_the_search_are_a_reason_to_check():
+    """No search sees the file being read."""
+    centre = functools.cache(lambda: float(Path("centre.txt").read_text()))
+    for text in ("2", "7"):
+        write(Path("centre.txt"), text), centre.cache_clear(), centre()
+        assert_is_fresh(search(lambda x: abs(x[0] - centre()), output="out"), lambda x: abs(x[0] - centre()))
+
+
+@pytest.mark.parametrize("noisy", [True, False])
+def test_a_generator_that_has_moved_on_is_no_change(noisy, caplog):
+    rng = np.random.default_rng(0)
+    first = search(lambda x: x[0] + rng.normal(), noisy=noisy)
+    rng.normal()
+    assert first.resume(20).evaluations == 50 and not caplog.text
 
 
 def test_a_file_that_only_the_callback_reads_is_no_input(caplog):

@@ -64,6 +64,14 @@ def test_the_end_of_a_day_and_offsets_mean_what_people_mean():
     assert read_moment("2027-11-09 17:05 UTC+2", None).tzinfo == timezone(timedelta(hours=2))
 
 
+def test_a_window_of_hours_is_not_taken_for_a_time_zone():
+    for window in ("2027-11-09 0600-0900", "2027-11-09 06:00-09:00"):
+        with pytest.raises(ValueError, match="a second time or in a time zone"):
+            read_moment(window, None)
+    for zoned in ("2027-11-09T06:00-09:00", "2027-11-09 06:00 UTC-9", "2027-11-09 16:00-09:00"):
+        assert read_moment(zoned, None).tzinfo == timezone(timedelta(hours=-9))
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -75,7 +83,7 @@ def test_the_end_of_a_day_and_offsets_mean_what_people_mean():
         ("2027-13-01", "no day of the calendar"),
         ("11/25/2027", "no day of the calendar"),
         ("Wed 9 Nov 2027", "wrong weekday"),
-        ("2027-11-09 08:00-16:00", "no valid time zone"),
+        ("2027-11-09 18:00-16:00", "no valid time zone"),
     ],
 )
 def test_no_part_of_a_date_is_guessed(text, cause):

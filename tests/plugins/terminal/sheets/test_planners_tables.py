@@ -136,7 +136,7 @@ def test_each_status_is_understood_or_named(calls, caplog):
     """A call that may still come keeps its berth."""
     caplog.set_level(logging.INFO, "evoquay")
     off = ["Port omitted", "BLANKED", "Diverted to Sines", "Annulé", "Cancelled - no pilot", "No call"]
-    doubtful = ["Not cancelled", "Omit?", "Cancellation pending", "Sailed", "Rolled"]
+    doubtful = ["Not cancelled", "Omit?", "Cancellation pending", "Diverted from Sines", "Rolled"]
     coming = ["Confirmed", "", "at anchor"]
     rows = "".join(f"V{at},90,{at},5,{status}\n" for at, status in enumerate(off + doubtful + coming))
     assert calls("vessel,loa,arrival,hours,status\n" + rows).names == [f"V{at}" for at in range(6, 14)]
