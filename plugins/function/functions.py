@@ -18,8 +18,6 @@ from evoquay.plugins.function.answers import (
 from evoquay.plugins.function.calls.policy import CallPolicy
 from evoquay.plugins.function.layout import Layout
 
-_FARTHEST_ROUNDING = 0.5  # of a variable's range
-
 
 @dataclass
 class Function:
@@ -122,15 +120,16 @@ class Function:
         except InputError:
             return True
 
-    def genome_in_place_of(self, candidate: Any, asked: Any) -> Genomes | None:
-        """The genome of a changed candidate. Raises `InputError` just outside the space, and is None far outside."""
-        candidate = self.layout.completed(candidate, asked)
+    def is_adjusted(self, candidate: Any, asked: Any) -> bool:
+        """Whether a changed candidate looks like the one that was `asked` for, rounded or slightly off."""
+        return self.layout.is_adjusted(self.layout.completed(candidate, asked), asked)
+
+    def genome_in_place_of(self, candidate: Any, asked: Any) -> Genomes:
+        """The genome of such a candidate. Raises `InputError` if it is outside the space."""
         try:
-            return self.layout.genome_of(candidate)
+            return self.layout.genome_of(self.layout.completed(candidate, asked))
         except InputError as error:
-            if self.layout.distance(candidate, asked) > _FARTHEST_ROUNDING:
-                return None  # a function has used it as scratch space
-            raise InputError(f"a candidate was changed to one outside the space: {error.cause}") from None
+            raise InputError(f"a candidate was rounded to one outside the space: {error.cause}") from None
 
     def columns(self, genomes: Genomes) -> dict[str, Any]:
         """The variables as the columns of a table."""
