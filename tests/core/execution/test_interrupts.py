@@ -17,26 +17,6 @@ from support import COMMAND, SHIP, wait_for, write
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
-AT_WORK = """
-    from pathlib import Path
-    from evoquay import hookimpl
-    from evoquay.plugins.algorithms.genetic.ga import GeneticAlgorithm
-
-    class Listener(GeneticAlgorithm):
-        def start(self, context):
-            search, seed = super().start(context), context.using(self.evaluator).evaluator.seed
-
-            def evolving(population, evolve=search.evolve):
-                Path({folder!r}, f"stepped-{{seed}}").touch()
-                return evolve(population)
-
-            search.evolve = evolving
-            return search
-
-    @hookimpl
-    def evoquay_parts():
-        return {{"listener": Listener}}
-"""
 AWKWARD = """
     import signal
     import threading
@@ -49,8 +29,10 @@ AWKWARD = """
             search, seed = super().start(context), context.using(self.evaluator).evaluator.seed
             way = {ways!r}[seed - 1]
 
-            def stay(population=None):
+            def stay(population=None, evolve=search.evolve):
                 Path({folder!r}, f"stepped-{{seed}}").touch()
+                if way == "works":
+                    return evolve(population)
                 search.finished = way == "ends" or threading.Event().wait()
                 return population
 
@@ -131,7 +113,7 @@ def plan_after_ctrl_c(folder, plugin, limit, workers=2, presses=1):
 @pytest.mark.parametrize("limit", [["--seconds", "1000"], ["--evaluations", "1e9"]])
 def test_ctrl_c_keeps_the_best_plan_of_the_workers(limit, tmp_path):
     """Under evaluations, a worker may be waiting for the other's plans."""
-    plan = plan_after_ctrl_c(tmp_path, AT_WORK.format(folder=str(tmp_path)), limit)
+    plan = plan_after_ctrl_c(tmp_path, AWKWARD.format(folder=str(tmp_path), ways=("works", "works")), limit)
     assert not evoquay.check("qcsp", SHIP, plan)[0].faults
 
 
