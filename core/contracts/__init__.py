@@ -1,1 +1,1 @@
-"""What each kind of part must do."""
+"""The base classes and protocols that define each kind of part."""

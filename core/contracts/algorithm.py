@@ -1,4 +1,4 @@
-"""The contract of an algorithm: its settings, and the search that they start."""
+"""The base classes of algorithms (the settings) and of the searches that they start (the state)."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -16,7 +16,9 @@ from evoquay.core.errors import InputError, RunError
 
 
 class Algorithm(Part):
-    """The settings of a search. Subclass it for a hybrid, and `Solver` for a search with an evaluator.
+    """The base class of algorithms, which hold the settings of a search.
+
+    Subclass it for a hybrid, and `Solver` for a search with an evaluator.
 
     Example:
         >>> class Either(Algorithm):
@@ -37,15 +39,15 @@ class Algorithm(Part):
 
     @abstractmethod
     def start(self, context: Context) -> "Search[Any]":
-        """A search that has not evaluated anything yet."""
+        """Create the search for one run, without evaluating anything yet."""
 
     @abstractmethod
     def check(self, case: Case) -> list[Evaluator[Any]]:
-        """Raise an `InputError` if the parts do not fit. Returns the evaluators of its genomes, bound."""
+        """Check that the parts fit the case, or raise `InputError`. Returns the algorithm's evaluators, bound."""
 
     @classmethod
     def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:
-        """False keeps `evoquay design` from trying it with this bound evaluator, although it would fit."""
+        """Whether `evoquay design` should try this algorithm with the bound evaluator and this budget."""
         return True
 
 
@@ -66,10 +68,10 @@ class Solver(Algorithm):
     """
 
     handles_fronts: ClassVar[bool] = False
-    """Whether it takes several objectives."""
+    """Whether the algorithm can optimise several objectives at once."""
 
     evaluator: Evaluator[Any]
-    """How genomes become plans. By default, the problem's usual one."""
+    """The evaluator that scores genomes and turns them into plans. By default, the problem's usual one."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         """Why this algorithm cannot work with the bound evaluator, such as "it works on orders"; or None."""
@@ -148,11 +150,11 @@ A = TypeVar("A", bound=Algorithm)
 
 
 class Search(ABC, Generic[A]):
-    """A search under way. It is saved by pickling, so it holds all its state and no open resource.
+    """The state of a running algorithm. It is saved by pickling, so it must hold all its state and no open resource.
 
     Args:
         settings: The algorithm that starts it.
-        context: Its door to the run. To score genomes, pass `context.using(settings.evaluator)`.
+        context: Its interface to the run. To score genomes, pass `context.using(settings.evaluator)`.
 
     Example:
         >>> class Guesses(Search):
@@ -180,11 +182,11 @@ class Search(ABC, Generic[A]):
         """Take in solutions from outside, as far as the search can."""
 
     def best(self, count: int) -> list[Solution]:
-        """Up to `count` good solutions, best first."""
+        """Return up to `count` of the best solutions found, best first."""
         return self.context.best()[:count]
 
     def step(self) -> None:
-        """`advance`, with the time put on this member's account. Hybrids call this."""
+        """Call `advance`, and charge its time to this member of the hybrid. Hybrids call this."""
         with self.context.timed():
             self.advance()
 
@@ -197,7 +199,7 @@ class PopulationSearch(Search[S]):
 
     Args:
         settings: The solver that starts it.
-        context: Its door to the run.
+        context: Its interface to the run.
         size: The number of members.
         seeded: Whether the first population has the evaluator's seeds.
 
@@ -223,14 +225,14 @@ class PopulationSearch(Search[S]):
 
     @abstractmethod
     def evolve(self, population: Population) -> Population:
-        """The next population. Genomes are scored by `self.context.evaluate`."""
+        """Make one generation, and return the next population. Genomes are scored by `self.context.evaluate`."""
 
     def populate(self, known: Genomes) -> Population:
-        """The first population: the known genomes, then the evaluator's seeds, then random ones."""
+        """Create and score the first population: the known genomes, then the evaluator's seeds, then random ones."""
         return self.context.evaluate(self.context.fill(known, self.size, seeded=self._seeded))
 
     def welcome(self, population: Population, migrants: Population) -> Population:
-        """The population with the migrants in place of its worst members."""
+        """Return the best of the population and the migrants together, keeping the population's size."""
         return Population.join(population, migrants).best(len(population))
 
     def advance(self) -> None:

@@ -1,4 +1,4 @@
-"""An instance whose evaluations are calls of the user's code, and what the engine asks of whoever makes those calls."""
+"""The protocols between the engine and a black-box problem, whose evaluations are calls of the user's code."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -18,7 +18,7 @@ class BlackBox(Protocol):
 
     @property
     def batch_size(self) -> int:
-        """How many candidates a search should offer at once, at least."""
+        """The smallest batch that a search should submit at once."""
 
     @property
     def is_noisy(self) -> bool:
@@ -36,17 +36,20 @@ class Clock(Protocol):
 
 
 class InputFiles(Protocol):
-    """The files that some evaluations rest on, as digests by name."""
+    """Tracks the input files that evaluations have read, as a hash for each file name."""
 
     def news(self) -> dict[str, str]:
-        """Those that are new or judged otherwise since the last call."""
+        """Return the files that were first read, or whose hash has changed, since the last call."""
 
     def resume(self, earlier: dict[str, str]) -> bool:
-        """Whether these earlier files are unchanged. If so, they count from now on."""
+        """Return whether the files of an earlier attempt are unchanged. If so, track them from now on."""
 
 
 class Answered(NamedTuple):
-    """The genomes of a batch that were scored. If some are missing, time ran out or there is a `failure`."""
+    """The genomes of a batch that were scored, with their scores.
+
+    If some are missing, time ran out or there is a `failure`.
+    """
 
     genomes: Genomes
     scores: Scores
@@ -57,9 +60,9 @@ class Calls(Protocol):
     """Makes all of one run's evaluations. Workers, the cache and the journal are behind it, unknown to algorithms."""
 
     starting_points: Genomes
-    """To be scored, and handed to the search, before its first generation."""
+    """Genomes that are scored and handed to the search before its first generation."""
     reason: str | None
-    """Why the run should end, if the calls know of a reason."""
+    """Why the run should end early, or None."""
     failures: int
     first_failure: str
 
@@ -69,11 +72,11 @@ class Calls(Protocol):
 
     @property
     def is_replaying(self) -> bool:
-        """Whether some evaluations are paid for, and have not been asked for again yet."""
+        """Whether evaluations recorded by an earlier attempt are still waiting to be replayed."""
 
     @property
     def needs_pieces(self) -> bool:
-        """Whether a batch is one call, so that the engine must divide it to keep a time limit."""
+        """Whether a whole batch is one call, so that the engine must split batches to keep a time limit."""
 
     def score(
         self,
@@ -82,13 +85,16 @@ class Calls(Protocol):
         clock: Clock,
         seconds_left: Callable[[], float],
     ) -> Answered:
-        """Score at least one genome. `choose` picks the run's objectives from named columns."""
+        """Score as much of a batch as time allows, and at least one genome.
+
+        `choose` picks the run's objectives from named columns.
+        """
 
     def booked(self) -> None:
-        """Hear that the engine has counted and recorded some new evaluations."""
+        """Called by the engine after it has counted and recorded new evaluations."""
 
     def check(self, genomes: Genomes, clock: Clock) -> list[Verdict | BaseException]:
-        """Call again for the final plans, outside the budget."""
+        """Evaluate the final genomes once more, outside the budget. Returns a result or an error for each."""
 
     def keep_journal(self, path: Path, files: InputFiles) -> None:
         """Write slow calls to this file as they end, and replay those that an earlier attempt wrote."""
@@ -98,10 +104,10 @@ class Calls(Protocol):
 
 
 class HasBlackBox(Protocol):
-    """An evaluator of such an instance. In a run, its `Calls` take the place of `evaluate`."""
+    """An evaluator of a black-box function. In a run, its `Calls` take the place of `evaluate`."""
 
     def black_box(self) -> BlackBox:
-        """What is known of the function."""
+        """Describe the function: its outputs, batch size and noise."""
 
     def calls(self, seed: int) -> Calls:
-        """New ones, for one run."""
+        """Create the `Calls` that make one run's evaluations."""

@@ -1,4 +1,4 @@
-"""When a run ends."""
+"""The budget of a run, and the exception that stops a search when it is spent."""
 
 from typing import Annotated, Literal, Self
 
@@ -18,15 +18,15 @@ class Budget(Settings):
     """
 
     evaluations: _Limit | None = None
-    """Candidates scored, in local search too. Each replication of a simulation is one."""
+    """The most candidates to score, local search included. Each replication of a simulation is one."""
     seconds: Annotated[float, Field(gt=0, le=10**9)] | None = None
-    """Search time on the wall clock, without start-up and compilation."""
+    """The most search time on the wall clock, without start-up and compilation."""
     generations: _Limit | None = None
-    """Steps of the outermost algorithm. The first population is the first."""
+    """The most generations of the outermost algorithm. The first population counts as one."""
     stall: _Limit | None = None
-    """Generations in a row that bring nothing better."""
+    """Stop after this many generations in a row without improvement."""
     target: float | Literal["reference"] | None = None
-    """A value of the objective that is good enough; or `reference`, for each instance's reference value."""
+    """Stop at this value of the objective; or, with `reference`, at each instance's reference value."""
     per_item: bool = False
     """Multiply `evaluations` and `seconds` by the instance's number of tasks or vessels."""
 
@@ -38,11 +38,11 @@ class Budget(Settings):
 
     @property
     def has_length(self) -> bool:
-        """Whether a run can know how far along it is. A stall rule or a target does not tell."""
+        """Whether there is a limit on evaluations, seconds or generations, so that a run can measure its progress."""
         return bool(self.evaluations or self.seconds or self.generations)
 
     def for_instance(self, items: int, reference: float | None) -> "Budget":
-        """The limits for an instance with so many tasks or vessels, and this reference value."""
+        """Return the budget for one instance, with `per_item` and `target: reference` resolved."""
         changes: dict[str, object] = {"target": reference} if self.target == "reference" else {}
         if self.per_item:
             changes |= {name: limit * items for name in ("evaluations", "seconds") if (limit := getattr(self, name))}

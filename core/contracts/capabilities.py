@@ -1,6 +1,7 @@
-"""What only some algorithms need of an evaluator. It has a capability if it has the protocol's method.
+"""Optional protocols that an evaluator can implement for the algorithms that need them.
 
-An algorithm asks with `evaluator.offering(HasPriors)`, and gets the evaluator or None.
+An evaluator has a capability if it has the protocol's method. An algorithm asks with
+`evaluator.offering(HasPriors)`, and gets the evaluator or None.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,7 +13,9 @@ from evoquay.core.contracts.population import Floats, Genomes
 
 
 class HasConstructions(Protocol):
-    """For ant colonies. A spec chooses one of the constructions as `aco`'s `heuristic`.
+    """An evaluator that offers ways for ants to build genomes.
+
+    A spec chooses one of the constructions as `aco`'s `heuristic`.
 
     Example:
         >>> class OneChoice(Construction):
@@ -31,11 +34,11 @@ class HasConstructions(Protocol):
     """
 
     def constructions(self) -> Mapping[str, Construction]:
-        """Named ways for ants to build genomes."""
+        """Return the available constructions by name."""
 
 
 class HasMoves(Protocol):
-    """For compiled descent, annealing, tabu search and iterated greedy.
+    """An evaluator that offers compiled moves, for descent, annealing, tabu search and iterated greedy.
 
     Example:
         >>> @helper
@@ -52,11 +55,11 @@ class HasMoves(Protocol):
     """
 
     def compiled_moves(self) -> Moves:
-        """The moves between feasible genomes. It is asked once for each run."""
+        """Return the moves between feasible genomes. It is called once for each run."""
 
 
 class HasPriors(Protocol):
-    """For algorithms that learn a model of the choices.
+    """An evaluator that offers prior probabilities of each gene's choices, for algorithms that learn a model.
 
     Example:
         >>> class WithPriors:
@@ -68,11 +71,11 @@ class HasPriors(Protocol):
     """
 
     def priors(self) -> Mapping[str, Floats]:
-        """Named guesses of how likely each choice is: (genes, choices), rows summing to 1."""
+        """Return the priors by name, each an array of (genes, choices) whose rows sum to 1."""
 
 
 class HasRepair(Protocol):
-    """For algorithms that must not score one plan twice under two genomes.
+    """An evaluator that can rewrite genomes in a canonical form, so that one plan is not scored under two genomes.
 
     Example:
         >>> class AtMostTwo:
@@ -83,11 +86,11 @@ class HasRepair(Protocol):
     """
 
     def canonical(self, genomes: Genomes) -> Genomes:
-        """The genomes as decoding understands them, with any repair written in."""
+        """Return the genomes with any repair that decoding makes written into them."""
 
 
 class HasRelaxation(Protocol):
-    """For algorithms that can steer by a cheaper guide.
+    """An evaluator that offers a cheaper, relaxed objective to guide a search.
 
     Example:
         >>> class Shop(Evaluator):
@@ -98,11 +101,14 @@ class HasRelaxation(Protocol):
     """
 
     def relaxed(self) -> Any:
-        """A cheaper evaluator of the same genomes, or None. Its objective has another name, so it is no result."""
+        """Return a cheaper evaluator of the same genomes, or None.
+
+        Its objective has another name, and is never reported.
+        """
 
 
 class HasVariants(Protocol):
-    """For algorithms that restart.
+    """An evaluator that can split its search space into variants, for algorithms that restart.
 
     Example:
         >>> class Sweep(Evaluator):
@@ -114,11 +120,11 @@ class HasVariants(Protocol):
     """
 
     def variants(self) -> Sequence[Any]:
-        """Evaluators that share out this one's search space, to be taken in turn."""
+        """Return evaluators that each cover a part of this one's search space, to be tried in turn."""
 
 
 class HasDistances(Protocol):
-    """For populations that keep their members apart.
+    """An evaluator that measures how different two plans are, for algorithms that keep a population diverse.
 
     Example:
         >>> class Tours:
@@ -130,11 +136,11 @@ class HasDistances(Protocol):
     """
 
     def plan_distances(self, genome: Any, genomes: Genomes) -> Floats:
-        """How unlike the plan of one genome each of the others is, from 0 to 1."""
+        """Return the distance, from 0 to 1, between the plan of `genome` and that of each of `genomes`."""
 
 
 class HasExactModel(Protocol):
-    """For CP-SAT.
+    """An evaluator that offers an exact model of its instance, for CP-SAT.
 
     Example:
         >>> from ortools.sat.python import cp_model
@@ -155,11 +161,11 @@ class HasExactModel(Protocol):
     """
 
     def exact_model(self) -> ExactModel | None:
-        """The instance as a model."""
+        """Return the model of the instance, or None if there is none."""
 
 
 class HasLowerBound(Protocol):
-    """For searches that can end as soon as they meet it.
+    """An evaluator that knows a lower bound on the cost, so that a search can stop on reaching it.
 
     Example:
         >>> class TwoMachines:
@@ -172,11 +178,11 @@ class HasLowerBound(Protocol):
     """
 
     def lower_bound(self) -> float | None:
-        """A cost that no plan can beat."""
+        """Return a cost that no plan can beat, or None if none is known."""
 
 
 class NothingOffered:
-    """The answers of an evaluator without these capabilities. Plugins for release 1.0.0 ask without `offering`.
+    """Default methods for an evaluator that lacks these capabilities. Plugins for release 1.0.0 ask without `offering`.
 
     A new capability needs no entry here.
     """

@@ -1,4 +1,4 @@
-"""A search's only door to its run; and the local search, which works through that door and can be put behind it."""
+"""`Context`, the interface through which a search uses its run, and the base class of local searches."""
 
 import math
 from abc import abstractmethod
@@ -19,7 +19,9 @@ from evoquay.core.contracts.solution import Solution
 
 @runtime_checkable
 class Context(Protocol):
-    """What a search sees of its run. Everything is counted, and `Stop` ends the search when time is up.
+    """A search's interface to its run: scoring, the budget and random numbers.
+
+    It counts every evaluation, and raises `Stop` when the budget is spent.
 
     The engine makes it, and hands it to `Algorithm.start` and `LocalSearch.improve`.
 
@@ -52,7 +54,7 @@ class Context(Protocol):
 
     @property
     def evaluations(self) -> int:
-        """What the whole run has spent."""
+        """The number of evaluations that the whole run has made."""
 
     @property
     def progress(self) -> float:
@@ -60,34 +62,37 @@ class Context(Protocol):
 
     @property
     def exhausted(self) -> bool:
-        """Whether this member must stop."""
+        """Whether this member's budget is spent, so that it must stop."""
 
     def left(self) -> tuple[float, float]:
         """The evaluations and the seconds that this member has left; infinite without such a limit."""
 
     def using(self, evaluator: Evaluator[Any]) -> "Context":
-        """This context with an evaluator. Members that name the same one share it, and so its genomes."""
+        """Return this context with an evaluator to score by.
+
+        Members that name the same one share it and its genomes.
+        """
 
     def member(self, name: str, until: float | None = None) -> "Context":
-        """The context of a member with its own credit.
+        """Return the context for a member of a hybrid, whose evaluations and time are counted separately.
 
         With `until`, its budget runs from now until `progress` here reaches that value.
         """
 
     def improving(self, improver: "Improver | None", share: float = 1.0, lamarckian: bool = True) -> "Context":
-        """This context, with the improver applied to the best `share` of every batch that it evaluates."""
+        """Return a context that applies the local search to the best `share` of every batch that it evaluates."""
 
     def without_improvers(self) -> "Context":
-        """This context, with `evaluate` returning the very genomes that it was given."""
+        """Return a context without local search, whose `evaluate` returns the genomes that it was given."""
 
     def evaluate(self, genomes: Genomes) -> Population:
         """Score a batch. Keep the genomes that come back: in a memetic search they are improved."""
 
     def score(self, genome: Any) -> Population:
-        """One genome's score, for a search that counts its own work and reports both with `record`."""
+        """Score one genome without counting it. The search must report its work itself, with `record`."""
 
     def improve(self, improver: "Improver", population: Population) -> Population:
-        """Apply an improver once, on an account of its own."""
+        """Apply a local search to a population once. Its evaluations and time are counted separately."""
 
     def allow(self, wanted: int) -> int:
         """How many of `wanted` evaluations may be spent now: at least one, or `Stop` is raised.
@@ -99,7 +104,7 @@ class Context(Protocol):
         """Report evaluations made in a kernel, and the best genomes that they found."""
 
     def recommend(self, found: Population) -> None:
-        """For a noisy function: name the one scored genome that this member believes to be best.
+        """Name the scored genome that this member believes to be best, when the function is noisy.
 
         While this member holds the run's best score, which may be mere luck, the result is that genome.
         """
@@ -108,29 +113,29 @@ class Context(Protocol):
         """State that no plan costs less than `bound`. The run ends when its best plan meets it."""
 
     def best(self) -> list[Solution]:
-        """The best that this member has found; with several objectives, the run's front."""
+        """Return the best solution that this member has found; with several objectives, the run's front."""
 
     def solutions(self, population: Population) -> list[Solution]:
-        """The members of a population in the form that other searches can adopt."""
+        """Convert the members of a population to `Solution`s, which other searches can adopt."""
 
     def encode(self, solutions: Sequence[Solution]) -> Genomes:
-        """Genomes for those solutions that the evaluator can take."""
+        """Convert solutions to genomes of this evaluator, leaving out those that it cannot encode."""
 
     def fill(self, known: Genomes, size: int, *, seeded: bool = False) -> Genomes:
-        """`size` genomes: the known ones, the evaluator's seeds if `seeded`, then random ones."""
+        """Return `size` genomes: the known ones, then the evaluator's seeds if `seeded`, then random ones."""
 
     def timed(self) -> AbstractContextManager[None]:
-        """Put the time spent inside on this member's account."""
+        """Charge the time spent in a `with` block to this member."""
 
     def turn(self, evaluations: float = math.inf, seconds: float = math.inf) -> AbstractContextManager[None]:
-        """Let what runs inside spend at most so much. The `Stop` that ends it there goes no further.
+        """Limit the evaluations and seconds of a `with` block, and catch the `Stop` that ends it.
 
         `seconds` counts only if the run's budget has seconds, so that other runs repeat.
         """
 
 
 class Improver(Part):
-    """Local search from scored genomes.
+    """The base class of local searches, which improve scored genomes.
 
     Example:
         >>> class TryMirror(LocalSearch):
@@ -149,7 +154,7 @@ class Improver(Part):
 
     @abstractmethod
     def improve(self, population: Population, context: Context) -> Population:
-        """For each member one that is no worse.
+        """Return a population with, for each member, a scored genome that is no worse.
 
         Score through `context.evaluate`; or in a kernel, between `context.allow` and `context.record`.
         """

@@ -1,4 +1,4 @@
-"""The contract of an evaluator, which joins an instance to a representation."""
+"""The base class of evaluators, which score the genomes of a representation on an instance."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ _MOST_SLACK = -1e100  # stands for minus infinity, which has no slope
 
 
 class Scores(NamedTuple):
-    """What `Evaluator.evaluate` returns if it has more to say than the values.
+    """The scores of a batch: objective values, with optional violations and counts of evaluations.
 
     Attributes:
         values: (genomes,) or (genomes, objectives), in the user's sign.
@@ -83,7 +83,7 @@ class Evaluator(Part, NothingOffered, Generic[Instance]):
 
     kind: ClassVar[str] = "evaluator"
     problems: ClassVar[tuple[str, ...]] = ()
-    """The names of the problems that it serves."""
+    """The names of the problems that this evaluator works with."""
 
     _case: Case = PrivateAttr()
     _seed: int = PrivateAttr()
@@ -94,26 +94,26 @@ class Evaluator(Part, NothingOffered, Generic[Instance]):
 
     @abstractmethod
     def evaluate(self, genomes: Genomes) -> Floats | Scores:
-        """The values of `self.objectives`, in the user's sign: (genomes,) or (genomes, objectives)."""
+        """Score a batch. Returns the values of `self.objectives`, not negated: (genomes,) or (genomes, objectives)."""
 
     @abstractmethod
     def decode(self, genome: Any) -> Plan:
         """The plan that one genome stands for."""
 
     def encode(self, plan: Plan) -> Any:
-        """One genome that comes as near to a valid plan as this evaluator can."""
+        """Convert a valid plan to the genome that comes nearest to it."""
         raise NotImplementedError
 
     def translate(self, genomes: Genomes, target: "Evaluator[Any]") -> Genomes:
-        """The same solutions as genomes of `target`, by way of their plans."""
+        """Convert genomes to those of the evaluator `target`, by decoding and encoding their plans."""
         return batch_of([target.encode(self.decode(genome)) for genome in genomes], target)
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        """Genomes from simple rules, for a seeded first population."""
+        """Return genomes built by simple rules, to seed a first population."""
         return self.space.sample(0, rng)
 
     def seeds_within(self, rng: np.random.Generator, seconds_left: Callable[[], float]) -> Genomes:
-        """The `seeds`, as searches ask for them. Override it if a rule is slow, and hurry when no seconds are left."""
+        """Return the `seeds` within a time limit. Override it if a rule is slow, and hurry when no seconds are left."""
         return self.seeds(rng)
 
     def offering(self, capability: type[Capability]) -> Capability | None:
@@ -135,7 +135,7 @@ class Evaluator(Part, NothingOffered, Generic[Instance]):
         return None
 
     def bind(self, case: Case, seed: int) -> Self:
-        """A copy for one instance. `seed` is the run's, for evaluators that draw scenarios."""
+        """Return a copy that is bound to one instance. `seed` is the run's, for evaluators that draw scenarios."""
         parameters = {name: getattr(self, name) for name in type(self).model_fields}
         bound = self.model_construct(**parameters)
         bound._case, bound._seed, bound._place, bound._places = case, seed, self._place, self._places
@@ -143,11 +143,11 @@ class Evaluator(Part, NothingOffered, Generic[Instance]):
 
     @property
     def identity(self) -> str:
-        """Equal for two evaluators that read the same genomes in the same way."""
+        """A key that is equal for two evaluators of the same class and parameters."""
         return repr((type(self), resolved(self)))
 
     def __getstate__(self) -> dict[Any, Any]:
-        """What is cached can be made again, so a checkpoint need not hold it."""
+        """Pickle the parameters without the cached properties, which can be computed again."""
         return super().__getstate__() | {"__dict__": {name: getattr(self, name) for name in type(self).model_fields}}
 
     @property
@@ -162,32 +162,32 @@ class Evaluator(Part, NothingOffered, Generic[Instance]):
 
     @cached_property
     def instance(self) -> Instance:
-        """What the problem read."""
+        """The instance, as the problem's `read` returned it."""
         instance: Instance = self._case.instance
         return instance
 
     @cached_property
     def space(self) -> Representation:
-        """The result of `representation`."""
+        """The space of genomes: the cached result of `representation`."""
         return self.representation()
 
     @cached_property
     def objectives(self) -> tuple[Objective, ...]:
-        """What `evaluate` returns: the objectives that the spec chose."""
+        """The objectives that `evaluate` returns, by default those that the spec chose."""
         return self._case.objectives
 
     @property
     def is_divisible(self) -> bool:
-        """Whether batches may be cut anywhere, as neither scores nor speed depend on it. Limits then cut in sooner."""
+        """Whether a batch can be split without changing scores or speed, so that a time limit can stop it sooner."""
         return False
 
     @property
     def can_encode(self) -> bool:
-        """Whether this evaluator takes plans."""
+        """Whether this evaluator can convert plans to genomes, which it can if it defines `encode`."""
         return type(self).encode is not Evaluator.encode
 
     def chosen_columns(self, names: Sequence[str], values: Floats) -> Floats:
-        """Of `values`, whose columns are `names`, the columns that the spec chose."""
+        """Select the columns of the chosen objectives from `values`, whose columns are called `names`."""
         return values[:, [names.index(objective.name) for objective in self.objectives]]
 
     @cached_property

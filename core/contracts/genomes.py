@@ -39,7 +39,10 @@ class _Freezer:
         self._known: dict[int, tuple[Any, Hashable]] = {}  # holds each object too, so that its id is not reused
 
     def frozen(self, value: Any) -> Hashable:
-        """The hashable value. An object that many genomes share, such as a node of DEAP's, is worked out once."""
+        """Return a hashable value for an object's content.
+
+        An object that many genomes share, such as a node of DEAP's, is worked out once.
+        """
         if id(value) in self._known:
             return self._known[id(value)][1]
         if value is None or isinstance(value, str | int | float | FunctionType | ModuleType):
@@ -72,7 +75,7 @@ class _Freezer:
 
 
 def _ingredients(value: Any) -> Any:
-    """What `pickle` would rebuild an object from."""
+    """Return the constructor, arguments and state from which `pickle` would rebuild an object."""
     recipe = value.__reduce_ex__(4)
     if isinstance(recipe, str):
         return recipe

@@ -64,7 +64,7 @@ class Construction(ABC):
 
     @abstractmethod
     def walk(self, colony: Colony, ants: int, stream: Any) -> Genomes:
-        """One genome per ant. A kernel makes each choice with `choose_step`, from the random `stream`."""
+        """Build one genome for each ant. A kernel makes each choice with `choose_step`, from the random `stream`."""
 
     @abstractmethod
     def steps(self, genome: Any) -> tuple[Ints, Ints]:
@@ -103,12 +103,12 @@ class ExactModel(ABC):
 
     @abstractmethod
     def build(self, round_number: int, hint: Any) -> Any:
-        """A `CpModel` to minimise, hinted with a genome."""
+        """Build the `CpModel` to minimise in this round, with the genome `hint` as its starting solution."""
 
     def cost_bound(self, objective_bound: float) -> float | None:
-        """The bound on the cost that a bound on the model's objective proves, if it proves one."""
+        """Convert a bound on the model's objective to a bound on the cost; or return None if it proves none."""
         return math.ceil(objective_bound - 1e-6)
 
     @abstractmethod
     def genome(self, solution: Any) -> Any:
-        """The genome for a solution of the last model built. `solution.value` reads variables."""
+        """Convert a solution of the last model built to a genome. `solution.value` reads variables."""

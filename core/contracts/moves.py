@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 
 
 class Moves(NamedTuple):
-    """A move gives one of the `items` one of its `options`, such as a job a position. Both are counted from 0.
+    """The compiled moves that an evaluator offers to local searches.
+
+    A move gives one of the `items` one of its `options`, such as a job a position. Both are counted from 0.
 
     Each function is a `@helper` that takes `data` and one genome first. Costs are lower if better, so a maximised value
     is negated. Moves lead from one feasible genome to another.

@@ -52,7 +52,7 @@ class Replacement(Part):
 
     @abstractmethod
     def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
-        """The next population, of the same size. `offspring[i]` comes from `parents[i]` and its mate.
+        """Return the next population, of the same size. `offspring[i]` comes from `parents[i]` and its mate.
 
         Algorithms call `next_population` instead.
         """
@@ -64,7 +64,7 @@ class Replacement(Part):
         return self.survivors(population, parents, offspring)
 
     def welcome(self, population: Population, migrants: Population, context: Context) -> Population:
-        """The population once migrants have arrived. By default they take the place of its worst members."""
+        """Return the population with migrants taken in. By default they take the place of its worst members."""
         return Population.join(population, migrants).best(len(population))
 
 
@@ -72,7 +72,7 @@ class Variation(Part):
     """The base class of crossovers and mutations."""
 
     fits: ClassVar[tuple[type[Representation], ...]] = (Representation,)
-    """The representations that it works on. A spec that pairs it with another is refused."""
+    """The representations that this operator works on. A spec that pairs it with another is refused."""
 
     def objection(self, space: Representation) -> str | None:
         """Why this operator cannot work in the space, or None."""

@@ -1,4 +1,4 @@
-"""What all parts share: strict parameters, a registered name, and a way to say that they do not fit."""
+"""The base class of all parts, with their strict parameters and the error for a part that does not fit."""
 
 import builtins
 from collections.abc import Callable, Iterator
@@ -21,7 +21,9 @@ PopulationSize = Annotated[int, Field(ge=1, le=limits.POPULATION)]
 
 
 class Settings(BaseModel):
-    """Parameters as YAML writes them. Unknown keys and values of the wrong type are refused.
+    """The base class of validated parameters, as YAML writes them.
+
+    Unknown keys and values of the wrong type are refused.
 
     It is a pydantic model. An annotated attribute is a parameter, and a string below it is its help text. Every part is
     one; subclass it yourself for a parameter that is a mapping.
@@ -46,11 +48,17 @@ class PartBuilder(Protocol):
 
 
 class Part(Settings):
-    """Something that a spec can name. Its fields are its parameters, and may hold other parts."""
+    """The base class of the components that a spec can name, such as algorithms and operators.
+
+    Its fields are its parameters, and may hold other parts.
+    """
 
     kind: ClassVar[str]
     usual_names: ClassVar[dict[str, str]] = {}
-    """For a parameter, the name that the field has for it. Specs may use either, and the manual shows this one."""
+    """Aliases of parameters: each own name with its usual name in the literature.
+
+    Specs may use either, and the manual shows the usual one.
+    """
 
     type: str = ""
     """The name under which the part is registered."""
@@ -59,7 +67,7 @@ class Part(Settings):
     _places: dict[str, Place | None] = {}
 
     def __class_getitem__(cls, _: Any) -> Any:
-        """Type arguments are for type checkers; pydantic would make a new class of each."""
+        """Ignore type arguments at run time, since pydantic would make a new class for each."""
         return cls
 
     def __str__(self) -> str:
@@ -81,7 +89,7 @@ class Part(Settings):
 
 
 def named(default: str | dict[str, Any]) -> Any:
-    """The default of a parameter that holds a part.
+    """Declare the default of a parameter that holds a part.
 
     Args:
         default: The part as a spec would write it: a name, or a mapping with `type`.
@@ -104,7 +112,7 @@ P = TypeVar("P", bound=Part)
 
 
 class Misfit(InputError):
-    """A part that does not fit where it stands. Validation adds the names of those that would."""
+    """The error for a part that does not fit its place in the spec. Validation adds the names of those that would."""
 
     def __init__(self, part: Part, reason: str, objection: Callable[[Any], str | None]) -> None:
         super().__init__(f"{part} does not fit: {reason}", part._place)
@@ -139,7 +147,7 @@ def require_fit(part: P, objection: Callable[[P], str | None]) -> None:
 
 
 def resolved(value: Any) -> Any:
-    """Settings as plain data with every default written out. A file stands as the hash of its content."""
+    """Convert settings to plain data with every default written out. A file becomes the hash of its content."""
     if isinstance(value, BaseModel):
         return {name: resolved(getattr(value, name)) for name in type(value).model_fields}
     if isinstance(value, Source):
@@ -156,7 +164,7 @@ def resolved(value: Any) -> Any:
 
 
 def nested(value: Any) -> Iterator[Any]:
-    """The value and all that its parameters hold, at any depth."""
+    """Yield the value and everything that its parameters hold, at any depth."""
     yield value
     if isinstance(value, BaseModel):
         value = [getattr(value, name) for name in type(value).model_fields]

@@ -47,7 +47,7 @@ class Population:
 
     @staticmethod
     def join(*populations: "Population") -> "Population":
-        """All the members, in order."""
+        """Concatenate populations, in order."""
         constraints = [each.constraints for each in populations if each.constraints is not None]
         return Population(
             np.concatenate([each.genomes for each in populations]),
@@ -61,7 +61,7 @@ class Population:
         return Population(copy_genomes(self.genomes), self.costs.copy(), self.violation.copy())
 
     def replaced(self, rows: slice | NDArray[Any], others: "Population") -> "Population":
-        """A copy in which `others` stand at `rows`."""
+        """Return a copy with the members at `rows` replaced by `others`."""
         genomes, costs, violation = self.genomes.copy(), self.costs.copy(), self.violation.copy()
         genomes[rows], costs[rows], violation[rows] = others.genomes, others.costs, others.violation
         constraints = None
@@ -71,11 +71,11 @@ class Population:
         return Population(genomes, costs, violation, constraints)
 
     def constraint_columns(self) -> Floats:
-        """`constraints`, or else the violation as the only one."""
+        """Return `constraints`; or, if they are not known one by one, the violation as a single column."""
         return self.violation[:, None] if self.constraints is None else self.constraints
 
     def beats(self, other: "Population") -> Flags:
-        """Row by row: is this member less infeasible than the other, or as feasible and dominant?"""
+        """Compare row by row: whether this member has less violation than the other, or as much and dominates it."""
         dominates = (self.costs <= other.costs).all(axis=1) & (self.costs < other.costs).any(axis=1)
         wins: Flags = np.where(self.violation == other.violation, dominates, self.violation < other.violation)
         return wins
@@ -106,7 +106,7 @@ class Population:
 
 
 def crowding_distance(costs: Floats) -> Floats:
-    """How much room each point of a front has between its neighbours (Deb and others, 2002).
+    """Return the crowding distance of each point of a front (Deb and others, 2002).
 
     The first of equal points has all their room, and the others have none.
     """

@@ -1,4 +1,4 @@
-"""The contract of a problem: instances, objectives and plans. It knows nothing of genomes."""
+"""The base class of problems, with their instances, objectives and plans. It knows nothing of genomes."""
 
 import math
 from abc import abstractmethod
@@ -21,7 +21,7 @@ MOST_OBJECTIVES = 255  # the most that moocore compares
 
 
 class Objective(NamedTuple):
-    """A measure of plans.
+    """A named measure of plans, to be minimised or maximised.
 
     Attributes:
         name: As specs, plans and tables call it.
@@ -41,12 +41,12 @@ class Objective(NamedTuple):
 
     @property
     def sign(self) -> int:
-        """The factor between a value as the user sees it and its cost."""
+        """The factor that turns a value into a cost: -1 if the objective is maximised, or else 1."""
         return -1 if self.maximise else 1
 
 
 class Verdict(NamedTuple):
-    """What a checker finds.
+    """The result of checking a plan: its objective values, and the rules that it breaks.
 
     Attributes:
         objectives: The plan's value for each of the problem's measures.
@@ -78,7 +78,9 @@ class InvalidPlan(Exception):
 
 
 class Recipe(Settings):
-    """The parameters of a generator of instances. Name it as a problem's `recipe`, and `generate` works.
+    """The base class of generators of random instances.
+
+    Its fields are the parameters. Set it as a problem's `recipe`, and `generate` works.
 
     Example:
         >>> class Jobs(InstanceGenerator):
@@ -91,15 +93,15 @@ class Recipe(Settings):
     """
 
     ending: ClassVar[str] = ".txt"
-    """That of the files which it writes."""
+    """The file extension of the instances that it writes."""
 
     def known_name(self) -> str | None:
-        """What the field calls this instance, if it is a published one."""
+        """Return the instance's name in the literature, if these parameters reproduce a published one."""
         return None
 
     @abstractmethod
     def write(self, rng: np.random.Generator) -> str:
-        """The text of one random instance file."""
+        """Generate one random instance, and return the text of its file."""
 
 
 class Problem(Part, Generic[Instance]):
@@ -129,11 +131,11 @@ class Problem(Part, Generic[Instance]):
     recipe: ClassVar[type[Recipe] | None] = None
     """The class of its instance generator, for `generate`."""
     suites: ClassVar[dict[str, dict[str, Any]]] = {}
-    """For each name that a spec may give as `suite`, the keys of `problem` that it stands for."""
+    """Named sets of instances: for each `suite` that a spec may give, the keys of `problem` that it sets."""
     needs_files: ClassVar[bool] = True
-    """False if its parameters say all, so that a spec gives no `instances`."""
+    """Whether instances come from files. If false, the parameters define the instance, and a spec gives none."""
     has_checker: ClassVar[bool] = True
-    """False if `check` only calls again what the evaluator calls. Then no run fails for disagreeing with it."""
+    """Whether `check` is independent of the evaluator. If false, no run fails for disagreeing with it."""
 
     objectives: list[str] | None = None
     """Which of the problem's objectives to optimise."""
@@ -144,14 +146,14 @@ class Problem(Part, Generic[Instance]):
 
     @abstractmethod
     def check(self, instance: Instance, plan: Plan) -> Verdict:
-        """Judge a plan, sharing no code with any evaluator."""
+        """Check a plan against the rules and compute its objectives, sharing no code with any evaluator."""
 
     def offered(self, instance: Instance) -> tuple[Objective, ...]:
         """The objectives that a spec may choose from: `measures`, unless they depend on the instance."""
         return self.measures
 
     def present(self, instance: Instance, plan: Plan) -> Plan:
-        """A valid plan with what its readers want beside it: names, dates, a split of its cost.
+        """Return a valid plan with details added for its readers, such as names, dates or a split of its cost.
 
         It may add estimates under `objectives`, and name one of them, to be minimised, as `ranked_by`.
         `solve` prints any text under `summary`.
@@ -159,7 +161,7 @@ class Problem(Part, Generic[Instance]):
         return plan
 
     def chart(self, instance: Instance, plan: Plan) -> Chart | None:
-        """A picture of a valid plan."""
+        """Return a chart of a valid plan, or None if the problem draws none."""
         return None
 
     def size(self, instance: Instance) -> int:
@@ -171,7 +173,7 @@ class Problem(Part, Generic[Instance]):
         return 1e-6
 
     def proven_bounds(self, instance: Instance, objective: str, plan: Plan) -> Iterator[float]:
-        """Ever higher values that no plan is below, each after a few milliseconds of work.
+        """Yield rising lower bounds on the objective, each after a few milliseconds of work.
 
         After its search, `solve` takes as many as it has time for. `plan` is the best that it found.
         """
@@ -182,7 +184,7 @@ class Problem(Part, Generic[Instance]):
         return None
 
     def simulate(self, instance: Instance, plan: Plan, scenarios: int, seed: int) -> dict[str, Any]:
-        """Figures on how a valid plan fares in random scenarios."""
+        """Simulate a valid plan in random scenarios, and return statistics on how it fares."""
         raise InputError(f"{self} has no simulation")
 
 
@@ -219,12 +221,12 @@ class Case:
 
     @staticmethod
     def read(name: str, problem: Problem[Any], source: Source) -> "Case":
-        """Parse the instance and settle the objectives."""
+        """Read an instance from its file, and make its case."""
         return Case.of(name, problem, source, problem.read(source))
 
     @staticmethod
     def of(name: str, problem: Problem[Any], source: Source, instance: Any) -> "Case":
-        """The same for an instance that is there already."""
+        """Make the case for an instance that is already read, and validate the choice of objectives."""
         offered = {objective.name: objective for objective in problem.offered(instance)}
         chosen = problem.objectives
         if chosen is None:

@@ -1,4 +1,4 @@
-"""The contract of a space of genomes."""
+"""The base class of representations, which define spaces of genomes."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
@@ -11,7 +11,7 @@ from evoquay.core.contracts.population import Flags, Floats, Genomes, Ints
 
 
 class KeyKinds(NamedTuple):
-    """What each random key stands for.
+    """The type of value that each random key stands for: real, integer, category or part of a permutation.
 
     Attributes:
         levels: How many values it chooses from, or 0 for a real number.
@@ -65,7 +65,7 @@ class Representation(ABC):
     default_crossover: ClassVar[Any] = None
     """What the crossover `auto` means here: the name of a built-in one, or a `Crossover` of your own."""
     default_mutation: ClassVar[Any] = None
-    """The same for the mutation `auto`."""
+    """What the mutation `auto` means here: the name of a built-in one, or a `Mutation` of your own."""
 
     @abstractmethod
     def sample(self, count: int, rng: np.random.Generator) -> Genomes:
@@ -95,11 +95,11 @@ class Representation(ABC):
         return KeyKinds.reals(self.key_count or 0)
 
     def from_keys(self, keys: Floats) -> Genomes:
-        """The genomes that (count, `key_count`) numbers in [0, 1) stand for."""
+        """Decode random keys, an array of (count, `key_count`) numbers in [0, 1), into genomes."""
         raise NotImplementedError
 
     def to_keys(self, genomes: Genomes) -> Floats:
-        """Keys from which `from_keys` gives these genomes."""
+        """Encode genomes as random keys. It is the inverse of `from_keys`."""
         raise NotImplementedError
 
     def __str__(self) -> str:

@@ -30,24 +30,24 @@ class Solution:
 
     @staticmethod
     def of(evaluator: Evaluator[Any], population: Population, row: int) -> "Solution":
-        """One member of a population."""
+        """Make the solution for one row of a population."""
         origin = evaluator, copy_genomes(population.genomes[row : row + 1])
         return Solution(tuple(population.costs[row].tolist()), float(population.violation[row]), origin)
 
     @property
     def rank(self) -> tuple[float, ...]:
-        """Sorts solutions from best to worst."""
+        """The key that sorts solutions from best to worst: the violation, then the costs."""
         return self.violation, *self.costs
 
     def plan(self) -> Plan:
-        """The solution as the problem sees it."""
+        """Return the solution's plan, decoding its genome if need be."""
         if isinstance(self.origin, dict):
             return self.origin
         evaluator, genomes = self.origin
         return evaluator.decode(genomes[0])
 
     def genomes_for(self, target: Evaluator[Any]) -> Genomes | None:
-        """The solution as a batch of one genome of `target`, if that can take it."""
+        """Convert the solution to a batch of one genome of `target`; or return None if that cannot encode plans."""
         if isinstance(self.origin, dict):
             return batch_of([target.encode(self.origin)], target) if target.can_encode else None
         evaluator, genomes = self.origin
