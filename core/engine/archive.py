@@ -15,7 +15,7 @@ _NEARLY_EQUAL = 1e-3  # of the distance between evenly spaced survivors
 
 
 class Archive:
-    """Feasible solutions of which none dominates another. It is thinned whenever it doubles."""
+    """The Pareto archive: feasible solutions of which none dominates another. It is thinned whenever it doubles."""
 
     def __init__(self, objectives: int, size: int) -> None:
         import moocore  # noqa: F401  (loaded now, so that the search is not charged for it)

@@ -94,7 +94,7 @@ def _confirmed(case: Case, plan: Plan, searched: Verdict, likely_cause: str) -> 
     verdict = judge(case, plan | {"objectives": searched.objectives})
     if verdict.faults:
         only_values_differ = not judge(case, plan).faults
-        hint = f". {likely_cause}" * only_values_differ
+        hint = f". {likely_cause}" if only_values_differ else ""
         raise RunError(f"the checker refused the best plan: {'; '.join(verdict.faults[:3])}{hint}")
     if (verdict.violation > 0) != (searched.violation > 0) and not any(each.noisy for each in case.objectives):
         raise RunError("the checker and the evaluator disagree on whether the best plan is feasible")
@@ -102,7 +102,10 @@ def _confirmed(case: Case, plan: Plan, searched: Verdict, likely_cause: str) -> 
 
 
 def called_again(ledger: Ledger, solutions: Sequence[Solution]) -> list[Verdict | BaseException | None]:
-    """A function's final calls are made like its others: on its workers, within its timeout, or from its cache."""
+    """Evaluate a black-box function again for the final solutions, on the run's workers and with its timeout and cache.
+
+    Returns None for each solution if the run has no such function.
+    """
     calls = ledger.calls
     if calls is None or any(isinstance(each.origin, dict) for each in solutions):
         return [None] * len(solutions)

@@ -30,12 +30,13 @@ class Checkpoint(Snapshots):
         self._job, self._files = job, files
 
     def load(self) -> Any:
-        """The saved run, or None."""
+        """Load the saved run; or return None if there is none, or it is damaged or outdated."""
         if not self._path.exists():
             return None
         with suppress(Exception), unwatched():
             content = self._path.read_bytes()
-            if content[:_CHECKSUM_BYTES] == hashlib.sha256(data := content[_CHECKSUM_BYTES:]).digest():
+            checksum, data = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+            if checksum == hashlib.sha256(data).digest():
                 files, snapshot = pickle.loads(data)
                 if self._files.resume(files) and (run := snapshot.restored(self._shared)):
                     _log.info("%s goes on from its checkpoint, at %d evaluations", self._job, snapshot.evaluations)
@@ -44,7 +45,7 @@ class Checkpoint(Snapshots):
         return None
 
     def keep_journal(self, calls: Calls) -> None:
-        """Have slow calls written down beside the checkpoint, so that those since the last one are not lost either."""
+        """Record slow calls in a journal beside the checkpoint, so that those made since it are not lost."""
         calls.keep_journal(self._path.with_suffix(JOURNAL_ENDING), self._files)
 
     def _keep(self, snapshot: Snapshot) -> None:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 
 class _Pauses:
-    """Compilation is process-wide, so its account is too."""
+    """The time for which clocks have been paused. It is shared by the whole process, as compilation is."""
 
     total = 0.0
     depth = 0
@@ -42,7 +42,7 @@ def resume_clocks() -> None:
 
 @contextmanager
 def clocks_paused() -> Iterator[None]:
-    """What happens inside is no search time."""
+    """Pause every run's clock during a `with` block, so that the block does not count as search time."""
     pause_clocks()
     try:
         yield
@@ -51,12 +51,12 @@ def clocks_paused() -> Iterator[None]:
 
 
 def are_clocks_paused() -> bool:
-    """For other threads: a stopwatch takes a pause off only when that ends."""
+    """Whether the clocks are paused now. Other threads must ask, since a pause is subtracted only when it ends."""
     return _Pauses.depth > 0
 
 
 class Stopwatch:
-    """Seconds of search. A pickled one goes on from where it stood."""
+    """Measures search time in seconds, without pauses. A pickled one goes on from where it stood."""
 
     def __init__(self, seconds: float = 0.0) -> None:
         self._origin = time.perf_counter() - _Pauses.total - seconds
@@ -66,11 +66,11 @@ class Stopwatch:
         return time.perf_counter() - _Pauses.total - self._origin if self._held is None else self._held
 
     def hold_at(self, seconds: float) -> None:
-        """Stand still at this time, or at a later one that it is held at. Work that is replayed had its time before."""
+        """Freeze the clock at this time, or keep a later frozen time. It serves to replay recorded evaluations."""
         self._held = max(seconds, self._held or 0.0)
 
     def release(self) -> None:
-        """Go on from where it was held."""
+        """Let a frozen clock run on from the time at which it was held."""
         if self._held is not None:
             self._origin, self._held = time.perf_counter() - _Pauses.total - self._held, None
 

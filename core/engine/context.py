@@ -1,4 +1,4 @@
-"""The engine's side of the context: scoring, counting and crediting."""
+"""The engine's implementation of `Context`, which scores genomes and counts each member's work."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ from evoquay.core.errors import RunError
 
 @dataclass
 class _Member:
-    """A place in the tree of a hybrid, with the stretch of the run's budget that it may use."""
+    """One member in the tree of a hybrid, with the stretch of the run's budget that it may use."""
 
     name: str = ""
     parent: "_Member | None" = None

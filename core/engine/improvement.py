@@ -1,4 +1,4 @@
-"""An improver at work inside another search, on its genomes or across the bridge of plans."""
+"""Applying a local search inside another search, translating genomes if their evaluators differ."""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from evoquay.core.errors import RunError
 
 @dataclass(frozen=True)
 class Improvement:
-    """Which improver, on what share of a batch, and whether the genomes inherit what it finds."""
+    """A local search applied to a `share` of each batch. If `lamarckian`, the improved genomes replace the old."""
 
     improver: Improver
     share: float = 1.0
@@ -32,7 +32,7 @@ class Improvement:
         return population.replaced(chosen, self.apply(population[chosen], host))
 
     def apply(self, population: Population, host: Context) -> Population:
-        """The population after the search: each member is the better of before and after."""
+        """Apply the local search to a population, keeping for each member the better of before and after."""
         own, host = self._context(host), host.without_improvers()
         if own.evaluator is host.evaluator:
             found, inherits = self._search(population, own), self.lamarckian
@@ -50,7 +50,7 @@ class Improvement:
         return own if self.improver.evaluator is None else own.using(self.improver.evaluator)
 
     def _carried(self, genomes: Genomes, host: Context, own: Context) -> Population:
-        """The host's genomes, scored as the improver's. Piece by piece, so that a limit can cut in."""
+        """Translate the host's genomes for the local search and score them, in pieces so a limit can stop it."""
         pieces = np.array_split(genomes, math.ceil(len(genomes) / 16))
         with own.timed():
             return Population.join(*(own.evaluate(host.evaluator.translate(piece, own.evaluator)) for piece in pieces))

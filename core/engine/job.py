@@ -1,4 +1,4 @@
-"""What goes into a run, and what comes out."""
+"""`Job`, the description of a run, and `Result`, its outcome."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -32,7 +32,7 @@ class Job:
     shares_plans: bool = False
     """Whether it trades plans with the other jobs on this machine's workers."""
     editions: tuple[Algorithm, ...] = ()
-    """For a job outside a study: its algorithm as each earlier edition of the presets made it."""
+    """The algorithm as each earlier edition of the presets built it. Only a job outside a study has these."""
 
     @contextmanager
     def running(self, *, warn: bool = False) -> Iterator[None]:
@@ -73,23 +73,23 @@ class Result:
     ranked_by: dict[str, str] = field(default_factory=dict)
     """The objectives that results compare in, each with `min` or `max`."""
     objectives: dict[str, float] = field(default_factory=dict)
-    """Of the best plan, from the problem's checker. Empty for a front."""
+    """The best plan's objective values, from the problem's checker. Empty for a front."""
     front: list[list[float]] = field(default_factory=list)
     """With several objectives, their values for each plan."""
     bound: float | None = None
-    """It is proven that no plan is better than this value."""
+    """A proven bound on the objective: no plan is better than this value."""
     plan: Plan = field(default_factory=dict, repr=False)
     """The plan file's content: one plan, or a `front` of them."""
     chart: dict[str, Any] | None = field(default=None, repr=False)
     trace: list[TracePoint] = field(default_factory=list, repr=False)
     """Each new best value: evaluations, seconds, value and the member that found it."""
     front_trace: list[tuple[int, float, list[list[float]]]] = field(default_factory=list, repr=False)
-    """The front at some moments: evaluations, seconds and values."""
+    """The history of the front: evaluations, seconds and objective values at some moments."""
     credit: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
     """Per member of a hybrid: evaluations, seconds and improvements."""
     warnings: list[str] = field(default_factory=list, repr=False)
-    """What the user should know of this result."""
+    """Warnings for the user about this result."""
     versions: dict[str, str] = field(default_factory=dict, repr=False)
-    """Of Python, the libraries and the plugins where the run was made."""
+    """The versions of Python, the libraries and the plugins where the run was made."""
     files: dict[str, str] = field(default_factory=dict, repr=False)
     """The SHA-256 of each of the user's files that the run imported or read."""

@@ -21,7 +21,7 @@ _SNAPSHOT_GROWTH = 1.5
 
 
 class TracePoint(NamedTuple):
-    """A new best value, in the user's sign, and the member that found it."""
+    """A point of the convergence trace: a new best value, when it was found, and by which member."""
 
     evaluations: int
     seconds: float
@@ -38,7 +38,7 @@ class Snapshot(NamedTuple):
 
 
 class Turn(NamedTuple):
-    """Where the member of a hybrid that is running must give way."""
+    """The evaluation count and the time at which the running member of a hybrid must give way."""
 
     last_evaluation: float = math.inf
     last_second: float = math.inf
@@ -55,7 +55,10 @@ class Credit:
 
 @dataclass
 class Ledger:
-    """All that the engine knows of a run. Searches reach it through their `Context`."""
+    """The accounts of a run: its budget, what it has spent and its best solutions.
+
+    Searches reach it through their `Context`.
+    """
 
     budget: Budget
     objectives: tuple[Objective, ...]
@@ -79,12 +82,12 @@ class Ledger:
 
     @property
     def result(self) -> Solution | None:
-        """The best; or what its finder recommends instead, unless that is less feasible."""
+        """The solution to report: the best scored, or the one its finder recommends if that is as feasible."""
         recommended = self.recommended.get(self.best_member)
         return recommended if recommended and self.best and recommended.violation <= self.best.violation else self.best
 
     def account(self, member: str) -> Credit:
-        """The credit of one member."""
+        """Return the record of what one member has spent and achieved, creating it if need be."""
         return self.credit.setdefault(member, Credit())
 
     def hand_clock_to(self, member: str) -> str:

@@ -1,4 +1,4 @@
-"""A run that trades its best plans with others on the same instance."""
+"""The exchange of good plans between parallel runs on the same instance."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -24,7 +24,10 @@ Exchange = Callable[[Migrants], list[Migrants]]
 
 
 class Migration:
-    """It takes place between generations, at most once in each slice of the budget. Runs with a front have none."""
+    """Exchanges a run's best plans with other runs, between generations and at most once in each slice of the budget.
+
+    Runs with several objectives do not migrate.
+    """
 
     def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
@@ -32,7 +35,7 @@ class Migration:
         self._known_scores: set[tuple[float, ...]] = set()
 
     def migrate_if_due(self, run: Run) -> None:
-        """The search adopts only solutions with scores that it has not had before."""
+        """Exchange plans if a new slice of the budget has begun. The search adopts only those with scores new to it."""
         search, ledger = run.search, run.ledger
         present_slice = int(ledger.progress() * _SLICES_OF_THE_BUDGET)
         if present_slice < self._next_slice or ledger.archive is not None or ledger.reason_to_stop():

@@ -1,4 +1,4 @@
-"""From a run's accounts to its checked result."""
+"""Building a run's checked `Result` from its ledger."""
 
 import math
 from contextlib import suppress
@@ -31,7 +31,7 @@ def cut_short(case: Case, ledger: Ledger, cause: str) -> Result:
 
 
 def finished(case: Case, ledger: Ledger, reason: str) -> Result:
-    """Check the best plan, or each plan of the front."""
+    """Build the result of a finished run, checking its best plan or each plan of its front."""
     result = replace(_spent(ledger), reason=reason)
     if ledger.best is None:
         raise RunError(why_nothing_was_found(ledger))
@@ -51,7 +51,7 @@ def finished(case: Case, ledger: Ledger, reason: str) -> Result:
 
 
 def why_nothing_was_found(ledger: Ledger) -> str:
-    """For a run without a best plan."""
+    """Return the message that explains why a run has no best plan."""
     if (calls := ledger.calls) and calls.failures:
         return f"no evaluation gave a finite value, and {calls.failures} failed; the first: {calls.first_failure}"
     if ledger.not_numbers:
@@ -67,7 +67,7 @@ def _spent(ledger: Ledger) -> Result:
 
 
 def warnings_on_scores(ledger: Ledger) -> list[str]:
-    """What was ranked last, and why."""
+    """Return warnings about evaluations that failed, or whose scores were NaN or infinite."""
     calls, warnings = ledger.calls, []
     if calls and calls.failures:
         warnings.append(f"{calls.failures} evaluations failed, and ranked last; the first: {calls.first_failure}")
@@ -94,7 +94,7 @@ def _fill_in_best(result: Result, case: Case, ledger: Ledger) -> Plan:
 
 
 def add_bound(result: Result, objective: Objective, cost: float, bound: float) -> None:
-    """Say in a result and its plan that no plan costs less than the bound."""
+    """Add a proven lower bound, and the gap to it, to a result and its plan."""
     cost, bound = as_json_data([cost, bound])
     if bound > cost + max(1e-6, 1e-9 * abs(cost)):
         raise RunError(f"the proven bound {bound} lies above the cost {cost} of a valid plan")
@@ -131,7 +131,7 @@ def _fill_in_front(result: Result, case: Case, ledger: Ledger) -> Plan:
 
 
 def _rounded(costs: Floats) -> Floats:
-    """So that ties do not pass for trade-offs, whatever an objective's unit."""
+    """Round off the last binary digits of the costs, so that rounding errors do not pass for trade-offs."""
     fractions, exponents = np.frexp(costs)
     is_zero = abs(costs) < np.median(abs(costs), axis=0) * 2.0 ** -(_DIGITS_THAT_COUNT + 8)
     return np.where(

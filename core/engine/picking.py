@@ -12,12 +12,12 @@ from evoquay.core.files.plans import plans_in
 
 
 def compromise(costs: Floats) -> int:
-    """The point nearest the ideal one, with each objective scaled to the front's range."""
+    """Return the row of the point nearest the ideal one, with each objective scaled to the front's range."""
     return int(np.linalg.norm(_scaled(costs), axis=1).argmin())
 
 
 def pick(front: Plan, by: str | dict[str, float] = "knee") -> Plan:
-    """One plan of a front.
+    """Choose one plan from a Pareto front.
 
     Args:
         front: A front, as `Results.plan` or `solve` give it.

@@ -31,7 +31,7 @@ _MOST_HANDED_OVER = 1000
 
 
 class Run:
-    """The whole state of a run between two generations. It pickles."""
+    """A run in progress: its search and its ledger. It can be pickled between two generations."""
 
     def __init__(self, job: Job, calls: Calls | None = None) -> None:
         evaluator = job.algorithm.check(job.case)[0]
@@ -86,17 +86,19 @@ class Run:
 
     def result(self, job: Job, reason: str) -> Result:
         """Check the best plan or the front, and return it with the run's accounts."""
-        return replace(result := finished(job.case, self.ledger, reason), warnings=result.warnings + self._on_idling())
+        result = finished(job.case, self.ledger, reason)
+        return replace(result, warnings=result.warnings + self._on_idling())
 
     def warnings(self) -> list[str]:
-        """What the user should know of the scores so far. Raises `RunError` if none was a number."""
+        """Return the warnings about the scores so far. Raises `RunError` if none was a number."""
         if self.ledger.best is None:
             raise RunError(why_nothing_was_found(self.ledger))
         return warnings_on_scores(self.ledger) + self._on_idling()
 
     def _on_idling(self) -> list[str]:
         # Where a cache answers for free, idle generations are no fault of the search.
-        if not self._is_idle() or ((calls := self.ledger.calls) and calls.is_cached):
+        calls = self.ledger.calls
+        if not self._is_idle() or (calls and calls.is_cached):
             return []
         return [f"the search was ended after {_MOST_IDLE_GENERATIONS} generations without an evaluation"]
 
@@ -104,7 +106,7 @@ class Run:
         return self._idle_generations >= _MOST_IDLE_GENERATIONS
 
     def _supplied(self, job: Job, plan: dict[str, Any]) -> Solution:
-        """A user's plan counts as found, so that the result is no worse, whatever encoding loses."""
+        """Record a plan from the user as found, so that the result is no worse even if encoding it loses something."""
         verdict, ledger = judge(job.case, plan), self.ledger
         if any(objective.name not in verdict.objectives for objective in ledger.objectives):
             return Solution((math.inf,), math.inf, plan)

@@ -1,4 +1,4 @@
-"""Calling an evaluator: in pieces short enough to stop in, and with its answer checked."""
+"""Calling an evaluator in pieces short enough to keep a time limit, and validating its scores."""
 
 import math
 from collections.abc import Callable
@@ -19,7 +19,7 @@ _GROWTH = 16
 
 
 class Scored(NamedTuple):
-    """The genomes of a batch that have a score; what each cost; and why the others have no score, if one failed."""
+    """The scored genomes of a batch, the evaluations that each cost, and the error that stopped the rest, if any."""
 
     population: Population
     evaluations: Ints
@@ -40,7 +40,7 @@ class Scorer:
         self._seconds_each = 0.0
 
     def score(self, genomes: Genomes, seconds_left: Callable[[], float] = lambda: math.inf) -> Scored:
-        """Only the first genomes get a score if time runs out, or if one fails."""
+        """Score a batch in pieces. If time runs out or a genome fails, only the genomes before that get a score."""
         pieces: list[Scored] = []
         done = 0
         while done < len(genomes) and not (pieces and (pieces[-1].failure or seconds_left() <= 0)):
@@ -52,7 +52,7 @@ class Scorer:
         return _joined(pieces)
 
     def _piece_size(self, seconds_left: Callable[[], float]) -> int:
-        """A few milliseconds of work; or, if the evaluator wants whole batches, all that there is time for."""
+        """Return the next piece's size: a few milliseconds' worth, or all there is time for if not divisible."""
         seconds = _PIECE_SECONDS if self.evaluator.is_divisible else seconds_left()
         return max(1, int(min(seconds / max(self._seconds_each, 1e-9), _GROWTH * self._last_piece)))
 
@@ -64,7 +64,7 @@ class Scorer:
         return self._checked(genomes, answer)
 
     def _until_failure(self, genomes: Genomes, error: BaseException) -> Scored:
-        """The evaluator does not say which genome it failed on, so each is tried alone."""
+        """Score a failed batch one genome at a time, to find the genome that fails and keep the scores before it."""
         pieces = [self._checked(genomes[:0], np.empty((0, len(self._signs))))]
         for row in range(len(genomes)) if len(genomes) > 1 else []:
             pieces.append(self._score_piece(genomes[row : row + 1]))

@@ -21,7 +21,7 @@ class Snapshot(NamedTuple):
     versions: dict[str, str]
 
     def restored(self, shared: Sequence[Any]) -> Any:
-        """The run, joined to the `shared` objects; or None. Under other versions it would go on in another way."""
+        """Unpickle the run around the `shared` objects. Returns None if that fails, or if versions have changed."""
         if self.versions == versions():
             with suppress(Exception):  # a snapshot only saves time
                 return _Unpickler(self.run, shared).load()
@@ -40,7 +40,7 @@ class Snapshots:
         self._due = time.monotonic() + seconds_between
 
     def is_due(self) -> bool:
-        """Whether it is time for another."""
+        """Whether it is time to take another snapshot."""
         return time.monotonic() >= self._due
 
     def take(self, run: object, evaluations: int) -> None:
@@ -59,7 +59,7 @@ class Snapshots:
         self.latest = snapshot
 
     def _gave_up(self, error: Exception) -> None:
-        """Nothing is lost: a run without a snapshot starts again from its seed."""
+        """React to a snapshot that failed. By default it does nothing, since a run can start again from its seed."""
 
 
 class _Pickler(pickle.Pickler):

@@ -1,4 +1,4 @@
-"""Running a search so that it can pause anywhere, as it must when its values are told."""
+"""Running a search in a thread that can pause anywhere, for the ask-and-tell interface."""
 
 import queue
 import threading
@@ -17,11 +17,11 @@ class Ended(NamedTuple):
 
 
 class _Dropped(BaseException):
-    """Nobody will resume the work any more."""
+    """Raised in the suspended thread to end it, when nobody will resume it."""
 
 
 class Pause:
-    """The work's end of a `Suspended`. Calling it hands over some news, and returns the reply."""
+    """The channel by which suspended work pauses. Calling it sends a message to the caller, and waits for the reply."""
 
     def __init__(self) -> None:
         self.news: queue.SimpleQueue[Any] = queue.SimpleQueue()
