@@ -1,4 +1,4 @@
-"""The field's usual names for parameters whose own names were coined here. Specs may use either."""
+"""Aliases of parameters: their usual names in the literature. Specs may use either name."""
 
 from typing import Any
 
@@ -7,13 +7,13 @@ from evoquay.core.files.yaml_reader import Mapping
 
 
 def usual_names(model: type[Any]) -> dict[str, str]:
-    """By parameter, from the class and its bases."""
+    """Return the alias of each parameter that has one, from the class and its bases."""
     declared = {own: usual for base in model.__mro__[::-1] for own, usual in vars(base).get("usual_names", {}).items()}
     return {own: usual for own, usual in declared.items() if usual not in model.model_fields}
 
 
 def with_own_names(settings: Mapping, model: type[Any]) -> tuple[Mapping, dict[str, str]]:
-    """The settings under the parameters' own names, and how the spec wrote those that it did not call so.
+    """Rename aliases in the settings to the parameters' own names. Also returns the alias that was used for each.
 
     Where a preset has one name and its user the other, the user's counts.
     """

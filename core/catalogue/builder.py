@@ -1,4 +1,4 @@
-"""From a name or a mapping in a spec to a part, with presets filled in."""
+"""Building a part from a name or a mapping in a spec, with presets filled in."""
 
 import difflib
 import inspect
@@ -25,7 +25,7 @@ _log = logging.getLogger("evoquay")
 
 
 class UnknownAlgorithm(InputError):
-    """A bare name that is neither a preset's nor an algorithm's."""
+    """The error for a name that is neither a preset's nor an algorithm's."""
 
 
 class _Name(str):
@@ -38,14 +38,14 @@ class Builder:
     """Builds the parts for one problem. Pydantic calls it back for parts inside parts."""
 
     def __init__(self, registry: Registry, problem: str = "", edition: int | None = None) -> None:
-        """With an `edition`, presets are as they were then."""
+        """Set up a builder. With an `edition`, it uses the presets as they were in that edition."""
         self._edition = edition
         self._registry = registry
         self._problem = problem
         self._depth = 0
 
     def build(self, kind: type[P], value: Any) -> P:
-        """The part of this kind that `value` describes."""
+        """Build the part of this kind that `value` describes."""
         self._depth += 1
         try:
             with located(place_of(value)):
@@ -69,7 +69,8 @@ class Builder:
         names = []
         for entry in self._registry.parts(kind):
             with suppress(InputError):  # it does not fit, or needs parameters or an extra that is not installed
-                names += [entry.name] * bool(fits(entry.name))
+                if fits(entry.name):
+                    names.append(entry.name)
         return names
 
     def _build(self, kind: type[P], value: Any) -> P:
@@ -81,7 +82,8 @@ class Builder:
             for key in settings:
                 if key != "type" and difflib.get_close_matches(key, ["type", "preset"], cutoff=0.7):
                     raise InputError(unknown("key", key, ["type", "preset"]), settings.place_of(key))
-            raise InputError(f"this {kind.kind} needs a `type`" + " or a `preset`" * (kind is Algorithm))
+            needed = "a `type` or a `preset`" if kind is Algorithm else "a `type`"
+            raise InputError(f"this {kind.kind} needs {needed}")
         with located(settings.place_of("type")):
             if kind is Algorithm and self._preset(name) and not self._algorithm(name):
                 raise InputError(f"{name} is a preset; write `preset: {name}`")
@@ -168,7 +170,7 @@ def _up_to(name: str) -> Standing:
 
 
 def _owned(value: Any, standing: Standing) -> Any:
-    """The settings, with their names meaning what they mean to a plugin of this standing."""
+    """Return the settings with each name marked, so that only plugins up to this standing can supply it."""
     if isinstance(value, dict):
         return {key: _owned(item, standing) for key, item in value.items()}
     if isinstance(value, list):
@@ -180,7 +182,10 @@ def _owned(value: Any, standing: Standing) -> Any:
 
 
 def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> Mapping:
-    """`base` with the changes. A mapping changes the keys that it names, unless it names another part."""
+    """Return `base` with the changes merged in.
+
+    A mapping changes the keys that it names, unless it names another part.
+    """
     result = Mapping(base, place_of(changes))
     result.places |= getattr(changes, "places", {})
     above = 1 + max(result.layers.values(), default=0)

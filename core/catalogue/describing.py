@@ -1,4 +1,4 @@
-"""Parts in words, from their own models: for `describe` and for the reference pages."""
+"""Descriptions of parts and their parameters, for `describe` and the reference pages."""
 
 import inspect
 import json
@@ -35,7 +35,7 @@ def docstring(described: type[Any]) -> str:
 
 
 def parameters(model: type[Any], prefix: str = "") -> list[Parameter]:
-    """The parameters of a model, and after each, those of any plain settings that it holds."""
+    """List the parameters of a model as table rows, each followed by those of any plain settings that it holds."""
     if not issubclass(model, BaseModel):
         return []
     model.model_rebuild()
@@ -48,7 +48,8 @@ def parameters(model: type[Any], prefix: str = "") -> list[Parameter]:
                 meaning = f"{meaning} Also `{name}`."
             rows.append(Parameter(prefix + usual.get(name, name), values, _default(name, field), meaning))
             for inner in _settings_in(field.annotation):
-                rows += parameters(inner, f"{prefix}{name}.{'NAME.' * (typing.get_origin(field.annotation) is dict)}")
+                key = "NAME." if typing.get_origin(field.annotation) is dict else ""
+                rows += parameters(inner, f"{prefix}{name}.{key}")
     return rows
 
 

@@ -53,12 +53,12 @@ class Lazy:
 
 
 def loaded(target: Any) -> Any:
-    """The object that `package.module:name` stands for. Anything but a text stands for itself."""
+    """Import the object that `package.module:name` names. A target that is not a string is returned as it is."""
     return pkgutil.resolve_name(target) if isinstance(target, str) else target
 
 
 def docstring_of(target: Any) -> str:
-    """The docstring of such an object, without importing it."""
+    """Return the docstring of an object, or of the one that `package.module:name` names, without importing that."""
     if not isinstance(target, str):
         return inspect.cleandoc(target.__doc__ or "")
     module, _, name = target.partition(":")
@@ -76,7 +76,7 @@ def _docstrings(module: str) -> dict[str, str]:
 
 
 def shipped_presets(name: str) -> Path:
-    """A folder of evoquay's own presets."""
+    """Return the path of a folder of evoquay's own presets."""
     return Path(str(files("evoquay.configs"))) / "presets" / name
 
 

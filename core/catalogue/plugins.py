@@ -44,7 +44,7 @@ class Plugins:
         self._manager = pluggy.PluginManager("evoquay")
         self._manager.add_hookspecs(hooks)
         self.loaded: list[Plugin] = []
-        """From the lowest standing up."""
+        """The plugins that are loaded, from the lowest standing up."""
         for point, standing, origin in _installed(_state_of_the_path()):
             if standing <= up_to:
                 with installed.importing(point.module):
@@ -54,7 +54,8 @@ class Plugins:
         """Load a plugin and register it; or return None if that fails."""
         module = None
         try:
-            self._manager.register(module := load(), f"{origin} {name}")
+            module = load()
+            self._manager.register(module, f"{origin} {name}")
             self._manager.check_pending()
             if not self._manager.get_hookcallers(module):
                 raise InputError("it has no function `evoquay_parts` marked with `@hookimpl`")
@@ -67,7 +68,7 @@ class Plugins:
         return self.loaded[-1]
 
     def ask(self, question: Callable[[Plugin], _Answer]) -> Iterator[tuple[Plugin, _Answer]]:
-        """Put a question to each plugin in turn, so that a failure or a clash can be laid at its door."""
+        """Call `question` on each plugin, and yield the plugin with its answer. One that fails is left out."""
         for plugin in list(self.loaded):
             try:
                 with installed.importing(plugin.name if plugin.standing is Standing.INSTALLED else "evoquay"):
@@ -103,7 +104,7 @@ class Plugins:
 
 
 def _state_of_the_path() -> tuple[tuple[str, tuple[str, ...]], ...]:
-    """Something that changes when a package is installed or removed."""
+    """List the package metadata folders on Python's path, as a cache key that changes when packages do."""
     state = []
     for folder in map(os.path.abspath, sys.path):
         with suppress(OSError):
@@ -113,7 +114,7 @@ def _state_of_the_path() -> tuple[tuple[str, tuple[str, ...]], ...]:
 
 @lru_cache(maxsize=1)
 def _installed(_path: object) -> list[tuple[EntryPoint, Standing, str]]:
-    """The entry points, each with its origin. Reading every package's metadata takes longer than a short search."""
+    """Return the installed entry points, each with its standing and origin. It is cached, as the search is slow."""
     found = []
     for point in entry_points(group="evoquay"):
         standing = Standing.BUILT_IN if point.module.startswith("evoquay.") else Standing.INSTALLED

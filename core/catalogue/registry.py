@@ -58,7 +58,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Preset:
-    """A recipe for one problem."""
+    """A registered preset: a YAML file with an algorithm's settings for one problem."""
 
     problem: str
     name: str
@@ -67,13 +67,13 @@ class Preset:
     path: Path
 
     def file(self, edition: int | None) -> Path:
-        """A preset that has changed keeps its earlier editions in numbered folders beside it. None is today's."""
+        """Return the preset's file as of an earlier edition, kept in a numbered folder beside it; for None, today's."""
         earlier = self.path.parent / f"edition-{edition}" / self.path.name
         return earlier if edition and earlier.is_file() else self.path
 
     @property
     def editions(self) -> set[int]:
-        """The numbers of the earlier ones."""
+        """The numbers of the earlier editions in which this preset was different."""
         return {
             int(each.parent.name.partition("-")[2]) for each in self.path.parent.glob(f"edition-[0-9]/{self.path.name}")
         }
@@ -85,7 +85,7 @@ class Preset:
 
 
 def first_comment(path: Path) -> str:
-    """That on the first line of a YAML file, if there is one."""
+    """Return the comment on the first line of a YAML file, or an empty string."""
     first = path.read_text(encoding="utf-8").partition("\n")[0]
     return first.lstrip("# ") if first.startswith("#") else ""
 
@@ -95,7 +95,7 @@ _offered_by_built_ins: dict[Plugin, tuple[list[Entry], list[Preset]]] = {}
 
 
 class Registry:
-    """Asks each plugin once. A plugin that fails is named in a warning and left out.
+    """The index of all plugins' parts and presets. A plugin that fails is named in a warning and left out.
 
     `up_to` passes over the plugins of a higher standing, so that a plugin's own recipes keep their meaning.
     """
@@ -130,7 +130,7 @@ class Registry:
         raise InputError(unknown(kind, name, self._parts[kind]) + self.hint_at_kind(name))
 
     def hint_at_kind(self, name: str) -> str:
-        """The end of a message on a name that is unknown where it stands, if it is one of another kind."""
+        """Return a hint for an error message if the name belongs to a part of another kind, or else an empty string."""
         kind = next((each for each in KINDS if name in self._parts[each]), None)
         return f" ({name} is of the kind {kind})" if kind else ""
 
@@ -167,7 +167,7 @@ def _entries(answer: object, plugin: Plugin) -> Iterator[Entry]:
 
 
 def _claim(names: dict[str, list[Claim]], newcomer: Claim, what: str) -> None:
-    """Plugins register from the lowest standing up."""
+    """Register a part or preset under its name. It overrides one of lower standing, and clashes with an equal."""
     rivals = names.setdefault(newcomer.name, [])
     if rivals and rivals[-1].standing == newcomer.standing:
         raise InputError(f"both {rivals[-1].origin} and {newcomer.origin} claim the {what} {newcomer.name!r}")

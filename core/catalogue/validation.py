@@ -1,4 +1,4 @@
-"""Pydantic's findings, reworded for people and traced to the line of the spec."""
+"""Validating settings with pydantic, and rewording its errors with the line of the spec."""
 
 import typing
 from typing import Any, TypeVar
@@ -18,7 +18,7 @@ Model = TypeVar("Model", bound=BaseModel)
 def validate(
     model: type[Model], data: Any, context: object = None, subject: str = "", written: dict[str, str] | None = None
 ) -> Model:
-    """The model for `data`, or an `InputError` on the first thing wrong.
+    """Validate `data` and return the model, or raise an `InputError` on the first thing wrong.
 
     `subject` leads the message, which calls parameters as they were `written`.
     """
@@ -66,12 +66,12 @@ def _reworded(error: ErrorDetails, model: type[BaseModel], path: list[str]) -> s
     if not expected.startswith("should"):
         return f"{field}: {expected}"
     may_be_a_sweep = isinstance(error["input"], list) and error["type"] in ("int_type", "float_type")
-    advice = "; to try each in a study, write {sweep: [...]}" * (may_be_a_sweep and issubclass(model, Part))
+    advice = "; to try each in a study, write {sweep: [...]}" if may_be_a_sweep and issubclass(model, Part) else ""
     return f"{field or 'this'} {expected.replace('valid ', '')}, not {quoted(error['input'])}{advice}"
 
 
 def _advice_to_quote(errors: list[ErrorDetails], data: Any, path: list[str]) -> str:
-    """For text that YAML has read as something else. Data from Python has no place, and gets no advice."""
+    """Return advice to use quotes if YAML has misread some text. Data from Python gets none."""
     first = errors[0]
     if place_of(data) is None:
         return ""

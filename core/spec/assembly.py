@@ -34,7 +34,7 @@ _log = logging.getLogger("evoquay")
 
 
 def assemble(document: Mapping, *, is_under_way: bool = False) -> Experiment:
-    """The experiment that a spec describes. The files that it names are imported afresh.
+    """Build and check the experiment that a spec describes. The files that it names are imported afresh.
 
     One that `is_under_way` will revise a plan, which may be possible where a new one is not.
     """
@@ -96,7 +96,7 @@ def _assembled(document: Mapping, imports: Imports) -> Experiment:
 
 
 def local_plugins(document: Mapping) -> tuple[LocalModule, ...]:
-    """The files under `plugins`, in the spec and in the preset files that it names."""
+    """Return the plugin files listed under `plugins`, in the spec and in the preset files that it names."""
     paths = listed_paths(document.get("plugins"))
     for name in _preset_files(document.get("algorithms")):
         with located(place_of(name)):
@@ -108,18 +108,19 @@ def local_plugins(document: Mapping) -> tuple[LocalModule, ...]:
 def _mention_identical(cases: list[Case]) -> None:
     first_of: dict[tuple[str, int], str] = {}
     for case in cases:
-        if (first := first_of.setdefault((case.source.digest, id(case.problem)), case.name)) != case.name:
+        first = first_of.setdefault((case.source.digest, id(case.problem)), case.name)
+        if first != case.name:
             _log.warning("%s and %s are identical, and the statistics count them as two instances", first, case.name)
             return
 
 
 def builders_for(cases: list[Case], registry: Registry) -> dict[str, Builder]:
-    """One for each type of problem."""
+    """Return a `Builder` for each type of problem among the cases."""
     return {problem: Builder(registry, problem) for problem in dict.fromkeys(case.problem.type for case in cases)}
 
 
 def built_by_each(builders: dict[str, Builder], settings: Any) -> dict[str, Algorithm]:
-    """One algorithm's settings, for each type of problem."""
+    """Build one algorithm's settings once for each type of problem."""
     return {problem: builder.build(Algorithm, settings) for problem, builder in builders.items()}
 
 
@@ -157,7 +158,7 @@ def check_fit(entry: StudyAlgorithm, cases: list[Case], builders: dict[str, Buil
             advice = f". These would fit: {', '.join(names)}" if names else ""
             if not names and misfit.part.kind == "evaluator" and (names := builder.algorithms_for(misfit.part, case)):
                 advice = f". No other evaluator would do; these algorithms would fit: {', '.join(names)}"
-            where = entry.label + f" on {case.problem.type}" * (len(builders) > 1)
+            where = f"{entry.label} on {case.problem.type}" if len(builders) > 1 else entry.label
             raise InputError(f"in {where}, {misfit.cause}{advice}", misfit.place) from None
         scored = {" and ".join(each.name for each in evaluator.objectives) for evaluator in evaluators}
         if len(scored) > 1:

@@ -48,13 +48,13 @@ class StudyAlgorithm:
 
     @property
     def algorithm(self) -> Algorithm:
-        """As it is for the first problem."""
+        """The algorithm as built for the first type of problem."""
         return next(iter(self.by_problem.values()))
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """Every entry on every instance with every seed."""
+    """A built and checked study, which runs every algorithm on every instance with every seed."""
 
     name: str
     description: str
@@ -67,13 +67,16 @@ class Experiment:
     imports: Imports
     folder: Path
     earlier_algorithms: Callable[[], Iterable[tuple[StudyAlgorithm, ...]]] = tuple
-    """The same entries as each earlier edition of the presets made them."""
+    """Returns the algorithms as each earlier edition of the presets built them."""
 
     def __len__(self) -> int:
         return len(self.instances) * len(self.algorithms) * len(self.seeds)
 
     def jobs(self) -> Iterator[Job]:
-        """Seed by seed, so that a study cut short is balanced. A key holds all but the user's code and data."""
+        """Yield a job for each run, seed by seed so that a study cut short is balanced.
+
+        A job's key covers everything but the user's code and data.
+        """
         cases = [
             digest_of(chosen_settings(each.case.problem), each.case.source.digest, each.known_plans)
             for each in self.instances
@@ -102,7 +105,7 @@ class Experiment:
                     )
 
     def user_code(self) -> list[list[UserCode]]:
-        """For each instance and entry, what their runs have of the user's."""
+        """Return the user's code and files that the runs depend on, for each instance and algorithm."""
 
         @cache
         def code_for(problem: _Needs, algorithm: _Needs, inputs: frozenset[Path]) -> UserCode:
@@ -117,7 +120,7 @@ class Experiment:
 
 
 class _Needs(NamedTuple):
-    """What one part, with those inside it, has of the user's."""
+    """The user's classes, functions, data files and programs that a part and its inner parts depend on."""
 
     classes: frozenset[type]
     functions: tuple[LocalModule, ...]

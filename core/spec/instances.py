@@ -1,4 +1,4 @@
-"""The instances that a spec names: files, globs, and recipes to generate."""
+"""Reading the instances that a spec names: files, globs and `generate` entries."""
 
 import glob
 import os
@@ -24,14 +24,14 @@ _RESULTS = re.compile(r"^results\.sqlite|^report(-\d+)?\.html$|\.evoquay-")
 
 
 class Generated(Settings):
-    """Instances that the problem's generator makes, the same ones every time."""
+    """A spec's request for generated instances, which are the same every time."""
 
     generate: dict[str, Any]
     """The generator's parameters; see `evoquay describe PROBLEM`."""
     count: Annotated[int, Field(ge=1, le=10_000)] = 1
-    """How many instances."""
+    """How many instances to generate."""
     seed: Annotated[int, Field(ge=0)] = 1
-    """Another seed gives other instances."""
+    """The generator's random seed. Another seed gives other instances."""
 
 
 def matching_files(pattern: str) -> list[Path]:
@@ -48,7 +48,7 @@ def matching_files(pattern: str) -> list[Path]:
 
 
 def listed_paths(setting: Any) -> list[str]:
-    """What a spec writes as one path or as a list of them."""
+    """Return as a list a setting that a spec may write as one path or as several."""
     paths = [] if setting is None else setting if isinstance(setting, list) else [setting]
     if not all(isinstance(path, str) for path in paths):
         raise InputError(f"expected a list of files, not {quoted(setting)}{unless_quoted(setting)}")
@@ -70,19 +70,21 @@ def input_files(setting: Any) -> frozenset[Path]:
 
 
 def _files_within(folder: Path) -> Iterator[Path]:
-    """Without what changes by itself: hidden folders, caches and evoquay's results."""
+    """Yield the files under a folder, without hidden folders, caches and evoquay's results."""
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith((".", "__pycache__"))]
         yield from (Path(parent, name) for name in names if not _RESULTS.search(name))
 
 
 def generate_instances(recipe: type[Recipe] | None, request: Generated) -> Iterator[Source]:
-    """Each named after its parameters, seed and number."""
+    """Generate the requested instances, each named after its parameters, seed and number."""
     if recipe is None:
         raise InputError("this problem has no generator")
     settings = validate(recipe, request.generate, subject="generate")
     words = [f"{key}{value}" for key, value in request.generate.items()]
-    stem = "-".join([*(words or ["generated"]), *[f"seed{request.seed}"] * (request.seed != 1)])
+    stem = "-".join(words or ["generated"])
+    if request.seed != 1:
+        stem += f"-seed{request.seed}"
     for number in range(1, request.count + 1):
         text = settings.write(np.random.default_rng([request.seed, number]))
         name = settings.known_name() or f"{stem}-{number:02}"
@@ -90,7 +92,7 @@ def generate_instances(recipe: type[Recipe] | None, request: Generated) -> Itera
 
 
 def read_instances(entries: Any, recipe: type[Recipe] | None) -> dict[str, Source]:
-    """The instances by name: the file's stem, or as much of its path as tells it from the others."""
+    """Read the instance files. Each is named by its stem, or by as much of its path as tells it from the others."""
     sources: dict[Path, Source] = {}
     for entry in entries if isinstance(entries, list) else [entries]:
         with located(place_of(entry)):

@@ -16,7 +16,7 @@ def digest_of(*facts: object) -> str:
 
 
 def chosen_settings(value: Any) -> Any:
-    """Settings as plain data, without those at their default; so a new parameter changes no key."""
+    """Convert settings to plain data without those at their default, so that a new parameter changes no key."""
     if isinstance(value, BaseModel):
         unkeyed = getattr(value, "_changes_no_result", ())
         names = [name for name in type(value).model_fields if not (is_default(value, name) or name in unkeyed)]
@@ -44,6 +44,6 @@ def is_default(settings: BaseModel, name: str) -> bool:
 
 
 def users_classes(value: object) -> list[type]:
-    """The classes of these settings that are not evoquay's."""
+    """Return the classes and base classes of a settings object that are defined outside evoquay."""
     bases = [base for base in type(value).__mro__ if issubclass(base, Settings)]
     return [base for base in bases if not base.__module__.startswith("evoquay.")]

@@ -14,7 +14,7 @@ _WHOLE = _KINDS | {"sweep", "tune"}
 
 
 def parse_overrides(texts: Iterable[str]) -> list[Override]:
-    """Values are YAML, and paths in them are relative to the working folder."""
+    """Parse the arguments of `--set`. Values are YAML, and paths in them are relative to the working folder."""
     overrides: list[Override] = []
     for text in texts:
         key, equals, value = text.partition("=")
@@ -30,14 +30,14 @@ def parse_overrides(texts: Iterable[str]) -> list[Override]:
 
 
 def _from_file(source: Source) -> Iterator[Override]:
-    """Each key of a section, such as `problem`, is one override, so that the section's other keys stay."""
+    """Read overrides from a YAML file. Each key of a section is one override, so the section's other keys stay."""
     if not isinstance(document := load_yaml(source), Mapping):
         raise source.error("expected settings, such as `problem: {quay: 1000, cranes: 8}`")
     yield from _overrides_in(document, (), Place(source.name))
 
 
 def _overrides_in(section: Mapping, route: tuple[str, ...], file: Place) -> Iterator[Override]:
-    """An algorithm and each of its parts is a section too, unless it says what it is."""
+    """Flatten a section into dotted overrides. It descends into algorithms and their parts, unless they name a type."""
     for key, value in section.items():
         if isinstance(value, Mapping) and (not route or (route[0] == "algorithms" and not value.keys() & _WHOLE)):
             yield from _overrides_in(value, (*route, key), file)
@@ -46,12 +46,12 @@ def _overrides_in(section: Mapping, route: tuple[str, ...], file: Place) -> Iter
 
 
 def given_overrides(values: dict[str, Any] | None) -> list[Override]:
-    """The same from Python."""
+    """Convert a Python dict of dotted keys and values to overrides."""
     return [(key, from_python(value), Place(f"override {key}")) for key, value in (values or {}).items()]
 
 
 def from_python(value: Any) -> Any:
-    """Python data as the YAML reader would give it."""
+    """Convert Python data to the types that the YAML reader gives."""
     if isinstance(value, Mapping):
         return value
     if type(value).__module__ == "numpy" and hasattr(value, "tolist"):

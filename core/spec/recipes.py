@@ -1,4 +1,4 @@
-"""From a part back to the shortest settings that describe it."""
+"""Converting a built part back to the shortest settings that describe it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +17,10 @@ from evoquay.core.user_code.places import absolute
 
 
 def as_written(value: Any, usual_evaluator: str | None = None) -> Any:
-    """Without presets and defaults. A part that has only defaults stands as its name, unless it is an algorithm."""
+    """Return a part's settings as a spec would write them, without presets and defaults.
+
+    A part that has only defaults becomes its name, unless it is an algorithm.
+    """
     if isinstance(value, dict):
         return {str(key): as_written(item, usual_evaluator) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -38,7 +41,7 @@ def as_written(value: Any, usual_evaluator: str | None = None) -> Any:
 
 
 def chosen_by(algorithm: Algorithm, case: Case, budget: Budget) -> tuple[str, Algorithm]:
-    """What an algorithm that chooses among others would run, with its name; or else the algorithm itself."""
+    """Return the name and the algorithm that a selecting algorithm would run; for any other, that algorithm itself."""
     name = algorithm.type
     while hasattr(algorithm, "recipe_for"):
         name, algorithm = algorithm.recipe_for(case, budget)
@@ -54,7 +57,10 @@ class ChosenRecipe:
 
     @staticmethod
     def of(job: Job) -> "ChosenRecipe":
-        """That of a job. If its algorithm chooses among others, this is the one that it chose."""
+        """Return the settings of a job's algorithm.
+
+        If its algorithm chooses among others, this is the one that it chose.
+        """
         name, algorithm = chosen_by(job.algorithm, job.case, job.budget)
         return ChosenRecipe(name, as_written(algorithm, job.case.problem.default_evaluator))
 

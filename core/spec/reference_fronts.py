@@ -1,4 +1,4 @@
-"""The fronts against which those of runs are scored. No search ever sees them."""
+"""Reading the reference fronts against which runs' fronts are scored. No search ever sees them."""
 
 import math
 import re
@@ -76,7 +76,7 @@ def _from_plans(source: Source, names: list[str]) -> Iterator[list[float]]:
 
 
 def _lines_of_numbers(source: Source) -> list[tuple[int, str]] | None:
-    """None if the file begins with a heading."""
+    """Return the numbered lines of a file of bare numbers, without comments; or None if it begins with a heading."""
     lines = [(line, text) for line, text in source.lines() if not text.startswith("#")]
     return lines if not lines or re.fullmatch(r"[-+0-9.eE,;\s]+", lines[0][1]) else None
 

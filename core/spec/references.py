@@ -12,7 +12,7 @@ _COLUMNS = {"file": ("instance", "name"), "best_known": ("reference", "best", "o
 
 
 def read_references(setting: Any, instances: dict[str, Source]) -> dict[str, float]:
-    """The values by instance name, from a table with `file` and `best_known`, or from a mapping."""
+    """Read the best-known value of each instance, from a table with `file` and `best_known` or from a mapping."""
     if setting is None:
         return {}
     with located(place_of(setting)):

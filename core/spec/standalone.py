@@ -1,4 +1,4 @@
-"""One job made from Python values, as a spec would make it. Its instance may hold objects that no file can."""
+"""Building a single job from Python values, as a spec would. Its instance may hold objects that no file can."""
 
 from collections.abc import Callable
 from contextlib import nullcontext, suppress

@@ -1,4 +1,4 @@
-"""`{sweep: [a, b]}` where a value would stand: one variant of the settings for each combination."""
+"""Expanding `{sweep: [a, b]}` into one variant of the settings for each combination of values."""
 
 import itertools
 import math
@@ -18,13 +18,13 @@ class Variant(NamedTuple):
     swept: dict[str, str]
 
     def label(self, name: str) -> str:
-        """Such as `mine[population=50, crossover=pmx]`."""
+        """Return the name with the swept values, such as `mine[population=50, crossover=pmx]`."""
         values = ", ".join(f"{key}={value}" for key, value in self.swept.items())
         return f"{name}[{values}]" if values else name
 
 
 def variants(settings: Any) -> list[Variant]:
-    """All the combinations, the last sweep changing fastest."""
+    """Expand the sweeps in the settings into all their combinations, the last sweep changing fastest."""
     if (count := _count(settings)) > limits.SWEEP_VARIANTS:
         cause = f"the sweeps make {count:,} variants; the limit is {limits.SWEEP_VARIANTS:,}"
         raise InputError(cause, place_of(settings))
@@ -56,7 +56,7 @@ def rebuilt(node: Any, change: Callable[[Any, Any], Any]) -> Any:
 
 
 def short(value: Any) -> str:
-    """A value as it reads in a label."""
+    """Format a value briefly, for a label."""
     if isinstance(value, dict):
         name = value.get("type") or value.get("preset") or ""
         rest = " ".join(f"{k}={short(v)}" for k, v in value.items() if k not in ("type", "preset"))
