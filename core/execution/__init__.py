@@ -1,1 +1,1 @@
-"""Many runs: in this process, in local workers or on a cluster."""
+"""Executing many runs: in this process, in local workers or on a cluster."""

@@ -1,4 +1,4 @@
-"""How good a plan is: after the search, a little time goes to the problem's lower bounds."""
+"""Computing a lower bound after a search, to show how far its plan can be from the optimum."""
 
 import logging
 import math
@@ -17,7 +17,11 @@ _EVALUATIONS_FOR_A_STEP, _LEAST_STEPS, _MOST_STEPS = 1000, 30, 1000
 
 
 def tighten_bound(job: Job, result: Result) -> None:
-    """Unless the clock ended the run, its steps are counted, so that the result repeats. No fault loses the plan."""
+    """Spend a little time on the problem's lower bounds, and add the best to the result.
+
+    Unless the clock ended the run, the effort is counted in steps, so that the result repeats. A failure only logs a
+    warning.
+    """
     case, objective = job.case, job.case.objectives[0]
     is_open = result.status == "done" and result.reason != "optimal" and not is_interrupted()
     if not is_open or result.ranked_by != {objective.name: "min"}:
@@ -40,5 +44,5 @@ def tighten_bound(job: Job, result: Result) -> None:
 
 
 def _effort(of_the_search: float, least: float, most: float) -> float:
-    """The first steps gain most, so a short search gives a larger share; but never more than it took itself."""
+    """Return the effort to spend on bounds: a tenth of the search's, within limits, and never more than all of it."""
     return min(of_the_search, max(least, _SHARE_OF_THE_SEARCH * of_the_search), most)

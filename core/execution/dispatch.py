@@ -1,4 +1,4 @@
-"""Where jobs run, and who hears of their progress."""
+"""Sending jobs to this process, local workers or a cluster, and reporting their progress."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -18,19 +18,19 @@ _Runner = Callable[[Sequence[Job], Path | None, Timeout | None], Iterator[tuple[
 
 
 class Watcher:
-    """Hears of progress. This one ignores it; the command line draws bars."""
+    """Receives reports of progress. This base class ignores them; the command line's subclass draws bars."""
 
     def begin(self, pending: int, total: int) -> None:
-        """`pending` of `total` runs are about to start."""
+        """Called when `pending` of `total` runs are about to start."""
 
     def generation(self, ledger: Ledger) -> None:
-        """A run in this process has made a generation."""
+        """Called after each generation of a run in this process."""
 
     def ended(self, job: Job, result: Result) -> None:
-        """A run has ended."""
+        """Called when a run has ended."""
 
     def stands_at(self, words: str, share: float) -> None:
-        """Work whose runs are not known beforehand has come so far."""
+        """Called with a description and the share done, for work whose runs are not known beforehand."""
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,10 @@ class Dispatcher:
     width: int = 1
     elsewhere: _Runner | None = None
     timeout: Timeout | None = None
-    """The seconds after which a job is stopped. Only one that runs elsewhere can be."""
+    """Gives the seconds after which a job is stopped. It applies only to jobs in other processes."""
 
     def results(self, jobs: Sequence[Job], checkpoints: Path | None = None) -> Iterator[tuple[Job, Result]]:
-        """Each job with its result, as they end."""
+        """Run the jobs, and yield each with its result as it ends."""
         here = ((job, run_here(job, checkpoints, lambda run: self.watcher.generation(run.ledger))) for job in jobs)
         ended = self.elsewhere(jobs, checkpoints, self.timeout) if self.elsewhere else here
         for job, result in ended:
@@ -53,7 +53,7 @@ class Dispatcher:
 
 
 def require_workers(workers: int) -> None:
-    """Refuse a number of workers that cannot be."""
+    """Raise `InputError` if the number of workers is out of range."""
     if not 1 <= workers <= _MOST_WORKERS:
         raise InputError(f"the number of workers must be from 1 to {_MOST_WORKERS}, not {workers}")
 
@@ -62,7 +62,7 @@ def require_workers(workers: int) -> None:
 def dispatcher(
     workers: int = 1, scheduler: str | None = None, watcher: Watcher | None = None, *, never_here: bool = False
 ) -> Iterator[Dispatcher]:
-    """A dispatcher. Its workers stop, and its connection closes, on the way out.
+    """Open a `Dispatcher` for a `with` block, and stop its workers or close its connection afterwards.
 
     With `never_here`, even one worker is a process of its own, so that a run may crash or be stopped.
     """

@@ -17,13 +17,13 @@ class MigrantPost:
         self._latest: dict[int, Migrants] = {}
 
     def take(self, job: Job, migrants: Migrants) -> None:
-        """Accept a run's migrants. It then waits for its answer."""
+        """Store a run's migrants, and mark the run as waiting for those of the others."""
         self._waiting[job.seed] = job
         if migrants.solutions:
             self._latest[job.seed] = migrants
 
     def answers(self, under_way: Sequence[Job]) -> Iterator[tuple[Job, list[Migrants]]]:
-        """The runs whose answer is due, each with the others' migrants."""
+        """Yield the waiting runs that can be answered now, each with the others' migrants."""
         is_timed = all(job.budget.seconds and not job.budget.evaluations for job in under_way)
         if is_timed or all(job.seed in self._waiting for job in under_way):
             waiting, self._waiting = self._waiting, {}

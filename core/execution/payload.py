@@ -1,4 +1,4 @@
-"""A job on its way to a fresh import of its user's files, in this process or in another."""
+"""Packing a job, so that it runs on a fresh import of the user's files in this process or another."""
 
 import pickle
 from collections.abc import Callable
@@ -25,7 +25,7 @@ _AfterGeneration = Callable[[Run], None] | None
 
 @dataclass(frozen=True)
 class Payload:
-    """The job stays pickled until its local files are imported, for it may hold their classes."""
+    """A job packed for a worker. It stays pickled until its local files are imported, as it may hold their classes."""
 
     modules: tuple[LocalModule, ...]
     job: bytes
@@ -41,7 +41,7 @@ class Payload:
     def of(
         job: Job, checkpoints: Path | None, bundle: Bundle | None = None, timeout: Timeout | None = None
     ) -> "Payload | Result":
-        """The packed job, or its failure if it cannot travel."""
+        """Pack a job; or return a failed result if it cannot be pickled."""
         try:
             with job.imports or Imports():
                 packed = pickle.dumps(replace(job, imports=None))

@@ -37,7 +37,7 @@ class PooledRuns:
     def __call__(
         self, jobs: Sequence[Job], checkpoints: Path | None, timeout: Timeout | None
     ) -> Iterator[tuple[Job, Result]]:
-        """Each job with its result, as they end."""
+        """Run the jobs on the pool, and yield each with its result as it ends."""
         one_job_each = {id(job.code): job for job in jobs if job.code.modules and self._is_remote}
         bundles = {code: _bundle(job) for code, job in one_job_each.items()}
 
@@ -52,7 +52,9 @@ class PooledRuns:
         pool, post, deaths = self._pool, MigrantPost(), Counter[str]()
         while (waiting or pool.under_way) and not is_interrupted():
             if waiting and pool.has_room:
-                if isinstance(payload := pack(job := waiting.popleft()), Payload):
+                job = waiting.popleft()
+                payload = pack(job)
+                if isinstance(payload, Payload):
                     pool.start(job, payload)
                 else:
                     yield job, payload

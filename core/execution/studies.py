@@ -1,4 +1,4 @@
-"""The two things that users run: an experiment into a folder, and one instance for its best plan."""
+"""Running an experiment into a results folder, and solving one instance for its best plan."""
 
 import logging
 import math
@@ -28,7 +28,7 @@ def default_folder(experiment: Experiment) -> Path:
 
 
 def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher, *, fresh: bool = False) -> None:
-    """Run whatever the folder does not hold yet; or, if `fresh`, everything."""
+    """Make the experiment's runs that the folder does not hold yet, or all if `fresh`, and store their results."""
     from evoquay.core.results.store import opened_store
 
     if not experiment.algorithms:
@@ -52,7 +52,7 @@ def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher,
 
 
 def solve_experiment(experiment: Experiment, dispatcher: Dispatcher) -> Result:
-    """The best result among the seeds, which share their plans if they run at once. It needs no store."""
+    """Run every seed and return the best result, without a store. Seeds that run at once share their plans."""
     jobs = [replace(job, shares_plans=dispatcher.width > 1) for job in experiment.jobs()]
     dispatcher.watcher.begin(len(jobs), len(jobs))
     ended: list[tuple[Job, Result]] = []
@@ -88,6 +88,7 @@ def _best(results: Sequence[Result]) -> Result:
 def mention_trouble(job: Job, result: Result) -> None:
     """Tell the user if a run failed, found nothing feasible, or has something else to say."""
     if result.status == "failed":
-        _log.error("%s failed: %s%s", job, result.reason, ". Its best plan so far is kept" * bool(result.plan))
+        kept = ". Its best plan so far is kept" if result.plan else ""
+        _log.error("%s failed: %s%s", job, result.reason, kept)
     for warning in result.warnings:
         _log.warning("%s: %s", job, warning)

@@ -16,7 +16,7 @@ from evoquay.core.workers import child
 from evoquay.core.workers.pool import Message
 
 HAS_A_PLAN = "has a plan"
-"""What a run says before it checks its plan, so that the parent waits for it even after Ctrl-C."""
+"""The message that a worker sends before it checks its plan, so that the parent waits for it even after Ctrl-C."""
 OVERRAN = 124
 """The exit status of a worker whose run has outlasted its time limit, as of the `timeout` command."""
 _LONGEST_COMPILATION = 300

@@ -1,4 +1,4 @@
-"""A run's local files on their way to a machine that may not have them."""
+"""Packing a run's local files, to send them to a machine that may not have them."""
 
 import hashlib
 import os
@@ -16,7 +16,10 @@ _MOST_DATA_BYTES = 4 * 2**20  # they travel with every run
 
 @dataclass(frozen=True)
 class Bundle:
-    """The content of files by their paths from `base`, and those paths for the files that a spec names."""
+    """A run's local files, packed for another machine.
+
+    `contents` holds them by their paths from `base`, and `named` gives that path for each file that the spec names.
+    """
 
     base: str
     contents: dict[str, bytes]
@@ -24,20 +27,24 @@ class Bundle:
 
     @staticmethod
     def of(code: UserCode) -> "Bundle":
-        """All the code, and the smaller data files near it. The modules must be loaded."""
+        """Pack all of a run's code, and the smaller data files near it. The modules must be loaded."""
         paths = {path for module in code.modules for path in module.dependencies()[0] if path.suffix == ".py"}
         near = [
             path for label in code.files if (path := code.path(label)) and path.is_relative_to(Path(code.base).parent)
         ]
         room = _MOST_DATA_BYTES
         for size, path in sorted((path.stat().st_size, path) for path in set(near) - paths if path.is_file()):
-            if (room := room - size) >= 0:
+            room -= size
+            if room >= 0:
                 paths.add(path)
         contents = {path_from(code.base, path): path.read_bytes() for path in sorted(paths) if path.is_file()}
         return Bundle(code.base, contents, {each.file: path_from(code.base, each.file) for each in code.modules})
 
     def unpack(self) -> dict[str, Path]:
-        """Where `base` and the named files are on this machine: in place if it has them all, or else in a copy."""
+        """Write the files to the cache folder, unless this machine has them all.
+
+        Returns the new paths of those moved.
+        """
         digests = {name: hashlib.sha256(data).hexdigest() for name, data in self.contents.items()}
 
         def lacking(base: Path) -> list[str]:

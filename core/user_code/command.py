@@ -1,4 +1,4 @@
-"""A program as a function."""
+"""Calling an external program as an objective function."""
 
 import json
 import os
@@ -23,15 +23,18 @@ _LINES_QUOTED = 3
 
 @dataclass(frozen=True)
 class Command:
-    """It gets a candidate as JSON on standard input, and prints its numbers on its last line. No shell is involved."""
+    """An external program that is called like a function, without a shell.
+
+    It gets a candidate as JSON on standard input, and prints its numbers on its last line.
+    """
 
     words: tuple[str, ...]
     folder: str
-    """Where it runs: the folder of the spec."""
+    """The working folder of the program, which is that of the spec."""
 
     @staticmethod
     def written(words: Any) -> "Command":
-        """The command that a spec writes as a list."""
+        """Make a command from the list of words in a spec, and check that its program exists."""
         if not (isinstance(words, list | tuple) and words and all(_is_word(word) for word in words)):
             advice = "a command is a list of words, such as [python, simulate.py]; no shell reads it"
             raise InputError(f"{advice}. This is {quoted(words)}", place_of(words))
@@ -44,7 +47,7 @@ class Command:
 
     @property
     def files(self) -> frozenset[Path]:
-        """Those that its words name. Results rest on them."""
+        """The files that the command's words name. Results are stale once these change."""
         return frozenset(map(absolute, files_named_in(self.words, self.folder)))
 
     def __call__(self, candidate: Any) -> Any:

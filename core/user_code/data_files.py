@@ -1,4 +1,4 @@
-"""The data files that a function in memory reads, as digests by name."""
+"""Tracking the data files that a Python function reads, by a hash of each."""
 
 import os
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ class DataFiles:
 
     @staticmethod
     def changed(earlier: Mapping[str, str]) -> dict[str, bool]:
-        """The files that are no longer what they were, each with whether it still exists."""
+        """Return the files whose hash differs from the earlier one, each with whether it still exists."""
         now = {name: file_digest(absolute(name)) for name, digest in earlier.items() if digest != SCRATCH}
         return {name: digest != MISSING for name, digest in now.items() if has_changed(earlier[name], digest)}
 
@@ -31,22 +31,23 @@ class DataFiles:
         return [name for name, digest in earlier.items() if digest == REWRITTEN]
 
     def collecting(self) -> AbstractContextManager[object]:
-        """Count the files that are read inside."""
+        """Record the files that are read during a `with` block."""
         return self._watch.collecting()
 
     def resume(self, earlier: dict[str, str]) -> bool:
-        """Whether these earlier files are unchanged. If so they count from now on, in place of any others."""
-        if is_unchanged := not self.changed(earlier):
+        """Return whether the files of an earlier attempt are unchanged. If so, they replace any earlier set."""
+        is_unchanged = not self.changed(earlier)
+        if is_unchanged:
             self._earlier = dict(earlier)
         return is_unchanged
 
     def so_far(self) -> dict[str, str]:
-        """All the files."""
+        """Return the hash of every file tracked so far, by its name."""
         self.news()
         return self._earlier | self._seen
 
     def news(self) -> dict[str, str]:
-        """The files that are new or judged otherwise since the last call."""
+        """Return the files that were first read, or whose hash has changed, since the last call."""
         digests = {self._name(path): self._watch.digest(path) for path in self._watch.take_touched()}
         news = {
             name: digest

@@ -38,11 +38,11 @@ def fingerprint(value: Any) -> str:
 
 
 class _TooLarge(BaseException):
-    """The limit is reached. It must pass through any `except Exception` in an object's own pickling."""
+    """Raised when a value is too large to hash. It must pass any `except Exception` in an object's own pickling."""
 
 
 class Fingerprint:
-    """The `digest` of a value, with what that cannot cover. Files that a function reads are no part of it.
+    """Hashes a value into `digest`, and notes what the hash cannot cover. Files that a function reads are left out.
 
     Attributes:
         blind_spot: Something that the value uses and that could change unseen, in words; or empty.
@@ -71,7 +71,7 @@ class Fingerprint:
         return digest.hexdigest()[:32]
 
     def spend(self, parts: float) -> None:
-        """Count some work against the limit."""
+        """Count hashing work against the limit on size, and raise `_TooLarge` beyond it."""
         self._parts_left -= parts
         if self._parts_left < 0:
             raise _TooLarge
@@ -101,7 +101,7 @@ class Fingerprint:
                     self.cannot_see(value)
 
     def _parts(self, value: Any) -> list[Any] | None:
-        """What a value consists of; or None for a library's object, which counts as it pickles."""
+        """Return the components by which a value is hashed; or None for a library's object, which is pickled."""
         if isinstance(value, list | tuple | dict | set | frozenset):
             self.spend(len(value) / 10)
             items = list(value.items() if isinstance(value, dict) else value)
@@ -193,7 +193,7 @@ class _Pickler(pickle.Pickler):
 
 
 def _attributes_named(names: dict[str, None], values: list[Any], seen: set[str]) -> Iterator[Any]:
-    """What the user's modules among the values hold under these names, as in `settings.price`."""
+    """Yield the attributes with these names, such as `settings.price`, of the user's modules among the values."""
     for module in values:
         if isinstance(module, ModuleType) and module.__name__ not in seen and is_users(module.__name__):
             seen.add(module.__name__)

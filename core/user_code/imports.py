@@ -56,7 +56,7 @@ class Imports:
 
     @staticmethod
     def current() -> "Imports":
-        """The set that was entered last. Outside all of them, one that lasts as long as the process."""
+        """Return the set that was entered last; outside all of them, one that lasts as long as the process."""
         if not Imports._entered:
             Imports._standing = Imports()
             Imports._standing.__enter__()
@@ -93,7 +93,7 @@ class Imports:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """The user's code runs inside: in the folder that it has chosen, if any, which is left again afterwards."""
+        """Run a block of the user's code in the working folder that it chose, without caching bytecode."""
         # A file that it loads by hand would be cached as bytecode, which misses an edit within the same second.
         before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
         try:
@@ -112,7 +112,7 @@ class Imports:
         return [folder for folder in folders if folder in self._folders or not is_library(folder)]
 
     def name_for(self, path: Path) -> str:
-        """The name that plain Python would give the file, unless another module has it."""
+        """Choose a file's module name: the one that plain Python would give it, or an alias if that is taken."""
         name, root = _plain_name(path)
         top = name.partition(".")[0]
         taken = getattr(sys.modules.get(top), "__file__", None) or _origin_on(self._outer_path, top)
@@ -147,7 +147,7 @@ class Imports:
             self.watch, self.read_by, self._loaded = Watch(), {}, {}
 
     def find_spec(self, name: str, path: Sequence[str] | None, _target: object = None) -> ModuleSpec | None:
-        """Python asks this before its own finders."""
+        """Find a module among the user's files. Python calls this import hook before its own finders."""
         if path is not None:
             spec = PathFinder.find_spec(name, path) if name.partition(".")[0] in self._names else None
         elif (spec := self._find_top_level(name)) is None:
@@ -157,7 +157,8 @@ class Imports:
         if spec is not None and isinstance(spec.loader, SourceFileLoader):
             spec.loader = _Loader(name, spec.loader.path, self)
         elif spec is not None and spec.origin is not None:
-            self.watch.note(origin := absolute(spec.origin), file_digest(origin))
+            origin = absolute(spec.origin)
+            self.watch.note(origin, file_digest(origin))
         return spec
 
     def _find_top_level(self, name: str) -> ModuleSpec | None:
@@ -191,7 +192,8 @@ class Imports:
         self._put_aside |= _take_modules({n for n in names if not _is_reserved(n) and installed.is_users_module(n)})
 
     def _run_as(self, name: str, path: Path) -> None:
-        spec = importlib.util.spec_from_file_location(name, path, loader=(loader := _Loader(name, str(path), self)))
+        loader = _Loader(name, str(path), self)
+        spec = importlib.util.spec_from_file_location(name, path, loader=loader)
         assert spec is not None
         self._names.add(name)
         sys.modules[name] = importlib.util.module_from_spec(spec)
@@ -228,7 +230,7 @@ if hasattr(os, "register_at_fork"):
 
 
 class _Loader(SourceFileLoader):
-    """Runs a file from its source. Python's cache of bytecode misses an edit within the same second."""
+    """A module loader that always runs the source, since Python's bytecode cache misses an edit in the same second."""
 
     def __init__(self, name: str, path: str, imports: Imports) -> None:
         super().__init__(name, str(absolute(path)))
@@ -254,7 +256,7 @@ class _Loader(SourceFileLoader):
             _last_load[path] = module, self._imports
 
     def _take_last_load(self, module: ModuleType, path: Path) -> bool:
-        """Some code may run only once in a process. What it made then stands while its files are unchanged."""
+        """Reuse the last load of a module that cannot run twice, if its files are unchanged. Returns whether it did."""
         if path not in _last_load:
             return False
         earlier, imports = _last_load[path]

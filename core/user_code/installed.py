@@ -1,4 +1,4 @@
-"""Code that stays loaded for as long as the process lives: installed plugins, and modules on Python's path."""
+"""Tracking the files of code that stays loaded for the whole process: installed plugins and modules on the path."""
 
 import importlib.util
 import logging
@@ -27,7 +27,7 @@ _first_digests: dict[Path, str] = {}
 
 
 def note_import(package: str) -> None:
-    """A top-level module is about to be imported for the first time."""
+    """Record the time at which a top-level module is first imported."""
     _loaded_at.setdefault(package, time.time())
 
 
@@ -95,7 +95,7 @@ def sources_of(package: str) -> Iterator[tuple[str, Path]]:
 
 
 def data_kept(code: Iterable[str]) -> dict[Path, str]:
-    """What the modules in these files have read so far, as they last found it. They may have kept it since."""
+    """Return the hashes of the data files that these modules have read and may still hold in memory."""
     modules = {name.partition("/")[0].partition(".")[0] for name in code}
     read = {path: watch.digest(path) for each in modules for path, watch in LAST_READ_BY.get(each, {}).items()}
     data = {
@@ -108,7 +108,7 @@ def data_kept(code: Iterable[str]) -> dict[Path, str]:
 
 
 def _package_files(package: str) -> Iterator[tuple[str, Path]]:
-    """By their names within the package's folder, which are the same on every machine."""
+    """Yield a package's files, each with its name within the package, which is the same on every machine."""
     for location in _locations(package):
         paths = sorted(location.rglob("*")) if location.is_dir() else [location]
         is_code_only = is_users_module(package)  # in a library folder, the watch does not see its data files

@@ -34,11 +34,11 @@ class LocalFunction:
     module: LocalModule
     name: str
     reference: str = ""
-    """As the spec writes it, which stays the same when the study moves."""
+    """The `file.py:name` that the spec wrote, which stays the same when the study moves."""
 
     @staticmethod
     def named(reference: str) -> "LocalFunction":
-        """The function that a spec writes as `file.py:name`. Its file is run."""
+        """Load the function that a spec writes as `file.py:name`. This runs its file."""
         with located(place_of(reference)):
             path, _, name = str(resolve_path(reference)).rpartition(":")
             if not path.endswith(".py"):
@@ -54,17 +54,17 @@ class LocalFunction:
             return function
 
     def load(self) -> Callable[..., Any]:
-        """The function itself."""
+        """Return the Python function, importing its file if need be."""
         function: Callable[..., Any] = getattr(self.module.load(), self.name)
         return function
 
     def __call__(self, *arguments: Any) -> Any:
-        """In another process, this loads the file there."""
+        """Call the function. In another process, this first loads its file there."""
         return self.load()(*arguments)
 
     @property
     def digest(self) -> str:
-        """Changes with the function's name and code."""
+        """A hash of the function's name and of the files that its code depends on."""
         self.load()
         files = UserCode.of([], [self.module], [], []).files
         return f"{hashlib.sha256(repr(files).encode()).hexdigest()}:{self.name}"

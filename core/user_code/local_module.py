@@ -16,7 +16,10 @@ from evoquay.core.user_code.watching import unwatched
 
 @dataclass(frozen=True)
 class LocalModule:
-    """`file` is its absolute path, `name` that of its module, and `written` the path as messages show it."""
+    """A user's Python file, to be imported as a module.
+
+    `file` is its absolute path, `name` that of its module, and `written` the path as messages show it.
+    """
 
     file: str
     name: str
@@ -32,11 +35,11 @@ class LocalModule:
         return LocalModule(str(file), imports.name_for(file), source.name)
 
     def load(self) -> ModuleType:
-        """The module, as the current `Imports` have it."""
+        """Import the module within the current `Imports`, and return it."""
         return Imports.current().load(self.file, self.name)
 
     def dependencies(self) -> tuple[set[Path], set[str]]:
-        """See `dependencies_of`. The module must be loaded."""
+        """Return the files and packages that this loaded module depends on, as `dependencies_of` does."""
         imports = Imports.current()
         path = imports.location(self.file)
         return dependencies_of(
@@ -45,7 +48,7 @@ class LocalModule:
 
 
 def dependencies_of(files: Iterable[Path]) -> tuple[set[Path], set[str]]:
-    """These files, all that they read or can import among the user's; and the user's modules on Python's path."""
+    """Return these files, the user's files that they read or import, and the user's packages that they import."""
     imports, waiting = Imports.current(), list(files)
     roots, found, packages = imports.roots(), set[Path](), set[str]()
     while waiting:
@@ -57,7 +60,8 @@ def dependencies_of(files: Iterable[Path]) -> tuple[set[Path], set[str]]:
         found.add(path)
         waiting += imports.read_by.get(path, ())
         for each in imports_in(path) if path.suffix == ".py" else []:
-            waiting += (local := list(each.files(path, roots)))
+            local = list(each.files(path, roots))
+            waiting += local
             if not local and not each.level and installed.counts_for_runs(each.parts[0]):
                 packages.add(each.parts[0])
     return found, packages

@@ -12,13 +12,13 @@ _OWN_PACKAGES = ("configs", "core", "operators", "plugins", "representations", "
 
 
 def absolute(path: str | os.PathLike[str]) -> Path:
-    """The path from the root. Links stay, so that pointing one elsewhere shows as a change."""
+    """Make a path absolute. Links are not resolved, so that pointing one elsewhere shows as a change."""
     whole = Path(path).absolute()
     return whole.resolve() if ".." in whole.parts else whole
 
 
 def path_from(folder: str | Path, path: str | Path) -> str:
-    """The way from a folder to a file; its absolute path if there is none, as across the drives of Windows."""
+    """Return a file's path relative to a folder; or its absolute path if there is none, as across drives on Windows."""
     try:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:
@@ -31,7 +31,7 @@ def is_library(path: Path) -> bool:
 
 
 def is_library_module(name: str, origin: Path) -> bool:
-    """The same for a top-level module, which `pip install --target` may have put anywhere."""
+    """Whether a top-level module belongs to Python, evoquay or a library, wherever that is installed."""
     if name in sys.stdlib_module_names or name == "evoquay" or is_library(origin):
         return True
     folder = origin.parents[1] if origin.stem == "__init__" else origin.parent

@@ -31,7 +31,7 @@ def own_process() -> None:
 
 
 def is_own_process() -> bool:
-    """Whether `own_process` was called."""
+    """Whether this process is a command of evoquay or a worker, as declared by `own_process`."""
     return _is_own
 
 
@@ -43,7 +43,7 @@ def may_seed() -> bool:
 
 
 def share_permission(is_allowed: bool) -> None:
-    """Give this thread the `may_seed` of another, which waits for it."""
+    """Set what `may_seed` returns in this thread, to match another thread that is waiting for it."""
     _may_seed.set(is_allowed)
 
 
@@ -67,12 +67,12 @@ def borrowed_generators(*, warn: bool = False) -> Iterator[None]:
 
 
 def generators() -> Generators:
-    """The present states."""
+    """Return the states of Python's and NumPy's global random generators."""
     return random.getstate(), np.random.get_state(legacy=False)
 
 
 def set_generators(states: Generators) -> None:
-    """Return to earlier states, if `may_seed`."""
+    """Restore the global random generators to earlier states, if `may_seed` allows it."""
     if may_seed():
         random.setstate(states[0])
         np.random.set_state(states[1])

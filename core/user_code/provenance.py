@@ -1,4 +1,4 @@
-"""The user's files that a run rests on, as digests by label.
+"""Recording the user's files that a run depends on, as a hash for each file's label.
 
 A label is a path from the folder of the run's own code, so a study may be moved or copied with its files.
 Far away, it is an absolute path. `$PWD/` leads one from the working folder, and `installed:` one in a package.
@@ -23,7 +23,7 @@ _WORKING_FOLDER, _INSTALLED = "$PWD/", "installed:"
 
 @dataclass(frozen=True)
 class UserCode:
-    """What a run has of its user's, as far as is known before it starts."""
+    """The user's modules, packages and files that a run depends on, as far as is known before it starts."""
 
     base: str
     modules: tuple[LocalModule, ...] = ()
@@ -33,7 +33,7 @@ class UserCode:
     """The top-level modules that its other classes come from."""
     files: Digests = field(default_factory=dict)
     levels: int = 1
-    """The folder so far above `base` holds the study, spec and all. The files in it move with the study."""
+    """How many folders above `base` the study's own folder is. The files in that move with the study."""
 
     @staticmethod
     def of(
@@ -43,7 +43,7 @@ class UserCode:
         read: Iterable[Path],
         spec_folder: Path | None = None,
     ) -> "UserCode":
-        """For a run with these classes and functions, whose parts have `read` some files as they were built."""
+        """Collect the dependencies of a run's classes and functions, and of the files that its parts have `read`."""
         imports = Imports.current()
         homes = {each.__module__: getattr(sys.modules.get(each.__module__), "__file__", None) for each in classes}
         local = {name: Path(file) for name, file in homes.items() if file and Path(file) in imports.read_by}
@@ -61,7 +61,7 @@ class UserCode:
         return bool(self.used or self.packages)
 
     def seen(self, read: Iterable[Path], *, has_run: bool = False) -> Digests:
-        """The run's files as this process has loaded them, with others that were `read`."""
+        """Return the hashes of the run's files as this process loaded them, and of the others that were `read`."""
         imports = Imports.current()
         paths, packages = dependencies_of(read)
         for module in self.used:
@@ -92,7 +92,10 @@ class UserCode:
         return None if label.startswith(_INSTALLED) else Path(os.path.normpath(Path(self.base, label)))
 
     def changed_since(self, earlier: Mapping[str, str]) -> list[str]:
-        """The labels of the files that are not what an earlier run had. Without any, that run stands."""
+        """Return the labels of the files that have changed since an earlier run.
+
+        If none has, that run is still valid.
+        """
         return [
             label
             for label in sorted({*earlier, *self.files})
@@ -100,7 +103,7 @@ class UserCode:
         ]
 
     def shown(self, label: str) -> str:
-        """A label for a message."""
+        """Format a file's label as a path for a message."""
         if (path := self.path(label)) is None:
             return label.removeprefix(_INSTALLED)
         return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
@@ -115,7 +118,7 @@ class UserCode:
 
 
 class RunFiles:
-    """The files of one run, which grow as it reads more."""
+    """Tracks the files that one run depends on, including those that it reads as it goes."""
 
     def __init__(self, code: UserCode) -> None:
         self._code = code
@@ -125,24 +128,24 @@ class RunFiles:
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
-        """Count what is read inside."""
+        """Record the files that are read during a `with` block."""
         with Imports.current().watch.collecting() if self._code.is_watched else nullcontext(set[Path]()) as self._read:
             yield
 
     def news(self) -> Digests:
-        """All the files, if the run has read another since the last call; or else none."""
+        """Return the hashes of all the files if the run has read another since the last call, or else nothing."""
         noted, self._noted = self._noted, len(self._read)
         return self.so_far() if noted != self._noted else {}
 
     def so_far(self) -> Digests:
-        """Those known before it started, as it found them, and all that it has read since."""
+        """Return the hashes of the files known before the run started, and of all that it has read since."""
         with unwatched():
             files = self._before_checkpoint | self._code.seen(list(self._read), has_run=True)
         inputs = {label: digest for label, digest in files.items() if digest != SCRATCH or label in self._code.files}
         return self._code.files | inputs
 
     def resume(self, earlier: Digests) -> bool:
-        """Whether a checkpoint that had these files may go on. If so, they count for this run."""
+        """Return whether a checkpoint's files are unchanged, so that it may be resumed. If so, track them too."""
         if self._code.changed_since(earlier):
             return False
         self._before_checkpoint = earlier

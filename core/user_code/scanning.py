@@ -10,13 +10,13 @@ from evoquay.core.user_code.watching import file_digest, unwatched
 
 
 class Import(NamedTuple):
-    """`from ..a.b import c` has the level 2 and the parts a, b and c."""
+    """One imported name. For example, `from ..a.b import c` has the level 2 and the parts a, b and c."""
 
     level: int
     parts: tuple[str, ...]
 
     def files(self, importer: Path, roots: Sequence[Path]) -> Iterator[Path]:
-        """The files under `roots` that it would run: each package on the way, and the module."""
+        """Yield the files under `roots` that this import would run: each package on the way, and the module."""
         own_first = sorted(roots or [importer.parent], key=lambda root: root != importer.parent)
         for folder in importer.parents[self.level - 1 : self.level] if self.level else own_first:
             found = []
@@ -29,7 +29,7 @@ class Import(NamedTuple):
 
 
 def imports_in(path: Path) -> list[Import]:
-    """None for a file that is not valid Python; importing it reports that."""
+    """List the imports in a Python file. An invalid file gives none; importing it reports the error."""
     return _imports_in(path, file_digest(path))
 
 

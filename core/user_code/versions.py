@@ -10,7 +10,7 @@ _LIBRARIES = ("evoquay", "numpy", "numba", "deap", "pymoo", "moocore", "ortools"
 
 @cache
 def versions() -> dict[str, str]:
-    """Python, the libraries and the installed plugins. An upgrade does not reach a process that is running."""
+    """Return the versions of Python, the libraries and the installed plugins, as of this process's first call."""
     found = {"python": platform.python_version(), "platform": f"{platform.system()} {platform.machine()}"}
     for library in _LIBRARIES:
         with suppress(PackageNotFoundError):

@@ -57,7 +57,8 @@ def file_digest(path: Path) -> str:
     """A hash of a file's content, whatever its size; or `MISSING`."""
     with unwatched(), suppress(OSError):
         if stamp := _stamp(path):
-            is_settled = time.time() - (changed := changed_at(path)) > _SETTLED_SECONDS
+            changed = changed_at(path)
+            is_settled = time.time() - changed > _SETTLED_SECONDS
             return (_hashed if is_settled else _hashed.__wrapped__)(path, (stamp, changed))
     return MISSING
 
@@ -75,7 +76,7 @@ def changed_at(path: Path) -> float:
 
 @contextmanager
 def unwatched() -> Iterator[None]:
-    """What this thread opens inside is evoquay's own business."""
+    """Do not record the files that this thread opens during a `with` block."""
     before, _this_thread.is_unwatched = getattr(_this_thread, "is_unwatched", False), True
     try:
         yield
@@ -85,7 +86,7 @@ def unwatched() -> Iterator[None]:
 
 @dataclass
 class _Use:
-    """What some code has done with one file."""
+    """A record of how often the watched code has read and written one file, with the file's hash."""
 
     digest: str
     stamp: _Stamp
@@ -97,7 +98,7 @@ class _Use:
 
     @property
     def verdict(self) -> str:
-        """The digest, unless the code or a program that it calls keeps rewriting the file. A person edits seldom."""
+        """The file's hash; or `SCRATCH` or `REWRITTEN` if the code, or a program that it calls, keeps rewriting it."""
         if self.is_code or self.digest == SCRATCH:
             return self.digest
         is_rewritten = self.writes > 1 or (self.changes > 2 and 2 * self.changes >= self.reads)
@@ -107,7 +108,7 @@ class _Use:
 
 
 class Watch:
-    """The files that some code has read, each with the content that it had when first read.
+    """Records the files that some code reads, each with the hash that it had when first read.
 
     What the code made itself is no input: a file that it wrote before reading, or that it keeps rewriting.
     """
@@ -128,21 +129,22 @@ class Watch:
         Of other threads, only those count that work for the watched code.
         """
         _listen()
-        _blocks.append(block := _Block(self, set(), threading.get_ident()))
+        block = _Block(self, set(), threading.get_ident())
+        _blocks.append(block)
         try:
             yield block.read
         finally:
             _blocks.remove(block)
 
     def note(self, path: Path, digest: str) -> None:
-        """Count a module that evoquay has loaded on the code's behalf."""
+        """Record a module that evoquay has loaded on the code's behalf."""
         self._uses[path] = _Use(digest, None, is_code=True)
         self._modules.add(str(path))
         if block := _current_block():
             block.read.add(path)
 
     def digest(self, path: Path) -> str:
-        """Of the content that was read, or else of the file as it is; or `SCRATCH` or `REWRITTEN`."""
+        """Return a file's hash as it was read, or as it is now if it was not; or `SCRATCH` or `REWRITTEN`."""
         if (use := self._uses.get(path)) is None:
             return file_digest(path)
         if use.is_database and use.digest != SCRATCH and use.digest != file_digest(path):  # its writes are unseen
@@ -155,7 +157,9 @@ class Watch:
         return touched
 
     def _is_served_by_this_thread(self) -> bool:
-        """Whether it runs one of the watched modules; or is newer than the watch and runs no other code of the user's.
+        """Whether the current thread works for the watched code.
+
+        It does if it runs a watched module, or is newer than the watch and runs no other code of the user's.
 
         Python does not tell which thread has started another.
         """
@@ -184,7 +188,7 @@ class Watch:
 
 
 def _current_block() -> _Block | None:
-    """The innermost block of this thread; or else that of code which this thread works for."""
+    """Return this thread's innermost `collecting` block, or else that of the code which this thread works for."""
     blocks, this = _blocks[::-1], threading.get_ident()
     own = next((each for each in blocks if each.thread == this), None)
     return own or next((each for each in blocks if each.watch._is_served_by_this_thread()), None)
@@ -192,7 +196,7 @@ def _current_block() -> _Block | None:
 
 @cache
 def _listen() -> None:
-    """An audit hook stays for good, so it is added only once a user's code is involved."""
+    """Install the audit hook, once. It cannot be removed, so this waits until a user's code is involved."""
     cache_folder()
     is_library(Path.cwd())  # its first call opens files, and must not be entered again from the hook
     sys.addaudithook(_on_event)
@@ -218,7 +222,8 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
                     note_input(path)
                     for module in _calling_modules():
                         LAST_READ_BY.setdefault(module, {})[path] = watch
-                    watch.relative.update([path] * (not Path(name).is_absolute() and Path.cwd() == watch.folder))
+                    if not Path(name).is_absolute() and Path.cwd() == watch.folder:
+                        watch.relative.add(path)
 
 
 def _calling_modules() -> set[str]:
