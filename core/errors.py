@@ -17,7 +17,7 @@ _MOST_NAMES_LISTED = 24
 
 
 class Place(NamedTuple):
-    """Where in a file something stands."""
+    """A location in a file: its name and, if known, the line."""
 
     file: str
     line: int | None = None
@@ -30,7 +30,7 @@ Where = Place
 
 
 class InputError(Exception):
-    """Bad input. A command prints it without a traceback and exits with status 2.
+    """The error for bad input. A command prints it without a traceback and exits with status 2.
 
     Args:
         cause: What is wrong, and if possible what to do.
@@ -54,7 +54,7 @@ class InputError(Exception):
 
 
 class RunError(Exception):
-    """A run that cannot go on.
+    """The error for a run that cannot go on.
 
     Args:
         message: Why not.
@@ -86,13 +86,13 @@ def located(place: Place | None) -> Iterator[None]:
 
 
 def quoted(value: object) -> str:
-    """A user's value, short enough for a message."""
+    """Return the `repr` of a user's value, shortened for a message."""
     text = repr(value)
     return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."
 
 
 def shown(plan: dict[str, Any]) -> str:
-    """An input with every digit, so that the user can try it again."""
+    """Format a function's input for a message, with every digit, so that the user can try it again."""
     text = ", ".join(
         f"{key} = {json.dumps(value, default=_as_plain, ensure_ascii=False)}" for key, value in plan.items()
     )
@@ -104,9 +104,10 @@ def _as_plain(value: Any) -> Any:
 
 
 def unless_quoted(value: object) -> str:
-    """The end of a message on a value that should be text, if YAML may have taken it for a number or a truth."""
+    """Return advice to use quotes if YAML has read a name as a number or a boolean, or else an empty string."""
     values = value if isinstance(value, list) else [value]
-    return "; if that is its name, put it in quotes" * any(isinstance(each, int | float) for each in values)
+    has_number = any(isinstance(each, int | float) for each in values)
+    return "; if that is its name, put it in quotes" if has_number else ""
 
 
 def unknown(what: str, name: object, valid: Iterable[str]) -> str:
@@ -156,7 +157,7 @@ def require_extra(module: str, extra: str) -> None:
 
 
 def explain(error: BaseException) -> str:
-    """One line on an exception from a plugin, pointing at the user's own code if that was involved."""
+    """Describe an exception in one line, pointing at the user's own code if that was involved."""
     if isinstance(error, InputError | RunError):
         return str(error)
     if isinstance(error, SyntaxError) and error.filename:

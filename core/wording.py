@@ -1,4 +1,4 @@
-"""Numbers and lists as people read them."""
+"""Formatting numbers, lists and text for people to read."""
 
 import math
 import numbers
@@ -17,7 +17,7 @@ def printable(text: str) -> str:
 
 
 def number(value: float | None, digits: int = 5) -> str:
-    """Whole numbers in full, others to a few significant digits."""
+    """Format a number: a whole one in full, any other to a few significant digits."""
     if value is None or math.isnan(value):
         return "–"
     if math.isfinite(value) and (value == round(value) or abs(value) >= 10 ** (digits - 1)) and abs(value) < 1e15:
@@ -26,7 +26,7 @@ def number(value: float | None, digits: int = 5) -> str:
 
 
 def percent(value: float | None) -> str:
-    """A gap, to a hundredth of a per cent or, if small, a thousandth. Extreme ones get an exponent."""
+    """Format a percentage with two decimals, or three if it is small. Extreme ones get an exponent."""
     if value is None or math.isnan(value):
         return "–"
     if 0 < abs(value) < 0.001 or abs(value) >= 1e6:
@@ -35,24 +35,24 @@ def percent(value: float | None) -> str:
 
 
 def p_value(value: float) -> str:
-    """Without false precision, and never rounded up to the 5% that it is below."""
+    """Format a p-value with three decimals, never rounding one below 0.05 up to that."""
     return "< 0.001" if value < 0.001 else f"{min(value, 0.049) if value < 0.05 else value:.3f}"
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as `1 run` and `2 runs`."""
+    """Format a count with its noun in the singular or plural, such as `1 run` and `2 runs`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:
-    """Such as `a, b and c`."""
+    """Join names as in `a, b and c`. A list longer than `most` ends in a count of the others."""
     if len(names) > most:
         return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} others"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def cell_in_words(value: object) -> str:
-    """A cell of a plan's table. A plan is for days or weeks, so a date needs no month."""
+    """Format a cell of a plan's table. A date is shown without its month, since a plan covers days or weeks."""
     if isinstance(value, datetime):
         return value.strftime("%a %d %H:%M")
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
@@ -61,5 +61,5 @@ def cell_in_words(value: object) -> str:
 
 
 def exit_status(status: int) -> str:
-    """With the signal's name, if one ended the process."""
+    """Describe a process's exit status, with the signal's name if one ended it."""
     return f"exit status {status}" + (f" ({signal.strsignal(-status)})" if status < 0 else "")

@@ -35,7 +35,10 @@ class BadRows:
             self.stop_if_any()
 
     def map(self, read: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-        """The results of `read` for the items on which it raises no `InputError`. The errors are noted."""
+        """Apply `read` to each item, and return the results of those on which it raises no `InputError`.
+
+        The errors are noted.
+        """
         results = []
         for item in items:
             try:
@@ -58,7 +61,7 @@ class BadRows:
 
 
 def read_each(read: Callable[[Item], Result], items: Iterable[Item], bad_rows: BadRows | None = None) -> list[Result]:
-    """The results of `read` for the items. Its errors go to `bad_rows`, or else are raised together at the end."""
+    """Apply `read` to each item, and return the results. Errors go to `bad_rows`, or are raised together at the end."""
     if bad_rows is not None:
         return bad_rows.map(read, items)
     with BadRows() as own:

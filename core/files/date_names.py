@@ -19,7 +19,9 @@ def is_month(word: str) -> bool:
 
 
 def in_english(text: str) -> tuple[str, frozenset[int]]:
-    """A date with its month in English and without its weekday; and the weekdays that it may name, from Monday as 0.
+    """Translate a date's month into English and remove its weekday.
+
+    Also returns the weekdays that it may have named, from Monday as 0.
 
     A word such as `mar`, which is March or Tuesday, is the month only if no other word is.
     """
@@ -77,6 +79,6 @@ def _other_languages() -> tuple[dict[str, set[int]], dict[str, set[int]]]:
 
 
 def _plain(word: str) -> str:
-    """In lower case, and without accents or a final point."""
+    """Return a word in lower case, and without accents or a final point."""
     letters = unicodedata.normalize("NFKD", word.casefold().rstrip("."))
     return "".join(each for each in letters if not unicodedata.combining(each))

@@ -90,7 +90,7 @@ def _time(text: str) -> time:
 
 @lru_cache(maxsize=2**12)
 def _day(text: str, order: DateOrder | None) -> datetime:
-    """Midnight of a date. dateutil swaps the day and the month where only that makes one, so its result is checked."""
+    """Parse a date without a time, and check that dateutil has not swapped the day and the month to make it valid."""
     numbers = _NUMERIC_DAY.fullmatch(text)
     is_year_first = text[:4].isdecimal()
     order = "month-first" if is_year_first else order or proven_order([text])
@@ -107,7 +107,7 @@ def _day(text: str, order: DateOrder | None) -> datetime:
 
 
 def _zone(name: str | None, seconds: int | None) -> timezone | None:
-    """A fixed offset. Left alone, dateutil would give this computer's zone where that has the same name."""
+    """Return a time zone with a fixed offset, where dateutil might give this computer's zone of the same name."""
     if seconds is None:
         return None
     if not -12 * 3600 <= seconds <= 14 * 3600:

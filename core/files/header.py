@@ -26,7 +26,7 @@ class Header(NamedTuple):
     cells: list[Cell]
 
     def lines_below(self) -> Iterator[Line]:
-        """The rows of the table. They can be read only once."""
+        """Iterate over the rows below this header. They can be read only once."""
         return chain((each for each in self.grid.top if each[0] > self.line), self.grid.rest)
 
     def within(self, source: Source) -> Source:
@@ -37,7 +37,7 @@ class Header(NamedTuple):
 
 
 class NoHeader(InputError):
-    """No row has all the columns that are needed. `headings` are those of the row that came nearest."""
+    """The error when no row has all the columns that are needed. `headings` are those of the row that came nearest."""
 
     headings: Sequence[str] = ()
 

@@ -26,7 +26,7 @@ def decimal_mark(columns: Iterable[list[str]]) -> str | None:
 
 
 def read_number(word: str, mark: str | None) -> float:
-    """The number, or a `ValueError` that says what is wrong. `mark` settles words such as 1,250."""
+    """Parse a number, or raise a `ValueError` that says what is wrong. `mark` settles words such as 1,250."""
     if _EITHER.fullmatch(word):
         if mark is None:
             digits = re.sub("[.,]", "", word)

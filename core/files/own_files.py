@@ -16,7 +16,7 @@ _HEAD_BYTES = 4096
 
 
 def marked(mark: str) -> Callable[[Path], bool]:
-    """Tells evoquay's files by words near their start."""
+    """Return a test of whether a file is evoquay's own, by whether this mark stands near its start."""
 
     def has_mark(path: Path) -> bool:
         with suppress(OSError), path.open("rb") as file:
@@ -27,7 +27,7 @@ def marked(mark: str) -> Callable[[Path], bool]:
 
 
 def own_path(wanted: Path, is_ours: Callable[[Path], bool]) -> Path:
-    """`wanted`; or a name like it, if the user has a file there, or an input of this command."""
+    """Return the path to write: `wanted`, or a numbered name like it if the user's file or an input is there."""
     names = numbered_names(wanted)
     path = next(
         each for each in names if not os.path.lexists(each) or (each.is_file() and not is_input(each) and is_ours(each))
@@ -45,7 +45,8 @@ def export_files(folder: Path, files: Iterable[tuple[Path, str | bytes]]) -> Non
     contents = {
         folder / name: each.encode(errors="backslashreplace") if isinstance(each, str) else each for name, each in files
     }
-    require_writable(record := folder / _RECORD)
+    record = folder / _RECORD
+    require_writable(record)
     exported = set(record.read_text("ascii", errors="replace").split()) if record.is_file() else set()
     for path, content in contents.items():
         require_writable(path)

@@ -33,7 +33,7 @@ class Text(str):
 
 
 class BareName(str):
-    """A name that stood alone until it was given parameters. It still means what it meant alone."""
+    """A name in a spec that stood alone until an override gave it parameters. It keeps the meaning it had alone."""
 
     def __init__(self, name: str) -> None:
         self.name = name

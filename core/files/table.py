@@ -256,7 +256,7 @@ class Table:
 
     @cached_property
     def decimal_mark(self) -> str | None:
-        """The mark that the table's own numbers prove, if they prove one."""
+        """The decimal mark that the table's own numbers prove, or None."""
         return decimal_mark([cell for cell in self.column(name) if type(cell) is str] for name in self._positions)
 
     def _stored(self, line: Line) -> Row:

@@ -36,7 +36,10 @@ class Uncomputed(str):
 class _Workbook(NamedTuple):
     book: Any
     is_calculated: bool
-    """False if a library wrote the file and no spreadsheet saved it since. Its formulas then hold 0 as a stand-in."""
+    """Whether a spreadsheet has calculated the formulas.
+
+    If only a library wrote the file, they hold 0 as a stand-in.
+    """
 
 
 def is_workbook(source: Source) -> bool:
@@ -113,7 +116,7 @@ def _as_time_if_no_date(cell: Any, epoch: datetime) -> Any:
 
 
 def _notes_on(sheet: Any, is_calculated: bool) -> tuple[dict[int, list[tuple[int, int]]], dict[int, dict[int, Any]]]:
-    """By row: the columns where a merge begins, each with its last row; and the formulas without a result."""
+    """Find a sheet's merged cells and its formulas without a result, each by row."""
     from openpyxl.utils import column_index_from_string as column_of
 
     with sheet._get_source() as file:

@@ -47,7 +47,8 @@ def note_input(path: Path) -> None:
 
 def is_input(path: Path) -> bool:
     """Whether the file is under the protection of `protecting_inputs`."""
-    return bool(inputs := _inputs.get()) and _identity(path) in (inputs or ())
+    inputs = _inputs.get()
+    return bool(inputs) and _identity(path) in (inputs or ())
 
 
 def require_writable(path: Path) -> None:
@@ -150,5 +151,6 @@ def _identity(path: Path) -> object:
     """Return a value that is equal for all names and links of one file, or None if it is no ordinary file."""
     with suppress(OSError, RuntimeError):
         if (real := path.resolve()).is_file():
-            return (status.st_dev, status.st_ino) if (status := real.stat()).st_ino else real
+            status = real.stat()
+            return (status.st_dev, status.st_ino) if status.st_ino else real
     return None

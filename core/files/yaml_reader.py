@@ -1,4 +1,4 @@
-"""YAML as a person means it: plain scalars, no repeated keys, bounded size, and the line of everything."""
+"""The YAML reader, with plain scalars, no repeated keys, bounded size, and the line of every value."""
 
 import re
 from pathlib import Path
@@ -55,7 +55,7 @@ def load_yaml(source: Source, folder: Path | None = None, *, numbered: bool = Tr
 
 
 def plain(value: Any) -> Any:
-    """The same data in built-in types, without the places."""
+    """Convert a spec's data to built-in types, without the places where it stood."""
     if isinstance(value, dict):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -64,7 +64,7 @@ def plain(value: Any) -> Any:
 
 
 def _tidied(line: str) -> str:
-    """Text from web pages has hard spaces, and YAML takes them for letters. Those within values stay."""
+    """Replace the non-breaking spaces before a line's value, which YAML would take for letters."""
     line = line.rstrip()
     if _HARD_SPACE not in line:
         return line

@@ -27,14 +27,14 @@ P = TypeVar("P", bound=Part)
 
 
 class Contract:
-    """Subclasses set the attributes, written as in a spec."""
+    """The base class of contract tests. Subclasses set the attributes, written as in a spec."""
 
     part: Any = None
-    """A name, a mapping with `type`, or for an operator also an object."""
+    """The part to test: a name, a mapping with `type`, or for an operator also an object."""
     problem: Any = None
-    """For parts that need one: a mapping with `type` and small `instances`."""
+    """The problem to test on, for parts that need one: a mapping with `type` and small `instances`."""
     plugins: Sequence[str | Path] = ()
-    """Local files, for parts that are not installed."""
+    """Local plugin files to load, for parts that are not installed."""
 
     @cached_property
     def _registry(self) -> Registry:
@@ -56,14 +56,14 @@ class Contract:
 
 
 def context_for(case: Case, evaluator: Evaluator[Any], evaluations: int) -> Context:
-    """That of a fresh run."""
+    """Create the context of a fresh run with this evaluator and budget of evaluations."""
     objectives = evaluator.bind(case, 1).objectives
     archive = Archive(len(objectives), 20) if len(objectives) > 1 else None
     return RunContext(case, rng(), 1, Ledger(Budget(evaluations=evaluations), objectives, archive)).using(evaluator)
 
 
 def rng(seed: int = 1) -> np.random.Generator:
-    """A fresh generator."""
+    """Create a random generator with a fixed seed."""
     return np.random.default_rng(seed)
 
 

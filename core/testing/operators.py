@@ -16,7 +16,7 @@ _SIZES = (1, 2, 3, 7, 25)
 
 
 class SelectionContract(Contract):
-    """Rows are valid, follow the seed, and do not favour the worst.
+    """Tests a selection: the rows that it picks are valid, follow the seed, and do not favour the worst.
 
     Example:
         >>> class TestTournament(SelectionContract):
@@ -37,7 +37,7 @@ class SelectionContract(Contract):
 
 
 class ReplacementContract(Contract):
-    """The size stays, and each survivor is a member with its own score.
+    """Tests a replacement: the population keeps its size, and each survivor keeps its own score.
 
     Example:
         >>> class TestFittest(ReplacementContract):
@@ -70,7 +70,7 @@ class ReplacementContract(Contract):
 
 class _VariationContract(Contract):
     spaces: Sequence[Representation] = ()
-    """By default, the examples of every registered representation that the operator fits."""
+    """The representations to test on. By default, the examples of every registered one that the operator fits."""
 
     def _operator(self) -> Variation:
         raise NotImplementedError
@@ -103,7 +103,7 @@ class _VariationContract(Contract):
 
 
 class CrossoverContract(_VariationContract):
-    """Children are valid and follow the seed, also with one or two genes.
+    """Tests a crossover: children are valid and follow the seed, also with one or two genes.
 
     Example:
         >>> class TestPmx(CrossoverContract):
@@ -119,7 +119,7 @@ class CrossoverContract(_VariationContract):
 
 
 class MutationContract(_VariationContract):
-    """Mutants are valid and follow the seed, also with one or two genes.
+    """Tests a mutation: mutants are valid and follow the seed, also with one or two genes.
 
     Example:
         >>> class TestSwap(MutationContract):

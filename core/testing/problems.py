@@ -22,7 +22,7 @@ _MOVES_TRIED = 20
 
 
 class ProblemContract(Contract):
-    """Set `problem`. Damaged files get clear errors, and the checker can refuse.
+    """Tests a problem: damaged files get clear errors, and the checker can refuse a plan. Set `problem`.
 
     Example:
         >>> class TestFlowShop(ProblemContract):
@@ -34,7 +34,7 @@ class ProblemContract(Contract):
             assert pickle.loads(pickle.dumps(case)).objectives == case.objectives
 
     def test_a_damaged_file_gives_an_input_error_or_an_instance(self) -> None:
-        """Any other exception would reach the user as a crash."""
+        """Truncated and corrupted files raise only `InputError`; anything else would be a crash for the user."""
         for case in self._cases:
             data = case.source.data
             cuts = range(0, len(data), 1 + len(data) // 40)
@@ -48,7 +48,7 @@ class ProblemContract(Contract):
 
 
 class EvaluatorContract(Contract):
-    """Set `part` and `problem`. Scores agree with the checker, whatever the batch.
+    """Tests an evaluator: its scores agree with the checker, whatever the batch. Set `part` and `problem`.
 
     Example:
         >>> class TestJobOrder(EvaluatorContract):
@@ -75,7 +75,7 @@ class EvaluatorContract(Contract):
                 checked_chart(evaluator.case, plan)
 
     def test_a_score_depends_on_its_genome_alone(self) -> None:
-        """Not on the batch, on what was scored before, or on a restart from a checkpoint."""
+        """A genome's score does not depend on its batch, on what was scored before, or on pickling the evaluator."""
         for evaluator, population in self._scored():
             restored = pickle.loads(pickle.dumps(evaluator))
             alone = [_score(restored, population.genomes[[row]]) for row in reversed(range(len(population)))]
@@ -97,12 +97,16 @@ class EvaluatorContract(Contract):
 
     def test_no_plan_beats_the_lower_bound(self) -> None:
         for evaluator, population in self._scored():
-            bound = bounded.lower_bound() if (bounded := evaluator.offering(HasLowerBound)) else None
+            bounded = evaluator.offering(HasLowerBound)
+            bound = bounded.lower_bound() if bounded else None
             assert bound is None or bound <= population.costs.min(), f"a plan costs less than the bound {bound}"
 
 
 def _walk_at_random(evaluator: Evaluator[Any], moves: Moves, start: Population, draws: np.random.Generator) -> int:
-    """Returns the moves made. The helpers run as plain Python here, so an index out of bounds shows too."""
+    """Make random moves, check the price of each, and return how many were made.
+
+    The helpers run as plain Python here, so an index out of bounds shows too.
+    """
     made, data, genome, cost = 0, moves.data, start.genomes[0], start.costs[0, 0]
     if moves.begin:
         moves.begin(data, genome)

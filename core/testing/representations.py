@@ -10,7 +10,9 @@ from evoquay.core.testing.contract import Contract, are_equal, rng
 
 
 class RepresentationContract(Contract):
-    """Tried on the `examples` of the registered `part`, or on `spaces`.
+    """Tests a representation's sampling, validation, pickling and random keys.
+
+    It uses the `examples` of the registered `part`, or `spaces`.
 
     Example:
         >>> class TestReals(RepresentationContract):

@@ -20,7 +20,7 @@ from evoquay.core.testing.contract import Contract, are_equal, context_for
 
 
 class AlgorithmContract(Contract):
-    """Set `part` and `problem`. Runs keep their budget, repeat, and resume exactly.
+    """Tests an algorithm: runs keep their budget, repeat, and resume exactly. Set `part` and `problem`.
 
     Example:
         >>> class TestGa(AlgorithmContract):
@@ -29,7 +29,7 @@ class AlgorithmContract(Contract):
     """
 
     evaluations = 2000
-    """Enough for a few generations."""
+    """The budget of each test run. It should be enough for a few generations."""
 
     def _jobs(self) -> Iterator[Job]:
         cases, algorithm = self._cases, self._built(Algorithm)
@@ -68,7 +68,9 @@ class AlgorithmContract(Contract):
 
 
 class ImproverContract(Contract):
-    """Set `part`, `problem` and the `evaluator` that it works with. It counts, and makes nothing worse.
+    """Tests a local search: it counts its evaluations, and makes nothing worse.
+
+    Set `part`, `problem` and the `evaluator` that it works with.
 
     Example:
         >>> class TestSwapSearch(ImproverContract):
@@ -77,7 +79,7 @@ class ImproverContract(Contract):
     """
 
     evaluator: Any = None
-    """A name, or a mapping with `type`."""
+    """The evaluator to test with: a name, or a mapping with `type`."""
 
     def _improved(self, evaluations: int) -> Iterator[tuple[Context, Population, Population | None]]:
         improver, evaluator = self._built(Improver), self._built(Evaluator, self.evaluator)
