@@ -79,5 +79,5 @@ def evoquay_operators() -> dict[str, Lazy]:
 
 @hookimpl(specname="evoquay_parts")
 def evoquay_mutations() -> dict[str, Lazy]:
-    """Apart, since some share their names with crossovers."""
+    """Register the mutations. They have their own function, since some share their names with crossovers."""
     return MUTATIONS

@@ -1,4 +1,4 @@
-"""What the operators share that hold one for each part of a product."""
+"""Checking the operators of a per-part crossover or mutation against the parts of a product."""
 
 from collections.abc import Mapping
 
@@ -7,7 +7,7 @@ from evoquay.representations import Product
 
 
 def unless_parts_fit(operators: Mapping[str, Crossover | Mutation | None], space: Product) -> str | None:
-    """The objection of an operator that holds one for each part of a product."""
+    """Return why one of the operators does not fit its part of the product, or None if all fit."""
     for name, operator in operators.items():
         if name not in space.parts:
             return unknown("part", name, space.parts)

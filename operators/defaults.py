@@ -10,7 +10,7 @@ Operator = TypeVar("Operator", Crossover, Mutation)
 
 
 def objection_to_default(kind: type[Operator], space: Representation) -> str | None:
-    """The objection of `auto`."""
+    """Return why the representation's default crossover or mutation cannot be used, or None if it can."""
     named = _named_by(space, kind)
     if named is None:
         return f"the genome is {space}, which names no `default_{kind.kind}`"

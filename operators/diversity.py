@@ -1,4 +1,4 @@
-"""Keeping the members of a population apart."""
+"""A replacement that keeps the population diverse."""
 
 from typing import Annotated, Any
 
@@ -9,7 +9,7 @@ from evoquay.core import Context, Floats, Genomes, HasDistances, Population, Pro
 
 
 class Diverse(Replacement):
-    """As `fittest`, but no survivor lies near a better one. What is near shrinks as the budget is spent.
+    """Keeps the best members that lie a minimum distance apart. That distance shrinks as the budget is spent.
 
     If too few are so far apart, those furthest from the survivors fill up. The distance is the evaluator's own, where
     it has one; or else the share of genes that differ, with reals counted by their difference.
@@ -71,7 +71,8 @@ def _spread_out(everyone: Population, count: int, least: float, own: HasDistance
     to_survivors = np.full(len(ranked), np.inf)
     for _ in range(count):
         is_far = to_survivors >= least
-        chosen.append(row := int(is_far.argmax() if is_far.any() else to_survivors.argmax()))
+        row = int(is_far.argmax() if is_far.any() else to_survivors.argmax())
+        chosen.append(row)
         to_survivors = np.minimum(to_survivors, distances(genomes[row], genomes))
         to_survivors[row] = -1
     return ranked[chosen]

@@ -1,4 +1,4 @@
-"""Deciding who lives on."""
+"""Replacements, which choose the members of the next generation."""
 
 from typing import Annotated
 
@@ -24,14 +24,14 @@ class Generational(Replacement):
 
 
 class Fittest(Replacement):
-    """The best of the population and the offspring together: (μ + λ)."""
+    """Keeps the best of the population and the offspring together: (μ + λ)."""
 
     def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
         return Population.join(offspring, population).best(len(population))
 
 
 class Distinct(Replacement):
-    """As `fittest`, but of members with equal scores only one counts, so that copies cannot crowd out the rest."""
+    """Keeps the best of the population and the offspring, counting equal scores once so copies cannot take over."""
 
     def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
         everyone = Population.join(offspring, population)
@@ -42,7 +42,7 @@ class Distinct(Replacement):
 
 
 class Family(Replacement):
-    """Of each two parents and their two children, the best two: a 4:2 tournament."""
+    """Keeps the best two of each two parents and their two children: a 4:2 tournament."""
 
     def survivors(self, population: Population, parents: Population, offspring: Population) -> Population:
         everyone = Population.join(offspring, parents)

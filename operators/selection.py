@@ -1,4 +1,4 @@
-"""Choosing parents."""
+"""Selections, which choose the parents."""
 
 import math
 from typing import Annotated
@@ -10,7 +10,7 @@ from evoquay.core import Ints, Selection
 
 
 class Tournament(Selection):
-    """The best of a few members drawn at random, without replacement: all enter equally often."""
+    """Tournament selection: picks the best of a few random members. All members enter equally often."""
 
     size: Annotated[int, Field(ge=1, le=1000)] = 2
     """The number of members that compete in each tournament. Larger tournaments favour the best more."""
@@ -23,7 +23,7 @@ class Tournament(Selection):
 
 
 class RandomPairs(Selection):
-    """Every member once, in random pairs, whatever its rank."""
+    """Pairs the members at random, each once, whatever their rank."""
 
     def select(self, ranks: Ints, count: int, rng: np.random.Generator) -> Ints:
         return _in_turn(len(ranks), count, rng)

@@ -1,4 +1,4 @@
-"""What crossovers and mutations share."""
+"""Helpers that crossovers and mutations share."""
 
 from typing import Any
 
@@ -10,19 +10,19 @@ from evoquay.representations import Choices, Permutation, Product, Program, Real
 
 
 def two_positions(count: int, length: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
-    """For each genome two positions, which differ unless there is only one."""
+    """Draw two random positions for each genome. They differ unless the length is 1."""
     first = rng.integers(length, size=count)
     return first, (first + 1 + rng.integers(max(1, length - 1), size=count)) % length
 
 
 def stretches(count: int, length: int, rng: np.random.Generator) -> tuple[Ints, Ints]:
-    """For each genome the first and the last position of a stretch, as columns that broadcast."""
+    """Draw a random stretch for each genome, and return its first and last position as columns that broadcast."""
     first, second = two_positions(count, length, rng)
     return np.minimum(first, second)[:, None], np.maximum(first, second)[:, None]
 
 
 def unless_joint(space: Representation) -> str | None:
-    """The objection of an operator on an order with attributes."""
+    """Return an objection unless the space is a product of one permutation and vectors of its length."""
     parts = list(space.parts.values()) if isinstance(space, Product) else []
     orders = [part for part in parts if isinstance(part, Permutation)]
     vectors = [part for part in parts if isinstance(part, Choices | Reals)]
@@ -37,13 +37,13 @@ def order_of(space: Product) -> tuple[str, Permutation]:
 
 
 def items_at(orders: Ints, places: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """By item, whether it stands at one of the marked places."""
+    """Convert a mask over the places of each order into a mask over the items that stand there."""
     marked = np.empty_like(places)
     np.put_along_axis(marked, orders, places, axis=1)
     return marked
 
 
 def unless_too_deep(child: Any, parent: Program, space: Tree) -> Program:
-    """The child, which is a DEAP tree, as a program; or its parent."""
+    """Convert the child, a DEAP tree, to a program; or return the parent if the child is too deep."""
     program = space.from_deap(child)
     return program if program.depth <= space.depth else parent

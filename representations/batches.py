@@ -1,4 +1,4 @@
-"""The check that every array of numbers must pass before a kernel sees it."""
+"""Checking the shape and type of a batch of numeric genomes, before a kernel sees it."""
 
 import numpy as np
 

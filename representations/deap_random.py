@@ -17,7 +17,7 @@ from evoquay.core import may_seed
 
 
 class _PrivateDraws:
-    """A generator, and copies of DEAP's modules whose `random` it is."""
+    """A private random generator, with copies of DEAP's functions that draw from it in place of `random`."""
 
     def __init__(self, seed: int) -> None:
         self.generator = random.Random(seed)
@@ -71,7 +71,7 @@ def seeded_deap(rng: np.random.Generator) -> Iterator[None]:
 
 
 def seeded(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A function of DEAP's, in a form that follows the enclosing `seeded_deap` beside other threads too."""
+    """Return a version of a DEAP function that draws from the enclosing `seeded_deap`, even beside other threads."""
     private = _private.get()
     return function if private is None else private.copy_of(function)
 

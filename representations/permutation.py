@@ -1,4 +1,4 @@
-"""Orders of things."""
+"""The representation of permutations."""
 
 from dataclasses import dataclass
 

@@ -37,14 +37,14 @@ class Product(Representation):
         return [*joint, cls(key=RandomKeys(3), inner=joint[-1])]
 
     def join(self, **batches: Genomes) -> Genomes:
-        """One batch from a batch of each part."""
+        """Combine a batch of each part into one batch of genomes."""
         genomes = np.empty(len(next(iter(batches.values()))), self._dtype)
         for name in self.parts:
             genomes[name] = batches[name]
         return genomes
 
     def split(self, genomes: Genomes) -> dict[str, Genomes]:
-        """A batch of each part, laid out as kernels want it."""
+        """Split a batch of genomes into a contiguous batch for each part."""
         return {name: genomes[name].copy() for name in self.parts}
 
     def sample(self, count: int, rng: np.random.Generator) -> Genomes:

@@ -47,12 +47,12 @@ class Program:
     nodes: tuple[str | float, ...]
 
     def __deepcopy__(self, _: object) -> "Program":
-        """A program is immutable, so it is its own copy."""
+        """Return the program itself, since it is immutable."""
         return self
 
     @staticmethod
     def parse(formula: str, terminals: Sequence[str], functions: Sequence[str] = FUNCTIONS) -> "Program":
-        """The program that `str` wrote, or that a person wrote in the same way."""
+        """Parse a formula, as `str` or a person wrote it, into a program."""
         try:
             if len(formula) > _LONGEST_FORMULA:
                 raise RecursionError
@@ -65,7 +65,7 @@ class Program:
 
     @cached_property
     def depth(self) -> int:
-        """The most edges from the root to a leaf; -1 if the nodes are not one tree."""
+        """The tree's depth: the most edges from the root to a leaf, or -1 if the nodes are not one tree."""
         open_depths, deepest = [0], 0
         for node in self.nodes:
             if not open_depths:
@@ -78,7 +78,7 @@ class Program:
         return -1 if open_depths else deepest
 
     def __str__(self) -> str:
-        """A formula with no more brackets than it takes to parse to the same tree."""
+        """Write the formula, with no more brackets than it takes to parse to the same tree."""
         stack: list[tuple[str, int]] = []
         for node in reversed(self.nodes):
             if not isinstance(node, str):
@@ -118,7 +118,7 @@ class Programs(NamedTuple):
 
 
 def flatten(programs: Genomes, terminals: Sequence[str]) -> Programs:
-    """The batch with terminals numbered in the given order."""
+    """Pack a batch of programs into flat arrays for `run_program`, numbering terminals in the given order."""
     codes = {name: code for code, name in enumerate([*FUNCTIONS, None, *terminals])}
     nodes = [node for program in programs for node in program.nodes]
     return Programs(

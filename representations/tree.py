@@ -33,8 +33,11 @@ class Tree(Representation):
     default_crossover = "subtree"
     default_mutation = "subtree"
     node_functions: Sequence[str] = FUNCTIONS
-    """A subclass that brings its own kernel may also name `**`, and `sqrt()`, `exp()`, `log()`, `sin()`, `cos()`,
-    `tanh()` and `abs()`."""
+    """The functions that a tree may contain.
+
+    A subclass that brings its own kernel may also name `**`, `sqrt()`, `exp()`, `log()`, `sin()`, `cos()`, `tanh()` and
+    `abs()`.
+    """
 
     def __init__(self, terminals: Sequence[str], depth: int = 8) -> None:
         self.terminals = tuple(terminals)
@@ -72,11 +75,11 @@ class Tree(Representation):
         return list(genomes)
 
     def batch(self, programs: Iterable[Program]) -> Genomes:
-        """Programs as a batch."""
+        """Put programs into a batch of genomes."""
         return np.fromiter(programs, dtype=object)
 
     def flatten(self, genomes: Genomes) -> Programs:
-        """A batch as `run_program` takes it."""
+        """Pack a batch of genomes into flat arrays for `run_program`."""
         return flatten(genomes, self.terminals)
 
     def grow(self, low: int, high: int) -> Any:
@@ -89,7 +92,7 @@ class Tree(Representation):
         return gp.PrimitiveTree([known.get(node) or gp.Terminal(node, False, object) for node in program.nodes])
 
     def from_deap(self, tree: Any) -> Program:
-        """The reverse of `to_deap`. New constants get their values here."""
+        """Convert a DEAP tree to a program. New constants get their values here."""
         nodes = [node.name if node.arity else node.value for node in tree]
         while _CONSTANT in nodes:
             nodes[nodes.index(_CONSTANT)] = round(seeded_fraction(), _CONSTANT_DIGITS)

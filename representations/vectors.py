@@ -10,7 +10,9 @@ _JUST_BELOW_ONE = np.nextafter(1.0, 0.0)
 
 
 class Choices(Representation):
-    """Gene i is one of the numbers 0 to `counts[i]` − 1. A batch is an int64 array of (genomes, genes).
+    """A vector of choices, whose gene i is a number from 0 to `counts[i]` − 1.
+
+    A batch is an int64 array of (genomes, genes).
 
     Args:
         counts: How many choices each gene has.
@@ -40,7 +42,8 @@ class Choices(Representation):
         if fault := shape_fault(genomes, self.length, np.int64):
             return fault
         # As unsigned numbers, negative genes are too large as well.
-        if not (outside := genomes.view(np.uint64) >= self.counts.view(np.uint64)).any():
+        outside = genomes.view(np.uint64) >= self.counts.view(np.uint64)
+        if not outside.any():
             return None
         row, gene = np.argwhere(outside)[0]
         return f"gene {gene} is {genomes[row, gene]}, outside 0 to {self.counts[gene] - 1}"
@@ -62,7 +65,9 @@ class Choices(Representation):
 
 
 class Reals(Representation):
-    """Gene i is a number from `low[i]` to `high[i]`. A batch is a float64 array of (genomes, genes).
+    """A vector of real numbers, whose gene i lies from `low[i]` to `high[i]`.
+
+    A batch is a float64 array of (genomes, genes).
 
     Args:
         low: The least value of each gene.
@@ -91,7 +96,8 @@ class Reals(Representation):
     def fault(self, genomes: Genomes) -> str | None:
         if fault := shape_fault(genomes, self.length, np.float64):
             return fault
-        if (inside := (genomes >= self.low) & (genomes <= self.high)).all():
+        inside = (genomes >= self.low) & (genomes <= self.high)
+        if inside.all():
             return None
         row, gene = np.argwhere(~inside)[0]
         return f"gene {gene} is {genomes[row, gene]}, outside {self.low[gene]} to {self.high[gene]}"

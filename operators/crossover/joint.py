@@ -11,7 +11,10 @@ from evoquay.representations import Product
 
 
 class WholeGeneCrossover(Crossover):
-    """A stretch of one parent stays in place, and the other gives the rest in its order, attributes and all."""
+    """Order crossover in which items carry their attributes.
+
+    A stretch of one parent stays in place, and the other parent gives the remaining items in its order.
+    """
 
     def objection(self, space: Representation) -> str | None:
         return unless_joint(space)

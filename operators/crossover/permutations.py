@@ -34,7 +34,7 @@ class OrderCrossover(Crossover):
 
 
 class PositionCrossover(Crossover):
-    """Each position takes either parent's item by chance, unless that is used up. The rest are filled at random.
+    """Position-based crossover: each position takes either parent's item, and repeats are replaced at random.
 
     It suits assignments, in which an item's very position counts (Tate and Smith, 1995).
     """
@@ -49,7 +49,7 @@ class PositionCrossover(Crossover):
 
 
 class BlockCrossover(Crossover):
-    """A block of one parent moves to the front or the back, and the rest follows the other's order.
+    """Block crossover: a block of one parent moves to the front or the back, and the rest follows the other's order.
 
     This is the PTL crossover of Pan, Tasgetiren and Liang (2008). On random keys it works on their order.
     """
@@ -82,7 +82,7 @@ def _crossed_by_deap(
 
 
 def _mended(children: Genomes, rng: np.random.Generator) -> Genomes:
-    """Orders, in which one of each two equal items has given way to a missing one."""
+    """Repair each child into a permutation, by replacing repeated items with the missing ones."""
     for child in children:
         places = rng.permutation(len(child))
         items, firsts = np.unique(child[places], return_index=True)

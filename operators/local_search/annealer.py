@@ -14,7 +14,7 @@ _RUN_COOLS_FROM = 0.8
 
 
 class Annealer(Improver):
-    """A local search that anneals in a kernel. A subclass passes its kernel to `anneal`.
+    """The base class of local searches that anneal in a kernel. A subclass passes its kernel to `anneal`.
 
     Example:
         >>> class Shuffle(Annealer):
@@ -72,7 +72,7 @@ class Annealer(Improver):
 
 
 def _slices(settings: Annealer, context: Context, most_moves: int) -> Iterator[tuple[int, float]]:
-    """An annealing ends when it has both made its `steps` and used its `share` of the budget."""
+    """Yield the moves and temperature of each slice, until the annealing has used both its `steps` and its `share`."""
     steps, share = settings.steps * context.case.problem.size(context.case.instance), settings.share
     begun, done = context.progress, 0
     cooling = Cooling(settings.hottest * settings.fading**begun, settings.coldest / settings.hottest)

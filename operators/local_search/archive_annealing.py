@@ -15,7 +15,9 @@ _Temperature = Annotated[float, Field(gt=0)]
 
 
 class ArchiveAnnealing(Improver):
-    """Anneals from the run's front. A step is the less likely the more it is dominated, and the colder it is.
+    """Archived multi-objective simulated annealing (AMOSA), which starts from the run's front.
+
+    A step is the less likely the more it is dominated, and the colder it is.
 
     What it adds to the front takes the place of dominated members, and then of the most crowded ones.
     """
@@ -71,7 +73,10 @@ class ArchiveAnnealing(Improver):
 
 
 def _archived(context: Context) -> list[Population]:
-    """The run's front, as far as this evaluator made it: another's plan may score differently once it is encoded."""
+    """Return the solutions of the run's front that this evaluator scored.
+
+    Those of another may score differently once they are encoded.
+    """
     return [
         Population(each.origin[1], np.array([each.costs]), np.array([each.violation]))
         for each in context.best()
@@ -85,7 +90,7 @@ def _front(population: Population) -> Population:
 
 
 class _Step:
-    """A neighbour for each walker, and by how much the front and the walker dominate it."""
+    """One annealing step: a neighbour for each chain, and by how much the front and the chain dominate it."""
 
     def __init__(self, walkers: Population, tried: Population, front: Population) -> None:
         self._walkers, self._tried, self._front = walkers, tried, front
@@ -98,11 +103,11 @@ class _Step:
         self._amount = (self._by_front.sum(axis=1) + by_walker) / np.maximum(1, dominators)
 
     def typical_amount(self) -> float:
-        """The median amount among the dominated neighbours, or 0 if there is none."""
+        """The median amount of domination among the dominated neighbours, or 0 if there is none."""
         return float(np.median(self._amount[self._amount > 0])) if self._amount.any() else 0.0
 
     def taken(self, temperature: float, rng: np.random.Generator) -> Population:
-        """The walkers after the paper's three cases."""
+        """Accept or reject each neighbour by AMOSA's three cases, and return the chains' new states."""
         tried, is_dominated = self._tried, self._amount > 0
         luck, improves = rng.random(len(tried)), tried.beats(self._walkers)
         moves = (tried.violation == 0) & (~is_dominated | improves | (luck < _logistic(-self._amount / temperature)))

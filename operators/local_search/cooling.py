@@ -27,7 +27,7 @@ class Cooling:
         return float((self.initial or 0) * self.final_ratio**progress)
 
     def levels(self, count: int) -> Iterator[float]:
-        """So many temperatures, from the initial to the final one."""
+        """Yield `count` temperatures, from the initial to the final one."""
         return (self.at(level / max(1, count - 1)) for level in range(count))
 
     def calibrate(self, temperature: float) -> None:

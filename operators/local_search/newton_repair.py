@@ -50,7 +50,7 @@ class NewtonRepair(Improver):
 
 
 def _slopes_at(start: Population, reals: Ints, context: Context) -> Floats:
-    """(constraints, reals)."""
+    """Estimate the constraints' gradients at a point by finite differences, as (constraints, reals)."""
     keys = context.space.to_keys(start.genomes).repeat(len(reals), axis=0)
     steps = np.where(keys[0, reals] < 0.5, _DIFFERENCE, -_DIFFERENCE)
     keys[np.arange(len(reals)), reals] += steps
@@ -59,14 +59,17 @@ def _slopes_at(start: Population, reals: Ints, context: Context) -> Floats:
 
 
 def _opposites(slopes: Floats) -> Ints:
-    """For each constraint, the other half of its equality; or else itself."""
+    """For each constraint, return the index of the opposite one that makes it an equality, or else its own."""
     lengths = np.linalg.norm(slopes, axis=1)
     is_opposite = lengths[:, None] ** 2 + lengths**2 + 2 * slopes @ slopes.T < 1e-9 * lengths**2
     return np.where(is_opposite.any(axis=1), is_opposite.argmax(axis=1), np.arange(len(slopes)))
 
 
 def _steps(constraints: Floats, slopes: Floats, partners: Ints, keys: Floats) -> Floats:
-    """The shortest that meet the broken constraints and the middle of each equality. A key on a bound stays inside."""
+    """Return the shortest Newton steps that meet the broken constraints and the middle of each equality.
+
+    A key on a bound stays inside.
+    """
     is_equality = partners != np.arange(len(partners))
     aims = np.where(is_equality, (constraints + constraints[:, partners]) / 2, -_OVERSHOOT * constraints)
     units = (is_equality | (constraints > 0)) / np.maximum(np.linalg.norm(slopes, axis=2), 1e-100)
@@ -77,6 +80,6 @@ def _steps(constraints: Floats, slopes: Floats, partners: Ints, keys: Floats) ->
 
 
 def _corrected(slopes: Floats, steps: Floats, changes: Floats) -> Floats:
-    """The nearest slopes that explain the changes."""
+    """Update the gradients by Broyden's rule, so that they explain the observed changes."""
     misses = changes - (slopes @ steps[..., None])[..., 0]
     return slopes + misses[..., None] * (steps / (steps**2).sum(axis=1, keepdims=True))[:, None]

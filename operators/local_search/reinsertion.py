@@ -1,4 +1,4 @@
-"""Destruction and construction (Ruiz and Stützle, 2007)."""
+"""Local search by destruction and construction (Ruiz and Stützle, 2007)."""
 
 from typing import Any
 
@@ -47,7 +47,7 @@ def _ordered_part(space: Representation) -> tuple[str, Permutation | RandomKeys]
 
 
 def _insertions(order: Ints, item: int) -> Ints:
-    """The order with the item at each place in turn."""
+    """Return every order that results from inserting the item, one row for each position."""
     is_item = np.eye(len(order) + 1, dtype=bool)
     lists = np.full(is_item.shape, item)
     lists[~is_item] = np.tile(order, len(order) + 1)

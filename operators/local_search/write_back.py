@@ -1,4 +1,4 @@
-"""Letting a genome inherit its repair."""
+"""A local search that writes the evaluator's repair back into the genome."""
 
 from typing import Any, cast
 

@@ -8,7 +8,7 @@ from evoquay.representations import Permutation, RandomKeys
 
 
 class Swap(Mutation):
-    """Two genes trade places."""
+    """Swaps two random genes."""
 
     fits = (Permutation, RandomKeys)
 
@@ -20,7 +20,7 @@ class Swap(Mutation):
 
 
 class Insert(Mutation):
-    """One gene moves to another place."""
+    """Moves one random gene to another place."""
 
     fits = (Permutation,)
 
@@ -32,7 +32,7 @@ class Insert(Mutation):
 
 
 class Inversion(Mutation):
-    """A stretch is reversed."""
+    """Reverses a random stretch of the order."""
 
     fits = (Permutation,)
 

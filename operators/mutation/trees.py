@@ -13,7 +13,7 @@ from evoquay.representations.deap_random import seeded
 
 
 class SubtreeMutation(Mutation):
-    """A random subtree is grown anew."""
+    """Replaces a random subtree with a newly grown one."""
 
     fits = (Tree,)
 

@@ -10,7 +10,10 @@ from evoquay.representations import Choices, Reals
 
 
 class Redraw(Mutation):
-    """A few genes, and any other by chance, take a new random value. Whole numbers mostly take a near one."""
+    """Gives a few random genes a new value, and each other gene with some chance.
+
+    Whole numbers mostly take a near one.
+    """
 
     fits = (Choices, Reals)
 
@@ -32,7 +35,7 @@ class Redraw(Mutation):
 
 
 def _stepped(genomes: Genomes, counts: Ints, rng: np.random.Generator) -> Genomes:
-    """Every order of magnitude of a step is as likely as any other."""
+    """Move each whole number up or down within its range, by a step of log-uniform size."""
     goes_up = np.where(genomes == counts - 1, False, (genomes == 0) | (rng.random(genomes.shape) < 0.5))
     room = np.where(goes_up, counts - 1 - genomes, genomes)
     steps = np.minimum(((room + 1.0) ** rng.random(genomes.shape)).astype(np.int64), room)

@@ -1,4 +1,4 @@
-"""Compiled kernels on disk. numba's own cache watches one source file, and fails on a damaged entry."""
+"""A disk cache for compiled kernels."""
 
 import hashlib
 import logging
@@ -25,7 +25,7 @@ _SEAL_BYTES = 32
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
-    """One file for each version of a function and each signature. One that cannot be used is compiled again."""
+    """Caches a compiled function on disk, in one file for each version and signature. A damaged one is recompiled."""
 
     def __init__(self, function: FunctionType) -> None:
         self._function = function
@@ -65,7 +65,10 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
 
 def _described(argument: Any) -> object:
-    """numba's name for a named tuple leaves out its fields, and that for a function holds an address."""
+    """Describe a numba argument type for the cache key.
+
+    The name that numba gives a named tuple leaves out its fields, and that for a function holds an address.
+    """
     if isinstance(argument, BaseTuple):
         made_by = getattr(argument, "instance_class", tuple)
         return (

@@ -23,7 +23,7 @@ _COMPILER_LIBRARIES = frozenset({"numba", "numpy", "scipy", *sys.stdlib_module_n
 
 
 def fingerprint(function: FunctionType) -> str:
-    """Equal for two functions that compile to the same."""
+    """Return a hash that is equal for two functions which compile to the same code."""
     digest = hashlib.sha256()
     for fact in _facts(function, {}):
         digest.update(fact if isinstance(fact, bytes) else fact.encode())
@@ -75,7 +75,7 @@ def _definition(value: Any, seen: dict[int, Any]) -> Iterator[str | bytes]:
 
 
 def _overloads(function: FunctionType) -> list[Any]:
-    """What numba compiles in place of a plain function."""
+    """Return the implementations that numba compiles in place of a plain function, as registered by `overload`."""
     kinds = [kind for each, kind in builtin_registry.globals if each is function]
     return [getattr(each, "_overload_func", None) for kind in kinds for each in getattr(kind, "templates", ())]
 
@@ -85,9 +85,11 @@ def _globals_read(code: CodeType, names: dict[str, Any]) -> Iterator[Any]:
     last: Any = None
     for instruction in dis.get_instructions(code):
         if instruction.opname in ("LOAD_GLOBAL", "LOAD_DEREF"):
-            yield (last := names.get(instruction.argval))
+            last = names.get(instruction.argval)
+            yield last
         elif instruction.opname in ("LOAD_ATTR", "LOAD_METHOD") and isinstance(last, ModuleType):
-            yield (last := getattr(last, instruction.argval, None))
+            last = getattr(last, instruction.argval, None)
+            yield last
         elif instruction.opname != "EXTENDED_ARG":
             last = None
     for inner in code.co_consts:

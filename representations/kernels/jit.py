@@ -99,7 +99,7 @@ class _Helper(CPUDispatcher):  # type: ignore[misc]
 
 
 class _HelperLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """A helper only ever runs inside a kernel. Optimising and assembling it alone would double the time to compile."""
+    """A code library that skips optimising and assembling a helper by itself, which would double the compile time."""
 
     def _optimize_final_module(self) -> None:
         pass

@@ -11,7 +11,7 @@ Stream = NDArray[np.uint64]
 
 
 def random_stream(rng: np.random.Generator) -> Stream:
-    """Random numbers for a kernel.
+    """Create a stream of random numbers for a kernel.
 
     Args:
         rng: The run's generator, which seeds them.
@@ -29,7 +29,7 @@ def random_stream(rng: np.random.Generator) -> Stream:
 
 @helper
 def uniform(stream: Stream) -> float:
-    """Draw a number, by SplitMix64 (Steele, Lea and Flood, 2014).
+    """Draw a uniform random number, by SplitMix64 (Steele, Lea and Flood, 2014).
 
     Args:
         stream: From `random_stream`. It moves on.
@@ -50,7 +50,7 @@ def uniform(stream: Stream) -> float:
 
 @helper
 def below(stream: Stream, limit: int) -> int:
-    """Draw a whole number.
+    """Draw a random whole number below a limit.
 
     Args:
         stream: From `random_stream`. It moves on.
@@ -107,7 +107,7 @@ def choose_step(colony: Colony, row: int, columns: Ints, appeal: Floats, stream:
 
 @helper
 def _power(base: float, exponent: float) -> float:
-    """The usual exponents without the cost of `pow`."""
+    """Raise `base` to `exponent`, avoiding the cost of `pow` for the usual exponents 1 and 2."""
     if exponent == 1:
         return base
     return base * base if exponent == 2 else float(base**exponent)

@@ -19,12 +19,12 @@ _NEVER = 16  # temperatures: so large a rise would be taken once in ten million
 
 
 class MoveAnnealing(MoveSearch):
-    """One annealing from hot to cold. It needs an evaluator with compiled moves."""
+    """Simulated annealing, once from hot to cold. It needs an evaluator with compiled moves."""
 
     steps: Count = 1000
     """The number of moves that it tries for each item."""
     initial_temperature: Annotated[float, Field(gt=0)] | None = None
-    """By default it is a tenth of the mean rise in cost of the first uphill moves."""
+    """The temperature at the start. By default it is a tenth of the mean rise in cost of the first uphill moves."""
     final_temperature_ratio: Annotated[float, Field(gt=0, le=1)] = 0.05
     """The last temperature, as a fraction of the initial one."""
 

@@ -1,4 +1,4 @@
-"""An evaluator's moves within one run: checked once, and timed."""
+"""Validating an evaluator's compiled moves, and measuring their speed, once for each run."""
 
 import inspect
 import time
@@ -22,14 +22,14 @@ _EVALUATIONS_TIMED = 500
 
 @dataclass
 class CompiledMoves:
-    """`rate` is in evaluations a second, once that has been asked for."""
+    """An evaluator's moves and the steps compiled from them. `rate` is their evaluations a second, once measured."""
 
     moves: Moves
     steps: Steps
     rate: float = 0.0
 
     def evaluations_in(self, seconds: float, walk: Walk) -> float:
-        """About so many fit. A move may take nanoseconds or a whole repair, and a kernel has no clock."""
+        """Estimate how many evaluations fit in this time, since a kernel has no clock. The first call times them."""
         if not self.rate:
             items = 1 + _EVALUATIONS_TIMED // walk.options
             self.steps.price_all(self.moves.data, walk, 0)  # which compiles it
@@ -40,7 +40,7 @@ class CompiledMoves:
 
 
 def compiled_moves_of(context: Context) -> CompiledMoves:
-    """It is kept among the evaluator's cached properties, which no checkpoint holds."""
+    """Return the checked moves of the context's evaluator. They are cached on it, and left out of checkpoints."""
     cached = vars(context.evaluator)
     if "_compiled_moves" not in cached:
         moves = cast(HasMoves, context.evaluator).compiled_moves()
@@ -51,7 +51,7 @@ def compiled_moves_of(context: Context) -> CompiledMoves:
 
 
 def unless_it_has_moves(evaluator: Evaluator[Any]) -> str | None:
-    """The objection of all these searches."""
+    """Return why a search over compiled moves cannot use this evaluator, or None if it can."""
     if evaluator.offering(HasMoves) is None:
         return f"needs compiled moves, and {evaluator} offers none"
     return "takes one objective" if len(evaluator.objectives) > 1 else None

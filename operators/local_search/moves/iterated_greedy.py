@@ -16,16 +16,19 @@ from evoquay.representations.kernels.arrays import copy_into
 
 
 class GreedySettings(Walking):
-    """Each round takes some items out, puts each back in its best place, and descends."""
+    """The settings and loop of iterated greedy.
+
+    Each round takes some items out, puts each back in its best place, and descends.
+    """
 
     rounds: Count = 50
     """The number of rounds in one local search or one generation."""
     removed: Count = 4
     """The number of items that a round takes out."""
     partial_descent: bool = False
-    """Whether it also descends while they are out (Dubois-Lacoste, Pagnozzi and Stützle, 2017)."""
+    """Whether it also descends while the items are out (Dubois-Lacoste, Pagnozzi and Stützle, 2017)."""
     temperature: Annotated[float, Field(ge=0)] = 0.03
-    """A worse result is kept as in annealing, at this fraction of the cost for each item."""
+    """The temperature for accepting a worse result, as a fraction of the cost per item."""
 
     def go(self, walker: Walker, context: Context) -> None:
         left, removed = self.rounds, min(self.removed, walker.walk.items)
@@ -44,7 +47,7 @@ def _compiled(steps: Steps) -> Callable[..., int]:
 
     @helper
     def rebuild(data: Any, walk: Walk, allowed: int, out: Ints, rest: Ints, partial_descent: bool) -> bool:
-        """False if an item fits nowhere."""
+        """Take the items `out` and put each back in its best place. Returns False if one fits nowhere."""
         for item in out:
             walk.cost[0] += take_out(data, walk.genome, item) if can_take_out else take_out(data, walk, item)
         walk.evaluations[0] += len(out)

@@ -1,4 +1,4 @@
-"""The compiled steps that all these searches are made of."""
+"""The compiled building blocks of descent, annealing, tabu search and iterated greedy."""
 
 from collections.abc import Callable
 from functools import cache
@@ -14,7 +14,10 @@ NEGLIGIBLE = 1e-9  # of the cost, since changes that are added up gather roundin
 
 
 class Walk(NamedTuple):
-    """Where a search stands. The costs and `evaluations` are arrays of one number, for kernels to write in."""
+    """The state of a search over moves: its current and best genome.
+
+    The costs and `evaluations` are arrays of one number, for kernels to write in.
+    """
 
     genome: Genomes
     cost: Floats
@@ -28,7 +31,7 @@ class Walk(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """An evaluator's helpers with none left out, and those that are built on them."""
+    """An evaluator's move functions with defaults filled in, and the compiled routines built on them."""
 
     change: Callable[..., float]
     make: Callable[..., None]
@@ -44,7 +47,7 @@ class Steps(NamedTuple):
 
 
 def steps_for(moves: Moves) -> Steps:
-    """The same for all instances of an evaluator, so that they compile once."""
+    """Build the `Steps` for some moves. All instances of an evaluator share them, so they compile once."""
     return _steps_for(moves._replace(data=None, items=0, options=0))
 
 
@@ -59,7 +62,7 @@ def _steps_for(moves: Moves) -> Steps:
 
     @kernel
     def price_all(data: Any, walk: Walk, items: int) -> float:
-        """The options of so many items, for timing alone."""
+        """Price every option of `items` items, only to measure how long that takes."""
         least = np.inf
         for turn in range(items):
             item = turn * walk.items // items
@@ -70,7 +73,7 @@ def _steps_for(moves: Moves) -> Steps:
 
     @helper
     def best_option(data: Any, walk: Walk, item: int) -> tuple[int, float]:
-        """Of equal ones, any. It takes an evaluation for each option."""
+        """Return an item's best option and its change in cost, breaking ties at random."""
         focus(data, walk.genome, item)
         chosen, least, ties = -1, np.inf, 0
         for option in range(walk.options):
@@ -108,7 +111,7 @@ def _steps_for(moves: Moves) -> Steps:
 
 @helper
 def keep_if_best(walk: Walk) -> None:
-    """After any move that may have lowered the cost."""
+    """Record the current genome as the best if it is. Call it after any move that may have lowered the cost."""
     if walk.cost[0] < walk.best_cost[0] - NEGLIGIBLE * abs(walk.cost[0]) / 1000:
         copy_into(walk.best, walk.genome)
         walk.best_cost[0] = walk.cost[0]
@@ -116,7 +119,7 @@ def keep_if_best(walk: Walk) -> None:
 
 @helper
 def shuffle(items: Ints, count: int, stream: Stream) -> None:
-    """The first `count` become a random choice of all."""
+    """Shuffle in place, so that the first `count` items are a random sample of all."""
     for place in range(count):
         other = place + below(stream, len(items) - place)
         items[place], items[other] = items[other], items[place]

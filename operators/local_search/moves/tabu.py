@@ -56,7 +56,10 @@ def _compiled(steps: Steps) -> Callable[..., None]:
 
     @helper
     def chosen_move(data: Any, walk: Walk, memory: _Memory, items: int) -> tuple[int, int, float]:
-        """The best move of so many items. A tabu one counts if it gives a new best; an overdue one goes first."""
+        """Return the item, option and cost change of the best allowed move.
+
+        A tabu one counts if it gives a new best; an overdue one goes first.
+        """
         step, new_best = memory.step[0], walk.best_cost[0] - walk.cost[0]
         overdue = step - _OVERDUE * walk.items * walk.options
         chosen_item, chosen_option, least, chosen_rise = -1, -1, np.inf, np.inf

@@ -1,4 +1,4 @@
-"""One genome under a compiled search, and that search as the local search of any algorithm."""
+"""The driver of compiled searches over moves, and their base classes."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
@@ -19,7 +19,7 @@ _FEWEST_ITEMS_PRICED = 8  # however little time is left
 
 
 class Walker:
-    """It pickles, since it holds neither the moves nor what they keep of the genome."""
+    """Runs a compiled search from one genome, in slices. It holds neither the moves nor their data, so it pickles."""
 
     def __init__(self, member: Population, context: Context) -> None:
         genome, cost, moves = member.genomes[0], member.costs[0], compiled_moves_of(context).moves
@@ -35,17 +35,17 @@ class Walker:
             stream=random_stream(context.rng),
         )
         self.memory: Any = None
-        """The search's own."""
+        """State that the search keeps between slices, such as a tabu list."""
         self._is_new = True
         self._reported = cost[0]
 
     @property
     def best(self) -> Population:
-        """The best that it has seen."""
+        """The best genome so far, as a population of one."""
         return Population(self.walk.best[None].copy(), self.walk.best_cost[None].copy(), np.zeros(1))
 
     def resume(self, context: Context) -> None:
-        """Before it goes on, as another walker may have used the moves' arrays."""
+        """Load this walker's genome into the moves' data, which another walker may have used meanwhile."""
         own = compiled_moves_of(context)
         # Only a new walk's genome is its best, and may be rewritten as such.
         walk = self.walk if self._is_new else self.walk._replace(best=self.walk.best.copy())
@@ -54,7 +54,10 @@ class Walker:
         self._is_new = False
 
     def run(self, context: Context, compiled: Callable[[Steps], Callable[..., Any]], *arguments: Any) -> Any:
-        """One slice: the kernel gets the data, the walk, the evaluations that it is allowed, and the arguments."""
+        """Run one slice of a kernel and record its work.
+
+        The kernel gets the data, the walk, the evaluations that it is allowed, and the arguments.
+        """
         own, walk, left = compiled_moves_of(context), self.walk, context.allow(_NO_LIMIT)
         walk.evaluations[0] = 0
         with _compiling(context):
@@ -67,7 +70,7 @@ class Walker:
         return answer
 
     def evaluations_in(self, seconds: float, context: Context) -> int:
-        """About as many as fit in this time."""
+        """Estimate how many evaluations fit in this time."""
         if seconds == np.inf:
             return _NO_LIMIT
         fewest = _FEWEST_ITEMS_PRICED * (1 + self.walk.options)
@@ -89,11 +92,11 @@ class Walking(Settings):
 
     @abstractmethod
     def go(self, walker: Walker, context: Context) -> None:
-        """One whole local search, or one generation."""
+        """Run the search on a walker, for one whole local search or one generation."""
 
 
 class MoveSearch(Walking, Improver):
-    """Searches from each feasible member in turn."""
+    """The base class of local searches over compiled moves. It searches from each feasible member in turn."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         reason = unless_it_has_moves(evaluator)
