@@ -1,4 +1,4 @@
-"""Algorithms side by side, which exchange plans."""
+"""The island model: algorithms that run side by side and exchange plans."""
 
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal

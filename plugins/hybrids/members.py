@@ -10,7 +10,7 @@ from evoquay.core import Algorithm, Case, Context, Evaluator, Search, Solution
 
 
 def _by_name(members: Any) -> Any:
-    """Members of a list are named after their preset or type."""
+    """Turn a list of members into a mapping, naming each after its preset or type."""
     if not isinstance(members, list):
         return members
     named: dict[str, Any] = {}
@@ -35,7 +35,7 @@ def check_all(members: Mapping[str, Algorithm], case: Case) -> list[Evaluator[An
 
 
 def best_of(context: Context, searches: Sequence[Search[Any]], count: int) -> list[Solution]:
-    """The hybrid's own best, and then its members' in turn, without repeated scores."""
+    """Return up to `count` solutions with distinct scores: the hybrid's best, and then its members' in turn."""
     in_turn = chain.from_iterable(zip_longest(*(search.best(count) for search in searches)))
     distinct: dict[tuple[float, ...], Solution] = {}
     for solution in chain(context.best(), filter(None, in_turn)):

@@ -1,4 +1,4 @@
-"""Algorithms one after another."""
+"""The relay: a hybrid that runs algorithms one after another."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _MOST_IDLE_GENERATIONS = 50  # a stage that only repeats cached genomes would ne
 
 
 class Stage(Settings):
-    """One leg of a relay. An algorithm alone may stand for it."""
+    """One stage of a relay: an algorithm and its limits. An algorithm alone may stand for it."""
 
     algorithm: Algorithm
     """The algorithm that runs in this stage."""
@@ -33,7 +33,7 @@ class Stage(Settings):
 
 
 class Relay(Algorithm):
-    """Stages one after another, each starting from the best plans of those before."""
+    """Runs stages one after another, each starting from the best plans of those before."""
 
     stages: Annotated[dict[str, Stage], Field(min_length=1), named_or_listed(Stage | Algorithm)]
     """The stages in the order in which they run, as a list or by name."""
@@ -98,7 +98,7 @@ class _Search(Search[Relay]):
         self._stage.adopt(solutions)
 
     def best(self, count: int) -> list[Solution]:
-        """The best of all stages first, so that it survives a stage that could not encode it exactly."""
+        """Return good solutions, led by the best of all stages in case a later stage could not encode it exactly."""
         return best_of(self.context, [self._stage], count)
 
     def _begin_stage(self, inheritance: list[Solution]) -> None:
@@ -113,7 +113,10 @@ class _Search(Search[Relay]):
             self._stall = max(1, (budget.stall or 2 * _STALL_WITHOUT_A_BUDGET) // 2)  # there is nothing to share
 
     def _end_of_stage(self) -> float:
-        """As progress. What a stage without a share has taken is lost to the later ones in proportion."""
+        """Return the progress at which the current stage ends.
+
+        What a stage without a share has taken is lost to the later ones in proportion.
+        """
         shares, number = self.settings.shares(), self._number
         if number and not shares[number - 1]:
             self._overrun = max(self._overrun, (self.context.progress, sum(shares[:number])))

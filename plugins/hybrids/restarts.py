@@ -56,11 +56,12 @@ class _Search(Search[Restarts]):
         return best_of(self.context, [self._attempt], count)
 
     def _start_again(self) -> None:
-        """Attempts share a name until one has the best plan, so that what it recommends is not overwritten."""
+        """Start a new attempt. Attempts share a name until one has the best plan, so its recommendation is kept."""
         name, share = f"attempt-{self._winners + 1}", self.settings.share
         self._own = self.context.member(name, until=self.context.progress + share)
         while self._own.exhausted and share < 1:  # less than an evaluation, or than a tick of the clock
-            self._own = self.context.member(name, until=self.context.progress + (share := 2 * share))
+            share *= 2
+            self._own = self.context.member(name, until=self.context.progress + share)
         self._attempt = self.settings.algorithm.start(self._own)
         self._stalled_for = 0
 

@@ -1,1 +1,1 @@
-"""What lets algorithms work on our batches: DEAP, pymoo and random keys."""
+"""Adapters that let algorithms work on evoquay's batches: for DEAP, pymoo and random keys."""

@@ -1,4 +1,4 @@
-"""One generation through a DEAP toolbox.
+"""Breeding one generation of offspring through a DEAP toolbox.
 
 DEAP's `varAnd` and `varOr` decide who is copied, crossed and mutated. They call operators one individual
 at a time, and ours take batches; so the toolbox notes each call, and the operators then run once each.
@@ -17,7 +17,7 @@ from evoquay.representations.deap_random import seeded
 
 
 class Breeding(Protocol):
-    """The settings that a generation needs."""
+    """The settings that `breed` needs: operators, their rates and the kind of variation."""
 
     @property
     def selection(self) -> Selection: ...
@@ -46,7 +46,7 @@ class _Fitness(base.Fitness):  # type: ignore[misc]
 
 
 class _Individual:
-    """A row of the pool of genomes. Made by hand, for `creator` would write into DEAP's globals."""
+    """A DEAP individual that stands for one row of genomes. DEAP's `creator` would write into its globals."""
 
     __slots__ = ("fitness", "parent", "row")
 
@@ -58,7 +58,7 @@ class _Individual:
 
 
 class _Requests:
-    """The toolbox's operators: they note what DEAP asks for."""
+    """The toolbox's operators, which only record the copies, crossovers and mutations that DEAP asks for."""
 
     def __init__(self) -> None:
         self.sources: list[int] = []
@@ -79,7 +79,7 @@ class _Requests:
 
 
 def breed(population: Population, settings: Breeding, context: Context) -> Offspring:
-    """As many offspring as the population has members."""
+    """Select parents and vary them, making as many offspring as the population has members."""
     requests, toolbox, space, rng = _Requests(), base.Toolbox(), context.space, context.rng
     toolbox.register("select", settings.selection.parents, rng=rng)
     for name in ("clone", "mate", "mutate"):

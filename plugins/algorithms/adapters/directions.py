@@ -13,7 +13,7 @@ _MOST_CANDIDATES = 20_000
 
 @cache
 def directions(objectives: int, count: int) -> Floats:
-    """(count, objectives) weights that add up to 1.
+    """Return `count` evenly spread weight vectors that each add up to 1, as (count, objectives).
 
     They are the finest lattice that fits (Das and Dennis, 1998), and then each next one lies in the widest gap.
     """

@@ -1,4 +1,4 @@
-"""What the searches of a black box share. They see any genome as keys in the unit cube."""
+"""The base classes of algorithms that search any genome as random keys in the unit cube."""
 
 import math
 from collections.abc import Sequence
@@ -28,7 +28,10 @@ S = TypeVar("S", bound=KeySolver)
 
 
 class KeySearch(Search[S]):
-    """It knows the `kinds` of its keys, and of a function the `batch_size` and whether it `is_noisy`."""
+    """The base class of searches over random keys.
+
+    It knows the `kinds` of its keys, and of a function the `batch_size` and whether it `is_noisy`.
+    """
 
     def __init__(self, settings: S, context: Context) -> None:
         super().__init__(settings, context.using(settings.evaluator))
@@ -43,12 +46,12 @@ class KeySearch(Search[S]):
         self._arrivals = sorted([*solutions, *self._arrivals], key=lambda each: each.rank)[:_MOST_ARRIVALS]
 
     def arrivals(self, most: int) -> Population:
-        """The best of the solutions adopted since the last call, scored here."""
+        """Take and score up to `most` of the best solutions adopted since the last call."""
         genomes, self._arrivals = self.context.encode(self._arrivals[:most]), []
         return _without_huge_costs(self.context.evaluate(genomes))
 
     def has_arrivals(self) -> bool:
-        """Whether any have been adopted since `arrivals`."""
+        """Whether adopted solutions are waiting to be taken by `arrivals`."""
         return bool(self._arrivals)
 
     def evaluate(self, keys: Floats) -> Population:
@@ -56,40 +59,40 @@ class KeySearch(Search[S]):
         return _without_huge_costs(self.context.evaluate(self.context.space.from_keys(keys)))
 
     def evaluate_and_learn(self, keys: Floats) -> tuple[Population, Floats]:
-        """The same, with the keys rewritten where a local search has changed a genome."""
+        """Score the keys, and also return them rewritten where a local search has changed a genome."""
         population, keys = evaluate_keys(keys, self.context)
         return _without_huge_costs(population), keys
 
     def keys_of(self, population: Population) -> Floats:
-        """Whole numbers and categories lie in the middle of their share of the keys."""
+        """Encode a population's genomes as keys. Whole numbers and categories get the middle of their interval."""
         return self.context.space.to_keys(population.genomes)
 
     def snapped(self, keys: Floats) -> Floats:
-        """The keys as `keys_of` would give them back."""
+        """Round the keys to those of the genomes that they decode to."""
         return keys if self.kinds.is_real.all() else self.context.space.to_keys(self.context.space.from_keys(keys))
 
     def whole_batches(self, count: float) -> int:
-        """At least so many candidates, and so many that no worker is idle."""
+        """Round a number of candidates up to a multiple of the batch size, so that no worker is idle."""
         return max(1, math.ceil(count / self.batch_size)) * self.batch_size
 
     def manageable(self, count: float) -> int:
-        """So many candidates, or fewer if they are so long that making them at once would hold up the clock."""
+        """Cap a number of candidates, so that making long genomes all at once does not overrun a time limit."""
         return max(1, math.ceil(min(count, _MOST_KEYS_AT_ONCE // self.width)))
 
     def planned_evaluations(self) -> float:
-        """Those that are left; or a guess, without a limit on them."""
+        """The number of evaluations left; or a guess, if the budget does not limit them."""
         left = self.context.left()[0]
         return left if math.isfinite(left) else _ASSUMED_EVALUATIONS_PER_KEY * self.width
 
     def progress(self) -> float:
-        """From 0 to 1. Without a budget of known length, it does so again and again."""
+        """The share of the budget that is spent. Without a budget of known length, it cycles from 0 to 1."""
         if self.context.budget.has_length:
             return self.context.progress
         return self.context.evaluations / (_ASSUMED_EVALUATIONS_PER_KEY * self.width) % 1
 
 
 def unless_small(evaluator: Evaluator[Any], most: int = _MOST_GENES_FOR_A_MATRIX) -> str | None:
-    """The objection of an algorithm that holds a matrix with a row and a column for each gene."""
+    """Return an objection if the genome has too many genes for an algorithm that holds a square matrix of them."""
     is_too_large = (evaluator.space.key_count or 0) > most
     return f"takes at most {most:,} genes, as it holds a square matrix of them" if is_too_large else None
 
@@ -101,12 +104,12 @@ def batch_size_of(context: Context) -> int:
 
 
 def latin_hypercube(count: int, width: int, rng: np.random.Generator) -> Floats:
-    """Keys of which each column has one in each of `count` equal intervals."""
+    """Draw a Latin hypercube sample of keys: each column has one in each of `count` equal intervals."""
     return (rng.permuted(np.tile(np.arange(count), (width, 1)), axis=1).T + rng.random((count, width))) / count
 
 
 def _without_huge_costs(scored: Population) -> Population:
-    """The largest float, as a mark of failure, would overflow in any model or slope. So it counts as a failure."""
+    """Mark huge costs as failures. Some functions fail with the largest float, which would overflow in a model."""
     if scored.costs.max(initial=0) <= _HUGE:
         return scored
     is_huge = scored.costs.max(axis=1) > _HUGE

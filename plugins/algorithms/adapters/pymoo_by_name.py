@@ -136,7 +136,10 @@ class _Search(KeySearch[FromPymoo]):
 
 
 class _Run:
-    """One run through ask and tell. It is restored by telling it all again, since some algorithms do not pickle."""
+    """One run of a pymoo algorithm through ask and tell.
+
+    It is restored by replaying its scores, since some algorithms do not pickle.
+    """
 
     def __init__(self, origin: _Origin) -> None:
         self._origin = origin
@@ -171,7 +174,10 @@ class _Run:
         return bool(self._algorithm.has_next())
 
     def _quiet_and_seeded(self) -> AbstractContextManager[None]:
-        """`cma` draws from NumPy's global generator, and must draw the same when it is told all again."""
+        """Return a context that silences the algorithm.
+
+        For `cma`, it also seeds NumPy's global generator, so that a replay draws the same.
+        """
         if not self._origin.settings.runs_on_cma:
             return warnings_ignored()
         if may_seed():

@@ -40,12 +40,12 @@ def algorithm_class(name: str) -> Any:
 
 
 def is_for_fronts(algorithm: type) -> bool:
-    """Whether it takes several objectives."""
+    """Whether a pymoo algorithm takes several objectives."""
     return ".moo." in algorithm.__module__
 
 
 def options_of(algorithm: type) -> set[str]:
-    """The keywords that it takes. pymoo itself lets a misspelt one pass."""
+    """Return the keywords that a pymoo algorithm takes, since pymoo itself lets a misspelt one pass."""
     constructors = (vars(each)["__init__"] for each in algorithm.__mro__[:-1] if "__init__" in vars(each))
     parameters = (each for constructor in constructors for each in inspect.signature(constructor).parameters.values())
     return {each.name for each in parameters if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)} - _OURS_TO_SET

@@ -8,12 +8,12 @@ from evoquay.core import Context, Evaluator, Floats, Genomes, Population, genome
 
 
 def unless_keyed(evaluator: Evaluator[Any]) -> str | None:
-    """The objection of an algorithm that works on keys."""
+    """Return an objection if random keys cannot describe the evaluator's genomes, or else None."""
     return f"cannot describe {evaluator.space} by random keys" if evaluator.space.key_count is None else None
 
 
 def evaluate_keys(keys: Floats, context: Context) -> tuple[Population, Floats]:
-    """The scored genomes that the keys stand for, and the keys, rewritten where a local search changed one."""
+    """Decode and score keys. Returns the population, and the keys rewritten where a local search changed a genome."""
     genomes = context.space.from_keys(keys)
     population = context.evaluate(genomes)
     changed = differ(genomes, population.genomes)

@@ -52,13 +52,17 @@ class _Search(KeySearch[AxisSearch]):
             axes[key].note(probe, rise)
         self._axes |= {key: axes[key] for key in probes if axes[key].failures < self.settings.patience}
         self.finished = not self._axes or bool(scored.violation.any())
-        if (gains := scored.costs[:, 0] < cost).any():
+        gains = scored.costs[:, 0] < cost
+        if gains.any():
             keys[np.array(list(probes))[gains]] = np.array(list(probes.values()))[gains]
             self._base = self.evaluate(keys[None]) if gains.sum() > 1 else scored[gains]
             self.finished |= bool(scored.best().beats(self._base)[0] and self._base.costs[0, 0] > cost)
 
     def _base_if_separable(self) -> Population | None:
-        """Two points that exchange some of their keys must keep the sum of their costs."""
+        """Test whether the function is separable, and return the best point tried if so, or else None.
+
+        If it is, two points that exchange some of their keys keep the sum of their costs.
+        """
         rng = self.context.rng
         pair = rng.random((2, self.width))
         if self.has_arrivals() and (arrival := self.arrivals(1)):
@@ -76,7 +80,7 @@ class _Search(KeySearch[AxisSearch]):
 
 
 class _Axis:
-    """The probes of one gene, each with how much it costs above the best of them."""
+    """The line search of one gene: the values probed, each with how much it costs above the best of them."""
 
     def __init__(self, levels: int) -> None:
         self.failures = 0
@@ -90,7 +94,7 @@ class _Axis:
         self.failures = 0 if rise < 0 else self.failures + 1
 
     def next_probe(self, current: float) -> float | None:
-        """None if there is nothing left to try."""
+        """Return the next value to try for this gene, or None if there is none left."""
         if not len(self._places):
             self.note(current, 0)
         wishes = [0.0, 1.0] if len(self._places) < 3 else []
@@ -103,7 +107,7 @@ class _Axis:
         return None
 
     def _parabola_minima(self) -> list[float]:
-        """Of each three probes that bracket a minimum, if that promises to be a new best."""
+        """Return the minima of parabolas through three neighbouring probes, where they promise a new best."""
         widths = np.diff(self._places)
         slopes = np.diff(self._rises) / widths
         dips = np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] >= 0))
@@ -119,7 +123,7 @@ class _Axis:
         return (self._places[dips + 1] + shifts)[order[lows[order] < -1e-14 * np.median(self._rises)]].tolist()
 
     def _easiest_middles(self) -> list[float]:
-        """Of the intervals, first those in which the gentlest parabola could dip below the best."""
+        """Return the midpoints between probes, first those where the gentlest parabola could dip below the best."""
         roots = np.sqrt(self._rises + 1e-3 * np.median(self._rises))
         order = np.argsort((roots[:-1] + roots[1:]) / np.diff(self._places))
         return ((self._places[:-1] + self._places[1:]) / 2)[order].tolist()

@@ -1,4 +1,4 @@
-"""The categories that go with a Gaussian, each drawn from chances of its own (after Hamano and others, 2024)."""
+"""Sampling and learning the categorical genes in CMA-ES (after Hamano and others, 2024)."""
 
 import numpy as np
 
@@ -10,7 +10,10 @@ _TRUST_IN_THE_START = 0.7
 
 
 class Categories:
-    """The chances move towards the best samples, and none of them falls to 0."""
+    """A probability for each choice of each categorical gene.
+
+    They move towards the best samples, and none falls to 0.
+    """
 
     def __init__(self, kinds: KeyKinds, start: Floats | None) -> None:
         self.columns = np.flatnonzero(kinds.is_category)
@@ -20,7 +23,7 @@ class Categories:
             self._move_towards(start[None], np.ones(1), _TRUST_IN_THE_START)
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
-        """(count, categories) keys."""
+        """Draw keys for the categorical genes, as (count, categories)."""
         draws, stray = rng.random((len(self.columns), count)), _SHARE_THAT_STRAYS / max(1, len(self.columns))
         choices = [
             np.searchsorted(((1 - stray) * chances + stray / len(chances)).cumsum()[:-1], draw)
@@ -29,11 +32,11 @@ class Categories:
         return (np.reshape(choices, draws.shape).T + 0.5) / self._levels
 
     def likeliest(self) -> Floats:
-        """One row of keys."""
+        """Return one row of keys with the likeliest choice of each categorical gene."""
         return (np.array([[chances.argmax() for chances in self._chances]]) + 0.5) / self._levels
 
     def learn(self, ranked: Floats) -> None:
-        """From whole rows of keys, the best first."""
+        """Move the probabilities towards the better half of the samples: whole rows of keys, the best first."""
         if len(self.columns):
             weights = np.log((len(ranked) + 1) / 2 / np.arange(1, len(ranked) // 2 + 1))
             self._move_towards(ranked[: len(weights)], weights / weights.sum(), _LEARNING_RATE)

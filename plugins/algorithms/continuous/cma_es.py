@@ -40,7 +40,7 @@ class _Search(Strategy[CmaEs]):
 
 
 class _OnCma:
-    """`cma` needs two coordinates, so a single one gets a second that means nothing."""
+    """A `Gaussian` on the library `cma`. That needs two coordinates, so a single one is padded with a dummy."""
 
     def __init__(
         self,
@@ -87,7 +87,10 @@ class _OnCma:
             self._begin(mean, deviations, len(points))
 
     def widen(self, population: int, factor: float) -> None:
-        """The shape that it has learnt stays. `cma` cannot change its population, so a new one takes that over."""
+        """Change the population and scale the deviations, keeping the learnt shape.
+
+        It takes a new strategy of `cma`.
+        """
         old, deviations = self._strategy, np.minimum(factor * self.deviations, 1)
         self._begin(self.mean, deviations, population)
         if not self._options["CMA_diagonal"]:

@@ -34,12 +34,15 @@ S = TypeVar("S", bound=EvolutionStrategy)
 
 
 class Strategy(KeySearch[S]):
-    """Runs of CMA-ES, one after another. The first starts at the best solution that it has been handed."""
+    """A search that makes runs of CMA-ES, one after another.
+
+    The first starts at the best solution that it has been handed.
+    """
 
     def __init__(self, settings: S, context: Context) -> None:
         super().__init__(settings, context)
         self.numbers = np.flatnonzero(~self.kinds.is_category & (self.kinds.levels != 1))
-        """The keys that the Gaussian draws."""
+        """The indices of the keys that are drawn from the Gaussian: those that are not categories or fixed."""
         if not len(self.numbers):
             self.numbers = np.arange(self.width)
         self._smallest = settings.population or 4 + int(3 * math.log(self.width))
@@ -50,10 +53,10 @@ class Strategy(KeySearch[S]):
 
     @abstractmethod
     def new_gaussian(self, mean: Floats, step: float, floor: Floats, population: int) -> Gaussian:
-        """For a new run."""
+        """Create the Gaussian for a new run, with a `floor` on each deviation."""
 
     def ranked(self, points: Floats, keys: Floats) -> tuple[Population, Ints]:
-        """The scores of a generation, or of some of it, and all its rows from best to worst."""
+        """Score a generation, or some of it. Returns the scores, and all its rows from best to worst."""
         scored = self.evaluate(keys)
         return scored, scored.order()
 
@@ -109,7 +112,7 @@ class Strategy(KeySearch[S]):
         self._history, self.finished = None, self.settings.restarts == "none"
 
     def _centred(self, points: Floats, keys: Floats) -> Floats:
-        """A whole number that differs from the mean's counts as a whole step, so that one success can move it."""
+        """Move each whole number that differs from the mean's to its interval's middle, so one success can move it."""
         if not self.kinds.is_integer.any():
             return points
         levels, mean = self.kinds.levels[self.numbers], self._gaussian.mean
@@ -122,7 +125,10 @@ class Strategy(KeySearch[S]):
         return float(self._gaussian.deviations[self.kinds.levels[self.numbers] == 0].max(initial=0)) or math.inf
 
     def _cope_with_noise(self, history: RunHistory) -> None:
-        """Larger generations see through noise (Hellwig and Beyer, 2016), as do longer steps and an averaged mean."""
+        """Recommend an averaged mean, and double the population and the steps if noise hides all progress.
+
+        Larger generations see through noise (Hellwig and Beyer, 2016).
+        """
         is_flat = history.has_no_trend()
         self._centre = self._centre + (0.2 if is_flat else 0.5) * (self._gaussian.mean - self._centre)
         candidate = self.keys_at(self._centre[None], self._categories.likeliest())

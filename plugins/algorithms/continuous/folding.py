@@ -11,7 +11,7 @@ _MARGIN = 0.03
 
 
 def folded(points: Floats) -> Floats:
-    """The keys that the points stand for."""
+    """Map unbounded points to keys from 0 to 1."""
     span = 1 + 2 * _MARGIN
     inside = np.where(
         abs(points - 0.5) <= span / 2, points, span - abs((points + _MARGIN) % (2 * span) - span) - _MARGIN
@@ -21,6 +21,6 @@ def folded(points: Floats) -> Floats:
 
 
 def unfolded(keys: Floats) -> Floats:
-    """The points nearest to the middle that stand for the keys."""
+    """Map keys back to the points nearest the middle that stand for them: the inverse of `folded`."""
     low, high = 2 * np.sqrt(_MARGIN * abs(keys)) - _MARGIN, 1 + _MARGIN - 2 * np.sqrt(_MARGIN * abs(1 - keys))
     return np.where(keys < _MARGIN, low, np.where(keys > 1 - _MARGIN, high, keys))

@@ -9,7 +9,7 @@ from evoquay.core import Floats, Ints
 
 
 class Gaussian(Protocol):
-    """No coordinate's deviation falls below the floor that it was made with."""
+    """The search distribution of CMA-ES. No coordinate's deviation falls below the floor that it was made with."""
 
     @property
     def mean(self) -> Floats: ...
@@ -19,10 +19,10 @@ class Gaussian(Protocol):
         """The standard deviation of each coordinate."""
 
     def sample(self) -> Floats:
-        """A generation of points."""
+        """Draw a generation of points."""
 
     def learn(self, points: Floats, order: Ints) -> None:
-        """From the points of the last `sample`, some perhaps moved, and their rows from best to worst."""
+        """Update the distribution from the last `sample`'s points, perhaps moved, and their rows from best to worst."""
 
     def widen(self, population: int, factor: float) -> None:
         """Go on with larger generations, and with deviations that are so many times as large."""
@@ -67,11 +67,11 @@ class FullGaussian:
         return self.coloured(self._rng.standard_normal((self._population, self._width)))
 
     def coloured(self, normal: Floats) -> Floats:
-        """The points that standard normal ones stand for."""
+        """Transform standard normal points into points of this distribution."""
         return self.mean + normal @ self._root.T * (self._step * self._stretch)
 
     def whitened(self, points: Floats) -> Floats:
-        """The inverse of `coloured`."""
+        """Transform points of this distribution into standard normal ones: the inverse of `coloured`."""
         return (points - self.mean) / (self._step * self._stretch) @ self._inverse_root.T
 
     def learn(self, points: Floats, order: Ints) -> None:

@@ -1,4 +1,4 @@
-"""SciPy's local methods as a stage."""
+"""SciPy's local optimisers as an algorithm, typically the last stage of a relay."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -25,7 +25,7 @@ _SHORT_STEP_SECONDS = 0.25
 
 
 class _SlsqpTooSlow(Exception):
-    """The next step of SLSQP, which cannot be interrupted, would take too long."""
+    """Raised when the next step of SLSQP, which cannot be interrupted, would take too long."""
 
 
 class ScipyLocal(KeySolver):

@@ -9,7 +9,7 @@ _RIDGE = 1e-9
 
 
 class LocalModel:
-    """It passes through the costs at the given points, which are whitened."""
+    """A surrogate model that interpolates the costs at the given points, which must be whitened."""
 
     def __init__(self, points: Floats, costs: Floats) -> None:
         self._scale = 1 / np.sqrt(max((points**2).sum(axis=1).mean(), 1e-30))
@@ -26,7 +26,7 @@ class LocalModel:
         return (self._similarity(points * self._scale) @ self._weights + self._offset) * self._unit
 
     def newton_point(self, point: Floats) -> Floats:
-        """Where the model's second-order expansion at a point is least."""
+        """Take one Newton step from a point: return the minimum of the model's second-order expansion there."""
         point = point * self._scale
         offsets = point - self._points
         distances = np.sqrt((offsets**2).sum(axis=1)) / _REACH

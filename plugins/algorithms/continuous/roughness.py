@@ -1,4 +1,4 @@
-"""How much of a function's output is jitter or rounding, after Moré and Wild (2011)."""
+"""Estimating how much of a function's output is noise or rounding, after Moré and Wild (2011)."""
 
 from collections.abc import Callable
 
@@ -14,7 +14,7 @@ _MISFIT = np.eye(len(_PLACES)) - np.vander(_PLACES, 3) @ np.linalg.pinv(np.vande
 def roughness(
     outputs_at: Callable[[Floats], Floats], point: Floats, outputs: Floats, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """For each output, by how much it misses a parabola along a short line of keys; and its slope there, if rough."""
+    """Estimate each output's noise, as its misfit from a parabola along a short line, and its slope along that."""
     direction = rng.uniform(0.3, 1, len(point)) * np.where(point < 0.5, 1, -1)
 
     def rises_along(length: float) -> Floats:

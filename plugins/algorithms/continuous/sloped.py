@@ -1,4 +1,4 @@
-"""A search's genomes as a function of the real keys alone, with slopes from differences."""
+"""The function that SciPy's local methods minimise: real keys to cost, with finite-difference gradients."""
 
 from collections import deque
 from typing import Any
@@ -26,11 +26,14 @@ _REMEMBERED_STEPS = 100
 
 
 class Stalled(Exception):
-    """The descent has stopped making progress."""
+    """Raised to end a descent that has stopped making progress."""
 
 
 class Sloped:
-    """Cost and constraints are scaled by their first slopes, so that no unit matters."""
+    """The cost, constraints and gradients of the real keys, as SciPy's optimisers call them.
+
+    Cost and constraints are scaled by their first slopes, so that no unit matters.
+    """
 
     def __init__(self, search: KeySearch[Any], start: Population, *, is_penalised: bool) -> None:
         self._search, self._reals = search, np.flatnonzero(search.kinds.is_real)
@@ -86,7 +89,10 @@ class Sloped:
         return -self._slopes_at(point)[1:] / self._scales[1:, None]
 
     def _choose_step(self) -> None:
-        """A difference errs by the roughness if its step is short, and by the curvature if it is long."""
+        """Choose the finite-difference step from the measured noise.
+
+        A short one errs by noise, a long one by curvature.
+        """
         misses, slopes = roughness(self._scored, self._point, self._outputs, self._search.context.rng)
         self._jitter, steepest = misses[0], np.maximum(self._steepest, slopes)
         share = np.divide(misses, steepest, out=np.zeros_like(misses), where=steepest > 0).max()
@@ -106,7 +112,7 @@ class Sloped:
         return self._outputs
 
     def _slopes_at(self, point: Floats) -> Floats:
-        """(outputs, reals)."""
+        """Return the gradients at a point by finite differences, as (outputs, reals)."""
         outputs, point = self._outputs_at(point), self._point
         if self._slopes is None:
             self._watch_progress(outputs)
@@ -142,7 +148,7 @@ class Sloped:
             raise Stalled
 
     def _with_each_moved(self, point: Floats, to: Floats) -> Floats:
-        """A row of outputs for each real key, which alone has moved."""
+        """Score the point once for each real key, with only that key moved. Returns a row of outputs for each."""
         size, keys = self._search.whole_batches(self._search.manageable(_MOST_PROBES)), np.arange(len(point))
         return np.vstack(
             [self._scored(np.where(keys == keys[first : first + size, None], to, point)) for first in keys[::size]]
@@ -160,6 +166,6 @@ class Sloped:
 
 
 def _outputs_of(scored: Population) -> Floats:
-    """The cost, and then the constraints."""
+    """Return a row for each member with its cost and then its constraints; infinite if it failed."""
     outputs = np.hstack([scored.costs, scored.constraint_columns()])
     return np.where(np.isfinite(scored.violation)[:, None], outputs, np.inf)

@@ -1,4 +1,4 @@
-"""When a run of an evolution strategy has given all that it can."""
+"""The rules that decide when a run of CMA-ES should stop or restart."""
 
 import math
 import statistics
@@ -27,7 +27,7 @@ class RunHistory:
         self._best = math.inf, math.inf
 
     def note(self, scored: Population, evaluations: int) -> None:
-        """After each generation."""
+        """Record a generation's best and median score, and its evaluations."""
         order = scored.order()
         self._leaders.append((float(scored.violation[order[0]]), float(scored.costs[order[0], 0])))
         self._medians.append(float(scored.costs[order[len(order) // 2], 0]))

@@ -77,7 +77,7 @@ class _Search(Strategy[SurrogateCmaEs]):
         return known[rows], self._costs[rows]
 
     def _put_the_models_best_first(self, model: LocalModel, points: Floats, keys: Floats) -> None:
-        """No farther from the mean than a sample may well lie."""
+        """Replace the first sample with the model's minimum, kept within a plausible distance of the mean."""
         best = model.newton_point(np.zeros(len(self.numbers)))
         if np.isfinite(best).all():
             points[0] = self._gaussian.coloured(best * min(1, (math.sqrt(len(best)) + 1) / (math.hypot(*best) + 1e-30)))

@@ -1,4 +1,4 @@
-"""An exact model as an algorithm like the others."""
+"""CP-SAT as an algorithm, on an evaluator's exact model."""
 
 from collections.abc import Sequence
 from typing import Any, Literal
@@ -50,11 +50,12 @@ class CpSat(Solver):
 
 
 def _model_of(evaluator: Evaluator[Any]) -> ExactModel | None:
-    return offered.exact_model() if (offered := evaluator.offering(HasExactModel)) else None
+    offered = evaluator.offering(HasExactModel)
+    return offered.exact_model() if offered else None
 
 
 class _Search(Search[CpSat]):
-    """One generation for each round of the model."""
+    """The running CP-SAT search, which solves one round of the model in each generation."""
 
     def __init__(self, settings: CpSat, context: Context) -> None:
         super().__init__(settings, context)

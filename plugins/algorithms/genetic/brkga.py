@@ -65,7 +65,10 @@ class BiasedRandomKeys(Solver):
 
 
 class _Search(PopulationSearch[BiasedRandomKeys]):
-    """The populations stand one after another in one batch, and row i of `_keys` belongs to member i."""
+    """The running BRKGA.
+
+    Its populations stand one after another in one batch, and `_keys` has a row for each member.
+    """
 
     def __init__(self, settings: BiasedRandomKeys, context: Context, size: int) -> None:
         super().__init__(settings, context, size)

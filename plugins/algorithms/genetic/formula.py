@@ -52,4 +52,4 @@ class _Search(Search[GivenFormula]):
         self.finished = True
 
     def adopt(self, solutions: Sequence[Solution]) -> None:
-        """A given formula learns from nobody."""
+        """Ignore solutions from outside, since the formula is fixed."""

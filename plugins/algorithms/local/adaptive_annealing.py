@@ -114,7 +114,10 @@ class _Search(KeySearch[AdaptiveAnnealing]):
         self._temperature *= math.exp(_STEERING * (wanted * len(uphill) - taken))
 
     def _look_again(self, current: Population, rival: Population) -> None:
-        """Noise may have flattered either, so fresh scores decide, and more of them as the budget runs out."""
+        """Choose between the current genome and its rival under noise, by the means of fresh scores.
+
+        More scores are taken as the budget runs out.
+        """
         looks = self.whole_batches(2 + 8 * self.progress() ** 2)
         if current.beats(rival)[0]:
             return

@@ -68,7 +68,7 @@ class SimulatedAnnealing(Solver):
 
 
 class _Search(PopulationSearch[SimulatedAnnealing]):
-    """Independent chains, each of which steps by the mutation."""
+    """The running annealing: independent chains, each of which steps by the mutation."""
 
     def __init__(self, settings: SimulatedAnnealing, context: Context, cooling: Cooling) -> None:
         super().__init__(settings, context, settings.population, seeded=settings.seeded)

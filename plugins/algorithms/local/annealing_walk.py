@@ -13,7 +13,10 @@ _LEVELS_WITHOUT_A_BUDGET = 1000
 
 
 class AnnealingWalk(WalkingSearch[Solver]):
-    """One chain over compiled moves. Without an initial temperature, its first level is cold and estimates one."""
+    """Simulated annealing in one chain over compiled moves.
+
+    Without an initial temperature, its first level is cold and estimates one.
+    """
 
     def __init__(self, settings: Solver, context: Context, cooling: Cooling, *, seeded: bool) -> None:
         super().__init__(settings, context, seeded=seeded)

@@ -15,7 +15,7 @@ from evoquay.core import (
 
 
 class RandomSearch(Solver):
-    """Random genomes, again and again. With a local search it is multistart."""
+    """Draws random genomes again and again. With a local search it is multistart."""
 
     handles_fronts = True
 

@@ -11,7 +11,7 @@ Move = Callable[[Floats, np.random.Generator], None]
 
 
 def moves_for(kinds: KeyKinds) -> list[Move]:
-    """Every move that fits."""
+    """List the moves that apply to keys of these kinds."""
     moves: list[Move] = []
     for order in range(1, kinds.order.max() + 1):
         if len(columns := np.flatnonzero(kinds.order == order)) > 1:
@@ -29,7 +29,7 @@ def moves_for(kinds: KeyKinds) -> list[Move]:
 
 
 def _reorder(columns: Ints, change: Callable[..., Ints], is_near: bool, keys: Floats, rng: np.random.Generator) -> None:
-    """An item's key tells its place. `change` gives each place a new one, between a first and a last."""
+    """Rearrange a random stretch of a permutation's keys. `change` maps each place in the stretch to a new one."""
     length = len(columns)
     reach, start, detail = rng.random((3, len(keys), 1))
     spans = (length**reach if is_near else 1 + (length - 1) * (1 - np.sqrt(1 - reach))).astype(np.int64)

@@ -41,7 +41,10 @@ class IteratedGreedySearch(GreedySettings, _OnMoves):
 
 
 class WalkingSearch(Search[S]):
-    """One walk. It jumps to a solution from outside if that is better than all that it has seen."""
+    """The base class of searches that follow one walk over compiled moves.
+
+    It jumps to a solution from outside if that is better than all that it has seen.
+    """
 
     def __init__(self, settings: S, context: Context, *, seeded: bool) -> None:
         super().__init__(settings, context.using(settings.evaluator))
@@ -51,7 +54,7 @@ class WalkingSearch(Search[S]):
 
     @abstractmethod
     def walk(self, walker: Walker) -> None:
-        """One generation."""
+        """Advance the walker by one generation."""
 
     def adopt(self, solutions: Sequence[Solution]) -> None:
         self._arrivals = sorted([*solutions, *self._arrivals], key=lambda each: each.rank)[:1]

@@ -88,7 +88,7 @@ def _constructions(evaluator: Evaluator[Any]) -> Mapping[str, Construction]:
 
 
 class _Search(PopulationSearch[AntColony]):
-    """Its population is the last walks, with the best since the trail was laid in front."""
+    """The running ant colony. Its population is the last walks, led by the best since the trail was reset."""
 
     def __init__(self, settings: AntColony, context: Context) -> None:
         super().__init__(settings, context, settings.ants)

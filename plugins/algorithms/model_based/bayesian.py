@@ -67,7 +67,10 @@ class _Search(KeySearch[Bayesian]):
         self._keys = self.keys_of(self._known)
 
     def _proposals(self, known: Population) -> Floats:
-        """Each is assumed to score what is expected of it, so that the next lies elsewhere."""
+        """Propose the next batch of keys.
+
+        Each proposal is assumed to score its prediction, so the next lies elsewhere.
+        """
         costs = self._one_cost(known)
         best = np.lexsort((costs, known.violation))[0]
         apart = np.where(self.kinds.is_category, (self._keys != self._keys[best]) * 0.5, self._keys - self._keys[best])
@@ -131,7 +134,7 @@ class _Search(KeySearch[Bayesian]):
         return kept[0]
 
     def _varied(self, parents: Floats) -> Floats:
-        """Steps of every size, in one key or in many, from the first parents more often than from the last."""
+        """Make candidates by random steps of every size, in one key or many, favouring the first parents."""
         rng, kinds = self.context.rng, self.kinds
         which, size, share = rng.random((3, _CANDIDATES, 1))
         keys = parents[(which[:, 0] ** 2 * len(parents)).astype(int)]
@@ -159,14 +162,17 @@ class _Search(KeySearch[Bayesian]):
 
 
 def _warped(costs: Floats) -> Floats:
-    """From 0 up, with the worst drawn in, so that a few huge ones do not flatten the rest. A failure is the worst."""
+    """Rescale costs logarithmically from 0, so that a few huge ones do not flatten the rest.
+
+    A failure counts as the worst.
+    """
     finite = costs[np.isfinite(costs)]
     rises = np.minimum(costs, finite.max()) - finite.min()
     return np.log1p(rises / (np.median(rises) or rises.max() or 1))
 
 
 def _warped_constraints(known: Population) -> list[Floats]:
-    """Those that some point breaks, with their signs kept."""
+    """Return the constraints that some point breaks, each compressed by arcsinh, which keeps its sign."""
     has_score = np.isfinite(known.violation)
     columns = [each for each in known.constraint_columns().T if (each[has_score] > 0).any()]
     columns = [np.where(has_score, each, each[has_score].max()) for each in columns]

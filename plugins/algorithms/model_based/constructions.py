@@ -7,7 +7,10 @@ from evoquay.representations import Choices, Permutation, Product, Stream, below
 
 
 def general_constructions(space: Representation) -> dict[str, Construction]:
-    """By name, those that fit the space. They differ in what the trail of a permutation remembers."""
+    """Return the general constructions that fit the space, by name.
+
+    They differ in what the trail of a permutation remembers.
+    """
     if not _is_discrete(space):
         return {}
     return {"position": _construction(space, by_successor=False), "successor": _construction(space, by_successor=True)}
@@ -30,7 +33,7 @@ def _construction(space: Representation, *, by_successor: bool) -> Construction:
 
 
 class _ChoiceWalks(Construction):
-    """The trail has a row for each gene, and a column for each option."""
+    """Builds vectors of choices. The trail has a row for each gene, and a column for each option."""
 
     def __init__(self, counts: Ints) -> None:
         self._counts = counts
@@ -50,7 +53,7 @@ class _ChoiceWalks(Construction):
 
 
 class _PositionWalks(Construction):
-    """The trail has a row for each position, and a column for each item. It suits assignments and schedules."""
+    """Builds permutations by position, for assignments and schedules. The trail is (positions, items)."""
 
     def __init__(self, length: int) -> None:
         self._length = length
@@ -70,7 +73,10 @@ class _PositionWalks(Construction):
 
 
 class _SuccessorWalks(Construction):
-    """The trail has a row for each item and one for the start, and a column for the next item. It suits tours."""
+    """Builds permutations item after item, for tours.
+
+    The trail has a row for each item and one for the start, and a column for the next item.
+    """
 
     def __init__(self, length: int) -> None:
         self._length = length
@@ -89,7 +95,7 @@ class _SuccessorWalks(Construction):
 
 
 class _ProductWalks(Construction):
-    """The trails of the parts, one below the other."""
+    """Builds each part of a product with its own construction. The parts' trails stand one below the other."""
 
     def __init__(self, space: Product, parts: dict[str, Construction]) -> None:
         self._space = space
@@ -132,7 +138,7 @@ def _walk_choices(colony: Colony, counts: Ints, options: Ints, appeal: Floats, s
 def _walk_positions(
     colony: Colony, positions: Ints, items: Ints, appeal: Floats, stream: Stream, genomes: Ints
 ) -> None:
-    """Positions are filled in random order, or the last ones would always get the items that are left over."""
+    """Build a permutation for each ant. Positions are filled in random order, so none always gets the leftovers."""
     for ant in range(len(genomes)):
         _shuffle(positions, stream)
         _shuffle(items, stream)
@@ -152,7 +158,7 @@ def _walk_successors(colony: Colony, items: Ints, appeal: Floats, stream: Stream
 
 @helper
 def _take(colony: Colony, row: int, columns: Ints, appeal: Floats, stream: Stream) -> int:
-    """One of the columns, by the trail alone. It moves to the front, so that the rest are those still open."""
+    """Choose one of the columns by the trail alone, and swap it to the front so that the rest are those still open."""
     for slot in range(len(columns)):
         appeal[slot] = 1
     slot = choose_step(colony, row, columns, appeal, stream)

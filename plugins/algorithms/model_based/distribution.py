@@ -7,7 +7,10 @@ from evoquay.representations import Stream, kernel, random_stream, uniform
 
 
 class Distribution:
-    """Independent genes. `chances` is (genes, choices), and 0 beyond a gene's last choice."""
+    """A distribution over vectors of choices with independent genes.
+
+    `chances` is (genes, choices), and 0 beyond a gene's last choice.
+    """
 
     def __init__(self, counts: Ints, prior: Floats | None = None, floor: float | None = None) -> None:
         self._counts = counts
@@ -27,7 +30,7 @@ class Distribution:
         self.chances[genes] = self._even[genes]
 
     def sample(self, count: int, rng: np.random.Generator) -> Ints:
-        """(count, genes) choices."""
+        """Draw `count` vectors of choices, as (count, genes)."""
         choices = np.empty((count, len(self._counts)), np.int64)
         _draw(np.cumsum(self.chances, axis=1), self._counts, random_stream(rng), choices)
         return choices

@@ -82,11 +82,13 @@ class EstimationOfDistribution(Solver):
 
 
 def _priors(evaluator: Evaluator[Any]) -> Mapping[str, Floats]:
-    return offered.priors() if (offered := evaluator.offering(HasPriors)) else {}
+    offered = evaluator.offering(HasPriors)
+    return offered.priors() if offered else {}
 
 
 def _relaxed(evaluator: Evaluator[Any]) -> Evaluator[Any] | None:
-    return offered.relaxed() if (offered := evaluator.offering(HasRelaxation)) else None
+    offered = evaluator.offering(HasRelaxation)
+    return offered.relaxed() if offered else None
 
 
 class _Search(PopulationSearch[EstimationOfDistribution]):
@@ -144,13 +146,16 @@ class _Search(PopulationSearch[EstimationOfDistribution]):
         return population
 
     def _score_exactly(self, population: Population, in_full: bool) -> None:
-        """Section 4.6. The guide's optimum may be a poor plan, so the local search goes on from it exactly."""
+        """Score the best genome exactly or, `in_full`, the elite, and improve the best of those (section 4.6).
+
+        The relaxed optimum may be a poor plan, so the local search goes on from it with exact scores.
+        """
         elite = self._exact.evaluate(population.best(self._elite_size if in_full else 1).genomes)
         if in_full and self.settings.improve is not None:
             self._exact.improve(self.settings.improve, elite.best(math.ceil(self.settings.improve_share * len(elite))))
 
     def _restart(self, population: Population) -> Population:
-        """Sections 4.5 and 4.7."""
+        """Improve the best genomes, and reset the model where they then differ (sections 4.5 and 4.7)."""
         self._stale = 0
         if self.settings.improve is None:
             self._has_converged = True
@@ -165,7 +170,7 @@ class _Search(PopulationSearch[EstimationOfDistribution]):
         return population[list(firsts.values())]
 
     def _novel(self, present: Genomes, count: int) -> Genomes:
-        """Section 4.3: up to `count` genomes that differ from each other and from those present."""
+        """Sample up to `count` genomes that differ from each other and from those present (section 4.3)."""
         context, rng = self.context, self.context.rng
         seen = set(context.space.identities(present))
         unlevelled = rng.permutation(self._choices.length).tolist()

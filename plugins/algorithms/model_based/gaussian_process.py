@@ -24,7 +24,10 @@ class Features:
 
 
 class GaussianProcess:
-    """A Matérn 5/2 kernel. Each `fit` moves the scales and the noise a few steps up their posterior density."""
+    """A Gaussian process with a Matérn 5/2 kernel.
+
+    Each `fit` moves the scales and the noise a few steps up their posterior density.
+    """
 
     def __init__(self, kinds: KeyKinds) -> None:
         self._features = Features(kinds)
@@ -40,7 +43,10 @@ class GaussianProcess:
         return np.exp(self._logs[:-1])
 
     def fit(self, keys: Floats, values: Floats, extent: Floats, steps: int) -> None:
-        """`values` has a column for each output. They share the scales, which count in units of `extent`."""
+        """Fit the process to `values`, which has a column for each output, tuning the scales for some `steps`.
+
+        The outputs share the length scales, which count in units of `extent`.
+        """
         features = self._features(keys)
         self._centre, self._extent = features.mean(axis=0), extent[self._features.key_of]
         features = (features - self._centre) / self._extent
@@ -58,7 +64,7 @@ class GaussianProcess:
                 self._climb((1 + distances) * decay, noise)
 
     def predict(self, keys: Floats) -> tuple[Floats, Floats]:
-        """The means and the standard deviations, each (rows, outputs)."""
+        """Predict the means and the standard deviations at the keys, each as (rows, outputs)."""
         features = (self._features(keys) - self._centre) / self._extent
         distances = self._distances(features / self.scales[self._features.key_of])
         similarity = (1 + distances * (1 + distances / 3)) * np.exp(-distances)
@@ -70,7 +76,7 @@ class GaussianProcess:
         return np.sqrt(5 * np.maximum(squares, 0))
 
     def _climb(self, kernel_slopes: Floats, noise: float) -> None:
-        """One step of Rprop (Riedmiller and Braun, 1993), which needs only the signs of the slopes."""
+        """Tune the scales and the noise by one step of Rprop (Riedmiller and Braun, 1993)."""
         weights, points = self._weights, self._points
         misfit = weights @ (weights / self._variances).T - weights.shape[1] * (self._whitener.T @ self._whitener)
         pulls = misfit * kernel_slopes

@@ -1,4 +1,4 @@
-"""Which genes vary together in a population."""
+"""Learning which genes vary together in a population, for GOMEA."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ _MOST_BINS = 4
 def linkage_tree(
     keys: Floats, kinds: KeyKinds, rng: np.random.Generator, check_time: Callable[[], object] = lambda: None
 ) -> list[Ints]:
-    """Each gene alone, and each group short of all that forms as the two most dependent are joined in turn.
+    """Cluster the genes by mutual information, and return every cluster: from single genes up to all but the root.
 
     Among thousands of genes that takes long, so it calls `check_time` often, which may raise `Stop`.
     """
@@ -29,7 +29,7 @@ def linkage_tree(
 
 
 def _distances(keys: Floats, kinds: KeyKinds, check_time: Callable[[], object]) -> Floats:
-    """1 less the mutual information of two genes, as a share of their joint entropy."""
+    """Return the distance between each two genes: 1 less their mutual information over their joint entropy."""
     count, width = keys.shape
     bins = np.where(kinds.is_category, np.minimum(kinds.levels, 4 * _MOST_BINS), _MOST_BINS)
     values = np.minimum((keys * bins).astype(np.int64), bins - 1)

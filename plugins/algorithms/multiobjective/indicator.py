@@ -20,7 +20,7 @@ _NEIGHBOURS = 10
 
 
 class IndicatorEa(ParetoSolver):
-    """Survival by front, and then by what a point adds to it.
+    """An indicator-based evolutionary algorithm: members survive by front, and then by what they add to it.
 
     That is its hypervolume for up to three objectives, as in SMS-EMOA, and its shifted distance for more (Li, Yang
     and Liu, 2014).
@@ -61,7 +61,7 @@ class _Search(PopulationSearch[IndicatorEa]):
         return math.ceil(count / self._batch_size) * self._batch_size
 
     def _pairs(self, population: Population, count: int) -> Ints:
-        """Rows of mates, side by side. There are some to spare, for children that only repeat a parent."""
+        """Choose `count` pairs of parents, and return their rows with mates side by side."""
         rng = self.context.rng
         one, other, mates = rng.integers(len(population), size=(3, count))
         firsts = np.where(population[other].beats(population[one]), other, one)

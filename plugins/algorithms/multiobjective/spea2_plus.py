@@ -25,7 +25,7 @@ class Spea2Plus(ParetoSolver):
 
 
 class _Search(PopulationSearch[Spea2Plus]):
-    """Its population is the archive that is spread among the objectives."""
+    """The running SPEA2+. Its population is the archive that is spread among the objectives."""
 
     _varied: Population
     _generation = 0

@@ -13,7 +13,7 @@ Flags = NDArray[np.bool_]
 
 
 class StrengthSurvival(Survival):  # type: ignore[misc]
-    """For pymoo's SPEA2, with each objective scaled to its range."""
+    """A compiled survival for pymoo's SPEA2, with each objective scaled to its range."""
 
     def _do(self, problem: Any, individuals: Any, *_: Any, n_survive: int, **__: Any) -> Any:
         costs = scaled(np.array([each.F for each in individuals]))
@@ -27,14 +27,17 @@ class StrengthSurvival(Survival):  # type: ignore[misc]
 
 
 def scaled(costs: Floats) -> Floats:
-    """Each column from 0 to 1. A constant one is 0."""
+    """Scale each column to the range from 0 to 1. A constant one becomes 0."""
     span = np.ptp(costs, axis=0)
     result: Floats = (costs - costs.min(axis=0)) / np.where(span > 0, span, 1)
     return result
 
 
 def strongest(costs: Floats, count: int, places: Floats | None = None) -> tuple[Ints, Floats]:
-    """The rows that survive, and everyone's fitness. Too large a front is thinned among `places`, or its costs."""
+    """Return the rows that survive in SPEA2, and everyone's fitness.
+
+    Too large a front is thinned by the distances among `places`, or else among its costs.
+    """
     distances, weakness = _distances(costs), np.zeros(len(costs))
     _sum_dominators(costs, np.zeros(len(costs)), weakness)
     neighbour = min(int(np.sqrt(len(costs))), len(costs) - 1)
@@ -67,7 +70,7 @@ def _measure(points: Floats, distances: Floats) -> None:
 
 @kernel
 def _sum_dominators(costs: Floats, strength: Floats, weakness: Floats) -> None:
-    """A point's strength is how many it dominates, and its weakness the strength of those that dominate it."""
+    """Fill in each point's strength (how many it dominates) and weakness (the summed strength of its dominators)."""
     for one in range(len(costs)):
         for other in range(len(costs)):
             strength[one] += _dominates(costs[one], costs[other])
@@ -97,7 +100,7 @@ def _truncate(distances: Floats, neighbours: Ints, stays: Flags, excess: int) ->
 
 @helper
 def _is_more_crowded(distances: Floats, neighbours: Ints, stays: Flags, one: int, other: int) -> bool:
-    """Ties in the nearest distance go to the second nearest, and so on."""
+    """Whether `one` has a nearer neighbour than `other`. Ties go to the second nearest, and so on."""
     mine = theirs = 0
     while mine < len(stays) and theirs < len(stays):
         if not stays[neighbours[one, mine]]:
