@@ -1,1 +1,1 @@
-"""The problems that the field knows."""
+"""Classic benchmark problems: the flow shop, the knapsack and quadratic assignment."""

@@ -11,19 +11,22 @@ from evoquay.core import Floats, InputError, RunError
 
 
 class BadAnswer(RunError, InputError):
-    """An answer that is not the numbers asked for. It is the user's to mend, so it is never skipped."""
+    """The error for a function's answer that is not the numbers asked for.
+
+    It is the user's to mend, so it is never skipped.
+    """
 
 
 class Unreadable(Exception):
-    """An answer that is not the numbers asked for. The message says what it is."""
+    """Raised while reading an answer that is not the numbers asked for. The message says what it is."""
 
 
 class TruthAsConstraint(Exception):
-    """True means that a condition holds, and as the number 1 it would mean that a constraint does not."""
+    """Raised for a boolean as a constraint: True says that it holds, but as the number 1 it would be broken."""
 
 
 def in_order(answer: Any, objectives: list[str], outputs: list[str]) -> Any:
-    """The parts of a dict, a named tuple or a table, with the objectives first and the rest as they stand.
+    """Return the values of a dict, named tuple or table with the objectives first, and the rest as they stand.
 
     Only a dict must name the objectives. Others are read by position, unless a name says that this would be wrong.
     """
@@ -42,7 +45,7 @@ def in_order(answer: Any, objectives: list[str], outputs: list[str]) -> Any:
 
 
 def read_answer(answer: Any, objectives: int, width: int) -> list[float]:
-    """The `width` numbers for one candidate."""
+    """Convert a function's answer for one candidate to a list of `width` floats."""
     if width == 1 and isinstance(answer, float):
         return [answer]
     values = _flattened(answer)
@@ -56,7 +59,7 @@ def read_answer(answer: Any, objectives: int, width: int) -> list[float]:
 
 
 def read_batch_answer(answer: Any, count: int, objectives: int, width: int) -> Floats:
-    """(count, width) numbers, from rows, or from a tuple or list of columns."""
+    """Convert a function's answer for a batch, as rows or as a tuple or list of columns, to (count, width) floats."""
     blocks = [_as_array(each) for each in answer] if _holds_columns(answer, count, width) else None
     if blocks is None and isinstance(answer, list | tuple) and len(answer) == count:
         return np.array([read_answer(row, objectives, width) for row in answer])
@@ -73,7 +76,7 @@ def read_batch_answer(answer: Any, count: int, objectives: int, width: int) -> F
 
 
 def _holds_columns(answer: Any, count: int, width: int) -> bool:
-    """Where a list could hold either, it holds rows; and a tuple, columns."""
+    """Whether an answer is a sequence of columns. Where it could be either, a list holds rows and a tuple columns."""
     if not isinstance(answer, list | tuple) or not 0 < len(answer) <= width:
         return False
     could_be_rows = len(answer) == count and all(len(_flattened(each)) == width for each in answer)

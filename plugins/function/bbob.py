@@ -12,7 +12,7 @@ _loaded = cache(ioh.get_problem)  # these do not pickle
 
 
 class Bbob(Problem):  # type: ignore[misc]
-    """Its value is the distance from the optimum, so its least is 0."""
+    """One of BBOB's test functions as a pymoo problem, shifted so that its minimum is 0."""
 
     def __init__(self, function: int, instance: int, variables: int) -> None:
         super().__init__(n_var=variables, xl=-5.0, xu=5.0)

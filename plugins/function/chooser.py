@@ -12,33 +12,33 @@ _Kind = Literal["reals", "integers", "categories", "orders"]
 
 
 class Conditions(Settings):
-    """What must hold of a function. One that is left out holds for any."""
+    """The conditions under which a recipe is chosen for a function. One that is left out holds for any."""
 
     has: list[_Kind] = []
-    """Kinds of variables that it has. An integer with only two values is a category."""
+    """The kinds of variables that the function must have. An integer with only two values is a category."""
     only: list[_Kind] | None = None
-    """It has no other kinds of variables than these."""
+    """The only kinds of variables that the function may have."""
     max_genes: Count | None = None
-    """The most numbers, choices and items to order that it takes in all."""
+    """The most numbers, choices and items to order that the function may take in all."""
     max_choices: Count | None = None
-    """The most choices that its categories have in all."""
+    """The most choices that the function's categories may have in all."""
     max_evaluations: Count | None = None
-    """The largest budget. One without a limit on evaluations is not known to stay below it."""
+    """The largest budget of evaluations. One without a limit on evaluations is not known to stay below it."""
     min_evaluations: Count | None = None
-    """The smallest budget. One without a limit on evaluations is not known to reach it."""
+    """The smallest budget of evaluations. One without a limit on evaluations is not known to reach it."""
     max_batch_size: Count | None = None
     """The largest `batch_size`."""
     several_objectives: bool | None = None
-    """Whether it has more than one objective."""
+    """Whether the function has more than one objective."""
     constrained: bool | None = None
-    """Whether it has constraints or equalities."""
+    """Whether the function has constraints or equalities."""
     equalities: bool | None = None
-    """Whether it has equalities."""
+    """Whether the function has equality constraints."""
     noisy: bool | None = None
-    """Whether it is declared `noisy`."""
+    """Whether the function is declared `noisy`."""
 
     def hold(self, case: Case, budget: Budget) -> bool:
-        """Whether all of them hold."""
+        """Whether all the conditions hold for this function and budget."""
         function: Function = case.instance
         keys = function.space.key_kinds
         kinds = _kinds_among(keys)
@@ -65,9 +65,9 @@ class Option(Settings):
     """An algorithm, and the functions that it is for."""
 
     when: Conditions = Conditions()
-    """The functions that it is for. By default, all."""
+    """The conditions on the functions that this recipe is for. By default, all."""
     algorithm: Algorithm
-    """The algorithm that runs on them."""
+    """The algorithm that runs if the conditions hold."""
 
 
 class Chooser(Algorithm):

@@ -8,7 +8,7 @@ from evoquay.plugins.function.functions import Function
 
 
 class FunctionEvaluator(Evaluator[Function]):
-    """The genome holds the function's variables."""
+    """Scores a genome by calling the function with the variables that it holds."""
 
     problems = ("function",)
 
@@ -20,7 +20,7 @@ class FunctionEvaluator(Evaluator[Function]):
         return self.instance
 
     def calls(self, seed: int) -> FunctionCalls:
-        """What makes a run's calls, in place of `evaluate`."""
+        """Create the object that makes a run's calls of the function, in place of `evaluate`."""
         return FunctionCalls(self.instance, seed)
 
     def evaluate(self, genomes: Genomes) -> Scores:

@@ -21,10 +21,13 @@ from evoquay.plugins.function.layout import Layout
 
 @dataclass
 class Function:
-    """It gives the `objectives`, then `constraints` that hold at 0 and below, then `equalities` that hold near 0."""
+    """A user's function with its variables, outputs and call policy.
+
+    It gives the `objectives`, then `constraints` that hold at 0 and below, then `equalities` that hold near 0.
+    """
 
     source: Callable[[Any], Any] | None
-    """None if the values are told."""
+    """The function to call; None if the caller supplies the values through ask and tell."""
     layout: Layout
     objectives: list[str]
     constraints: int
@@ -48,12 +51,12 @@ class Function:
         return self.policy.is_noisy
 
     def function(self) -> Callable[[Any], Any]:
-        """What to call."""
+        """Return the function to call, loading it from its file if need be."""
         assert self.source is not None
         return self.source.load() if isinstance(self.source, LocalFunction) else self.source
 
     def arguments(self, genomes: Genomes) -> Sequence[Any]:
-        """For each genome what the function takes, as a copy that it may write into."""
+        """Convert each genome to the function's argument, as a copy that it may write into."""
         return self.layout.arguments(genomes)
 
     def batch_argument(self, genomes: Genomes) -> Any:
@@ -61,7 +64,7 @@ class Function:
         return self.layout.batch_argument(genomes)
 
     def read(self, answer: Any) -> list[float]:
-        """The outputs in the answer for one candidate. Raises `BadAnswer`."""
+        """Convert the function's answer for one candidate to a list of outputs. Raises `BadAnswer`."""
         if isinstance(answer, float) and len(self.outputs) == 1:
             return [answer]
         if (
@@ -76,7 +79,7 @@ class Function:
             raise self._refusal(error, (len(self.outputs),)) from None
 
     def read_batch(self, answer: Any, count: int) -> Floats:
-        """The (count, outputs) numbers in the answer for a batch. Raises `BadAnswer`."""
+        """Convert the function's answer for a batch to an array of (count, outputs). Raises `BadAnswer`."""
         try:
             return read_batch_answer(
                 in_order(answer, self.objectives, self.outputs), count, len(self.objectives), len(self.outputs)
@@ -85,7 +88,7 @@ class Function:
             raise self._refusal(error, (count, len(self.outputs))) from None
 
     def called_here(self, genomes: Genomes) -> Floats:
-        """The outputs by plain calls, outside any run."""
+        """Call the function on the genomes in this process, outside any run, and return its outputs."""
         if self.policy.takes_batches:
             return self.read_batch(self.function()(self.batch_argument(genomes)), len(genomes))
         return np.array([self.read(self.function()(each)) for each in self.arguments(genomes)])
@@ -99,7 +102,7 @@ class Function:
         return np.hstack([constraints, equalities - self.tolerance, -equalities - self.tolerance])
 
     def scores(self, values: Floats, outputs: Floats, evaluations: Ints | None = None) -> Scores:
-        """These values of the objectives, with the constraints among the outputs."""
+        """Combine objective values and the constraints among the outputs into `Scores`."""
         if (inequalities := self.inequalities(outputs)) is None:
             return Scores(values, None, evaluations)
         return ConstrainedScores(values, inequalities, evaluations)
@@ -125,7 +128,7 @@ class Function:
         return self.layout.is_adjusted(self.layout.completed(candidate, asked), asked)
 
     def genome_in_place_of(self, candidate: Any, asked: Any) -> Genomes:
-        """The genome of such a candidate. Raises `InputError` if it is outside the space."""
+        """Encode a candidate that was rounded after it was asked for. Raises `InputError` outside the space."""
         try:
             return self.layout.genome_of(self.layout.completed(candidate, asked))
         except InputError as error:

@@ -29,7 +29,7 @@ class Variable(ABC):
 
     @abstractmethod
     def values(self, genes: Genomes) -> Genomes:
-        """(genomes, length) values in an array of their own."""
+        """Convert genes to the variable's values, as a new array of (genomes, length)."""
 
     @abstractmethod
     def plain(self, values: Sequence[Any]) -> list[Any]:
@@ -48,7 +48,7 @@ class Variable(ABC):
 
 
 class _Bounded(Variable):
-    """Numbers between bounds."""
+    """The base class of numeric variables, which have a low and a high bound."""
 
     _low: Genomes
     _high: Genomes
@@ -91,7 +91,8 @@ class RealVariable(_Bounded):
         return list(map(float, values))
 
     def genes(self, values: Sequence[Any]) -> Genomes:
-        genes = np.array(values := self.plain(values))
+        values = self.plain(values)
+        genes = np.array(values)
         genes[self._logs] = np.log(genes[self._logs])
         self._exact |= {(position, genes[position]): values[position] for position in self._logs.tolist()}
         return genes
@@ -154,7 +155,7 @@ class CategoricalVariable(Variable):
         return list(map(self._position, values))
 
     def _position(self, value: Any) -> int:
-        """The very object comes first, then one of its type, since 1 == 1.0 == True."""
+        """Return a value's index among the choices. The very object wins, then one of its type, as 1 == 1.0 == True."""
         matches = [
             (each is not value, type(each) is not type(value), position)
             for position, each in enumerate(self._choices)
@@ -204,7 +205,8 @@ class Layout:
         members: dict[str, list[Any]] = {}
         lengths: Counter[str] = Counter()
         for name, variable in self.variables.items():
-            part = variable.part + f"_{len(members)}" * (variable.part == "order" and "order" in members)
+            is_another_order = variable.part == "order" and "order" in members
+            part = f"order_{len(members)}" if is_another_order else variable.part
             self._places[name] = part, slice(lengths[part], lengths[part] + variable.length)
             lengths[part] += variable.length
             members.setdefault(part, []).append(variable)
@@ -212,7 +214,7 @@ class Layout:
         self.space = next(iter(self._parts.values())) if len(members) == 1 else representations.Product(**self._parts)
 
     def arguments(self, genomes: Genomes) -> Sequence[Any]:
-        """For each genome what the function takes."""
+        """Convert each genome to the argument that the function takes."""
         blocks = self._blocks(genomes)
         if not self.is_named:
             return list(blocks["x"])
@@ -220,24 +222,27 @@ class Layout:
         return [dict(zip(blocks, row, strict=True)) for row in zip(*columns, strict=True)]
 
     def batch_argument(self, genomes: Genomes) -> Any:
-        """An array with a row for each genome; or a dict of them."""
+        """Convert genomes to a batch function's argument: an array with a row for each, or a dict of such arrays."""
         return self._blocks(genomes) if self.is_named else self._blocks(genomes)["x"]
 
     def columns(self, genomes: Genomes) -> dict[str, Any]:
-        """A column for each name; or x0, x1 and so on."""
+        """Convert genomes to table columns: one for each named variable, or else x0, x1 and so on."""
         blocks = self._blocks(genomes)
         if not self.is_named:
             return {f"x{position}": column for position, column in enumerate(blocks["x"].T)}
         return {name: list(each) if each.ndim > 1 else each for name, each in blocks.items()}
 
     def values_of(self, x: Any) -> tuple[Any, ...]:
-        """Plain numbers, equal for equal candidates. A row of a table may have other columns too."""
+        """Convert a candidate to a tuple of plain numbers, equal for equal candidates.
+
+        A row of a table may have other columns too.
+        """
         if self.is_named and hasattr(x, "keys"):
             x = {name: value for name, value in dict(x).items() if name in self.variables}
         return tuple(number for numbers in self._each(x, "plain").values() for number in numbers)
 
     def genome_of(self, x: Any) -> Genomes:
-        """A batch of the one genome that gives `x`."""
+        """Encode the candidate `x` as a batch of one genome."""
         genes: dict[str, list[Genomes]] = {part: [] for part in self._parts}
         for name, own in self._each(x, "genes").items():
             genes[self._places[name][0]].append(own)
@@ -245,7 +250,7 @@ class Layout:
         return self.space.join(**batches) if len(batches) > 1 else batches.popitem()[1]  # type: ignore[attr-defined]
 
     def completed(self, x: Any, asked: Any) -> Any:
-        """A candidate with just the variables. Those that it has lost are taken from the one that was asked for."""
+        """Return the candidate with just its variables, taking any that it lacks from the one that was asked for."""
         return {name: x.get(name, asked[name]) for name in self.variables} if self.is_named else x
 
     def is_adjusted(self, x: Any, asked: Any) -> bool:

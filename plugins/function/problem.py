@@ -63,9 +63,9 @@ class FunctionProblem(Problem[Function]):
     tolerance: Annotated[float, Field(ge=0)] = 1e-4
     """How far from 0 an equality may be."""
     batch: bool = False
-    """The function takes (genomes, variables), and returns a row for each."""
+    """Whether the function takes a whole batch, as (genomes, variables), and returns a row for each."""
     noisy: bool = False
-    """The function may give another value each time. The final plan then gets one fresh call."""
+    """Whether the function may give another value each time. The final plan then gets one fresh call."""
     cache: bool = False
     """Answer a repeated candidate from memory, free of the budget."""
     start: Any = None
@@ -75,7 +75,7 @@ class FunctionProblem(Problem[Function]):
     scheduler: str | None = None
     """The address of a Dask scheduler, to make the evaluations on its cluster."""
     batch_size: Annotated[int, Field(ge=1, le=5000)] = 1
-    """`default` offers candidates in multiples of this. It is `workers` unless set."""
+    """The number in whose multiples `default` submits candidates. It is `workers` unless set."""
     timeout: Annotated[float, Field(gt=0, le=10**9)] | None = None
     """The seconds after which a call is stopped, and has failed."""
     on_error: Literal["fail", "skip"] = "fail"
@@ -105,7 +105,7 @@ class FunctionProblem(Problem[Function]):
     @field_validator("variables", mode="wrap")
     @classmethod
     def _in_one_form(cls, value: Any, as_either: Callable[[Any], Any]) -> Any:
-        """So that a fault is reported for the form that was meant."""
+        """Validate `variables` as one vector or as named ones, so that an error is about the form that was meant."""
         if not isinstance(value, dict):
             return as_either(value)
         is_vector = value.keys() & {"reals", "choices", "permutation", "low", "high"} or not value
@@ -143,7 +143,7 @@ class FunctionProblem(Problem[Function]):
         return self._own(self.function or self.command, layout)
 
     def read_python(self, function: Any, space: Any, start: Any = None) -> Function:
-        """The instance for objects that no spec can hold. Without a `function`, its values will be told."""
+        """Make the instance from Python objects. Without a `function`, the values will come through ask and tell."""
         if start is not None:
             return self.model_copy(update={"start": start}).read_python(function, space)
         if self.command is not None or isinstance(function, str):
@@ -217,7 +217,7 @@ class FunctionProblem(Problem[Function]):
 
 
 def _points(start: Any) -> list[Any]:
-    """One point, or several."""
+    """Return `start` as a list of points, whether it is None, one point, several or a table."""
     if hasattr(start, "to_dict") and getattr(start, "ndim", 0) == 2:
         return list(start.to_dict("records"))
     if start is None or hasattr(start, "keys") or not np.iterable(start):

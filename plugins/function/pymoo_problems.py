@@ -94,7 +94,7 @@ def _number_type(vtype: Any) -> type | None:
 
 
 def _variable(name: str, variable: Any) -> Real | Integer | Categorical:
-    """Our variable for one of pymoo's."""
+    """Convert one of pymoo's variables to evoquay's `Real`, `Integer` or `Categorical`."""
     try:
         if _is_pymoos(variable, "Choice"):
             return Categorical(variable.options)

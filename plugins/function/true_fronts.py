@@ -60,7 +60,7 @@ def _grid(dimensions: int) -> Floats:
 
 
 def _directions(objectives: int) -> Floats:
-    """Das and Dennis's (1998) even directions."""
+    """Return evenly spread reference directions, by the method of Das and Dennis (1998)."""
     from pymoo.util.ref_dirs import get_reference_directions
 
     partitions = next(each for each in count(1) if math.comb(each + objectives - 1, each) >= _POINTS)

@@ -18,20 +18,20 @@ _Bound = Annotated[float, Field(ge=-1e150, le=1e150)]
 
 
 class Variables(Settings):
-    """One of `reals`, `choices` and `permutation`."""
+    """A function's argument as one vector. Give one of `reals`, `choices` and `permutation`."""
 
     reals: _Length | None = None
-    """So many real numbers, between `low` and `high`."""
+    """The number of real variables, which lie between `low` and `high`."""
     low: _Bound | list[_Bound] = 0.0
-    """One bound for all, or a list."""
+    """The lower bound of the reals: one for all, or a list."""
     high: _Bound | list[_Bound] = 1.0
-    """One bound for all, or a list."""
+    """The upper bound of the reals: one for all, or a list."""
     choices: _Length | None = None
-    """So many whole numbers, each from 0 to `options` − 1."""
+    """The number of variables that are whole numbers, each from 0 to `options` − 1."""
     options: _Options | list[_Options] = 2
-    """One count for all, or a list."""
+    """The number of values that a choice can take: one count for all, or a list."""
     permutation: _Length | None = None
-    """An order of the numbers from 0 to this − 1."""
+    """The length of a permutation, which is an order of the numbers from 0 to this − 1."""
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
@@ -47,7 +47,7 @@ class Variables(Settings):
         return self
 
     def layout(self) -> Layout:
-        """One vector without a name."""
+        """Make the layout in which the function takes these variables as one vector."""
         if self.reals:
             bounds = zip(np.full(self.reals, self.low).tolist(), np.full(self.reals, self.high).tolist(), strict=True)
             return Layout(RealVariable([Real(*each) for each in bounds], is_vector=True))
@@ -60,20 +60,20 @@ class Variables(Settings):
 
 
 class NamedVariable(Settings):
-    """One of `real`, `integer`, `categorical` and `permutation`."""
+    """One named variable of a function. Give one of `real`, `integer`, `categorical` and `permutation`."""
 
     real: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
-    """The low and the high bound."""
+    """The low and the high bound of a real variable."""
     log: bool = False
     """Search a real on a log scale."""
     integer: Annotated[list[int], Field(min_length=2, max_length=2)] | None = None
-    """The low and the high bound, both included."""
+    """The low and the high bound of an integer variable, both included."""
     categorical: list[Any] | None = None
-    """The choices."""
+    """The choices of a categorical variable."""
     permutation: _Length | None = None
-    """An order of the numbers from 0 to this − 1."""
+    """The length of a permutation, which is an order of the numbers from 0 to this − 1."""
     size: _Length | None = None
-    """A vector of so many."""
+    """Makes the variable a vector of this length."""
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:

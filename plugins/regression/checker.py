@@ -1,4 +1,4 @@
-"""Working out a formula with NumPy, node by node. Nothing in it is ever run as code."""
+"""Evaluating a formula with NumPy, node by node, for the checker. Nothing in it is ever run as code."""
 
 import ast
 import math
@@ -34,14 +34,14 @@ _LONGEST_FORMULA = 100_000
 
 
 class Worked(NamedTuple):
-    """A value for each row, NaN where there is none, and the count of numbers, names, operators and functions."""
+    """An evaluated formula: its value in each row, NaN where there is none, and its size in nodes."""
 
     values: Floats
     size: int
 
 
 def work_out(formula: object, columns: Mapping[str, Floats]) -> Worked:
-    """Raises `InvalidPlan` for what is no formula in these columns."""
+    """Evaluate a formula's text on the columns. Raises `InvalidPlan` if it is not a formula in them."""
     if not isinstance(formula, str) or len(formula) > _LONGEST_FORMULA:
         raise InvalidPlan(f"the plan needs a text of up to {_LONGEST_FORMULA:,} letters as `formula`")
     try:

@@ -22,7 +22,7 @@ _TAKEN = {"np", "where", "sqrt", "exp", "log", "sin", "cos", "tanh", "abs", "min
 
 
 class Columns(NamedTuple):
-    """The rows without gaps, as numbers. `values` is (features, rows)."""
+    """A table's features and target as numbers, for the rows without gaps. `values` is (features, rows)."""
 
     features: list[str]
     headings: dict[str, str]
@@ -33,7 +33,7 @@ class Columns(NamedTuple):
 
 
 def read_columns(table: Table, target: str | None, features: Sequence[str] | None, ignore: Sequence[str]) -> Columns:
-    """The target, by default the last column, and the features.
+    """Read the target, by default the last column, and the features from a table.
 
     A column of text becomes a feature for each of its values, which is 1 in the rows that have it.
     """
@@ -142,7 +142,7 @@ class _ColumnReader:
 
 
 def _joined(cells: list[Cell]) -> str:
-    """A column as one text, which can be searched and parsed at once."""
+    """Join a column's cells into one text, which can be searched and parsed at once."""
     try:
         return _SEPARATOR.join(cells)  # type: ignore[arg-type]
     except TypeError:  # a workbook's numbers
@@ -166,7 +166,7 @@ def _python_names(headings: Sequence[str]) -> dict[str, str]:
 
 
 def _features_of(reader: _ColumnReader, heading: str, name: str) -> dict[str, Floats]:
-    """The features that one column gives, by how a formula writes them."""
+    """Convert one column into features, keyed by how a formula writes them. An unusable column gives none."""
     table = reader.table
     if (plain := reader.plain_numbers(heading)) is not None:
         return {name: plain}

@@ -1,4 +1,4 @@
-"""The genome of a formula."""
+"""The evaluator of symbolic regression."""
 
 import math
 import re
@@ -18,12 +18,15 @@ from evoquay.representations import Program
 
 
 class FormulaEvaluator(Evaluator[Data]):
-    """The genome is a tree, and decoding simplifies it. Its seeds are the mean, and the sum of the columns."""
+    """Scores an expression tree, once simplified, by its error and size.
+
+    Its seeds are the mean, and a sum of columns.
+    """
 
     problems = ("regression",)
 
     functions: list[Literal["exp", "log", "sin", "cos", "tanh", "abs"]] = ["exp", "log", "sin", "cos", "tanh"]
-    """Those that a formula may use, besides + − * /, powers and roots."""
+    """The functions that a formula may use, besides + − * /, powers and roots."""
 
     @cached_property
     def objectives(self) -> tuple[Objective, ...]:
@@ -32,12 +35,12 @@ class FormulaEvaluator(Evaluator[Data]):
 
     @cached_property
     def coder(self) -> Coder:
-        """For the kernels."""
+        """The `Coder` that turns this table's formulas into arrays for the kernels."""
         return Coder(self.instance.features)
 
     @cached_property
     def formulas(self) -> Formulas:
-        """Its space."""
+        """The space of formulas over this table's features."""
         magnitudes = np.sqrt((self.instance.fitted.columns**2).mean(axis=1))
         return Formulas(
             dict(zip(self.instance.features, np.where(magnitudes, magnitudes, 1).tolist(), strict=True)), self.functions
@@ -58,7 +61,10 @@ class FormulaEvaluator(Evaluator[Data]):
         return {"formula": re.sub(r"(^|\()-1 \* ", r"\1-", str(Program(_simplified(genome))))}
 
     def encode(self, plan: Plan) -> Program:
-        """A formula with other functions becomes the mean."""
+        """Parse a plan's formula into a tree.
+
+        One that is too deep, or uses other functions, becomes the target's mean.
+        """
         try:
             program = Program.parse(
                 plan["formula"].replace("np.", ""), self.formulas.terminals, self.formulas.node_functions
@@ -78,6 +84,6 @@ class FormulaEvaluator(Evaluator[Data]):
 
 
 def _simplified(program: Program) -> tuple[Node, ...]:
-    """Without the last digits, in which simplifying leaves its rounding errors."""
+    """Return a program's nodes simplified, with constants rounded to 15 digits to remove rounding errors."""
     nodes = shortest(normal_form(program.nodes))
     return tuple(node if isinstance(node, str) else float(f"{node:.15g}") for node in nodes)

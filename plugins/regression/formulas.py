@@ -24,7 +24,7 @@ class Formulas(Tree):
 
 
 def subtree_end(nodes: Sequence[str | float], start: int) -> int:
-    """Where the subtree at `start` ends."""
+    """Return the index just past the subtree that begins at `start`, in a tree in prefix order."""
     missing = 1
     while missing:
         missing, start = missing + ARITIES.get(nodes[start], 0) - 1, start + 1

@@ -1,4 +1,4 @@
-"""Tables from a known law."""
+"""Generating regression tables from a known formula."""
 
 from typing import Annotated, Self
 
@@ -10,14 +10,14 @@ from evoquay.plugins.regression.checker import work_out
 
 
 class TableGenerator(Recipe):
-    """Each column is drawn evenly from its range, and `y` is the law with normal noise."""
+    """Generates a table whose columns are drawn uniformly, and whose `y` is a formula of them with normal noise."""
 
     ending = ".csv"
 
     law: str = "a * b**2 / (1 + c)"
-    """A formula in the columns."""
+    """The formula that gives `y` from the columns."""
     columns: Annotated[dict[str, tuple[float, float]], Field(min_length=1)] = dict.fromkeys("abc", (1, 5))
-    """The least and the greatest value of each."""
+    """The columns by name, each with its least and greatest value."""
     rows: Annotated[int, Field(ge=3, le=200_000)] = 200
     """The number of rows."""
     noise: Annotated[float, Field(ge=0, le=100)] = 0.01

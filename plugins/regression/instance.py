@@ -15,7 +15,7 @@ _EXACT = 1e-9  # of the target's spread
 
 
 class Rows(NamedTuple):
-    """`columns` is (features, rows)."""
+    """Some rows of the data: their features as `columns`, (features, rows), and their `target` values."""
 
     columns: Floats
     target: Floats
@@ -27,7 +27,11 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """`features` is how each column is written in a formula. `headings` has those whose heading is another."""
+    """A regression instance: the rows to fit, and those held out.
+
+    `features` is how each column is written in a formula, and `headings` has the original headings of those that were
+    renamed.
+    """
 
     features: list[str]
     headings: dict[str, str]
@@ -39,7 +43,7 @@ class Data:
 
     @cached_property
     def exact(self) -> float:
-        """An error so small that it is rounding."""
+        """The error below which a fit counts as exact, since the rest is rounding."""
         return _EXACT * float(self.fitted.target.std() + 1e-4 * abs(self.fitted.target).max()) + 1e-150
 
     @cached_property

@@ -10,11 +10,11 @@ from typing import Any
 
 Node = str | float
 Factor = tuple[str, tuple[Any, ...]]
-"""A column with no arguments, a function with its frozen sums, or a sum in brackets."""
+"""A factor of a product: a column with no arguments, a function with its frozen sums, or a sum in brackets."""
 Product = tuple[tuple[Factor, float], ...]
-"""Factors with their exponents, sorted. The empty one is 1."""
+"""A product: sorted factors with their exponents. The empty one is 1."""
 Sum = dict[Product, float]
-"""The coefficient of each product."""
+"""A sum of products, as the coefficient of each."""
 
 BRACKETS = "()"
 _ON_NUMBERS: dict[str, Callable[[float], float]] = {
@@ -120,7 +120,7 @@ def _applied(function: str, argument: Sum, swaps_waves: bool) -> Sum:
 
 
 def _term(exponents: dict[Factor, float], coefficient: float) -> Sum:
-    """Brackets that are no longer needed are opened."""
+    """Build the sum for one product and its coefficient, opening brackets that are no longer needed."""
     product = tuple(sorted([each for each in exponents.items() if each[1]]))
     for factor, exponent in product:
         if factor[0] == BRACKETS and exponent % 1 == 0 and (len(factor[1][0]) == 1 or product == ((factor, 1),)):
@@ -140,7 +140,7 @@ def _as_one_term(terms: Sum) -> tuple[Product, float]:
 
 
 def _with_a_unit_coefficient(terms: Sum) -> tuple[float, Sum]:
-    """A positive scale, and the sum divided by it."""
+    """Factor a positive scale out of a sum, so that one coefficient is ±1. Returns the scale and the scaled sum."""
     if 1 in map(abs, terms.values()):
         return 1.0, terms
     scale = abs(terms[max(terms)])

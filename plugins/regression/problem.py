@@ -1,4 +1,4 @@
-"""The rules of a fit."""
+"""The symbolic regression problem: reading tables, and checking and presenting formulas."""
 
 from typing import Annotated
 
@@ -16,7 +16,9 @@ _TOLERANCE = 1000  # times the error that counts as exact
 
 
 class Regression(Problem[Data]):
-    """A formula that gives one column of a table from the others. A plan is `{"formula": "..."}`.
+    """Symbolic regression: find a formula that gives one column of a table from the others.
+
+    A plan is `{"formula": "..."}`.
 
     `error` is the root mean square on the rows that are not held out. `size` counts numbers, names, operators and
     functions.
@@ -55,7 +57,7 @@ class Regression(Problem[Data]):
         )
 
     def check(self, instance: Data, plan: Plan) -> Verdict:
-        """The share of the rows in which the formula has no value is its violation."""
+        """Compute a formula's error and size. Its violation is the share of the rows in which it has no value."""
         values, size = _worked(instance, plan, instance.fitted)
         error = _root_mean_square(values - instance.fitted.target)
         objectives = {"error": error, "size": size, "penalised_error": instance.penalised(error, size)}
@@ -87,7 +89,7 @@ class Regression(Problem[Data]):
         return plan | figures | {"summary": summary, "rows": rows, "headings": instance.headings}
 
     def chart(self, instance: Data, plan: Plan) -> Chart:
-        """The formula's values against the table's."""
+        """Plot the formula's values against the table's."""
         ends = [float(instance.fitted.target.min()), float(instance.fitted.target.max())]
         lines = []
         for group, rows in (("fitted", instance.fitted), ("held out", instance.held_out)):
@@ -110,12 +112,12 @@ def _worked(data: Data, plan: Plan, rows: Rows) -> Worked:
 
 
 def _root_mean_square(misses: Floats) -> float:
-    """Of the rows that have a value."""
+    """Return the root mean square of the residuals, leaving out those that are NaN."""
     known = misses[~np.isnan(misses)]
     return float(np.sqrt(np.mean(known**2))) if len(known) else 0.0
 
 
 def _explained(error: float | None, rows: Rows) -> float | None:
-    """R²."""
+    """Return R², the share of the target's variance that a fit with this error explains; or None if undefined."""
     variance = float(rows.target.var())
     return None if error is None or not variance else max(-1e300, 1 - error**2 / variance)

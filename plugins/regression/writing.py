@@ -1,4 +1,4 @@
-"""From a normal form back to a tree: as short as it can be, or with every constant that could be fitted."""
+"""Converting a normal form back to a tree: as short as it can be, or with every constant that could be fitted."""
 
 from collections.abc import Iterable
 from itertools import chain
@@ -11,17 +11,17 @@ _INDIFFERENT_TO_SCALE = {BRACKETS, "log()", "abs()"}
 
 
 class Fixed(float):
-    """A constant that is part of a formula's shape, as in `1 / x**2`."""
+    """A constant that is not fitted, since it is part of a formula's shape, as in `1 / x**2`."""
 
 
 def shortest(terms: Sum) -> tuple[Node, ...]:
-    """No coefficient of 1 is written, and a negative term is subtracted. A formula that overflows is 0."""
+    """Write a normal form as its shortest tree, with no coefficient of 1. A formula that overflows becomes 0."""
     nodes = tuple(_sum(sorted(terms.items()), opened=False))
     return nodes if all(isinstance(node, str) or abs(node) < _LARGEST_CONSTANT for node in nodes) else (0.0,)
 
 
 def opened(terms: Sum) -> list[Node]:
-    """For fitting: one tree after another, each under a `WEIGHT`, and the first is 1.
+    """Write a normal form for fitting: one tree for each term, each under a `WEIGHT`, and the first is 1.
 
     Within them, every coefficient is written unless a weight can do its work.
     """

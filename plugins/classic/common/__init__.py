@@ -1,1 +1,1 @@
-"""What the classic problems share."""
+"""File readers and plan checks that the classic problems share."""

@@ -91,5 +91,5 @@ class InstanceChoice(Settings):
 
 
 def _plain(name: str) -> str:
-    """OR-Library writes `reC01` and `WEING1.DAT` for what papers call rec01 and weing1."""
+    """Normalise an instance's name, as OR-Library writes `reC01` and `WEING1.DAT` for rec01 and weing1."""
     return name.lower().removesuffix(".dat")

@@ -14,7 +14,7 @@ _MOST_DECIMALS = 6
 
 
 class Numbers:
-    """The numbers in some lines, which are taken in turn however they are spread over those lines."""
+    """Reads the numbers in some lines one after another, however they are spread over those lines."""
 
     def __init__(self, source: Source, lines: Lines) -> None:
         source.refuse_other_forms("an instance as a text of numbers")
@@ -27,22 +27,26 @@ class Numbers:
         return len(self._words) - self._taken
 
     def count(self, what: str, most: int) -> int:
-        """The next number, which must be from 1 to `most`."""
+        """Read the next number as a count, which must be from 1 to `most`."""
         [count] = self.take(1, what, least=1).tolist()
         if count > most:
             raise self.error(f"{what} is {count:,}, beyond the limit of {most:,}")
         return count
 
     def take(self, count: int, what: str, least: int | None = 0) -> Ints:
-        """The next numbers, which must be whole. `what` names one of them in messages."""
+        """Read the next `count` numbers, which must be whole. `what` names one of them in messages."""
         numbers = [self._whole(word, what, line, least) for line, word in self._next_words(count, what)]
         return np.array(numbers, np.int64)
 
     def take_decimals(self, count: int, what: str) -> Ints:
-        """The next numbers, which may have decimals but must not be negative. They are returned in millionths."""
+        """Read the next `count` numbers, which may have decimals but must not be negative.
+
+        They are returned in millionths.
+        """
         numbers = []
         for line, word in self._next_words(count, what):
-            whole, fraction = match.groups() if (match := _DECIMAL.fullmatch(word)) else (word, "")
+            match = _DECIMAL.fullmatch(word)
+            whole, fraction = match.groups() if match else (word, "")
             if len(fraction) > _MOST_DECIMALS or not re.fullmatch(r"\+?[0-9]+(\.0*)?", whole):
                 cause = f"{what} must be a number from 0, with up to {_MOST_DECIMALS} decimals after a point"
                 raise self._source.error(f"{cause}, not {word[:40]!r}", line)

@@ -1,4 +1,4 @@
-"""Plans that are a list of numbers from 1."""
+"""Validating plans that are a list of numbers counted from 1."""
 
 from collections import Counter
 
@@ -6,7 +6,7 @@ from evoquay.core import InvalidPlan, Plan, quoted
 
 
 def distinct_numbers(plan: Plan, key: str, most: int, *, all_of_them: bool) -> list[int]:
-    """The list under `key`, counted from 0. Raises `InvalidPlan`."""
+    """Return the plan's list under `key`, counted from 0. Raises `InvalidPlan` for repeats or numbers out of range."""
     numbers = plan.get(key)
     if not isinstance(numbers, list):
         raise InvalidPlan(f"the plan needs a list as `{key}`")

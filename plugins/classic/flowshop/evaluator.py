@@ -1,4 +1,4 @@
-"""The genome of a flow shop."""
+"""The evaluator of the flow shop."""
 
 import math
 from collections.abc import Callable
@@ -15,7 +15,10 @@ _OPERATIONS_AT_ONCE = 5_000_000
 
 
 class OrderEvaluator(Evaluator[Shop]):
-    """The genome is the order of the jobs. A move puts a job at another position, and its seed is NEH's order."""
+    """Scores an order of the jobs by its makespan.
+
+    A move puts a job at another position, and its seed is NEH's order.
+    """
 
     problems = ("flowshop",)
 
@@ -35,7 +38,10 @@ class OrderEvaluator(Evaluator[Shop]):
         return self.seeds_within(rng, lambda: math.inf)
 
     def seeds_within(self, rng: np.random.Generator, seconds_left: Callable[[], float]) -> Genomes:
-        """NEH's order. If the time runs out, the jobs that it has not reached stay at the end, longest first."""
+        """Return the order that the NEH heuristic builds.
+
+        If the time runs out, the jobs that it has not reached stay at the end, longest first.
+        """
         times, data = self.instance.times, self.compiled_moves().data
         order, count = np.argsort(-times.sum(axis=1), kind="stable"), max(1, _OPERATIONS_AT_ONCE // times.size)
         for first in range(0, len(order), count):
@@ -48,7 +54,7 @@ class OrderEvaluator(Evaluator[Shop]):
         return insertions(self.instance.times)
 
     def lower_bound(self) -> float:
-        """Taillard's (1993): the longest job, or a machine's load with the least time before and after it."""
+        """Return Taillard's (1993) bound: the longest job, or a machine's load with the least time around it."""
         times = self.instance.times
         before, after = times.cumsum(axis=1) - times, times[:, ::-1].cumsum(axis=1)[:, ::-1] - times
         bound = max(times.sum(axis=1).max(), (before.min(axis=0) + times.sum(axis=0) + after.min(axis=0)).max())

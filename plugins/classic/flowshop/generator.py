@@ -30,7 +30,7 @@ _LONGEST_TIME = 99
 
 
 class ShopGenerator(Recipe):
-    """Each processing time is a whole number from 1 to 99."""
+    """Generates flow shops whose processing times are whole numbers from 1 to 99."""
 
     ending = ".fsp"
 
@@ -59,7 +59,7 @@ class ShopGenerator(Recipe):
 
 
 def taillards_suites() -> dict[str, dict[str, Any]]:
-    """All his instances, and the ten of each size."""
+    """Return the suites of Taillard's instances: all 120, and the ten of each size."""
     entries = [{"generate": {"taillard": number + 1}} for number in range(len(_SEEDS))]
     by_size = {
         f"taillard-{jobs}x{machines}": entries[10 * place :][:10] for place, (jobs, machines) in enumerate(_SIZES)
@@ -68,8 +68,9 @@ def taillards_suites() -> dict[str, dict[str, Any]]:
 
 
 def _taillards_times(number: int) -> Ints:
-    """(machines, jobs), from the generator of Park and Miller."""
+    """Generate the times of one of Taillard's instances, as (machines, jobs), by Park and Miller's generator."""
     (jobs, machines), state, states = _SIZES[number // 10], _SEEDS[number], []
     for _ in range(jobs * machines):
-        states.append(state := state * _MULTIPLIER % _MODULUS)
+        state = state * _MULTIPLIER % _MODULUS
+        states.append(state)
     return 1 + np.reshape(states, (machines, jobs)) * _LONGEST_TIME // _MODULUS

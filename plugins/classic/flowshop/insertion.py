@@ -16,7 +16,7 @@ from evoquay.representations import helper, kernel
 
 
 class Insertions(NamedTuple):
-    """Rows are machines, so that the loops over positions become vector instructions."""
+    """The working arrays of the insertion moves. Rows are machines, so that loops over positions are vectorised."""
 
     times: Floats  # (jobs, machines)
     heads: Floats
@@ -30,7 +30,7 @@ class Insertions(NamedTuple):
 
 
 def insertions(times: Floats) -> Moves:
-    """The moves of a shop."""
+    """Build the compiled moves that put a job at another position, for these processing times."""
     jobs, machines = times.shape
     is_exact = times.sum() < 2**24 and (times % 1 == 0).all()
     kind: Any = np.float32 if is_exact else np.float64  # twice as many to an instruction
@@ -50,7 +50,7 @@ def insertions(times: Floats) -> Moves:
 
 @kernel
 def makespans(times: Floats, orders: Ints) -> Floats:
-    """Of each order."""
+    """Return the makespan of each order of the jobs."""
     spans, free_from = np.empty(len(orders)), np.empty(times.shape[1])
     for row, order in enumerate(orders):
         spans[row] = _makespan(times, order, len(order), free_from)

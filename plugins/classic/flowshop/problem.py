@@ -1,4 +1,4 @@
-"""The rules of a flow shop."""
+"""The flow shop problem: checking, presenting and drawing its plans."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The genome of a knapsack."""
+"""The evaluator of the knapsack."""
 
 from functools import cached_property
 from typing import Any
@@ -14,7 +14,9 @@ _SEEDS = 100
 
 
 class RepairEvaluator(Evaluator[Goods]):
-    """A bit for each item. Decoding drops items until the rest fit, and adds any that still do, by their dual prices.
+    """Scores a bit for each item, after a repair that drops items until the rest fit and adds any that still do.
+
+    The repair ranks items by their dual prices.
 
     A move puts an item in or out, and repairs the rest. Its seeds are greedy choices by blurred prices.
     """
@@ -28,7 +30,8 @@ class RepairEvaluator(Evaluator[Goods]):
         return repair_all(self._packing, genomes.copy())
 
     def canonical(self, genomes: Genomes) -> Genomes:
-        repair_all(self._packing, repaired := genomes.copy())
+        repaired = genomes.copy()
+        repair_all(self._packing, repaired)
         return repaired
 
     def decode(self, genome: Any) -> Plan:

@@ -29,7 +29,10 @@ def read_goods(source: Source, choice: InstanceChoice) -> Goods:
 
 
 def _read_section(source: Source, section: Section) -> list[Goods]:
-    """The first line tells the form: a count of instances, or a header with or without the best known value."""
+    """Read the knapsacks in a section.
+
+    Its first line is a count of instances, or a header with or without the best known value.
+    """
     numbers, width = Numbers(source, section.lines), len(Numbers(source, section.lines[:1]))
     if section.name and width == 2:
         found = [_read_limits_first(numbers)]

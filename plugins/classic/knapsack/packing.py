@@ -70,7 +70,7 @@ def _approximate_prices(goods: Goods) -> Floats:
 
 
 def exchanges(packing: Packing) -> Moves:
-    """An item goes in or out: alone, which is the last option, or in exchange for one of the core."""
+    """Build the compiled moves: an item goes in or out, in exchange for one of the core or, as last option, alone."""
     own = packing._replace(room=packing.room.copy())
     return Moves(own, len(packing.values), len(packing.core) + 1, _change, _make, _repair)
 

@@ -32,7 +32,10 @@ class GoodsGenerator(Recipe):
 
 
 class MultidimensionalKnapsack(InstanceChoice, Problem[Goods]):
-    """The items of the greatest value whose weights keep every limit. A plan is `{"items": [...]}`, from 1."""
+    """The multidimensional knapsack: choose the items of the greatest value whose weights keep every limit.
+
+    A plan is `{"items": [...]}`, from 1.
+    """
 
     measures = (Objective("value", maximise=True),)
     default_evaluator = "knapsack-repair"
@@ -54,7 +57,7 @@ class MultidimensionalKnapsack(InstanceChoice, Problem[Goods]):
         return Verdict({"value": int_if_whole(int(instance.values[items].sum()) / instance.value_scale)}, faults)
 
     def chart(self, instance: Goods, plan: Plan) -> Chart:
-        """A bar for each limit, made of the items."""
+        """Draw a bar for each limit, made of the weights of the chosen items."""
         items, rows = [int(item) - 1 for item in plan["items"]], len(instance.limits)
         shares = 100 * instance.weights[:, items] / np.maximum(instance.limits, 1)[:, None]
         boxes = [

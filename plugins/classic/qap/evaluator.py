@@ -1,4 +1,4 @@
-"""The genome of an assignment, and the exchange of two facilities' places.
+"""The evaluator of quadratic assignment, with compiled moves that exchange two facilities' places.
 
 `loads[f, p]` is what facility f would cost at place p, towards all facilities where they stand now. So an exchange
 is priced from four loads, less what they count wrongly between the two themselves (Frieze and others, 1989).
@@ -27,7 +27,7 @@ class _Exchanges(NamedTuple):
 
 
 class AssignmentEvaluator(Evaluator[Matrices]):
-    """Gene i is the place of facility i. A move gives a facility another's place, and the other its own."""
+    """Scores a permutation whose gene i is the place of facility i. A move exchanges two facilities' places."""
 
     problems = ("qap",)
 

@@ -13,14 +13,14 @@ _LARGEST_SIZE = 1000
 
 
 class Matrices(NamedTuple):
-    """Most often flows between facilities and distances between places, in either order."""
+    """A quadratic assignment instance: two square matrices, most often flows and distances in either order."""
 
     first: Ints
     second: Ints
 
 
 class MatricesGenerator(Recipe):
-    """Symmetric matrices, after Taillard (1991 and 1995)."""
+    """Generates quadratic assignment instances with symmetric matrices, after Taillard (1991 and 1995)."""
 
     ending = ".dat"
 
@@ -68,7 +68,7 @@ class QuadraticAssignment(Problem[Matrices]):
         return Verdict({"cost": int(_costs(instance, plan).sum())})
 
     def chart(self, instance: Matrices, plan: Plan) -> Chart:
-        """A box for each pair of rows, whose area is their share of the cost."""
+        """Draw a box for each pair of rows, whose area is their share of the cost."""
         costs = abs(_costs(instance, plan))
         sides = np.sqrt(costs / max(1, costs.max()))
         largest = np.argwhere((sides > 0) & (sides >= np.sort(sides, axis=None)[-10_000:][0])).tolist()

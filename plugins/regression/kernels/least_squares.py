@@ -27,7 +27,7 @@ _DEPENDENT = 1e-13  # a column that adds less than this share of its square to t
 
 @kernel
 def fit(code: Code, columns: Floats, target: Floats, passes: int, is_rough: bool) -> tuple[float, int, Floats]:
-    """Moves the free constants, until a pass gains little.
+    """Fit a formula's free constants in place by least squares, until a pass gains little.
 
     Returns the error, which is infinite for a formula that has no value or a pole, or that a rough fit finds contrived;
     the passes that it made; and the products of the slopes by the free constants, with the weights first.
@@ -65,7 +65,7 @@ def fit(code: Code, columns: Floats, target: Floats, passes: int, is_rough: bool
 
 @kernel
 def free_constants(code: Code) -> tuple[Ints, int]:
-    """Their nodes, with the weights first, and the number of those."""
+    """Return the nodes of the free constants, with the terms' weights first, and the number of those weights."""
     nodes, count, weights = np.empty(len(code.kinds), np.int64), 0, 0
     for wants_weights in (True, False):
         weights = count
@@ -77,7 +77,10 @@ def free_constants(code: Code) -> tuple[Ints, int]:
 
 @kernel
 def _weigh(code: Code, tape: Tape, target: Floats, weights: Ints, slopes: Floats) -> float:
-    """Sets the free weights. `slopes` gets the residuals and then their terms. Returns the sum of squares."""
+    """Solve for the free weights, and return the sum of squared residuals.
+
+    `slopes` gets the residuals, then the terms.
+    """
     residuals, known = slopes[0], slopes[: len(weights) + 1]
     copy_into(residuals, target)
     for node, kind in enumerate(code.kinds):
@@ -95,7 +98,7 @@ def _weigh(code: Code, tape: Tape, target: Floats, weights: Ints, slopes: Floats
 
 @kernel
 def _solve(products: Floats, undamped: int, damping: float, solution: Floats) -> None:
-    """The normal equations, whose first column is their right side. A dependent unknown is 0."""
+    """Solve the damped normal equations, whose first column is their right side. A dependent unknown is set to 0."""
     matrix, count = products.copy(), len(solution)
     for pivot in range(1, count + 1):
         if pivot == undamped + 1:  # only what the weights cannot take up is damped

@@ -25,7 +25,10 @@ _ROWS_FOR_A_SPREAD = 100
 
 
 class Code(NamedTuple):
-    """Trees, one after another. A constant's value, or a term's weight, stands in `constants`."""
+    """Expression trees as flat arrays for the kernels, one tree after another.
+
+    A constant's value, or a term's weight, stands in `constants`.
+    """
 
     kinds: Ints
     constants: Floats
@@ -33,7 +36,7 @@ class Code(NamedTuple):
 
 
 class Tape(NamedTuple):
-    """Room for the work on so many nodes and rows."""
+    """The working arrays for evaluating and differentiating a formula on all rows."""
 
     values: Floats  # (nodes, rows)
     slopes: Floats  # (nodes, rows): of the whole formula, by each node's value
@@ -42,7 +45,7 @@ class Tape(NamedTuple):
 
 
 class Coder:
-    """Numbers the nodes of trees."""
+    """Converts trees to the arrays that the kernels take, by giving each function and feature a number."""
 
     def __init__(self, features: Sequence[str]) -> None:
         self._kinds: dict[object, int] = {
@@ -50,7 +53,7 @@ class Coder:
         }
 
     def code(self, nodes: Sequence[Node]) -> Code:
-        """For the kernels."""
+        """Convert nodes in prefix order to a `Code`."""
         kinds = np.array([self._kinds[node if isinstance(node, str) else type(node)] for node in nodes])
         constants = np.array([0.0 if isinstance(node, str) else node for node in nodes])
         return Code(kinds, constants, ((kinds == FREE) | (kinds == TERM)).astype(np.int64))
@@ -58,13 +61,13 @@ class Coder:
 
 @kernel
 def new_tape(nodes: int, rows: int) -> Tape:
-    """It is not cleared."""
+    """Allocate an uninitialised `Tape` for this many nodes and rows."""
     return Tape(np.empty((nodes, rows)), np.empty((nodes, rows)), np.empty(nodes, np.int64), np.empty(nodes, np.int64))
 
 
 @kernel
 def error_of(code: Code, columns: Floats, target: Floats) -> tuple[float, float]:
-    """Of one tree: the root mean square over the rows in which it has a value, and the share of the others."""
+    """Return a tree's root mean square error over the rows where it has a value, and the share of the other rows."""
     tape = new_tape(len(code.kinds), len(target))
     run_forwards(code, columns, tape)
     squares, known = 0.0, 0
@@ -76,7 +79,7 @@ def error_of(code: Code, columns: Floats, target: Floats) -> tuple[float, float]
 
 @kernel
 def run_forwards(code: Code, columns: Floats, tape: Tape) -> bool:
-    """Fills in the values. False if a divisor changes its sign, for then a pole lies between the rows."""
+    """Compute every node's values. Returns False if a divisor changes sign, for then a pole lies between the rows."""
     is_smooth = True
     for node in range(len(code.kinds) - 1, -1, -1):
         kind, out = code.kinds[node], tape.values[node]
@@ -123,7 +126,7 @@ def is_contrived(code: Code, tape: Tape) -> bool:
 
 @kernel
 def run_backwards(code: Code, tape: Tape) -> None:
-    """Fills in the slopes of the weighted sum of the terms, as far down as the free constants."""
+    """Compute the formula's derivatives by each node, as far down as the free constants."""
     for node, kind in enumerate(code.kinds):
         if kind >= FREE or not tape.varies[node]:
             continue

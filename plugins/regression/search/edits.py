@@ -18,7 +18,7 @@ _SMALLEST, _LARGEST = 1e-100, 1e100
 
 
 class Edit(Mutation):
-    """One subtree gains a term, a factor, a function or an exponent; or it is cut back, or replaced by a small one."""
+    """Edits one subtree of a formula: adds a term, factor, function or exponent, or cuts it back, or replaces it."""
 
     fits = (Formulas,)
 
@@ -83,7 +83,7 @@ class _Editor:
         return self._sized(self._subtree_of(tree[1:]), self._magnitude(tree))
 
     def _piece(self, whole: Nodes) -> Nodes:
-        """Most often a column."""
+        """Draw a small random subtree to insert, most often a single column."""
         choice, chance = self._draws.choice, self._draws.random()
         column = choice(self._space.terminals)
         if chance < 0.45:
@@ -95,7 +95,7 @@ class _Editor:
         return self._function_of(self._piece(whole)) if chance < 0.88 else self._subtree_of(whole)
 
     def _function_of(self, tree: Nodes) -> Nodes:
-        """Of the tree as it is, if its size suits, or of a multiple."""
+        """Wrap the tree in a random function, first rescaling it unless its size already suits that function."""
         function, magnitude = self._draws.choice(self._space.unary), self._magnitude(tree)
         if function in ("sqrt()", "log()", "abs()") or (0.1 < magnitude < 8 and self._draws.random() < 0.4):
             return function, *tree
@@ -107,7 +107,7 @@ class _Editor:
         return nodes[start : subtree_end(nodes, start)]
 
     def _place_in(self, nodes: Nodes) -> int:
-        """Not that of a constant, if there is any other."""
+        """Draw a random node's position, avoiding constants if there is any other node."""
         return self._draws.choice([place for place, node in enumerate(nodes) if isinstance(node, str)] or [0])
 
     def _coefficient(self) -> float:
@@ -117,7 +117,7 @@ class _Editor:
         return "*", magnitude / self._magnitude(tree), *tree
 
     def _magnitude(self, tree: Nodes) -> float:
-        """A rough guess from the columns' own."""
+        """Estimate the typical size of a tree's values from that of its columns."""
         stack, magnitudes = [], self._space.magnitudes
         for node in reversed(tree):
             if not isinstance(node, str):

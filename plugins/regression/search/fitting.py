@@ -22,7 +22,7 @@ _MOST_NODES, _MOST_SIMPLIFICATIONS = 200, 3
 
 
 class Fit(NamedTuple):
-    """An opened formula, whose constants are in `code`."""
+    """A fitted formula, in the form that `opened` gives, with its error. Its constants are in `code`."""
 
     nodes: Sequence[Node]
     code: Code
@@ -30,7 +30,7 @@ class Fit(NamedTuple):
     slope_products: Floats
 
     def program(self) -> Program:
-        """Simplified."""
+        """Return the fitted formula as a simplified tree."""
         tree: list[Node] = ["+"] * (self.nodes.count(WEIGHT) - 1)
         for node, constant in zip(self.nodes, self.code.constants.tolist(), strict=True):
             tree += ("*", constant) if node == WEIGHT else (node if isinstance(node, str) else constant,)
@@ -38,7 +38,7 @@ class Fit(NamedTuple):
 
 
 class Fitter:
-    """Each pass over the rows counts as one evaluation."""
+    """Fits formulas' constants to some rows, counting each pass over the rows as one evaluation."""
 
     def __init__(self, context: Context, rows: Rows) -> None:
         assert isinstance(context.evaluator, FormulaEvaluator)
@@ -48,11 +48,11 @@ class Fitter:
         self._has_both_waves = {"sin", "cos"} <= set(context.evaluator.functions)
 
     def roughly(self, nodes: Sequence[Node], passes: int) -> Fit:
-        """Of an opened formula."""
+        """Fit a formula quickly and roughly. `nodes` must be in the form that `opened` gives."""
         return self._fitted(nodes, self._coder.code(nodes), passes, is_rough=True)
 
     def finely(self, program: Program, passes: int) -> Program:
-        """With each constant that does not pay for its nodes set to 0 or 1, and the others rounded."""
+        """Fit a formula precisely, set each constant that does not pay for its nodes to 0 or 1, and round the rest."""
         for _ in range(_MOST_SIMPLIFICATIONS):
             nodes = opened(normal_form(program.nodes, swaps_waves=self._has_both_waves))
             if len(nodes) > _MOST_NODES:
@@ -75,7 +75,10 @@ class Fitter:
         return Fit(nodes, code, math.hypot(error, self._data.exact), products)
 
     def _with_one_constant_less(self, found: Fit, passes: int) -> Fit | None:
-        """The slopes foretell what each would cost, as in the optimal brain surgeon (Hassibi and Stork, 1992)."""
+        """Refit with the least useful constant fixed at a plain value; or return None if that costs too much.
+
+        The slopes predict what each would cost, as in the optimal brain surgeon (Hassibi and Stork, 1992).
+        """
         code, (free, _) = found.code, free_constants(found.code)
         scales = np.sqrt(found.slope_products.diagonal()) + 1e-150
         if not len(free) or not np.isfinite(found.slope_products).all():
@@ -126,5 +129,5 @@ class FitConstants(Improver):
 
 
 def _exponents(nodes: Sequence[Node]) -> list[int]:
-    """Where the right operands of powers stand."""
+    """Return the positions of the exponents, the right operands of `**`, among the nodes."""
     return [subtree_end(nodes, place + 1) for place, node in enumerate(nodes) if node == "**"]

@@ -73,7 +73,7 @@ class NichedGP(Solver):
 
 @dataclass
 class _Attempt:
-    """From one beginning to the next."""
+    """The state of the search from one restart to the next."""
 
     sample: Rows
     longest: float
@@ -130,7 +130,7 @@ class _Search(Search[NichedGP]):
         return [*daughters, *sons, *mutants[twice:], *settings.mutation.mutants(mutants[:twice], space, rng)]
 
     def _admit(self, programs: list[Program], longest: float) -> list[Member]:
-        """Fits each roughly. Returns those that beat all that are no longer."""
+        """Fit each program roughly and offer it to the niches. Returns those that beat every formula no longer."""
         niches, shapes, leaders = self._attempt.niches, self._attempt.shapes, []
         fitter, depth = Fitter(self.context, self._attempt.sample), self._evaluator.formulas.depth
         for program in programs:
@@ -151,7 +151,7 @@ class _Search(Search[NichedGP]):
         return leaders
 
     def _finish(self, leaders: list[Member]) -> None:
-        """Fits them finely to all rows, and scores them."""
+        """Fit the leading formulas precisely to all rows, and score them."""
         data, space = self._evaluator.instance, self._evaluator.formulas
         if len(self._evaluator.objectives) == 1:
             leaders = sorted(leaders, key=lambda each: data.penalised(each.error, len(each.program.nodes)))

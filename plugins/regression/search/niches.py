@@ -24,12 +24,12 @@ class Member(NamedTuple):
 
 
 def length_of(nodes: Sequence[Node]) -> int:
-    """Its columns, functions and powers. Constants do not count, as a fit may yet drop them."""
+    """Count a formula's columns, functions and powers. Constants do not count, as a fit may yet drop them."""
     return sum([isinstance(node, str) and node not in _GLUE for node in nodes])
 
 
 class Niches:
-    """So that long formulas cannot crowd out the short ones from which better ones grow."""
+    """Keeps the best few formulas of each length, so that long ones cannot crowd out the short ones."""
 
     def __init__(self, room: int) -> None:
         self._room = room
@@ -39,23 +39,23 @@ class Niches:
         return bool(self._members)
 
     def wants(self, length: int, error: float) -> bool:
-        """Whether such a formula would join."""
+        """Whether a formula of this length and error would be kept: it is good enough, and no duplicate."""
         members = self._members.get(length, [])
         has_room = error < (members[-1].error if len(members) == self._room else math.inf)
         return has_room and not any(abs(error / each.error - 1) < _SAME for each in members)
 
     def add(self, length: int, member: Member) -> None:
-        """In place of the worst, if there is no room."""
+        """Add a formula to the niche for its length, dropping the worst if that is full."""
         members = self._members.setdefault(length, [])
         bisect.insort(members, member, key=lambda each: each.error)
         del members[self._room :]
 
     def least_error(self, longest: float = math.inf) -> float:
-        """Of the formulas that are no longer."""
+        """Return the least error among the formulas whose length is at most `longest`."""
         return min((each[0].error for length, each in self._members.items() if length <= longest), default=math.inf)
 
     def parents(self, count: int, rng: np.random.Generator) -> list[Program]:
-        """By tournaments of two, on how far each lags behind what the shorter ones lead one to expect of its length."""
+        """Select parents by tournaments of two, on how far each error lags behind what its length should achieve."""
         programs, lags, least = [], [], math.inf
         for length, members in sorted(self._members.items()):
             scaled = [math.log(each.error) + _EXPECTED_GAIN * length for each in members]

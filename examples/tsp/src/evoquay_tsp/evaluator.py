@@ -20,7 +20,10 @@ class Map(NamedTuple):
 
 
 class TourEvaluator(Evaluator[Cities]):
-    """The genome is the order of the cities. A move joins a city to a near one by reversing a stretch (2-opt)."""
+    """Scores an order of the cities by the length of its tour.
+
+    A move joins a city to a near one by reversing a stretch (2-opt).
+    """
 
     problems = ("tsp",)
 
@@ -51,7 +54,10 @@ def _note_stops(data: Map, tour: Ints) -> None:
 
 @helper
 def _cuts(data: Map, city: int, option: int) -> tuple[int, int]:
-    """Two legs go, each named by the stop at its end. Those into the two cities, or with an odd option those out."""
+    """Return the two legs that a move removes, each as the stop at its end.
+
+    They lead into the two cities, or with an odd option out of them.
+    """
     one, other = data.stops[city] + option % 2, data.stops[data.neighbours[city, option // 2]] + option % 2
     return one * (one < len(data.stops)), other * (other < len(data.stops))
 

@@ -1,4 +1,4 @@
-"""The rules of a tour."""
+"""The travelling salesman problem: reading, checking and drawing tours."""
 
 from itertools import pairwise
 
