@@ -30,6 +30,6 @@ class RandomPairs(Selection):
 
 
 def _in_turn(members: int, count: int, rng: np.random.Generator) -> Ints:
-    """`count` random rows, in rounds that each hold every member once."""
+    """Draw `count` random rows, in rounds that each hold every member once."""
     rounds = [rng.permutation(members) for _ in range(max(1, math.ceil(count / members)))]
     return np.concatenate(rounds)[:count]

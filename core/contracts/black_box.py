@@ -10,7 +10,7 @@ from evoquay.core.contracts.problem import Verdict
 
 
 class BlackBox(Protocol):
-    """What an algorithm may know of a costly function before it is called."""
+    """A description of a costly function, which an algorithm may consult before calling it."""
 
     @property
     def outputs(self) -> list[str]:

@@ -14,7 +14,7 @@ _MOST_MIGRANTS = 8
 
 @dataclass(frozen=True)
 class Migrants:
-    """A run's best solutions. They are plans, so that they can leave the process."""
+    """The best solutions that one run sends to the others. They are plans, so that they can leave the process."""
 
     solutions: list[Solution]
 

@@ -10,7 +10,7 @@ from evoquay.core.user_code.process_state import generators, may_seed, set_gener
 
 
 class Ended(NamedTuple):
-    """What the work has returned, or the error that it raised."""
+    """The message that suspended work has ended, with its return value or the error that it raised."""
 
     value: Any = None
     error: BaseException | None = None

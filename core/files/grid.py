@@ -39,7 +39,10 @@ class Grid:
 
 
 class _TrimmedTexts(dict[str, str]):
-    """Trims each text once. Equal cells then share one string, which saves most of a large table's time and memory."""
+    """A cache of trimmed cell texts.
+
+    Equal cells then share one string, which saves most of a large table's time and memory.
+    """
 
     def __missing__(self, text: str) -> str:
         trimmed = text.strip() if text.isascii() else _trimmed_text(text)

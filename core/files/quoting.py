@@ -12,7 +12,7 @@ _LONGEST_LINE = 1000  # of what is searched for advice
 
 
 def advice_on_error(error: yaml.MarkedYAMLError, lines: list[str]) -> str | None:
-    """What to write instead, if this error of syntax is a common one."""
+    """Return advice on what to write instead, if this YAML syntax error is a common one; or else None."""
     context, problem, mark = error.context or "", error.problem or "", error.problem_mark
     if mark is None:
         return None

@@ -34,7 +34,10 @@ class Mapping(dict[str, Any]):
 
 
 def load_yaml(source: Source, folder: Path | None = None, *, numbered: bool = True) -> Any:
-    """Parse a file. Paths in it are relative to `folder`, by default the file's own."""
+    """Parse a YAML file into data that remembers its lines.
+
+    Paths in it are relative to `folder`, by default the file's own.
+    """
     if len(source.data) > limits.YAML_BYTES:
         raise source.error(f"larger than the limit of {limits.YAML_BYTES >> 20} MB for YAML")
     lines = [_tidied(line) for line in source.text.split("\n")]

@@ -11,7 +11,7 @@ from evoquay.core.contracts.part import Part, Settings, resolved
 
 
 def digest_of(*facts: object) -> str:
-    """A short hash of plain data."""
+    """Return a short hash of plain data, for use as a key."""
     return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()[:32]
 
 

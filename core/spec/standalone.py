@@ -21,7 +21,7 @@ from evoquay.core.user_code.imports import Imports
 
 
 def budget_of(limits: dict[str, Any]) -> Budget:
-    """The budget with these limits. Raises `InputError` as for a spec."""
+    """Validate a dict of limits, and return it as a `Budget`. Raises `InputError` as for a spec."""
     return validate(Budget, from_python(limits))
 
 

@@ -1,4 +1,4 @@
-"""What the contract tests share: building the part, and a case to try it on."""
+"""The base class and helpers of the contract tests, which build a part and a case to try it on."""
 
 from collections.abc import Sequence
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""The contracts of selections, replacements, crossovers and mutations."""
+"""The contract tests for selections, replacements, crossovers and mutations."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""The contracts of problems and evaluators."""
+"""The contract tests for problems and evaluators."""
 
 import pickle
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The contract of representations."""
+"""The contract tests for representations."""
 
 import pickle
 from collections.abc import Sequence

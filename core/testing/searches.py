@@ -1,4 +1,4 @@
-"""The contracts of algorithms and local searches."""
+"""The contract tests for algorithms and local searches."""
 
 import pickle
 from collections.abc import Iterator

@@ -29,7 +29,9 @@ _last_load: dict[Path, tuple[ModuleType, "Imports"]] = {}
 
 
 class Imports:
-    """One set of the user's modules. They are in `sys.modules` only inside `with`, which may be repeated.
+    """An isolated set of the user's imported modules.
+
+    They are in `sys.modules` only inside `with`, which may be repeated.
 
     Meanwhile, any copies that the caller or another set has imported are put aside.
     `moved` gives the place on this machine of files that came from another.

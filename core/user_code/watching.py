@@ -40,7 +40,7 @@ _Stamp = tuple[int, ...] | None
 
 @dataclass(eq=False)
 class _Block:
-    """An open `collecting` block."""
+    """An open `Watch.collecting` block: its watch, its thread and the files read in it so far."""
 
     watch: "Watch"
     read: set[Path]

@@ -8,7 +8,7 @@ from evoquay.representations import Choices, Reals
 
 
 class UniformCrossover(Crossover):
-    """Each gene comes from either parent by chance."""
+    """Uniform crossover: each gene comes from either parent by chance."""
 
     fits = (Choices, Reals)
 
@@ -23,7 +23,7 @@ class UniformCrossover(Crossover):
 
 
 class TwoPointCrossover(Crossover):
-    """The parents trade a stretch of genes."""
+    """Two-point crossover: the parents trade a stretch of genes."""
 
     fits = (Choices, Reals)
 

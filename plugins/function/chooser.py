@@ -27,7 +27,7 @@ class Conditions(Settings):
     min_evaluations: Count | None = None
     """The smallest budget of evaluations. One without a limit on evaluations is not known to reach it."""
     max_batch_size: Count | None = None
-    """The largest `batch_size`."""
+    """The largest `batch_size` that the function may have."""
     several_objectives: bool | None = None
     """Whether the function has more than one objective."""
     constrained: bool | None = None

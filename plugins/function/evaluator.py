@@ -16,7 +16,7 @@ class FunctionEvaluator(Evaluator[Function]):
         return self.instance.space
 
     def black_box(self) -> Function:
-        """What algorithms may know of the function."""
+        """Return the description of the function that algorithms may consult."""
         return self.instance
 
     def calls(self, seed: int) -> FunctionCalls:

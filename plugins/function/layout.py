@@ -65,7 +65,7 @@ class _Bounded(Variable):
 
 
 class RealVariable(_Bounded):
-    """Real numbers. On a log scale, the gene is the logarithm."""
+    """A real variable, or a vector of them. On a log scale, the gene is the logarithm."""
 
     part = "reals"
 
@@ -102,7 +102,7 @@ class RealVariable(_Bounded):
 
 
 class IntegerVariable(_Bounded):
-    """Whole numbers. The gene counts from the low bound."""
+    """An integer variable, or a vector of them. The gene counts from the low bound."""
 
     part = "choices"
 
@@ -135,7 +135,7 @@ class BooleanVariable(IntegerVariable):
 
 
 class CategoricalVariable(Variable):
-    """Choices without an order. The gene is a position among them."""
+    """A categorical variable, or a vector of them. The gene is a position among them."""
 
     part = "choices"
     is_ordered = False
@@ -173,7 +173,7 @@ class CategoricalVariable(Variable):
 
 
 class OrderVariable(Variable):
-    """A permutation. The genes are the order itself."""
+    """A variable that is a permutation. The genes are the order itself."""
 
     is_vector = True
 

@@ -1,4 +1,4 @@
-"""The problem `function`."""
+"""The problem `function`, which optimises a user's function or program, or a test problem."""
 
 import inspect
 import os
@@ -47,7 +47,10 @@ class FunctionProblem(Problem[Function]):
     _changes_no_result: ClassVar[tuple[str, ...]] = ("workers", "scheduler")
 
     function: LocalFunction | str | None = None
-    """`file.py:name`, or a name such as `zdt1`, `rastrigin` or `bbob-f8`. Naming a file runs it."""
+    """The function to optimise: `file.py:name`, or a name such as `zdt1`, `rastrigin` or `bbob-f8`.
+
+    Naming a file runs it.
+    """
     command: Command | None = None
     """In place of `function`: a program and its arguments. It reads JSON, and prints its numbers on its last line."""
     variables: Variables | dict[str, NamedVariable] | None = None

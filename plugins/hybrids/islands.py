@@ -24,19 +24,27 @@ class Islands(Algorithm):
     shares: dict[str, Annotated[float, Field(ge=0.01, le=100)]] = {}
     """Each island's share of the budget, as a weight under its name. An island that is not named has the weight 1."""
     share_by: Literal["budget", "evaluations"] = "budget"
-    """With `budget`, the shares are of the time if only seconds limit the run, and else of the evaluations. With
-    `evaluations`, they are always of those."""
+    """What the islands' shares are measured in.
+
+    With `budget`, the shares are of the time if only seconds limit the run, and else of the evaluations. With
+    `evaluations`, they are always of those.
+    """
     topology: Literal["ring", "complete", "star"] = "ring"
-    """Each island sends to the next (`ring`) or to all (`complete`), or the first exchanges with the others
-    (`star`)."""
+    """Which islands exchange plans.
+
+    Each island sends to the next (`ring`) or to all (`complete`), or the first exchanges with the others (`star`).
+    """
     interval: Count = 5
     """The number of rounds between migrations. In a round, every island makes at least one generation."""
     migrants: Count = 2
     """The number of plans that an island sends to each neighbour."""
     send: Literal["best", "random"] = "best"
-    """An island sends its `best` plans, or `random` ones among its 50 best."""
+    """Which plans migrate. An island sends its `best` plans, or `random` ones among its 50 best."""
     accept: Literal["always", "better"] = "always"
-    """An island takes in migrants `always`, or only those that are `better` than its own best plan."""
+    """Which migrants are accepted.
+
+    An island takes in migrants `always`, or only those that are `better` than its own best plan.
+    """
 
     def check(self, case: Case) -> list[Evaluator[Any]]:
         for name in self.shares:

@@ -19,8 +19,11 @@ class Memetic(Algorithm):
     share: Annotated[float, Field(gt=0, le=1)] = 1.0
     """The fraction of each batch that is improved, from the best down. The best genome always is."""
     learning: Literal["lamarckian", "baldwinian"] = "lamarckian"
-    """A genome takes over what the local search finds (`lamarckian`), or only its score (`baldwinian`). A tree can only
-    take the score."""
+    """What a genome keeps of its local search.
+
+    A genome takes over what the local search finds (`lamarckian`), or only its score (`baldwinian`). A tree can only
+    take the score.
+    """
 
     def check(self, case: Case) -> list[Evaluator[Any]]:
         evaluators = self.algorithm.check(case)

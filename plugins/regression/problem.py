@@ -39,8 +39,11 @@ class Regression(Problem[Data]):
     most_rows: Annotated[int, Field(ge=3)] = 10_000
     """The most rows to fit. Any more are held out too."""
     parsimony: Annotated[float, Field(ge=0, le=1000)] = 2
-    """With `error` as the only objective, each node must lower it by this share, divided by the number of rows or by
-    1000 if there are more. With 0, the least error wins, however long its formula."""
+    """The penalty on a formula's size.
+
+    With `error` as the only objective, each node must lower it by this share, divided by the number of rows or by 1000
+    if there are more. With 0, the least error wins, however long its formula.
+    """
 
     def read(self, source: Source) -> Data:
         table = Table.read_all(source)

@@ -45,7 +45,10 @@ class FromPymoo(KeySolver):
     algorithm: str = "GA"
     """The name of its class, such as `PSO`, `ISRES`, `RVEA`, `AGEMOEA2` or `CTAEA`."""
     options: dict[str, Any] = {}
-    """Its keywords, such as `pop_size`. Those that need `ref_dirs` get one for each member, unless they are given."""
+    """The keywords for pymoo's class, such as `pop_size`.
+
+    Those that need `ref_dirs` get one for each member, unless they are given.
+    """
 
     @classmethod
     def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:

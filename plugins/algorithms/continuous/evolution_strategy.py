@@ -1,4 +1,4 @@
-"""What the kinds of CMA-ES share: bounds, whole numbers, categories, noise and restarts."""
+"""The base classes of CMA-ES, which handle bounds, whole numbers, categories, noise and restarts."""
 
 import math
 from abc import abstractmethod

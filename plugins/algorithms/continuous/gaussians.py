@@ -29,7 +29,10 @@ class Gaussian(Protocol):
 
 
 class FullGaussian:
-    """CMA-ES with active updates. It takes a tenth of the time of `cma`, which counts when few samples are scored."""
+    """A `Gaussian` with a full covariance matrix and active updates, in NumPy.
+
+    It takes a tenth of the time of `cma`, which counts when few samples are scored.
+    """
 
     def __init__(self, mean: Floats, step: float, floor: Floats, population: int, rng: np.random.Generator) -> None:
         self.mean, self._step, self._floor, self._rng = mean, step, floor, rng

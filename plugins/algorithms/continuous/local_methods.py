@@ -36,10 +36,13 @@ class ScipyLocal(KeySolver):
     """
 
     method: Literal["slsqp", "l-bfgs-b", "nelder-mead", "powell"] = "slsqp"
-    """`slsqp` follows the slopes of the objective and of each constraint, and `l-bfgs-b` suits hundreds of genes. The
+    """The SciPy method to use.
+
+    `slsqp` follows the slopes of the objective and of each constraint, and `l-bfgs-b` suits hundreds of genes. The
     other two need no slopes. All but `slsqp` take a broken constraint as a penalty. A step of `slsqp` takes seconds in
-    a thousand reals, so `l-bfgs-b` takes its place if one would not fit into the `seconds` that are left, and with
-    more than 2,000 reals. `nelder-mead` and `powell` take at most 10,000 genes."""
+    a thousand reals, so `l-bfgs-b` takes its place if one would not fit into the `seconds` that are left, and with more
+    than 2,000 reals. `nelder-mead` and `powell` take at most 10,000 genes.
+    """
     starts: Count | None = 1
     """The number of descents, after which it ends. All but the first start at random. With `null` there is no end."""
 

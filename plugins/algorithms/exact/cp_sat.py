@@ -29,8 +29,11 @@ class CpSat(Solver):
     handles_fronts = True
 
     search: Literal["single", "portfolio"] = "single"
-    """`single` is CP-SAT's one-thread search, the quickest to prove. `portfolio` takes turns among all its
-    strategies on that thread, neighbourhood searches included, and finds better plans for large instances."""
+    """CP-SAT's search strategy.
+
+    `single` is CP-SAT's one-thread search, the quickest to prove. `portfolio` takes turns among all its strategies on
+    that thread, neighbourhood searches included, and finds better plans for large instances.
+    """
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         model = _model_of(evaluator)

@@ -25,7 +25,10 @@ _MOST_KEYS = 20_000_000
 
 
 class BiasedRandomKeys(Solver):
-    """A BRKGA. It evolves random keys, and through them permutations, choices, reals and their products."""
+    """A biased random-key genetic algorithm (BRKGA).
+
+    It evolves random keys, and through them permutations, choices, reals and their products.
+    """
 
     usual_names = {"elite": "elite_fraction", "immigrants": "mutants", "bias": "elite_bias"}
 

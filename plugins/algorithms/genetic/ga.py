@@ -37,8 +37,11 @@ class GeneticAlgorithm(Solver):
     mutation_rate: Probability = 0.2
     """The chance that an offspring is mutated."""
     variation: Literal["and", "or"] = "and"
-    """With `and`, a child may be both crossed and mutated (DEAP's `varAnd`). With `or`, it is either crossed, mutated
-    or copied (`varOr`)."""
+    """How crossover and mutation combine.
+
+    With `and`, a child may be both crossed and mutated (DEAP's `varAnd`). With `or`, it is either crossed, mutated or
+    copied (`varOr`).
+    """
     replacement: Replacement = named("generational")
     """The rule that chooses the next population from the present one and its offspring."""
     improve: Improver | None = None

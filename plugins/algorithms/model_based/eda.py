@@ -50,8 +50,11 @@ class EstimationOfDistribution(Solver):
     prior: str = "uniform"
     """The model that the search starts from: `uniform`, or one that the evaluator offers."""
     evaluation: Literal["exact", "relaxed"] = "exact"
-    """With `relaxed`, the evaluator's cheaper approximation steers the search. Each generation's best genome is then
-    scored exactly, and at a restart the whole elite is."""
+    """Which scores guide the search.
+
+    With `relaxed`, the evaluator's cheaper approximation steers the search. Each generation's best genome is then
+    scored exactly, and at a restart the whole elite is.
+    """
     floor: Probability | None = None
     """The least chance that the model gives any choice. By default it is about 1 / (genes × choices)."""
     repeats: _Share = 0.5

@@ -27,8 +27,11 @@ class MatricesGenerator(Recipe):
     size: Annotated[int, Field(ge=1, le=_LARGEST_SIZE)] = 20
     """The number of facilities, and of places."""
     kind: Literal["uniform", "structured"] = "structured"
-    """With `uniform`, flows and distances are from 0 to 99. With `structured`, the places lie in a plane, and most
-    flows are 0 while a few are large."""
+    """The kind of instance.
+
+    With `uniform`, flows and distances are from 0 to 99. With `structured`, the places lie in a plane, and most flows
+    are 0 while a few are large.
+    """
 
     def write(self, rng: np.random.Generator) -> str:
         shape = self.size, self.size

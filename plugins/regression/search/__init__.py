@@ -1,1 +1,1 @@
-"""The search for formulas."""
+"""The search for formulas: genetic programming, its mutation, and the fitting of constants."""

@@ -1,4 +1,4 @@
-"""The best formulas of each length."""
+"""The population of the search for formulas, which keeps the best few of each length."""
 
 import bisect
 import math
