@@ -14,18 +14,16 @@ import evoquay
 from benchmarks.spread import with_error
 from benchmarks.studies import FOLDER, shipped_runs
 from evoquay.core.analysis.comparison import Comparison, comparisons
-from evoquay.core.catalogue.validation import validate
-from evoquay.core.design.designing import DesignSession
-from evoquay.core.design.recipes import outline
-from evoquay.core.design.run_log import LoggedRun, RunLog
-from evoquay.core.design.run_table import RunTable
-from evoquay.core.design.sampling import Sampler
 from evoquay.core.execution.dispatch import dispatcher
 from evoquay.core.results.records import read_study
 from evoquay.core.spec.assembly import assemble
-from evoquay.core.spec.document import Spec
 from evoquay.core.spec.overrides import from_python
 from evoquay.core.wording import p_value
+from evoquay.plugins.tuning.design.designing import DesignSession
+from evoquay.plugins.tuning.design.recipes import outline
+from evoquay.plugins.tuning.design.run_log import LoggedRun, RunLog
+from evoquay.plugins.tuning.design.run_table import RunTable
+from evoquay.plugins.tuning.design.sampling import Sampler
 
 # Each with its generator's settings, and the seconds of one run. The search was tuned on instances of other seeds.
 _PROBLEMS: dict[str, tuple[dict[str, Any], float]] = {
@@ -140,13 +138,12 @@ def _in_words(lead: float, p: float) -> str:
 
 def _best_of_random(spec: dict[str, Any], folder: Path) -> dict[str, Any]:
     """All the runs go to choosing, and none to an ablation or a verdict."""
-    session, settings = DesignSession(from_python(spec), folder), validate(Spec, from_python(spec))
-    assert settings.design is not None
+    session = DesignSession.of(from_python(spec), folder)
     folder.mkdir(parents=True, exist_ok=True)
     with closing(RunLog(folder / "race.sqlite")) as log, dispatcher(never_here=True) as where:
-        table = RunTable(session._training, settings.budget, settings.design, log, where)
+        table = RunTable(session._training, session._budget, session._settings, log, where)
         session._settle_the_measure(table)
-        sampler = Sampler(session._space, np.random.default_rng(settings.design.seed))
+        sampler = Sampler(session._space, np.random.default_rng(session._settings.seed))
         drawn = [each for _ in range(_RUNS // _BLOCKS_OF_A_RANDOM_RECIPE) if (each := sampler.fresh())]
         blocks = table.new_blocks(_BLOCKS_OF_A_RANDOM_RECIPE)
         field = table.run(drawn, blocks)

@@ -13,6 +13,7 @@ MOVED: dict[str, dict[str, str]] = {
         "Optimizer": f"{_FUNCTION}.api.optimizer",
         "maximize": f"{_FUNCTION}.api.minimizing",
         "minimize": f"{_FUNCTION}.api.minimizing",
+        "design": "evoquay.plugins.tuning.design.api",
     },
 }
 """For each module, the names that it once offered, with where each is now: `module`, or `module:new_name`."""
@@ -29,6 +30,9 @@ _NAMED_BY_PICKLES: dict[str, dict[str, str]] = {
     | {"PickledRun": "evoquay.core.engine.snapshots:Snapshot"},
 }
 """Modules that are gone, and that the pickled optimizers and results of release 1.1.0 name."""
+
+UNNAMED_ACCOUNT = "design"
+"""The kind of an account that a store of release 1.1.0 holds, since those name none."""
 
 
 def moved(module: str, name: str) -> Any:

@@ -80,9 +80,13 @@ class Comparison:
 
     @property
     def control(self) -> int | None:
-        """The position of a design's winner, if the study is a design's. Only pairs with the winner are then tested."""
-        design = self.study.design
-        return self.algorithms.index(design.label) if design and design.label in self.algorithms else None
+        """The position of the algorithm that the study's account singles out. Only pairs with it are then tested."""
+        account = self.study.account
+        return (
+            self.algorithms.index(account.label)
+            if account and account.label and account.label in self.algorithms
+            else None
+        )
 
     @property
     def is_single(self) -> bool:

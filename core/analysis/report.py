@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 
 from evoquay.core.analysis import tables
 from evoquay.core.analysis.comparison import Comparison, comparisons, lone_fronts
-from evoquay.core.analysis.design_sections import design_sections
 from evoquay.core.analysis.figures.style import rendered
 from evoquay.core.analysis.pages import inline_svg, template
 from evoquay.core.analysis.report_table import ReportTable
@@ -82,7 +81,7 @@ def _drawn(picture: Picture, render: Callable[[Callable[[], Figure]], _Output]) 
 
 
 def _all_sections(study: Study, compared: list[Comparison]) -> dict[str, list[Item]]:
-    found = (design_sections(study.design) if study.design else {}) | {
+    found = (study.account.sections() if study.account else {}) | {
         f"{title} ({comparison.measure})" if len(compared) > 1 else title: items
         for comparison in compared
         for title, items in sections(comparison).items()

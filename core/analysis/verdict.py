@@ -21,7 +21,7 @@ def verdict(comparison: Comparison) -> str:
     if not comparison.shared_rows:
         return "No instance has a run of every algorithm, so they cannot be ranked."
     if comparison.control is not None and len(comparison.algorithms) > 1:
-        return _on_a_design(comparison, comparison.control)
+        return _on_the_control(comparison, comparison.control)
     score = _score(comparison, leader)
     if len(comparison.algorithms) == 1 and _has_only_own_scale(comparison):
         return (
@@ -75,7 +75,7 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
     solved = {record.instance for record in study.records if record.status == "done"}
     if solved and (unsolved := list(dict.fromkeys(r.instance for r in study.records if r.instance not in solved))):
         notes.append(f"The comparison leaves out {listed(unsolved)}, where no run has a feasible plan.")
-    notes += study.design.caveats if study.design else []
+    notes += study.account.caveats if study.account else []
     if missing := study.planned - len(study.records):
         notes.append(f"{missing:,} of {counted(study.planned, 'run')} have not been made yet.")
     if copies := _identical_instances(study):
@@ -187,14 +187,11 @@ def _on_less_feasible(comparison: Comparison, leader: int) -> str:
     return f" {name} has the better mean in its feasible runs, but ranks lower with {feasible}."
 
 
-def _on_a_design(comparison: Comparison, winner: int) -> str:
-    names, finding, design = comparison.algorithms, comparison.finding, comparison.study.design
-    assert design is not None
-    if comparison.instances == design.trained_on:
-        unseen = "There is only one instance, so fresh seeds stand in for unseen ones, and this holds for it alone."
-    else:
-        unseen = f"The race never saw {'this instance' if comparison.is_single else 'these instances'}."
-    opening = f"{names[winner]} has {_score(comparison, winner)}. {unseen}"
+def _on_the_control(comparison: Comparison, winner: int) -> str:
+    """Say how the algorithm that the study's account singles out compares with each of the others."""
+    names, finding, account = comparison.algorithms, comparison.finding, comparison.study.account
+    assert account is not None
+    opening = f"{names[winner]} has {_score(comparison, winner)}. {account.scope(comparison.instances)}".rstrip()
     runs = [record for record in comparison.study.records if record.algorithm == names[winner]]
     if lacking := sum(record.status != "done" for record in runs):
         return f"{opening} But {lacking} of its {counted(len(runs), 'run')} gave no valid plan, so no gain is shown."
@@ -224,7 +221,7 @@ def _on_a_design(comparison: Comparison, winner: int) -> str:
     if lost:
         sentences.append(f"It is significantly worse than {listed(lost, 20)}.")
     if close and finding.units < finding.units_needed:
-        units = counted(finding.units, "seed" if comparison.is_single else "held-out instance")
+        units = counted(finding.units, "seed" if comparison.is_single else account.instance_noun)
         sentences.append(f"{units} cannot show a difference at the 5% level, and {finding.units_needed} could.")
     return " ".join(sentences)
 

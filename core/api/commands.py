@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from evoquay.core.api.results import Results
+from evoquay.core.api.workbench import Workbench
 from evoquay.core.contracts.problem import Plan, Verdict
 from evoquay.core.engine.checking import judge
 from evoquay.core.engine.job import Result
@@ -18,11 +18,10 @@ from evoquay.core.execution.studies import default_folder, run_experiment, solve
 from evoquay.core.files.json_text import as_json_data
 from evoquay.core.files.plans import plans_in
 from evoquay.core.files.source import Source
-from evoquay.core.files.yaml_reader import Mapping
 from evoquay.core.spec.assembly import assemble
-from evoquay.core.spec.document import read_document
+from evoquay.core.spec.document import given_document
 from evoquay.core.spec.experiment import Experiment
-from evoquay.core.spec.overrides import apply_override, from_python, given_overrides
+from evoquay.core.spec.overrides import given_overrides
 from evoquay.core.spec.plan_reading import read_plan
 from evoquay.core.spec.single import Effort, single_case, solving
 from evoquay.core.user_code.imports import Imports
@@ -58,65 +57,15 @@ def run(
         >>> run(spec, "study").runs().status.tolist()
         ['done', 'done']
     """
-    experiment = assemble(_document(spec, overrides))
+    experiment = assemble(given_document(spec, overrides))
     folder = default_folder(experiment) if output is None else Path(output)
     with dispatcher(workers, scheduler) as where:
         run_experiment(experiment, folder, where, fresh=fresh)
     return Results(folder)
 
 
-@dataclass(frozen=True)
-class Designed:
-    """What `design` found."""
-
-    recipe: dict[str, Any]
-    """The winner's settings, as `algorithm` takes them."""
-    preset: Path
-    """The file that holds them."""
-    verdict: str
-    """How it compares with its rivals on what the race never saw."""
-    results: Results
-    """The runs of that comparison."""
-
-
-def design(
-    spec: PathLike | dict[str, Any],
-    output: PathLike | None = None,
-    *,
-    workers: int = 1,
-    scheduler: str | None = None,
-    overrides: dict[str, Any] | None = None,
-) -> Designed:
-    """Compose a method for a spec's problem from all the parts that fit, or go on with that.
-
-    Args:
-        spec: A YAML file, the name of a shipped config, or a dict with a spec's keys. Its `design` bounds the search.
-        output: The folder for `designed.yaml` and `report.html`; by default `results/NAME-design`.
-        workers: How many runs to make at once, each in a process of its own.
-        scheduler: The address of a Dask scheduler, to make the runs on its cluster.
-        overrides: Changes to the spec by dotted keys, like `--set`.
-
-    Returns:
-        The winner. Its `recipe` is what `algorithm` takes, and `preset` the file that holds that. `verdict` says how it
-            compares with its rivals on what the race never saw, and `results` has the runs of that comparison.
-
-    Example:
-        >>> problem, limits = {"type": "function", "function": "sphere"}, {"runs": 30, "only": {"algorithm": "de"}}
-        >>> design({"problem": problem, "budget": {"evaluations": 60}, "design": limits}, "race").recipe["type"]
-        'de'
-    """
-    from evoquay.core.design.designing import DesignSession
-
-    session = DesignSession(_document(spec, overrides), None if output is None else Path(output))
-    with dispatcher(workers, scheduler, never_here=True) as where:
-        found = session.run(where)
-    results = Results(session.folder)
-    results.report()
-    return Designed(found.recipe, found.preset, found.verdict, results)
-
-
 def validate(spec: PathLike | dict[str, Any], *, overrides: dict[str, Any] | None = None) -> int:
-    """Check a spec and its files as `run` or `design` would, and run nothing.
+    """Check a spec and its files as `run` or a plugin's command would, and run nothing.
 
     Args:
         spec: A YAML file, the name of a shipped config, or a dict with a spec's keys.
@@ -130,12 +79,9 @@ def validate(spec: PathLike | dict[str, Any], *, overrides: dict[str, Any] | Non
         >>> validate({"problem": problem, "algorithms": {"a": "de", "b": "ga"}, "budget": {"seconds": 1}, "seeds": 5})
         10
     """
-    experiment = assemble(document := _document(spec, overrides))
-    if document.get("design") is not None:
-        from evoquay.core.design.designing import DesignSession
-
-        DesignSession(document, None)  # which refuses a design that cannot be made
-    return len(experiment)
+    bench = Workbench(given_document(spec, overrides))
+    bench.check_sections()
+    return len(bench.experiment)
 
 
 def solve(
@@ -277,10 +223,3 @@ def check(
         case = single_case(problem, Path(file), given_overrides(overrides), [Path(path) for path in plugins])
         document = as_json_data(plan) if isinstance(plan, dict) else read_plan(case, Source.read(plan))
         return [judge(case, each) for each in plans_in(document)]
-
-
-def _document(spec: PathLike | dict[str, Any], overrides: dict[str, Any] | None) -> Mapping:
-    document = from_python(spec) if isinstance(spec, dict) else read_document(Path(spec))
-    for override in given_overrides(overrides):
-        apply_override(document, *override)
-    return document

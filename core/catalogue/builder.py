@@ -7,12 +7,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from pydantic import create_model
+
 from evoquay.core.catalogue.aliases import with_own_names
 from evoquay.core.catalogue.plugins import Standing
 from evoquay.core.catalogue.registry import Entry, Preset, Registry
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm, Solver
-from evoquay.core.contracts.part import Misfit, Part, resolved
+from evoquay.core.contracts.part import Misfit, Part, Settings, resolved
 from evoquay.core.contracts.problem import Case
 from evoquay.core.errors import InputError, located, quoted, unknown
 from evoquay.core.files import limits
@@ -43,6 +45,15 @@ class Builder:
         self._registry = registry
         self._problem = problem
         self._depth = 0
+
+    def partial_parameters(self, entry: Entry, parameters: Mapping) -> Mapping:
+        """Validate some parameters of a part without its others, and return them under their own names."""
+        given = with_own_names(parameters, entry.load())[0]
+        fields: dict[str, Any] = {
+            key: (each.annotation, each) for key, each in entry.load().model_fields.items() if key in given
+        }
+        validate(create_model("Given", __base__=Settings, **fields), given, self, f"{entry.kind} {entry.name!r}")
+        return given
 
     def build(self, kind: type[P], value: Any) -> P:
         """Build the part of this kind that `value` describes."""

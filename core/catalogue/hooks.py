@@ -52,6 +52,31 @@ class Lazy:
         return docstring_of(self.target)
 
 
+@dataclass(frozen=True)
+class Section:
+    """A top-level key of a spec that holds the settings of a plugin's command. `evoquay_sections` returns these.
+
+    Attributes:
+        settings: The `Settings` class that validates the section, as itself or as `package.module:Class`.
+        command: The command that reads the section.
+        check: A function that `evoquay validate` calls with the spec's `Workbench`, if the spec has the section. It
+            raises `InputError`, or returns a few words on what the command would do. It may be given by name too.
+        replaces_algorithms: Whether a spec with this section may leave out `algorithms`.
+
+    Example:
+        >>> @hookimpl
+        ... def evoquay_sections():
+        ...     return {"screening": Section("my_parts.screening:Screening", command="screen")}
+        >>> evoquay_sections()["screening"].command
+        'screen'
+    """
+
+    settings: type[Any] | str
+    command: str
+    check: Callable[[Any], str] | str | None = None
+    replaces_algorithms: bool = False
+
+
 def loaded(target: Any) -> Any:
     """Import the object that `package.module:name` names. A target that is not a string is returned as it is."""
     return pkgutil.resolve_name(target) if isinstance(target, str) else target
@@ -107,4 +132,22 @@ def evoquay_commands() -> Mapping[str, str | Callable[..., Any]]:
 @hookspec
 def evoquay_names() -> Mapping[str, Any]:
     """Functions and classes that programs get as `evoquay.NAME`, each as itself or as `package.module:name`."""
+    raise NotImplementedError
+
+
+@hookspec
+def evoquay_sections() -> Mapping[str, Section]:
+    """The top-level keys that the plugin adds to specs."""
+    raise NotImplementedError
+
+
+@hookspec
+def evoquay_markers() -> Mapping[str, type[Any] | str]:
+    """Subclasses of `Marker` by name. A spec may write `{NAME: ...}` in place of any value of an algorithm."""
+    raise NotImplementedError
+
+
+@hookspec
+def evoquay_accounts() -> Mapping[str, type[Any] | str]:
+    """Subclasses of `Account` by their `kind`. Reports use them to show what a command stored with its study."""
     raise NotImplementedError

@@ -4,6 +4,7 @@ import atexit
 import os
 import sys
 
+from evoquay.core.cli import options as options
 from evoquay.core.cli.commands import application
 from evoquay.core.cli.console import EXIT_BAD_INPUT, EXIT_FAILED, show_error, show_notices
 from evoquay.core.cli.interrupts import exit_on_ctrl_c

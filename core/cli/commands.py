@@ -14,8 +14,6 @@ _OWN_COMMANDS = {
     "solve": "solving:solve",
     "replan": "solving:replan",
     "validate": "running:validate",
-    "tune": "running:tune",
-    "design": "running:design",
     "report": "results:report",
     "export": "results:export",
     "check": "plans:check",

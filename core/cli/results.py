@@ -80,15 +80,3 @@ def show_study(study: "Study") -> None:
     for caveat in caveats(study, compared):
         say(caveat)
     say(f"Report: {write_report(study, compared)}")
-
-
-def show_design(study: "Study") -> None:
-    """Print the winner and what its parts are worth, and then the verdict."""
-    from evoquay.core.analysis.design_sections import ablation_table, summary
-
-    assert study.design is not None
-    say(f"{summary(study.design)}\n\n{study.design.recipe}")
-    if (table := ablation_table(study.design)).rows:
-        show_table(table.columns, table.cells())
-        say("")
-    show_study(study)

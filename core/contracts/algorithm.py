@@ -47,7 +47,7 @@ class Algorithm(Part):
 
     @classmethod
     def is_worth_drawing(cls, evaluator: Evaluator[Any], budget: Budget) -> bool:
-        """Whether `evoquay design` should try this algorithm with the bound evaluator and this budget."""
+        """Whether a search among methods should try this algorithm with the bound evaluator and this budget."""
         return True
 
 

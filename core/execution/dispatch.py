@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from evoquay.core.engine.job import Job, Result
@@ -42,6 +42,10 @@ class Dispatcher:
     elsewhere: _Runner | None = None
     timeout: Timeout | None = None
     """Gives the seconds after which a job is stopped. It applies only to jobs in other processes."""
+
+    def unwatched(self) -> "Dispatcher":
+        """Return a copy that reports no progress, for a caller that reports its own."""
+        return replace(self, watcher=Watcher())
 
     def results(self, jobs: Sequence[Job], checkpoints: Path | None = None) -> Iterator[tuple[Job, Result]]:
         """Run the jobs, and yield each with its result as it ends."""

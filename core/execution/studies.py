@@ -32,7 +32,7 @@ def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher,
     from evoquay.core.results.store import opened_store
 
     if not experiment.algorithms:
-        raise InputError("the spec has no `algorithms` to run; it is one for `evoquay design`")
+        raise InputError(f"the spec has no `algorithms` to run; it is one for `evoquay {experiment.spec.command}`")
     with opened_store(folder) as store:
         experiment = experiment if fresh else store.as_begun(experiment)
         pending = store.begin(experiment, list(experiment.jobs()), fresh=fresh)

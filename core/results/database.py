@@ -4,14 +4,15 @@ import json
 import os
 import sqlite3
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote
 
 from evoquay.core.errors import InputError, Place
 from evoquay.core.files.json_text import to_json
+from evoquay.core.files.own_files import own_path
 
 FILE_NAME = "results.sqlite"
 FORMAT = 3
@@ -43,7 +44,7 @@ INSERT INTO provenances SELECT number, versions, NULL FROM revisions;
 UPDATE runs SET job = key, provenance = revision;
 CREATE INDEX runs_by_job ON runs (job);
 """
-# A revision that is the verdict of `evoquay design` has an account of the race and the ablation.
+# A revision may have a plugin's account as JSON. The table keeps the name that it had in release 1.1.0.
 _FORMAT_3 = "CREATE TABLE designs (revision INTEGER PRIMARY KEY, account TEXT);"
 _MIGRATIONS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 
@@ -65,6 +66,18 @@ def connect(path: Path, *, create: bool) -> sqlite3.Connection:
             connection.close()
             raise
         return connection
+
+
+def own_database(wanted: Path, is_ours: Callable[[sqlite3.Connection], bool]) -> Path:
+    """Return the path for a plugin's SQLite file: `wanted`, or a name like it if a file there is not the plugin's."""
+
+    def holds_ours(path: Path) -> bool:
+        address = f"{sqlite_uri(path.absolute())}?mode=rw"
+        with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
+            return is_ours(database)
+        return False
+
+    return own_path(wanted, holds_ours)
 
 
 def sqlite_uri(path: PurePath) -> str:

@@ -62,17 +62,17 @@ def old_keys(experiment: Experiment, parameters: Parameters) -> list[str]:
     ]
 
 
-def old_tuning_name(start: Experiment, folder: Path, ranges: Any, seed: int) -> str:
-    """Return the name that release 1.0.0 would have given the Optuna study of this tuning."""
+def old_identity(experiment: Experiment, folder: Path) -> tuple[list[str], list[str]]:
+    """Return the jobs' keys and the local plugins' hashes, as release 1.0.0 computed them for this folder."""
     parameters: Parameters = set()
     if (folder / FILE_NAME).is_file():
         with closing(connect(folder / FILE_NAME, create=False)) as database:
             parameters = _parameters_of(
                 database.execute("SELECT algorithms, instances FROM revisions WHERE number = 1")
             )
-    with start.imports:
-        plugins = [_code_digest(Path(each.file)) for each in start.plugins]
-    return hashlib.sha256(json.dumps((old_keys(start, parameters), ranges, plugins, seed)).encode()).hexdigest()
+    with experiment.imports:
+        plugins = [_code_digest(Path(each.file)) for each in experiment.plugins]
+    return old_keys(experiment, parameters), plugins
 
 
 def _parameters_of(revisions: Iterable[sqlite3.Row]) -> Parameters:

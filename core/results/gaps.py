@@ -1,4 +1,4 @@
-"""The gap between a result and a baseline, in per cent. Reports, exports, tuning and design all compute it here."""
+"""The gap between a result and a baseline, in per cent. Reports, exports and plugins all compute it here."""
 
 import numpy as np
 from numpy.typing import ArrayLike

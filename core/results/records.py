@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,8 @@ import numpy as np
 
 from evoquay.core.contracts.population import Floats
 from evoquay.core.errors import InputError
+from evoquay.core.results.account import Account, account_from
 from evoquay.core.results.database import FILE_NAME, connect, format_of, guarded, unpack
-from evoquay.core.results.design_account import DesignAccount
 from evoquay.core.results.gaps import percent_gaps
 from evoquay.core.results.indicators import FrontScale
 
@@ -90,7 +91,12 @@ class Study:
     planned: int
     records: list[Record]
     scales: dict[str, FrontScale]
-    design: DesignAccount | None = None
+    stored_account: dict[str, Any] | None = None
+
+    @cached_property
+    def account(self) -> Account | None:
+        """The account that a plugin's command stored with the study, if there is one."""
+        return None if self.stored_account is None else account_from(self.stored_account)
 
     def versions_used(self) -> list[tuple[dict[str, str], int]]:
         """Return each set of package versions that made runs, with its number of runs, most common first."""
@@ -134,7 +140,7 @@ def read_study(folder: Path, revision: int | None = None) -> Study:
         ).fetchall()
         records = [_record(row, versions_by_number) for row in rows]
         spec, algorithms, instances = (json.loads(head[column]) for column in ("spec", "algorithms", "instances"))
-        design = _design(database, revision)
+        account = _stored_account(database, revision)
     instance_order = {name: place for place, name in enumerate(instances)}
     algorithm_order = {name: place for place, name in enumerate(algorithms)}
     records.sort(key=lambda record: (instance_order[record.instance], algorithm_order[record.algorithm]))
@@ -142,14 +148,14 @@ def read_study(folder: Path, revision: int | None = None) -> Study:
         record.reference = instances[record.instance]["reference"]
     scales = _score_fronts(records, instances)
     about = head["name"], head["description"], head["created"]
-    return Study(folder, *about, spec, algorithms, instances, planned, records, scales, design)
+    return Study(folder, *about, spec, algorithms, instances, planned, records, scales, account)
 
 
-def _design(database: sqlite3.Connection, revision: int) -> DesignAccount | None:
+def _stored_account(database: sqlite3.Connection, revision: int) -> dict[str, Any] | None:
     if format_of(database) < 3:
         return None
     row = database.execute("SELECT account FROM designs WHERE revision = ?", [revision]).fetchone()
-    return DesignAccount.model_validate(json.loads(row[0])) if row else None
+    return json.loads(row[0]) if row else None
 
 
 def _record(row: sqlite3.Row, versions_by_number: dict[int, dict[str, str]]) -> Record:

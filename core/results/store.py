@@ -17,9 +17,9 @@ from evoquay.core.files.locks import Lock
 from evoquay.core.files.source import Source
 from evoquay.core.files.writing import require_writable
 from evoquay.core.results import reuse
+from evoquay.core.results.account import Account
 from evoquay.core.results.checkpoint_folder import CheckpointFolder
 from evoquay.core.results.database import FILE_NAME, connect, guarded, pack, provenance_number
-from evoquay.core.results.design_account import DesignAccount
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.user_code.versions import versions
 from evoquay.core.wording import listed
@@ -85,8 +85,8 @@ class Store:
             database.execute(f"INSERT OR REPLACE INTO runs VALUES ({','.join('?' * len(row))})", row)
         self.checkpoints.drop([job.key])
 
-    def add_design(self, account: DesignAccount) -> None:
-        """Attach a design's record to the newest revision, which holds the runs of its verdict."""
+    def add_account(self, account: Account) -> None:
+        """Attach a plugin's account to the newest revision."""
         with guarded(self._path), self._connection as database:
             database.execute(
                 "INSERT OR REPLACE INTO designs SELECT max(number), ? FROM revisions", [account.model_dump_json()]

@@ -19,12 +19,12 @@ from evoquay.core.errors import InputError, located, quoted
 from evoquay.core.files import limits
 from evoquay.core.files.source import Source, place_of, resolve_path
 from evoquay.core.files.yaml_reader import Mapping, load_yaml, plain
-from evoquay.core.spec.document import Spec
+from evoquay.core.spec.document import validated_spec
 from evoquay.core.spec.experiment import Experiment, StudyAlgorithm
 from evoquay.core.spec.instances import input_files, listed_paths
 from evoquay.core.spec.known_plans import read_known_plans
+from evoquay.core.spec.markers import without_markers
 from evoquay.core.spec.problem_section import read_problem_sections
-from evoquay.core.spec.ranges import starting_values
 from evoquay.core.spec.sweeps import children, variants
 from evoquay.core.user_code.imports import Imports
 from evoquay.core.user_code.local_module import LocalModule
@@ -47,15 +47,15 @@ def assemble(document: Mapping, *, is_under_way: bool = False) -> Experiment:
 
 
 def _assembled(document: Mapping, imports: Imports) -> Experiment:
-    spec = validate(Spec, document)
     with located(document.place_of("plugins")):
         registry = Registry(local_plugins(document))
+    spec, markers = validated_spec(document, registry.plugins), registry.plugins.merged("evoquay_markers")
     with located(document.place_of("problem")):
         instances = read_problem_sections(document["problem"], registry)
     cases = [each.case for each in instances]
     builders = builders_for(cases, registry)
     written = Mapping(document.get("algorithms", {}))
-    algorithms = list(_algorithms(written, spec.budget, builders, cases))
+    algorithms = list(_algorithms(written, markers, spec.budget, builders, cases))
     if (runs := len(cases) * len(algorithms) * len(spec.seed_list)) > limits.RUNS:
         raise InputError(f"the spec asks for {runs:,} runs; the limit is {limits.RUNS:,}", document.place)
     for entry in algorithms:
@@ -75,13 +75,14 @@ def _assembled(document: Mapping, imports: Imports) -> Experiment:
             with suppress(InputError):  # the spec may set what only today's preset has
                 with imports:
                     then = {problem: Builder(registry, problem, edition) for problem in builders}
-                    earlier = tuple(_algorithms(written, spec.budget, then, cases))
+                    earlier = tuple(_algorithms(written, markers, spec.budget, then, cases))
                 yield earlier
 
     return Experiment(
         name=str(spec.name or "experiment"),
         description=spec.description,
         document=plain(document),
+        spec=spec,
         plugins=tuple(registry.local),
         instances=tuple(
             replace(each, known_plans=tuple(known[each.case.name]), inputs=each.inputs | inputs) for each in instances
@@ -125,12 +126,12 @@ def built_by_each(builders: dict[str, Builder], settings: Any) -> dict[str, Algo
 
 
 def _algorithms(
-    algorithms: Mapping, budget: Budget, builders: dict[str, Builder], cases: list[Case]
+    algorithms: Mapping, markers: dict[str, Any], budget: Budget, builders: dict[str, Builder], cases: list[Case]
 ) -> Iterator[StudyAlgorithm]:
     labels: set[str] = set()
     for family, setting in algorithms.items():
         with located(algorithms.place_of(family)):
-            for variant in variants(starting_values(setting)):
+            for variant in variants(without_markers(setting, markers)):
                 settings, own_budget = variant.settings, budget
                 if isinstance(settings, dict) and "budget" in settings:
                     with located(Mapping(settings).place_of("budget")):

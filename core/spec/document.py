@@ -1,55 +1,25 @@
 """A spec as it is written: finding it, and the keys at its top."""
 
+import logging
+import os
 from collections.abc import Sequence
+from copy import copy
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
+from evoquay.core.catalogue.hooks import Section, loaded
+from evoquay.core.catalogue.plugins import Plugins
+from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.part import Settings
 from evoquay.core.errors import InputError, Place, quoted, unknown
 from evoquay.core.files import limits
 from evoquay.core.files.source import Source
 from evoquay.core.files.yaml_reader import Mapping, load_yaml
-from evoquay.core.spec.overrides import Override, apply_override
-
-
-class Tuning(Settings):
-    """How `evoquay tune` searches."""
-
-    trials: Annotated[int, Field(ge=1, le=100_000)] = 40
-    """How many settings to try, the starting ones first."""
-    held_out: Annotated[float, Field(gt=0, lt=1)] = 0.33
-    """The share of the instances that only the final comparison sees. A lone instance gets fresh seeds instead."""
-    seed: Annotated[int, Field(ge=0, le=10**9)] = 1
-    """For that choice, and for the search."""
-
-
-class Designing(Settings):
-    """How `evoquay design` searches, and among which parts."""
-
-    runs: Annotated[int, Field(ge=1, le=limits.RUNS)] | None = None
-    """The most runs in all: race, ablation and verdict. Without `seconds`, 2000."""
-    seconds: Annotated[float, Field(gt=0, le=10**9)] | None = None
-    """About so much time in all, on the wall clock."""
-    held_out: Annotated[float, Field(gt=0, lt=1)] = 0.33
-    """The share of the instances that only the verdict sees. A lone instance gets fresh seeds instead."""
-    seed: Annotated[int, Field(ge=0, le=10**9)] = 1
-    """For that choice, and for the search."""
-    presets: bool = True
-    """Whether the problem's presets are starting points. They are rivals in the verdict either way."""
-    depth: Annotated[int, Field(ge=0, le=2)] = 2
-    """How deep hybrids may nest: 0 for none, 1 for hybrids of plain algorithms, 2 for hybrids of hybrids."""
-    without: list[str] = []
-    """Parts to leave out, as `NAME` or, where two kinds share a name, `KIND NAME`."""
-    only: dict[str, str | list[str]] = {}
-    """For a kind of part, the only ones to use, as in `{mutation: [swap, insert]}`."""
-    fixed: dict[str, dict[str, Any]] = {}
-    """For a part, the parameters that it has wherever it is used, as in `{ga: {population: 50}}`."""
-    timeout: Annotated[float, Field(gt=0, le=10**9)] | None = None
-    """The seconds after which a run is stopped, and its candidate dropped. By default, far more than a run needs."""
+from evoquay.core.spec.overrides import Override, apply_override, from_python, given_overrides
 
 
 class Spec(Settings):
@@ -64,7 +34,7 @@ class Spec(Settings):
     problem: Any
     """`type`, the problem's parameters, `instances` and, for gaps, `reference`. Or a list of such problems."""
     algorithms: Annotated[dict[str, Any], Field(min_length=1)] = {}
-    """Your names for the algorithms to compare, each with its settings. A spec with `design` needs none."""
+    """Your names for the algorithms to compare, each with its settings."""
     budget: Budget
     """When a run ends. An algorithm may have a `budget` of its own."""
     seeds: Any = 1
@@ -75,14 +45,13 @@ class Spec(Settings):
     """Files, globs or folders that the results rest on, and that Python does not open itself."""
     front_size: Annotated[int, Field(ge=2, le=10_000)] = 100
     """With several objectives, the most plans that a run keeps."""
-    tuning: Tuning = Tuning()
-    """For `evoquay tune`; other commands ignore it."""
-    design: Designing | None = None
-    """For `evoquay design`; other commands ignore it."""
+
+    sections: ClassVar[dict[str, Section]] = {}
+    """The keys that plugins have added to this class."""
 
     @model_validator(mode="after")
     def _has_something_to_run(self) -> Self:
-        if not self.algorithms and self.design is None:
+        if not self.algorithms and self.command is None:
             raise ValueError("algorithms is missing")
         return self
 
@@ -103,6 +72,52 @@ class Spec(Settings):
     def seed_list(self) -> list[int]:
         """The seeds, also where the spec leaves them out."""
         return self.seeds if isinstance(self.seeds, list) else [1]
+
+    @property
+    def given_sections(self) -> dict[str, Section]:
+        """The plugins' sections that this spec fills in."""
+        given = [name for name in self.sections if name in self.model_fields_set and getattr(self, name) is not None]
+        return {name: self.sections[name] for name in given}
+
+    @property
+    def command(self) -> str | None:
+        """The plugin's command that can use this spec without `algorithms`, if there is one."""
+        return next((each.command for each in self.given_sections.values() if each.replaces_algorithms), None)
+
+
+def spec_model(plugins: Plugins) -> type[Spec]:
+    """Return `Spec` with a field for each section that these plugins add."""
+    sections = {name: each for name, each in plugins.merged("evoquay_sections").items() if not _is_taken(name)}
+    fields: dict[str, Any] = {}
+    algorithms = copy(Spec.model_fields["algorithms"])
+    for name, section in sections.items():
+        model, description = loaded(section.settings), f"For `evoquay {section.command}`; other commands ignore it."
+        if section.replaces_algorithms:
+            algorithms.description = f"{algorithms.description} A spec with `{name}` needs none."
+        if section.replaces_algorithms or any(each.is_required() for each in model.model_fields.values()):
+            fields[name] = model | None, Field(None, description=description)
+        else:
+            fields[name] = model, Field(model(), description=description)
+    fields["algorithms"] = algorithms.annotation, algorithms
+    extended = create_model("Spec", __base__=Spec, __doc__=Spec.__doc__, **fields)
+    extended.sections = sections
+    return extended
+
+
+def validated_spec(document: Mapping, plugins: Plugins) -> Spec:
+    """Validate a spec's top-level keys. Plugins' sections are loaded only if it has keys beyond the core's."""
+    return validate(Spec if document.keys() <= Spec.model_fields.keys() else spec_model(plugins), document)
+
+
+def is_spec_key(name: str) -> bool:
+    """Tell whether a name is a top-level key of specs, either the core's or an installed plugin's."""
+    return name in Spec.model_fields or name in Plugins().merged("evoquay_sections")
+
+
+def _is_taken(name: str) -> bool:
+    if is_taken := name in Spec.model_fields or hasattr(Spec, name):
+        logging.getLogger("evoquay").warning("a plugin's section %s is left out, as evoquay uses that name", name)
+    return is_taken
 
 
 def shipped_configs() -> dict[str, Path]:
@@ -131,5 +146,13 @@ def read_document(name: str | Path, overrides: Sequence[Override] = ()) -> Mappi
         raise InputError("a spec is a mapping with `problem`, `algorithms` and `budget`", Place(source.name, 1))
     document.setdefault("name", source.stem)
     for override in overrides:
+        apply_override(document, *override)
+    return document
+
+
+def given_document(spec: os.PathLike[str] | str | dict[str, Any], overrides: dict[str, Any] | None) -> Mapping:
+    """Return the spec that a program gives, as a file or as a dict, with the overrides applied."""
+    document = from_python(spec) if isinstance(spec, dict) else read_document(Path(spec))
+    for override in given_overrides(overrides):
         apply_override(document, *override)
     return document

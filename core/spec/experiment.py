@@ -11,6 +11,7 @@ from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.part import nested
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.job import Job
+from evoquay.core.spec.document import Spec
 from evoquay.core.spec.keys import chosen_settings, digest_of, users_classes
 from evoquay.core.user_code.command import Command
 from evoquay.core.user_code.imports import Imports
@@ -59,6 +60,7 @@ class Experiment:
     name: str
     description: str
     document: dict[str, Any]
+    spec: Spec
     plugins: tuple[LocalModule, ...]
     instances: tuple[StudyInstance, ...]
     algorithms: tuple[StudyAlgorithm, ...]

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePath
 from typing import Any
 
+from evoquay.core.catalogue.plugins import Plugins
 from evoquay.core.errors import InputError, Place, quoted, unknown
 from evoquay.core.files.source import BareName, Source
 from evoquay.core.files.yaml_reader import Mapping, load_yaml
 
 Override = tuple[str, Any, Place]
 _KINDS = {"type", "preset"}
-_WHOLE = _KINDS | {"sweep", "tune"}
 
 
 def parse_overrides(texts: Iterable[str]) -> list[Override]:
@@ -33,14 +33,15 @@ def _from_file(source: Source) -> Iterator[Override]:
     """Read overrides from a YAML file. Each key of a section is one override, so the section's other keys stay."""
     if not isinstance(document := load_yaml(source), Mapping):
         raise source.error("expected settings, such as `problem: {quay: 1000, cranes: 8}`")
-    yield from _overrides_in(document, (), Place(source.name))
+    whole = {*_KINDS, "sweep", *Plugins().merged("evoquay_markers")}
+    yield from _overrides_in(document, (), Place(source.name), whole)
 
 
-def _overrides_in(section: Mapping, route: tuple[str, ...], file: Place) -> Iterator[Override]:
-    """Flatten a section into dotted overrides. It descends into algorithms and their parts, unless they name a type."""
+def _overrides_in(section: Mapping, route: tuple[str, ...], file: Place, whole: set[str]) -> Iterator[Override]:
+    """Flatten a section into dotted overrides. It descends into algorithms and parts that have no key of `whole`."""
     for key, value in section.items():
-        if isinstance(value, Mapping) and (not route or (route[0] == "algorithms" and not value.keys() & _WHOLE)):
-            yield from _overrides_in(value, (*route, key), file)
+        if isinstance(value, Mapping) and (not route or (route[0] == "algorithms" and not value.keys() & whole)):
+            yield from _overrides_in(value, (*route, key), file, whole)
         else:
             yield ".".join(map(str, (*route, key))), value, section.place_of(key) or file
 

@@ -6,11 +6,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from evoquay.core.catalogue.aliases import usual_names
+from evoquay.core.catalogue.hooks import loaded
 from evoquay.core.catalogue.registry import KINDS, Registry
 from evoquay.core.errors import InputError
-from evoquay.core.spec.document import Spec
+from evoquay.core.spec.document import spec_model
 from evoquay.core.spec.instances import Generated
-from evoquay.core.spec.ranges import Range
 
 Schema = dict[str, Any]
 _TEXT: Schema = {"type": "string"}
@@ -19,7 +19,7 @@ _TEXT: Schema = {"type": "string"}
 def spec_schema(registry: Registry) -> Schema:
     """Each kind of part is a name, or a mapping whose `type` chooses its parameters."""
     definitions: dict[str, Schema] = {}
-    root = _model(Spec, definitions)
+    root = _model(spec_model(registry.plugins), definitions)
     kinds = {kind.capitalize(): _kind(kind, registry, definitions) for kind in KINDS if kind != "representation"}
     presets = {"enum": sorted({preset.name for preset in registry.presets()})}
     preset = {"anyOf": [presets, {"type": "string", "pattern": r"\.ya?ml$"}]}
@@ -27,10 +27,10 @@ def spec_schema(registry: Registry) -> Schema:
         preset,
         {"type": "object", "properties": {"preset": _open(preset)}, "required": ["preset"]},
     ]
-    varying = {
-        "sweep": {"type": "array", "minItems": 1, "description": "One variant for each value."},
-        "tune": {"anyOf": [{"type": "array"}, _model(Range, definitions)]},
-    }
+    varying = {"sweep": {"type": "array", "minItems": 1, "description": "One variant for each value."}}
+    for name, target in registry.plugins.merged("evoquay_markers").items():
+        settings = _model(marker := loaded(target), definitions)
+        varying[name] = {"anyOf": [{"type": "array"}, settings]} if marker.list_key else settings
     definitions |= kinds
     definitions["Varying"] = {
         "type": "object",
@@ -95,7 +95,7 @@ def _model(model: type[BaseModel], definitions: dict[str, Schema]) -> Schema:
 
 
 def _open(schema: Schema) -> Schema:
-    """The value, or a sweep or range in its place."""
+    """The value, or a sweep or marker in its place."""
     notes = {key: schema[key] for key in ("description", "default") if key in schema}
     return notes | {"anyOf": [schema, _reference("Varying")]}
 

@@ -11,7 +11,7 @@ from evoquay.core.errors import InputError, Place
 from evoquay.core.files.source import Source
 from evoquay.core.files.yaml_reader import Mapping, load_yaml
 from evoquay.core.spec.assembly import assemble
-from evoquay.core.spec.document import Spec
+from evoquay.core.spec.document import is_spec_key
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.overrides import Override, apply_override, from_python
 from evoquay.core.spec.problem_section import read_problem_section
@@ -53,7 +53,7 @@ def solving(
     if isinstance(algorithm, str) and algorithm.endswith((".yaml", ".yml")):
         _refuse_whole_spec(algorithm)
     for key, value, place in overrides:
-        if key.partition(".")[0] not in Spec.model_fields:
+        if not is_spec_key(key.partition(".")[0]):
             key = f"algorithms.{label}.{key.removeprefix('algorithm.')}"
         apply_override(document, key, value, place)
     if isinstance(document["budget"], dict) and not document["budget"].keys() - {"target", "per_item"}:

@@ -55,14 +55,14 @@ def rebuilt(node: Any, change: Callable[[Any, Any], Any]) -> Any:
     return copy
 
 
-def short(value: Any) -> str:
+def value_in_words(value: Any) -> str:
     """Format a value briefly, for a label."""
     if isinstance(value, dict):
         name = value.get("type") or value.get("preset") or ""
-        rest = " ".join(f"{k}={short(v)}" for k, v in value.items() if k not in ("type", "preset"))
+        rest = " ".join(f"{k}={value_in_words(v)}" for k, v in value.items() if k not in ("type", "preset"))
         return f"{name}({rest})" if rest else str(name)
     if isinstance(value, list):
-        return "+".join(map(short, value))
+        return "+".join(map(value_in_words, value))
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
 
 
@@ -78,7 +78,7 @@ def _expand(node: Any, path: str) -> Iterator[Variant]:
     if marked(node, "sweep"):
         for option in node["sweep"]:
             for variant in _expand(option, path):
-                yield Variant(variant.settings, {path or "algorithm": short(variant.settings)})
+                yield Variant(variant.settings, {path or "algorithm": value_in_words(variant.settings)})
         return
     keys = [key for key, _ in children(node)]
     options = [list(_expand(value, f"{path}.{key}".lstrip("."))) for key, value in children(node)]

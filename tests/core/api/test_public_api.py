@@ -12,9 +12,9 @@ import evoquay
 import evoquay.testing
 from evoquay.core.catalogue.aliases import usual_names
 from evoquay.core.cli import application
-from evoquay.core.spec.document import Spec, shipped_configs
+from evoquay.core.spec.document import shipped_configs, spec_model
 from evoquay.core.spec.instances import Generated
-from evoquay.core.spec.ranges import Range
+from evoquay.plugins.tuning.tune.ranges import Range
 from support import ROOT, registry
 
 SUBJECTS = evoquay.parts, evoquay.problems, evoquay.search, evoquay.genomes, evoquay.kernels, evoquay.files
@@ -65,7 +65,7 @@ def public_api():
     for subject in SUBJECTS:
         yield from (f"python {subject.__name__}.{name}" for name in subject.__all__)
     yield from flags("evoquay", typer.main.get_command(application()))
-    for name, model in (("spec", Spec), ("instances", Generated), ("tune", Range)):
+    for name, model in (("spec", spec_model(registry().plugins)), ("instances", Generated), ("tune", Range)):
         yield from keys(name, model)
     for entry in registry().parts():
         if entry.origin.startswith("evoquay ") and issubclass(entry.load(), BaseModel):

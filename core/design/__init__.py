@@ -1,1 +1,0 @@
-"""Searching for a method: `evoquay tune` within given ranges, and `evoquay design` in the whole catalogue."""

@@ -1,0 +1,1 @@
+"""`evoquay design`: composing a method from all the parts that fit a problem, by racing candidates."""

@@ -1,0 +1,43 @@
+"""`evoquay.design`, the Python form of the command."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from evoquay.core import Workbench, dispatcher
+from evoquay.plugins.tuning.design.designing import Designed, DesignSession
+
+PathLike = str | os.PathLike[str]
+
+
+def design(
+    spec: PathLike | dict[str, Any],
+    output: PathLike | None = None,
+    *,
+    workers: int = 1,
+    scheduler: str | None = None,
+    overrides: dict[str, Any] | None = None,
+) -> Designed:
+    """Compose a method for a spec's problem from all the parts that fit, or go on with that.
+
+    Args:
+        spec: A YAML file, the name of a shipped config, or a dict with a spec's keys. Its `design` bounds the search.
+        output: The folder for `designed.yaml` and `report.html`; by default `results/NAME-design`.
+        workers: How many runs to make at once, each in a process of its own.
+        scheduler: The address of a Dask scheduler, to make the runs on its cluster.
+        overrides: Changes to the spec by dotted keys, like `--set`.
+
+    Returns:
+        The winner. Its `recipe` is what `algorithm` takes, and `preset` the file that holds that. `verdict` says how it
+            compares with its rivals on what the race never saw, and `results` has the runs of that comparison.
+
+    Example:
+        >>> problem, limits = {"type": "function", "function": "sphere"}, {"runs": 30, "only": {"algorithm": "de"}}
+        >>> design({"problem": problem, "budget": {"evaluations": 60}, "design": limits}, "race").recipe["type"]
+        'de'
+    """
+    session = DesignSession.of(Workbench.read(spec, overrides), None if output is None else Path(output))
+    with dispatcher(workers, scheduler, never_here=True) as where:
+        found, _ = session.run(where)
+    found.results.report()
+    return found

@@ -1,0 +1,35 @@
+"""The command `evoquay design`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from evoquay.core import EXIT_FAILED, Workbench, options, say, show_study, show_table, watched_runs
+from evoquay.plugins.tuning.design.account import DesignAccount
+from evoquay.plugins.tuning.design.designing import DesignSession
+
+
+def design(
+    spec: options.SpecName,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="By default, results/NAME-design.")
+    ] = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    overrides: options.Overrides = None,
+) -> None:
+    """Compose a method for a spec's problem from all the parts that fit, and write it as a preset."""
+    session = DesignSession.of(Workbench.read(spec, overrides or []), output)
+    with watched_runs(session.folder, "The runs so far", workers, scheduler, never_here=True) as where:
+        found, study = session.run(where)
+    account = study.account
+    assert isinstance(account, DesignAccount)
+    say(f"{account.summary()}\n\n{account.recipe}")
+    if (table := account.ablation_table()).rows:
+        show_table(table.columns, table.cells())
+        say("")
+    show_study(study)
+    say(f"Preset: {found.preset}")
+    if any(record.status == "failed" and record.algorithm == account.label for record in study.records):
+        raise Exit(EXIT_FAILED)

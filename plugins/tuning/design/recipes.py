@@ -1,0 +1,169 @@
+"""Recipes as trees of plain data: the places in them, and what is left when one is emptied."""
+
+import copy
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from evoquay.core import Algorithm, Evaluator, Part, Solver, as_written, nested, usual_names
+from evoquay.plugins.tuning.design.slots import Members, OnePart, Weights, holds_algorithms, slots_of
+
+Recipe = dict[str, Any]
+Route = tuple[str | int, ...]
+"""The keys that lead to a place in a recipe."""
+
+
+class Site(NamedTuple):
+    """Settings within an algorithm. `host` is the evaluator whose genomes its operators work on."""
+
+    route: Route
+    settings: BaseModel
+    host: Evaluator[Any]
+
+
+def sites(settings: BaseModel, route: Route = (), host: Evaluator[Any] | None = None) -> Iterator[Site]:
+    """From the outside in."""
+    own = getattr(settings, "evaluator", None)
+    host = own or (None if isinstance(settings, Algorithm) else host)
+    host = host or next(each for each in nested(settings) if isinstance(each, Evaluator))
+    yield Site(route, settings, host)
+    for name, slot in slots_of(type(settings)).items():
+        value = getattr(settings, name)
+        if isinstance(slot, OnePart) and value is not None:
+            yield from sites(value, (*route, name), host)
+        elif isinstance(slot, Members):
+            for key, member in members_in(value):
+                yield from sites(member, (*route, name, key))
+
+
+def members_in(value: Any) -> list[tuple[str | int, Any]]:
+    """Each with its name or position."""
+    return list(value.items() if isinstance(value, dict) else enumerate(value or []))
+
+
+def depth_of(algorithm: Algorithm) -> int:
+    """How deep its hybrids nest."""
+    inner = [each for each in nested(algorithm) if isinstance(each, Algorithm) and each is not algorithm]
+    return max((1 + depth_of(each) for each in inner), default=0)
+
+
+def outline(algorithm: Algorithm) -> str:
+    """Its main parts, such as `relay(ga + tabu, annealing)`. Candidates with one outline differ in details."""
+    improvers = [each.type for each in vars(algorithm).values() if isinstance(each, Part) and each.kind == "improver"]
+    if isinstance(algorithm, Solver):
+        return " + ".join([f"{algorithm.type} on {algorithm.evaluator.type}", *improvers])
+    inner = [site for site in sites(algorithm) if site.route and isinstance(site.settings, Algorithm)]
+    outermost = [site for site in inner if not any(is_within(site.route, other.route) for other in inner)]
+    members = ", ".join(outline(site.settings) for site in outermost)  # type: ignore[arg-type]
+    return " + ".join([f"{algorithm.type}({members})", *improvers])
+
+
+def is_within(route: Route, outer: Route) -> bool:
+    """Whether a place lies strictly inside another."""
+    return len(route) > len(outer) and route[: len(outer)] == outer
+
+
+def at(tree: Any, route: Route) -> Any:
+    """What a recipe or an algorithm holds at a place."""
+    for step in route:
+        tree = getattr(tree, str(step)) if isinstance(tree, BaseModel) else tree[step]
+    return tree
+
+
+def as_mapping(built: Any) -> Any:
+    """As written, with a bare name spelt out so that parameters can be set beside it."""
+    written = as_written(built)
+    return {"type": written} if isinstance(written, str) else written
+
+
+def with_value(algorithm: Algorithm, route: Route, value: Any) -> Recipe:
+    """The algorithm's recipe, changed at one place."""
+
+    def changed(built: Any, rest: Route) -> Any:
+        if not rest:
+            return value
+        written = as_mapping(built)
+        is_last = len(rest) == 1  # it may be a new member
+        written[rest[0]] = value if is_last else changed(at(built, rest[:1]), rest[1:])
+        return written
+
+    recipe: Recipe = changed(algorithm, route)
+    return recipe
+
+
+def removable(algorithm: Algorithm, recipe: Recipe) -> list[Route]:
+    """The members of hybrids and all that the recipe spells out, outer ones first."""
+    routes: list[Route] = []
+    for site in sites(algorithm):
+        written = _written_at(recipe, site.route)
+        slots = slots_of(type(site.settings))
+        for name in written:
+            if isinstance(slot := slots.get(name), Members):
+                routes += [(*site.route, name, key) for key, _ in members_in(written[name])]
+            elif name != "type" and not (slot and holds_algorithms(slot)):
+                routes.append((*site.route, name))
+    return routes
+
+
+def without(algorithm: Algorithm, recipe: Recipe, routes: Iterable[Route]) -> Recipe:
+    """The recipe with these places emptied. A hybrid that has lost its point gives way to its one member."""
+    routes, holder = set(routes), {"": copy.deepcopy(recipe)}
+    for site in reversed(list(sites(algorithm))):
+        if not (written := _written_at(holder[""], site.route)):
+            continue
+        for name in [name for name in written if (*site.route, name) in routes]:
+            del written[name]
+        for name, slot in slots_of(type(site.settings)).items():
+            if isinstance(slot, Members) and name in written:
+                kept = {key: each for key, each in members_in(written[name]) if (*site.route, name, key) not in routes}
+                written[name] = kept if slot.are_named else list(kept.values())
+                _drop_weights(written, type(site.settings), kept)
+        if isinstance(site.settings, Algorithm) and (member := _lone_member(written, type(site.settings))):
+            place: Route = ("", *site.route)
+            at(holder, place[:-1])[place[-1]] = member
+    return holder[""]
+
+
+def with_usual_names(algorithm: Algorithm, recipe: Recipe) -> Recipe:
+    """As the manual spells the parameters."""
+    recipe = copy.deepcopy(recipe)
+    for site in reversed(list(sites(algorithm))):
+        written, usual = _written_at(recipe, site.route), usual_names(type(site.settings))
+        renamed = {usual.get(name, name): value for name, value in written.items()}
+        written.clear()
+        written.update(renamed)
+    return recipe
+
+
+def route_in_words(algorithm: Algorithm, route: Route) -> str:
+    """Such as `members.a.population`, in the manual's spelling."""
+    holders = (at(algorithm, route[:depth]) for depth in range(len(route)))
+    names = (usual_names(type(holder)) if isinstance(holder, BaseModel) else {} for holder in holders)
+    return ".".join(usual.get(str(step), str(step)) for step, usual in zip(route, names, strict=True))
+
+
+def _written_at(recipe: Recipe, route: Route) -> Recipe:
+    """Empty for a part that is left out, or stands as its name."""
+    try:
+        written = at(recipe, route)
+    except (KeyError, TypeError):
+        return {}
+    return written if isinstance(written, dict) else {}
+
+
+def _drop_weights(hybrid: Recipe, model: type[BaseModel], members: dict[Any, Any]) -> None:
+    for name, slot in slots_of(model).items():
+        if isinstance(slot, Weights) and name in hybrid:
+            hybrid[name] = {key: weight for key, weight in hybrid[name].items() if key in members}
+
+
+def _lone_member(hybrid: Recipe, model: type[BaseModel]) -> Recipe | None:
+    lacks_a_part = any(field.is_required() and name not in hybrid for name, field in model.model_fields.items())
+    for name, slot in slots_of(model).items():
+        if isinstance(slot, Members) and len(members := members_in(hybrid.get(name))) == 1:
+            member: Recipe = members[0][1]
+            return member[slot.inner] if slot.inner else member
+        if lacks_a_part and isinstance(slot, OnePart) and slot.kind is Algorithm:
+            return hybrid.get(name)
+    return None

@@ -1,0 +1,73 @@
+"""The runs of a race, kept so that a design which is started again replays them and goes on."""
+
+import json
+import sqlite3
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from evoquay.core import Job, Result, guarded, own_database, to_json
+from evoquay.plugins.tuning.scores import compared_by
+
+_APPLICATION_ID = int.from_bytes(b"evqr")
+
+
+class LoggedRun(NamedTuple):
+    """What a race needs of a run. `wall` is the time that passed in the design since the run before it ended."""
+
+    value: Any
+    """The objective, a front, or None without a feasible plan."""
+    ranked_by: dict[str, str]
+    failure: str
+    seconds: float
+    wall: float
+
+    @staticmethod
+    def of(result: Result, wall: float) -> "LoggedRun":
+        """Of a run that has just ended."""
+        failure = result.reason if result.status == "failed" else ""
+        value = compared_by(result) if result.status == "done" else None
+        return LoggedRun(value, result.ranked_by, failure, result.seconds, wall)
+
+
+class RunLog:
+    """Only a cache: without it, the race starts again."""
+
+    def __init__(self, wanted: Path) -> None:
+        self._path = own_database(wanted, _is_a_log)
+        with guarded(self._path):
+            self._database = sqlite3.connect(self._path)
+            self._database.executescript(
+                f"PRAGMA synchronous = OFF; BEGIN; PRAGMA application_id = {_APPLICATION_ID};"
+                "CREATE TABLE IF NOT EXISTS runs (job TEXT PRIMARY KEY, files TEXT, outcome TEXT); COMMIT;"
+            )
+
+    def recall(self, job: Job, timeout: float | None) -> LoggedRun | None:
+        """Unless a file of the user's has changed since."""
+        with guarded(self._path):
+            row = self._database.execute(
+                "SELECT files, outcome FROM runs WHERE job IN (?, ?)", [job.key, _key_of_a_failure(job, timeout)]
+            ).fetchone()
+            if row is None or job.code.changed_since(json.loads(row[0])):
+                return None
+            return LoggedRun(*json.loads(row[1]))
+
+    def keep(self, job: Job, timeout: float | None, files: dict[str, str], outcome: LoggedRun) -> None:
+        """Commit one run."""
+        key = _key_of_a_failure(job, timeout) if outcome.failure else job.key
+        row = key, json.dumps(job.code.files | files), to_json(outcome)
+        with guarded(self._path), self._database as database:
+            database.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", row)
+
+    def close(self) -> None:
+        """Close the file."""
+        self._database.close()
+
+
+def _key_of_a_failure(job: Job, timeout: float | None) -> str:
+    """With more time, the run may succeed."""
+    return f"{job.key} {timeout}"
+
+
+def _is_a_log(database: sqlite3.Connection) -> bool:
+    is_empty = database.execute("PRAGMA page_count").fetchone()[0] == 0
+    return is_empty or database.execute("PRAGMA application_id").fetchone()[0] == _APPLICATION_ID

@@ -1,0 +1,196 @@
+"""New recipes at random. Parts that have been tried least, and have not failed, come up most."""
+
+import string
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from evoquay.core import Algorithm, Evaluator, Improver, Part, Solver, as_written, nested
+from evoquay.plugins.tuning.design.recipes import Recipe
+from evoquay.plugins.tuning.design.slots import Members, Number, OnePart, Options, places_for_algorithms, slots_of
+from evoquay.plugins.tuning.design.space import Candidate, Space
+
+T = TypeVar("T")
+_HYBRID_CHANCE = 0.15
+_LOCAL_SEARCH_CHANCE = 0.7
+_OTHER_PART_CHANCE = 0.4
+_OTHER_VALUE_CHANCE = 0.25
+_BY_ANOTHER_EVALUATOR = 0.2  # plans are translated there and back, which takes time and loses something
+_ALGORITHM_ON_ANOTHER_EVALUATOR = 0.5  # beside 1 for a part that is new altogether
+_DRAFTS = 6
+_ATTEMPTS = 200
+_AFTER_A_FAILURE = 0.2
+
+
+class NothingFits(Exception):
+    """A place that must be filled has no part for it."""
+
+
+class _Use(NamedTuple):
+    """A part: anywhere, or on one evaluator."""
+
+    kind: str
+    name: str
+    evaluator: str | None = None
+
+
+class Sampler:
+    """It never gives one method twice."""
+
+    def __init__(self, space: Space, rng: np.random.Generator) -> None:
+        self.space = space
+        self.rng = rng
+        self._given: set[str] = set()
+        self._tries = Counter[_Use]()
+        self._failures = Counter[_Use]()
+        self._proven: set[_Use] = set()
+
+    def fresh(self) -> Candidate | None:
+        """Of a few drafts, the one with the least tried part. None if the space holds no more."""
+        drafts: list[Candidate] = []
+        for _ in range(_ATTEMPTS):
+            try:
+                is_hybrid = self.rng.random() < _HYBRID_CHANCE
+                recipe = self.hybrid([], self.space.rules.depth) if is_hybrid else self.solver()
+            except NothingFits:
+                continue
+            if (draft := self.space.candidate(recipe, "drawn")) and self.is_new(draft):
+                drafts.append(draft)
+            if len(drafts) == _DRAFTS:
+                break
+        return self.give(max(drafts, key=self._novelty)) if drafts else None
+
+    def is_new(self, candidate: Candidate) -> bool:
+        """Whether it has not been given yet."""
+        return candidate.key not in self._given
+
+    def give(self, candidate: Candidate) -> Candidate:
+        """Count it and its parts as tried."""
+        self._given.add(candidate.key)
+        self._tries.update(_parts_of(candidate))
+        return candidate
+
+    def note(self, candidate: Candidate, *, has_failed: bool) -> None:
+        """A failure is laid to those of its parts that have never worked."""
+        if has_failed:
+            self._failures.update(_parts_of(candidate))
+        else:
+            self._proven.update(_parts_of(candidate))
+
+    def forget_tries(self) -> None:
+        """A part that did nothing for a poor recipe may do much for a good one."""
+        self._tries.clear()
+
+    def solver(self, evaluator: Evaluator[Any] | None = None) -> Recipe:
+        """An algorithm that holds no other."""
+        evaluator = evaluator or self._evaluator()
+        name = self._least_tried("algorithm", self.space.solvers(evaluator))
+        model = self.space.models("algorithm")[name]
+        given = {"evaluator": as_written(evaluator)} if "evaluator" in model.model_fields else {}
+        return self._filled(Algorithm, {"type": name} | given, evaluator)
+
+    def hybrid(self, members: Sequence[Recipe], depth: int, host: Evaluator[Any] | None = None) -> Recipe:
+        """Around these members, as far as it has places for them. Any others are drawn."""
+        host = host or self._evaluator()
+        name = self._least_tried("algorithm", self.space.hybrids(host) if depth else [])
+        model, recipe, waiting = self.space.models("algorithm")[name], dict[str, Any](type=name), list(members)
+
+        def member() -> Recipe:
+            if waiting:
+                return waiting.pop(0)
+            is_hybrid = depth > 1 and self.rng.random() < _HYBRID_CHANCE
+            return self.hybrid([], depth - 1, host) if is_hybrid else self.solver(host)
+
+        for place in places_for_algorithms(model):
+            if isinstance(slot := slots_of(model)[place], Members):
+                held = [slot.holding(member()), slot.holding(member())]
+                held = held[:: self.pick((1, -1))]
+                recipe[place] = dict(zip(string.ascii_lowercase, held, strict=False)) if slot.are_named else held
+            else:
+                recipe[place] = member()
+        return self._filled(Algorithm, recipe, host)
+
+    def part(self, kind: type[Part], host: Evaluator[Any]) -> Recipe:
+        """One that works on the host's genomes."""
+        ways = self.space.fitting(kind, host)
+        own_evaluator = host.type if kind is Improver else None
+        weights = {
+            way["type"]: _BY_ANOTHER_EVALUATOR * self._weight(_Use(kind.kind, way["type"]))
+            if "evaluator" in way
+            else self._weight(_Use(kind.kind, way["type"], own_evaluator))
+            for way in ways
+        }
+        name = self.pick(list(weights), list(weights.values()))
+        way = self.pick([way for way in ways if way["type"] == name])
+        own = next((each for each in self.space.evaluators if as_written(each) == way.get("evaluator")), host)
+        return self._filled(kind, way, own)
+
+    def pick(self, options: Sequence[T], weights: Sequence[float] | None = None) -> T:
+        """One of the options."""
+        if not options:
+            raise NothingFits
+        chances = None if weights is None else np.array(weights) / sum(weights)
+        return options[self.rng.choice(len(options), p=chances)]
+
+    def _evaluator(self) -> Evaluator[Any]:
+        evaluators = self.space.evaluators
+        return self.pick(evaluators, [self._weight(_Use(Evaluator.kind, each.type)) for each in evaluators])
+
+    def _filled(self, kind: type[Part], given: Recipe, host: Evaluator[Any]) -> Recipe:
+        """Most parameters keep their defaults, which their authors chose with care."""
+        model, recipe = self.space.models(kind.kind)[given["type"]], dict(given)
+        for name, slot in slots_of(model).items():
+            field = model.model_fields[name]
+            if name in recipe:
+                continue
+            if isinstance(slot, OnePart) and slot.kind not in (Algorithm, Evaluator):
+                chance = _LOCAL_SEARCH_CHANCE if field.default is None else _OTHER_PART_CHANCE
+                if self._must_be_drawn(slot, field.default, host) or (
+                    self.rng.random() < chance and self.space.fitting(slot.kind, host)
+                ):
+                    recipe[name] = self.part(slot.kind, host)
+            elif isinstance(slot, Number | Options) and (
+                field.is_required() or self.rng.random() < _OTHER_VALUE_CHANCE
+            ):
+                recipe[name] = slot.drawn(self.rng) if isinstance(slot, Number) else self.pick(slot.values)
+        return recipe
+
+    def _must_be_drawn(self, slot: OnePart, default: Any, host: Evaluator[Any]) -> bool:
+        name = default.get("type") if isinstance(default, dict) else getattr(default, "type", default)
+        return default is not None and {"type": name} not in self.space.fitting(slot.kind, host)
+
+    def _least_tried(self, kind: str, names: Sequence[str]) -> str:
+        return self.pick(names, [self._weight(_Use(kind, name)) for name in names])
+
+    def _weight(self, part: _Use) -> float:
+        failures = 0 if part in self._proven else min(self._failures[part], 100)
+        return _AFTER_A_FAILURE**failures / (1 + self._tries[part])
+
+    def _novelty(self, candidate: Candidate) -> float:
+        parts = _parts_of(candidate)
+        is_suspect = any(self._failures[part] > 1 and part not in self._proven for part in parts)
+        return 0.0 if is_suspect else max(self._weight(part) * self._promise(part) for part in parts)
+
+    def _promise(self, part: _Use) -> float:
+        """A local search that fits few evaluators was written for them, and so is likely to matter."""
+        if part.evaluator is None:
+            return 1.0
+        if part.kind != Improver.kind:
+            return _ALGORITHM_ON_ANOTHER_EVALUATOR
+        hosts = sum({"type": part.name} in self.space.fitting(Improver, each) for each in self.space.evaluators)
+        return len(self.space.evaluators) / max(1, hosts)
+
+
+def _parts_of(candidate: Candidate) -> set[_Use]:
+    """An algorithm or a local search also counts as a pair with its evaluator, on which its worth depends."""
+    parts = [each for each in nested(candidate.algorithm) if isinstance(each, Part)]
+    pairs = {
+        _Use(each.kind, each.type, solver.evaluator.type)
+        for solver in parts
+        if isinstance(solver, Solver)
+        for each in (solver, *vars(solver).values())
+        if each is solver or (isinstance(each, Improver) and each.evaluator is None)
+    }
+    return {_Use(each.kind, each.type) for each in parts} | pairs

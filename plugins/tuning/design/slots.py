@@ -1,0 +1,155 @@
+"""What can vary in a part, as its own model tells: numbers, options, and the parts that it holds."""
+
+import math
+import types
+import typing
+from dataclasses import dataclass
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from pydantic import BaseModel
+
+from evoquay.core import Algorithm, Part
+
+_REACH = 30  # an open range goes so many times below and above the default
+_COUNT_WITHOUT_A_DEFAULT = 20
+_OPEN = 1000  # a limit from here up guards against mistakes, and says nothing of good values
+_SMALLEST_SHARE = 1e-3
+
+
+@dataclass(frozen=True)
+class Number:
+    """A range that is searched by ratios, since settings such as a population's size act so."""
+
+    low: float
+    high: float
+    is_whole: bool
+    takes_zero: bool
+
+    def drawn(self, rng: np.random.Generator) -> float:
+        """Anywhere. In a range from 0 to 1, half the draws are even, or rates near 1 would be rare."""
+        if not self.is_whole and self.high <= 1 and rng.random() < 0.5:
+            share = rng.uniform(-0.1, 1.1)
+            return 0 if share < 0 and self.takes_zero else self._tidied(share * self.high)
+        return self._tidied(math.exp(rng.uniform(math.log(self.low), math.log(self.high))))
+
+    def near(self, value: float | None, spread: float, rng: np.random.Generator) -> float:
+        """Another value, by a factor whose logarithm is about `spread`."""
+        if not value:
+            return self.drawn(rng)
+        step = spread * rng.choice((-1, 1)) * (0.3 + abs(rng.normal()))
+        moved = self._tidied(value * math.exp(step))
+        return self._tidied(value + math.copysign(1, step)) if self.is_whole and moved == value else moved
+
+    def _tidied(self, value: float) -> float:
+        """Two digits are enough, and read well."""
+        value = min(self.high, max(self.low, float(f"{value:.2g}")))
+        return round(value) if self.is_whole else float(f"{value:.3g}")
+
+
+@dataclass(frozen=True)
+class Options:
+    """A flag, or one of some words."""
+
+    values: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class OnePart:
+    """A place for a part of some kind."""
+
+    kind: type[Part]
+    may_be_empty: bool
+
+
+@dataclass(frozen=True)
+class Members:
+    """A hybrid's algorithms, in a list or by name. Each may stand under `inner`, among settings of its own."""
+
+    are_named: bool
+    inner: str | None
+
+    def holding(self, recipe: Any) -> Any:
+        """One member."""
+        return {self.inner: recipe} if self.inner else recipe
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A number for each member of a hybrid, by name."""
+
+    each: Number
+
+
+Slot = Number | Options | OnePart | Members | Weights
+_known: WeakKeyDictionary[type[BaseModel], dict[str, Slot]] = WeakKeyDictionary()
+
+
+def slots_of(model: type[BaseModel]) -> dict[str, Slot]:
+    """Texts, files and numbers that give no hint of their scale stay at their defaults."""
+    if model in _known:
+        return _known[model]
+    model.model_rebuild()
+    slots = {
+        name: _slot(field.annotation, field.metadata, field.default)
+        for name, field in model.model_fields.items()
+        if name != "type"
+    }
+    has_members = any(isinstance(slot, Members) for slot in slots.values())
+    _known[model] = {
+        name: slot for name, slot in slots.items() if slot and (has_members or not isinstance(slot, Weights))
+    }
+    return _known[model]
+
+
+def places_for_algorithms(model: type[BaseModel]) -> list[str]:
+    """What makes a hybrid: the slots for algorithms that it must be given, or else its first."""
+    places = [name for name, slot in slots_of(model).items() if holds_algorithms(slot)]
+    return [name for name in places if model.model_fields[name].is_required()] or places[:1]
+
+
+def holds_algorithms(slot: Slot) -> bool:
+    """Whether a slot is for one algorithm or several."""
+    return isinstance(slot, Members) or (isinstance(slot, OnePart) and slot.kind is Algorithm)
+
+
+def _slot(annotation: Any, limits: list[Any], default: Any, *, may_be_empty: bool = False) -> Slot | None:
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is typing.Annotated:
+        inner = [limit for each in arguments[1:] for limit in getattr(each, "metadata", [each])]
+        return _slot(arguments[0], [*limits, *inner], default, may_be_empty=may_be_empty)
+    if origin in (typing.Union, types.UnionType):
+        first = next(each for each in arguments if each is not type(None))
+        return _slot(first, limits, default, may_be_empty=type(None) in arguments)
+    if origin is typing.Literal or annotation is bool:
+        return Options((arguments or (False, True)) + (None,) * may_be_empty)
+    if origin in (list, dict) and arguments:
+        return _several(arguments[-1], are_named=origin is dict)
+    if annotation in (int, float):
+        return _number(annotation is int, limits, default if type(default) in (int, float) else None)
+    if isinstance(annotation, type) and issubclass(annotation, Part) and "kind" in vars(annotation):
+        return OnePart(annotation, may_be_empty)
+    return None
+
+
+def _several(item: Any, *, are_named: bool) -> Slot | None:
+    if item is Algorithm:
+        return Members(are_named, None)
+    if isinstance(item, type) and issubclass(item, BaseModel) and not issubclass(item, Part):
+        inner = [name for name, field in item.model_fields.items() if field.annotation is Algorithm]
+        return Members(are_named, inner[0]) if inner else None
+    each = _slot(item, [], 1)
+    return Weights(each) if are_named and isinstance(each, Number) else None
+
+
+def _number(is_whole: bool, limits: list[Any], default: float | None) -> Number | None:
+    given = {name: getattr(each, name) for each in limits for name in ("ge", "gt", "le", "lt") if hasattr(each, name)}
+    low = given.get("ge", given["gt"] + (1 if is_whole else 0) if "gt" in given else -math.inf)
+    high = given.get("le", (given["lt"] - 1 if is_whole else 0.99 * given["lt"]) if "lt" in given else math.inf)
+    scale = default or (_COUNT_WITHOUT_A_DEFAULT if is_whole else None)
+    if high <= 0 or (scale or 0) < 0 or (scale is None and high >= _OPEN):
+        return None
+    least, most = (scale / _REACH, scale * _REACH) if scale else (high * _SMALLEST_SHARE, high)
+    least, most = max(low, 1 if is_whole else 0, least), min(high, most)
+    return Number(least, most, is_whole, given.get("ge") == 0) if least < most else None

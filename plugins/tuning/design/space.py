@@ -1,0 +1,242 @@
+"""The recipes that fit one problem. All that is known of them comes from the catalogue."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from evoquay.core import (
+    Algorithm,
+    Budget,
+    Evaluator,
+    Improver,
+    InputError,
+    Objective,
+    Part,
+    Solver,
+    Variation,
+    Workbench,
+    as_written,
+    check_improver,
+    chosen_settings,
+    digest_of,
+    explain,
+    listed,
+    nested,
+)
+from evoquay.plugins.tuning.design.recipes import (
+    Recipe,
+    as_mapping,
+    at,
+    depth_of,
+    outline,
+    sites,
+    with_usual_names,
+    with_value,
+)
+from evoquay.plugins.tuning.design.rules import Rules
+from evoquay.plugins.tuning.design.slots import OnePart, places_for_algorithms, slots_of
+
+_log = logging.getLogger("evoquay")
+_MOST_FIXED_PARTS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A recipe that fits. Two with one `key` are the same method."""
+
+    recipe: Recipe
+    algorithm: Algorithm = field(repr=False)
+    key: str
+    outline: str
+    origin: str
+    read: frozenset[Path]
+
+    @cached_property
+    def size(self) -> int:
+        """How many names and numbers its recipe spells out."""
+        return sum(not isinstance(each, dict | list) for each in nested(self.recipe))
+
+    @property
+    def in_one_line(self) -> str:
+        """Its recipe as YAML."""
+        recipe = with_usual_names(self.algorithm, self.recipe)
+        text: str = yaml.safe_dump(recipe, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6)
+        return text.strip()
+
+    @staticmethod
+    def of(algorithm: Algorithm, origin: str, read: frozenset[Path], usual_evaluator: str | None = None) -> "Candidate":
+        """`read` holds the files that were opened as it was built."""
+        key = digest_of(chosen_settings(algorithm))
+        return Candidate(as_written(algorithm, usual_evaluator), algorithm, key, outline(algorithm), origin, read)
+
+
+class Space:
+    """Which part fits where, and whether a whole recipe does. Use it within the experiment's imports."""
+
+    def __init__(self, bench: Workbench, rules: Rules, budget: Budget) -> None:
+        self.rules = rules
+        self.last_objection = ""
+        """Why the last recipe that did not fit was refused."""
+        self._bench = bench
+        [self._builder] = bench.builders.values()
+        by_size = sorted(bench.experiment.instances, key=lambda each: each.size)
+        self._cases = list({id(each): each.case for each in (by_size[0], by_size[-1])}.values())
+        self._budget = budget.for_instance(by_size[0].size, by_size[0].reference)
+        self._usual_evaluator = self._cases[0].problem.default_evaluator
+        self._models: dict[str, dict[str, type[Any]]] = {}
+        self._fitting: dict[tuple[str, str], list[Recipe]] = {}
+        self._bound: dict[str, Evaluator[Any]] = {}
+        self.evaluators = self._evaluators()
+
+    def models(self, kind: str) -> dict[str, type[Any]]:
+        """The classes of the parts that may be used, by name."""
+        if kind not in self._models:
+            self._models[kind] = {}
+            for entry in self.rules.allowed(kind):
+                try:
+                    self._models[kind][entry.name] = entry.load()
+                except InputError as error:
+                    _log.warning("%s", error)
+        return self._models[kind]
+
+    def solvers(self, host: Evaluator[Any]) -> list[str]:
+        """The algorithms that hold no others, and may work with this evaluator."""
+        return [name for name, model in self._algorithms(host) if not places_for_algorithms(model)]
+
+    def hybrids(self, host: Evaluator[Any]) -> list[str]:
+        """The algorithms that hold others."""
+        return [name for name, model in self._algorithms(host) if places_for_algorithms(model)]
+
+    def fitting(self, kind: type[Part], host: Evaluator[Any]) -> list[Recipe]:
+        """The parts of one kind that work on the host's genomes. A local search may bring its own evaluator."""
+        if kind is Evaluator:
+            return [{"type": each.type} | as_mapping(each) for each in self.evaluators]
+        if (key := (kind.kind, host.identity)) not in self._fitting:
+            self._fitting[key] = [recipe for name in self.models(kind.kind) for recipe in self._ways(kind, name, host)]
+        return self._fitting[key]
+
+    def candidate(self, recipe: Any, origin: str) -> Candidate | None:
+        """None if it does not fit."""
+        try:
+            built, read = self._bench.built(recipe, [])
+            algorithm = self._with_fixed_parameters(*built.values())
+            if barred := self.rules.barred_among(self._parts_used(algorithm)):
+                raise InputError(f"it needs the {barred[0]}, which the design leaves out")
+            if depth_of(algorithm) > self.rules.depth:
+                raise InputError("its hybrids nest deeper than the design allows")
+            for case in self._cases:
+                if len({evaluator.objectives for evaluator in algorithm.check(case)}) > 1:
+                    raise InputError("its members score different things")
+        except Exception as error:  # a plugin's check may fail in any way
+            self.last_objection = str(error) if isinstance(error, InputError) else explain(error)
+            return None
+        return Candidate.of(algorithm, origin, read, self._usual_evaluator)
+
+    def scored_by(self, algorithm: Algorithm) -> tuple[Objective, ...]:
+        """What its evaluators score."""
+        return algorithm.check(self._cases[0])[0].objectives
+
+    def leave_out_what_scores(self, objectives: tuple[Objective, ...]) -> None:
+        """For evaluators whose results turn out not to compare with the others'."""
+        self.evaluators = [each for each in self.evaluators if self._bind(each).objectives != objectives]
+        self._fitting.clear()
+
+    def require_that_the_only_parts_fit(self) -> None:
+        """Otherwise the design would quietly do without that kind."""
+        for kind in _kinds_within(self.models("algorithm")):
+            is_an_operator = kind not in (Algorithm, Evaluator)
+            names = list(self.models(kind.kind)) if kind.kind in self.rules.narrowed and is_an_operator else []
+            if names and self.evaluators and not any(self.fitting(kind, host) for host in self.evaluators):
+                genomes = listed(list(dict.fromkeys(str(self._bind(each).space) for each in self.evaluators)))
+                raise InputError(f"of the {kind.kind}s under `only`, none fits the genomes: {genomes}")
+
+    def _parts_used(self, algorithm: Algorithm) -> Iterator[tuple[str, str]]:
+        """`auto` counts as the operator that it stands for."""
+        for each in nested(algorithm):
+            if isinstance(each, Part) and not (isinstance(each, Variation) and each.type == "auto"):
+                yield each.kind, each.type
+        for _, part, host in sites(algorithm):
+            if isinstance(part, Variation) and part.type == "auto":
+                space = self._bind(host).space
+                for each in (space, *getattr(space, "parts", {}).values()):
+                    if isinstance(name := getattr(each, f"default_{part.kind}"), str):
+                        yield part.kind, name
+
+    def _algorithms(self, host: Evaluator[Any]) -> Iterator[tuple[str, type[Any]]]:
+        bound = self._bind(host)
+        for name, model in self.models("algorithm").items():
+            cannot_take_fronts = issubclass(model, Solver) and len(bound.objectives) > 1 and not model.handles_fronts
+            try:
+                if not cannot_take_fronts and model.is_worth_drawing(bound, self._budget):
+                    yield name, model
+            except Exception as error:
+                _log.warning("the algorithm %r is left out: %s", name, explain(error))
+
+    def _evaluators(self) -> list[Evaluator[Any]]:
+        """One that wraps another is offered around each."""
+        models = {
+            name: model
+            for name, model in self.models("evaluator").items()
+            if self._cases[0].problem.type in model.problems
+        }
+        plain = [each for name in models if (each := self._evaluator({"type": name}))]
+        wrapping = [
+            each
+            for name, model in models.items()
+            for key, slot in slots_of(model).items()
+            if isinstance(slot, OnePart) and slot.kind is Evaluator and model.model_fields[key].is_required()
+            for inner in plain
+            if (each := self._evaluator({"type": name, key: as_written(inner)}))
+        ]
+        return plain + wrapping
+
+    def _evaluator(self, recipe: Recipe) -> Evaluator[Any] | None:
+        try:
+            evaluator = self._builder.build(Evaluator, recipe | self.rules.fixed_for("evaluator", recipe["type"]))
+            return None if any(map(evaluator.objection, self._cases)) else evaluator
+        except InputError:
+            return None
+
+    def _ways(self, kind: type[Part], name: str, host: Evaluator[Any]) -> list[Recipe]:
+        if self._fits(kind, recipe := {"type": name}, host):
+            return [recipe]
+        others = self.evaluators if kind is Improver else []
+        return [way for each in others if self._fits(kind, way := recipe | {"evaluator": as_written(each)}, host)]
+
+    def _fits(self, kind: type[Part], recipe: Recipe, host: Evaluator[Any]) -> bool:
+        try:
+            part = self._builder.build(kind, recipe | self.rules.fixed_for(kind.kind, recipe["type"]))
+            if isinstance(part, Improver):
+                check_improver(part, self._bind(host))
+            return not (isinstance(part, Variation) and part.objection(self._bind(host).space))
+        except Exception:
+            return False
+
+    def _bind(self, evaluator: Evaluator[Any]) -> Evaluator[Any]:
+        if (key := evaluator.identity) not in self._bound:
+            self._bound[key] = evaluator.bind(self._cases[-1], 0)
+        return self._bound[key]
+
+    def _with_fixed_parameters(self, algorithm: Algorithm) -> Algorithm:
+        """One part at a time, since a fixed parameter may bring in parts that have their own."""
+        done: set[tuple[Any, ...]] = set()
+        for _ in range(_MOST_FIXED_PARTS):
+            for route, part, _host in sites(algorithm):
+                if isinstance(part, Part) and route not in done and self.rules.fixed_for(part.kind, part.type):
+                    break
+            else:
+                return algorithm
+            done.add(route)
+            recipe = as_mapping(at(algorithm, route)) | self.rules.fixed_for(part.kind, part.type)
+            algorithm = self._builder.build(Algorithm, with_value(algorithm, route, recipe))
+        raise InputError("the fixed parameters nest without end")
+
+
+def _kinds_within(algorithms: dict[str, type[Any]]) -> list[type[Part]]:
+    slots = [slot for model in algorithms.values() for slot in slots_of(model).values()]
+    return list(dict.fromkeys([Algorithm, *(slot.kind for slot in slots if isinstance(slot, OnePart))]))

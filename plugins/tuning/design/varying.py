@@ -1,0 +1,187 @@
+"""New recipes near a survivor of the race."""
+
+import itertools
+import string
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from evoquay.core import Algorithm, Evaluator, Improver, Part, Solver, as_written
+from evoquay.plugins.tuning.design.recipes import (
+    Recipe,
+    Route,
+    Site,
+    as_mapping,
+    at,
+    members_in,
+    removable,
+    sites,
+    with_value,
+    without,
+)
+from evoquay.plugins.tuning.design.sampling import NothingFits, Sampler
+from evoquay.plugins.tuning.design.slots import Members, Number, OnePart, Options, Slot, Weights, slots_of
+from evoquay.plugins.tuning.design.space import Candidate
+
+_ATTEMPTS = 40
+_ANOTHER_EDIT_CHANCE = 0.4
+_FAR_CHANCE = 0.2
+_EMPTY_CHANCE = 0.1
+_UNSET_WEIGHT = 0.3  # a number that is None by default is mostly worked out well
+
+
+class Variations:
+    """Each edit takes an algorithm, and returns a changed recipe that may not fit."""
+
+    def __init__(self, sampler: Sampler, others: Sequence[Candidate], spread: float) -> None:
+        """Parts are borrowed from the `others`, and `spread` is the size of steps, as for `Number.near`."""
+        self._sampler = sampler
+        self._space = sampler.space
+        self._rng = sampler.rng
+        self._others = others
+        self._spread = spread
+        self._edits: dict[Callable[[Algorithm], Recipe], float] = {
+            self._change_a_value: 50,
+            self._change_a_part: 18,
+            self._borrow: 12,
+            self._change_the_algorithm: 8,
+            self._make_a_hybrid: 6,
+            self._add_a_member: 2,
+            self._move_to_the_local_search: 4,
+            self._take_away: 8,
+        }
+
+    def near(self, parent: Candidate) -> Candidate | None:
+        """A new candidate a few edits away, if there is one."""
+        for _ in range(_ATTEMPTS):
+            child = self._edited(parent)
+            while child and self._rng.random() < _ANOTHER_EDIT_CHANCE:
+                child = self._edited(child) or child
+            if child and self._sampler.is_new(child):
+                return self._sampler.give(child)
+        return None
+
+    def _edited(self, parent: Candidate) -> Candidate | None:
+        edit = self._sampler.pick(list(self._edits), list(self._edits.values()))
+        try:
+            return self._space.candidate(edit(parent.algorithm), "varied")
+        except NothingFits:
+            return None
+
+    def _slots(self, algorithm: Algorithm) -> list[tuple[Site, str, Slot]]:
+        """All but the fixed ones."""
+        return [
+            (site, name, slot)
+            for site in sites(algorithm)
+            for name, slot in slots_of(type(site.settings)).items()
+            if not (
+                isinstance(site.settings, Part)
+                and name in self._space.rules.fixed_for(site.settings.kind, site.settings.type)
+            )
+        ]
+
+    def _change_a_value(self, algorithm: Algorithm) -> Recipe:
+        places = [each for each in self._slots(algorithm) if isinstance(each[2], Number | Options | Weights)]
+        weights = [_UNSET_WEIGHT if getattr(site.settings, name) is None else 1 for site, name, _ in places]
+        site, name, slot = self._sampler.pick(places, weights)
+        value = getattr(site.settings, name)
+        if isinstance(slot, Options):
+            value = self._sampler.pick([each for each in slot.values if each != value])
+        elif isinstance(slot, Weights):
+            member = self._sampler.pick([route[-1] for route in _members_of(site)])
+            value = dict(value or {})
+            value[member] = self._near(slot.each, value.get(member, 1))
+        elif isinstance(slot, Number):
+            value = self._near(slot, value)
+        return with_value(algorithm, (*site.route, name), value)
+
+    def _near(self, span: Number, value: float | None) -> float:
+        return span.drawn(self._rng) if self._rng.random() < _FAR_CHANCE else span.near(value, self._spread, self._rng)
+
+    def _change_a_part(self, algorithm: Algorithm) -> Recipe:
+        """Slots with more to choose from come up more often."""
+        places = [
+            (site, name, slot)
+            for site, name, slot in self._slots(algorithm)
+            if isinstance(slot, OnePart) and slot.kind is not Algorithm
+        ]
+        choices = [
+            len(self._space.fitting(slot.kind, site.host)) - (slot.kind is Evaluator) for site, _, slot in places
+        ]
+        site, name, slot = self._sampler.pick(places, [0.01 + max(0, count) ** 0.5 for count in choices])
+        is_emptied = slot.may_be_empty and self._rng.random() < _EMPTY_CHANCE
+        return with_value(
+            algorithm, (*site.route, name), None if is_emptied else self._sampler.part(slot.kind, site.host)
+        )
+
+    def _borrow(self, algorithm: Algorithm) -> Recipe:
+        """Half of what another survivor has otherwise, in a part of the same kind."""
+        site = self._sampler.pick(list(sites(algorithm)))
+        kind = getattr(site.settings, "kind", None)
+        donors = [each.settings for other in self._others for each in sites(other.algorithm)]
+        donor = self._sampler.pick([each for each in donors if getattr(each, "kind", None) == kind])
+        recipe = as_mapping(site.settings)
+        for name, slot in slots_of(type(site.settings)).items():
+            if name in slots_of(type(donor)) and not isinstance(slot, Members | Weights) and self._rng.random() < 0.5:
+                recipe[name] = as_written(getattr(donor, name))
+        return with_value(algorithm, site.route, recipe)
+
+    def _change_the_algorithm(self, algorithm: Algorithm) -> Recipe:
+        """The new one keeps the settings that it has under the same names."""
+        site = self._sampler.pick([each for each in sites(algorithm) if isinstance(each.settings, Solver)])
+        new = self._sampler.solver(site.host)
+        names = self._space.models("algorithm")[new["type"]].model_fields.keys() - {"type"}
+        kept = {name: value for name, value in as_written(site.settings).items() if name in names}
+        return with_value(algorithm, site.route, new | kept)
+
+    def _move_to_the_local_search(self, algorithm: Algorithm) -> Recipe:
+        """A local search that does the work with an evaluator of its own gets an algorithm on that."""
+        searches = [
+            each for each in sites(algorithm) if isinstance(each.settings, Improver) and each.settings.evaluator
+        ]
+        site = self._sampler.pick(searches)
+        new, search = self._sampler.solver(site.host), as_written(site.settings) | {"evaluator": None}
+        slots = slots_of(self._space.models("algorithm")[new["type"]]).items()
+        place = self._sampler.pick(
+            [name for name, slot in slots if isinstance(slot, OnePart) and slot.kind is Improver]
+        )
+        return with_value(algorithm, site.route[:-1], new | {place: search})
+
+    def _make_a_hybrid(self, algorithm: Algorithm) -> Recipe:
+        site = self._sampler.pick([each for each in sites(algorithm) if isinstance(each.settings, Algorithm)])
+        members = [as_written(site.settings), self._partner(site.host)]
+        return with_value(algorithm, site.route, self._sampler.hybrid(members, self._space.rules.depth, site.host))
+
+    def _add_a_member(self, algorithm: Algorithm) -> Recipe:
+        places = [(site, name, slot) for site, name, slot in self._slots(algorithm) if isinstance(slot, Members)]
+        site, name, slot = self._sampler.pick(places)
+        members, new = as_written(at(site.settings, (name,))), slot.holding(self._partner(site.host))
+        if not members:
+            raise NothingFits
+        if slot.are_named:
+            names = itertools.chain(string.ascii_lowercase, map("member-{}".format, itertools.count()))
+            members[next(each for each in names if each not in members)] = new
+        else:
+            members.append(new)
+        return with_value(algorithm, (*site.route, name), members)
+
+    def _partner(self, host: Evaluator[Any]) -> Recipe:
+        """Mostly one that has done well alone."""
+        if not self._others or self._rng.random() < _FAR_CHANCE:
+            return self._sampler.solver(host)
+        donor = self._sampler.pick(self._others).algorithm
+        within = [site.settings for site in sites(donor) if isinstance(site.settings, Algorithm)]
+        recipe: Recipe = as_written(self._sampler.pick(within))
+        return recipe
+
+    def _take_away(self, algorithm: Algorithm) -> Recipe:
+        recipe = as_written(algorithm)
+        return without(algorithm, recipe, [self._sampler.pick(removable(algorithm, recipe))])
+
+
+def _members_of(site: Site) -> list[Route]:
+    return [
+        (name, key)
+        for name, slot in slots_of(type(site.settings)).items()
+        if isinstance(slot, Members)
+        for key, _ in members_in(getattr(site.settings, name))
+    ]

@@ -1,0 +1,1 @@
+"""`evoquay tune`: searching the ranges that a spec gives for one algorithm, with Optuna."""

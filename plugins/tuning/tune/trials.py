@@ -1,0 +1,171 @@
+"""The trials of a tuning, kept by Optuna. A trial's score is its mean gap to the starting settings."""
+
+import logging
+import math
+import re
+import sqlite3
+import statistics
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import optuna
+from optuna.trial import TrialState
+
+from evoquay.core import (
+    Dispatcher,
+    Experiment,
+    FrontScale,
+    InputError,
+    Place,
+    Result,
+    RunError,
+    UserCode,
+    counted,
+    gap_unit,
+    listed,
+    own_database,
+    percent_gaps,
+)
+from evoquay.plugins.tuning.scores import compared_by
+from evoquay.plugins.tuning.tune.ranges import Range, filled
+
+_log = logging.getLogger("evoquay")
+_TRIALS_BEFORE_PRUNING = 4
+_FILES = "/files"  # beside the baselines, whose names never start so
+_ENDED = (TrialState.COMPLETE, TrialState.PRUNED)
+
+
+class Trials:
+    """Optuna's TPE proposes settings. One whose mean so far trails the earlier trials' median is pruned."""
+
+    def __init__(self, wanted: Path, names: Sequence[str], start: UserCode, ranges: Any, seed: int) -> None:
+        """Goes on with earlier trials under one of the `names`, unless a file that their runs had has changed."""
+        path = own_database(wanted, _holds_trials)
+        self._ranges = ranges
+        self._seed = seed
+        try:
+            storage = optuna.storages.RDBStorage("sqlite:///" + str(path).replace("%", "%25").replace("?", "%3F"))
+            earlier = [each for each in storage.get_all_studies() if each.study_name.partition("-")[0] in names]
+            changes = {
+                each.study_name: start.changed_since(each.user_attrs.get(_FILES, start.files)) for each in earlier
+            }
+            name = next((name for name, changed in changes.items() if not changed), f"{names[0]}-{len(earlier) + 1}")
+            self._study = optuna.create_study(storage=storage, study_name=name, load_if_exists=True)
+        except Exception as error:
+            raise InputError(f"cannot open the trials: {str(error).splitlines()[0]}", Place(str(path))) from None
+        if changes and name not in changes:
+            _log.warning(
+                "%s changed, so the trials start anew", listed(list(map(start.shown, [*changes.values()][-1])))
+            )
+        self._note_files(start.files)
+
+    def run(self, wanted: int, experiment_for: Callable[[Any], Experiment], dispatcher: Dispatcher) -> None:
+        """Until `wanted` trials have ended. One that was interrupted is made again, with the same settings."""
+        study = self._study
+        interrupted = [trial._trial_id for trial in study.get_trials(states=[TrialState.RUNNING])]
+        while (number := len(study.get_trials(deepcopy=False, states=[*_ENDED, TrialState.FAIL]))) < wanted:
+            study.sampler = optuna.samplers.TPESampler(seed=self._seed + number)  # so that resuming changes nothing
+            if number == 0 and not interrupted:
+                study.enqueue_trial(self._starting_point(), skip_if_exists=True)
+            trial = optuna.Trial(study, interrupted.pop()) if interrupted else study.ask()
+            try:
+                settings = filled(self._ranges, lambda path, span, trial=trial: _suggest(trial, path, span))  # type: ignore[misc]
+                score = self._score(trial, experiment_for(settings), dispatcher)
+            except (InputError, RunError) as error:
+                if number == 0:
+                    raise RunError(f"the starting settings fail: {error}") from None
+                _log.warning("trial %d is left out: %s", number + 1, error)
+                study.tell(trial, state=TrialState.FAIL)
+                continue
+            study.tell(trial, score, TrialState.PRUNED if score is None else TrialState.COMPLETE)
+            _log.info(
+                "trial %d of %d: %s",
+                number + 1,
+                wanted,
+                "pruned" if score is None else f"gap to the start {score:+.2f}%",
+            )
+
+    def best(self) -> tuple[Any, float, str]:
+        """The winning settings, their gain in per cent, and a count of the trials in words."""
+        winner, states = self._study.best_trial, [trial.state for trial in self._study.trials]
+        counts = f"{counted(len(states), 'trial')}, {states.count(TrialState.PRUNED)} of them pruned early"
+        counts += f" and {states.count(TrialState.FAIL)} failed" * (TrialState.FAIL in states)
+        return filled(self._ranges, lambda path, _: winner.params[path]), 0.0 - (winner.value or 0), counts
+
+    def _starting_point(self) -> dict[str, float]:
+        point: dict[str, float] = {}
+        filled(self._ranges, lambda path, span: point.setdefault(path, span.starting_point()))
+        return point
+
+    def _score(self, trial: optuna.Trial, experiment: Experiment, dispatcher: Dispatcher) -> float | None:
+        """None if the trial is pruned."""
+        baselines: dict[str, Any] = self._study.user_attrs
+        gaps, reported = [], self._study.trials[trial.number].intermediate_values
+        for step, (name, results) in enumerate(_results_by_instance(experiment, dispatcher)):
+            self._note_files({label: digest for each in results for label, digest in each.files.items()})
+            if name not in baselines:
+                baselines[name] = [compared_by(result) for result in results]
+                self._study.set_user_attr(name, baselines[name])
+            gaps.append(_gap([compared_by(result) for result in results], baselines[name], results[0].ranked_by))
+            if step not in reported:
+                trial.report(statistics.fmean(gaps), step)
+            if step + 1 < len(experiment.instances) and self._trails(statistics.fmean(gaps), step):
+                return None
+        return statistics.fmean(gaps)
+
+    def _note_files(self, files: dict[str, str]) -> None:
+        noted = self._study.user_attrs.get(_FILES, {})
+        if files.keys() - noted.keys():
+            self._study.set_user_attr(_FILES, files | noted)
+
+    def _trails(self, mean_gap: float, step: int) -> bool:
+        """Optuna's own median pruner would judge a trial by its best step, so one lucky instance would save it."""
+        complete = self._study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
+        earlier = [trial.intermediate_values[step] for trial in complete]
+        return len(earlier) >= _TRIALS_BEFORE_PRUNING and mean_gap > statistics.median(earlier)
+
+
+def _holds_trials(database: sqlite3.Connection) -> bool:
+    """Tell whether a database holds evoquay's trials and nothing else."""
+    names = [name for [name] in database.execute("SELECT study_name FROM studies")]
+    return all(re.fullmatch(r"[0-9a-f]{32,64}(-\d+)?", name) for name in names)
+
+
+def _suggest(trial: optuna.Trial, path: str, span: Range) -> float:
+    if span.choices is not None:
+        return trial.suggest_categorical(path, list(range(len(span.choices))))
+    assert span.low is not None and span.high is not None
+    if span.is_whole:
+        return trial.suggest_int(path, int(span.low), int(span.high), log=span.log)
+    return trial.suggest_float(path, span.low, span.high, log=span.log)
+
+
+def _results_by_instance(experiment: Experiment, dispatcher: Dispatcher) -> Iterator[tuple[str, list[Result]]]:
+    """As many instances at a time as keep the workers busy, so that pruning can save the rest."""
+    together = math.ceil(dispatcher.width / len(experiment.seeds))
+    dispatcher.watcher.begin(len(experiment), len(experiment))
+    for first in range(0, len(experiment.instances), together):
+        part = replace(experiment, instances=experiment.instances[first : first + together])
+        ended = sorted(dispatcher.results(list(part.jobs())), key=lambda pair: pair[0].seed)
+        for job, result in ended:
+            if result.status != "done":
+                raise RunError(f"{job}: {result.reason if result.status == 'failed' else 'no feasible plan'}")
+        for instance in part.instances:
+            yield instance.case.name, [result for job, result in ended if job.case is instance.case]
+
+
+def _gap(outcomes: list[Any], baseline: list[Any], directions: dict[str, str]) -> float:
+    """In per cent of the starting settings' mean; fronts by hypervolume, on the starting fronts' scale."""
+    sign = -1 if len(directions) > 1 or "max" in directions.values() else 1
+    if len(directions) > 1:
+        scale = FrontScale.of([np.array(front) for front in baseline], directions)
+        outcomes, baseline = (
+            [scale.hypervolume(np.array(front)) for front in fronts] for fronts in (outcomes, baseline)
+        )
+    start = statistics.fmean(baseline)
+    # A start of 0 gives no scale, and a fixed one would weigh the instance by its objective's unit.
+    unit = gap_unit(start, baseline if any(baseline) else outcomes)
+    return float(percent_gaps(statistics.fmean(outcomes), start, unit, sign))
