@@ -21,6 +21,7 @@ from .cli.console import say as say
 from .cli.console import show_table as show_table
 from .cli.results import show_study as show_study
 from .cli.running import watched_runs as watched_runs
+from .cli.solving import search_and_save as search_and_save
 from .contracts.algorithm import Algorithm as Algorithm
 from .contracts.algorithm import PopulationSearch as PopulationSearch
 from .contracts.algorithm import Search as Search
@@ -51,6 +52,8 @@ from .contracts.evaluator import ConstrainedScores as ConstrainedScores
 from .contracts.evaluator import Evaluator as Evaluator
 from .contracts.evaluator import Scores as Scores
 from .contracts.genomes import genome_identities as genome_identities
+from .contracts.listings import HasListings as HasListings
+from .contracts.listings import Listing as Listing
 from .contracts.models import Colony as Colony
 from .contracts.models import Construction as Construction
 from .contracts.models import ExactModel as ExactModel
@@ -68,8 +71,6 @@ from .contracts.part import Settings as Settings
 from .contracts.part import named as named
 from .contracts.part import nested as nested
 from .contracts.part import require_fit as require_fit
-from .contracts.planning import ForPlanners as ForPlanners
-from .contracts.planning import Listing as Listing
 from .contracts.population import Flags as Flags
 from .contracts.population import Floats as Floats
 from .contracts.population import Genomes as Genomes
@@ -97,6 +98,7 @@ from .engine.clock import resume_clocks as resume_clocks
 from .engine.job import Job as Job
 from .engine.job import Result as Result
 from .engine.picking import compromise as compromise
+from .engine.picking import pick as pick
 from .engine.run import Run as Run
 from .engine.snapshots import Snapshot as Snapshot
 from .engine.snapshots import Snapshots as Snapshots
@@ -106,7 +108,6 @@ from .engine.suspended import Suspended as Suspended
 from .errors import InputError as InputError
 from .errors import Place as Place
 from .errors import RunError as RunError
-from .errors import Where as Where
 from .errors import explain as explain
 from .errors import located as located
 from .errors import quoted as quoted
@@ -116,6 +117,7 @@ from .errors import unknown as unknown
 from .execution.dispatch import Dispatcher as Dispatcher
 from .execution.dispatch import dispatcher as dispatcher
 from .execution.nested import default_plan as default_plan
+from .execution.solving import Solving as Solving
 from .files.bad_rows import BadRows as BadRows
 from .files.bad_rows import read_each as read_each
 from .files.cache import cache_folder as cache_folder

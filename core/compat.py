@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+from dataclasses import dataclass, field
 from functools import partial
 from types import ModuleType
 from typing import Any
@@ -14,6 +15,7 @@ MOVED: dict[str, dict[str, str]] = {
         "maximize": f"{_FUNCTION}.api.minimizing",
         "minimize": f"{_FUNCTION}.api.minimizing",
         "design": "evoquay.plugins.tuning.design.api",
+        "replan": "evoquay.plugins.terminal.api",
     },
 }
 """For each module, the names that it once offered, with where each is now: `module`, or `module:new_name`."""
@@ -48,3 +50,24 @@ def register_old_modules() -> None:
     for name in _NAMED_BY_PICKLES:
         module = sys.modules.setdefault(name, ModuleType(name))
         vars(module).update(__getattr__=partial(moved, name), __path__=[])
+
+
+@dataclass
+class OldChartFields:
+    """The field that `Chart` had before it could show the use of any resource."""
+
+    cranes: list[tuple[float, float, float]] = field(default_factory=list)
+    """The older way to give `usage` with the label `cranes`."""
+
+
+def chart_with_new_keys(data: dict[str, Any]) -> dict[str, Any]:
+    """Return a chart's fields with `cranes` turned into `usage`."""
+    cranes = list(data.get("cranes", ()))
+    return data | {"cranes": [], "usage": cranes, "usage_label": "cranes"} if cranes else data
+
+
+def chart_with_old_keys(data: dict[str, Any]) -> dict[str, Any]:
+    """Return a chart's fields under the keys of 1.1.0 if those can hold it, since programs and stores know them."""
+    if data["usage"] and data["usage_label"] != "cranes":
+        return data
+    return {key: value for key, value in data.items() if not key.startswith("usage")} | {"cranes": data["usage"]}

@@ -26,9 +26,6 @@ class Place(NamedTuple):
         return self.file if self.line is None else f"{self.file}, line {self.line}"
 
 
-Where = Place
-
-
 class InputError(Exception):
     """The error for bad input. A command prints it without a traceback and exits with status 2.
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from evoquay.core.contracts.planning import ForPlanners, Listing
+from evoquay.core.contracts.listings import HasListings, Listing
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.checking import checked_chart
 from evoquay.core.engine.picking import pick
@@ -53,8 +53,8 @@ def _content(case: Case, document: Plan, path: Path) -> str | bytes:
     if ending == ".json":
         return as_json(document) + "\n"
     if ending == ".csv":
-        if "now" in document:
-            _log.warning("%s holds only the rows; `check` and the next `replan` need the .json or .xlsx", path)
+        if isinstance(case.problem, HasListings) and (warning := case.problem.csv_warning(document)):
+            _log.warning("%s %s", path, warning)
         # The mark makes spreadsheets read names as UTF-8; plain tables go without, for scripts.
         text = as_csv(*plan_table(document))
         return text if text.isascii() else "\ufeff" + text
@@ -64,13 +64,13 @@ def _content(case: Case, document: Plan, path: Path) -> str | bytes:
 
 
 def _one_plan_as(ending: str, case: Case, plan: Plan, path: Path) -> str | bytes:
-    planner = case.problem if isinstance(case.problem, ForPlanners) else None
+    layout = case.problem if isinstance(case.problem, HasListings) else None
     columns, rows = plan_table(plan)
     plain = [Listing("plan", columns, [[row.get(column) for column in columns] for row in rows])]
     if ending == ".xlsx":
         from evoquay.core.analysis.plan_workbook import workbook_of
 
-        return workbook_of(planner.worksheets(case.instance, plan) if planner else plain)
+        return workbook_of(layout.worksheets(case.instance, plan) if layout else plain)
     from evoquay.core.analysis.figures.plans import plan_figure
     from evoquay.core.analysis.figures.style import rendered
     from evoquay.core.analysis.plan_page import page_of
@@ -83,16 +83,14 @@ def _one_plan_as(ending: str, case: Case, plan: Plan, path: Path) -> str | bytes
         _log.warning("%s has only the tables, because %s", path, error)
         chart = None
     if ending == ".html":
-        return page_of(
-            case.name, plan["objectives"], chart, planner.printout(case.instance, plan) if planner else plain
-        )
+        return page_of(case.name, plan["objectives"], chart, layout.printout(case.instance, plan) if layout else plain)
     if chart is None:
         raise InputError(f"cannot write {path}: {case.problem} draws no chart")
     return rendered(lambda: plan_figure(chart, case.name, plan["objectives"]), ending[1:])
 
 
 def plan_table(document: Plan) -> tuple[list[str], list[dict[str, Any]]]:
-    """Return the columns and rows of a plan's list of tasks or vessels. For a front, each row names its plan."""
+    """Return the columns and rows of a plan's list of jobs, tasks or the like. For a front, each row names its plan."""
     rows = []
     for number, plan in enumerate(plans_in(document), start=1):
         lead = {"plan": number, **plan["objectives"]} if "front" in document else {}

@@ -6,7 +6,7 @@ from importlib.resources import files
 from evoquay.core.analysis.figures.plans import plan_figure
 from evoquay.core.analysis.pages import inline_svg, template
 from evoquay.core.contracts.chart import Chart
-from evoquay.core.contracts.planning import Listing
+from evoquay.core.contracts.listings import Listing
 from evoquay.core.wording import cell_in_words, number
 
 _CHART_SIZE = 11.0, 4.7  # inches

@@ -8,7 +8,7 @@ from typing import Any
 import openpyxl
 from openpyxl.styles import Font, PatternFill
 
-from evoquay.core.contracts.planning import Listing
+from evoquay.core.contracts.listings import Listing
 from evoquay.core.wording import printable
 
 _WIDEST = 60

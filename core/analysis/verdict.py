@@ -126,7 +126,7 @@ def budget_in_words(budget: dict[str, object]) -> str:
         for key, value in budget.items()
         if key != "per_item"
     ]
-    return ", ".join(limits) + " for each task or vessel" * bool(budget.get("per_item"))
+    return ", ".join(limits) + " for each item of the instance" * bool(budget.get("per_item"))
 
 
 def _passes_reference(record: Record, study: Study) -> bool:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +10,17 @@ from evoquay.core.api.workbench import Workbench
 from evoquay.core.contracts.problem import Plan, Verdict
 from evoquay.core.engine.checking import judge
 from evoquay.core.engine.job import Result
-from evoquay.core.errors import RunError
-from evoquay.core.execution.dispatch import dispatcher, require_workers
-from evoquay.core.execution.replanning import Replanning
-from evoquay.core.execution.studies import default_folder, run_experiment, solve_experiment
+from evoquay.core.execution.dispatch import dispatcher
+from evoquay.core.execution.solving import Solving
+from evoquay.core.execution.studies import default_folder, run_experiment
 from evoquay.core.files.json_text import as_json_data
 from evoquay.core.files.plans import plans_in
 from evoquay.core.files.source import Source
 from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.document import given_document
-from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.overrides import given_overrides
 from evoquay.core.spec.plan_reading import read_plan
-from evoquay.core.spec.single import Effort, single_case, solving
+from evoquay.core.spec.single import single_case
 from evoquay.core.user_code.imports import Imports
 
 PathLike = str | os.PathLike[str]
@@ -99,14 +96,14 @@ def solve(
     r"""Search for the best plan for one instance.
 
     Args:
-        problem: Its name, such as `qcsp` or `bacap`.
+        problem: Its name, such as `flowshop`.
         file: The instance.
         algorithm: A preset's name, a preset file, or a dict as in a spec.
         seconds: The search time. Without any limit, it is 5.
         evaluations: The most candidates that each search scores. With this limit alone, the result repeats exactly.
         seed: That of the first search.
         workers: How many searches run at once, with one seed each. They share their best plans.
-        overrides: Changes by dotted keys, like `--set`: `problem.quay` for the problem, `population` for the algorithm.
+        overrides: Changes by dotted keys, like `--set`: `problem.KEY` for the problem, `population` for the algorithm.
         plugins: Python files with parts of your own.
 
     Returns:
@@ -116,80 +113,12 @@ def solve(
         RunError: If the run fails. It has the result so far as `found`.
 
     Example:
-        >>> _ = Path("calls.csv").write_text("vessel,length,arrival,due,workload\nTern,30,0,9,8\nSkua,30,0,9,4")
-        >>> terminal = {"problem.quay": 50, "problem.cranes": 4}
-        >>> result = solve("bacap", "calls.csv", evaluations=500, overrides=terminal)
-        >>> [(row["name"], row["start"]) for row in result.plan["vessels"]]
-        [('Tern', 4), ('Skua', 0)]
+        >>> _ = Path("shop.csv").write_text("job,saw,drill\nshelf,3,1\ndoor,1,4")
+        >>> result = solve("flowshop", "shop.csv", evaluations=100)
+        >>> [(row["job"], row["start"]) for row in result.plan["jobs"]]
+        [('door', 0), ('shelf', 1)]
     """
-    require_workers(workers)
-    effort, changes = Effort(seconds, evaluations, seed, workers), given_overrides(overrides)
-    return _solved(solving(problem, Path(file), algorithm, effort, changes, _with_plugins(plugins)), workers)
-
-
-def replan(
-    problem: str,
-    file: PathLike,
-    plan: PathLike | Plan,
-    now: str | float | datetime,
-    algorithm: str | dict[str, Any] = "default",
-    *,
-    seconds: float | None = None,
-    evaluations: int | None = None,
-    seed: int = 1,
-    workers: int = 1,
-    overrides: dict[str, Any] | None = None,
-    plugins: Sequence[PathLike] = (),
-) -> Result:
-    r"""Search for a new berth plan near the one in force.
-
-    Args:
-        problem: `bacap`, `bacasp` or `robust-bap`.
-        file: The call list as it is now.
-        plan: The plan in force, or its file.
-        now: A date and time, or a period's number. Vessels that have moored by then stay where they are.
-        algorithm: As for `solve`.
-        seconds: The search time. Without any limit, it is 1.
-        evaluations: As for `solve`.
-        seed: As for `solve`.
-        workers: As for `solve`.
-        overrides: As for `solve`. Give the terminal again, with any new outage.
-        plugins: As for `solve`.
-
-    Returns:
-        As for `solve`. The plan lists its `changes`.
-
-    Example:
-        >>> calls, terminal = Path("calls.csv"), {"problem.quay": 50, "problem.cranes": 4}
-        >>> _ = calls.write_text("vessel,length,arrival,due,workload\nTern,30,0,9,8\nSkua,30,9,20,4")
-        >>> old = solve("bacap", calls, evaluations=500, overrides=terminal).plan
-        >>> _ = calls.write_text(calls.read_text().replace("Skua,30,9", "Skua,30,12"))
-        >>> new = replan("bacap", calls, old, now=1, evaluations=500, overrides=terminal).plan
-        >>> [(change["name"], change["reason"]) for change in new["changes"]]
-        [('Skua', 'comes late')]
-    """
-    require_workers(workers)
-    effort, changes = Effort(seconds, evaluations, seed, workers), given_overrides(overrides)
-    experiment = solving(problem, Path(file), algorithm, effort, changes, _with_plugins(plugins), is_under_way=True)
-    in_force = (
-        as_json_data(plan) if isinstance(plan, dict) else read_plan(experiment.instances[0].case, Source.read(plan))
-    )
-    replanning = Replanning(
-        experiment, in_force, str(now), "the plan in force" if isinstance(plan, dict) else str(plan)
-    )
-    return replanning.revised(_solved(replanning.experiment, workers))
-
-
-def _with_plugins(plugins: Sequence[PathLike]) -> dict[str, Any]:
-    return {"plugins": list(map(str, plugins))} if plugins else {}
-
-
-def _solved(experiment: Experiment, workers: int) -> Result:
-    with dispatcher(workers) as where:
-        result = solve_experiment(experiment, where)
-    if result.status == "failed":
-        raise RunError(result.reason, found=result)
-    return result
+    return Solving(problem, file, algorithm, seconds, evaluations, seed, workers, overrides, plugins).run()
 
 
 def check(
@@ -203,21 +132,20 @@ def check(
     r"""Judge a plan by the rules of its problem.
 
     Args:
-        problem: Its name, such as `qcsp` or `bacap`.
+        problem: Its name, such as `flowshop`.
         file: The instance.
         plan: A plan or a front, or its file.
-        overrides: The problem's parameters by dotted keys, such as `problem.quay`.
+        overrides: The problem's parameters by dotted keys, such as `problem.objectives`.
         plugins: Python files with problems of your own.
 
     Returns:
         The verdict on the plan, or on each plan of a front.
 
     Example:
-        >>> _ = Path("ship.csv").write_text("bay,time\n1,10\n2,5")
-        >>> plan = {"tasks": [{"task": 1, "crane": 1, "start": 0}, {"task": 2, "crane": 1, "start": 11}]}
-        >>> [verdict] = check("qcsp", "ship.csv", plan, overrides={"problem.cranes": 1})
+        >>> _ = Path("shop.csv").write_text("job,saw,drill\nshelf,3,1\ndoor,1,4")
+        >>> [verdict] = check("flowshop", "shop.csv", {"order": [1, 2]})
         >>> verdict.objectives["makespan"], list(verdict.faults)
-        (16, [])
+        (8, [])
     """
     with Imports():
         case = single_case(problem, Path(file), given_overrides(overrides), [Path(path) for path in plugins])

@@ -12,7 +12,6 @@ from evoquay.core.catalogue.plugins import Plugins
 _OWN_COMMANDS = {
     "run": "running:run",
     "solve": "solving:solve",
-    "replan": "solving:replan",
     "validate": "running:validate",
     "report": "results:report",
     "export": "results:export",
@@ -26,7 +25,6 @@ _OWN_COMMANDS = {
     "generate": "creating:generate",
     "new experiment": "creating:experiment",
     "new plugin": "creating:plugin",
-    "new calls": "creating:calls",
 }
 _GROUPS = {"new": "Start an experiment, a plugin or an input file."}
 _PLAIN: dict[str, Any] = {"no_args_is_help": True, "rich_markup_mode": None}

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.cli import options
 from evoquay.core.cli.console import say, write_data
-from evoquay.core.cli.scaffolding import PLUGIN_KINDS, write_call_list, write_experiment, write_plugin
+from evoquay.core.cli.scaffolding import PLUGIN_KINDS, write_experiment, write_plugin
 from evoquay.core.errors import InputError
 from evoquay.core.files.writing import write_file
 from evoquay.core.files.yaml_reader import Mapping
@@ -29,10 +29,10 @@ def generate(
     overrides: options.Overrides = None,
     plugins: options.Plugins = None,
 ) -> None:
-    """Write random instances by the papers' recipes.
+    """Write random instances with the problem's generator.
 
-    The recipe's parameters are options too, such as `--tasks 40 --cranes 4` for qcsp or `--vessels 50`
-    for the berth problems. `evoquay describe PROBLEM` lists them.
+    The generator's parameters are options too, such as `--jobs 40 --machines 4` for flowshop.
+    `evoquay describe PROBLEM` lists them.
     """
     registry = Registry([LocalModule.at(path) for path in plugins or []])
     recipe = registry.part("problem", problem).load().recipe
@@ -74,7 +74,7 @@ def plugin(
 
 
 def _as_settings(words: list[Any]) -> list[str]:
-    """`--handling-rate 0.5` as `handling_rate=0.5`."""
+    """Turn options such as `--max-time 50` into settings such as `max_time=50`."""
     settings = []
     remaining = iter(words)
     for word in remaining:
@@ -83,9 +83,3 @@ def _as_settings(words: list[Any]) -> list[str]:
             raise InputError(f"expected an option such as --tasks 40, not {word!r}")
         settings.append(f"{key.replace('-', '_')}={value if equals else next(remaining, '')}")
     return settings
-
-
-def calls(file: Annotated[Path, Argument(metavar="FILE", help="The CSV file to write.")]) -> None:
-    """Write a week's call list with invented ships, to try or to fill in."""
-    write_call_list(file)
-    say(f"Wrote {file}. Next: evoquay solve bacasp {file} --set problem.quay=1000 --set problem.cranes=8 -o plan.html")

@@ -8,7 +8,7 @@ from typer import Argument, Option
 ENDINGS = ".json, .csv, .xlsx, .html, .svg, .png or .pdf"
 
 SpecName = Annotated[str, Argument(metavar="SPEC", help="A YAML file, or a shipped config such as quickstart.")]
-ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="Such as qcsp, bacap, bacasp or robust-bap.")]
+ProblemName = Annotated[str, Argument(metavar="PROBLEM", help="Its name, as `evoquay list` shows it.")]
 InstanceFile = Annotated[Path, Argument(metavar="FILE", help="The instance.")]
 PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan or a front as JSON, or a plan as a table.")]
 Folder = Annotated[Path, Argument(metavar="DIR", help="The folder that `run` wrote.")]
@@ -20,7 +20,7 @@ Overrides = Annotated[
     Option(
         "--set",
         metavar="KEY=VALUE",
-        help="A setting, such as problem.quay=900, or a YAML file of them. May be repeated.",
+        help="A setting by its dotted key, or a YAML file of them. May be repeated.",
     ),
 ]
 Plugins = Annotated[
@@ -32,3 +32,7 @@ Choice = Annotated[
         "--pick", metavar="HOW", help="One plan of a front: compromise (or knee), an objective, or weights as a=2,b=1."
     ),
 ]
+Algorithm = Annotated[str, Option("--algorithm", "-a", metavar="PRESET|FILE.yaml", help="How to search.")]
+Evaluations = Annotated[float | None, Option(metavar="N", help="A limit that repeats exactly.")]
+Searches = Annotated[int, Option("--workers", metavar="N", help="Search on N cores, which share their best plans.")]
+PlanOutputs = Annotated[list[Path] | None, Option("--output", "-o", metavar="PLAN", help=f"{ENDINGS}; repeatable.")]

@@ -8,7 +8,7 @@ from typer import Exit, Option
 from evoquay.core.analysis.plan_files import plan_table, require_plan_path, write_plan
 from evoquay.core.cli import options
 from evoquay.core.cli.console import EXIT_BAD_INPUT, EXIT_FAILED, say, show_error, show_table, write_data
-from evoquay.core.contracts.planning import ForPlanners, Listing
+from evoquay.core.contracts.listings import HasListings, Listing
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine import picking
 from evoquay.core.engine.checking import judge
@@ -120,13 +120,15 @@ def show_result(case: Case, result: Result, document: Plan, *, in_full: bool) ->
             rows = [[*row, plan["summary"]] for row, plan in zip(rows, document["front"], strict=True)]
         if in_full:
             show_table(columns, rows[:_MOST_ROWS_SHOWN], numeric=columns[-1] != "summary")
-        if isinstance(case.problem, ForPlanners) and "changes" in (compromise := picking.pick(document)):
-            say("In the front's compromise:")
-            _show_listings(case.problem.printout(case.instance, compromise), in_full=False)
+        if isinstance(case.problem, HasListings):
+            compromise = picking.pick(document)
+            if case.problem.shows_printout(compromise, in_front=True):
+                say("In the front's compromise:")
+                _show_listings(case.problem.printout(case.instance, compromise), in_full=False)
         say(f"A front of {counted(len(rows), 'plan')}")
     else:
         columns, table = plan_table(document)
-        if isinstance(case.problem, ForPlanners) and ("calendar" in document or "changes" in document):
+        if isinstance(case.problem, HasListings) and case.problem.shows_printout(document, in_front=False):
             _show_listings(case.problem.printout(case.instance, document), in_full=in_full)
         elif in_full and 0 < len(table) <= _MOST_ROWS_SHOWN and "summary" not in columns:
             show_table(columns, ([cell_in_words(row.get(column)) for column in columns] for row in table))

@@ -28,7 +28,7 @@ class Budget(Settings):
     target: float | Literal["reference"] | None = None
     """Stop at this value of the objective; or, with `reference`, at each instance's reference value."""
     per_item: bool = False
-    """Multiply `evaluations` and `seconds` by the instance's number of tasks or vessels."""
+    """Multiply `evaluations` and `seconds` by the instance's number of jobs, tasks or the like."""
 
     @model_validator(mode="after")
     def _has_an_end(self) -> Self:

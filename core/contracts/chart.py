@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
+from evoquay.core.compat import OldChartFields, chart_with_new_keys, chart_with_old_keys
 from evoquay.core.wording import printable
 
 
@@ -55,7 +56,19 @@ class Line(NamedTuple):
 
 
 @dataclass
-class Chart:
+class _Drawing:
+    """The first fields of a `Chart`. They stand apart so that all its arguments keep their released positions."""
+
+    x_label: str
+    y_label: str
+    boxes: list[Box] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    clock: tuple[str, float] | None = None
+    y_marks: list[tuple[float, str]] = field(default_factory=list)
+
+
+@dataclass
+class Chart(OldChartFields, _Drawing):
     """A picture of a plan, as plain data. `Problem.chart` returns one, and evoquay stores and draws it.
 
     Attributes:
@@ -63,6 +76,8 @@ class Chart:
         y_label: The name of the vertical axis.
         boxes: Its rectangles.
         lines: Its paths.
+        clock: Shows x as days and hours: the date of 0 in ISO 8601, and the minutes in one unit.
+        y_marks: Places on the y axis with their names, in place of numbers.
 
     Example:
         >>> boxes = [Box(0, 0, 4, 1, "on time", "job 1"), Box(4, 0, 3, 1, "late", "job 2")]
@@ -70,18 +85,12 @@ class Chart:
         2
     """
 
-    x_label: str
-    y_label: str
-    boxes: list[Box] = field(default_factory=list)
-    lines: list[Line] = field(default_factory=list)
-    clock: tuple[str, float] | None = None
-    """Shows x as days and hours: the date of 0 in ISO 8601, and the minutes in one unit."""
-    y_marks: list[tuple[float, str]] = field(default_factory=list)
-    """Places on the y axis with their names, in place of numbers."""
-    cranes: list[tuple[float, float, float]] = field(default_factory=list)
-    """For a strip below the chart: from each x on, how many cranes work, and how many could."""
     labels_all: bool = False
     """Whether a label that does not fit its box is written beside it, or shrunk in a crowd, and not left out."""
+    usage: list[tuple[float, float, float]] = field(default_factory=list)
+    """For a strip below the chart: from each x on, how much of a resource is in use, and how much is available."""
+    usage_label: str = ""
+    """The name of that resource, such as `workers`."""
 
 
 def chart_from_data(data: dict[str, Any]) -> Chart:
@@ -89,7 +98,7 @@ def chart_from_data(data: dict[str, Any]) -> Chart:
 
     Raises `TypeError` or `ValueError` for data that could not be drawn.
     """
-    given = Chart(**data)
+    given = Chart(**chart_with_new_keys(data))
     boxes = [
         Box(float(x), float(y), float(width), float(height), _text(group), _text(label), _style(style, "hatched"))
         for x, y, width, height, group, label, style in (Box(*each) for each in given.boxes)
@@ -109,9 +118,15 @@ def chart_from_data(data: dict[str, Any]) -> Chart:
         lines,
         clock=(str(given.clock[0]), float(given.clock[1])) if given.clock else None,
         y_marks=[(float(place), _text(name)) for place, name in given.y_marks],
-        cranes=[(float(x), float(working), float(available)) for x, working, available in given.cranes],
         labels_all=bool(given.labels_all),
+        usage=[(float(x), float(in_use), float(available)) for x, in_use, available in given.usage],
+        usage_label=_text(given.usage_label),
     )
+
+
+def chart_as_data(chart: Chart) -> dict[str, Any]:
+    """Return a chart in the form in which it is stored."""
+    return chart_with_old_keys(vars(chart))
 
 
 def _text(value: object) -> str:

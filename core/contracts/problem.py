@@ -136,6 +136,8 @@ class Problem(Part, Generic[Instance]):
     """Whether instances come from files. If false, the parameters define the instance, and a spec gives none."""
     has_checker: ClassVar[bool] = True
     """Whether `check` is independent of the evaluator. If false, no run fails for disagreeing with it."""
+    warm_start_advice: ClassVar[str] = ""
+    """A sentence to add to the error when a user's plan to start from is invalid."""
 
     objectives: list[str] | None = None
     """Which of the problem's objectives to optimise."""
@@ -152,6 +154,17 @@ class Problem(Part, Generic[Instance]):
         """The objectives that a spec may choose from: `measures`, unless they depend on the instance."""
         return self.measures
 
+    def further_files(self, instance: Instance) -> list[Source]:
+        """Return the other files that the instance was read from, so that a change in them reruns it."""
+        return []
+
+    def require_solvable(self, instance: Instance) -> None:
+        """Raise `InputError` if no search can find a plan for the instance. `check` and `draw` do not call this."""
+
+    def warm_start(self, plan: Plan) -> Plan:
+        """Return a user's valid plan as a search should start from it, without notes on how it came about."""
+        return plan
+
     def present(self, instance: Instance, plan: Plan) -> Plan:
         """Return a valid plan with details added for its readers, such as names, dates or a split of its cost.
 
@@ -165,7 +178,7 @@ class Problem(Part, Generic[Instance]):
         return None
 
     def size(self, instance: Instance) -> int:
-        """The number of tasks, vessels or the like, for budgets that grow with it."""
+        """The number of jobs, tasks or the like, for budgets that grow with it."""
         return 1
 
     def rounding_allowance(self, instance: Instance, objective: str) -> float:

@@ -46,7 +46,7 @@ class Job:
 
 @dataclass
 class Result:
-    r"""How a run ended, as plain data. `solve` and `replan` return one.
+    r"""How a run ended, as plain data. `solve` returns one.
 
     Attributes:
         status: `done`, `infeasible` or `failed`.
@@ -56,10 +56,10 @@ class Result:
         chart: The best plan's `Chart`, as a dict.
 
     Example:
-        >>> _ = Path("ship.csv").write_text("bay,time\n1,10\n2,5")
-        >>> result = solve("qcsp", "ship.csv", overrides={"problem.cranes": 1})
-        >>> result.reason, result.objectives["makespan"], result.bound
-        ('optimal', 16, 16)
+        >>> _ = Path("shop.csv").write_text("job,saw,drill\nshelf,3,1\ndoor,1,4")
+        >>> result = solve("flowshop", "shop.csv", evaluations=100)
+        >>> result.status, result.objectives["makespan"]
+        ('done', 6)
     """
 
     status: Literal["done", "infeasible", "failed"]

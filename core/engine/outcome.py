@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from evoquay.core.contracts.chart import chart_as_data
 from evoquay.core.contracts.population import Floats
 from evoquay.core.contracts.problem import Case, Objective, Plan
 from evoquay.core.engine.checking import called_again, checked_chart, checked_plan
@@ -44,7 +45,7 @@ def finished(case: Case, ledger: Ledger, reason: str) -> Result:
     result.plan = {"problem": case.problem.type, "instance": case.name} | result.plan
     try:
         chart = checked_chart(case, shown)
-        result.chart = None if chart is None else vars(chart)
+        result.chart = None if chart is None else chart_as_data(chart)
     except RunError as error:
         result.warnings.append(f"{error}. The plan is kept without one")
     return result

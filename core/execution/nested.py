@@ -1,4 +1,4 @@
-"""For a problem that rests on the plans of another."""
+"""Solving one problem from within another, whose instances depend on its plans."""
 
 from evoquay.core.catalogue.builder import Builder
 from evoquay.core.catalogue.registry import Registry
@@ -11,7 +11,7 @@ from evoquay.core.errors import RunError
 
 
 def default_plan(case: Case, evaluations: int) -> Plan:
-    """The checked plan of the problem's `default`, which is the same on every machine."""
+    """Run the problem's `default` preset with seed 1, and return its checked plan, the same on every machine."""
     algorithm = Builder(Registry(), case.problem.type).build(Algorithm, "default")
     result = execute(Job("", "default", case, algorithm, Budget(evaluations=evaluations), 1))
     if result.status != "done":

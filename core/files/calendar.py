@@ -31,7 +31,7 @@ class Calendar:
     def read(
         table: Table, columns: list[str], period_minutes: float, order: DateOrder | None
     ) -> tuple["Calendar | None", list[list[float]]]:
-        """The columns as numbers of periods, and the calendar if they held dates. The first sets the origin."""
+        """Read columns as numbers of periods, with their calendar if they hold dates. The first sets the origin."""
         order = order or table.date_order(columns)
         moments = [table.moments(column, order) for column in columns]
         if moments[0] is None:
@@ -52,7 +52,7 @@ class Calendar:
         return calendar, times
 
     def date(self, time: float) -> str:
-        """A time of a plan, in ISO 8601."""
+        """Return the date of a time in periods, in ISO 8601."""
         seconds = round(time * self.period.total_seconds())
         if not abs(seconds) < 5000 * 365 * 86400:
             return ""

@@ -26,7 +26,7 @@ def plans_in(document: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def as_json(value: Any) -> str:
-    """Return JSON text with one task or vessel on each line."""
+    """Return JSON text with one row of the plan on each line."""
     return _indented(as_json_data(value), "")
 
 

@@ -13,7 +13,6 @@ from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.part import Misfit
-from evoquay.core.contracts.planning import ForPlanners
 from evoquay.core.contracts.problem import Case
 from evoquay.core.errors import InputError, located, quoted
 from evoquay.core.files import limits
@@ -33,16 +32,16 @@ from evoquay.core.user_code.places import absolute
 _log = logging.getLogger("evoquay")
 
 
-def assemble(document: Mapping, *, is_under_way: bool = False) -> Experiment:
+def assemble(document: Mapping, *, require_solvable: bool = True) -> Experiment:
     """Build and check the experiment that a spec describes. The files that it names are imported afresh.
 
-    One that `is_under_way` will revise a plan, which may be possible where a new one is not.
+    Without `require_solvable`, an instance that can have no plan is accepted, for a caller who will change it.
     """
     with Imports() as imports:
         experiment = _assembled(document, imports)
-    for case in (each.case for each in experiment.instances):
-        if isinstance(case.problem, ForPlanners) and not is_under_way:
-            case.problem.require_a_fresh_start(case.instance)
+    if require_solvable:
+        for each in experiment.instances:
+            each.case.problem.require_solvable(each.case.instance)
     return experiment
 
 

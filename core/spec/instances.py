@@ -117,10 +117,10 @@ def instance_files(recipe: type[Recipe] | None) -> BeforeValidator:
     Example:
         >>> from typing import Annotated
         >>> class Training(Settings):
-        ...     ships: Annotated[list[Source], instance_files(None)]
-        >>> _ = Path("feeder.txt").write_text("1 2 3")
-        >>> [each.stem for each in Training(ships=["feeder*.txt"]).ships]
-        ['feeder']
+        ...     shops: Annotated[list[Source], instance_files(None)]
+        >>> _ = Path("small.txt").write_text("1 2 3")
+        >>> [each.stem for each in Training(shops=["small*.txt"]).shops]
+        ['small']
     """
     written = str | list[str | Generated]
     return BeforeValidator(

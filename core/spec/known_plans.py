@@ -1,9 +1,8 @@
-"""Plans that the user supplies as warm starts."""
+"""Reading the plans that the user supplies as warm starts."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
-from evoquay.core.contracts.planning import ForPlanners
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.checking import judge
 from evoquay.core.errors import InputError, located
@@ -13,25 +12,23 @@ from evoquay.core.spec.instances import matching_files
 from evoquay.core.spec.plan_reading import is_json, read_plan
 
 _OF_ITS_RUN = ("problem", "instance", "objectives", "ranked_by", "bound", "gap", "optimal", "feasible", "violation")
-_OF_ITS_REPLANNING = ("changes", "gain")
 
 
 def read_known_plans(patterns: list[str], cases: list[Case]) -> dict[str, list[Plan]]:
-    """The plans by instance name. A plan serves the instance that it names, or else each that it solves."""
+    """Read the plans, by instance name. A plan goes to the instance it names, or to all it is valid for."""
     known: dict[str, list[Plan]] = defaultdict(list)
     for pattern in patterns:
         with located(place_of(pattern)):
             sources = [Source.read(path) for path in matching_files(pattern)]
         for source in sources:
             for case, plan in _served(source, cases):
-                known[case.name].append(
-                    {key: value for key, value in plan.items() if key not in (*_OF_ITS_RUN, *_OF_ITS_REPLANNING)}
-                )
+                bare = {key: value for key, value in plan.items() if key not in _OF_ITS_RUN}
+                known[case.name].append(case.problem.warm_start(bare))
     return known
 
 
 def _as_each_reads_it(source: Source, cases: list[Case]) -> list[tuple[Case, Plan]]:
-    """Each instance reads a table by its own calendar, and one that cannot is left out."""
+    """Read a plan file once for each instance, since each has its own calendar. Those that cannot are left out."""
     if is_json(source):
         document = read_plan_file(source)
         return [(case, document) for case in cases]
@@ -53,6 +50,6 @@ def _served(source: Source, cases: list[Case]) -> Iterator[tuple[Case, Plan]]:
         judged = [(case, plan, judge(case, plan).faults) for (case, _), plan in zip(documents, readings, strict=True)]
         case, _, faults = min(judged, key=lambda each: len(each[2]))
         if faults:
-            advice = ". If things have changed since, use `evoquay replan`" * isinstance(case.problem, ForPlanners)
+            advice = f". {case.problem.warm_start_advice}" if case.problem.warm_start_advice else ""
             raise source.error(f"not a valid plan for {case.name}: {faults[0]}{advice}")
         yield from ((case, plan) for case, plan, faults in judged if not faults)

@@ -32,7 +32,7 @@ def parse_overrides(texts: Iterable[str]) -> list[Override]:
 def _from_file(source: Source) -> Iterator[Override]:
     """Read overrides from a YAML file. Each key of a section is one override, so the section's other keys stay."""
     if not isinstance(document := load_yaml(source), Mapping):
-        raise source.error("expected settings, such as `problem: {quay: 1000, cranes: 8}`")
+        raise source.error("expected settings, such as `budget: {seconds: 5}`")
     whole = {*_KINDS, "sweep", *Plugins().merged("evoquay_markers")}
     yield from _overrides_in(document, (), Place(source.name), whole)
 

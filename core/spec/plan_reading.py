@@ -1,10 +1,10 @@
-"""A plan that the user gives back: JSON, or a table that may have been edited."""
+"""Reading a plan that the user gives back: JSON, or a table that may have been edited."""
 
 import re
 from contextlib import suppress
 from typing import Any
 
-from evoquay.core.contracts.planning import ForPlanners
+from evoquay.core.contracts.listings import HasListings
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.errors import InputError
 from evoquay.core.files.bad_rows import read_each
@@ -16,10 +16,10 @@ from evoquay.core.files.table import Row, Table
 
 
 def read_plan(case: Case, source: Source) -> Plan:
-    """A table claims no objectives, since an edit would make them false."""
+    """Read a plan from JSON or a table. A table's plan has no objectives, since an edit would make them false."""
     if is_json(source):
         return read_plan_file(source)
-    if isinstance(case.problem, ForPlanners):
+    if isinstance(case.problem, HasListings):
         return case.problem.plan_in_table(case.instance, source)
     if heading := _lone_heading(source):
         table = Table.read(source, {heading: []})
@@ -31,12 +31,12 @@ def read_plan(case: Case, source: Source) -> Plan:
 
 
 def is_json(source: Source) -> bool:
-    """Such a plan reads the same for every instance."""
+    """Whether a plan file is JSON, which can be read without knowing the instance."""
     return not Table.is_table(source) or source.data.lstrip().startswith(b"{")
 
 
 def _lone_heading(source: Source) -> str | None:
-    """A plan that is one list of values is written as one column."""
+    """Return the heading of a table that has a single column, which is how a plain list is written; else None."""
     firsts = [cells for grid in grids(source) for _, cells in grid.top[:1]]
     return str(firsts[0][0]) if firsts and all(len(cells) == 1 for cells in firsts) else None
 

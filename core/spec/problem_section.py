@@ -1,4 +1,4 @@
-"""The `problem` of a spec: its instances, read, each with what is known of it."""
+"""Reading the `problem` section of a spec into instances, each with its reference value and input files."""
 
 import copy
 import difflib
@@ -7,7 +7,6 @@ from typing import Any
 
 from evoquay.core.catalogue.builder import Builder
 from evoquay.core.catalogue.registry import Registry
-from evoquay.core.contracts.planning import ForPlanners
 from evoquay.core.contracts.problem import Case, Problem
 from evoquay.core.errors import InputError, located, quoted, unknown
 from evoquay.core.files.source import Source, place_of
@@ -25,7 +24,7 @@ _KEYS_UNLESS_PARAMETERS = ("inputs", "reference_front")
 
 
 def read_problem_sections(setting: Any, registry: Registry) -> list[StudyInstance]:
-    """Of one problem, or of a list of them."""
+    """Read the instances of one problem, or of a list of problems, and refuse two with the same name."""
     sections = setting if isinstance(setting, list) and setting else [setting]
     instances: dict[str, StudyInstance] = {}
     for section in sections:
@@ -45,7 +44,7 @@ def _within_problem(case: Case) -> str:
 
 
 def read_problem_section(setting: Any, registry: Registry) -> list[StudyInstance]:
-    """One for each instance and each variant of the problem."""
+    """Read one problem's instances, once for each variant of the problem that a sweep makes."""
     if not isinstance(setting, dict | str):
         raise InputError(f"problem is a mapping with `type` and `instances`, not {quoted(setting)}")
     settings = Mapping(setting if isinstance(setting, dict) else {"type": setting}, place_of(setting))
@@ -73,8 +72,7 @@ def read_problem_section(setting: Any, registry: Registry) -> list[StudyInstance
             with located(settings.place_of("reference_front")):
                 front = reference_front(beside.get("reference_front"), case, name, list(sources))
             size = problem.size(case.instance)
-            named = problem.files_named_by(case.instance) if isinstance(problem, ForPlanners) else []
-            own_inputs = inputs | {absolute(each.name) for each in named}
+            own_inputs = inputs | {absolute(each.name) for each in problem.further_files(case.instance)}
             instances.append(
                 StudyInstance(case, size, frozenset(read | read_for_all), own_inputs, values.get(name), front)
             )
@@ -82,7 +80,7 @@ def read_problem_section(setting: Any, registry: Registry) -> list[StudyInstance
 
 
 def _take_other_keys(settings: Mapping, registry: Registry) -> dict[str, Any]:
-    """Remove and return those that are no parameters of the problem itself."""
+    """Remove and return the keys that are not parameters of the problem, such as `instances`."""
     entry = next((each for each in registry.parts("problem") if each.name == settings.get("type")), None)
     parameters = entry.load().model_fields if entry else {}
     if entry and "suite" in settings and "suite" not in parameters:

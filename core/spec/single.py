@@ -1,4 +1,4 @@
-"""The spec that a command on one instance, such as `solve`, stands for."""
+"""Building the spec behind a command on one instance, such as `solve` or `check`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,11 +18,10 @@ from evoquay.core.spec.problem_section import read_problem_section
 from evoquay.core.user_code.local_module import LocalModule
 
 DEFAULT_SECONDS = 5
-REPLANNING_SECONDS = 1
 
 
 class Effort(NamedTuple):
-    """The limits of each search, the first one's seed, and how many there are."""
+    """How much to search: the limits of each search, the first seed, and the number of searches."""
 
     seconds: float | None
     evaluations: float | None
@@ -38,9 +37,10 @@ def solving(
     overrides: Sequence[Override],
     extras: dict[str, Any],
     *,
-    is_under_way: bool = False,
+    default_seconds: float = DEFAULT_SECONDS,
+    require_solvable: bool = True,
 ) -> Experiment:
-    """One algorithm on one instance. An override that names no top-level key is for the algorithm."""
+    """Build the experiment of one algorithm on one instance. Overrides without a top-level key go to the algorithm."""
     label = Path(algorithm).stem if isinstance(algorithm, str) else "algorithm"
     label = label.replace(".", "-")
     budget = {"seconds": effort.seconds, "evaluations": effort.evaluations}
@@ -57,9 +57,9 @@ def solving(
             key = f"algorithms.{label}.{key.removeprefix('algorithm.')}"
         apply_override(document, key, value, place)
     if isinstance(document["budget"], dict) and not document["budget"].keys() - {"target", "per_item"}:
-        document["budget"]["seconds"] = REPLANNING_SECONDS if is_under_way else DEFAULT_SECONDS
+        document["budget"]["seconds"] = default_seconds
     try:
-        experiment = assemble(document, is_under_way=is_under_way)
+        experiment = assemble(document, require_solvable=require_solvable)
     except UnknownAlgorithm as error:
         if algorithm != "default":
             raise
@@ -70,7 +70,7 @@ def solving(
 
 
 def single_case(problem: str, file: Path, overrides: Sequence[Override], plugins: Sequence[Path] = ()) -> Case:
-    """One instance, with `problem.KEY` overrides as the problem's parameters."""
+    """Read one instance, with `problem.KEY` overrides as the problem's parameters."""
     document: Mapping = from_python({"problem": {"type": problem, "instances": [_existing(file)]}})
     for key, value, place in overrides:
         if not key.startswith("problem."):
@@ -84,7 +84,7 @@ def single_case(problem: str, file: Path, overrides: Sequence[Override], plugins
 
 
 def _existing(file: Path) -> str:
-    """The path as it stands; it is no glob."""
+    """Return the path as text, or raise `InputError` if it is missing, so that it is never taken for a glob."""
     if not file.exists():
         Source.read(file)
     return str(file)

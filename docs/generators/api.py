@@ -1,6 +1,7 @@
 """The API reference, from the docstrings of the public names."""
 
 import ast
+import dataclasses
 import importlib
 import inspect
 import re
@@ -129,7 +130,7 @@ def _members(name: str, owner: type) -> Iterator[str]:
     covered = {base for each in bases[1:] if each in public for base in each.__mro__}
     own = [each for each in bases if each not in covered and each.__name__ != "NothingOffered"]
     is_listed = any(each.kind.value == "attributes" for each in sections(owner))
-    unlisted = [each for each in own if not (is_listed and each is owner)]
+    unlisted = [each for each in own if not (is_listed and (each is owner or dataclasses.is_dataclass(each)))]
     usual = getattr(owner, "usual_names", {})
     rows = {
         key: (f"`{key}`", note + (f" Specs call it `{usual[key]}`." if key in usual else ""))
@@ -181,7 +182,8 @@ def _line(text: str) -> str:
 def notes(owner: type) -> dict[str, str]:
     """The strings below a class's attributes."""
     [definition] = ast.parse(inspect.getsource(owner)).body
-    return _strings_below(definition)
+    inherited = [notes(base) for base in owner.__bases__ if dataclasses.is_dataclass(base)]
+    return {name: note for each in [*inherited, _strings_below(definition)] for name, note in each.items()}
 
 
 def _note_on_global(name: str) -> str:

@@ -24,12 +24,12 @@ def plan_figure(
     chart: Chart, name: str, objectives: dict[str, float], size: tuple[float, float] | None = None
 ) -> Figure:
     """Draw a chart, titled with the instance's name and the plan's objectives. `size` is in inches."""
-    figure = new_figure(_HEIGHT + bool(chart.cranes))
+    figure = new_figure(_HEIGHT + bool(chart.usage))
     if size:
         figure.set_size_inches(size)
-    if chart.cranes:
+    if chart.usage:
         axes, lowest = figure.subplots(2, sharex=True, height_ratios=[_CHART_TO_STRIP, 1])
-        _draw_cranes(lowest, chart.cranes)
+        _draw_usage(lowest, chart)
     else:
         axes = lowest = figure.subplots()
     groups = sorted(
@@ -78,9 +78,9 @@ def plan_figure(
     return figure
 
 
-def _draw_cranes(axes: Any, cranes: list[tuple[float, float, float]]) -> None:
-    times, working, available = zip(*cranes, strict=True)
-    axes.fill_between(times, working, step="post", facecolor=_tint(COLOURS[0]), edgecolor=COLOURS[0], linewidth=0.8)
+def _draw_usage(axes: Any, chart: Chart) -> None:
+    times, in_use, available = zip(*chart.usage, strict=True)
+    axes.fill_between(times, in_use, step="post", facecolor=_tint(COLOURS[0]), edgecolor=COLOURS[0], linewidth=0.8)
     axes.fill_between(
         times,
         available,
@@ -91,7 +91,7 @@ def _draw_cranes(axes: Any, cranes: list[tuple[float, float, float]]) -> None:
         alpha=0.5,
     )
     axes.step(times, available, where="post", color="black", linewidth=0.8)
-    axes.set(ylabel="cranes", ylim=(0, 1.1 * max(*available, 1)), yticks=[0, max(available)])
+    axes.set(ylabel=chart.usage_label, ylim=(0, 1.1 * max(*available, 1)), yticks=[0, max(available)])
 
 
 def _corners(box: Box) -> list[tuple[float, float]]:

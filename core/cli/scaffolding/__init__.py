@@ -1,11 +1,10 @@
-"""The files that `evoquay new` writes."""
+"""Writing the files of `evoquay new` from templates."""
 
 import keyword
 import os
 import re
 import sys
 from importlib.metadata import packages_distributions
-from importlib.resources import files
 from pathlib import Path
 from string import Template
 from typing import NamedTuple
@@ -21,7 +20,7 @@ class TemplateNames(NamedTuple):
 
     part: str
     evaluator: str = ""
-    """If it has one, it comes with the problem of the depots."""
+    """The name of its evaluator. A kind that has one also gets the example problem, `depots.py`."""
 
 
 PLUGIN_KINDS = {
@@ -40,25 +39,14 @@ _OTHER_NAMES = {"improver": "local-search", "solver": "algorithm"}
 
 
 def write_experiment(path: Path) -> None:
-    """A commented spec that runs as it is."""
-    _write_new(path, (_TEMPLATES / "experiment.yaml.template").read_text("utf-8"))
-
-
-def write_call_list(path: Path) -> None:
-    """The shipped week."""
-    if path.suffix.lower() != ".csv":
-        raise InputError(f"{path} must end in .csv")
-    _write_new(path, (files("evoquay.configs") / "instances" / "calls.csv").read_text("utf-8"))
-
-
-def _write_new(path: Path, text: str) -> None:
+    """Write a commented spec that runs as it is. An existing file is refused."""
     if os.path.lexists(path):
         raise InputError(f"{path} exists; choose another name")
-    write_file(path, text)
+    write_file(path, (_TEMPLATES / "experiment.yaml.template").read_text("utf-8"))
 
 
 def plugin_files(name: str, kind: str) -> dict[str, str]:
-    """The text of each file of a package with this name, by its path."""
+    """Return the text of each file of a package with this name, by its path."""
     if (kind := _OTHER_NAMES.get(kind, kind)) not in PLUGIN_KINDS:
         raise InputError(unknown("kind of part", kind, PLUGIN_KINDS))
     names, module = PLUGIN_KINDS[kind], name.replace("-", "_")
@@ -75,7 +63,7 @@ def plugin_files(name: str, kind: str) -> dict[str, str]:
 
 
 def write_plugin(folder: Path, kind: str) -> None:
-    """A package named after the folder, with a working part of this kind and its tests."""
+    """Write a package named after the folder, with a working part of this kind and its tests."""
     name = re.sub(r"[^a-z0-9]+", "-", folder.resolve().name.lower()).strip("-")
     module = name.replace("-", "_")
     if not module.isidentifier() or keyword.iskeyword(module):

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Recipe
+from evoquay.core import InstanceGenerator
 from evoquay.plugins.terminal.berth.instance import MOST_CRANES, MOST_QUAY
 from evoquay.plugins.terminal.berth.io.tables import DELAY_COST, POSITION_COST, WAIT_COST, usual_due_time
 from evoquay.plugins.terminal.common.call_list import MOST_VESSELS
@@ -33,7 +33,7 @@ _CLASSES = {
 }
 
 
-class TerminalGenerator(Recipe):
+class TerminalGenerator(InstanceGenerator):
     """Vessels that arrive at random over some weeks. Lengths are in units of 10 m, and times in hours."""
 
     ending = ".dat"

@@ -8,7 +8,7 @@ from evoquay.plugins.terminal.common.plan_reading import stays_of
 from evoquay.plugins.terminal.common.plan_rows import cranes_in_words, history_in_words
 from evoquay.plugins.terminal.common.replanning import is_open
 from evoquay.plugins.terminal.common.rules import Stay
-from evoquay.plugins.terminal.common.week import InForce, Place, Week
+from evoquay.plugins.terminal.common.week import Berthing, InForce, Week
 
 
 def revised(week: Week[Any], searched: Week[Any], plan: Plan, gains: Mapping[int, float]) -> Plan:
@@ -18,7 +18,7 @@ def revised(week: Week[Any], searched: Week[Any], plan: Plan, gains: Mapping[int
     for stay in stays_of(searched, plan):
         vessel, new = (
             stay.vessel,
-            in_force.moored.get(stay.vessel) or Place(stay.start, stay.position, stay.cranes, stay.first_crane),
+            in_force.moored.get(stay.vessel) or Berthing(stay.start, stay.position, stay.cranes, stay.first_crane),
         )
         row = {"vessel": vessel + 1, "start": new.start, "position": new.position, "cranes": new.cranes}
         rows.append(row | ({"first_crane": new.first_crane} if new.first_crane else {}) | history_in_words(week, new))
@@ -31,7 +31,7 @@ def revised(week: Week[Any], searched: Week[Any], plan: Plan, gains: Mapping[int
     return {"now": week.clock.words(in_force.now), "vessels": rows, "changes": changes}
 
 
-def _reason(searched: Week[Any], in_force: InForce, stay: Stay, new: Place, gain: float) -> str | None:
+def _reason(searched: Week[Any], in_force: InForce, stay: Stay, new: Berthing, gain: float) -> str | None:
     """None for a vessel that has not changed."""
     if (old := in_force.places.get(stay.vessel)) is None:
         return "new"
@@ -52,8 +52,8 @@ def _reason(searched: Week[Any], in_force: InForce, stay: Stay, new: Place, gain
     return "other cranes" if not has_moved else "gains" if gain > 0 else "makes room"
 
 
-def _in_words(week: Week[Any], in_force: InForce, stay: Stay, new: Place) -> str:
-    def facts(place: Place, end: float | None) -> dict[str, str]:
+def _in_words(week: Week[Any], in_force: InForce, stay: Stay, new: Berthing) -> str:
+    def facts(place: Berthing, end: float | None) -> dict[str, str]:
         told = {"moors": cell_in_words(week.clock.moment(place.start)), "position": f"{place.position:g}"}
         told["cranes"] = cranes_in_words(place.cranes, place.first_crane)
         is_news = end is not None and stay.vessel in in_force.moored

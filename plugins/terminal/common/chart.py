@@ -36,7 +36,7 @@ def quay_chart(week: Week[Any], stays: list[Stay], plan: Plan) -> Chart:
     if first <= now <= last:
         chart.lines.append(Line([now, now], [week.bottom, week.bottom + week.quay], "now"))
     if week.calendar or week.outages:
-        chart.cranes = _cranes_over_time(week, stays, first, last, now)
+        chart.usage, chart.usage_label = _cranes_over_time(week, stays, first, last, now), "cranes"
     return chart
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from evoquay.core import InputError, listed
-from evoquay.plugins.terminal.common.week import Place, Week
+from evoquay.plugins.terminal.common.week import Berthing, Week
 
 W = TypeVar("W", bound=Week[Any])
 _TRIES, _TRIES_FOR_EACH = 5_000, 50
@@ -66,7 +66,7 @@ class _Quay:
 
     def __init__(self, week: Week[Any]) -> None:
         self.week = week
-        self.places: dict[int, Place] = {}
+        self.places: dict[int, Berthing] = {}
         self._above: dict[int, tuple[int, ...]] = {}
 
     def present(self, time: float) -> list[int]:
@@ -77,7 +77,7 @@ class _Quay:
     def with_vessel(self, vessel: int, start: float, cranes: int, present: list[int], slot: int) -> "_Quay | None":
         """A copy in which the vessel lies above `slot` of those present, if all still fit."""
         quay, below = _Quay(self.week), present[:slot]
-        quay.places = self.places | {vessel: Place(start, -math.inf, cranes)}
+        quay.places = self.places | {vessel: Berthing(start, -math.inf, cranes)}
         quay._above = self._above | {each: (*self._above[each], vessel) for each in below[-1:]}
         quay._above[vessel] = tuple(present[slot : slot + 1])
         # Only neighbours are linked: the others keep their order through the vessels between, also after those leave.
@@ -113,7 +113,7 @@ class _Quay:
                 waiting += [(each, *self._top_of(vessel)) for each in self._above[vessel]]
         return True
 
-    def _lowest(self, vessel: int, position: float, crane: int) -> Place | None:
+    def _lowest(self, vessel: int, position: float, crane: int) -> Berthing | None:
         week, place, (low, high) = self.week, self.places[vessel], self.week.positions(vessel)
         own = week.vessels[vessel]
         position, crane = max(position, low), max(crane, own.limits.first_crane or 1)
@@ -133,7 +133,7 @@ class _Search:
     """`places` is None if there are none, or if it `has_given_up`. It then got no further than vessel `stuck`."""
 
     def __init__(self, week: Week[Any], vessels: Sequence[int]) -> None:
-        self.places: dict[int, Place] | None = None
+        self.places: dict[int, Berthing] | None = None
         self.has_given_up = False
         levels, deepest = [iter([_Quay(week)])], 0
         for _ in range(_TRIES + _TRIES_FOR_EACH * len(vessels)):

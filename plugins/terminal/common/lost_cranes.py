@@ -5,10 +5,12 @@ from typing import Any
 
 from evoquay.core import InputError
 from evoquay.plugins.terminal.common.rules import Stay
-from evoquay.plugins.terminal.common.week import Outage, Place, Reduced, Week
+from evoquay.plugins.terminal.common.week import Berthing, Outage, Reduced, Week
 
 
-def with_lost_cranes(week: Week[Any], moored: dict[int, Place], now: float) -> tuple[dict[int, Place], list[Outage]]:
+def with_lost_cranes(
+    week: Week[Any], moored: dict[int, Berthing], now: float
+) -> tuple[dict[int, Berthing], list[Outage]]:
     """The places with their spans of fewer cranes; and those outages that the vessels have taken on themselves.
 
     What the plan in force says of the past stands. An outage without a beginning is new, and holds from now.

@@ -8,7 +8,7 @@ from typing import Any
 
 from evoquay.core import InvalidPlan, Plan, int_if_whole, plan_rows, quoted
 from evoquay.plugins.terminal.common.rules import Stay, faults_of
-from evoquay.plugins.terminal.common.week import Place, Reduced, Week, plain_name
+from evoquay.plugins.terminal.common.week import Berthing, Reduced, Week, plain_name
 
 PlanRow = dict[str, Any]
 _Shift = Callable[[float], float]
@@ -45,7 +45,7 @@ def revised_at(week: Week[Any], plan: Plan) -> float:
         raise InvalidPlan(f"now {quoted(plan['now'])} {error}") from None
 
 
-def places_in(week: Week[Any], plan: Plan) -> tuple[dict[int, tuple[Place, PlanRow]], list[PlanRow]]:
+def places_in(week: Week[Any], plan: Plan) -> tuple[dict[int, tuple[Berthing, PlanRow]], list[PlanRow]]:
     """By vessel, as far as the plan has them; and the plan's rows for calls that the call list lacks."""
     rows = plan.get("vessels")
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
@@ -63,7 +63,7 @@ def places_in(week: Week[Any], plan: Plan) -> tuple[dict[int, tuple[Place, PlanR
     return {vessel: (_place(week, row), row) for vessel, row in matched.items()}, strangers
 
 
-def _whole_plan(week: Week[Any], plan: Plan) -> list[tuple[Place, PlanRow]]:
+def _whole_plan(week: Week[Any], plan: Plan) -> list[tuple[Berthing, PlanRow]]:
     places, strangers = places_in(week, plan)
     changes = plan.get("changes", [])
     is_listed = isinstance(changes, list) and all(isinstance(each, dict) for each in changes)
@@ -152,7 +152,7 @@ def _with_start(week: Week[Any], row: PlanRow, shift: _Shift) -> PlanRow:
     return row | {"start": int_if_whole(start)}
 
 
-def _place(week: Week[Any], row: PlanRow) -> Place:
+def _place(week: Week[Any], row: PlanRow) -> Berthing:
     def time(text: object) -> float:
         return int_if_whole(week.clock.read(str(text)))
 
@@ -168,4 +168,4 @@ def _place(week: Week[Any], row: PlanRow) -> Place:
         cause = "`left` must be a time, and each span under `reduced` needs from, to and fewer cranes"
         raise InvalidPlan(f"for vessel {row.get('name', row['vessel'])}, {cause}")
     first_crane = row["first_crane"] if week.named_cranes else 0
-    return Place(row["start"], row["position"], row["cranes"], first_crane, tuple(sorted(spans)), left)
+    return Berthing(row["start"], row["position"], row["cranes"], first_crane, tuple(sorted(spans)), left)

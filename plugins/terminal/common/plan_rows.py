@@ -5,7 +5,7 @@ from typing import Any
 
 from evoquay.core import Plan
 from evoquay.plugins.terminal.common.rules import Stay
-from evoquay.plugins.terminal.common.week import Place, Week
+from evoquay.plugins.terminal.common.week import Berthing, Week
 
 _LAST = "changes", "gain"
 
@@ -39,7 +39,7 @@ def stay_row(week: Week[Any], stay: Stay, own: dict[str, Any]) -> dict[str, Any]
     return row | ({"tasks": work_list.plans[stay.cranes]} if work_list else {})
 
 
-def history_in_words(week: Week[Any], place: Place) -> dict[str, Any]:
+def history_in_words(week: Week[Any], place: Berthing) -> dict[str, Any]:
     """The part of a row that says what has befallen a moored vessel."""
     words = week.clock.words
     spans = [{"from": words(each.start), "to": words(each.end), "cranes": each.cranes} for each in place.reduced]

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from evoquay.core import ForPlanners, InputError, Listing, Plan, Problem, Source, Where
+from evoquay.core import HasListings, InputError, Listing, Place, Plan, Problem, Source
 from evoquay.plugins.terminal.common import handouts
 from evoquay.plugins.terminal.common.decisions import Clash, anchored
 from evoquay.plugins.terminal.common.outages import with_outages
@@ -15,8 +15,18 @@ from evoquay.plugins.terminal.common.week import Week
 W = TypeVar("W", bound=Week[Any])
 
 
-class BerthProblem(Problem[W], TableSettings, ForPlanners):
+class BerthProblem(Problem[W], TableSettings, HasListings):
     """The terminal as it is, and the pages and sheets of its plans."""
+
+    warm_start_advice = "If things have changed since, use `evoquay replan`"
+
+    @abstractmethod
+    def under_way(self, instance: W, in_force: Plan, now: str) -> W:
+        """Return the instance to search for a new plan: what has happened by `now` is fixed, and changes cost."""
+
+    @abstractmethod
+    def revised(self, instance: W, under_way: W, plan: Plan) -> Plan:
+        """Turn a plan for `under_way` into one for the instance itself, with its `changes` and without objectives."""
 
     @abstractmethod
     def own_durations(self, instance: W, plan: Plan) -> handouts.Extras:
@@ -32,21 +42,30 @@ class BerthProblem(Problem[W], TableSettings, ForPlanners):
         try:
             return anchored(week)
         except Clash as clash:
-            first = clash.cause, Where(source.name, clash.line)
+            first = clash.cause, Place(source.name, clash.line)
         try:
             return replace(anchored(replace(week, outages=())), outages=week.outages, clash=first)
         except Clash as clash:
             raise source.error(clash.cause, clash.line) from None
 
-    def require_a_fresh_start(self, instance: W) -> None:
+    def require_solvable(self, instance: W) -> None:
         if instance.clash:
             raise InputError(*instance.clash)
 
     def size(self, instance: W) -> int:
         return len(instance.vessels)
 
-    def files_named_by(self, instance: W) -> list[Source]:
+    def further_files(self, instance: W) -> list[Source]:
         return list(instance.files)
+
+    def warm_start(self, plan: Plan) -> Plan:
+        return {key: value for key, value in plan.items() if key not in ("changes", "gain")}
+
+    def shows_printout(self, plan: Plan, *, in_front: bool) -> bool:
+        return "changes" in plan or ("calendar" in plan and not in_front)
+
+    def csv_warning(self, plan: Plan) -> str | None:
+        return "holds only the rows; `check` and the next `replan` need the .json or .xlsx" if "now" in plan else None
 
     def printout(self, instance: W, plan: Plan) -> list[Listing]:
         return handouts.printout(instance, plan, self.own_durations(instance, plan))

@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from evoquay.core import InputError, Plan, Where, quoted
+from evoquay.core import InputError, Place, Plan, quoted
 from evoquay.plugins.terminal.common.decisions import Clash, anchored
 from evoquay.plugins.terminal.common.lost_cranes import with_lost_cranes
 from evoquay.plugins.terminal.common.plan_reading import PlanRow, departure_in, places_in, revised_at
 from evoquay.plugins.terminal.common.rules import Stay, faults_of
-from evoquay.plugins.terminal.common.week import InForce, Outage, Place, Week
+from evoquay.plugins.terminal.common.week import Berthing, InForce, Outage, Week
 
 W = TypeVar("W", bound=Week[Any])
 _log = logging.getLogger("evoquay")
@@ -29,7 +29,7 @@ def under_way(week: W, plan: Plan, now_as_written: str) -> W:
     try:
         now = week.clock.read(now_as_written)
     except ValueError as error:
-        raise InputError(f"{quoted(now_as_written)} {error}", Where("--now")) from None
+        raise InputError(f"{quoted(now_as_written)} {error}", Place("--now")) from None
     rows, strangers = places_in(week, plan)
     _require_a_plan_for(week, rows, strangers, now)
     _mention_another_terminal(str(plan.get("terminal", "")), week.terminal_in_words)
@@ -71,7 +71,7 @@ def with_all_that_still_holds(week: W) -> W:
     return week
 
 
-def is_open(week: Week[Any], vessel: int, place: Place) -> bool:
+def is_open(week: Week[Any], vessel: int, place: Berthing) -> bool:
     """Whether the vessel could lie there if it were alone."""
     return place.cranes in week.crane_counts(vessel) and not faults_of(week, [Stay.at(week, vessel, place.as_planned)])
 
@@ -84,7 +84,7 @@ def _mention_another_terminal(before: str, now: str) -> None:
 
 
 def _mention_an_unlikely_time(
-    week: Week[Any], now: float, plan: Plan, old: Mapping[int, Place], ends: Mapping[int, float]
+    week: Week[Any], now: float, plan: Plan, old: Mapping[int, Berthing], ends: Mapping[int, float]
 ) -> None:
     """A wrong year or month would silently fix every vessel, or none."""
     words, first = week.clock.words, min(place.start for place in old.values())
@@ -105,7 +105,7 @@ def _is_before_the_last_revision(week: Week[Any], now: float, plan: Plan) -> boo
 
 
 def _require_a_plan_for(
-    week: Week[Any], rows: Mapping[int, tuple[Place, PlanRow]], strangers: list[PlanRow], now: float
+    week: Week[Any], rows: Mapping[int, tuple[Berthing, PlanRow]], strangers: list[PlanRow], now: float
 ) -> None:
     if not rows:
         raise InputError("the plan has none of the call list's vessels")
@@ -126,7 +126,7 @@ def _require_a_plan_for(
             )
 
 
-def _moored(week: Week[Any], old: Mapping[int, Place], now: float) -> Iterator[tuple[int, Place]]:
+def _moored(week: Week[Any], old: Mapping[int, Berthing], now: float) -> Iterator[tuple[int, Berthing]]:
     """What the call list fixes counts before what the plan foresaw."""
     for vessel, planned in old.items():
         own, name = week.vessels[vessel], week.label(vessel)
@@ -145,8 +145,8 @@ def _moored(week: Week[Any], old: Mapping[int, Place], now: float) -> Iterator[t
 
 
 def _overstayed(
-    week: Week[Any], moored: Mapping[int, Place], slowed: Mapping[int, Place], ends: Mapping[int, float]
-) -> dict[int, Place]:
+    week: Week[Any], moored: Mapping[int, Berthing], slowed: Mapping[int, Berthing], ends: Mapping[int, float]
+) -> dict[int, Berthing]:
     """Vessels whose work would now outlast their stay, although another has since taken their place. They have left."""
     stays, left = [Stay.at(week, vessel, place) for vessel, place in slowed.items()], {}
     for stay in (each for each in stays if each.start < ends.get(each.vessel, math.inf) < each.end):
@@ -163,7 +163,7 @@ def _overstayed(
     return left
 
 
-def _fixed_at(week: Week[Any], vessel: int, place: Place) -> Any:
+def _fixed_at(week: Week[Any], vessel: int, place: Berthing) -> Any:
     own, stay = week.vessels[vessel], round(Stay.at(week, vessel, place).end - place.start)
     fixed = own.limits._replace(start=place.start, position=place.position, cranes=place.cranes, stay=stay)
     return own._replace(limits=fixed._replace(first_crane=place.first_crane or None))

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from evoquay.plugins.terminal.common.week import Place, Reduced, Week
+from evoquay.plugins.terminal.common.week import Berthing, Reduced, Week
 
 _MOST_FAULTS = 100
 
@@ -27,7 +27,7 @@ class Stay(NamedTuple):
     left: float | None = None
 
     @staticmethod
-    def at(week: Week[Any], vessel: int, place: Place) -> "Stay":
+    def at(week: Week[Any], vessel: int, place: Berthing) -> "Stay":
         """The vessel must be able to take the place's number of cranes."""
         own, end = week.vessels[vessel], _departure(week, vessel, place) if place.left is None else place.left
         top = place.position + own.width
@@ -46,8 +46,8 @@ class Stay(NamedTuple):
         )
 
     @property
-    def place(self) -> Place:
-        return Place(self.start, self.position, self.cranes, self.first_crane, self.reduced, self.left)
+    def place(self) -> Berthing:
+        return Berthing(self.start, self.position, self.cranes, self.first_crane, self.reduced, self.left)
 
     @property
     def crane_numbers(self) -> range:
@@ -67,7 +67,7 @@ class Stay(NamedTuple):
         )
 
 
-def _departure(week: Week[Any], vessel: int, place: Place) -> float:
+def _departure(week: Week[Any], vessel: int, place: Berthing) -> float:
     """With fewer cranes, work goes at the pace of their stay; and below the vessel's fewest, in proportion."""
     own, usual = week.vessels[vessel], week.stay(vessel, place.cranes)
     if not place.reduced:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
-from evoquay.core import Calendar, Source, Where
+from evoquay.core import Calendar, Place, Source
 from evoquay.plugins.terminal.common.clock import Clock
 from evoquay.plugins.terminal.common.work_lists import WorkList
 
@@ -51,7 +51,7 @@ class Reduced(NamedTuple):
     cranes: int
 
 
-class Place(NamedTuple):
+class Berthing(NamedTuple):
     """When and where a vessel lies. `first_crane` is 0 where cranes are only counted."""
 
     start: float
@@ -63,15 +63,15 @@ class Place(NamedTuple):
     """When it left, if that was before its work was done on paper."""
 
     @property
-    def as_planned(self) -> "Place":
+    def as_planned(self) -> "Berthing":
         """Without what has befallen it since."""
-        return Place(self.start, self.position, self.cranes, self.first_crane)
+        return Berthing(self.start, self.position, self.cranes, self.first_crane)
 
     @property
     def crane_time_lost(self) -> float:
         return sum((each.end - each.start) * (self.cranes - each.cranes) for each in self.reduced)
 
-    def has_moved_from(self, old: "Place", tolerance: float = 0) -> bool:
+    def has_moved_from(self, old: "Berthing", tolerance: float = 0) -> bool:
         """In time, along the quay, or in its number of cranes."""
         return (
             max(abs(self.start - old.start), abs(self.position - old.position)) > tolerance or self.cranes != old.cranes
@@ -82,9 +82,9 @@ class InForce(NamedTuple):
     """The plan that is being revised: its places and departures by vessel, and the places of those moored by `now`."""
 
     now: float
-    places: Mapping[int, Place]
+    places: Mapping[int, Berthing]
     ends: Mapping[int, float]
-    moored: Mapping[int, Place]
+    moored: Mapping[int, Berthing]
     cancelled: tuple[str, ...]
     is_up_to_date: bool
 
@@ -134,9 +134,9 @@ class Week(Generic[Vessel]):
     work_lists: Mapping[int, WorkList] = field(default_factory=dict)
     files: tuple[Source, ...] = ()
     """Those that the call list and the parameters name."""
-    anchors: Mapping[int, Place] = field(default_factory=dict)
+    anchors: Mapping[int, Berthing] = field(default_factory=dict)
     """For the vessels with a fixed start, places in which all of them fit together."""
-    clash: tuple[str, Where] | None = None
+    clash: tuple[str, Place] | None = None
     """Why the outages rule out what is decided. A week that is under way may still have a plan."""
     in_force: InForce | None = None
 

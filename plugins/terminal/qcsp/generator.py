@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from evoquay.core import Floats, Ints, Probability, Recipe
+from evoquay.core import Floats, InstanceGenerator, Ints, Probability
 from evoquay.plugins.terminal.qcsp.instance import (
     MOST_BAYS,
     MOST_CRANES,
@@ -18,7 +18,7 @@ from evoquay.plugins.terminal.qcsp.instance import (
 )
 
 
-class ShipGenerator(Recipe):
+class ShipGenerator(InstanceGenerator):
     """The workload is cut into tasks at random points, and the tasks are stowed in bays that have room."""
 
     tasks: Annotated[int, Field(ge=1, le=MOST_TASKS)] = 20

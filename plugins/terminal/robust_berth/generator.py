@@ -5,11 +5,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Recipe
+from evoquay.core import InstanceGenerator
 from evoquay.plugins.terminal.common.call_list import MOST_VESSELS
 
 
-class QueueGenerator(Recipe):
+class QueueGenerator(InstanceGenerator):
     """Vessels of 100 to 1000 moves and 70 to 400 in length, with exponential times between arrivals."""
 
     ending = ".csv"

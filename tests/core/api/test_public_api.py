@@ -33,7 +33,8 @@ def python_names(name, thing):
             if argument.name not in ("self", "cls"):
                 yield f"python {name}({position}{argument.name})"
     elif inspect.isclass(thing) and is_ours(thing):
-        members = dict.fromkeys(inspect.get_annotations(thing)) | dict(vars(thing))
+        fields = getattr(thing, "__dataclass_fields__", {})
+        members = dict.fromkeys([*fields, *inspect.get_annotations(thing)]) | dict(vars(thing))
         for member, value in members.items():
             if not member.startswith(("_", "model_")) or (member == "__init__" and is_ours(value)):
                 yield from python_names(f"{name}.{member}", getattr(value, "__func__", value))

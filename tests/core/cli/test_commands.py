@@ -11,7 +11,7 @@ from support import QUEUE, SHIP, TINY_SHIP, WEEK, cli, write
 
 @pytest.mark.slow
 def test_a_new_experiment_runs_exports_and_resumes(tmp_path):
-    """The template has 8 ships, 2 seeds, and a preset beside a GA swept over two crossovers: 8 × 3 × 2 runs."""
+    """The template has 8 shops, 2 seeds, and a preset beside a GA swept over two crossovers: 8 × 3 × 2 runs."""
     assert cli("new", "experiment", "mine.yaml", cwd=tmp_path).returncode == 0
     assert cli("new", "experiment", "mine.yaml", cwd=tmp_path).returncode == 2
     assert "8 instances x 3 algorithms x 2 seeds = 48 runs" in cli("validate", "mine.yaml", cwd=tmp_path).stdout

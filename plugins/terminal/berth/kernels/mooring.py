@@ -41,7 +41,7 @@ class Leeway(NamedTuple):
     may_push: bool
 
 
-class Place(NamedTuple):
+class Opening(NamedTuple):
     """Where a vessel can moor, once so many rows of `layout.pushes` are carried out. The start is -1 if nowhere."""
 
     cost: int
@@ -71,9 +71,9 @@ def exactly(cranes: int) -> Leeway:
 @helper
 def cheapest_place(
     terminal: TerminalArrays, layout: Layout, vessel: int, leeway: Leeway, aim: Aim, limit: int
-) -> Place:
+) -> Opening:
     """The best place that costs less than `limit`."""
-    old, best = terminal.in_force, Place(limit, -1, -1, 0, 0)
+    old, best = terminal.in_force, Opening(limit, -1, -1, 0, 0)
     surcharge = aim.change_cost if aim.change_cost and old[CRANES, vessel] else 0
     may_stay = surcharge and leeway.fewest <= old[CRANES, vessel] <= leeway.most and old[START, vessel] >= aim.earliest
     for is_anywhere in range(0 if may_stay else 1, 2):  # a loop, so that the search is compiled in only once
@@ -91,7 +91,7 @@ def cheapest_place(
             ceiling = min(limit - extra, time_cost(terminal, vessel, own.earliest, end) + 1)
         found = _search(terminal, layout, vessel, tried, own, latest, ceiling)
         if found.start >= 0:
-            best = Place(found.cost + extra, found.start, found.position, found.cranes, found.pushes)
+            best = Opening(found.cost + extra, found.start, found.position, found.cranes, found.pushes)
     return best
 
 
@@ -146,9 +146,9 @@ def hand_out_idle_cranes(terminal: TerminalArrays, layout: Layout, vessels: Ints
 @helper
 def _search(
     terminal: TerminalArrays, layout: Layout, vessel: int, leeway: Leeway, aim: Aim, latest: int, limit: int
-) -> Place:
+) -> Opening:
     """Waiting never gets cheaper, so the only starts to try are the earliest and the departures after it."""
-    best, own = Place(limit, -1, -1, 0, 0), terminal.vessels[vessel]
+    best, own = Opening(limit, -1, -1, 0, 0), terminal.vessels[vessel]
     shortest = terminal.hours[vessel, leeway.most] if leeway.fewest == leeway.most else own.shortest
     event, start = event_before(layout, vessel, aim.earliest), aim.earliest
     spare, room = terminal.cranes - leeway.fewest, _room_beside(terminal, vessel)
@@ -167,7 +167,7 @@ def _search(
                         visit = Visit(vessel, start, end, cranes, gather(layout, event, start, end, layout.found))
                         found = _cheapest_position(terminal, layout, visit, aim, leeway.may_push, to_spend)
                     if found.position > 0:
-                        best = Place(cost + found.cost, start, found.position, cranes, found.pushes)
+                        best = Opening(cost + found.cost, start, found.position, cranes, found.pushes)
         event = layout.events[event].later
         while kind_of(event) != LEAVES and layout.events[event].moment < NEVER:
             event = layout.events[event].later
