@@ -74,7 +74,7 @@ WITHOUT = """
     import importlib.metadata, sys
     every, removed = importlib.metadata.entry_points, ("terminal", "function", "tuning")
     kept = lambda point: not point.module.startswith(tuple(f"evoquay.plugins.{name}" for name in removed))
-    importlib.metadata.entry_points = lambda **which: list(filter(kept, every(**which)))
+    importlib.metadata.entry_points = lambda **which: list(filter(kept, every(**which))) if which else every()
     from evoquay.core.cli import run_command
     try:
         run_command(["run", "spec.yaml", "--output", "out"])
