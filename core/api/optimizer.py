@@ -33,7 +33,7 @@ def _in_turn(method: _Method) -> _Method:
         if self._process != os.getpid():
             self._lock, self._process = threading.RLock(), os.getpid()
             with self._lock:
-                self._restore(self._saved)
+                self._restore(self._before_work or self._search.run.saved())
         with self._lock:
             return method(self, *arguments, **keywords)
 
@@ -60,7 +60,7 @@ class Optimizer:
     _process: int
     _in_place: Literal["unchanged", "adjusted", "overwritten"]  # what the user has done to candidates so far
     _search: WaitingSearch
-    _saved: Saved  # as it stood after the last `tell`
+    _before_work: Saved | None = None  # while the search is at work, how it stood before
     _handed_out: Counter[bytes]  # the genes of those that wait
     _objects: dict[int, tuple[Any, int, bytes]]  # the very candidates by their `id`, each with its tag and genes
 
@@ -124,11 +124,12 @@ class Optimizer:
             self._search.run.calls.move(tag, genome)
         try:
             if answers:
+                self._before_work = self._search.run.saved() if len(answers) == len(genes) else None
                 self._handed_out -= Counter(genes[tag] for tag in answers)
                 self._objects = {key: each for key, each in self._objects.items() if each[1] not in answers}
                 self._search.go_on(answers)
         finally:
-            self._saved = self._search.run.saved()
+            self._before_work = None
 
     @_in_turn
     def result(self) -> Found:
@@ -233,7 +234,7 @@ class Optimizer:
             no_genomes = self._box.start[:0]
             out = np.frombuffer(b"".join(self._handed_out), no_genomes.dtype).reshape(-1, *no_genomes.shape[1:])
             self._search = WaitingSearch(self._request, saved, awaited=out)
-        self._saved, tags = self._search.run.saved(), {own: tag for tag, own in self._genes().items()}
+        self._before_work, tags = None, {own: tag for tag, own in self._genes().items()}
         self._objects = {key: (each, tags[own], own) for key, (each, _, own) in self._objects.items() if own in tags}
 
     @_in_turn

@@ -2,6 +2,7 @@
 
 They stand if its code, its values and its data files are the same, and fall if a data file has changed. Otherwise the
 function is called again at some of them. If it agrees they stand, with a warning, and the result is confirmed too.
+So is the result of a function that may take values from where no change can be seen.
 """
 
 import logging
@@ -10,6 +11,7 @@ import time
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -17,13 +19,14 @@ from evoquay.core.api.request import Request
 from evoquay.core.calling.calls import Calls
 from evoquay.core.calling.fingerprint import Fingerprint
 from evoquay.core.calling.history import Outcome
-from evoquay.core.contracts.population import Genomes
+from evoquay.core.contracts.population import Floats, Genomes
 from evoquay.core.engine.clock import Stopwatch
 from evoquay.core.user_code.data_files import DataFiles
 from evoquay.core.user_code.watching import MISSING, REWRITTEN
 from evoquay.core.wording import counted, listed
 
 _log = logging.getLogger("evoquay")
+_VARIES = "the function varies from call to call, so a change in it may not be seen; declare it `noisy`"
 _LEAST_CHECKS = 3
 _SECONDS_OF_CHECKS = 5  # after a known change, all evaluations are checked if that takes no longer
 _MOST_PARTS_WITHOUT_OUTPUT = 20_000  # a search that may never be resumed spends a tenth of a second on this at most
@@ -53,7 +56,7 @@ class Staleness:
         self.files = DataFiles() if has_earlier and not request.is_told else None
         self.watch = self.files.watch if self.files else None
         self.now = self.fingerprint() if has_earlier else None
-        self._is_noisy = self._box.policy.is_noisy
+        self._is_noisy, self._has_changed = self._box.policy.is_noisy, False
         self._blind_spot = f"it uses {self.now.blind_spot}" if self.now and self.now.blind_spot else ""
         if self.now and self.now.has_cached and not is_resumed:
             self._blind_spot = "it had cached some results before the search, from data that were not seen"
@@ -95,7 +98,7 @@ class Staleness:
             return self._refuse(f"{listed(edited)} changed since {source}")
         # Release 1.1.0 counted the state of a generator as part of the function.
         is_comparable = earlier.functions and not (self.now.is_random and earlier.doubt == Basis.doubt)
-        has_changed = bool(changed or (is_comparable and not self.seems_unchanged(earlier)))
+        self._has_changed = has_changed = bool(changed or (is_comparable and not self.seems_unchanged(earlier)))
         if self.files and not changed:
             self.files.adopt(earlier.files)
         self._unwatched_since = earlier.unwatched_since
@@ -118,9 +121,12 @@ class Staleness:
             self._unwatched_since = None
             if not self._survives(f"{listed(newer)} was written meanwhile", source, _SECONDS_OF_CHECKS):
                 return False
-        points = {each.tobytes() for each in result} if self._doubt else set()
+        if not (self._doubt or (self.now and self.now.reaches_outside)):
+            return True
+        points = {each.tobytes() for each in result}
         doubted = [each for each in self._earlier if each.genome.tobytes() in points]
-        return self._agrees_at(doubted, math.inf) or self._refuse(f"the function has changed since {source}")
+        agrees = self._agrees_at(doubted, math.inf if self._doubt else 0)
+        return agrees or self._refuse(f"the function has changed since {source}")
 
     def _survives(self, doubt: str, source: str, seconds: float) -> bool:
         """Check the best, the worst and the middle evaluation, and others for so many seconds."""
@@ -143,6 +149,14 @@ class Staleness:
         if self._is_noisy or not outcomes:
             return True
         clock, rounding = Stopwatch(), 1e-12 * np.nanmedian(np.abs([[*each.outputs, 0] for each in self._earlier]))
+        is_same = partial(np.allclose, rtol=1e-12, atol=rounding, equal_nan=True)
+
+        def called(calls: Calls, outcome: Outcome) -> Floats:
+            _, [outputs], _, failure = calls.again(outcome.genome, clock)
+            if isinstance(failure, KeyboardInterrupt):
+                raise failure
+            return outputs
+
         with closing(Calls(self._box, self._request.job.seed)) as calls:
             calls.watch = self.watch
             for count, outcome in enumerate(outcomes):
@@ -150,11 +164,12 @@ class Staleness:
                     break
                 if (key := outcome.genome.tobytes()) not in self._confirmed:
                     calls.count = outcome.number  # which seeds the call as it was seeded then
-                    _, [fresh], _, failure = calls.again(outcome.genome, clock)
-                    if isinstance(failure, KeyboardInterrupt):
-                        raise failure
-                    if not np.allclose(fresh, outcome.outputs, rtol=1e-12, atol=rounding, equal_nan=True):
-                        return False
+                    if not is_same(fresh := called(calls, outcome), outcome.outputs):
+                        # A function that disagrees with itself shows nothing by disagreeing with its past.
+                        self._is_noisy = not self._has_changed and not is_same(fresh, called(calls, outcome))
+                        if self._is_noisy:
+                            _log.warning(_VARIES)
+                        return self._is_noisy
                     self._confirmed.add(key)
         return True
 

@@ -16,7 +16,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
-from types import CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,11 @@ from evoquay.core.workers.packing import is_users
 _WITHOUT_VALUES = (type(threading.Lock()), type(threading.RLock()))
 _GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 _LOOKS_UP_BY_TEXT = frozenset({"eval", "exec", "globals"})
+_OUTSIDE_FUNCTIONS = frozenset(
+    {"environ", "getenv", "glob", "rglob", "iterdir", "listdir", "scandir", "popen", "system"}
+)
+_OUTSIDE_MODULES = frozenset({"ctypes", "glob", "http", "socket", "sqlite3", "subprocess", "urllib"})
+_SELF_CONTAINED = frozenset({"evoquay", "numba", "numpy", "pymoo", "scipy"})
 _BYTES_LIKE_A_PART = 4000  # hashing so many takes as long as visiting one object
 
 
@@ -48,13 +53,15 @@ class Fingerprint:
         blind_spot: Something that the value uses and that could change unseen, in words; or empty.
         is_random: Whether it holds a random generator, whose state is no part of the digest.
         has_cached: Whether it holds a function that has cached some results, whose source may have changed.
+        reaches_outside: Whether it may take values from what Python does not open, such as a program or a server.
         environment: A hash for each environment variable that its code names.
     """
 
     def __init__(self, value: Any, most_parts: float = math.inf) -> None:
         self.blind_spot = ""
-        self.is_random = self.has_cached = False
+        self.is_random = self.has_cached = self.reaches_outside = False
         self.environment: dict[str, str] = {}
+        self._modules: set[str] = set()
         self._parts_left = most_parts
         self._seen: dict[int, tuple[int, Any]] = {}
         try:
@@ -102,6 +109,8 @@ class Fingerprint:
 
     def _parts(self, value: Any) -> list[Any] | None:
         """What a value consists of; or None for a library's object, which counts as it pickles."""
+        owner = value if isinstance(value, type | FunctionType | BuiltinFunctionType) else type(value)
+        self._note_module(value.__name__ if isinstance(value, ModuleType) else owner.__module__)
         if isinstance(value, list | tuple | dict | set | frozenset):
             self.spend(len(value) / 10)
             items = list(value.items() if isinstance(value, dict) else value)
@@ -114,6 +123,7 @@ class Fingerprint:
         if isinstance(value, CodeType):
             return [value.co_code, value.co_names, value.co_consts, list(map(_digests_of, _imported_by(value)))]
         if isinstance(value, Command):
+            self.reaches_outside = True
             return [value.words, sorted(map(file_digest, value.files))]
         if isinstance(value, functools.partial):
             return [value.func, value.args, value.keywords]
@@ -141,6 +151,12 @@ class Fingerprint:
             return [type(value), vars(value), *(slots if is_users(type(value).__module__) else [])]
         return None
 
+    def _note_module(self, name: str | None) -> None:
+        if name and name not in self._modules:
+            self._modules.add(name)
+            is_known = (top := name.partition(".")[0]) in sys.stdlib_module_names or top in _SELF_CONTAINED
+            self.reaches_outside |= top in _OUTSIDE_MODULES or not (is_known or is_users(name))
+
     def _function_parts(self, function: FunctionType) -> list[Any]:
         cells = []
         for cell in function.__closure__ or ():
@@ -152,6 +168,9 @@ class Fingerprint:
         names = [name for code in codes for name in code.co_names]
         used = [function.__globals__.get(name) for name in names]
         imported = [sys.modules.get(name) for code in codes for name in _imported_by(code)]
+        self.reaches_outside |= not _OUTSIDE_FUNCTIONS.isdisjoint(names)
+        for name in (each for code in codes for each in _imported_by(code)):
+            self._note_module(name)
         attributes = list(_attributes_named(dict.fromkeys(names), [*used, *cells, *imported], set()))
         if looked_up := _LOOKS_UP_BY_TEXT.intersection(names) - {"eval"}:  # `model.eval()` is too common
             self.blind_spot = self.blind_spot or f"`{min(looked_up)}`"

@@ -33,15 +33,16 @@ def rows_of_sums(rows: Sequence[_Cells], required: Sequence[str], mark: Callable
     last_rows = range(max(2, len(rows) - _LAST_ROWS), len(rows))
     for place in range(len(rows)) if required else last_rows:
         row = rows[place]
-        is_lacking = any(row[column] == "" or _is_label(row[column]) for column in required)
-        if not (is_lacking or place in last_rows):
+        lacking = sum(row[column] == "" or _is_label(row[column]) for column in required)
+        if not (lacking or place in last_rows):
             continue
         texts = [cell for cell in row.values() if _is_text(cell)]
         has_label = any(map(is_label_of_sums, texts)) or (len(texts) == 1 and _is_label(texts[0]))
-        is_nameless = is_lacking and not texts
+        is_nameless = lacking and not texts
         if not (has_label or is_nameless) or any(looks_like_date(str(cell)) for cell in row.values()):
             continue
-        if has_label and is_lacking:
+        # `Total Spirit` with one empty cell is more likely a name.
+        if has_label and lacking >= (1 if any(map(is_label_of_sums, texts)) or len(required) == 1 else 2):
             sums.add(place)
         elif place in last_rows:
             above = [each for other, each in enumerate(rows[:place]) if other not in sums]

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -18,23 +19,33 @@ class TruthAsConstraint(Exception):
     """True means that a condition holds, and as the number 1 it would mean that a constraint does not."""
 
 
-def in_order(answer: Any, objectives: list[str], outputs: list[str]) -> Any:
-    """The parts of a dict, a named tuple or a table, with the objectives first and the rest as they stand.
+def in_order(answer: Any, objectives: list[str], outputs: list[str], first_keys: list[Any]) -> Any:
+    """The parts of a dict, a named tuple or a table, with the objectives first.
 
-    Only a dict must name the objectives. Others are read by position, unless a name says that this would be wrong.
+    The rest keep the order of the first such answer, which is noted in `first_keys`. Only a dict must name the
+    objectives. Others are read by position, unless a name says that this would be wrong.
     """
     named = answer._asdict() if hasattr(answer, "_asdict") else answer
     if not hasattr(named, "keys") or not (keys := list(named.keys())):
         return answer
-    by_name = {str(key).strip().casefold(): key for key in keys} | {key: key for key in keys}
-    found = {name: by_name.get(name, by_name.get(name.casefold())) for name in outputs}
+    found = {name: name if name in keys else None for name in outputs}
+    found |= {name: _heading_for(name, keys, outputs) for name in objectives if name not in keys}
     if not (missing := [name for name in objectives if found[name] is None]):
         first = [found[name] for name in (objectives if None in found.values() else outputs)]
-        return tuple(named[key] for key in [*first, *(key for key in keys if key not in first)])
+        if set(first_keys) != set(keys):
+            first_keys[:] = keys
+        return tuple(named[key] for key in [*first, *(key for key in first_keys if key not in first)])
     is_misplaced = any(key is not None and keys.index(key) != place for place, key in enumerate(found.values()))
     if isinstance(answer, dict) or is_misplaced:
         raise Unreadable(f"a {'dict' if isinstance(answer, dict) else 'table'} without the key {missing[0]!r}")
     return answer
+
+
+def _heading_for(name: str, keys: list[Any], outputs: list[str]) -> Any:
+    """The one key that is the name in other capitals or with a unit, as `Cost (EUR)` is; or None."""
+    spelling = rf"\s*{re.escape(name)}\s*([^\w\s].*)?"
+    matches = [key for key in keys if key not in outputs and re.fullmatch(spelling, str(key), re.IGNORECASE)]
+    return matches[0] if len(matches) == 1 else None
 
 
 def read_answer(answer: Any, objectives: int, width: int) -> list[float]:

@@ -28,6 +28,7 @@ class Function(BlackBox):
     def __post_init__(self) -> None:
         self.space = self.layout.space
         self.start = self.space.sample(0, np.random.default_rng(0))
+        self._first_keys: list[Any] = []
         self.outputs = [
             *self.objectives,
             *(f"constraint_{number + 1}" for number in range(self.constraints)),
@@ -54,14 +55,21 @@ class Function(BlackBox):
         ):
             return list(answer)
         try:
-            return read_answer(in_order(answer, self.objectives, self.outputs), len(self.objectives), len(self.outputs))
+            return read_answer(
+                in_order(answer, self.objectives, self.outputs, self._first_keys),
+                len(self.objectives),
+                len(self.outputs),
+            )
         except (Unreadable, TruthAsConstraint) as error:
             raise self._refusal(error, (len(self.outputs),)) from None
 
     def read_batch(self, answer: Any, count: int) -> Floats:
         try:
             return read_batch_answer(
-                in_order(answer, self.objectives, self.outputs), count, len(self.objectives), len(self.outputs)
+                in_order(answer, self.objectives, self.outputs, self._first_keys),
+                count,
+                len(self.objectives),
+                len(self.outputs),
             )
         except (Unreadable, TruthAsConstraint) as error:
             raise self._refusal(error, (count, len(self.outputs))) from None

@@ -9,7 +9,7 @@ from evoquay.core import BadRows, Row, Table, listed, quoted
 
 _log = logging.getLogger("evoquay")
 _NOT_COMING = re.compile(
-    r"\b(cancel|cxl|cnl|omit|omiss|omis|blank|void|divert|diversion|skip|withdrawn|deleted|no call|not calling"
+    r"\b(cancel|cxl|cnl|omit(?!s)|omiss|omis|blank|void|divert|diversion|skip(?!s)|withdrawn|deleted|no call|not calling"
     r"|anul|annul|geannul|storn|abgesagt|vervallen)"
 )
 _IN_DOUBT = re.compile(
@@ -46,7 +46,7 @@ def _is_cancelled(status: str) -> bool:
     """Whether the status calls the visit off. What follows a dash, a comma or a bracket is the reason."""
     verdict = re.split(r" - |[(:,;]", status)[0]
     found = list(_NOT_COMING.finditer(verdict))
-    is_taken_back = len(found) > 1 and "withdrawn" in verdict
+    is_taken_back = "reinstated" in status or (len(found) > 1 and "withdrawn" in verdict)
     return bool(found) and not is_taken_back and not _IN_DOUBT.search(_NOT_COMING.sub("", verdict))
 
 

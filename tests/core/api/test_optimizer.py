@@ -163,6 +163,7 @@ Measured = namedtuple("Measured", ["spare", "purity", "cost"])
 FORMS = {
     "a table": lambda rows: pd.DataFrame(rows),
     "other capitals": lambda rows: pd.DataFrame(rows).rename(columns=str.title),
+    "units": lambda rows: pd.DataFrame(rows).rename(columns={"cost": "cost (EUR)", "purity": "purity %"}),
     "a sorted table": lambda rows: pd.DataFrame(rows).sort_values("cost"),
     "named tuples": lambda rows: [Measured(**row) for row in rows],
 }
@@ -176,6 +177,12 @@ def test_values_are_read_by_their_names(form):
     optimizer.tell(table, form([{"spare": -1.0, "purity": 90 + t, "cost": t} for t in table.t]))
     history = optimizer.result().history
     assert history.cost.equals(history.t) and history.purity.equals(90 + history.t) and history.feasible.all()
+
+
+def test_constraints_keep_the_places_that_they_first_had():
+    optimizer = eq.Optimizer([(0, 1)], constraints=1, equalities=1, algorithm="de")
+    optimizer.tell(optimizer.ask(2), [{"value": 1, "stress": -1, "sum": 0}, {"value": 1, "sum": 0, "stress": -1}])
+    assert optimizer.result().history.feasible.all()
 
 
 def test_new_values_for_a_sorted_table_of_candidates_are_paired_by_position():

@@ -4,6 +4,7 @@ import collections
 import functools
 import importlib
 import os
+import random
 import sqlite3
 import sys
 import tempfile
@@ -194,6 +195,22 @@ def test_a_function_that_cannot_be_compared_is_checked_and_says_so(caplog):
         assert "cannot tell" in caplog.text and "Connection" in caplog.text
         database.execute("UPDATE plant SET centre = 7")
         assert_is_fresh(search(function, output="out"), function)
+
+
+@pytest.mark.parametrize("kind", ["a program", "a listing"])
+def test_the_result_of_a_function_with_unseen_inputs_is_called_again(kind):
+    """The value is the number of the files in a folder."""
+    program = [sys.executable, "-c", "import os; print(len(os.listdir('parts')))"]
+    given = {"command": program} if kind == "a program" else {"function": lambda x: len(os.listdir("parts"))}  # noqa: PTH208
+    for count in (1, 2):
+        write(Path("parts", f"{count}.txt"), "")
+        assert eq.minimize(space=LINE, evaluations=2, output="out", **given).value == count
+
+
+def test_a_function_that_varies_by_itself_keeps_its_evaluations(caplog):
+    """It was not declared noisy, and the check of its result cannot succeed."""
+    first = search(lambda x: x[0] + len(os.environ) * random.SystemRandom().random() / 1e6, start=[0])
+    assert first.resume(20).evaluations == 50 and "varies from call to call" in caplog.text
 
 
 def test_another_value_of_an_environment_variable_is_named(monkeypatch, caplog):

@@ -155,7 +155,10 @@ def test_a_function_that_cannot_travel_is_refused():
 @pytest.mark.parametrize("workers", ["1", "2"])
 @pytest.mark.parametrize("how", [signal.SIGINT, 9])
 def test_a_stopped_script_leaves_no_worker_and_pays_for_nothing_twice(how, workers, tmp_path):
-    """After Ctrl-C it prints the best so far. Run again, it ends like a straight search, after 60 calls in all."""
+    """After Ctrl-C it prints the best so far. Run again, it ends like a straight search, after 60 calls in all.
+
+    One more may confirm the result, since the function reads the environment.
+    """
     command = [sys.executable, write(tmp_path / "script.py", SCRIPT), workers]
     printed, before = stopped(command, tmp_path, how), calls(tmp_path)
     if how == signal.SIGINT:
@@ -164,7 +167,7 @@ def test_a_stopped_script_leaves_no_worker_and_pays_for_nothing_twice(how, worke
     assert all(has_ended(pid) for pid, _ in before)
     printed = subprocess.check_output(command, cwd=tmp_path, text=True)
     assert printed.split() == ["evaluations", "60", str(eq.minimize(lambda x: x @ x, BOX, evaluations=60).value)]
-    assert len(calls(tmp_path)) == 60
+    assert len({point for _, point in calls(tmp_path)}) == 60 >= len(calls(tmp_path)) - 1
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import evoquay
+from evoquay import InputError
 from support import case_of, refusal, write
 
 TERMINAL = {"quay": 900, "cranes": 8}
@@ -132,11 +133,17 @@ def test_without_moves_a_ship_stays_until_its_etd(problem, calls, caplog):
     assert [each.stay(1) for each in calls(text, problem, period_minutes=60).vessels] == [10, 1]
 
 
+def test_a_ship_whose_name_begins_with_total_is_no_row_of_sums(calls):
+    """It only lacks its arrival."""
+    with pytest.raises(InputError, match=r"line 3.*arrival is empty"):
+        calls("vessel,arrival,loa,hours\nA,1,90,5\nTotal Eclipse,,80,4\n")
+
+
 def test_each_status_is_understood_or_named(calls, caplog):
     """A call that may still come keeps its berth."""
     caplog.set_level(logging.INFO, "evoquay")
     off = ["Port omitted", "BLANKED", "Diverted to Sines", "Annulé", "Cancelled - no pilot", "No call"]
-    doubtful = ["Not cancelled", "Omit?", "Cancellation pending", "Diverted from Sines", "Rolled"]
+    doubtful = ["Not cancelled", "Omit?", "Cancellation pending", "Diverted from Sines", "Omits Sines"]
     coming = ["Confirmed", "", "at anchor"]
     rows = "".join(f"V{at},90,{at},5,{status}\n" for at, status in enumerate(off + doubtful + coming))
     assert calls("vessel,loa,arrival,hours,status\n" + rows).names == [f"V{at}" for at in range(6, 14)]
