@@ -9,8 +9,8 @@ from evoquay.core import BadRows, Row, Table, listed, quoted
 
 _log = logging.getLogger("evoquay")
 _NOT_COMING = re.compile(
-    r"\b(cancel|cxl|cnl|omit(?!s)|omiss|omis|blank|void|divert|diversion|skip(?!s)|withdrawn|deleted|no call|not calling"
-    r"|anul|annul|geannul|storn|abgesagt|vervallen)"
+    r"\b(cancel|cxl|cnl|omit(?!s)|omiss|omis|blank|void|divert|diversion|skip(?!s)|withdrawn|deleted|no call"
+    r"|not calling|anul|annul|geannul|storn|abgesagt|vervallen)"
 )
 _IN_DOUBT = re.compile(
     r"\?|\b(not|no|if|may|maybe|might|possibl[ey]|likely|risk|pending|request\w*|tbc|revoked|reinstated)\b"
