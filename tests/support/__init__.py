@@ -6,8 +6,6 @@ import io
 import json
 import os
 import runpy
-import subprocess
-import sys
 import textwrap
 import time
 from functools import cache
@@ -26,6 +24,9 @@ from evoquay.core.engine.checking import checked_plan
 from evoquay.core.engine.scoring import Scorer
 from evoquay.core.spec.overrides import given_overrides
 from evoquay.core.spec.single import single_case
+from support.commands import COMMAND as COMMAND
+from support.commands import cli as cli
+from support.commands import cli_process as cli_process
 
 ROOT = Path(__file__).parents[2]
 INSTANCES = ROOT / "configs" / "instances"
@@ -36,7 +37,6 @@ CLASSIC = {
     "knapsack": {"type": "knapsack", "instances": [{"generate": {"items": 12, "limits": 2}}]},
 }
 REGRESSION = {"type": "regression", "instances": [{"generate": {"rows": 30}}]}
-COMMAND = [sys.executable, "-m", "evoquay"]
 
 # Two cranes at bays 1 and 3, with a margin of 1. Bays 1 and 2 are too close to be served at once, so
 # their 10 + 5 units of work and one move between them take 16; crane 2 does bay 4 meanwhile.
@@ -113,14 +113,6 @@ def refusal(action, *arguments, **keywords):
     with pytest.raises(evoquay.InputError) as caught:
         action(*arguments, **keywords)
     return str(caught.value)
-
-
-def cli(*arguments, cwd=None, env=None, **keywords):
-    """Run the command in a process of its own. It must never show a traceback."""
-    command = [*COMMAND, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=cwd, env=os.environ | (env or {}), **keywords)
-    assert "Traceback" not in done.stderr, done.stderr
-    return done
 
 
 def rows(folder):

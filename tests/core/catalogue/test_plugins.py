@@ -8,7 +8,7 @@ import pytest
 import evoquay
 from evoquay.core.files.yaml_reader import load_yaml, plain
 from evoquay.core.spec.document import shipped_configs
-from support import ROOT, SHIP, cli, refusal, registry, rows, write
+from support import ROOT, SHIP, cli, cli_process, refusal, registry, rows, write
 
 PLUGIN = """
     import numpy as np
@@ -73,7 +73,7 @@ def test_an_installed_plugin_that_fails_is_named_too(tmp_path):
     write(tmp_path / "bad-1.0.dist-info" / "METADATA", "Metadata-Version: 2.1\nName: bad\nVersion: 1.0\n")
     write(tmp_path / "bad-1.0.dist-info" / "entry_points.txt", "[evoquay]\nbad = bad_plugin\n")
     write(tmp_path / "bad_plugin.py", "raise RuntimeError('no licence')")
-    done = cli("list", env={"PYTHONPATH": str(tmp_path)})
+    done = cli_process("list", env={"PYTHONPATH": str(tmp_path)})
     assert done.returncode == 0 and "pmx" in done.stdout
     assert "warning: the plugin bad_plugin failed to load" in done.stderr
 

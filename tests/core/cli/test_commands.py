@@ -6,7 +6,7 @@ import xml.etree.ElementTree as ET
 import pytest
 
 import evoquay
-from support import QUEUE, SHIP, TINY_SHIP, WEEK, cli, write
+from support import QUEUE, SHIP, TINY_SHIP, WEEK, cli, cli_process, write
 
 
 @pytest.mark.slow
@@ -137,7 +137,7 @@ def test_describe_shows_parameters_presets_and_recipes():
 def test_a_missing_extra_is_answered_with_its_install_command(module, extra, arguments, tmp_path):
     """The module is hidden, as in an install without extras. Its name alone would not tell which extra brings it."""
     write(tmp_path / "sitecustomize.py", f"import sys\nsys.modules[{module!r}] = None\n")
-    done = cli(*arguments, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+    done = cli_process(*arguments, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
     assert done.returncode == 2
     assert f'pip install ".[{extra}]"' in done.stderr
 

@@ -9,7 +9,7 @@ import pytest
 
 import evoquay
 from evoquay.core.cli.scaffolding import PLUGIN_KINDS, plugin_files, write_plugin
-from support import cli, refusal, write
+from support import cli, cli_process, refusal, write
 
 
 @pytest.mark.slow
@@ -18,7 +18,7 @@ def test_a_new_plugin_installs_and_is_found(tmp_path):
     assert cli("new", "plugin", tmp_path / "My Ops").returncode == 0
     install = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation", "--target"]
     subprocess.run([*install, tmp_path / "site", tmp_path / "My Ops"], check=True, capture_output=True)
-    schema = json.loads(cli("schema", env={"PYTHONPATH": str(tmp_path / "site")}).stdout)
+    schema = json.loads(cli_process("schema", env={"PYTHONPATH": str(tmp_path / "site")}).stdout)
     assert "mutation.my-ops-rotate" in schema["$defs"]
     assert cli("new", "plugin", tmp_path / "My Ops").returncode == 2
 

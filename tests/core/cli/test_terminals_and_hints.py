@@ -12,7 +12,7 @@ import pytest
 
 import evoquay
 from evoquay import Source, Table
-from support import ROOT, SHIP, TINY_SHIP, cli, refusal, write
+from support import ROOT, SHIP, TINY_SHIP, cli, cli_process, refusal, write
 
 ENTRY = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["scripts"]["evoquay"]
 STARTS = {
@@ -61,7 +61,7 @@ def test_output_survives_an_encoding_of_few_letters(tmp_path, encoding, argument
     """What the encoding has stays. Of the rest, a plain spelling stands in, or else an escape."""
     for name in ("Gdańsk 港", "Málaga"):
         spec_with(tmp_path, "").rename(tmp_path / f"{name}.yaml")
-    done = cli(*arguments, cwd=tmp_path, env={"PYTHONIOENCODING": encoding}, encoding=encoding)
+    done = cli_process(*arguments, cwd=tmp_path, env={"PYTHONIOENCODING": encoding}, encoding=encoding)
     assert done.returncode == 0, done.stderr
     assert shown in done.stdout
 

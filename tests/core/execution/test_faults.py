@@ -9,7 +9,7 @@ import pytest
 import evoquay
 from evoquay.core.engine import checkpoint
 from evoquay.core.engine.run import Run
-from support import COMMAND, SHIP, cli, everything, function_spec, rows, spec_file, wait_for, write
+from support import COMMAND, SHIP, cli_process, everything, function_spec, rows, spec_file, wait_for, write
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -106,7 +106,7 @@ def test_a_full_disk_gets_a_message_and_loses_no_finished_run(tmp_path):
         },
     )
     evoquay.run(spec, tmp_path / "straight")
-    done = cli(
+    done = cli_process(
         "run",
         spec,
         "-o",
@@ -122,7 +122,9 @@ def test_a_full_disk_gets_a_message_and_loses_no_finished_run(tmp_path):
 def test_without_a_writable_cache_kernels_compile_anyway(tmp_path):
     """No folder can be made inside a file, even by root. The cache only saves time, so that is worth just a warning."""
     spec = spec_file(tmp_path, function_spec(tmp_path, "return x[0]", variables={"permutation": 3}))
-    done = cli("run", spec, "-o", tmp_path / "out", env={"EVOQUAY_CACHE": str(write(tmp_path / "file", "") / "cache")})
+    done = cli_process(
+        "run", spec, "-o", tmp_path / "out", env={"EVOQUAY_CACHE": str(write(tmp_path / "file", "") / "cache")}
+    )
     assert done.returncode == 0
     assert "set EVOQUAY_CACHE to a writable folder" in done.stderr
     assert "Compiling kernels" in done.stderr

@@ -11,7 +11,7 @@ from evoquay.core.execution import dispatch
 from evoquay.core.results.records import _reading
 from evoquay.core.results.store import opened_store
 from evoquay.core.user_code.versions import versions
-from support import SHIP, TINY_SHIP, cli, function_spec, refusal, rows, write
+from support import SHIP, TINY_SHIP, cli, cli_process, function_spec, refusal, rows, write
 
 PLUGIN = (
     "from evoquay import Mutation, hookimpl\nfrom tools import STEP\n\nclass M(Mutation):\n    def "
@@ -119,7 +119,7 @@ def test_a_store_that_cannot_be_read_is_named_and_left_alone(study, damage, mess
 def test_two_commands_cannot_write_one_folder(tmp_path):
     """They would make the same runs, and overwrite each other's checkpoints."""
     with opened_store(tmp_path / "out"):
-        done = cli("run", "quickstart", "-o", tmp_path / "out")
+        done = cli_process("run", "quickstart", "-o", tmp_path / "out")
     assert (done.returncode, "another evoquay command is running" in done.stderr) == (2, True)
 
 

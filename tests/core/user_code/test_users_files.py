@@ -16,7 +16,7 @@ import evoquay
 from evoquay.core.engine import checkpoint
 from evoquay.core.engine.run import Run
 from evoquay.core.user_code.places import is_library
-from support import SHIP, cli, everything, refusal, rows, write
+from support import SHIP, cli, cli_process, everything, refusal, rows, write
 
 HERE = "from pathlib import Path\nHERE = Path(__file__).parent\n"
 SPEC = """
@@ -287,7 +287,7 @@ def test_a_spawned_pool_and_numbas_cache_work_inside_a_function_before_and_after
             return level() + pooled()
     """
     spec = study(tmp_path, {"f.py": code})
-    assert cli("run", spec, "-o", tmp_path / "out").returncode == 0
+    assert cli_process("run", spec, "-o", tmp_path / "out").returncode == 0
     assert rows(tmp_path / "out")[0]["value"] == "13.0"
     plain = subprocess.check_output([sys.executable, "-c", "import f; print(f.level())"], cwd=tmp_path, text=True)
     write(tmp_path / "f.py", code.replace("return 3", "return 40"))
