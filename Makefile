@@ -6,16 +6,19 @@ EVERYTHING := --quiet --editable ".[all,dev]" --editable examples/tsp
 # Without bytecode, every command that a test starts would parse all of evoquay again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow test-lowest test-python lint docs benchmarks
+.PHONY: demo test test-slow test-install test-lowest test-python lint docs benchmarks
 
 demo: .venv/.installed
 	$(BIN)/evoquay run quickstart --output results/quickstart
 
 test: .venv/.installed
-	$(BIN)/$(PYTEST) -m "not slow"
+	$(BIN)/$(PYTEST) -m "not slow and not install"
 
 test-slow: .venv/.installed
 	$(BIN)/$(PYTEST) -m slow
+
+test-install: .venv/.installed
+	$(BIN)/pytest -m install
 
 # All the tests, on the lowest versions that pyproject.toml allows. pip cannot find those, and uv can.
 test-lowest:

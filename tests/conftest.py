@@ -52,11 +52,6 @@ def ignore_threads_of_earlier_tests(monkeypatch):
     monkeypatch.setattr(process_state, "_is_quiet", lambda thread: thread in earlier or is_quiet(thread))
 
 
-def pytest_collection_modifyitems(items):
-    """The longest test starts first, so that no core waits for it at the end."""
-    items.sort(key=lambda item: item.path.name != "test_installing.py")
-
-
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call():
     """OR-Tools comes late to a new Python. Without it, a test is skipped if it gets so far as to ask for it."""

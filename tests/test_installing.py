@@ -9,7 +9,7 @@ import pytest
 from support import ROOT
 from support.pages import run_snippets
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="the README's commands need a shell")
+pytestmark = [pytest.mark.install, pytest.mark.skipif(os.name != "posix", reason="the README's commands need a shell")]
 
 
 def test_the_wheel_and_a_git_url_each_run_the_three_ways_in(tmp_path):
