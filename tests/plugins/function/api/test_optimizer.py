@@ -45,14 +45,23 @@ def copied(optimizer):
     return pickle.loads(pickle.dumps(optimizer))
 
 
+def assert_equals_minimize(**settings):
+    settings |= {"constraints": 1, "maximise": True, "start": {"a": 0.3, "n": 5, "order": [2, 1, 0]}}
+    told, called = driven(eq.Optimizer(SPACE, **settings), copied), eq.minimize(loss, SPACE, **settings)
+    assert (evaluated(told), told.value, told.reason) == (evaluated(called), called.value, called.reason)
+
+
+@pytest.mark.parametrize("settings", [{}, {"algorithm": {"type": "ga", "population": 16}}], ids=["default", "ga"])
+def test_ask_and_tell_finds_what_minimize_finds_though_pickled_at_every_turn(settings):
+    """So all that holds for `minimize` holds here. The GA's batches are large enough to be told in parts."""
+    assert_equals_minimize(evaluations=60, **settings)
+
+
 @pytest.mark.slow
 @every_algorithm
 def test_every_algorithm_finds_what_minimize_finds_though_pickled_at_every_turn(algorithm):
-    """So all that holds for `minimize` holds here."""
-    start = {"a": 0.3, "n": 5, "order": [2, 1, 0]}
-    settings = {"algorithm": algorithm, "evaluations": 170, "constraints": 1, "maximise": True, "start": start}
-    told, called = driven(eq.Optimizer(SPACE, **settings), copied), eq.minimize(loss, SPACE, **settings)
-    assert (evaluated(told), told.value, told.reason) == (evaluated(called), called.value, called.reason)
+    """Each keeps a state of its own, which must survive the pickle."""
+    assert_equals_minimize(algorithm=algorithm, evaluations=170)
 
 
 def test_a_third_partys_parts_and_the_global_generators_survive_the_wait(tmp_path):

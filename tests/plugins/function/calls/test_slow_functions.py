@@ -80,17 +80,22 @@ def has_ended(pid):
     return False
 
 
-@pytest.mark.slow
-def test_workers_and_a_cluster_find_exactly_what_one_process_finds():
+def test_workers_find_exactly_what_one_process_finds():
     """Random draws and failures included, given the same batch size."""
-    distributed = pytest.importorskip("distributed")
     settings = {"evaluations": 45, "on_error": "skip"}
     alone = eq.minimize(fragile(), BOX, batch_size=3, **settings)
     assert alone.history.error.str.contains("ZeroDivisionError").any() and (alone.x >= 0).all()
     assert evaluated(eq.minimize(fragile(), BOX, workers=3, **settings)) == evaluated(alone)
+
+
+@pytest.mark.slow
+def test_a_cluster_finds_exactly_what_one_process_finds():
+    """As with workers."""
+    distributed = pytest.importorskip("distributed")
+    settings = {"evaluations": 45, "on_error": "skip", "batch_size": 3}
     with distributed.LocalCluster(n_workers=1, threads_per_worker=2, dashboard_address=None) as cluster:
-        far = eq.minimize(fragile(), BOX, batch_size=3, scheduler=cluster.scheduler_address, **settings)
-    assert evaluated(far) == evaluated(alone)
+        far = eq.minimize(fragile(), BOX, scheduler=cluster.scheduler_address, **settings)
+    assert evaluated(far) == evaluated(eq.minimize(fragile(), BOX, **settings))
 
 
 def test_a_call_that_hangs_or_kills_its_process_ranks_last():
@@ -150,10 +155,9 @@ def test_a_function_that_cannot_travel_is_refused():
     assert "cannot be sent to a worker" in refusal(eq.minimize, lambda x: lock.locked(), BOX, workers=2)
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
-@pytest.mark.parametrize("workers", ["1", "2"])
-@pytest.mark.parametrize("how", [signal.SIGINT, 9])
+@pytest.mark.parametrize("workers", [pytest.param("1", marks=pytest.mark.slow), "2"])
+@pytest.mark.parametrize("how", [pytest.param(signal.SIGINT, marks=pytest.mark.slow), 9])
 def test_a_stopped_script_leaves_no_worker_and_pays_for_nothing_twice(how, workers, tmp_path):
     """After Ctrl-C it prints the best so far. Run again, it ends like a straight search, after 60 calls in all.
 
@@ -170,7 +174,6 @@ def test_a_stopped_script_leaves_no_worker_and_pays_for_nothing_twice(how, worke
     assert len({point for _, point in calls(tmp_path)}) == 60 >= len(calls(tmp_path)) - 1
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="it kills")
 def test_a_killed_study_pays_for_nothing_twice(tmp_path):
     """It is killed within its first generation, before any checkpoint. The 61st call is the final one."""
