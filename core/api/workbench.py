@@ -52,10 +52,10 @@ class Workbench:
 
     @staticmethod
     def read(spec: PathLike[str] | str | dict[str, Any], overrides: dict[str, Any] | list[str] | None) -> Mapping:
-        """Read a spec. `overrides` is a program's dict of dotted keys, or the list of a command's `--set` texts."""
-        if isinstance(overrides, list) and isinstance(spec, str):
-            return read_document(spec, parse_overrides(overrides))
-        return given_document(spec, dict(overrides or {}))  # type: ignore[arg-type]
+        """Read a spec with a program's dict of `overrides`, or a command's file with its list of `--set` texts."""
+        if isinstance(overrides, list):
+            return read_document(str(spec), parse_overrides(overrides))
+        return given_document(spec, overrides)
 
     @property
     def cases(self) -> list[Case]:

@@ -1,4 +1,4 @@
-"""Taking each part of a winner away in turn, and then all that did not help at once."""
+"""Ablation: removing each part of a winner in turn, and then all the parts that did not help at once."""
 
 import json
 import math
@@ -29,9 +29,9 @@ class _Removal:
 
 
 def ablate(winner: Candidate, space: Space, table: RunTable, runs: int) -> tuple[Candidate, list[Worth]]:
-    """The shortened winner, with the worth of each part that stays and of each that went.
+    """Shorten the winner, and return it with the measured worth of each part, kept or dropped.
 
-    A second pass measures the parts in the recipe that remains, and gives those that stayed by luck another test.
+    A second pass measures the parts of the shortened recipe, so that those which stayed by luck are tested again.
     """
     end = table.allowance.runs + runs
     shorter, first = _Pass(winner, space, table).run(round(runs * _FIRST_PASS_SHARE))
@@ -44,7 +44,7 @@ def ablate(winner: Candidate, space: Space, table: RunTable, runs: int) -> tuple
 
 
 class _Pass:
-    """All on blocks of training instances that the winner was not chosen on."""
+    """One pass of ablation, on blocks of training instances that the winner was not chosen on."""
 
     def __init__(self, winner: Candidate, space: Space, table: RunTable) -> None:
         self._winner = winner
@@ -60,7 +60,7 @@ class _Pass:
         self._removals = [each for each in removals if each.rest or each.remark]
 
     def run(self, runs: int) -> tuple[Candidate, list[Worth]]:
-        """The shortened winner, and what each part of the whole one is worth."""
+        """Use up to `runs` runs, and return the shortened winner with the worth of each part of the whole one."""
         end = self._table.allowance.runs + runs
         self._measure(round(runs * (1 - _CHECKING_SHARE)))
         shortened, dropped = self._shorten(end - self._table.allowance.runs)
@@ -72,7 +72,7 @@ class _Pass:
         return shortened, worths
 
     def _measure(self, runs: int) -> None:
-        """In steps, so that what surely helps leaves its runs to the doubtful."""
+        """Measure the loss from each removal, in steps, so that parts which clearly help leave runs to the others."""
         table, blocks = self._table, list[int]()
         doubtful = {each.route: (each, each.rest) for each in self._removals if each.rest}
         doubtful = dict(list(doubtful.items())[: max(0, runs // _FEWEST_BLOCKS - 1)])
@@ -93,7 +93,10 @@ class _Pass:
                     del doubtful[route]
 
     def _shorten(self, runs: int) -> tuple[Candidate, list[Route]]:
-        """Two parts may stand in for each other, and small losses add up. So the shorter recipe must hold its own."""
+        """Drop the parts that showed no loss, and return the shorter recipe with the routes that were dropped.
+
+        Two parts may stand in for each other, and small losses add up, so the shorter recipe is tested as a whole.
+        """
         idle = [(each, each.loss) for each in self._removals if each.loss and self._is_negligible(each.loss)]
         idle.sort(key=lambda pair: pair[1].mean + pair[1].error)
         routes: list[Route] = []
@@ -113,7 +116,10 @@ class _Pass:
         return self._winner, []
 
     def _holds_its_own(self, shorter: Candidate, routes: list[Route], blocks: list[int]) -> bool:
-        """It takes a block for each part that goes, or too few runs would pass for proof that none of them helps."""
+        """Tell whether the shorter recipe is about as good as the winner.
+
+        It needs a block for each part that goes, or too few runs would pass for proof that none of them helps.
+        """
         if len(blocks) < len(routes):
             return len(routes) == 1  # which has been tried alone
         if len(self._table.run([self._winner, shorter], blocks)) < 2:
@@ -121,7 +127,10 @@ class _Pass:
         return self._is_negligible(self._table.lead(self._winner, shorter, blocks))
 
     def _is_negligible(self, loss: Lead) -> bool:
-        """A part that prevents a rare bad run shows a large loss, and a large error that would hide it."""
+        """Tell whether a loss is both insignificant and small.
+
+        Size matters too, since a part that prevents a rare bad run shows a large loss with an error that would hide it.
+        """
         errors = [each.loss.error for each in self._removals if each.loss and each.loss.error]
         return (
             loss.runs >= _FEWEST_BLOCKS
@@ -155,5 +164,5 @@ class _Pass:
 
 
 def _is_settled(loss: Lead) -> bool:
-    """Whether more blocks would be wasted: the part surely helps, or has never changed a result."""
+    """Tell whether more blocks would be wasted, because the part surely helps or has never changed a result."""
     return loss.is_real(_SURELY_HELPS) or (loss.runs >= 2 * _FEWEST_BLOCKS and loss.mean == loss.error == 0)

@@ -1,4 +1,4 @@
-"""How much of a design's runs or seconds is spent."""
+"""Counting how much of a design's limit on runs or seconds is spent."""
 
 import math
 import statistics
@@ -12,7 +12,10 @@ _OVERHEAD = 0.08  # seconds
 
 
 class Allowance:
-    """Time is the sum of what the runs were logged to take, so that a replay comes to the same decisions."""
+    """The runs and seconds that a design may still use.
+
+    Time is the sum of the runs' logged durations, so that a resumed design comes to the same decisions.
+    """
 
     def __init__(self, settings: Designing) -> None:
         self.runs = 0
@@ -22,23 +25,23 @@ class Allowance:
         self._latest: deque[float] = deque(maxlen=_RUNS_TIMED)
 
     def spend(self, wall: float, searched: float) -> None:
-        """One run. Where the wall clock ran far longer than its search, it loaded something that the next will not."""
+        """Count one run. Wall time far beyond the search's own went into loading, and is left out of the pace."""
         self.runs += 1
         self._seconds += wall
         self._latest.append(min(wall, 2 * searched + _OVERHEAD))
 
     @property
     def left(self) -> int:
-        """The runs that may still be made; under a limit of time, at the pace of the latest."""
+        """The number of runs that may still be made. Under a time limit, it is estimated from the latest runs."""
         pace = max(1e-3, statistics.fmean(self._latest or [0]))
         return int(max(0, min(self._most_runs - self.runs, (self._most_seconds - self._seconds) / pace)))
 
     @property
     def total(self) -> int:
-        """Those that are made, and those that are left."""
+        """The number of runs that have been made, plus those that are left."""
         return self.runs + self.left
 
     @property
     def share(self) -> float:
-        """From 0 to 1."""
+        """The share of the allowance that is spent, from 0 to 1."""
         return min(1.0, max(self.runs / self._most_runs, self._seconds / self._most_seconds))

@@ -1,4 +1,4 @@
-"""A design from start to end: the race, its final, the ablation, and a verdict on what none of them saw."""
+"""Running a design from start to end: the race, its final, the ablation, and a verdict on held-out instances."""
 
 import logging
 import math
@@ -51,7 +51,7 @@ _FEWEST_RUNS_TO_SEARCH = 10
 
 @dataclass(frozen=True)
 class Designed:
-    """What `design` found."""
+    """The result of `design`: the winning method, and how it compares with its rivals."""
 
     recipe: dict[str, Any]
     """The winner's settings, as `algorithm` takes them."""
@@ -64,7 +64,7 @@ class Designed:
 
 
 class DesignSession:
-    """Whatever is wrong with the spec comes out when this is made, before any run."""
+    """One design for a spec. Making it checks the spec, so that any error comes before the first run."""
 
     def __init__(self, bench: Workbench, folder: Path | None) -> None:
         document, spec = bench.document, bench.experiment.spec
@@ -100,14 +100,14 @@ class DesignSession:
         return DesignSession(Workbench(document), folder)
 
     def plan_in_words(self) -> str:
-        """What it is about to do."""
+        """Describe the design's effort, its training instances and its verdict in one phrase."""
         limits = self._settings.runs or (None if self._settings.seconds else USUAL_RUNS), self._settings.seconds
         effort = " or ".join(f"{number(each)} {unit}" for each, unit in zip(limits, ("runs", "s"), strict=True) if each)
         trained = counted(len(self._training.instances), "training instance")
         return f"a design of up to {effort} on {trained}, with a verdict {self._rivals.in_words(self._training)}"
 
     def run(self, dispatcher: Dispatcher) -> tuple[Designed, Study]:
-        """Make the runs that the folder does not hold yet, store the verdict, and write the preset."""
+        """Make the missing runs, store the verdict and write the preset. Return the result and the study."""
         _log.info("%s", self.plan_in_words())
         with self._bench.locked(self.folder), closing(RunLog(self.folder / "race.sqlite")) as log:
             table = RunTable(self._training, self._budget, self._settings, log, dispatcher)
@@ -139,7 +139,7 @@ class DesignSession:
         allowance = table.allowance
 
         def runs_left(later_share: float) -> int:
-            """Of those that the verdict and the later stages do not need."""
+            """Count the runs that remain after reserving those of the verdict and of the later stages."""
             verdict = self._rivals.runs_wanted(allowance.total)
             return max(0, allowance.left - verdict - math.ceil(later_share * (allowance.total - verdict)))
 
@@ -170,7 +170,7 @@ class DesignSession:
         raise RunError(_why_none_won(table))
 
     def _settle_the_measure(self, table: RunTable) -> None:
-        """The first rival's results set it. Whether those of other evaluators compare with them shows only in a run."""
+        """Fix the measure by the first rival's run, and leave out evaluators whose results do not compare with it."""
         by_score: dict[tuple[Objective, ...], list[StudyAlgorithm]] = defaultdict(list)
         for rival in self._rivals.entries:
             by_score[self._space.scored_by(rival.algorithm)].append(rival)
@@ -182,7 +182,7 @@ class DesignSession:
                 self._starts = [each for each in self._starts if self._space.scored_by(each.algorithm) != score]
 
     def _starting_points(self) -> list[Candidate]:
-        """The rivals that keep to the design's rules; `default` first."""
+        """Return the rivals that keep to the design's rules as candidates, with `default` first."""
         given = self._bench.experiment.algorithms
         starts: dict[str, Candidate] = {}
         for rival in sorted(self._rivals.entries, key=lambda each: each.label != "default"):
@@ -208,7 +208,7 @@ def check(bench: Workbench) -> str:
 
 
 def _without_copies(experiment: Experiment) -> Experiment:
-    """A copy of a training instance must not pass for an unseen one."""
+    """Drop duplicate instances, so that a copy of a training instance cannot pass for an unseen one."""
     firsts: dict[tuple[str, int], Any] = {}
     for each in experiment.instances:
         firsts.setdefault((each.case.source.digest, id(each.case.problem)), each)

@@ -54,7 +54,7 @@ class Lead(NamedTuple):
     error: float
     runs: int
     more_feasible: int = 0
-    """In how many more of the runs it has a feasible plan."""
+    """The number of runs with a feasible plan that it has more than its rival."""
 
     @staticmethod
     def of(gaps: Floats, rival_gaps: Floats) -> "Lead":

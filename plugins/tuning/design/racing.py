@@ -32,11 +32,11 @@ _WIDEST_STEP, _NARROWEST_STEP = 1.0, 0.5
 
 
 class Race:
-    """Rounds in which newcomers meet the elites on the elites' blocks. Those who trail after a few drop out."""
+    """An iterated race, in which new candidates meet the elites on the same blocks and drop out when they trail."""
 
     def __init__(self, table: RunTable, sampler: Sampler, runs_left: Callable[[], int]) -> None:
         self.elites: list[Candidate] = []
-        """From the best down."""
+        """The best candidates so far, from the best down."""
         self.leaders: list[Leader] = []
         self.candidates = 0
         self._table = table
@@ -46,7 +46,7 @@ class Race:
         self._donors: dict[str, Candidate] = {}  # the latest elite of each outline
 
     def open(self, starts: Sequence[Candidate]) -> None:
-        """The starting points, and then fresh draws that try each part at least once."""
+        """Race the starting points, and then random candidates that try each part at least once."""
         self._blocks = self._table.new_blocks(_FIRST_BLOCKS)
         for each in starts:
             self._sampler.give(each)
@@ -58,7 +58,7 @@ class Race:
             self._round(dict.fromkeys(field))
 
     def refine(self) -> None:
-        """Rounds of candidates near the elites, while there are runs and new recipes."""
+        """Race variations of the elites, round after round, until the runs or the new recipes run out."""
         self._sampler.forget_tries()
         while self._runs_left() > 2 * _ELITES:
             self.elites = self.elites or self.reserve[:1]
@@ -71,7 +71,7 @@ class Race:
 
     @property
     def reserve(self) -> list[Candidate]:
-        """Elites of the past that have never failed, the latest first."""
+        """The former and present elites that have never failed, the latest first."""
         return [each for each in reversed(self._donors.values()) if not self._table.has_dropped(each)]
 
     def _progress(self) -> float:
@@ -79,7 +79,7 @@ class Race:
         return runs / max(1, runs + self._runs_left())
 
     def _newcomers(self) -> dict[Candidate, Candidate | None]:
-        """Each with its parent. As the race goes on, more come from the leader, and by smaller steps."""
+        """Draw a round's candidates with their parents. Later rounds vary the leader more often, by smaller steps."""
         progress, sampler = self._progress(), self._sampler
         spread = _WIDEST_STEP + progress * (_NARROWEST_STEP - _WIDEST_STEP)
         weights = (0.8 - 0.5 * progress) ** np.arange(len(self.elites))
@@ -122,7 +122,10 @@ class Race:
     def _promising(
         self, field: list[Candidate], parents: dict[Candidate, Candidate | None], blocks: list[int]
     ) -> list[Candidate]:
-        """The better half, and each parent's best child while it is ahead; but none that is hopeless. Best first."""
+        """Select who stays in a round, best first: the better half, and each parent's best child while it is ahead.
+
+        A candidate that is hopelessly behind is never kept.
+        """
         everyone = [*field, *self.elites]
         gaps = dict(zip(everyone, self._table.gaps(everyone, blocks).mean(axis=1), strict=True))
         ranked = sorted(field, key=gaps.__getitem__)
@@ -139,7 +142,7 @@ class Race:
         return kept
 
     def _noise(self) -> float:
-        """The standard deviation of the difference between two good candidates in one block."""
+        """Estimate the standard deviation of the difference between two good candidates in one block."""
         blocks = [block for block in self._blocks if not self._table.missing(self.elites, [block])]
         if len(blocks) < 2:
             return 0.0
@@ -147,7 +150,11 @@ class Race:
         return float(np.median(np.diff(gaps, axis=0).std(axis=1, ddof=1)))
 
     def _choose_elites(self, finishers: list[Candidate], blocks: list[int]) -> None:
-        """Few of one outline, so that another kind of method has time to be tuned. None that only ties a better one."""
+        """Choose the elites among a round's finishers, and record a new leader.
+
+        Only a few may share an outline, so that other kinds of method have time to be tuned. One that merely ties a
+        better one of its outline is left out.
+        """
         if not (finishers and blocks):
             return
         gaps = dict(zip(finishers, self._table.gaps(finishers, blocks), strict=True))
@@ -185,9 +192,9 @@ class Race:
 def final(
     table: RunTable, finalists: Sequence[Candidate], incumbent: Candidate | None, runs: int
 ) -> tuple[list[Candidate], bool]:
-    """The finalists from the best down, on new blocks in which the race's luck counts for nothing.
+    """Rank the finalists on new blocks, where luck in the race counts for nothing, and return them best first.
 
-    The incumbent wins ties. The flag says that it won by one, against another kind of method.
+    The incumbent wins ties. The flag that is also returned says that it tied with another kind of method.
     """
     field = list({each.key: each for each in finalists if not table.has_dropped(each)}.values())
     blocks: list[int] = []

@@ -1,4 +1,4 @@
-"""Recipes as trees of plain data: the places in them, and what is left when one is emptied."""
+"""Reading and editing recipes, which are an algorithm's settings as a tree of plain data."""
 
 import copy
 from collections.abc import Iterable, Iterator
@@ -15,7 +15,7 @@ Route = tuple[str | int, ...]
 
 
 class Site(NamedTuple):
-    """Settings within an algorithm. `host` is the evaluator whose genomes its operators work on."""
+    """A part or group of settings within an algorithm, with its route and the evaluator (`host`) that it works on."""
 
     route: Route
     settings: BaseModel
@@ -23,7 +23,7 @@ class Site(NamedTuple):
 
 
 def sites(settings: BaseModel, route: Route = (), host: Evaluator[Any] | None = None) -> Iterator[Site]:
-    """From the outside in."""
+    """Yield the site of these settings and of each part within them, outer ones first."""
     own = getattr(settings, "evaluator", None)
     host = own or (None if isinstance(settings, Algorithm) else host)
     host = host or next(each for each in nested(settings) if isinstance(each, Evaluator))
@@ -38,18 +38,18 @@ def sites(settings: BaseModel, route: Route = (), host: Evaluator[Any] | None = 
 
 
 def members_in(value: Any) -> list[tuple[str | int, Any]]:
-    """Each with its name or position."""
+    """List a hybrid's members, each with its name or position."""
     return list(value.items() if isinstance(value, dict) else enumerate(value or []))
 
 
 def depth_of(algorithm: Algorithm) -> int:
-    """How deep its hybrids nest."""
+    """Return how deeply hybrids are nested in an algorithm, which is 0 for a plain one."""
     inner = [each for each in nested(algorithm) if isinstance(each, Algorithm) and each is not algorithm]
     return max((1 + depth_of(each) for each in inner), default=0)
 
 
 def outline(algorithm: Algorithm) -> str:
-    """Its main parts, such as `relay(ga + tabu, annealing)`. Candidates with one outline differ in details."""
+    """Name an algorithm's main parts without their parameters, as in `relay(ga + tabu, annealing)`."""
     improvers = [each.type for each in vars(algorithm).values() if isinstance(each, Part) and each.kind == "improver"]
     if isinstance(algorithm, Solver):
         return " + ".join([f"{algorithm.type} on {algorithm.evaluator.type}", *improvers])
@@ -60,25 +60,25 @@ def outline(algorithm: Algorithm) -> str:
 
 
 def is_within(route: Route, outer: Route) -> bool:
-    """Whether a place lies strictly inside another."""
+    """Tell whether a route leads strictly inside another."""
     return len(route) > len(outer) and route[: len(outer)] == outer
 
 
 def at(tree: Any, route: Route) -> Any:
-    """What a recipe or an algorithm holds at a place."""
+    """Return what a recipe or an algorithm holds at a route."""
     for step in route:
         tree = getattr(tree, str(step)) if isinstance(tree, BaseModel) else tree[step]
     return tree
 
 
 def as_mapping(built: Any) -> Any:
-    """As written, with a bare name spelt out so that parameters can be set beside it."""
+    """Return a part's settings as a dict, even if it has only a name, so that parameters can be added."""
     written = as_written(built)
     return {"type": written} if isinstance(written, str) else written
 
 
 def with_value(algorithm: Algorithm, route: Route, value: Any) -> Recipe:
-    """The algorithm's recipe, changed at one place."""
+    """Return the algorithm's recipe with the value at one route replaced."""
 
     def changed(built: Any, rest: Route) -> Any:
         if not rest:
@@ -93,7 +93,7 @@ def with_value(algorithm: Algorithm, route: Route, value: Any) -> Recipe:
 
 
 def removable(algorithm: Algorithm, recipe: Recipe) -> list[Route]:
-    """The members of hybrids and all that the recipe spells out, outer ones first."""
+    """List the routes that can be removed, outer ones first: members of hybrids, and all that the recipe sets."""
     routes: list[Route] = []
     for site in sites(algorithm):
         written = _written_at(recipe, site.route)
@@ -107,7 +107,7 @@ def removable(algorithm: Algorithm, recipe: Recipe) -> list[Route]:
 
 
 def without(algorithm: Algorithm, recipe: Recipe, routes: Iterable[Route]) -> Recipe:
-    """The recipe with these places emptied. A hybrid that has lost its point gives way to its one member."""
+    """Return the recipe without what is at these routes. A hybrid that is left with one member becomes that member."""
     routes, holder = set(routes), {"": copy.deepcopy(recipe)}
     for site in reversed(list(sites(algorithm))):
         if not (written := _written_at(holder[""], site.route)):
@@ -126,7 +126,7 @@ def without(algorithm: Algorithm, recipe: Recipe, routes: Iterable[Route]) -> Re
 
 
 def with_usual_names(algorithm: Algorithm, recipe: Recipe) -> Recipe:
-    """As the manual spells the parameters."""
+    """Return the recipe with its parameters named as in the manual."""
     recipe = copy.deepcopy(recipe)
     for site in reversed(list(sites(algorithm))):
         written, usual = _written_at(recipe, site.route), usual_names(type(site.settings))
@@ -137,14 +137,14 @@ def with_usual_names(algorithm: Algorithm, recipe: Recipe) -> Recipe:
 
 
 def route_in_words(algorithm: Algorithm, route: Route) -> str:
-    """Such as `members.a.population`, in the manual's spelling."""
+    """Format a route as a dotted key with the manual's names, such as `members.a.population`."""
     holders = (at(algorithm, route[:depth]) for depth in range(len(route)))
     names = (usual_names(type(holder)) if isinstance(holder, BaseModel) else {} for holder in holders)
     return ".".join(usual.get(str(step), str(step)) for step, usual in zip(route, names, strict=True))
 
 
 def _written_at(recipe: Recipe, route: Route) -> Recipe:
-    """Empty for a part that is left out, or stands as its name."""
+    """Return the recipe's mapping at a route. It is empty for a part that is left out or given only by name."""
     try:
         written = at(recipe, route)
     except (KeyError, TypeError):

@@ -1,4 +1,4 @@
-"""Whom the winner of a design meets, and how often, on the instances that were held out."""
+"""Planning a design's verdict: which rivals the winner meets on the held-out instances, and with how many seeds."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ _FEWEST_SEEDS_ON_ONE_INSTANCE = 5
 
 
 class Rivals:
-    """The rivals are the spec's algorithms and `default`; and as far as the runs go, the other presets."""
+    """The methods that the winner is compared with: the spec's, `default`, and other presets if runs are left."""
 
     def __init__(self, bench: Workbench, held_out: Experiment, budget: Budget) -> None:
         self._bench = bench
@@ -32,26 +32,26 @@ class Rivals:
 
     @property
     def fewest_runs(self) -> int:
-        """For the smallest verdict that says anything."""
+        """The number of runs in the smallest verdict that says anything."""
         return self._runs(self._needed, self._fewest_seeds)
 
     @property
     def _needed(self) -> int:
-        """How many of the first rivals the winner meets in any case."""
+        """The number of rivals, counted from the first, that the winner meets in any case."""
         given = len(self._held_out.algorithms)
         has_default = any(each.family == "default" for each in self.entries[given:])
         return min(len(self.entries), max(1, given + has_default))
 
     def dismiss(self, rivals: list[StudyAlgorithm]) -> None:
-        """Presets whose results do not compare. The spec's own algorithms stay."""
+        """Remove presets whose results do not compare with the others'. The spec's own algorithms always stay."""
         self.entries = [each for each in self.entries if each not in rivals or each in self._held_out.algorithms]
 
     def runs_wanted(self, total: int) -> int:
-        """Of a design that has so many in all."""
+        """Return how many runs the verdict should get in a design of `total` runs."""
         return self._runs(*self._size(math.floor(_LARGEST_SHARE * total)))
 
     def experiment(self, winner: Candidate, runs: int) -> Experiment:
-        """The winner first, in about so many runs."""
+        """Return the verdict's experiment, of about `runs` runs, with the winner as its first algorithm."""
         rivals, seeds = self._size(runs)
         given = self._held_out.seeds[:seeds]
         label = next(
@@ -65,7 +65,7 @@ class Rivals:
         return replace(self._held_out, algorithms=(entry, *self.entries[:rivals]), seeds=(*given, *more))
 
     def in_words(self, training: Experiment) -> str:
-        """Where and against whom; and whether that can show a gain at all."""
+        """Say where and against whom the verdict is made, and warn if the instances are too few to show a gain."""
         count = len(self._held_out.instances)
         where = "fresh seeds" if self._held_out.instances == training.instances else counted(count, "held-out instance")
         needed = self._bench.instances_needed(len(self.entries))
@@ -73,11 +73,11 @@ class Rivals:
         return f"on {where} against {listed(self._labels())}{warning}"
 
     def left_out(self, verdict: Experiment) -> list[str]:
-        """The presets for which there were no runs."""
+        """List the presets that the verdict had no runs for."""
         return self._labels()[len(verdict.algorithms) - 1 :]
 
     def _size(self, runs: int) -> tuple[int, int]:
-        """The rivals and the seeds that fit. Further rivals come before further seeds."""
+        """Return the numbers of rivals and of seeds that fit in `runs`. More rivals come before more seeds."""
         each = runs // len(self._held_out.instances)
         rivals = max(self._needed, min(len(self.entries), each // self._fewest_seeds - 1))
         return rivals, max(self._fewest_seeds, min(self._most_seeds, each // (rivals + 1)))
@@ -89,7 +89,7 @@ class Rivals:
         return [each.label for each in self.entries]
 
     def _invite(self, label: str, settings: dict[str, str]) -> None:
-        """Unless it does not fit, needs an extra that is missing, or is there already."""
+        """Add a rival, unless it does not fit the problem, needs a missing extra, or is there already."""
         try:
             built, read = self._bench.built(settings, self._bench.cases)
         except InputError:

@@ -1,16 +1,16 @@
-"""What a spec's `design` leaves out and fixes."""
+"""The limits that a spec's `design` section sets: which parts are left out, and which parameters are fixed."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from evoquay.core import Entry, InputError, Mapping, Workbench, located, place_of, unknown, usual_names
+from evoquay.core import Entry, InputError, Mapping, Workbench, located, unknown, usual_names
 from evoquay.plugins.tuning.design.settings import Designing
 
 KINDS = ("algorithm", "evaluator", "selection", "crossover", "mutation", "replacement", "improver")
 
 
 class Rules:
-    """Names that mean nothing are refused, with their line."""
+    """The `without`, `only` and `fixed` settings of a design. An unknown name in them is an error, with its line."""
 
     def __init__(self, settings: Designing, written: Mapping, bench: Workbench) -> None:
         self.depth = settings.depth
@@ -26,18 +26,18 @@ class Rules:
                 self._allow_only(kind, [names] if isinstance(names, str) else names)
         for name, parameters in written.get("fixed", {}).items():
             with located(Mapping(written["fixed"]).place_of(name)):
-                self._fix(name, Mapping(parameters, place_of(parameters)))
+                self._fix(name, Mapping(parameters))
 
     def allowed(self, kind: str) -> Iterator[Entry]:
-        """The parts of one kind that may be used."""
+        """Yield the parts of one kind that the design may use."""
         return (each for each in self._registry.parts(kind) if (kind, each.name) not in self._barred)
 
     def barred_among(self, parts: Iterable[tuple[str, str]]) -> list[str]:
-        """Of these kinds and names, those that are left out."""
+        """Name those of the given (kind, name) pairs that the design leaves out."""
         return [f"{kind} {name!r}" for kind, name in parts if (kind, name) in self._barred]
 
     def fixed_for(self, kind: str, name: str) -> dict[str, Any]:
-        """The parameters that a part always has."""
+        """Return the parameters that are fixed for a part."""
         return self._fixed.get((kind, name), {})
 
     def _named(self, name: str) -> list[Entry]:

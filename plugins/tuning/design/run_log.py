@@ -1,4 +1,4 @@
-"""The runs of a race, kept so that a design which is started again replays them and goes on."""
+"""A cache of a race's runs in SQLite, so that a design which is started again replays them and goes on."""
 
 import json
 import sqlite3
@@ -12,10 +12,10 @@ _APPLICATION_ID = int.from_bytes(b"evqr")
 
 
 class LoggedRun(NamedTuple):
-    """What a race needs of a run. `wall` is the time that passed in the design since the run before it ended."""
+    """The outcome of a run, as far as a race needs it. `wall` is the time since the previous run ended."""
 
     value: Any
-    """The objective, a front, or None without a feasible plan."""
+    """The objective's value or the front, or None if the run has no feasible plan."""
     ranked_by: dict[str, str]
     failure: str
     seconds: float
@@ -23,14 +23,14 @@ class LoggedRun(NamedTuple):
 
     @staticmethod
     def of(result: Result, wall: float) -> "LoggedRun":
-        """Of a run that has just ended."""
+        """Summarise the result of a run that has just ended."""
         failure = result.reason if result.status == "failed" else ""
         value = compared_by(result) if result.status == "done" else None
         return LoggedRun(value, result.ranked_by, failure, result.seconds, wall)
 
 
 class RunLog:
-    """Only a cache: without it, the race starts again."""
+    """The file that caches the outcomes of runs. If it is deleted, the race starts again."""
 
     def __init__(self, wanted: Path) -> None:
         self._path = own_database(wanted, _is_a_log)
@@ -42,7 +42,7 @@ class RunLog:
             )
 
     def recall(self, job: Job, timeout: float | None) -> LoggedRun | None:
-        """Unless a file of the user's has changed since."""
+        """Return a job's cached outcome, or None if there is none or one of the user's files has changed since."""
         with guarded(self._path):
             row = self._database.execute(
                 "SELECT files, outcome FROM runs WHERE job IN (?, ?)", [job.key, _key_of_a_failure(job, timeout)]
@@ -52,7 +52,7 @@ class RunLog:
             return LoggedRun(*json.loads(row[1]))
 
     def keep(self, job: Job, timeout: float | None, files: dict[str, str], outcome: LoggedRun) -> None:
-        """Commit one run."""
+        """Store one run's outcome, and commit it."""
         key = _key_of_a_failure(job, timeout) if outcome.failure else job.key
         row = key, json.dumps(job.code.files | files), to_json(outcome)
         with guarded(self._path), self._database as database:
@@ -64,7 +64,7 @@ class RunLog:
 
 
 def _key_of_a_failure(job: Job, timeout: float | None) -> str:
-    """With more time, the run may succeed."""
+    """Return the key of a failed run. It includes the timeout, since the run may succeed with more time."""
     return f"{job.key} {timeout}"
 
 

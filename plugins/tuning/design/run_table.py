@@ -20,14 +20,14 @@ _PATIENCE_FACTOR, _LEAST_PATIENCE, _FIRST_PATIENCE = 20, 20.0, 600.0
 
 
 class RunTable:
-    """Makes each run once, and knows who has dropped out and why."""
+    """The results of a race by candidate and block. It makes each run once, and records who dropped out and why."""
 
     def __init__(
         self, training: Experiment, budget: Budget, settings: Designing, log: RunLog, dispatcher: Dispatcher
     ) -> None:
         self.allowance = Allowance(settings)
         self.dropouts: dict[str, Dropout] = {}
-        """By key."""
+        """The candidates that dropped out, by key."""
         self.stage = "starting"
         self._training = training
         self._budget = budget
@@ -44,12 +44,12 @@ class RunTable:
         self._last_end = time.monotonic()
 
     def new_blocks(self, count: int) -> list[int]:
-        """Ones that no candidate has run. They take the instances in turn."""
+        """Return the numbers of `count` blocks that no candidate has run. They take the instances in turn."""
         self._blocks += count
         return list(range(self._blocks - count, self._blocks))
 
     def timeout(self, job: Job) -> float:
-        """Without a budget of seconds, the first run that works tells how long one takes."""
+        """Return the seconds after which a job is stopped. Without a time budget, they follow from the first run."""
         if self._given_timeout or job.budget.seconds:
             return self._given_timeout or 3 * (job.budget.seconds or 0) + _LEAST_PATIENCE / 2
         if self._first_run is None:
@@ -59,17 +59,17 @@ class RunTable:
         return max(_LEAST_PATIENCE, math.ceil(_PATIENCE_FACTOR * seconds * max(1, longer)))
 
     def missing(self, candidates: Iterable[Candidate], blocks: Sequence[int]) -> int:
-        """The runs that `run` would make."""
+        """Count the runs that `run` would have to make for these candidates and blocks."""
         return len(self._pairs(candidates, blocks))
 
     def run(self, candidates: Sequence[Candidate], blocks: Sequence[int]) -> list[Candidate]:
-        """Returns those that have not dropped out."""
+        """Make the missing runs of the candidates on these blocks, and return those that have not dropped out."""
         while pairs := self._pairs(candidates, blocks):
             self._make(pairs if self._directions else pairs[:1])
         return [each for each in candidates if not self.has_dropped(each)]
 
     def compares(self, candidate: Candidate) -> bool:
-        """After one run: False if it is ranked by another measure than the first that worked. That is no dropout."""
+        """Run a candidate once, and tell whether it has the same measure as the others. If not, it is no dropout."""
         self.run([candidate], [0])
         outcome = self._outcomes[candidate.key][0]
         if outcome.failure or outcome.ranked_by == self._directions:
@@ -78,7 +78,7 @@ class RunTable:
         return False
 
     def has_dropped(self, candidate: Candidate) -> bool:
-        """Whether it has failed or overrun."""
+        """Tell whether a candidate has dropped out, by failing or by overrunning its budget."""
         return candidate.key in self.dropouts
 
     def gaps(self, candidates: Sequence[Candidate], blocks: Sequence[int]) -> Floats:
@@ -133,7 +133,10 @@ class RunTable:
             self.dropouts.setdefault(candidate.key, dropout)
 
     def _overrun(self, candidate: Candidate, job: Job, outcome: LoggedRun) -> str:
-        """One slow run may have loaded a library. A candidate that is mostly slow would win by its extra time."""
+        """Return a reason to drop a candidate that keeps exceeding its seconds, or else an empty text.
+
+        One slow run is forgiven, since it may have loaded a library.
+        """
         limit, overran = job.budget.seconds or math.inf, self._overran[candidate.key]
         overran.append(outcome.seconds > _OVERRUN_FACTOR * limit + _OVERRUN_SECONDS)
         if overran[-1] and sum(overran) > max(2, len(overran) / 2):

@@ -1,4 +1,4 @@
-"""New recipes at random. Parts that have been tried least, and have not failed, come up most."""
+"""Drawing recipes at random. Parts that have been tried least, and have not failed, are drawn most often."""
 
 import string
 from collections import Counter
@@ -25,11 +25,11 @@ _AFTER_A_FAILURE = 0.2
 
 
 class NothingFits(Exception):
-    """A place that must be filled has no part for it."""
+    """Raised when there is no part for a place that must be filled."""
 
 
 class _Use(NamedTuple):
-    """A part: anywhere, or on one evaluator."""
+    """A use of a part that the sampler counts: either anywhere, or on one evaluator."""
 
     kind: str
     name: str
@@ -37,7 +37,7 @@ class _Use(NamedTuple):
 
 
 class Sampler:
-    """It never gives one method twice."""
+    """Draws candidate algorithms from the design space, without repeats."""
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self.space = space
@@ -48,7 +48,7 @@ class Sampler:
         self._proven: set[_Use] = set()
 
     def fresh(self) -> Candidate | None:
-        """Of a few drafts, the one with the least tried part. None if the space holds no more."""
+        """Draw a few new candidates, and return the one with the least tried part, or None if none is left."""
         drafts: list[Candidate] = []
         for _ in range(_ATTEMPTS):
             try:
@@ -63,28 +63,28 @@ class Sampler:
         return self.give(max(drafts, key=self._novelty)) if drafts else None
 
     def is_new(self, candidate: Candidate) -> bool:
-        """Whether it has not been given yet."""
+        """Tell whether a candidate has not been handed out yet."""
         return candidate.key not in self._given
 
     def give(self, candidate: Candidate) -> Candidate:
-        """Count it and its parts as tried."""
+        """Record a candidate as handed out and its parts as tried, and return it."""
         self._given.add(candidate.key)
         self._tries.update(_parts_of(candidate))
         return candidate
 
     def note(self, candidate: Candidate, *, has_failed: bool) -> None:
-        """A failure is laid to those of its parts that have never worked."""
+        """Record whether a candidate's runs worked. A failure counts against its parts that have never worked."""
         if has_failed:
             self._failures.update(_parts_of(candidate))
         else:
             self._proven.update(_parts_of(candidate))
 
     def forget_tries(self) -> None:
-        """A part that did nothing for a poor recipe may do much for a good one."""
+        """Reset the counts of tries, since a part that did nothing for a poor recipe may help a good one."""
         self._tries.clear()
 
     def solver(self, evaluator: Evaluator[Any] | None = None) -> Recipe:
-        """An algorithm that holds no other."""
+        """Draw the recipe of an algorithm that holds no other."""
         evaluator = evaluator or self._evaluator()
         name = self._least_tried("algorithm", self.space.solvers(evaluator))
         model = self.space.models("algorithm")[name]
@@ -92,7 +92,7 @@ class Sampler:
         return self._filled(Algorithm, {"type": name} | given, evaluator)
 
     def hybrid(self, members: Sequence[Recipe], depth: int, host: Evaluator[Any] | None = None) -> Recipe:
-        """Around these members, as far as it has places for them. Any others are drawn."""
+        """Draw the recipe of a hybrid that holds these members as far as it has places. Further ones are drawn."""
         host = host or self._evaluator()
         name = self._least_tried("algorithm", self.space.hybrids(host) if depth else [])
         model, recipe, waiting = self.space.models("algorithm")[name], dict[str, Any](type=name), list(members)
@@ -113,7 +113,7 @@ class Sampler:
         return self._filled(Algorithm, recipe, host)
 
     def part(self, kind: type[Part], host: Evaluator[Any]) -> Recipe:
-        """One that works on the host's genomes."""
+        """Draw the recipe of a part of this kind that works on the host evaluator's genomes."""
         ways = self.space.fitting(kind, host)
         own_evaluator = host.type if kind is Improver else None
         weights = {
@@ -128,7 +128,7 @@ class Sampler:
         return self._filled(kind, way, own)
 
     def pick(self, options: Sequence[T], weights: Sequence[float] | None = None) -> T:
-        """One of the options."""
+        """Draw one of the options, by their weights if given. Raise `NothingFits` if there are none."""
         if not options:
             raise NothingFits
         chances = None if weights is None else np.array(weights) / sum(weights)
@@ -139,7 +139,7 @@ class Sampler:
         return self.pick(evaluators, [self._weight(_Use(Evaluator.kind, each.type)) for each in evaluators])
 
     def _filled(self, kind: type[Part], given: Recipe, host: Evaluator[Any]) -> Recipe:
-        """Most parameters keep their defaults, which their authors chose with care."""
+        """Complete a recipe with random parts and values. Most parameters keep their carefully chosen defaults."""
         model, recipe = self.space.models(kind.kind)[given["type"]], dict(given)
         for name, slot in slots_of(model).items():
             field = model.model_fields[name]
@@ -174,7 +174,7 @@ class Sampler:
         return 0.0 if is_suspect else max(self._weight(part) * self._promise(part) for part in parts)
 
     def _promise(self, part: _Use) -> float:
-        """A local search that fits few evaluators was written for them, and so is likely to matter."""
+        """Weigh how likely a part is to matter. A local search that fits few evaluators was written for them."""
         if part.evaluator is None:
             return 1.0
         if part.kind != Improver.kind:
@@ -184,7 +184,7 @@ class Sampler:
 
 
 def _parts_of(candidate: Candidate) -> set[_Use]:
-    """An algorithm or a local search also counts as a pair with its evaluator, on which its worth depends."""
+    """Return the uses of parts in a candidate. An algorithm or local search also counts with its evaluator."""
     parts = [each for each in nested(candidate.algorithm) if isinstance(each, Part)]
     pairs = {
         _Use(each.kind, each.type, solver.evaluator.type)

@@ -1,4 +1,4 @@
-"""What can vary in a part, as its own model tells: numbers, options, and the parts that it holds."""
+"""Finding what a design can vary in a part, from its pydantic model: numbers, options and inner parts."""
 
 import math
 import types
@@ -20,7 +20,7 @@ _SMALLEST_SHARE = 1e-3
 
 @dataclass(frozen=True)
 class Number:
-    """A range that is searched by ratios, since settings such as a population's size act so."""
+    """A numeric parameter's range. It is searched by ratios, as suits settings such as a population's size."""
 
     low: float
     high: float
@@ -28,14 +28,14 @@ class Number:
     takes_zero: bool
 
     def drawn(self, rng: np.random.Generator) -> float:
-        """Anywhere. In a range from 0 to 1, half the draws are even, or rates near 1 would be rare."""
+        """Draw a value log-uniformly. Up to 1, half the draws are uniform, or rates near 1 would be rare."""
         if not self.is_whole and self.high <= 1 and rng.random() < 0.5:
             share = rng.uniform(-0.1, 1.1)
             return 0 if share < 0 and self.takes_zero else self._tidied(share * self.high)
         return self._tidied(math.exp(rng.uniform(math.log(self.low), math.log(self.high))))
 
     def near(self, value: float | None, spread: float, rng: np.random.Generator) -> float:
-        """Another value, by a factor whose logarithm is about `spread`."""
+        """Draw a value that differs from `value` by a factor whose logarithm is about `spread`."""
         if not value:
             return self.drawn(rng)
         step = spread * rng.choice((-1, 1)) * (0.3 + abs(rng.normal()))
@@ -43,21 +43,21 @@ class Number:
         return self._tidied(value + math.copysign(1, step)) if self.is_whole and moved == value else moved
 
     def _tidied(self, value: float) -> float:
-        """Two digits are enough, and read well."""
+        """Round a value to two significant digits, which read well, and keep it within the range."""
         value = min(self.high, max(self.low, float(f"{value:.2g}")))
         return round(value) if self.is_whole else float(f"{value:.3g}")
 
 
 @dataclass(frozen=True)
 class Options:
-    """A flag, or one of some words."""
+    """A parameter with a few possible values, such as a flag or one of some words."""
 
     values: tuple[Any, ...]
 
 
 @dataclass(frozen=True)
 class OnePart:
-    """A place for a part of some kind."""
+    """A parameter that holds one part of some kind."""
 
     kind: type[Part]
     may_be_empty: bool
@@ -65,19 +65,22 @@ class OnePart:
 
 @dataclass(frozen=True)
 class Members:
-    """A hybrid's algorithms, in a list or by name. Each may stand under `inner`, among settings of its own."""
+    """A parameter that holds a hybrid's algorithms, in a list or by name.
+
+    If `inner` is set, each member is a mapping of settings with its algorithm under that key.
+    """
 
     are_named: bool
     inner: str | None
 
     def holding(self, recipe: Any) -> Any:
-        """One member."""
+        """Return a recipe in the form of one member."""
         return {self.inner: recipe} if self.inner else recipe
 
 
 @dataclass(frozen=True)
 class Weights:
-    """A number for each member of a hybrid, by name."""
+    """A parameter that holds a number for each member of a hybrid, by name."""
 
     each: Number
 
@@ -87,7 +90,7 @@ _known: WeakKeyDictionary[type[BaseModel], dict[str, Slot]] = WeakKeyDictionary(
 
 
 def slots_of(model: type[BaseModel]) -> dict[str, Slot]:
-    """Texts, files and numbers that give no hint of their scale stay at their defaults."""
+    """Return the parameters of a model that can vary. Texts, files and numbers of unknown scale are left out."""
     if model in _known:
         return _known[model]
     model.model_rebuild()
@@ -104,13 +107,13 @@ def slots_of(model: type[BaseModel]) -> dict[str, Slot]:
 
 
 def places_for_algorithms(model: type[BaseModel]) -> list[str]:
-    """What makes a hybrid: the slots for algorithms that it must be given, or else its first."""
+    """List the parameters that make a model a hybrid: its required slots for algorithms, or else its first."""
     places = [name for name, slot in slots_of(model).items() if holds_algorithms(slot)]
     return [name for name in places if model.model_fields[name].is_required()] or places[:1]
 
 
 def holds_algorithms(slot: Slot) -> bool:
-    """Whether a slot is for one algorithm or several."""
+    """Tell whether a slot is for an algorithm, or for several."""
     return isinstance(slot, Members) or (isinstance(slot, OnePart) and slot.kind is Algorithm)
 
 

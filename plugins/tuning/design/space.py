@@ -1,4 +1,4 @@
-"""The recipes that fit one problem. All that is known of them comes from the catalogue."""
+"""The design space: all recipes that fit one problem, derived from the catalogue alone."""
 
 import logging
 from collections.abc import Iterator
@@ -47,7 +47,7 @@ _MOST_FIXED_PARTS = 100
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A recipe that fits. Two with one `key` are the same method."""
+    """A recipe that fits the problem, with its built algorithm. Two with the same `key` are the same method."""
 
     recipe: Recipe
     algorithm: Algorithm = field(repr=False)
@@ -58,25 +58,25 @@ class Candidate:
 
     @cached_property
     def size(self) -> int:
-        """How many names and numbers its recipe spells out."""
+        """The number of names and values that the recipe spells out."""
         return sum(not isinstance(each, dict | list) for each in nested(self.recipe))
 
     @property
     def in_one_line(self) -> str:
-        """Its recipe as YAML."""
+        """The recipe as one line of YAML."""
         recipe = with_usual_names(self.algorithm, self.recipe)
         text: str = yaml.safe_dump(recipe, default_flow_style=True, sort_keys=False, allow_unicode=True, width=10**6)
         return text.strip()
 
     @staticmethod
     def of(algorithm: Algorithm, origin: str, read: frozenset[Path], usual_evaluator: str | None = None) -> "Candidate":
-        """`read` holds the files that were opened as it was built."""
+        """Make a candidate from a built algorithm. `read` holds the files that were opened while building it."""
         key = digest_of(chosen_settings(algorithm))
         return Candidate(as_written(algorithm, usual_evaluator), algorithm, key, outline(algorithm), origin, read)
 
 
 class Space:
-    """Which part fits where, and whether a whole recipe does. Use it within the experiment's imports."""
+    """Tells which parts fit where, and whether a whole recipe does. Use it within the experiment's imports."""
 
     def __init__(self, bench: Workbench, rules: Rules, budget: Budget) -> None:
         self.rules = rules
@@ -94,7 +94,7 @@ class Space:
         self.evaluators = self._evaluators()
 
     def models(self, kind: str) -> dict[str, type[Any]]:
-        """The classes of the parts that may be used, by name."""
+        """Return the classes of the allowed parts of one kind, by name."""
         if kind not in self._models:
             self._models[kind] = {}
             for entry in self.rules.allowed(kind):
@@ -105,15 +105,15 @@ class Space:
         return self._models[kind]
 
     def solvers(self, host: Evaluator[Any]) -> list[str]:
-        """The algorithms that hold no others, and may work with this evaluator."""
+        """Name the algorithms that hold no others and may work with this evaluator."""
         return [name for name, model in self._algorithms(host) if not places_for_algorithms(model)]
 
     def hybrids(self, host: Evaluator[Any]) -> list[str]:
-        """The algorithms that hold others."""
+        """Name the algorithms that hold others and may work with this evaluator."""
         return [name for name, model in self._algorithms(host) if places_for_algorithms(model)]
 
     def fitting(self, kind: type[Part], host: Evaluator[Any]) -> list[Recipe]:
-        """The parts of one kind that work on the host's genomes. A local search may bring its own evaluator."""
+        """List the parts of one kind that work on the host's genomes. A local search may bring its own evaluator."""
         if kind is Evaluator:
             return [{"type": each.type} | as_mapping(each) for each in self.evaluators]
         if (key := (kind.kind, host.identity)) not in self._fitting:
@@ -121,7 +121,7 @@ class Space:
         return self._fitting[key]
 
     def candidate(self, recipe: Any, origin: str) -> Candidate | None:
-        """None if it does not fit."""
+        """Build and check a recipe, and return it as a candidate, or None if it does not fit."""
         try:
             built, read = self._bench.built(recipe, [])
             algorithm = self._with_fixed_parameters(*built.values())
@@ -138,16 +138,16 @@ class Space:
         return Candidate.of(algorithm, origin, read, self._usual_evaluator)
 
     def scored_by(self, algorithm: Algorithm) -> tuple[Objective, ...]:
-        """What its evaluators score."""
+        """Return the objectives that an algorithm's evaluators score."""
         return algorithm.check(self._cases[0])[0].objectives
 
     def leave_out_what_scores(self, objectives: tuple[Objective, ...]) -> None:
-        """For evaluators whose results turn out not to compare with the others'."""
+        """Remove the evaluators with these objectives, whose results do not compare with the others'."""
         self.evaluators = [each for each in self.evaluators if self._bind(each).objectives != objectives]
         self._fitting.clear()
 
     def require_that_the_only_parts_fit(self) -> None:
-        """Otherwise the design would quietly do without that kind."""
+        """Raise `InputError` if no part of a kind under `only` fits, rather than do without that kind in silence."""
         for kind in _kinds_within(self.models("algorithm")):
             is_an_operator = kind not in (Algorithm, Evaluator)
             names = list(self.models(kind.kind)) if kind.kind in self.rules.narrowed and is_an_operator else []
@@ -156,7 +156,7 @@ class Space:
                 raise InputError(f"of the {kind.kind}s under `only`, none fits the genomes: {genomes}")
 
     def _parts_used(self, algorithm: Algorithm) -> Iterator[tuple[str, str]]:
-        """`auto` counts as the operator that it stands for."""
+        """Yield the kind and name of each part in an algorithm. `auto` counts as the operator that it stands for."""
         for each in nested(algorithm):
             if isinstance(each, Part) and not (isinstance(each, Variation) and each.type == "auto"):
                 yield each.kind, each.type
@@ -178,7 +178,7 @@ class Space:
                 _log.warning("the algorithm %r is left out: %s", name, explain(error))
 
     def _evaluators(self) -> list[Evaluator[Any]]:
-        """One that wraps another is offered around each."""
+        """Build the allowed evaluators that fit the problem. One that wraps another is built around each."""
         models = {
             name: model
             for name, model in self.models("evaluator").items()
@@ -223,7 +223,7 @@ class Space:
         return self._bound[key]
 
     def _with_fixed_parameters(self, algorithm: Algorithm) -> Algorithm:
-        """One part at a time, since a fixed parameter may bring in parts that have their own."""
+        """Apply the fixed parameters, one part at a time, since they may bring in parts that have their own."""
         done: set[tuple[Any, ...]] = set()
         for _ in range(_MOST_FIXED_PARTS):
             for route, part, _host in sites(algorithm):

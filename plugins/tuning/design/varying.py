@@ -1,4 +1,4 @@
-"""New recipes near a survivor of the race."""
+"""Making new recipes by small random edits to a survivor of the race."""
 
 import itertools
 import string
@@ -30,10 +30,10 @@ _UNSET_WEIGHT = 0.3  # a number that is None by default is mostly worked out wel
 
 
 class Variations:
-    """Each edit takes an algorithm, and returns a changed recipe that may not fit."""
+    """Edits candidates at random. Each edit takes an algorithm, and returns a changed recipe that may not fit."""
 
     def __init__(self, sampler: Sampler, others: Sequence[Candidate], spread: float) -> None:
-        """Parts are borrowed from the `others`, and `spread` is the size of steps, as for `Number.near`."""
+        """Set up the edits. They borrow parts from `others`, and `spread` is the step size for `Number.near`."""
         self._sampler = sampler
         self._space = sampler.space
         self._rng = sampler.rng
@@ -51,7 +51,7 @@ class Variations:
         }
 
     def near(self, parent: Candidate) -> Candidate | None:
-        """A new candidate a few edits away, if there is one."""
+        """Return a new candidate that is a few edits away from the parent, or None if none is found."""
         for _ in range(_ATTEMPTS):
             child = self._edited(parent)
             while child and self._rng.random() < _ANOTHER_EDIT_CHANCE:
@@ -68,7 +68,7 @@ class Variations:
             return None
 
     def _slots(self, algorithm: Algorithm) -> list[tuple[Site, str, Slot]]:
-        """All but the fixed ones."""
+        """List the parameters of an algorithm and its parts that can vary and are not fixed."""
         return [
             (site, name, slot)
             for site in sites(algorithm)
@@ -98,7 +98,7 @@ class Variations:
         return span.drawn(self._rng) if self._rng.random() < _FAR_CHANCE else span.near(value, self._spread, self._rng)
 
     def _change_a_part(self, algorithm: Algorithm) -> Recipe:
-        """Slots with more to choose from come up more often."""
+        """Replace one part by another. Places with more parts to choose from are picked more often."""
         places = [
             (site, name, slot)
             for site, name, slot in self._slots(algorithm)
@@ -114,7 +114,7 @@ class Variations:
         )
 
     def _borrow(self, algorithm: Algorithm) -> Recipe:
-        """Half of what another survivor has otherwise, in a part of the same kind."""
+        """Copy about half the parameters of one part from a part of the same kind in another survivor."""
         site = self._sampler.pick(list(sites(algorithm)))
         kind = getattr(site.settings, "kind", None)
         donors = [each.settings for other in self._others for each in sites(other.algorithm)]
@@ -126,7 +126,7 @@ class Variations:
         return with_value(algorithm, site.route, recipe)
 
     def _change_the_algorithm(self, algorithm: Algorithm) -> Recipe:
-        """The new one keeps the settings that it has under the same names."""
+        """Replace a plain algorithm by another, which keeps the settings that it has under the same names."""
         site = self._sampler.pick([each for each in sites(algorithm) if isinstance(each.settings, Solver)])
         new = self._sampler.solver(site.host)
         names = self._space.models("algorithm")[new["type"]].model_fields.keys() - {"type"}
@@ -134,7 +134,7 @@ class Variations:
         return with_value(algorithm, site.route, new | kept)
 
     def _move_to_the_local_search(self, algorithm: Algorithm) -> Recipe:
-        """A local search that does the work with an evaluator of its own gets an algorithm on that."""
+        """Replace an algorithm by one that works directly on the evaluator of its local search."""
         searches = [
             each for each in sites(algorithm) if isinstance(each.settings, Improver) and each.settings.evaluator
         ]
@@ -165,7 +165,7 @@ class Variations:
         return with_value(algorithm, (*site.route, name), members)
 
     def _partner(self, host: Evaluator[Any]) -> Recipe:
-        """Mostly one that has done well alone."""
+        """Draw a new member for a hybrid, usually an algorithm from another survivor."""
         if not self._others or self._rng.random() < _FAR_CHANCE:
             return self._sampler.solver(host)
         donor = self._sampler.pick(self._others).algorithm

@@ -1,4 +1,4 @@
-"""`{tune: {...}}` where a value would stand: a range for `evoquay tune` to search."""
+"""The marker `{tune: {...}}`, which stands in place of a value and gives a range for `evoquay tune` to search."""
 
 import math
 from collections.abc import Callable
@@ -46,7 +46,7 @@ class Range(Marker):
         return isinstance(self.low, int) and isinstance(self.high, int)
 
     def starting_point(self) -> float:
-        """The number, or the position among the choices, before tuning."""
+        """Return the number, or the position among the choices, from which tuning starts."""
         if self.choices is not None:
             return self.choices.index(self.start) if "start" in self.model_fields_set else 0
         assert self.low is not None and self.high is not None

@@ -39,10 +39,10 @@ _ENDED = (TrialState.COMPLETE, TrialState.PRUNED)
 
 
 class Trials:
-    """Optuna's TPE proposes settings. One whose mean so far trails the earlier trials' median is pruned."""
+    """An Optuna study in which TPE proposes settings. A trial that trails the earlier ones' median is pruned."""
 
     def __init__(self, wanted: Path, names: Sequence[str], start: UserCode, ranges: Any, seed: int) -> None:
-        """Goes on with earlier trials under one of the `names`, unless a file that their runs had has changed."""
+        """Open the trials. Earlier ones under one of the `names` go on, unless a file of the user's has changed."""
         path = own_database(wanted, _holds_trials)
         self._ranges = ranges
         self._seed = seed
@@ -63,7 +63,7 @@ class Trials:
         self._note_files(start.files)
 
     def run(self, wanted: int, experiment_for: Callable[[Any], Experiment], dispatcher: Dispatcher) -> None:
-        """Until `wanted` trials have ended. One that was interrupted is made again, with the same settings."""
+        """Make trials until `wanted` have ended. One that was interrupted is made again, with the same settings."""
         study = self._study
         interrupted = [trial._trial_id for trial in study.get_trials(states=[TrialState.RUNNING])]
         while (number := len(study.get_trials(deepcopy=False, states=[*_ENDED, TrialState.FAIL]))) < wanted:
@@ -89,7 +89,7 @@ class Trials:
             )
 
     def best(self) -> tuple[Any, float, str]:
-        """The winning settings, their gain in per cent, and a count of the trials in words."""
+        """Return the winning settings, their gain in per cent, and a count of the trials in words."""
         winner, states = self._study.best_trial, [trial.state for trial in self._study.trials]
         counts = f"{counted(len(states), 'trial')}, {states.count(TrialState.PRUNED)} of them pruned early"
         counts += f" and {states.count(TrialState.FAIL)} failed" * (TrialState.FAIL in states)
@@ -101,7 +101,7 @@ class Trials:
         return point
 
     def _score(self, trial: optuna.Trial, experiment: Experiment, dispatcher: Dispatcher) -> float | None:
-        """None if the trial is pruned."""
+        """Run a trial instance by instance, and return its mean gap to the start, or None if it is pruned."""
         baselines: dict[str, Any] = self._study.user_attrs
         gaps, reported = [], self._study.trials[trial.number].intermediate_values
         for step, (name, results) in enumerate(_results_by_instance(experiment, dispatcher)):
@@ -122,7 +122,10 @@ class Trials:
             self._study.set_user_attr(_FILES, files | noted)
 
     def _trails(self, mean_gap: float, step: int) -> bool:
-        """Optuna's own median pruner would judge a trial by its best step, so one lucky instance would save it."""
+        """Tell whether a trial's mean gap is worse than the earlier trials' median at this step.
+
+        Optuna's own median pruner would judge a trial by its best step, so one lucky instance would save it.
+        """
         complete = self._study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
         earlier = [trial.intermediate_values[step] for trial in complete]
         return len(earlier) >= _TRIALS_BEFORE_PRUNING and mean_gap > statistics.median(earlier)
@@ -144,7 +147,7 @@ def _suggest(trial: optuna.Trial, path: str, span: Range) -> float:
 
 
 def _results_by_instance(experiment: Experiment, dispatcher: Dispatcher) -> Iterator[tuple[str, list[Result]]]:
-    """As many instances at a time as keep the workers busy, so that pruning can save the rest."""
+    """Yield each instance's results. Only enough run at a time to fill the workers, so pruning saves the rest."""
     together = math.ceil(dispatcher.width / len(experiment.seeds))
     dispatcher.watcher.begin(len(experiment), len(experiment))
     for first in range(0, len(experiment.instances), together):
@@ -158,7 +161,7 @@ def _results_by_instance(experiment: Experiment, dispatcher: Dispatcher) -> Iter
 
 
 def _gap(outcomes: list[Any], baseline: list[Any], directions: dict[str, str]) -> float:
-    """In per cent of the starting settings' mean; fronts by hypervolume, on the starting fronts' scale."""
+    """Return the gap to the starting settings' mean in per cent. Fronts are compared by hypervolume."""
     sign = -1 if len(directions) > 1 or "max" in directions.values() else 1
     if len(directions) > 1:
         scale = FrontScale.of([np.array(front) for front in baseline], directions)

@@ -1,4 +1,4 @@
-"""A tuning from start to end: trials on some instances, and a comparison on the others."""
+"""Running a tuning from start to end: trials on some instances, and a comparison on the others."""
 
 import hashlib
 import json
@@ -27,7 +27,7 @@ from evoquay.plugins.tuning.tune.trials import Trials
 
 @dataclass(frozen=True)
 class TuningResult:
-    """What a tuning found."""
+    """The result of a tuning: a summary in words, the winner's preset file, and the final comparison."""
 
     summary: str
     preset: Path
@@ -54,7 +54,7 @@ class TuningSession:
         self._ranges.pop("budget", None)
 
     def run(self, dispatcher: Dispatcher) -> TuningResult:
-        """Make the trials that are missing, write the preset, and compare."""
+        """Make the trials that are missing, write the preset, and compare the winner on the held-out instances."""
         training, held_out = split(self._bench.experiment, self._settings.held_out, self._settings.seed)
         with self._bench.locked(self.folder), logger_level("optuna", logging.ERROR):
             start = replace(training, algorithms=(self._start,))
@@ -88,7 +88,7 @@ class TuningSession:
         return replace(self._start, label=f"{self._start.label} (tuned)", by_problem=built, read=read)
 
     def _names(self, start: Experiment) -> tuple[str, str]:
-        """Of the trials of this tuning, and of those that release 1.0.0 would have made for it."""
+        """Return the name of this tuning's Optuna study, and the name that release 1.0.0 would have given it."""
         written = self._bench.experiment.document["algorithms"][self._start.family]
         ranges, seed = {key: value for key, value in written.items() if key != "budget"}, self._settings.seed
         keys, plugins = self._bench.identity(start)
