@@ -138,7 +138,6 @@ from .files.locks import Lock as Lock
 from .files.numbers import int_if_whole as int_if_whole
 from .files.numbers import read_number as read_number
 from .files.source import Source as Source
-from .files.source import place_of as place_of
 from .files.table import Row as Row
 from .files.table import Table as Table
 from .files.writing import write_file as write_file
