@@ -2,7 +2,13 @@
 
 import lazy_loader
 
-from evoquay.core.compat import register_old_modules
+from evoquay.core.compat import RENAMED, register_old_modules
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__all__ += RENAMED
 register_old_modules()
+
+
+def __getattr__(name: str) -> object:
+    """Load a name on first use. An old name gives the class that it now stands for."""
+    return _load(RENAMED.get(name, name))

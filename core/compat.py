@@ -9,6 +9,7 @@ from typing import Any
 
 _FUNCTION = "evoquay.plugins.function"
 MOVED: dict[str, dict[str, str]] = {
+    "evoquay.core.contracts.problem": {"Verdict": "evoquay.core.contracts.problem:CheckResult"},
     "evoquay.core.api": {
         "Found": f"{_FUNCTION}.api.found",
         "Optimizer": f"{_FUNCTION}.api.optimizer",
@@ -19,6 +20,9 @@ MOVED: dict[str, dict[str, str]] = {
     },
 }
 """For each module, the names that it once offered, with where each is now: `module`, or `module:new_name`."""
+
+RENAMED = {"Verdict": "CheckResult"}
+"""The old names of classes in `evoquay` and `evoquay.core`, each with its present one."""
 
 _NAMED_BY_PICKLES: dict[str, dict[str, str]] = {
     "evoquay.core.api.found": dict.fromkeys(["Found", "Point"], f"{_FUNCTION}.api.found"),

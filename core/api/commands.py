@@ -7,7 +7,7 @@ from typing import Any
 
 from evoquay.core.api.results import Results
 from evoquay.core.api.workbench import Workbench
-from evoquay.core.contracts.problem import Plan, Verdict
+from evoquay.core.contracts.problem import CheckResult, Plan
 from evoquay.core.engine.checking import judge
 from evoquay.core.engine.job import Result
 from evoquay.core.execution.dispatch import dispatcher
@@ -128,7 +128,7 @@ def check(
     *,
     overrides: dict[str, Any] | None = None,
     plugins: Sequence[PathLike] = (),
-) -> list[Verdict]:
+) -> list[CheckResult]:
     r"""Judge a plan by the rules of its problem.
 
     Args:

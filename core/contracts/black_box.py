@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from evoquay.core.contracts.evaluator import Scores
 from evoquay.core.contracts.population import Floats, Genomes
-from evoquay.core.contracts.problem import Verdict
+from evoquay.core.contracts.problem import CheckResult
 
 
 class BlackBox(Protocol):
@@ -93,7 +93,7 @@ class Calls(Protocol):
     def booked(self) -> None:
         """Called by the engine after it has counted and recorded new evaluations."""
 
-    def check(self, genomes: Genomes, clock: Clock) -> list[Verdict | BaseException]:
+    def check(self, genomes: Genomes, clock: Clock) -> list[CheckResult | BaseException]:
         """Evaluate the final genomes once more, outside the budget. Returns a result or an error for each."""
 
     def keep_journal(self, path: Path, files: InputFiles) -> None:

@@ -4,10 +4,12 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from evoquay.core.compat import moved
 from evoquay.core.contracts.chart import Chart
 from evoquay.core.contracts.part import Part, Settings
 from evoquay.core.contracts.population import Floats
@@ -45,7 +47,7 @@ class Objective(NamedTuple):
         return -1 if self.maximise else 1
 
 
-class Verdict(NamedTuple):
+class CheckResult(NamedTuple):
     """The result of checking a plan: its objective values, and the rules that it breaks.
 
     Attributes:
@@ -147,7 +149,7 @@ class Problem(Part, Generic[Instance]):
         """Parse an instance, or raise `source.error(cause, line)`."""
 
     @abstractmethod
-    def check(self, instance: Instance, plan: Plan) -> Verdict:
+    def check(self, instance: Instance, plan: Plan) -> CheckResult:
         """Check a plan against the rules and compute its objectives, sharing no code with any evaluator."""
 
     def offered(self, instance: Instance) -> tuple[Objective, ...]:
@@ -294,5 +296,8 @@ def plan_rows(
     return cleaned
 
 
-CheckResult = Verdict
 InstanceGenerator = Recipe
+
+
+if not TYPE_CHECKING:  # pickles of earlier releases use an old name
+    __getattr__ = partial(moved, __name__)

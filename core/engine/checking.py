@@ -8,7 +8,7 @@ import numpy as np
 
 from evoquay.core.contracts.capabilities import HasMoves
 from evoquay.core.contracts.chart import Chart, chart_from_data
-from evoquay.core.contracts.problem import Case, InvalidPlan, Objective, Plan, Verdict
+from evoquay.core.contracts.problem import Case, CheckResult, InvalidPlan, Objective, Plan
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.errors import RunError, explain, quoted
@@ -17,19 +17,19 @@ from evoquay.core.files.json_text import as_json_data
 _RELATIVE_TOLERANCE = 1e-9
 
 
-def judge(case: Case, plan: Plan) -> Verdict:
+def judge(case: Case, plan: Plan) -> CheckResult:
     """Run the problem's checker on a plan. Claiming other objective values than the checker finds is a fault too."""
     if plan.get("problem", case.problem.type) != case.problem.type:
-        return Verdict({}, [f"the plan is for {quoted(plan['problem'])}, not for {case.problem.type}"])
+        return CheckResult({}, [f"the plan is for {quoted(plan['problem'])}, not for {case.problem.type}"])
     try:
         verdict = case.problem.check(case.instance, plan)
     except InvalidPlan as error:
-        return Verdict({}, [str(error)])
+        return CheckResult({}, [str(error)])
     except (LookupError, TypeError, ValueError) as error:
-        return Verdict({}, [f"the checker cannot read the plan: {explain(error)}"])
+        return CheckResult({}, [f"the checker cannot read the plan: {explain(error)}"])
     claimed = plan.get("objectives", {})
     if not isinstance(claimed, dict):
-        return Verdict({}, ["`objectives` must map names to numbers"])
+        return CheckResult({}, ["`objectives` must map names to numbers"])
     noisy = {objective.name for objective in case.objectives if objective.noisy}
     false_claims = [
         f"the plan claims {name} {quoted(claimed[name])}, and has {value}"
@@ -47,7 +47,7 @@ def checked_plan(
     solution: Solution,
     objectives: Sequence[Objective],
     doubts: list[str] | None = None,
-    fresh: Verdict | BaseException | None = None,
+    fresh: CheckResult | BaseException | None = None,
 ) -> Plan:
     """Check a solution's plan, and return it as users get it. Raises `RunError` if the checker disagrees.
 
@@ -55,7 +55,7 @@ def checked_plan(
     `fresh` is what that call gave, if it has been made already.
     """
     scored = {each.name: cost * each.sign for each, cost in zip(objectives, solution.costs, strict=True)}
-    searched = Verdict(scored, violation=solution.violation)
+    searched = CheckResult(scored, violation=solution.violation)
     plan = _as_plain_data(solution.plan())
     plan.pop("objectives", None)
     if case.problem.has_checker:
@@ -90,7 +90,7 @@ def _likely_cause(solution: Solution) -> str:
     return "If the objective is random, declare it `noisy`"
 
 
-def _confirmed(case: Case, plan: Plan, searched: Verdict, likely_cause: str) -> Verdict:
+def _confirmed(case: Case, plan: Plan, searched: CheckResult, likely_cause: str) -> CheckResult:
     verdict = judge(case, plan | {"objectives": searched.objectives})
     if verdict.faults:
         only_values_differ = not judge(case, plan).faults
@@ -101,7 +101,7 @@ def _confirmed(case: Case, plan: Plan, searched: Verdict, likely_cause: str) -> 
     return verdict
 
 
-def called_again(ledger: Ledger, solutions: Sequence[Solution]) -> list[Verdict | BaseException | None]:
+def called_again(ledger: Ledger, solutions: Sequence[Solution]) -> list[CheckResult | BaseException | None]:
     """Evaluate a black-box function again for the final solutions, on the run's workers and with its timeout and cache.
 
     Returns None for each solution if the run has no such function.
@@ -112,14 +112,14 @@ def called_again(ledger: Ledger, solutions: Sequence[Solution]) -> list[Verdict 
     return [*calls.check(np.concatenate([each.origin[1] for each in solutions]), ledger.clock)]  # type: ignore[index]
 
 
-def _scored_again(case: Case, plan: Plan) -> Verdict | BaseException:
+def _scored_again(case: Case, plan: Plan) -> CheckResult | BaseException:
     try:
         return case.problem.check(case.instance, plan)
     except (Exception, SystemExit) as error:
         return error
 
 
-def _compared(case: Case, searched: Verdict, fresh: Verdict | BaseException) -> tuple[Verdict, str | None]:
+def _compared(case: Case, searched: CheckResult, fresh: CheckResult | BaseException) -> tuple[CheckResult, str | None]:
     """Compare the search's value with that of a fresh call. Returns the one to report, and any warning."""
     if isinstance(fresh, BaseException):
         cause = str(fresh) if isinstance(fresh, InvalidPlan) else explain(fresh)

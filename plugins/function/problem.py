@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from evoquay.core import (
+    CheckResult,
     Command,
     Floats,
     InputError,
@@ -18,7 +19,6 @@ from evoquay.core import (
     Plan,
     Problem,
     Source,
-    Verdict,
     unknown,
 )
 from evoquay.plugins.function.calls.policy import CallPolicy
@@ -166,7 +166,7 @@ class FunctionProblem(Problem[Function]):
                 raise self.error(unknown("objective", name, instance.objectives), "maximise")
         return tuple(Objective(name, name in maximised, noisy=self.noisy) for name in instance.objectives)
 
-    def check(self, instance: Function, plan: Plan) -> Verdict:
+    def check(self, instance: Function, plan: Plan) -> CheckResult:
         try:
             genomes = instance.layout.genome_of(plan["x"])
         except InputError as error:
@@ -175,7 +175,7 @@ class FunctionProblem(Problem[Function]):
         values, [violation] = outputs[0, : len(instance.objectives)], instance.violation(outputs)
         if not np.isfinite([*values, violation]).all():
             raise InvalidPlan("the function gives no finite value for x")
-        return Verdict(dict(zip(instance.objectives, values.tolist(), strict=True)), violation=float(violation))
+        return CheckResult(dict(zip(instance.objectives, values.tolist(), strict=True)), violation=float(violation))
 
     def true_front(self, instance: Function, objectives: Sequence[Objective]) -> Floats | None:
         if not isinstance(instance.source, PymooProblem) or any(each.maximise for each in objectives):

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Chart, Floats, Line, Objective, Plan, Problem, Source, Table, Verdict
+from evoquay.core import Chart, CheckResult, Floats, Line, Objective, Plan, Problem, Source, Table
 from evoquay.plugins.regression.checker import Worked, work_out
 from evoquay.plugins.regression.columns import read_columns
 from evoquay.plugins.regression.generator import TableGenerator
@@ -59,12 +59,12 @@ class Regression(Problem[Data]):
             columns.features, columns.headings, columns.target_name, seen, unseen, columns.left_out, self.parsimony
         )
 
-    def check(self, instance: Data, plan: Plan) -> Verdict:
+    def check(self, instance: Data, plan: Plan) -> CheckResult:
         """Compute a formula's error and size. Its violation is the share of the rows in which it has no value."""
         values, size = _worked(instance, plan, instance.fitted)
         error = _root_mean_square(values - instance.fitted.target)
         objectives = {"error": error, "size": size, "penalised_error": instance.penalised(error, size)}
-        return Verdict(objectives, violation=float(np.isnan(values).mean()))
+        return CheckResult(objectives, violation=float(np.isnan(values).mean()))
 
     def rounding_allowance(self, instance: Data, objective: str) -> float:
         return 0 if objective == "size" else _TOLERANCE * instance.exact

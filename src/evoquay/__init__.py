@@ -44,7 +44,8 @@ else:
         if name == "__all__":  # `from evoquay import *` has always given the authors' names too
             subjects = (importlib.import_module(f"evoquay.{each}") for each in _SUBJECTS if each != "testing")
             for_authors = {public for subject in subjects for public in subject.__all__}
-            return sorted({*_FOR_FUNCTIONS, *_FOR_STUDIES, *_FOR_PLANS, *for_authors, "Improver", "Recipe", "Verdict"})
+            old_names = importlib.import_module("evoquay.core.compat").RENAMED
+            return sorted({*_FOR_FUNCTIONS, *_FOR_STUDIES, *_FOR_PLANS, *for_authors, *old_names, "Improver", "Recipe"})
         if not name.startswith("_") and name not in ("configs", "core", "operators", "plugins", "representations"):
             with importlib.import_module("evoquay.core.garbage").loading():
                 if (found := _looked_up(name)) is not None:

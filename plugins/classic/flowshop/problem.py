@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from evoquay.core import Box, Chart, Objective, Plan, Problem, Source, Verdict, int_if_whole
+from evoquay.core import Box, Chart, CheckResult, Objective, Plan, Problem, Source, int_if_whole
 from evoquay.plugins.classic.common.collection import InstanceChoice
 from evoquay.plugins.classic.common.plans import distinct_numbers
 from evoquay.plugins.classic.flowshop.generator import ShopGenerator, taillards_suites
@@ -30,8 +30,8 @@ class FlowShop(InstanceChoice, Problem[Shop]):
     def read(self, source: Source) -> Shop:
         return read_shop(source, self)
 
-    def check(self, instance: Shop, plan: Plan) -> Verdict:
-        return Verdict({"makespan": _plain(max(each.end for each in _schedule(instance, plan)))})
+    def check(self, instance: Shop, plan: Plan) -> CheckResult:
+        return CheckResult({"makespan": _plain(max(each.end for each in _schedule(instance, plan)))})
 
     def present(self, instance: Shop, plan: Plan) -> Plan:
         jobs: dict[int, dict[str, object]] = {}

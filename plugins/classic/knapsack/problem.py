@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Box, Chart, Line, Objective, Plan, Problem, Recipe, Source, Verdict, int_if_whole
+from evoquay.core import Box, Chart, CheckResult, Line, Objective, Plan, Problem, Recipe, Source, int_if_whole
 from evoquay.plugins.classic.common.collection import InstanceChoice
 from evoquay.plugins.classic.common.numbers import as_lines
 from evoquay.plugins.classic.common.plans import distinct_numbers
@@ -44,7 +44,7 @@ class MultidimensionalKnapsack(InstanceChoice, Problem[Goods]):
     def read(self, source: Source) -> Goods:
         return read_goods(source, self)
 
-    def check(self, instance: Goods, plan: Plan) -> Verdict:
+    def check(self, instance: Goods, plan: Plan) -> CheckResult:
         items = distinct_numbers(plan, "items", len(instance.values), all_of_them=False)
         loads = zip(instance.weights[:, items].sum(axis=1).tolist(), instance.limits.tolist(), strict=True)
         scale = instance.weight_scale
@@ -54,7 +54,7 @@ class MultidimensionalKnapsack(InstanceChoice, Problem[Goods]):
             for number, (load, limit) in enumerate(loads, start=1)
             if load > limit
         ]
-        return Verdict({"value": int_if_whole(int(instance.values[items].sum()) / instance.value_scale)}, faults)
+        return CheckResult({"value": int_if_whole(int(instance.values[items].sum()) / instance.value_scale)}, faults)
 
     def chart(self, instance: Goods, plan: Plan) -> Chart:
         """Draw a bar for each limit, made of the weights of the chosen items."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Box, Chart, Ints, Objective, Plan, Problem, Recipe, Source, Verdict
+from evoquay.core import Box, Chart, CheckResult, Ints, Objective, Plan, Problem, Recipe, Source
 from evoquay.plugins.classic.common.numbers import Numbers, as_lines
 from evoquay.plugins.classic.common.plans import distinct_numbers
 
@@ -67,8 +67,8 @@ class QuadraticAssignment(Problem[Matrices]):
             raise source.error("the costs could pass 10¹⁵, where they are no longer exact; divide one matrix by 1000")
         return Matrices(first, second)
 
-    def check(self, instance: Matrices, plan: Plan) -> Verdict:
-        return Verdict({"cost": int(_costs(instance, plan).sum())})
+    def check(self, instance: Matrices, plan: Plan) -> CheckResult:
+        return CheckResult({"cost": int(_costs(instance, plan).sum())})
 
     def chart(self, instance: Matrices, plan: Plan) -> Chart:
         """Draw a box for each pair of rows, whose area is their share of the cost."""

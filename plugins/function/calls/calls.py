@@ -13,6 +13,7 @@ import numpy as np
 from evoquay.core import (
     Answered,
     Caller,
+    CheckResult,
     Clock,
     DataFiles,
     Floats,
@@ -22,7 +23,6 @@ from evoquay.core import (
     Ints,
     InvalidPlan,
     RunError,
-    Verdict,
     open_caller,
 )
 from evoquay.plugins.function.calls.batch import Batch
@@ -174,12 +174,12 @@ class FunctionCalls:
         if self.on_booked:
             self.on_booked()
 
-    def check(self, genomes: Genomes, clock: Clock) -> list[Verdict | BaseException]:
+    def check(self, genomes: Genomes, clock: Clock) -> list[CheckResult | BaseException]:
         """Call again for a study's final plans, as in its search: on its workers, in its timeout or from its cache."""
         _, outputs, _, failure = self.again(genomes, clock)
         names, violations = self.box.objectives, self.box.violation(outputs).tolist()
         return [
-            Verdict(dict(zip(names, row, strict=False)), violation=violation)
+            CheckResult(dict(zip(names, row, strict=False)), violation=violation)
             if np.isfinite([*row[: len(names)], violation]).all()
             else failure or InvalidPlan("the function gives no finite value for x")
             for row, violation in zip(outputs.tolist(), violations, strict=True)

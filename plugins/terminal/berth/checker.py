@@ -1,6 +1,6 @@
 """The rules and costs of a berth plan, in plain Python that shares nothing with the decoders."""
 
-from evoquay.core import Plan, Verdict
+from evoquay.core import CheckResult, Plan
 from evoquay.plugins.terminal.berth.instance import Terminal
 from evoquay.plugins.terminal.common.plan_reading import checked_stays
 from evoquay.plugins.terminal.common.rules import Stay
@@ -19,11 +19,11 @@ def costs_of(terminal: Terminal, stay: Stay) -> dict[str, float]:
     }
 
 
-def check(terminal: Terminal, plan: Plan) -> Verdict:
+def check(terminal: Terminal, plan: Plan) -> CheckResult:
     """The cost, whole and by kind, and the rules that are broken."""
     stays, faults = checked_stays(terminal, plan)
     costs = [costs_of(terminal, stay) for stay in stays]
     by_kind: dict[str, float] = {kind: sum(each[kind] for each in costs) for kind in COST_KINDS}
     old = terminal.in_force.places if terminal.in_force else {}
     moved = sum(each.place.has_moved_from(old[each.vessel]) for each in stays if each.vessel in old)
-    return Verdict({"cost": sum(by_kind.values()) + terminal.change_cost * moved} | by_kind, faults)
+    return CheckResult({"cost": sum(by_kind.values()) + terminal.change_cost * moved} | by_kind, faults)

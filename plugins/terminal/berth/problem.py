@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from evoquay.core import Chart, Count, Objective, Plan, Source, Verdict
+from evoquay.core import Chart, CheckResult, Count, Objective, Plan, Source
 from evoquay.plugins.terminal.berth import chart, checker
 from evoquay.plugins.terminal.berth.generator import TerminalGenerator
 from evoquay.plugins.terminal.berth.instance import Terminal, require_sound
@@ -62,7 +62,7 @@ class BerthsWithCraneCounts(BerthProblem[Terminal]):
         require_sound(terminal := self.as_it_is(terminal, source), source, line)  # outages put off the latest start
         return terminal
 
-    def check(self, instance: Terminal, plan: Plan) -> Verdict:
+    def check(self, instance: Terminal, plan: Plan) -> CheckResult:
         return checker.check(instance, plan)
 
     def present(self, instance: Terminal, plan: Plan) -> Plan:

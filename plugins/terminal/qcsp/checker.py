@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from evoquay.core import Plan, Verdict, plan_rows
+from evoquay.core import CheckResult, Plan, plan_rows
 from evoquay.plugins.terminal.qcsp.instance import Ship
 
 _TOLERANCE = 1e-6
@@ -38,18 +38,18 @@ def routes_of(ship: Ship, work: list[Work]) -> list[list[Work]]:
     return routes
 
 
-def check(ship: Ship, plan: Plan) -> Verdict:
+def check(ship: Ship, plan: Plan) -> CheckResult:
     """The makespan, the bays that the cranes travel from task to task, and the rules that are broken."""
     work = work_of(ship, plan)
     if stray := next((each for each in work if not 0 <= each.crane < ship.cranes), None):
-        return Verdict({}, [f"task {ship.label(stray.task)} has crane {stray.crane + 1}, of {ship.cranes} cranes"])
+        return CheckResult({}, [f"task {ship.label(stray.task)} has crane {stray.crane + 1}, of {ship.cranes} cranes"])
     travel = sum(
         abs(there - here)
         for home, route in zip(ship.starting_bays, routes_of(ship, work), strict=True)
         for here, there in pairwise([home, *(each.bay for each in route)])
     )
     faults = list(islice(_faults(ship, work), _MOST_FAULTS))
-    return Verdict({"makespan": max(each.end for each in work), "travel": travel}, faults)
+    return CheckResult({"makespan": max(each.end for each in work), "travel": travel}, faults)
 
 
 def _faults(ship: Ship, work: list[Work]) -> Iterator[str]:

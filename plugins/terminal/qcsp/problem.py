@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from evoquay.core import Case, Chart, Count, Objective, Plan, Problem, Source, Verdict
+from evoquay.core import Case, Chart, CheckResult, Count, Objective, Plan, Problem, Source
 from evoquay.plugins.terminal.qcsp import chart, checker
 from evoquay.plugins.terminal.qcsp.generator import ShipGenerator
 from evoquay.plugins.terminal.qcsp.instance import MOST_CRANES, MOST_MARGIN, MOST_TRAVEL, Lines, Ship, require_sound
@@ -65,7 +65,7 @@ class CraneScheduling(Problem[Ship]):
         require_sound(ship, source, lines)
         return ship
 
-    def check(self, instance: Ship, plan: Plan) -> Verdict:
+    def check(self, instance: Ship, plan: Plan) -> CheckResult:
         return checker.check(instance, plan)
 
     def present(self, instance: Ship, plan: Plan) -> Plan:

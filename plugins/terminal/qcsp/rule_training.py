@@ -7,11 +7,11 @@ from pydantic import Field
 
 from evoquay.core import (
     Case,
+    CheckResult,
     Objective,
     Plan,
     Problem,
     Source,
-    Verdict,
     instance_files,
     plan_rows,
 )
@@ -45,7 +45,7 @@ class RuleTraining(Problem[Fleet]):
         cases = [Case.read(ship.stem, CraneScheduling(type="qcsp"), ship) for ship in self.ships]
         return Fleet(cases, [max(1, lower_bound(case.instance)) for case in cases])
 
-    def check(self, instance: Fleet, plan: Plan) -> Verdict:
+    def check(self, instance: Fleet, plan: Plan) -> CheckResult:
         """The objective is the mean excess of the makespans over their lower bounds, in per cent."""
         faults, excess = [], []
         schedules = plan_rows(plan, "ship", len(instance.cases))
@@ -53,7 +53,7 @@ class RuleTraining(Problem[Fleet]):
             verdict = case.problem.check(case.instance, schedule)
             faults += [f"{case.name}: {fault}" for fault in verdict.faults]
             excess.append(100 * (verdict.objectives.get("makespan", 0) / bound - 1))
-        return Verdict({"excess": statistics.fmean(excess)}, faults)
+        return CheckResult({"excess": statistics.fmean(excess)}, faults)
 
     def size(self, instance: Fleet) -> int:
         return len(instance.cases)

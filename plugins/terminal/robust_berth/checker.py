@@ -4,7 +4,7 @@ import math
 import statistics
 from bisect import bisect_left
 
-from evoquay.core import Plan, Verdict
+from evoquay.core import CheckResult, Plan
 from evoquay.plugins.terminal.common.plan_reading import checked_stays
 from evoquay.plugins.terminal.common.rules import Stay
 from evoquay.plugins.terminal.robust_berth.instance import TOLERANCE, Queue
@@ -24,7 +24,7 @@ def buffers_of(stays: list[Stay]) -> list[float]:
     return buffers
 
 
-def check(queue: Queue, plan: Plan) -> Verdict:
+def check(queue: Queue, plan: Plan) -> CheckResult:
     """All four objectives, and the rules that are broken."""
     (stays, faults), vessels = checked_stays(queue, plan), queue.vessels
     shares = [min(1, buffer / vessel.full_buffer) for buffer, vessel in zip(buffers_of(stays), vessels, strict=True)]
@@ -40,4 +40,4 @@ def check(queue: Queue, plan: Plan) -> Verdict:
         "normalised_service_time": ((waiting / queue.queue_wait if queue.queue_wait else 0) + slowness / len(stays))
         / 2,
     }
-    return Verdict(objectives, faults)
+    return CheckResult(objectives, faults)

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from evoquay.core import Chart, Objective, Plan, Source, Verdict
+from evoquay.core import Chart, CheckResult, Objective, Plan, Source
 from evoquay.plugins.terminal.common import changes, replanning
 from evoquay.plugins.terminal.common.handouts import Extras
 from evoquay.plugins.terminal.common.plan_reading import stays_of
@@ -36,7 +36,7 @@ class RobustBerths(BerthProblem[Queue], TerminalSettings):
         require_in_range(queue := self.as_it_is(read_queue(source, self), source), source)
         return queue
 
-    def check(self, instance: Queue, plan: Plan) -> Verdict:
+    def check(self, instance: Queue, plan: Plan) -> CheckResult:
         return checker.check(instance, plan)
 
     def present(self, instance: Queue, plan: Plan) -> Plan:

@@ -25,7 +25,7 @@ ODD = "a\rb\x1b[31mc\x07"
 CONTROL = re.compile("[\0-\x08\x0b-\x1f]")
 PLUGIN = r"""
 import numpy as np
-from evoquay.core import Box, Chart, Evaluator, Line, Objective, Problem, Verdict, hookimpl
+from evoquay.core import Box, Chart, Evaluator, Line, Objective, Problem, CheckResult, hookimpl
 from evoquay.representations import Permutation
 
 NAMES = ["-first", "a\x0cb\x1b[31mc\x07", "_x0041_"]
@@ -44,7 +44,7 @@ class Queue(Problem):
 
     def check(self, instance, plan):
         order = np.array([NAMES.index(name) for name in plan["order"]])
-        return Verdict({"wait": order @ instance})
+        return CheckResult({"wait": order @ instance})
 
     def present(self, instance, plan):
         return plan | {"places": {np.int64(1): np.float32(0.5)}}
