@@ -46,7 +46,6 @@ from .contracts.chart import Box as Box
 from .contracts.chart import Chart as Chart
 from .contracts.chart import Line as Line
 from .contracts.context import Context as Context
-from .contracts.context import Improver as Improver
 from .contracts.context import LocalSearch as LocalSearch
 from .contracts.evaluator import ConstrainedScores as ConstrainedScores
 from .contracts.evaluator import Evaluator as Evaluator

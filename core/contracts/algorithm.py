@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
 from evoquay.core.contracts.budget import Budget
-from evoquay.core.contracts.context import Context, Improver
+from evoquay.core.contracts.context import Context, LocalSearch
 from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.operators import Variation
 from evoquay.core.contracts.part import Misfit, Part, require_fit
@@ -87,7 +87,7 @@ class Solver(Algorithm):
             operator = getattr(self, name)
             if isinstance(operator, Variation):
                 require_fit(operator, lambda each: each.objection(evaluator.space))
-            elif isinstance(operator, Improver):
+            elif isinstance(operator, LocalSearch):
                 check_improver(operator, evaluator)
         return [evaluator]
 
@@ -96,7 +96,7 @@ class Solver(Algorithm):
         return reason and f"{self} {reason.removeprefix('it ')}"
 
 
-def check_improver(improver: Improver, host: Evaluator[Any]) -> None:
+def check_improver(improver: LocalSearch, host: Evaluator[Any]) -> None:
     """Make sure that a local search can work on an algorithm's genomes. `Solver` does so for its own parameters.
 
     Args:

@@ -79,7 +79,7 @@ class Context(Protocol):
         With `until`, its budget runs from now until `progress` here reaches that value.
         """
 
-    def improving(self, improver: "Improver | None", share: float = 1.0, lamarckian: bool = True) -> "Context":
+    def improving(self, improver: "LocalSearch | None", share: float = 1.0, lamarckian: bool = True) -> "Context":
         """Return a context that applies the local search to the best `share` of every batch that it evaluates."""
 
     def without_improvers(self) -> "Context":
@@ -91,7 +91,7 @@ class Context(Protocol):
     def score(self, genome: Any) -> Population:
         """Score one genome without counting it. The search must report its work itself, with `record`."""
 
-    def improve(self, improver: "Improver", population: Population) -> Population:
+    def improve(self, improver: "LocalSearch", population: Population) -> Population:
         """Apply a local search to a population once. Its evaluations and time are counted separately."""
 
     def allow(self, wanted: int) -> int:
@@ -134,7 +134,7 @@ class Context(Protocol):
         """
 
 
-class Improver(Part):
+class LocalSearch(Part):
     """The base class of local searches, which improve scored genomes.
 
     Example:
@@ -162,6 +162,3 @@ class Improver(Part):
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
         """Why this search cannot work with the bound evaluator, or None."""
         return None
-
-
-LocalSearch = Improver

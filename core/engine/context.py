@@ -10,7 +10,7 @@ import numpy as np
 
 from evoquay.core.contracts.black_box import HasBlackBox
 from evoquay.core.contracts.budget import Budget, Stop
-from evoquay.core.contracts.context import Improver
+from evoquay.core.contracts.context import LocalSearch
 from evoquay.core.contracts.evaluator import Evaluator, batch_of
 from evoquay.core.contracts.population import Genomes, Ints, Population
 from evoquay.core.contracts.problem import Case
@@ -99,7 +99,7 @@ class RunContext:
             opens = min(closes, self._ledger.progress())
         return replace(self, _member=_Member(f"{own.name}/{name}".lstrip("/"), own, opens, closes))
 
-    def improving(self, improver: Improver | None, share: float = 1.0, lamarckian: bool = True) -> "RunContext":
+    def improving(self, improver: LocalSearch | None, share: float = 1.0, lamarckian: bool = True) -> "RunContext":
         if improver is None:
             return self
         return replace(self, _improvements=(Improvement(improver, share, lamarckian), *self._improvements))
@@ -141,7 +141,7 @@ class RunContext:
             raise failure
         return population
 
-    def improve(self, improver: Improver, population: Population) -> Population:
+    def improve(self, improver: LocalSearch, population: Population) -> Population:
         if not all(each.lamarckian for each in self._improvements):  # the scores are not the genomes' own
             population = self.without_improvers().evaluate(population.genomes)
         return Improvement(improver).apply(population, self.without_improvers())

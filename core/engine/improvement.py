@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from evoquay.core.contracts.context import Context, Improver
+from evoquay.core.contracts.context import Context, LocalSearch
 from evoquay.core.contracts.genomes import copy_genomes
 from evoquay.core.contracts.population import Genomes, Population
 from evoquay.core.errors import RunError
@@ -15,7 +15,7 @@ from evoquay.core.errors import RunError
 class Improvement:
     """A local search applied to a `share` of each batch. If `lamarckian`, the improved genomes replace the old."""
 
-    improver: Improver
+    improver: LocalSearch
     share: float = 1.0
     lamarckian: bool = True
 

@@ -4,16 +4,25 @@ import logging
 from typing import Any
 
 from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema
 
 from evoquay.core.catalogue.aliases import usual_names
 from evoquay.core.catalogue.hooks import loaded
 from evoquay.core.catalogue.registry import KINDS, Registry
+from evoquay.core.contracts.context import LocalSearch
 from evoquay.core.errors import InputError
 from evoquay.core.spec.document import spec_model
 from evoquay.core.spec.instances import Generated
 
 Schema = dict[str, Any]
 _TEXT: Schema = {"type": "string"}
+
+
+class _NamedByKind(GenerateJsonSchema):
+    """Names the definition of local searches after their kind, as the other kinds' classes are named already."""
+
+    def normalize_name(self, name: str) -> str:
+        return LocalSearch.kind.capitalize() if name == LocalSearch.__name__ else super().normalize_name(name)
 
 
 def spec_schema(registry: Registry) -> Schema:
@@ -86,7 +95,7 @@ def _extra_keys(kind: str, definitions: dict[str, Schema]) -> Schema:
 
 def _model(model: type[BaseModel], definitions: dict[str, Schema]) -> Schema:
     """A model's schema, with the models inside it moved to `definitions`."""
-    schema = model.model_json_schema()
+    schema = model.model_json_schema(schema_generator=_NamedByKind)
     for name, inner in schema.pop("$defs", {}).items():
         if "properties" in inner:
             inner["properties"] = {key: _open(each) for key, each in inner["properties"].items()}

@@ -10,7 +10,7 @@ import numpy as np
 
 from evoquay.core.contracts.algorithm import Algorithm, check_improver
 from evoquay.core.contracts.budget import Budget, Stop
-from evoquay.core.contracts.context import Context, Improver
+from evoquay.core.contracts.context import Context, LocalSearch
 from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.population import Population
 from evoquay.core.engine.job import Job, Result
@@ -82,7 +82,7 @@ class ImproverContract(Contract):
     """The evaluator to test with: a name, or a mapping with `type`."""
 
     def _improved(self, evaluations: int) -> Iterator[tuple[Context, Population, Population | None]]:
-        improver, evaluator = self._built(Improver), self._built(Evaluator, self.evaluator)
+        improver, evaluator = self._built(LocalSearch), self._built(Evaluator, self.evaluator)
         for case in self._cases:
             context = context_for(case, evaluator, evaluations)
             check_improver(improver, context.evaluator)

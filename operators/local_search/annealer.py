@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from evoquay.core import Context, Count, Improver, Population
+from evoquay.core import Context, Count, LocalSearch, Population
 from evoquay.operators.local_search.cooling import Cooling
 
 _Temperature = Annotated[float, Field(gt=0, le=100)]
@@ -13,7 +13,7 @@ _FEWEST_LEVELS = 12
 _RUN_COOLS_FROM = 0.8
 
 
-class Annealer(Improver):
+class Annealer(LocalSearch):
     """The base class of local searches that anneal in a kernel. A subclass passes its kernel to `anneal`.
 
     Example:

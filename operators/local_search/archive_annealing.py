@@ -8,13 +8,13 @@ import moocore
 import numpy as np
 from pydantic import Field, model_validator
 
-from evoquay.core import Context, Count, Evaluator, Floats, Improver, Mutation, Population, PopulationSize, named
+from evoquay.core import Context, Count, Evaluator, Floats, LocalSearch, Mutation, Population, PopulationSize, named
 from evoquay.operators.local_search.cooling import Cooling
 
 _Temperature = Annotated[float, Field(gt=0)]
 
 
-class ArchiveAnnealing(Improver):
+class ArchiveAnnealing(LocalSearch):
     """Archived multi-objective simulated annealing (AMOSA), which starts from the run's front.
 
     A step is the less likely the more it is dominated, and the colder it is.

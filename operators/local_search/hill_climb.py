@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from evoquay.core import Context, Count, Evaluator, Improver, Mutation, Population, named
+from evoquay.core import Context, Count, Evaluator, LocalSearch, Mutation, Population, named
 
 
-class HillClimb(Improver):
+class HillClimb(LocalSearch):
     """Mutates each genome again and again, and keeps each mutant that is no worse."""
 
     mutation: Mutation = named("auto")

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Context, Count, Evaluator, Floats, Improver, Ints, Population
+from evoquay.core import Context, Count, Evaluator, Floats, Ints, LocalSearch, Population
 
 _DIFFERENCE = 1e-3  # long enough for outputs that are rounded; the corrections make up for it
 _OVERSHOOT = 0.05  # of a violation, so that a curved constraint is met and not only neared
 
 
-class NewtonRepair(Improver):
+class NewtonRepair(LocalSearch):
     """Moves the real genes of infeasible genomes along the constraints' slopes (Chootinan and Chen, 2006).
 
     It meets equalities, which chance never does. The slopes are measured once for a batch, and each genome corrects

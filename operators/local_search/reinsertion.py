@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Context, Count, Evaluator, Genomes, Improver, Ints, Population, Representation
+from evoquay.core import Context, Count, Evaluator, Genomes, Ints, LocalSearch, Population, Representation
 from evoquay.representations import Permutation, Product, RandomKeys
 
 
-class Reinsertion(Improver):
+class Reinsertion(LocalSearch):
     """Takes a few items out of an order, and puts each back at its best place.
 
     Works on permutations, random keys, and the first such part of a product. Items that are out wait

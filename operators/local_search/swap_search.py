@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Context, Count, Evaluator, Floats, Improver, Ints, Population
+from evoquay.core import Context, Count, Evaluator, Floats, Ints, LocalSearch, Population
 from evoquay.representations import Permutation, Stream, below, helper, kernel, random_stream
 
 
-class SwapSearch(Improver):
+class SwapSearch(LocalSearch):
     """Swaps two random genes again and again, and keeps each swap that helps.
 
     All the genomes take each step together, so it is compiled throughout and yet works with any evaluator.

@@ -2,10 +2,10 @@
 
 from typing import Any, cast
 
-from evoquay.core import Context, Evaluator, HasRepair, Improver, Population
+from evoquay.core import Context, Evaluator, HasRepair, LocalSearch, Population
 
 
-class WriteBack(Improver):
+class WriteBack(LocalSearch):
     """Replaces each genome with the one that the evaluator's repair makes of it, so that offspring inherit that."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from evoquay.core import Algorithm, Case, Context, Evaluator, Improver, Search, check_improver
+from evoquay.core import Algorithm, Case, Context, Evaluator, LocalSearch, Search, check_improver
 
 
 class Memetic(Algorithm):
@@ -14,7 +14,7 @@ class Memetic(Algorithm):
 
     algorithm: Algorithm
     """The algorithm whose genomes are improved."""
-    improve: Improver
+    improve: LocalSearch
     """The local search that is applied to the best genomes of each batch."""
     share: Annotated[float, Field(gt=0, le=1)] = 1.0
     """The fraction of each batch that is improved, from the best down. The best genome always is."""

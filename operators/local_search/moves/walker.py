@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numba.core.errors import TypingError
 
-from evoquay.core import Context, Evaluator, Improver, Population, RunError, Settings
+from evoquay.core import Context, Evaluator, LocalSearch, Population, RunError, Settings
 from evoquay.operators.local_search.moves.compiled import compiled_moves_of, unless_it_has_moves
 from evoquay.operators.local_search.moves.steps import NEGLIGIBLE, Steps, Walk
 from evoquay.representations import random_stream
@@ -95,7 +95,7 @@ class Walking(Settings):
         """Run the search on a walker, for one whole local search or one generation."""
 
 
-class MoveSearch(Walking, Improver):
+class MoveSearch(Walking, LocalSearch):
     """The base class of local searches over compiled moves. It searches from each feasible member in turn."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:

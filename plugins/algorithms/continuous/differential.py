@@ -11,7 +11,7 @@ from evoquay.core import (
     Evaluator,
     Floats,
     Genomes,
-    Improver,
+    LocalSearch,
     Mutation,
     Population,
     PopulationSearch,
@@ -43,7 +43,7 @@ class DifferentialEvolution(Solver):
     """The factor by which the difference of two members is multiplied (F)."""
     crossover_rate: Probability = 0.9
     """The chance that a gene of the trial comes from the mutant, and not from the parent (CR)."""
-    improve: Improver | None = None
+    improve: LocalSearch | None = None
     """A local search that is applied to every trial genome."""
     seeded: bool = False
     """Whether the first population includes the evaluator's rule-based genomes, where it has any."""
@@ -93,7 +93,7 @@ class DiscreteDifferentialEvolution(Solver):
     2,000, and lower with more than 5,000 items."""
     mutation: Mutation = named("auto")
     """The mutation that turns a copy of the best genome into a mutant."""
-    rebuild: Improver | None = None
+    rebuild: LocalSearch | None = None
     """A local search that is applied to each mutant before crossover, such as `reinsertion`."""
     mutation_rate: Probability = 0.2
     """The chance that a copy of the best genome is mutated, and then rebuilt."""
@@ -101,7 +101,7 @@ class DiscreteDifferentialEvolution(Solver):
     """The crossover that combines a mutant with a member of the population."""
     crossover_rate: Probability = 0.8
     """The chance that a mutant is crossed with the member that it may replace."""
-    improve: Improver | None = None
+    improve: LocalSearch | None = None
     """A local search that is applied to every trial genome."""
     seeded: bool = False
     """Whether the first population includes the evaluator's rule-based genomes, where it has any."""

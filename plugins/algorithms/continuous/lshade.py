@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Context, Floats, Improver, Ints, Population, PopulationSize, Solution
+from evoquay.core import Context, Floats, Ints, LocalSearch, Population, PopulationSize, Solution
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver, latin_hypercube
 
 _FEWEST = 4
@@ -29,7 +29,7 @@ class LShade(KeySolver):
     relaxed_until: Annotated[float, Field(ge=0, lt=1)] = 0.5
     """Until this share of the budget, a violation below a falling level counts as none (Takahama and Sakai, 2006). That
     leads the search into thin feasible regions."""
-    improve: Improver | None = None
+    improve: LocalSearch | None = None
     """A local search that is applied to every trial genome."""
 
     def start(self, context: Context) -> "_Search":

@@ -11,8 +11,8 @@ from evoquay.core import (
     Evaluator,
     Floats,
     Genomes,
-    Improver,
     Ints,
+    LocalSearch,
     Population,
     PopulationSearch,
     PopulationSize,
@@ -47,7 +47,7 @@ class BiasedRandomKeys(Solver):
     """The fraction of each population that is replaced by random genomes in every generation."""
     bias: Probability = 0.7
     """The chance that a child takes a key from its elite parent."""
-    improve: Improver | None = None
+    improve: LocalSearch | None = None
     """A local search that is applied to every new genome. What it finds is written back into the keys."""
     seeded: bool = False
     """Whether each population starts with the evaluator's rule-based genomes, where it has any."""

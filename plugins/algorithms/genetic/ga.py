@@ -7,7 +7,7 @@ from pydantic import model_validator
 from evoquay.core import (
     Context,
     Crossover,
-    Improver,
+    LocalSearch,
     Mutation,
     Population,
     PopulationSearch,
@@ -44,7 +44,7 @@ class GeneticAlgorithm(Solver):
     """
     replacement: Replacement = named("generational")
     """The rule that chooses the next population from the present one and its offspring."""
-    improve: Improver | None = None
+    improve: LocalSearch | None = None
     """A local search that is applied to every member of every generation. `memetic` offers more control."""
     seeded: bool = False
     """Whether the first population includes the evaluator's rule-based genomes, where it has any."""

@@ -4,7 +4,7 @@ from evoquay.core import (
     Context,
     Count,
     Genomes,
-    Improver,
+    LocalSearch,
     Mutation,
     Population,
     PopulationSearch,
@@ -21,7 +21,7 @@ class RandomSearch(Solver):
 
     population: PopulationSize = 100
     """The number of genomes that are drawn in each generation."""
-    improve: Improver | None = None
+    improve: LocalSearch | None = None
     """A local search that is applied to every genome drawn."""
     seeded: bool = False
     """Whether every generation draws the evaluator's rule-based genomes first, where it has any."""
@@ -39,7 +39,7 @@ class _Sampling(PopulationSearch[RandomSearch]):
 class IteratedLocalSearch(Solver):
     """Iterated local search: shake, search locally, and go on from the result unless it is worse."""
 
-    improve: Improver = named("hill-climb")
+    improve: LocalSearch = named("hill-climb")
     """The local search that is applied after each perturbation."""
     mutation: Mutation = named("auto")
     """The mutation that perturbs a genome between local searches."""

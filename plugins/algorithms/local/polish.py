@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from evoquay.core import Context, Improver, Search, Solution, Solver
+from evoquay.core import Context, LocalSearch, Search, Solution, Solver
 
 
 class Polish(Solver):
@@ -14,7 +14,7 @@ class Polish(Solver):
 
     handles_fronts = True
 
-    improve: Improver
+    improve: LocalSearch
     """The local search that is applied to each solution handed over."""
 
     def start(self, context: Context) -> "_Search":

@@ -15,7 +15,7 @@ from evoquay.core import (
     Evaluator,
     Genomes,
     HasConstructions,
-    Improver,
+    LocalSearch,
     Population,
     PopulationSearch,
     PopulationSize,
@@ -66,7 +66,7 @@ class AntColony(Solver):
     """After each generation, pheromone evaporates on the best walk's steps (`used`), or on `all`, down to τ₀ / n."""
     restart_after: Count | None = None
     """The number of generations after which all pheromone is reset to τ₀. By default it never is."""
-    improve: Improver | None = None
+    improve: LocalSearch | None = None
     """A local search that is applied to every ant's genome."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:

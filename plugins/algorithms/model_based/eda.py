@@ -17,8 +17,8 @@ from evoquay.core import (
     HasRelaxation,
     HasRepair,
     HasVariants,
-    Improver,
     Ints,
+    LocalSearch,
     Population,
     PopulationSearch,
     PopulationSize,
@@ -62,7 +62,7 @@ class EstimationOfDistribution(Solver):
     (γ)."""
     patience: Count = 20
     """The number of generations without improvement before a restart (λ)."""
-    improve: Improver | None = None
+    improve: LocalSearch | None = None
     """A local search that is applied to the best genomes at a restart. The model forgets the genes on which they then
     differ. If it improves none of them, the search has converged."""
     improve_share: _Share = 0.2

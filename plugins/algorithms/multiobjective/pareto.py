@@ -11,7 +11,7 @@ from evoquay.core import (
     Count,
     Evaluator,
     Genomes,
-    Improver,
+    LocalSearch,
     Population,
     PopulationSearch,
     Replacement,
@@ -30,7 +30,7 @@ class _OnPymoo(ParetoSolver):
     """The selection that chooses the parents, by the algorithm's own ranking."""
     replacement: Replacement | None = None
     """A contest between parents and offspring, such as `family`, that is held before the algorithm's own survival."""
-    front_search: Improver | None = None
+    front_search: LocalSearch | None = None
     """A local search that is applied to the whole population at intervals, such as `archive-annealing`."""
     front_search_interval: Count = 10
     """The number of generations from one `front_search` to the next."""

@@ -11,7 +11,7 @@ from evoquay.core import (
     Crossover,
     Evaluator,
     Genomes,
-    Improver,
+    LocalSearch,
     Mutation,
     PopulationSize,
     Probability,
@@ -36,7 +36,7 @@ class ParetoSolver(Solver):
     """The chance that a pair of parents is crossed."""
     mutation_rate: Probability = 0.6
     """The chance that an offspring is mutated."""
-    improve: Improver | None = None
+    improve: LocalSearch | None = None
     """A local search that is applied to every new genome."""
     seeded: bool = False
     """Whether the first population includes the evaluator's rule-based genomes, where it has any."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evoquay.core import Context, Count, Evaluator, Floats, Improver, Population
+from evoquay.core import Context, Count, Evaluator, Floats, LocalSearch, Population
 from evoquay.plugins.regression.evaluator import FormulaEvaluator
 from evoquay.plugins.regression.formulas import subtree_end
 from evoquay.plugins.regression.instance import Rows
@@ -110,7 +110,7 @@ class Fitter:
         return found
 
 
-class FitConstants(Improver):
+class FitConstants(LocalSearch):
     """Fits a formula's constants by least squares, drops those that do not pay, and simplifies it."""
 
     passes: Count = 10

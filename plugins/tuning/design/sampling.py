@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from evoquay.core import Algorithm, Evaluator, Improver, Part, Solver, as_written, nested
+from evoquay.core import Algorithm, Evaluator, LocalSearch, Part, Solver, as_written, nested
 from evoquay.plugins.tuning.design.recipes import Recipe
 from evoquay.plugins.tuning.design.slots import Members, Number, OnePart, Options, places_for_algorithms, slots_of
 from evoquay.plugins.tuning.design.space import Candidate, Space
@@ -115,7 +115,7 @@ class Sampler:
     def part(self, kind: type[Part], host: Evaluator[Any]) -> Recipe:
         """Draw the recipe of a part of this kind that works on the host evaluator's genomes."""
         ways = self.space.fitting(kind, host)
-        own_evaluator = host.type if kind is Improver else None
+        own_evaluator = host.type if kind is LocalSearch else None
         weights = {
             way["type"]: _BY_ANOTHER_EVALUATOR * self._weight(_Use(kind.kind, way["type"]))
             if "evaluator" in way
@@ -177,9 +177,9 @@ class Sampler:
         """Weigh how likely a part is to matter. A local search that fits few evaluators was written for them."""
         if part.evaluator is None:
             return 1.0
-        if part.kind != Improver.kind:
+        if part.kind != LocalSearch.kind:
             return _ALGORITHM_ON_ANOTHER_EVALUATOR
-        hosts = sum({"type": part.name} in self.space.fitting(Improver, each) for each in self.space.evaluators)
+        hosts = sum({"type": part.name} in self.space.fitting(LocalSearch, each) for each in self.space.evaluators)
         return len(self.space.evaluators) / max(1, hosts)
 
 
@@ -191,6 +191,6 @@ def _parts_of(candidate: Candidate) -> set[_Use]:
         for solver in parts
         if isinstance(solver, Solver)
         for each in (solver, *vars(solver).values())
-        if each is solver or (isinstance(each, Improver) and each.evaluator is None)
+        if each is solver or (isinstance(each, LocalSearch) and each.evaluator is None)
     }
     return {_Use(each.kind, each.type) for each in parts} | pairs

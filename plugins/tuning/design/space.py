@@ -13,8 +13,8 @@ from evoquay.core import (
     Algorithm,
     Budget,
     Evaluator,
-    Improver,
     InputError,
+    LocalSearch,
     Objective,
     Part,
     Solver,
@@ -205,13 +205,13 @@ class Space:
     def _ways(self, kind: type[Part], name: str, host: Evaluator[Any]) -> list[Recipe]:
         if self._fits(kind, recipe := {"type": name}, host):
             return [recipe]
-        others = self.evaluators if kind is Improver else []
+        others = self.evaluators if kind is LocalSearch else []
         return [way for each in others if self._fits(kind, way := recipe | {"evaluator": as_written(each)}, host)]
 
     def _fits(self, kind: type[Part], recipe: Recipe, host: Evaluator[Any]) -> bool:
         try:
             part = self._builder.build(kind, recipe | self.rules.fixed_for(kind.kind, recipe["type"]))
-            if isinstance(part, Improver):
+            if isinstance(part, LocalSearch):
                 check_improver(part, self._bind(host))
             return not (isinstance(part, Variation) and part.objection(self._bind(host).space))
         except Exception:

@@ -5,7 +5,7 @@ import string
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from evoquay.core import Algorithm, Evaluator, Improver, Part, Solver, as_written
+from evoquay.core import Algorithm, Evaluator, LocalSearch, Part, Solver, as_written
 from evoquay.plugins.tuning.design.recipes import (
     Recipe,
     Route,
@@ -136,13 +136,13 @@ class Variations:
     def _move_to_the_local_search(self, algorithm: Algorithm) -> Recipe:
         """Replace an algorithm by one that works directly on the evaluator of its local search."""
         searches = [
-            each for each in sites(algorithm) if isinstance(each.settings, Improver) and each.settings.evaluator
+            each for each in sites(algorithm) if isinstance(each.settings, LocalSearch) and each.settings.evaluator
         ]
         site = self._sampler.pick(searches)
         new, search = self._sampler.solver(site.host), as_written(site.settings) | {"evaluator": None}
         slots = slots_of(self._space.models("algorithm")[new["type"]]).items()
         place = self._sampler.pick(
-            [name for name, slot in slots if isinstance(slot, OnePart) and slot.kind is Improver]
+            [name for name, slot in slots if isinstance(slot, OnePart) and slot.kind is LocalSearch]
         )
         return with_value(algorithm, site.route[:-1], new | {place: search})
 

@@ -12,7 +12,7 @@ from support import ROOT, SHIP, cli, cli_process, refusal, registry, rows, write
 
 PLUGIN = """
     import numpy as np
-    from evoquay import Improver, Mutation, Population, hookimpl
+    from evoquay import LocalSearch, Mutation, Population, hookimpl
 
     class Mine({base}):
         \"\"\"A part for a test.\"\"\"
@@ -58,7 +58,7 @@ def test_an_operator_that_returns_invalid_genomes_is_named(algorithm, result, tm
 def test_a_local_search_that_scores_invalid_genomes_is_named(tmp_path):
     """Genes raised by 1000 name no task. A local search calls `evaluate` itself, past the check on operators."""
     with pytest.raises(evoquay.RunError, match="mine"):
-        solve({"type": "ga", "improve": "mine"}, plugin(tmp_path / "p.py", base="Improver"))
+        solve({"type": "ga", "improve": "mine"}, plugin(tmp_path / "p.py", base="LocalSearch"))
 
 
 def test_a_plugin_that_fails_on_import_is_named_and_the_rest_works(tmp_path, caplog):

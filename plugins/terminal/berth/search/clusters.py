@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from evoquay.core import Context, Count, Evaluator, Improver, Ints, Population, Probability
+from evoquay.core import Context, Count, Evaluator, Ints, LocalSearch, Population, Probability
 from evoquay.plugins.terminal.berth.evaluators.base import unless_cost_with
 from evoquay.plugins.terminal.berth.evaluators.placement import PlacementEvaluator
 from evoquay.plugins.terminal.berth.kernels.arrays import POSITION, START
@@ -14,7 +14,7 @@ from evoquay.plugins.terminal.berth.kernels.arrays import POSITION, START
 ClusterKind = Literal["overlap", "adjacent", "connected"]
 
 
-class ClusterSearch(Improver):
+class ClusterSearch(LocalSearch):
     """Tries clusters from the costliest down, and starts over after each gain (section 4.4.1)."""
 
     cluster: ClusterKind = "adjacent"

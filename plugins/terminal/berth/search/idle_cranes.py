@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Context, Evaluator, Floats, Improver, Ints, Population
+from evoquay.core import Context, Evaluator, Floats, Ints, LocalSearch, Population
 from evoquay.operators import Slice, run_in_slices
 from evoquay.plugins.terminal.berth.evaluators.base import unless_cost_with
 from evoquay.plugins.terminal.berth.evaluators.keys import KeysEvaluator, construct
@@ -23,7 +23,7 @@ from evoquay.representations import helper, kernel
 _VESSELS_PER_CALL = 20_000
 
 
-class IdleCranes(Improver):
+class IdleCranes(LocalSearch):
     """Hands idle cranes to the vessels in order of departure, and builds the plan again while that helps."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:

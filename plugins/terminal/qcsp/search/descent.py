@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evoquay.core import Context, Evaluator, Floats, Improver, Ints, Population
+from evoquay.core import Context, Evaluator, Floats, Ints, LocalSearch, Population
 from evoquay.operators import Slice, run_in_slices
 from evoquay.plugins.terminal.qcsp.evaluators.base import unless_makespan_with
 from evoquay.plugins.terminal.qcsp.evaluators.sequence import SequenceEvaluator
@@ -29,7 +29,7 @@ _MAKESPAN, _SQUARES = range(2)  # the entries of `_Descent.best`
 _TASKS_PER_CALL = 200_000
 
 
-class NeighbourhoodDescent(Improver):
+class NeighbourhoodDescent(LocalSearch):
     """Swaps on one crane, swaps between two, and relocations: each while it helps, in random order.
 
     Of two schedules with one makespan, the one whose other cranes end sooner is the better.

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evoquay.core import Context, Evaluator, Floats, Improver, Ints, Population
+from evoquay.core import Context, Evaluator, Floats, Ints, LocalSearch, Population
 from evoquay.operators import Slice, run_in_slices
 from evoquay.plugins.terminal.qcsp.evaluators.assignment import AssignmentEvaluator
 from evoquay.plugins.terminal.qcsp.evaluators.base import unless_makespan_with
@@ -18,7 +18,7 @@ _MOVE, _MOVES_IN_VAIN = range(2)  # the entries of `_Descent.cursor`
 _MAKESPAN, _SQUARES = range(2)  # the entries of `_Descent.best`
 
 
-class Reassign(Improver):
+class Reassign(LocalSearch):
     """Gives a task to a neighbouring crane, or has two neighbours trade tasks, until neither helps.
 
     Of two schedules with one makespan, the one whose other cranes end sooner is the better.
