@@ -83,7 +83,6 @@ from .contracts.problem import InvalidPlan as InvalidPlan
 from .contracts.problem import Objective as Objective
 from .contracts.problem import Plan as Plan
 from .contracts.problem import Problem as Problem
-from .contracts.problem import Recipe as Recipe
 from .contracts.problem import plan_rows as plan_rows
 from .contracts.representation import KeyKinds as KeyKinds
 from .contracts.representation import Representation as Representation

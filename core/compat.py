@@ -21,7 +21,7 @@ MOVED: dict[str, dict[str, str]] = {
 }
 """For each module, the names that it once offered, with where each is now: `module`, or `module:new_name`."""
 
-RENAMED = {"Improver": "LocalSearch", "Verdict": "CheckResult"}
+RENAMED = {"Recipe": "InstanceGenerator", "Improver": "LocalSearch", "Verdict": "CheckResult"}
 """The old names of classes in `evoquay` and `evoquay.core`, each with its present one."""
 
 _NAMED_BY_PICKLES: dict[str, dict[str, str]] = {

@@ -79,7 +79,7 @@ class InvalidPlan(Exception):
     """
 
 
-class Recipe(Settings):
+class InstanceGenerator(Settings):
     """The base class of generators of random instances.
 
     Its fields are the parameters. Set it as a problem's `recipe`, and `generate` works.
@@ -130,7 +130,7 @@ class Problem(Part, Generic[Instance]):
     """The objectives that a spec may choose from."""
     default_evaluator: ClassVar[str | None] = None
     """The name of the evaluator for algorithms that name none."""
-    recipe: ClassVar[type[Recipe] | None] = None
+    recipe: ClassVar[type[InstanceGenerator] | None] = None
     """The class of its instance generator, for `generate`."""
     suites: ClassVar[dict[str, dict[str, Any]]] = {}
     """Named sets of instances: for each `suite` that a spec may give, the keys of `problem` that it sets."""
@@ -294,9 +294,6 @@ def plan_rows(
     if [row[item] for row in cleaned] != list(range(1, count + 1)):
         raise InvalidPlan(f"the plan must hold each {item} from 1 to {count} once")
     return cleaned
-
-
-InstanceGenerator = Recipe
 
 
 if not TYPE_CHECKING:  # pickles of earlier releases use an old name

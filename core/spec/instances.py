@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field
 
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.part import Settings
-from evoquay.core.contracts.problem import Recipe
+from evoquay.core.contracts.problem import InstanceGenerator
 from evoquay.core.errors import InputError, located, quoted, unless_quoted
 from evoquay.core.files.source import Source, place_of, resolve_path
 from evoquay.core.files.writing import note_input
@@ -76,7 +76,7 @@ def _files_within(folder: Path) -> Iterator[Path]:
         yield from (Path(parent, name) for name in names if not _RESULTS.search(name))
 
 
-def generate_instances(recipe: type[Recipe] | None, request: Generated) -> Iterator[Source]:
+def generate_instances(recipe: type[InstanceGenerator] | None, request: Generated) -> Iterator[Source]:
     """Generate the requested instances, each named after its parameters, seed and number."""
     if recipe is None:
         raise InputError("this problem has no generator")
@@ -91,7 +91,7 @@ def generate_instances(recipe: type[Recipe] | None, request: Generated) -> Itera
         yield Source(f"{name}{recipe.ending}", text.encode())
 
 
-def read_instances(entries: Any, recipe: type[Recipe] | None) -> dict[str, Source]:
+def read_instances(entries: Any, recipe: type[InstanceGenerator] | None) -> dict[str, Source]:
     """Read the instance files. Each is named by its stem, or by as much of its path as tells it from the others."""
     sources: dict[Path, Source] = {}
     for entry in entries if isinstance(entries, list) else [entries]:
@@ -105,7 +105,7 @@ def read_instances(entries: Any, recipe: type[Recipe] | None) -> dict[str, Sourc
     return {names[path]: source for path, source in sources.items()}
 
 
-def instance_files(recipe: type[Recipe] | None) -> BeforeValidator:
+def instance_files(recipe: type[InstanceGenerator] | None) -> BeforeValidator:
     """Marks a `list[Source]` parameter that a spec writes like `instances`: paths, globs and `generate` entries.
 
     Args:
@@ -128,7 +128,7 @@ def instance_files(recipe: type[Recipe] | None) -> BeforeValidator:
     )
 
 
-def _sources(entry: Any, recipe: type[Recipe] | None) -> Iterator[Source]:
+def _sources(entry: Any, recipe: type[InstanceGenerator] | None) -> Iterator[Source]:
     if isinstance(entry, str):
         yield from map(Source.read, matching_files(entry))
     elif isinstance(entry, dict):

@@ -79,7 +79,7 @@ def _overview(modules: dict[str, dict[str, Any]]) -> Iterator[str]:
     )
     yield (
         "Each of them but the contract tests also imports from `evoquay` itself. `Improver`, `Recipe` and `Verdict` "
-        "are other names for `LocalSearch`, `InstanceGenerator` and `CheckResult`."
+        "are old names for `LocalSearch`, `InstanceGenerator` and `CheckResult`."
     )
     yield "The tests run every example, in an empty folder and after these lines:"
     yield f"```python\n{PREAMBLE}\n```"

@@ -5,11 +5,11 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from evoquay.core import InvalidPlan, Recipe
+from evoquay.core import InstanceGenerator, InvalidPlan
 from evoquay.plugins.regression.checker import work_out
 
 
-class TableGenerator(Recipe):
+class TableGenerator(InstanceGenerator):
     """Generates a table whose columns are drawn uniformly, and whose `y` is a formula of them with normal noise."""
 
     ending = ".csv"

@@ -45,7 +45,7 @@ else:
             subjects = (importlib.import_module(f"evoquay.{each}") for each in _SUBJECTS if each != "testing")
             for_authors = {public for subject in subjects for public in subject.__all__}
             old_names = importlib.import_module("evoquay.core.compat").RENAMED
-            return sorted({*_FOR_FUNCTIONS, *_FOR_STUDIES, *_FOR_PLANS, *for_authors, *old_names, "Recipe"})
+            return sorted({*_FOR_FUNCTIONS, *_FOR_STUDIES, *_FOR_PLANS, *for_authors, *old_names})
         if not name.startswith("_") and name not in ("configs", "core", "operators", "plugins", "representations"):
             with importlib.import_module("evoquay.core.garbage").loading():
                 if (found := _looked_up(name)) is not None:

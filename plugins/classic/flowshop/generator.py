@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from evoquay.core import Ints, Recipe
+from evoquay.core import InstanceGenerator, Ints
 from evoquay.plugins.classic.common.numbers import as_lines
 from evoquay.plugins.classic.flowshop.instance import MOST_JOBS, MOST_MACHINES
 
@@ -29,7 +29,7 @@ _MODULUS, _MULTIPLIER = 2**31 - 1, 16807
 _LONGEST_TIME = 99
 
 
-class ShopGenerator(Recipe):
+class ShopGenerator(InstanceGenerator):
     """Generates flow shops whose processing times are whole numbers from 1 to 99."""
 
     ending = ".fsp"

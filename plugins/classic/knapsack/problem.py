@@ -5,14 +5,25 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Box, Chart, CheckResult, Line, Objective, Plan, Problem, Recipe, Source, int_if_whole
+from evoquay.core import (
+    Box,
+    Chart,
+    CheckResult,
+    InstanceGenerator,
+    Line,
+    Objective,
+    Plan,
+    Problem,
+    Source,
+    int_if_whole,
+)
 from evoquay.plugins.classic.common.collection import InstanceChoice
 from evoquay.plugins.classic.common.numbers import as_lines
 from evoquay.plugins.classic.common.plans import distinct_numbers
 from evoquay.plugins.classic.knapsack.instance import MOST_ITEMS, MOST_LIMITS, Goods, read_goods
 
 
-class GoodsGenerator(Recipe):
+class GoodsGenerator(InstanceGenerator):
     """Draws knapsacks as Chu and Beasley do: weights up to 1000, and values that correlate with the weights."""
 
     ending = ".mkp"

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from evoquay.core import Box, Chart, CheckResult, Ints, Objective, Plan, Problem, Recipe, Source
+from evoquay.core import Box, Chart, CheckResult, InstanceGenerator, Ints, Objective, Plan, Problem, Source
 from evoquay.plugins.classic.common.numbers import Numbers, as_lines
 from evoquay.plugins.classic.common.plans import distinct_numbers
 
@@ -19,7 +19,7 @@ class Matrices(NamedTuple):
     second: Ints
 
 
-class MatricesGenerator(Recipe):
+class MatricesGenerator(InstanceGenerator):
     """Generates quadratic assignment instances with symmetric matrices, after Taillard (1991 and 1995)."""
 
     ending = ".dat"
