@@ -1,4 +1,4 @@
-"""A cost that no berth plan can beat, by Lagrangian relaxation.
+"""A lower bound on the cost of any berth plan, by Lagrangian relaxation.
 
 Vessels may overlap, but pay a *price* for all that they use: each point of the quay at each moment, each crane, and
 each unit of length. Each then takes its own cheapest place. A valid plan pays no more than the price of all that there
@@ -29,7 +29,10 @@ _ROUNDING = 1e-9
 
 
 class _Market(NamedTuple):
-    """What has a price. Positions that cover the same points are one *spot*, at the cost of the cheapest of them."""
+    """The resources that have prices.
+
+    Positions that cover the same points are one *spot*, at the cost of the cheapest.
+    """
 
     opens: int
     period: int  # between two moments
@@ -57,7 +60,10 @@ class _Market(NamedTuple):
 
 
 def _spots(vessel: np.record, points: Ints) -> tuple[Ints, Ints, Floats]:
-    """What a hull covers changes only where one of its ends passes a point."""
+    """Return a vessel's spots: the first column, end column and cost of each.
+
+    They change where a hull's end passes a point.
+    """
     edges = np.concatenate([points, points - vessel["length"]])
     positions = np.unique(
         np.concatenate([edges, edges + 1, [vessel["desired"]]]).clip(vessel["lowest"], vessel["highest"])
@@ -70,7 +76,10 @@ def _spots(vessel: np.record, points: Ints) -> tuple[Ints, Ints, Floats]:
 
 
 def proven_bounds(terminal: Terminal, known_cost: float, last_departure: int) -> Iterator[float]:
-    """Rising bounds, until they rise no more. A known plan sets the size of the steps and the time that has prices."""
+    """Yield rising lower bounds until they stop rising.
+
+    A known plan sets the step size and the time that has prices.
+    """
     arrays = TerminalArrays.of(terminal)
     market, rates = _Market.of(terminal, arrays, last_departure), [arrays.horizon_cost, *arrays.wait_cost]
     grain = math.gcd(*rates, *arrays.delay_cost, *arrays.position_cost) or 1  # every cost is a multiple of it
@@ -98,7 +107,7 @@ def proven_bounds(terminal: Terminal, known_cost: float, last_departure: int) ->
 
 @kernel
 def _cost_with_prices(terminal: TerminalArrays, market: _Market, prices: Floats, demand: Floats) -> float:
-    """What all vessels pay at their cheapest places. `demand` becomes what they use there."""
+    """Return what all vessels pay at their cheapest places, and write what they use there into `demand`."""
     moments, columns = prices.shape
     before = np.zeros((moments + 1, columns + 1))  # the sum of the prices at earlier moments, in earlier columns
     for moment in range(moments):

@@ -7,7 +7,7 @@ from evoquay.plugins.terminal.common.plan_reading import stays_of
 
 
 def chart(terminal: Terminal, plan: Plan) -> Chart:
-    """A dotted line leads from when a vessel wanted to moor, and late hours are hatched.
+    """Draw a plan. A dotted line leads from when each vessel wanted to moor, and late hours are hatched.
 
     Without dates it also leads from where; on a planner's long quay, such lines would cross the names.
     """

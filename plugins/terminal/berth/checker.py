@@ -9,7 +9,7 @@ COST_KINDS = ("wait_cost", "delay_cost", "position_cost", "horizon_cost")
 
 
 def costs_of(terminal: Terminal, stay: Stay) -> dict[str, float]:
-    """One vessel's cost, by kind."""
+    """Return one vessel's cost, by kind."""
     vessel = terminal.vessels[stay.vessel]
     return {
         "wait_cost": vessel.wait_cost * (stay.start - vessel.arrival),
@@ -20,7 +20,7 @@ def costs_of(terminal: Terminal, stay: Stay) -> dict[str, float]:
 
 
 def check(terminal: Terminal, plan: Plan) -> CheckResult:
-    """The cost, whole and by kind, and the rules that are broken."""
+    """Return a plan's cost, in total and by kind, and the rules that it breaks."""
     stays, faults = checked_stays(terminal, plan)
     costs = [costs_of(terminal, stay) for stay in stays]
     by_kind: dict[str, float] = {kind: sum(each[kind] for each in costs) for kind in COST_KINDS}

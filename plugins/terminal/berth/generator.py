@@ -15,7 +15,7 @@ _WEEK = 168
 
 
 class _Class(NamedTuple):
-    """A share of the vessels, with the ranges of their length, workload and cranes."""
+    """A size class of vessels: its share, and the ranges of its length, workload and cranes."""
 
     share: float
     length: tuple[int, int]
@@ -34,7 +34,7 @@ _CLASSES = {
 
 
 class TerminalGenerator(InstanceGenerator):
-    """Vessels that arrive at random over some weeks. Lengths are in units of 10 m, and times in hours."""
+    """Generates vessels that arrive at random over some weeks. Lengths are in units of 10 m, and times in hours."""
 
     ending = ".dat"
 

@@ -1,4 +1,4 @@
-"""A terminal with its calling vessels, and what makes them a sound instance."""
+"""The instance of `bacap` and `bacasp`: a terminal with its calling vessels, and the checks on it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ _LARGEST_EXACT = 2**53
 
 
 class Vessel(NamedTuple):
-    """`hours[k]` is its stay with `fewest + k` cranes."""
+    """One call of a vessel, with its costs. `hours[k]` is its stay with `fewest + k` cranes."""
 
     length: int
     arrival: int
@@ -42,7 +42,10 @@ class Vessel(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Terminal(Week[Vessel]):
-    """`change_cost` is for each vessel that leaves its place in the plan in force."""
+    """An instance of `bacap` or `bacasp`.
+
+    Each vessel that leaves its place in the plan in force costs `change_cost`.
+    """
 
     bottom = 1
     is_whole = True
@@ -53,13 +56,13 @@ class Terminal(Week[Vessel]):
 
     @cached_property
     def quiet_from(self) -> int:
-        """Also after the plan in force has ended."""
+        """The time after which nothing arrives or changes, and the plan in force has ended."""
         places = self.in_force.places.items() if self.in_force else ()
         return max([super().quiet_from, *(int(place.start) + max(self.vessels[each].hours) for each, place in places)])
 
     @cached_property
     def latest_start(self) -> int:
-        """No vessel need moor later: by then all could have been served one by one."""
+        """The latest time at which a vessel may need to moor: by then all could have been served one by one."""
         return self.quiet_from + sum(max(each.hours) for each in self.vessels)
 
 

@@ -45,7 +45,10 @@ class CallList:
     def __init__(
         self, source: Source, settings: TableSettings, period_minutes: float, bad_rows: BadRows, *, in_sections: bool
     ) -> None:
-        """`in_sections` is for a quay of whole sections that count from 1, and not one that is measured from 0."""
+        """Find the table of calls.
+
+        `in_sections` is for a quay of whole sections that count from 1, and not one that is measured from 0.
+        """
         sheet = None if settings.sheet is None else str(settings.sheet)
         try:
             self.table = table = Sheet.find(source, CALL_LIST, sheet, settings.own_headings, bad_rows=bad_rows)
@@ -76,7 +79,7 @@ class CallList:
         cranes: int,
         ways: Collection[str] = WAYS,
     ) -> list[Vessel]:
-        """What `make` gives for each call and its stays. This also fills `names` and `work_lists`.
+        """Build a vessel from each call and its stays with `make`. This also fills `names` and `work_lists`.
 
         The stays come from the first of the `ways` that a row has. `usual_most` gives the most cranes for a length,
         where the row does not. The terminal has `cranes`.
@@ -210,7 +213,7 @@ def _arrival(row: Row, value: Time | None) -> Time:
 
 
 def _fixed_cranes(row: Row) -> tuple[int | None, int | None]:
-    """How many cranes the row fixes; and the first of them, if the cell names them as in 3-5."""
+    """Return how many cranes the row fixes; and the first of them, if the cell names them as in 3-5."""
     if match := _CRANE_RANGE.fullmatch(row.text("fixed_cranes")):
         count, first = int(match[2]) - int(match[1]) + 1, int(match[1])
     elif row.text("fixed_cranes"):

@@ -1,4 +1,4 @@
-"""A revised plan, with what differs from the plan in force and why."""
+"""Listing how a revised plan differs from the plan in force, and why."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +12,7 @@ from evoquay.plugins.terminal.common.week import Berthing, InForce, Week
 
 
 def revised(week: Week[Any], searched: Week[Any], plan: Plan, gains: Mapping[int, float]) -> Plan:
-    """A plan for `searched` as one for the week itself. `gains` are the vessels' own, where they can be told."""
+    """Turn a plan for `searched` into one for the week, with its changes. `gains` are each vessel's, where known."""
     in_force, rows, changes = searched.in_force, [], []
     assert in_force is not None
     for stay in stays_of(searched, plan):
@@ -32,7 +32,7 @@ def revised(week: Week[Any], searched: Week[Any], plan: Plan, gains: Mapping[int
 
 
 def _reason(searched: Week[Any], in_force: InForce, stay: Stay, new: Berthing, gain: float) -> str | None:
-    """None for a vessel that has not changed."""
+    """Return why a vessel's place has changed, or None if it has not."""
     if (old := in_force.places.get(stay.vessel)) is None:
         return "new"
     has_moved, has_other_cranes = new.has_moved_from(old, searched.tolerance), new.first_crane != old.first_crane

@@ -15,7 +15,7 @@ _OUT = "out of service"
 
 
 def quay_chart(week: Week[Any], stays: list[Stay], plan: Plan) -> Chart:
-    """The vessels with their names and cranes, the outages, and for a table the cranes at work."""
+    """Draw the vessels with their names and cranes, the outages, and for a call list the cranes at work."""
     chart = Chart("" if week.calendar else "time", "position on the quay", labels_all=bool(week.names))
     if calendar := week.calendar:
         chart.clock = calendar.origin.isoformat(), calendar.period / timedelta(minutes=1)

@@ -17,7 +17,7 @@ class Clock:
     order: DateOrder | None = None
 
     def periods(self, moment: datetime) -> float:
-        """A date as a number of periods. Without a time zone, it is in that of the call list."""
+        """Convert a date to a number of periods. Without a time zone, it is in that of the call list."""
         if self.calendar is None:
             raise ValueError("is a date, and the call list counts in periods")
         origin = self.calendar.origin
@@ -28,7 +28,7 @@ class Clock:
         return round(since.total_seconds()) / self.calendar.period.total_seconds()
 
     def read(self, text: str) -> float:
-        """A time that is written like those of the call list, or a `ValueError`."""
+        """Parse a time that is written like those of the call list, or raise `ValueError`."""
         if self.calendar:
             return self.periods(read_moment(text, self.order))
         try:
@@ -40,15 +40,15 @@ class Clock:
         return periods
 
     def moment(self, time: float) -> datetime | float:
-        """A time as a date, or as it is, for a cell of a table."""
+        """Return a time for a table's cell: as a date if there is a calendar, else as it is."""
         if self.calendar is None or not self.calendar.date(time):
             return time
         return self.calendar.origin + timedelta(seconds=round(time * self.calendar.period.total_seconds()))
 
     def words(self, time: float) -> str:
-        """A time as text, for a message or for `read`."""
+        """Return a time as text, for a message or for `read`."""
         return (self.calendar and self.calendar.date(time)) or f"{time:.12g}"
 
     def hours(self, periods: float) -> float:
-        """A length of time in hours; or in periods, without dates."""
+        """Convert a number of periods to hours. Without dates, it stays in periods."""
         return round(periods * (self.calendar.period / timedelta(hours=1)), 2) if self.calendar else periods

@@ -1,4 +1,4 @@
-"""Whether all that is decided can hold at once. If so, places for the vessels with a fixed start; if not, who clashes.
+"""Checks that a call list's fixed decisions can all hold. It places the fixed vessels, or names those that clash.
 
 Vessels that are at the quay together stand in an order along it, and once that is chosen, each may as well lie as
 low as it can. So the search takes the vessels by their start, and tries each number of cranes and place in that order.
@@ -18,7 +18,7 @@ _MOST_SUSPECTS = 40
 
 
 class Clash(InputError):
-    """Decisions that cannot all hold. `line` is that of the last vessel among them."""
+    """Raised when decisions cannot all hold. `line` is that of the last vessel among them."""
 
     def __init__(self, cause: str, line: int) -> None:
         super().__init__(cause)
@@ -26,7 +26,7 @@ class Clash(InputError):
 
 
 def anchored(week: W) -> W:
-    """The week with its `anchors`, or a `Clash`."""
+    """Return the week with `anchors`, places where all vessels with a fixed start fit; or raise `Clash`."""
     if week.outages or any(each.limits != type(each.limits)() for each in week.vessels):
         for vessel, own in enumerate(week.vessels):
             if cause := _fault_alone(week, vessel):
@@ -62,7 +62,7 @@ def _fault_alone(week: Week[Any], vessel: int) -> str | None:
 
 
 class _Quay:
-    """Vessels that are placed as low as they can be, on the quay and among the cranes."""
+    """A partial layout in which vessels lie as low as they can, on the quay and among the cranes."""
 
     def __init__(self, week: Week[Any]) -> None:
         self.week = week
@@ -70,12 +70,12 @@ class _Quay:
         self._above: dict[int, tuple[int, ...]] = {}
 
     def present(self, time: float) -> list[int]:
-        """From the bottom up. None has moored later."""
+        """Return the vessels at the quay at this time, from the bottom up. None may have moored later."""
         here = [vessel for vessel in self.places if self._end(vessel) > time + self.week.tolerance]
         return sorted(here, key=lambda vessel: self.places[vessel].position)
 
     def with_vessel(self, vessel: int, start: float, cranes: int, present: list[int], slot: int) -> "_Quay | None":
-        """A copy in which the vessel lies above `slot` of those present, if all still fit."""
+        """Return a copy in which the vessel lies above `slot` of those present, or None if they no longer all fit."""
         quay, below = _Quay(self.week), present[:slot]
         quay.places = self.places | {vessel: Berthing(start, -math.inf, cranes)}
         quay._above = self._above | {each: (*self._above[each], vessel) for each in below[-1:]}
@@ -101,7 +101,7 @@ class _Quay:
         )
 
     def _lift(self, vessel: int, position: float, crane: int) -> bool:
-        """To these floors at least, and those above it as far as they must."""
+        """Raise a vessel to at least this position and crane, and those above it as far as they must go."""
         waiting = [(vessel, position, crane)]
         while waiting:
             vessel, position, crane = waiting.pop()
@@ -130,7 +130,10 @@ class _Quay:
 
 
 class _Search:
-    """`places` is None if there are none, or if it `has_given_up`. It then got no further than vessel `stuck`."""
+    """A search for places for the vessels with a fixed start.
+
+    `places` is None if there are none, or if it `has_given_up`. It then got no further than vessel `stuck`.
+    """
 
     def __init__(self, week: Week[Any], vessels: Sequence[int]) -> None:
         self.places: dict[int, Berthing] | None = None
@@ -161,7 +164,7 @@ def _ways(quay: _Quay, vessel: int) -> Iterator[_Quay]:
 
 
 def _clash(week: Week[Any], fixed: list[int], search: _Search) -> Clash:
-    """The fewest vessels, near the one that could not be placed, that still do not fit."""
+    """Build the error that names the fewest vessels, near the one that could not be placed, that still do not fit."""
     before = fixed[: fixed.index(search.stuck) + 1]
     for count in (5, 10, 20, _MOST_SUSPECTS):
         suspects = _latest_to_leave(week, before, count)
@@ -180,7 +183,7 @@ def _clash(week: Week[Any], fixed: list[int], search: _Search) -> Clash:
 
 
 def _latest_to_leave(week: Week[Any], vessels: list[int], count: int) -> list[int]:
-    """With the last of the vessels in any case."""
+    """Keep the `count` vessels that leave latest, and the last one of the list in any case."""
     ends = {each: week.earliest(each) + week.stay(each, week.crane_counts(each)[0]) for each in vessels[:-1]}
     kept = {*sorted(ends, key=ends.__getitem__)[-count:], vessels[-1]}
     return [each for each in vessels if each in kept]

@@ -1,4 +1,4 @@
-"""How long a vessel stays with each number of cranes: from its bay list, its hours, its workload or its moves."""
+"""Works out a vessel's stay with each number of cranes, from its bay list, hours, workload or moves."""
 
 import logging
 import math
@@ -69,11 +69,13 @@ class HandlingReader:
         self._parts = [name for name in PARTS_OF_MOVES if has_parts and name in table.columns]
 
     def offered(self, ways: Collection[str]) -> list[str]:
-        """Those of the `ways` to tell a stay that the table has columns for."""
+        """Return those of the `ways` to give a stay that the table has columns for."""
         return [way for way in ways if way in self._table.columns or (way == "moves" and self._parts)]
 
     def read(self, call: Call, ways: Collection[str], usual_most: int) -> Handling:
-        """The stays by the first of the `ways` that the row fills; or until the due time, if the table has none."""
+        """Read a call's stays by the first of the `ways` that its row fills; or until the due time, if the table has
+        none.
+        """
         row, name, fixed_cranes = call.row, call.name, call.limits.cranes
         offered = self.offered(ways)
         if not offered:
@@ -106,7 +108,7 @@ class HandlingReader:
         )
 
     def _columns_for(self, row: Row, way: str) -> list[str]:
-        """The filled columns of this way. Without a number of moves, those of discharge, load and restow count."""
+        """Return the row's filled columns for this way. Without a number of moves, discharge, load and restow count."""
         if way == "moves" and self._parts and (self._table.is_in_doubt(way) or not row.text(way)):
             return [part for part in self._parts if row.text(part)]
         return [way] if row.text(way) else []
@@ -122,7 +124,7 @@ class HandlingReader:
         return min(parts) if parts and min(parts) < 0 else sum(parts)
 
     def _until_due(self, call: Call) -> Handling:
-        """A stay from the arrival until the due time, with the vessel's fewest cranes."""
+        """Return a stay from the arrival until the due time, with the vessel's fewest cranes."""
         row = call.row
         if call.due is None or call.due <= call.arrival:
             raise row.error("due must be after the arrival, since nothing else tells the stay")
@@ -179,5 +181,5 @@ class HandlingReader:
 
 
 def whole_periods(periods: float) -> int:
-    """A time rounded up to whole periods, but not for a rounding error."""
+    """Round a time up to whole periods, ignoring a rounding error."""
     return math.ceil(periods - _ROUNDING)

@@ -1,4 +1,4 @@
-"""What a planner hands on: the tables of a page, and a workbook that can be edited and given back."""
+"""The tables that a planner hands on: those of a page, and a workbook that can be edited and read back."""
 
 import math
 import re
@@ -22,7 +22,7 @@ Extras = Mapping[str, list[Any]]
 
 
 def printout(week: Week[Any], plan: Plan, extras: Extras) -> list[Listing]:
-    """The vessels in order of mooring, what has changed, and the outages."""
+    """Return a page's tables: the vessels in order of mooring, what has changed, and the outages."""
     clock, unit = week.clock, " (h)" if week.calendar else ""
     columns = ["vessel", "moors", "leaves", "position", "cranes", f"waits{unit}", *(name + unit for name in extras)]
     rows = [
@@ -41,7 +41,10 @@ def printout(week: Week[Any], plan: Plan, extras: Extras) -> list[Listing]:
 
 
 def worksheets(week: Week[Any], plan: Plan, extras: Extras) -> list[Listing]:
-    """Of the first sheet, the columns up to the cranes are read back, and those after them only inform."""
+    """Return a workbook's sheets.
+
+    Of the first, the columns up to the cranes are read back, and the rest only inform.
+    """
     clock, stays = week.clock, sorted(stays_of(week, plan))
     names: Sequence[object] = week.names or range(1, len(stays) + 1)
     lead, unit = ["name" if week.names else "vessel"], " (h)" if week.calendar else ""
@@ -85,7 +88,7 @@ def worksheets(week: Week[Any], plan: Plan, extras: Extras) -> list[Listing]:
 
 
 def plan_in_table(week: Week[Any], source: Source) -> Plan:
-    """The plan that a table holds. With dates, `moors` counts; without, `start`."""
+    """Read the plan that a table holds. With dates, the column `moors` counts; without, `start`."""
     sheet = Sheet.title_of(source, "Plan")
     with BadRows() as bad_rows:
         table = Sheet.find(source, PLAN, sheet, one_of=("moors", "start"), is_strict=False, bad_rows=bad_rows)
@@ -98,7 +101,7 @@ def plan_in_table(week: Week[Any], source: Source) -> Plan:
 
 
 def _plan_row(week: Week[Any], table: Sheet, row: Row, order: DateOrder | None, offsets: list[float]) -> dict[str, Any]:
-    """One vessel of a plan. `offsets` collects how far `start` lies from `moors`, which must be equal in all rows."""
+    """Read one vessel of a plan. `offsets` collects how far `start` lies from `moors`, which must agree in all rows."""
     numbers = "position", "cranes", *["first_crane"] * week.named_cranes
     cells = _whose(row) | {name: int_if_whole(row.number(name)) for name in numbers}
     for name in (name for name in ("arrives", "leaves", "left") if row.text(name)):

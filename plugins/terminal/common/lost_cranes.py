@@ -1,4 +1,4 @@
-"""Vessels that are at the quay when an outage takes a crane. Their work goes on with the others."""
+"""Slowing down the moored vessels that lose a crane to an outage. Their work goes on with the other cranes."""
 
 import math
 from typing import Any
@@ -11,7 +11,7 @@ from evoquay.plugins.terminal.common.week import Berthing, Outage, Reduced, Week
 def with_lost_cranes(
     week: Week[Any], moored: dict[int, Berthing], now: float
 ) -> tuple[dict[int, Berthing], list[Outage]]:
-    """The places with their spans of fewer cranes; and those outages that the vessels have taken on themselves.
+    """Return the moored places with their spans of fewer cranes, and the outages that those vessels now bear.
 
     What the plan in force says of the past stands. An outage without a beginning is new, and holds from now.
     """
@@ -62,7 +62,10 @@ def with_lost_cranes(
 
 
 def _lost(week: Week[Any], present: list[Stay], out: set[int]) -> dict[int, list[int]]:
-    """Where cranes are only counted, the idle ones go first, and then those of the vessel that has most."""
+    """Return the cranes that each vessel loses.
+
+    Where cranes are only counted, the idle ones go first, and then those of the vessel that has most.
+    """
     lost = {each.vessel: sorted(out.intersection(each.crane_numbers)) for each in present}
     short = 0 if week.named_cranes else sum(each.cranes for each in present) - week.cranes + len(out)
     for crane in sorted(out)[: max(0, short)]:

@@ -20,7 +20,7 @@ _Entry = tuple[dict[str, str], Callable[[str], InputError]]
 
 
 def with_outages(week: W, source: Source, settings: TableSettings, error: Callable[[str], InputError]) -> W:
-    """The week with its outages, each rounded out to whole periods. `error` points at the parameter."""
+    """Return the week with its outages, each rounded out to whole periods. `error` points at the parameter."""
     given = (
         next((each for each in Sheet.titles(source) if "outage" in each.casefold()), None)
         if settings.outages is None
@@ -87,7 +87,7 @@ def _outages(entry: dict[str, str], error: Callable[[str], InputError], week: We
 
 
 def _cranes(text: str, count: int, error: Callable[[str], InputError]) -> list[int]:
-    """The cranes that a text such as 3, 3.0, QC3, `3, 5` or 3-5 names."""
+    """Parse the cranes that a text such as 3, 3.0, QC3, `3, 5` or 3-5 names."""
     whole = re.sub(r"(?<=\d)[.,]0+(?![\d.])", "", text.strip("[]"))
     ranges = [_CRANES.fullmatch(each.strip()) for each in re.split(r"[,;&+/]|\band\b", whole)]
     ends = [(int(each[1]), int(each[2] or each[1])) for each in ranges if each]

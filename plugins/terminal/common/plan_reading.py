@@ -1,4 +1,4 @@
-"""From the rows of a plan to places in a week. Vessels are matched by name, and times by their dates."""
+"""Reads the rows of a plan as places in a week. Vessels are matched by name, and times by their dates."""
 
 import math
 from collections import Counter, defaultdict
@@ -15,12 +15,12 @@ _Shift = Callable[[float], float]
 
 
 def stays_of(week: Week[Any], plan: Plan) -> list[Stay]:
-    """The plan's vessels, in the order of the instance. It must hold each of them once."""
+    """Return the plan's stays, in the order of the instance. The plan must hold each vessel once."""
     return [Stay.at(week, vessel, place) for vessel, (place, _) in enumerate(_whole_plan(week, plan))]
 
 
 def checked_stays(week: Week[Any], plan: Plan) -> tuple[list[Stay], list[str]]:
-    """With the rules that they break, their crane plans included."""
+    """Return the plan's stays and the rules that they break, their crane plans included."""
     rows = _whole_plan(week, plan)
     stays = [Stay.at(week, vessel, place) for vessel, (place, _) in enumerate(rows)]
     faults = faults_of(week, stays, now_of(week, plan))
@@ -33,12 +33,12 @@ def checked_stays(week: Week[Any], plan: Plan) -> tuple[list[Stay], list[str]]:
 
 
 def now_of(week: Week[Any], plan: Plan) -> float:
-    """The period in which the plan was last revised."""
+    """Return the period in which the plan was last revised."""
     return time if math.isinf(time := revised_at(week, plan)) else math.floor(time)
 
 
 def revised_at(week: Week[Any], plan: Plan) -> float:
-    """The time of the plan's last revision; minus infinity if it has had none."""
+    """Return the time of the plan's last revision; minus infinity if it has had none."""
     try:
         return week.clock.read(str(plan["now"])) if "now" in plan else -math.inf
     except ValueError as error:
@@ -46,7 +46,7 @@ def revised_at(week: Week[Any], plan: Plan) -> float:
 
 
 def places_in(week: Week[Any], plan: Plan) -> tuple[dict[int, tuple[Berthing, PlanRow]], list[PlanRow]]:
-    """By vessel, as far as the plan has them; and the plan's rows for calls that the call list lacks."""
+    """Return the place and row of each vessel that the plan has, and the plan's rows for calls that the week lacks."""
     rows = plan.get("vessels")
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise InvalidPlan("the plan needs a list of vessels")
@@ -80,7 +80,10 @@ def _whole_plan(week: Week[Any], plan: Plan) -> list[tuple[Berthing, PlanRow]]:
 
 
 def _by_name(week: Week[Any], rows: list[PlanRow]) -> Iterator[tuple[int, PlanRow]]:
-    """Of a ship's several calls, each is matched to the nearest in time; but in order, if the plan has no arrivals."""
+    """Match rows to vessels by name.
+
+    Of a ship's several calls, each is matched to the nearest in time; but in order, if the plan has no arrivals.
+    """
     calls, planned = defaultdict[str, list[int]](list), defaultdict[str, list[PlanRow]](list)
     for vessel in sorted(range(len(week.vessels)), key=lambda each: week.vessels[each].arrival):
         calls[(week.names or [])[vessel].casefold()].append(vessel)
@@ -102,7 +105,7 @@ def _by_name(week: Week[Any], rows: list[PlanRow]) -> Iterator[tuple[int, PlanRo
 
 
 def departure_in(week: Week[Any], row: PlanRow) -> float | None:
-    """When the row itself says that the vessel leaves."""
+    """Return the departure that the row itself gives, if any."""
     try:
         return week.clock.read(str(row["leaves"] if "leaves" in row else row["end"]))
     except (KeyError, ValueError):
@@ -117,7 +120,7 @@ def _arrival_of(week: Week[Any], row: PlanRow) -> float:
 
 
 def _shift(week: Week[Any], plan: Plan) -> _Shift:
-    """From the plan's periods to the week's, whose first day may be another."""
+    """Return the conversion from the plan's periods to the week's, whose first day may be another."""
     calendar, rows = week.calendar, plan["vessels"]
     if calendar is None:
         return lambda time: time
@@ -136,7 +139,7 @@ def _shift(week: Week[Any], plan: Plan) -> _Shift:
 
 
 def _with_start(week: Week[Any], row: PlanRow, shift: _Shift) -> PlanRow:
-    """`start` counts; a row without it has the date in `moors`."""
+    """Return the row with its `start` in the week's periods. A row without one has the date in `moors`."""
     if type(row.get("start")) in (int, float) and abs(row["start"]) < 2**53:
         start = shift(row["start"])
     elif "start" not in row and "moors" in row:

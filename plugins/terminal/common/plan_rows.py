@@ -1,4 +1,4 @@
-"""A plan as it is written: a row for each vessel, below what says how to read its times."""
+"""Writes a plan out: a row for each vessel, below a header that says how to read its times."""
 
 from datetime import timedelta
 from typing import Any
@@ -11,7 +11,7 @@ _LAST = "changes", "gain"
 
 
 def written(week: Week[Any], plan: Plan, rows: list[dict[str, Any]]) -> Plan:
-    """The plan with these rows. `week` and `terminal` tell `replan` what has changed since."""
+    """Return the plan with these rows. Its keys `week` and `terminal` tell `replan` what has changed since."""
     header: Plan = {"week": week.fingerprint, "terminal": week.terminal_in_words} if week.names else {}
     if calendar := week.calendar:
         minutes = calendar.period / timedelta(minutes=1)
@@ -24,7 +24,7 @@ def written(week: Week[Any], plan: Plan, rows: list[dict[str, Any]]) -> Plan:
 
 
 def stay_row(week: Week[Any], stay: Stay, own: dict[str, Any]) -> dict[str, Any]:
-    """When and where it lies, its cranes, and what its problem has to say of it."""
+    """Return a vessel's row: when and where it lies, its cranes, and its problem's `own` columns."""
     row: dict[str, Any] = {"vessel": stay.vessel + 1} | ({"name": week.names[stay.vessel]} if week.names else {})
     row |= {"start": stay.start, "end": stay.end, "position": stay.position, "cranes": stay.cranes}
     row |= {"first_crane": stay.first_crane} if stay.first_crane else {}
@@ -40,12 +40,12 @@ def stay_row(week: Week[Any], stay: Stay, own: dict[str, Any]) -> dict[str, Any]
 
 
 def history_in_words(week: Week[Any], place: Berthing) -> dict[str, Any]:
-    """The part of a row that says what has befallen a moored vessel."""
+    """Return the part of a row that says what has happened to a moored vessel, such as lost cranes."""
     words = week.clock.words
     spans = [{"from": words(each.start), "to": words(each.end), "cranes": each.cranes} for each in place.reduced]
     return ({"reduced": spans} if spans else {}) | ({} if place.left is None else {"left": words(place.left)})
 
 
 def cranes_in_words(cranes: int, first_crane: int) -> str:
-    """How many; or which, as in 3–5."""
+    """Describe a vessel's cranes: how many; or which, as in 3–5."""
     return f"{first_crane}" + f"–{first_crane + cranes - 1}" * (cranes > 1) if first_crane else f"{cranes}"

@@ -1,4 +1,4 @@
-"""What the berth problems do alike for a planner."""
+"""The base class of the berth problems."""
 
 import math
 from abc import abstractmethod
@@ -16,7 +16,7 @@ W = TypeVar("W", bound=Week[Any])
 
 
 class BerthProblem(Problem[W], TableSettings, HasListings):
-    """The terminal as it is, and the pages and sheets of its plans."""
+    """A berth problem with what planners need: outages, decisions, replanning, and pages and sheets of its plans."""
 
     warm_start_advice = "If things have changed since, use `evoquay replan`"
 
@@ -30,10 +30,10 @@ class BerthProblem(Problem[W], TableSettings, HasListings):
 
     @abstractmethod
     def own_durations(self, instance: W, plan: Plan) -> handouts.Extras:
-        """Further columns of a plan's tables, in periods."""
+        """Return the problem's own further columns for a plan's tables, in periods."""
 
     def as_it_is(self, week: W, source: Source) -> W:
-        """With the gap between hulls and the outages; refused if the decisions clash among themselves."""
+        """Add the gap between hulls and the outages to a week. Decisions that clash among themselves are refused."""
         gap = math.ceil(self.hull_gap) if week.is_whole else self.hull_gap
         files = tuple(each.file for each in week.work_lists.values() if each.file)
         week = with_outages(

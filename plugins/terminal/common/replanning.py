@@ -1,4 +1,4 @@
-"""A week that is under way: what has happened is fixed, and the plan in force is where the rest sets out from."""
+"""Builds the instance for replanning: what has happened is fixed, and the rest sets out from the plan in force."""
 
 import logging
 import math
@@ -25,7 +25,7 @@ _ADVICE = (
 
 
 def under_way(week: W, plan: Plan, now_as_written: str) -> W:
-    """Vessels that have moored are fixed, and no other may moor in the past."""
+    """Return the week as it stands now: vessels that have moored are fixed, and no other may moor in the past."""
     try:
         now = week.clock.read(now_as_written)
     except ValueError as error:
@@ -56,7 +56,7 @@ def under_way(week: W, plan: Plan, now_as_written: str) -> W:
 
 
 def with_all_that_still_holds(week: W) -> W:
-    """Every vessel is fixed whose old place is still open to it, the earliest first."""
+    """Return the week with every vessel fixed whose old place is still open to it, the earliest first."""
     assert week.in_force is not None
     moored, vessels = week.in_force.moored, list(week.vessels)
     kept = [Stay.at(week, vessel, week.anchors[vessel]) for vessel in moored]
@@ -77,7 +77,7 @@ def is_open(week: Week[Any], vessel: int, place: Berthing) -> bool:
 
 
 def _mention_another_terminal(before: str, now: str) -> None:
-    """More outages are the usual reason to replan. Any other difference may be a forgotten option."""
+    """Warn if the terminal differs from the plan's, as an option may be forgotten. More outages are usual, and pass."""
     (old, _, old_outages), (new, _, new_outages) = before.rpartition(" "), now.rpartition(" ")
     if old_outages.isdecimal() and (old != new or int(old_outages) > int(new_outages)):
         _log.warning("the plan in force was made for %s; now there is %s. Is a `--set` missing?", before, now)
@@ -86,7 +86,7 @@ def _mention_another_terminal(before: str, now: str) -> None:
 def _mention_an_unlikely_time(
     week: Week[Any], now: float, plan: Plan, old: Mapping[int, Berthing], ends: Mapping[int, float]
 ) -> None:
-    """A wrong year or month would silently fix every vessel, or none."""
+    """Warn if `now` is far from the plan. A wrong year or month would silently fix every vessel, or none."""
     words, first = week.clock.words, min(place.start for place in old.values())
     last = max(ends.values(), default=math.inf)
     if _is_before_the_last_revision(week, now, plan):
@@ -100,7 +100,7 @@ def _mention_an_unlikely_time(
 
 
 def _is_before_the_last_revision(week: Week[Any], now: float, plan: Plan) -> bool:
-    """A plan holds its time in words, which may have rounded it up."""
+    """Whether `now` is before the plan's last revision, allowing for the rounding of its written time."""
     return now < (then := revised_at(week, plan)) and week.clock.words(now) != week.clock.words(then)
 
 
@@ -127,7 +127,7 @@ def _require_a_plan_for(
 
 
 def _moored(week: Week[Any], old: Mapping[int, Berthing], now: float) -> Iterator[tuple[int, Berthing]]:
-    """What the call list fixes counts before what the plan foresaw."""
+    """Yield the vessels that have moored by now, with their places. What the call list fixes overrides the plan."""
     for vessel, planned in old.items():
         own, name = week.vessels[vessel], week.label(vessel)
         place = planned._replace(**{key: fixed for key in _DECIDED if (fixed := getattr(own.limits, key)) is not None})
@@ -147,7 +147,9 @@ def _moored(week: Week[Any], old: Mapping[int, Berthing], now: float) -> Iterato
 def _overstayed(
     week: Week[Any], moored: Mapping[int, Berthing], slowed: Mapping[int, Berthing], ends: Mapping[int, float]
 ) -> dict[int, Berthing]:
-    """Vessels whose work would now outlast their stay, although another has since taken their place. They have left."""
+    """Find vessels whose work would now outlast their stay, though another has taken their place, and mark them as
+    left.
+    """
     stays, left = [Stay.at(week, vessel, place) for vessel, place in slowed.items()], {}
     for stay in (each for each in stays if each.start < ends.get(each.vessel, math.inf) < each.end):
         end = ends[stay.vessel]
@@ -175,7 +177,7 @@ def _not_before(vessel: Any, time: int) -> Any:
 
 
 def _rest_of(outage: Outage, now: float, taken: list[Outage]) -> Iterator[Outage]:
-    """From now on, and without the times in which a moored vessel bears it."""
+    """Yield the parts of an outage from now on, without the times in which a moored vessel bears it."""
     start = max(outage.start, now)
     for each in sorted(each for each in taken if each.crane == outage.crane):
         if each.meets(start, outage.end):

@@ -28,7 +28,7 @@ class Stay(NamedTuple):
 
     @staticmethod
     def at(week: Week[Any], vessel: int, place: Berthing) -> "Stay":
-        """The vessel must be able to take the place's number of cranes."""
+        """Build the stay of a vessel at a place. The vessel must be able to take the place's number of cranes."""
         own, end = week.vessels[vessel], _departure(week, vessel, place) if place.left is None else place.left
         top = place.position + own.width
         return Stay(
@@ -51,11 +51,11 @@ class Stay(NamedTuple):
 
     @property
     def crane_numbers(self) -> range:
-        """Empty where cranes are only counted."""
+        """The numbers of its cranes, which is empty where cranes are only counted."""
         return range(self.first_crane, self.first_crane + self.cranes * bool(self.first_crane))
 
     def working(self, time: float) -> int:
-        """How many of its cranes work."""
+        """Return how many of its cranes work at this time."""
         return next((each.cranes for each in self.reduced if each.start <= time < each.end), self.cranes)
 
     def shares_quay(self, other: "Stay", tolerance: float) -> bool:
@@ -68,7 +68,10 @@ class Stay(NamedTuple):
 
 
 def _departure(week: Week[Any], vessel: int, place: Berthing) -> float:
-    """With fewer cranes, work goes at the pace of their stay; and below the vessel's fewest, in proportion."""
+    """Return when a vessel leaves.
+
+    With fewer cranes, work goes at the pace of their stay; and below the vessel's fewest, in proportion.
+    """
     own, usual = week.vessels[vessel], week.stay(vessel, place.cranes)
     if not place.reduced:
         return place.start + usual
@@ -86,7 +89,7 @@ def _departure(week: Week[Any], vessel: int, place: Berthing) -> float:
 
 
 def faults_of(week: Week[Any], stays: Sequence[Stay], now: float = -math.inf) -> list[str]:
-    """The rules that the stays break. What happened before `now` is not held against the outages."""
+    """Return the rules that the stays break. What happened before `now` is not held against the outages."""
     in_time = sorted(stays)
     own = (fault for stay in in_time for fault in _own_faults(week, stay, now))
     return list(islice(chain(own, _meetings(week, in_time), _shortages(week, in_time, now)), _MOST_FAULTS))
@@ -136,7 +139,10 @@ def _meetings(week: Week[Any], in_time: list[Stay]) -> Iterator[str]:
 
 
 def _shortages(week: Week[Any], in_time: list[Stay], now: float) -> Iterator[str]:
-    """Cranes can only run short when an outage begins, a vessel moors, or it takes up all its cranes again."""
+    """Yield a fault wherever cranes at work are out of service.
+
+    Cranes can only run short when an outage begins, a vessel moors, or it takes up all its cranes again.
+    """
     if not any(each.crane for each in week.outages):
         return
     times = {now, *(each.start for each in week.outages), *(each.start for each in in_time)}

@@ -31,7 +31,7 @@ Outages = Annotated[
 
 
 class TableSettings(Settings):
-    """How a call list is read, and what else holds at the terminal."""
+    """The parameters that say how a call list is read, and what else holds at the terminal."""
 
     dates: DateOrder | None = None
     """Whether a date such as 03/04/2026 has the day or the month first, where the table does not show which."""
@@ -64,5 +64,5 @@ class TableSettings(Settings):
 
     @property
     def own_headings(self) -> dict[str, list[str]]:
-        """`columns`, each as a list."""
+        """Return the setting `columns`, with the headings of each column as a list."""
         return {name: [each] if isinstance(each, str) else each or [] for name, each in self.columns.items()}

@@ -1,4 +1,4 @@
-"""What the status in a call list says about whether the vessel comes."""
+"""Reads a call list's status column, to leave out cancelled calls."""
 
 import logging
 import re
@@ -24,7 +24,10 @@ _COMING = re.compile(
 
 
 def calls_that_come(table: Table, bad_rows: BadRows) -> list[Row]:
-    """The rows but those of cancelled calls. A call whose status is not understood is kept, with a warning."""
+    """Return the rows without those of cancelled calls.
+
+    A call whose status is not understood is kept, with a warning.
+    """
     kept, not_understood = [], defaultdict[str, list[int]](list)
     for row, status in bad_rows.map(lambda row: (row, row.text("status")), table.rows):
         plain = _plain(status)

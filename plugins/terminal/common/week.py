@@ -1,4 +1,4 @@
-"""A terminal and the vessels that call, as far as all the berth problems see them alike."""
+"""The data that all berth problems share: a terminal, the vessels that call, and their places."""
 
 import hashlib
 import math
@@ -16,7 +16,7 @@ from evoquay.plugins.terminal.common.work_lists import WorkList
 
 
 class Limits(NamedTuple):
-    """What is decided for one vessel. All that it takes of the quay must lie between `bottom` and `top`."""
+    """The decisions that bind one vessel. All that it takes of the quay must lie between `bottom` and `top`."""
 
     bottom: float = -math.inf
     top: float = math.inf
@@ -30,7 +30,8 @@ class Limits(NamedTuple):
 
 
 class Outage(NamedTuple):
-    """From `start` until `end`, a `crane` is out of service; or if that is 0, the quay between `bottom` and `top`."""
+    """A `crane` that is out of service from `start` until `end`; or if that is 0, the quay between `bottom` and `top`.
+    """
 
     start: float
     end: float
@@ -39,12 +40,12 @@ class Outage(NamedTuple):
     top: float = 0
 
     def meets(self, start: float, end: float) -> bool:
-        """Whether it holds during any of that time."""
+        """Whether the outage overlaps that span of time."""
         return self.start < end and start < self.end
 
 
 class Reduced(NamedTuple):
-    """From `start` until `end`, only so many of a vessel's cranes work."""
+    """A span from `start` until `end` in which only so many of a vessel's cranes work."""
 
     start: float
     end: float
@@ -52,7 +53,10 @@ class Reduced(NamedTuple):
 
 
 class Berthing(NamedTuple):
-    """When and where a vessel lies. `first_crane` is 0 where cranes are only counted."""
+    """A vessel's place in a plan: when, where and with which cranes.
+
+    `first_crane` is 0 where cranes are only counted.
+    """
 
     start: float
     position: float
@@ -64,7 +68,7 @@ class Berthing(NamedTuple):
 
     @property
     def as_planned(self) -> "Berthing":
-        """Without what has befallen it since."""
+        """The same place without what has happened since: lost cranes, or leaving early."""
         return Berthing(self.start, self.position, self.cranes, self.first_crane)
 
     @property
@@ -72,7 +76,7 @@ class Berthing(NamedTuple):
         return sum((each.end - each.start) * (self.cranes - each.cranes) for each in self.reduced)
 
     def has_moved_from(self, old: "Berthing", tolerance: float = 0) -> bool:
-        """In time, along the quay, or in its number of cranes."""
+        """Whether it differs from the old place in time, along the quay, or in its number of cranes."""
         return (
             max(abs(self.start - old.start), abs(self.position - old.position)) > tolerance or self.cranes != old.cranes
         )
@@ -90,13 +94,13 @@ class InForce(NamedTuple):
 
 
 class Caller(Protocol):
-    """A vessel, as a named tuple."""
+    """The fields that a vessel has in every berth problem. Each problem's vessel is a named tuple."""
 
     @property
     def arrival(self) -> float: ...
     @property
     def width(self) -> float:
-        """What it takes of the quay."""
+        """The length of quay that it takes."""
 
     @property
     def fewest(self) -> int: ...
@@ -107,7 +111,7 @@ class Caller(Protocol):
     @property
     def line(self) -> int: ...
     def stay(self, cranes: int) -> int:
-        """In periods, with a number of cranes from its fewest to its most."""
+        """Return its stay in periods, with a number of cranes from its fewest to its most."""
 
 
 Vessel = TypeVar("Vessel", bound=Caller)
@@ -115,7 +119,10 @@ Vessel = TypeVar("Vessel", bound=Caller)
 
 @dataclass(frozen=True, kw_only=True)
 class Week(Generic[Vessel]):
-    """Vessels count from 0 here. The quay runs from `bottom` to `bottom + quay`."""
+    """A terminal with its calls, as the base of each berth instance.
+
+    Vessels count from 0 here. The quay runs from `bottom` to `bottom + quay`.
+    """
 
     bottom: ClassVar[int]
     is_whole: ClassVar[bool]
@@ -145,16 +152,16 @@ class Week(Generic[Vessel]):
         return self.clock.calendar
 
     def label(self, vessel: int) -> str:
-        """The vessel as its user knows it."""
+        """Return the vessel's name or number, as its user knows it."""
         return self._labels[vessel] if self.names else str(vessel + 1)
 
     def earliest(self, vessel: int) -> float:
-        """When it may moor at the soonest."""
+        """Return the earliest time at which the vessel may moor."""
         own = self.vessels[vessel]
         return max(own.arrival, own.limits.not_before) if own.limits.start is None else own.limits.start
 
     def positions(self, vessel: int) -> tuple[float, float]:
-        """The lowest and the highest that it may have. If it has none, the first is the greater."""
+        """Return the vessel's lowest and highest position. If it has none, the first is the greater."""
         own = self.vessels[vessel]
         low, high = max(self.bottom, own.limits.bottom), min(self.bottom + self.quay, own.limits.top) - own.width
         return (
@@ -164,21 +171,21 @@ class Week(Generic[Vessel]):
         )
 
     def crane_counts(self, vessel: int) -> range:
-        """The numbers of cranes that it may have."""
+        """Return the numbers of cranes that the vessel may have."""
         own = self.vessels[vessel]
         return range(own.limits.cranes or own.fewest, min(self.cranes, own.limits.cranes or own.most) + 1)
 
     def stay(self, vessel: int, cranes: int) -> int:
-        """In periods."""
+        """Return the vessel's stay with this many cranes, in periods."""
         return self.vessels[vessel].limits.stay or self.vessels[vessel].stay(cranes)
 
     def cranes_out(self, time: float) -> set[int]:
-        """Those that are out of service."""
+        """Return the cranes that are out of service at this time."""
         return {each.crane for each in self.outages if each.crane and each.start <= time < each.end}
 
     @cached_property
     def quiet_from(self) -> int:
-        """From then on no vessel arrives or must be at the quay, and no outage begins or ends."""
+        """The time from which no vessel arrives or must be at the quay, and no outage begins or ends."""
         times = [self.earliest(vessel) for vessel in range(len(self.vessels))]
         fixed = [each for each in self.vessels if each.limits.start is not None]
         longest = (each.limits.stay or max(map(each.stay, range(each.fewest, each.most + 1))) for each in fixed)
@@ -188,7 +195,7 @@ class Week(Generic[Vessel]):
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for call lists that say the same, in whatever order and form."""
+        """A hash that is equal for call lists that say the same, in whatever order and form."""
         vessels: list[Any] = self.vessels
         calls = sorted(f"{self.label(number)} {each._replace(line=0)}" for number, each in enumerate(vessels))
         facts = calls, self.quay, self.cranes, self.calendar, self.hull_gap, sorted(self.outages)
@@ -196,12 +203,13 @@ class Week(Generic[Vessel]):
 
     @property
     def terminal_in_words(self) -> str:
-        """What the user must give to each command, so that `replan` can tell if some of it is forgotten."""
+        """A summary of the settings that the user gives to each command, so that `replan` can tell if one is forgotten.
+        """
         return f"quay {self.quay:g}, cranes {self.cranes}, hull_gap {self.hull_gap:g}, outages {len(self.outages)}"
 
     @cached_property
     def _labels(self) -> list[str]:
-        """A ship that calls more than once has its calls numbered."""
+        """The vessels' names. A ship that calls more than once has its calls numbered."""
         names = self.names or []
         labels, calls, seen = list(names), Counter(names), Counter[str]()
         for vessel in sorted(range(len(names)), key=lambda each: self.vessels[each].arrival):

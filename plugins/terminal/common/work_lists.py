@@ -22,7 +22,7 @@ Tasks = list[dict[str, Any]]
 
 
 class WorkList(NamedTuple):
-    """By the number of cranes: the ship with those cranes, and its plan's tasks, in minutes from mooring."""
+    """A vessel's crane plans. For each number of cranes it has the ship and the tasks, in minutes from mooring."""
 
     ships: dict[int, Ship]
     plans: dict[int, Tasks]
@@ -35,11 +35,11 @@ class WorkList(NamedTuple):
         return next(iter(self.ships.values()))
 
     def minutes(self, cranes: int) -> float:
-        """The time until the last task ends, with so many cranes."""
+        """Return the time until the last task ends, with so many cranes."""
         return max(task["end"] for task in self.plans[cranes])
 
     def fault(self, cranes: int, tasks: Any, minutes: float) -> str | None:
-        """Why these tasks are no crane plan that ends in time, or None."""
+        """Return why these tasks are not a crane plan that ends in time, or None if they are."""
         try:
             verdict = checker.check(self.ships[cranes], {"tasks": tasks})
         except InvalidPlan as error:
@@ -71,7 +71,7 @@ def read_work_list(
 
 
 def _crane_plan(case: Case) -> Tasks:
-    """A crane plan for the ship. It is cached, since `check` and `replan` need the same ones again."""
+    """Find a crane plan for the ship. It is cached, since `check` and `replan` need the same ones again."""
     key = hashlib.sha256(repr((case.instance, _EVALUATIONS, version("evoquay"))).encode()).hexdigest()[:32]
     path = cache_folder() / "crane-plans" / f"{key}.json"
     with suppress(OSError, ValueError, InvalidPlan):

@@ -1,4 +1,4 @@
-"""A makespan that no plan can beat, whichever way its cranes move."""
+"""A lower bound on the makespan of any crane plan, whichever way its cranes move."""
 
 from bisect import bisect_left
 
@@ -9,7 +9,7 @@ from evoquay.plugins.terminal.qcsp.instance import Ship
 
 
 def lower_bound(ship: Ship) -> int:
-    """The greatest of three bounds: chains of tasks, neighbouring bays, and all the work and travel."""
+    """Return the greatest of three bounds: chains of tasks, neighbouring bays, and all the work and travel."""
     homes, ready = np.array(ship.starting_bays), np.array(ship.ready_times)
     arrival = {bay: int((ready + ship.travel * abs(homes - bay)).min()) for bay in set(ship.bays)}
     work = np.zeros(max(ship.bays) + 1, np.int64)
@@ -30,7 +30,7 @@ def _longest_chain(ship: Ship, arrival: dict[int, int]) -> int:
 
 
 def _busiest_neighbourhood(ship: Ship, arrival: dict[int, int], work: Ints) -> int:
-    """Bays within the margin are served one at a time, and each change of bay takes at least one move."""
+    """Return the bound from bays within the margin, which are served one at a time with a move between each two."""
     bays, longest = sorted(arrival), 0
     for position, first in enumerate(bays):
         total, soonest = -ship.travel, arrival[first]

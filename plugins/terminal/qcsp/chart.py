@@ -8,7 +8,7 @@ _BOX_HEIGHT = 0.8
 
 
 def chart(ship: Ship, plan: Plan) -> Chart:
-    """A crane is drawn waiting at its last task until it must leave for the next."""
+    """Draw a crane plan. A crane is shown waiting at its last task until it must leave for the next."""
     drawing = Chart("time", "bay")
     if ship.own_bays:
         even_last = sorted(zip(ship.own_bays, ship.bays, strict=True), key=lambda pair: pair[0] % 2 == 0)

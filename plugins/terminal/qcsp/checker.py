@@ -22,7 +22,7 @@ class Work(NamedTuple):
 
 
 def work_of(ship: Ship, plan: Plan) -> list[Work]:
-    """The plan's tasks, in the order of the instance."""
+    """Return the plan's tasks, in the order of the instance."""
     rows = plan_rows(plan, "task", ship.tasks, whole=["crane"], real=["start"])
     return [
         Work(row["start"], row["start"] + ship.times[task], task, row["crane"] - 1, ship.bays[task])
@@ -31,7 +31,7 @@ def work_of(ship: Ship, plan: Plan) -> list[Work]:
 
 
 def routes_of(ship: Ship, work: list[Work]) -> list[list[Work]]:
-    """Each crane's tasks, in the order of time."""
+    """Return each crane's tasks, in order of time."""
     routes: list[list[Work]] = [[] for _ in range(ship.cranes)]
     for each in sorted(work):
         routes[each.crane].append(each)
@@ -39,7 +39,7 @@ def routes_of(ship: Ship, work: list[Work]) -> list[list[Work]]:
 
 
 def check(ship: Ship, plan: Plan) -> CheckResult:
-    """The makespan, the bays that the cranes travel from task to task, and the rules that are broken."""
+    """Return a plan's makespan, the bays that its cranes travel from task to task, and the rules that it breaks."""
     work = work_of(ship, plan)
     if stray := next((each for each in work if not 0 <= each.crane < ship.cranes), None):
         return CheckResult({}, [f"task {ship.label(stray.task)} has crane {stray.crane + 1}, of {ship.cranes} cranes"])
@@ -75,7 +75,7 @@ def _faults(ship: Ship, work: list[Work]) -> Iterator[str]:
 
 
 def _close_in_time(ship: Ship, work: list[Work]) -> Iterator[tuple[Work, Work]]:
-    """Every pair that is not parted by more time than any crane could need to give way."""
+    """Yield every pair of tasks that is not parted by more time than any crane could need to give way."""
     longest_way = max(ship.bays) - min(ship.bays) + (ship.margin + 1) * (ship.cranes - 1)
     recent: list[Work] = []
     for each in sorted(work):

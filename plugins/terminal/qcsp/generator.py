@@ -19,7 +19,7 @@ from evoquay.plugins.terminal.qcsp.instance import (
 
 
 class ShipGenerator(InstanceGenerator):
-    """The workload is cut into tasks at random points, and the tasks are stowed in bays that have room."""
+    """Generates a ship by cutting its workload into tasks at random points, and stowing them in bays that have room."""
 
     tasks: Annotated[int, Field(ge=1, le=MOST_TASKS)] = 20
     """The number of tasks, each of which is a group of containers."""
@@ -78,7 +78,7 @@ class ShipGenerator(InstanceGenerator):
         return "".join(",".join(map(str, row)) + "\n" for row in rows)
 
     def _times(self, rng: np.random.Generator) -> Ints:
-        """At least 1 each, and no more than a bay holds."""
+        """Draw the tasks' times: at least 1 each, and no more than a bay holds."""
         workload = max(
             self.tasks, min(round(self.handling_rate * self.bays * self.capacity), self.tasks * self.capacity)
         )
@@ -90,7 +90,7 @@ class ShipGenerator(InstanceGenerator):
         return times
 
     def _stow(self, times: Ints, rng: np.random.Generator) -> Ints:
-        """Largest first. A task that fits nowhere goes to the emptiest bay."""
+        """Choose a bay for each task, largest first. A task that fits nowhere goes to the emptiest bay."""
         appeal, load = self._appeal(rng), np.zeros(self.bays, np.int64)
         bays = np.zeros(self.tasks, np.int64)
         for task in np.argsort(-times, kind="stable"):

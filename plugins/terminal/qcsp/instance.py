@@ -1,4 +1,4 @@
-"""A ship's tasks and cranes, and what makes them a sound instance."""
+"""The instance of `qcsp`: a ship's tasks and cranes, and the checks on it."""
 
 import graphlib
 import heapq
@@ -19,7 +19,7 @@ Pair = tuple[int, int]
 
 @dataclass(frozen=True)
 class Ship:
-    """Tasks and cranes count from 0 here; bays are as in the file."""
+    """An instance of `qcsp`: a ship's tasks and cranes. Both count from 0 here; bays are as in the file."""
 
     times: list[int]
     bays: list[int]
@@ -42,11 +42,11 @@ class Ship:
         return len(self.starting_bays)
 
     def label(self, task: int) -> str:
-        """The task as its user knows it."""
+        """Return the task's name or number, as its user knows it."""
         return self.names[task] if self.names else str(task + 1)
 
     def sweep_order(self, direction: int) -> list[int]:
-        """The tasks by bay, rightward (1) or leftward (-1), each after those that it must follow."""
+        """Return the tasks by bay, rightward (1) or leftward (-1), each after those that it must follow."""
         waiting_for = [0] * self.tasks
         for _, later in self.before:
             waiting_for[later] += 1
@@ -63,7 +63,7 @@ class Ship:
 
     @cached_property
     def successors(self) -> list[list[int]]:
-        """For each task, those that a pair makes wait for it."""
+        """For each task, the tasks that a precedence pair makes wait for it."""
         successors: list[list[int]] = [[] for _ in self.times]
         for earlier, later in self.before:
             successors[earlier].append(later)
@@ -72,7 +72,7 @@ class Ship:
 
 @dataclass
 class Lines:
-    """Where a file said each thing, for messages: by the ship's field, and by task or pair."""
+    """The lines of the file that gave each of the ship's fields, tasks and pairs, for error messages."""
 
     fields: dict[str, int] = field(default_factory=dict)
     tasks: dict[int, int] = field(default_factory=dict)

@@ -37,7 +37,7 @@ class Distribution(Settings):
         return self
 
     def factors(self, shape: tuple[int, int], rng: np.random.Generator) -> Floats:
-        """Independent draws."""
+        """Draw independent factors in an array of this shape."""
         if self.type == "uniform":
             return rng.uniform(1 - self.spread, 1 + self.spread, shape)
         if self.type == "erlang":
@@ -47,7 +47,7 @@ class Distribution(Settings):
         return np.full(shape, self.mode if self.type == "triangular" else 1.0)
 
     def as_written(self) -> dict[str, Any]:
-        """The settings that matter for this kind."""
+        """Return the settings that matter for this kind of distribution."""
         return self.model_dump(include={"type", *_PARAMETERS[self.type]})
 
 
@@ -59,7 +59,7 @@ _NamedDistribution = Annotated[Distribution, BeforeValidator(_from_name, json_sc
 
 
 class Noise(Settings):
-    """How times vary. Each task draws one factor for its handling, and one for the travel that leads to it."""
+    """The random variation of times. Each task draws one factor for its handling, and one for the travel before it."""
 
     handling: _NamedDistribution = Distribution(type="fixed")
     """The distribution of the factor on each task's handling time."""
@@ -67,7 +67,7 @@ class Noise(Settings):
     """The distribution of the factor on the time that a crane takes to move one bay."""
 
     def as_written(self) -> dict[str, Any]:
-        """As a spec or a plan file holds it."""
+        """Return the settings as a spec or a plan file holds them."""
         return {"handling": self.handling.as_written(), "travel": self.travel.as_written()}
 
 

@@ -1,4 +1,4 @@
-"""A ship's precedence pairs, followed through: which are implied by others, and all that waits for a task."""
+"""The transitive closure of a ship's precedence pairs: which are implied by others, and all that waits for a task."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from evoquay.plugins.terminal.qcsp.instance import Ship
 
 
 class Precedence:
-    """Of the pairs A before B, B before C and A before C, `direct_successors` leaves out the last."""
+    """A ship's precedence graph. Of A before B, B before C and A before C, `direct_successors` leaves out the last."""
 
     def __init__(self, ship: Ship) -> None:
         order = ship.sweep_order(1)
@@ -26,11 +26,11 @@ class Precedence:
         return bool(self._after[task] & _only(later))
 
     def all_after(self, task: int) -> Ints:
-        """The tasks that wait for this one, directly or through others."""
+        """Return the tasks that wait for this one, directly or through others."""
         octets = self._after[task].to_bytes(len(self._after) // 8 + 1, "little")
         return np.flatnonzero(np.unpackbits(np.frombuffer(octets, np.uint8), bitorder="little"))
 
 
 def _only(task: int) -> int:
-    """The set of this one task."""
+    """Return the bit set that holds this one task."""
     return 1 << task

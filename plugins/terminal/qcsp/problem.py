@@ -60,7 +60,7 @@ class CraneScheduling(Problem[Ship]):
         return self.completed(ship, source, lines)
 
     def completed(self, ship: Ship, source: Source, lines: Lines) -> Ship:
-        """With the cranes that the parameters give; refused unless it is sound."""
+        """Return the ship with the cranes that the parameters give, or refuse it if it can have no plan."""
         ship = self._with_parameters(ship, source)
         require_sound(ship, source, lines)
         return ship

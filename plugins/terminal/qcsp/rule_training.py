@@ -46,7 +46,7 @@ class RuleTraining(Problem[Fleet]):
         return Fleet(cases, [max(1, lower_bound(case.instance)) for case in cases])
 
     def check(self, instance: Fleet, plan: Plan) -> CheckResult:
-        """The objective is the mean excess of the makespans over their lower bounds, in per cent."""
+        """Score a rule by the mean excess of its makespans over their lower bounds, in per cent."""
         faults, excess = [], []
         schedules = plan_rows(plan, "ship", len(instance.cases))
         for case, bound, schedule in zip(instance.cases, instance.bounds, schedules, strict=True):

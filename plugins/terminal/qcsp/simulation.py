@@ -1,4 +1,4 @@
-"""A saved plan under fresh scenarios, by the policy that it names."""
+"""Simulates a saved crane plan in fresh scenarios, by the policy that it names."""
 
 from collections.abc import Callable
 from typing import Any, Literal
@@ -29,7 +29,10 @@ class _Policy(Settings):
 
 
 def estimate(case: Case, plan: Plan, noise: Noise | None, scenarios: int, seed: int) -> dict[str, Any]:
-    """Figures on the makespan. The noise is the given one, else the plan's, else the usual."""
+    """Simulate a plan and return statistics of its makespan.
+
+    The noise is the given one, else the plan's, else the usual.
+    """
     try:
         noise = noise or Noise.model_validate(plan.get("noise", USUAL_NOISE))
         policy = _Policy.model_validate(plan.get("policy", {}))

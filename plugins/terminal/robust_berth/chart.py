@@ -8,7 +8,7 @@ from evoquay.plugins.terminal.robust_berth.instance import Queue
 
 
 def chart(queue: Queue, plan: Plan) -> Chart:
-    """A buffer is drawn as far as it counts towards robustness."""
+    """Draw a plan. Each buffer is shown as far as it counts towards robustness."""
     stays = stays_of(queue, plan)
     drawing = quay_chart(queue, stays, plan)
     for stay, buffer, vessel in zip(stays, buffers_of(stays), queue.vessels, strict=True):

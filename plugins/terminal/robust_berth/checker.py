@@ -11,7 +11,7 @@ from evoquay.plugins.terminal.robust_berth.instance import TOLERANCE, Queue
 
 
 def buffers_of(stays: list[Stay]) -> list[float]:
-    """For each vessel, the time from its departure until another takes any of its quay or cranes."""
+    """Return, for each vessel, the time from its departure until another takes any of its quay or cranes."""
     in_time = sorted(stays)
     starts = [stay.start for stay in in_time]
     buffers = []
@@ -25,7 +25,7 @@ def buffers_of(stays: list[Stay]) -> list[float]:
 
 
 def check(queue: Queue, plan: Plan) -> CheckResult:
-    """All four objectives, and the rules that are broken."""
+    """Return a plan's four objectives, and the rules that it breaks."""
     (stays, faults), vessels = checked_stays(queue, plan), queue.vessels
     shares = [min(1, buffer / vessel.full_buffer) for buffer, vessel in zip(buffers_of(stays), vessels, strict=True)]
     robustness, waiting, slowness = statistics.fmean(shares), 0.0, 0.0

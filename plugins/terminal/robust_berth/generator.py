@@ -10,7 +10,7 @@ from evoquay.plugins.terminal.common.call_list import MOST_VESSELS
 
 
 class QueueGenerator(InstanceGenerator):
-    """Vessels of 100 to 1000 moves and 70 to 400 in length, with exponential times between arrivals."""
+    """Generates vessels of 100 to 1000 moves and 70 to 400 in length, with exponential times between arrivals."""
 
     ending = ".csv"
 

@@ -13,7 +13,10 @@ TOLERANCE = 1e-6
 
 
 class Vessel(NamedTuple):
-    """`width` includes the clearance. `stays[k]` is its stay with k + 1 cranes, and `full_buffer` is ω · h*."""
+    """One call of a vessel.
+
+    `width` includes the clearance. `stays[k]` is its stay with k + 1 cranes, and `full_buffer` is ω · h*.
+    """
 
     arrival: float
     width: float
@@ -33,7 +36,7 @@ class Vessel(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Queue(Week[Vessel]):
-    """A vessel's `stays` go up to the most cranes that it takes, even if the terminal has fewer."""
+    """An instance of `robust-bap`. A vessel's `stays` go up to its most cranes, even if the terminal has fewer."""
 
     bottom = 0
     is_whole = False
@@ -52,6 +55,8 @@ class Queue(Week[Vessel]):
 
     @cached_property
     def latest_start(self) -> int:
-        """No vessel need moor later: by then all could have been served one by one, with full buffers."""
+        """The latest time at which a vessel may need to moor: by then all could be served one by one, with full
+        buffers.
+        """
         work = sum(each.stays[0] + math.ceil(each.full_buffer) for each in self.vessels)
         return self.quiet_from + work

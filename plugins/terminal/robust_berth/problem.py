@@ -51,7 +51,10 @@ class RobustBerths(BerthProblem[Queue], TerminalSettings):
         return {"buffer": _buffers(stays_of(instance, plan))}
 
     def under_way(self, instance: Queue, in_force: Plan, now: str) -> Queue:
-        """There is no one cost to weigh a change against, so only the vessels move that must."""
+        """Return the queue to replan.
+
+        With no single cost to weigh a change against, only the vessels that must will move.
+        """
         return replanning.with_all_that_still_holds(replanning.under_way(instance, in_force, now))
 
     def revised(self, instance: Queue, under_way: Queue, plan: Plan) -> Plan:

@@ -13,7 +13,7 @@ _LONGEST_DELAYS = (0.2, 0.5, 0.8, 1.0, 1.2)
 
 
 def absorbed_delays(queue: Queue, plan: Plan, scenarios: int, seed: int) -> dict[str, Any]:
-    """The share of delays that move no other vessel.
+    """Simulate delays, and return the share of them that move no other vessel.
 
     Each hits one random vessel, and lasts a whole time from 1 to a share of that vessel's handling time.
     """

@@ -42,7 +42,10 @@ class Meanings:
     """Recognises the headings of some columns, in any case and spacing, and with or without a unit."""
 
     def __init__(self, columns: Mapping[str, Column], chosen: Mapping[str, Sequence[str]]) -> None:
-        """`chosen` are the user's own headings for some columns, which replace all others."""
+        """Index the columns' headings.
+
+        `chosen` are the user's own headings for some columns, which replace all others.
+        """
         self._columns = columns
         self._chosen = chosen
         self._known: dict[str, tuple[str, int]] = {}
@@ -52,7 +55,7 @@ class Meanings:
                 self._known |= {heading_key(each): (name, SURE) for each in (name, *column.headings)}
 
     def of(self, header: Sequence[Cell]) -> dict[str, list[Match]]:
-        """For each column that the row may have, its matches from the likeliest down."""
+        """Return, for each column that the header may have, its matches from the likeliest down."""
         matches: dict[str, list[Match]] = {}
         for name, headings in self._chosen.items():
             positions = [position_of(each, header) for each in headings]
@@ -82,7 +85,7 @@ class Meanings:
 
 
 def position_of(heading: str, header: Sequence[Cell]) -> int | None:
-    """Where a heading stands in the header: as it is written, or else without regard to its unit."""
+    """Return a heading's position in the header: as it is written, or else without regard to its unit."""
     for key in (lambda text: "".join(words_of(text)), heading_key):
         if found := [position for position, cell in enumerate(header) if key(str(cell)) == key(heading) != ""]:
             return found[0]

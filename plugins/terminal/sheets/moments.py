@@ -51,7 +51,7 @@ class RawColumn(NamedTuple):
 def day_and_time(
     named: list[int], taken: Collection[int], columns: Sequence[RawColumn], epoch: datetime
 ) -> tuple[int | None, int | None]:
-    """The positions of a date and of its time of day: both among those `named` for it, or else side by side."""
+    """Find the positions of a date and of its time of day: both among those `named` for it, or else side by side."""
     bare = [each for each in named if columns[each].has_bare_days(epoch)]
 
     def is_time(position: int) -> bool:
@@ -85,14 +85,14 @@ def holds_dates(cells: list[Cell], epoch: datetime) -> bool:
 
 
 def moment_in(cell: Cell, order: DateOrder | None, epoch: datetime) -> datetime:
-    """The date in a cell, or a `ValueError`. A spreadsheet's serial number counts days from the `epoch`."""
+    """Parse the date in a cell, or raise `ValueError`. A spreadsheet's serial number counts days from the `epoch`."""
     if isinstance(cell, datetime):
         return cell
     return _serial_date(cell, epoch) or read_moment(str(cell), order)
 
 
 def numeric_times(cells: list[Cell]) -> NumericTimes | None:
-    """What the plain numbers in a column of times are, if they show it: such as 630, or 0.25 for 06:00."""
+    """Work out what the plain numbers in a column of times mean, if they show it: such as 630, or 0.25 for 06:00."""
     numbers = [number for number in map(_number, map(str, cells)) if number >= 0]
     if any(number % 1 for number in numbers) and max(numbers) <= 1:
         return "share of a day"
@@ -100,7 +100,7 @@ def numeric_times(cells: list[Cell]) -> NumericTimes | None:
 
 
 def time_of_day_in(cell: Cell, style: NumericTimes | None) -> timedelta:
-    """The time since midnight, or a `ValueError`. It may be written as 06:30, 6:30 am, 0630, 06h30 or 24:00."""
+    """Parse a time since midnight, or raise `ValueError`. It may be written as 06:30, 6:30 am, 0630, 06h30 or 24:00."""
     text = re.sub(r"^1 days?,? 0?0:", "24:", str(cell))  # as Python and pandas write it
     number = _number(text)
     is_share = style == "share of a day" and not re.fullmatch(r"00[.,]\d\d", text)
@@ -125,5 +125,5 @@ def _serial_date(cell: Cell, epoch: datetime) -> datetime | None:
 
 
 def _number(text: str) -> float:
-    """A plain number of up to five whole digits, or -1."""
+    """Parse a plain number of up to five whole digits, or return -1."""
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else -1

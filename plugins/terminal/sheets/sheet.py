@@ -96,7 +96,7 @@ class Sheet(Table):
         is_strict: bool = True,
         bad_rows: BadRows | None = None,
     ) -> "Sheet":
-        """The first table with the required columns, and `one_of` some others.
+        """Find the first table with the required columns, and `one_of` some others.
 
         `chosen` has the user's headings for some columns; none leaves one out. If it `is_strict`, a heading that looks
         like a misspelling is refused. Rows that do not fit the header go to `bad_rows`, or else are refused at once.
@@ -134,12 +134,12 @@ class Sheet(Table):
 
     @staticmethod
     def titles(source: Source) -> list[str]:
-        """The titles of a workbook's sheets."""
+        """Return the titles of a workbook's sheets."""
         return sheet_names(source)
 
     @staticmethod
     def title_of(source: Source, name: str) -> str | None:
-        """The title of the workbook's sheet with this name, in any case."""
+        """Return the title of the workbook's sheet with this name, in any case."""
         return next((each for each in sheet_names(source) if each.casefold().strip() == name.casefold().strip()), None)
 
     @property
@@ -165,13 +165,13 @@ class Sheet(Table):
         return column in self._doubts
 
     def unit(self, column: str) -> str:
-        """The unit that the table gives for a column, if any. One that the column cannot be in is refused."""
+        """Return the unit that the table gives for a column, if any. One that the column cannot be in is refused."""
         if column in self._doubts:
             raise self.source.error(self._doubts[column], self.header_line)
         return self._units.get(column, "")
 
     def count(self, row: Row, column: str, default: float | None = None) -> float:
-        """A number of things, in which a mark before three digits can only part thousands."""
+        """Read a number of things, in which a mark before three digits can only be a thousands separator."""
         self.unit(column)
         cell = row.value(column)
         if isinstance(cell, str) and _THOUSANDS.fullmatch(cell) and self.decimal_mark is None:
@@ -183,7 +183,7 @@ class Sheet(Table):
         return moments.holds_dates(self.column(column), self._epoch)
 
     def moment(self, row: Row, column: str, order: DateOrder | None) -> datetime | None:
-        """The row's date in this column, with the time that stands beside it. None if both are empty."""
+        """Read the row's date in this column, with the time that stands beside it. Returns None if both are empty."""
         cell, clock = row.value(column), row.value(column + _TIME)
         if cell == clock == "":
             return None
@@ -210,7 +210,7 @@ class Sheet(Table):
         chosen: Mapping[str, Sequence[str]],
         found: list[RawColumn],
     ) -> dict[str, int]:
-        """Where each column stands, and the time of day of each that has one."""
+        """Return the position of each column, and of the time of day of each that has one."""
         positions: dict[str, int] = {}
         taken = {each.position for own in matches.values() for each in own}
         for name, own in matches.items():

@@ -31,18 +31,18 @@ _PLURAL = re.compile(r"(hour|day|minute|period|move|container|lift)\(s\)")
 
 
 def words_of(text: str) -> list[str]:
-    """The words and numbers of a text, in lower case."""
+    """Split a text into its words and numbers, in lower case."""
     return re.findall(r"[^\W_]+", _PLURAL.sub(r"\1s", text.casefold()))
 
 
 def unit_of(text: str) -> str:
-    """The unit that a heading or a cell ends in, or an empty text. TEU and FEU count wherever they stand."""
+    """Return the unit that a heading or a cell ends in, or an empty text. TEU and FEU count wherever they stand."""
     units = [_UNIT_OF.get(word, "") for word in words_of(text)]
     return next((unit for unit in units if unit in ("TEU", "FEU")), "".join(units[-1:]))
 
 
 def advice_on(unit: str, allowed: tuple[str, ...]) -> str:
-    """What to write in place of a unit that a column cannot have."""
+    """Return advice on what to write in place of a unit that a column cannot have."""
     if allowed != MOVES:
         return f"write it in {', '.join(allowed[:-1])} or {allowed[-1]}"
     reason = "a 40-foot container is two TEU and one move, so " if unit == "TEU" else ""

@@ -1,1 +1,1 @@
-"""The ways from a genome to a berth plan."""
+"""The evaluators that decode genomes into berth plans."""

@@ -1,4 +1,4 @@
-"""What the berth evaluators share."""
+"""The base class of the berth evaluators."""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -30,11 +30,11 @@ class BerthEvaluator(Evaluator[Terminal]):
 
     @abstractmethod
     def placements(self, genomes: Genomes) -> Ints:
-        """A valid placement for each genome."""
+        """Decode each genome into a valid placement."""
 
     @abstractmethod
     def from_placements(self, placements: Ints) -> Genomes:
-        """The genomes that come nearest to these placements."""
+        """Return the genomes that come nearest to these placements."""
 
     def evaluate(self, genomes: Genomes) -> Floats:
         costs = np.zeros((len(genomes), len(_OBJECTIVES)))
@@ -59,7 +59,7 @@ class BerthEvaluator(Evaluator[Terminal]):
         return super().translate(genomes, target)
 
     def first_cranes(self, placement: Ints) -> Ints:
-        """Each vessel takes the lowest cranes that those below it leave; or if it can, those of the plan in force.
+        """Return each vessel's first crane: that of the plan in force if possible, else the lowest that is left.
 
         Of those, the vessels that have not moved choose first.
         """
@@ -87,7 +87,10 @@ class BerthEvaluator(Evaluator[Terminal]):
 
 
 def unless_cost_with(evaluator: Evaluator[Any], wanted: type[BerthEvaluator], name: str) -> str | None:
-    """The objection of a compiled search that minimises the cost among one evaluator's genomes."""
+    """Return why a compiled search cannot run, or None.
+
+    It needs the `wanted` evaluator and the cost as sole objective.
+    """
     if not isinstance(evaluator, wanted):
         return f"it works with the evaluator {name}; add `evaluator: {name}` to it"
     return None if [each.name for each in evaluator.objectives] == ["cost"] else "it minimises the whole cost alone"

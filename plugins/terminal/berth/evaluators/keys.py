@@ -36,7 +36,9 @@ class KeysEvaluator(BerthEvaluator):
         )
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        """Section 4.1: nine measures, each rising and falling, with random cranes."""
+        """Return the first genomes of section 4.1: the vessels sorted by nine measures, up and down, with random
+        cranes.
+        """
         arrays, vessels = self.arrays, np.arange(len(self.instance.vessels))
         stays = arrays.hours[vessels, arrays.most], arrays.hours[vessels, arrays.fewest]
         areas, slacks = (
@@ -48,7 +50,7 @@ class KeysEvaluator(BerthEvaluator):
         return self._genomes(orders, self.product.parts["cranes"].sample(len(orders), rng))
 
     def orders(self, genomes: Genomes) -> Ints:
-        """The vessels by rising key."""
+        """Return the vessels of each genome in order of rising key."""
         return np.argsort(genomes["keys"], axis=1, kind="stable")
 
     def _genomes(self, orders: Ints, cranes: Ints) -> Genomes:
@@ -57,7 +59,7 @@ class KeysEvaluator(BerthEvaluator):
 
 @helper
 def construct(terminal: TerminalArrays, layout: Layout, order: Ints, cranes: Ints) -> int:
-    """Section 4.2. Returns the cost."""
+    """Moor the vessels in turn at their cheapest places (section 4.2), and return the cost."""
     drop_anchors(terminal, layout)
     cost = 0
     for vessel in order:

@@ -1,4 +1,4 @@
-"""The evaluator that can say any plan: a wait, a position and a number of cranes for each vessel."""
+"""The evaluator that can express any plan: a wait, a position and a number of cranes for each vessel."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ _COPIES_OF_REPAIRS = 4  # so that a small population holds little else
 
 
 class Placements(Product):
-    """The genomes of `berth-placement`, with the terminal that gives them meaning."""
+    """The representation of `berth-placement`, which also holds the terminal so that operators can use it."""
 
     def __init__(self, arrays: TerminalArrays, latest_start: int) -> None:
         waits, positions = (
@@ -32,7 +32,7 @@ class Placements(Product):
         self.arrays = arrays
 
     def wishes(self, genomes: Genomes) -> Ints:
-        """The placements that the genomes ask for, valid or not."""
+        """Return the placements that the genomes ask for, valid or not."""
         arrays = self.arrays
         return np.stack(
             [genomes["wait"] + arrays.earliest, genomes["position"] + arrays.lowest, genomes["cranes"] + arrays.fewest],
@@ -54,7 +54,7 @@ class PlacementEvaluator(BerthEvaluator):
         return self.settled(self.space.wishes(genomes))
 
     def settled(self, wishes: Ints) -> Ints:
-        """Valid placements, in which each vessel in turn takes the best place from its wished start on."""
+        """Make wished placements valid: each vessel in turn takes the best place from its wished start on."""
         placements = wishes.copy()
         _settle_all(self.arrays, self.layout, np.argsort(placements[:, START], axis=1, kind="stable"), placements)
         return placements
@@ -70,13 +70,13 @@ class PlacementEvaluator(BerthEvaluator):
         )
 
     def as_member(self, placement: Ints) -> Population:
-        """A local search's result as a genome with its cost."""
+        """Turn a local search's placement into a population of one genome, with its cost."""
         placements = self._in_time(placement[None])
         cost = self.arrays.vessel_costs(placements[0]).sum()
         return Population(self._encoded(placements), np.array([[cost]], np.float64), np.zeros(1))
 
     def _in_time(self, placements: Ints) -> Ints:
-        """A plan that runs past the latest start leaves the quay empty when nothing is awaited. Close those gaps."""
+        """Close the idle gaps in plans that run past the latest start, so that their waits fit the genome's range."""
         placements = placements.copy()
         for row in np.flatnonzero(placements[:, START].max(axis=1) > self.instance.latest_start):
             starts, ends = placements[row, START], self.arrays.ends(placements[row])
@@ -86,7 +86,7 @@ class PlacementEvaluator(BerthEvaluator):
         return placements
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        """The plans of the priority rules; and before them, any plan in force."""
+        """Return the genomes of the priority rules' plans, after any repairs of the plan in force."""
         constructive = KeysEvaluator().bind(self.case, self.seed)
         seeds = constructive.translate(constructive.seeds(rng), self)
         if self.instance.in_force is None:
@@ -94,7 +94,7 @@ class PlacementEvaluator(BerthEvaluator):
         return np.concatenate([*[self.from_placements(self.repairs())] * _COPIES_OF_REPAIRS, seeds])
 
     def repairs(self) -> Ints:
-        """Two valid placements near the plan in force.
+        """Return two valid placements near the plan in force.
 
         In the first, the vessels keep their turns, and put each other off. In the second, those that cannot keep their
         places take what the others leave.
@@ -114,7 +114,7 @@ class PlacementEvaluator(BerthEvaluator):
         return placements
 
     def plan_distances(self, genome: Any, genomes: Genomes) -> Floats:
-        """The share of the vessels that moor at another time."""
+        """Return, for each of `genomes`, the share of vessels that moor at another time than in `genome`."""
         distances: Floats = (genomes["wait"] != genome["wait"]).mean(axis=1)
         return distances
 
@@ -123,7 +123,7 @@ class PlacementEvaluator(BerthEvaluator):
 
 
 def plan_when_put_off(problem: Problem[Terminal], under_way: Terminal) -> Plan:
-    """The plan in force, with each vessel that no longer fits at the next place that it finds."""
+    """Return the plan in force, with each vessel that no longer fits put off to the next place that it finds."""
     evaluator = PlacementEvaluator().bind(Case.of("", problem, Source("", b""), under_way), 0)
     return evaluator.decode(evaluator.from_placements(evaluator.repairs())[0])
 
@@ -142,7 +142,7 @@ def _settle_all(terminal: TerminalArrays, layout: Layout, orders: Ints, placemen
 
 @helper
 def _moor_fixed_starts(terminal: TerminalArrays, layout: Layout, wish: Ints) -> bool:
-    """On an empty quay, as near their wishes as they can. False if one finds no place."""
+    """Clear the quay and moor the vessels with a fixed start near their wishes. Returns False if one finds no place."""
     clear(terminal, layout)
     for row in range(len(terminal.anchors)):
         vessel = terminal.anchors[row, 0]

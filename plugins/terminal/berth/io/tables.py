@@ -19,7 +19,7 @@ _LENGTH_FOR_A_CRANE, _USUALLY_AT_MOST = 35, 5
 def read_table(
     source: Source, settings: TableSettings, period_minutes: float, quay: int | None, cranes: int | None
 ) -> Terminal:
-    """The terminal with the table's vessels. The problem's parameters give the quay and the cranes."""
+    """Read a terminal from a call list. The problem's parameters give the quay and the cranes."""
     with BadRows() as bad_rows:
         calls = CallList(source, settings, period_minutes, bad_rows, in_sections=True)
         if quay is None or cranes is None:
@@ -43,7 +43,7 @@ def read_table(
 
 
 def usual_due_time(arrival: int, hours: tuple[int, ...]) -> int:
-    """The due time that the published instances give a vessel."""
+    """Return the due time that the published instances would give a vessel."""
     return arrival + math.ceil(1.5 * min(hours))
 
 

@@ -1,4 +1,4 @@
-"""The text form of Correcher and Alvarez-Valdes."""
+"""Reads the text format of Correcher and Alvarez-Valdes."""
 
 from evoquay.core import Source, read_each
 from evoquay.plugins.terminal.berth.instance import MOST_CRANES, Terminal, Vessel
@@ -19,7 +19,7 @@ _FIELDS = (
 
 
 def read_text(source: Source) -> tuple[Terminal, int]:
-    """The terminal, and the line of its header."""
+    """Read a terminal from text, and return it with the line number of its header."""
     source.refuse_other_forms("a call list in a .csv or .xlsx file, or a published instance")
     if source.text.count("\n") > 20 * MOST_VESSELS:
         raise source.error(f"more lines than the limit of {MOST_VESSELS:,} vessels could fill")

@@ -1,4 +1,4 @@
-"""A terminal, and the room to lay vessels out in, as the arrays that kernels take."""
+"""The arrays that the berth kernels take: the terminal's data, and working space for laying out vessels."""
 
 import math
 from collections.abc import Sequence
@@ -62,7 +62,10 @@ _CHAIN = _records(cranes=np.int64, version=np.int64)
 
 
 class TerminalArrays(NamedTuple):
-    """Outside kernels, a field of `vessels` is an attribute too: `arrays.length` holds every vessel's."""
+    """A terminal as arrays for kernels.
+
+    Outside kernels, a field of `vessels` is an attribute too, as `arrays.length`.
+    """
 
     quay: int
     horizon: int
@@ -124,14 +127,14 @@ class TerminalArrays(NamedTuple):
         return self.vessels[field]
 
     def without_positions(self) -> "TerminalArrays":
-        """A relaxation, whose plans are timetables: hulls and cranes need only fit in sum."""
+        """Return a relaxed terminal whose plans are timetables: hulls and cranes need only fit in sum."""
         vessels = self.vessels.copy()
         vessels["lowest"] = vessels["highest"] = 1 + np.cumsum(self.length) - self.length
         vessels["position_cost"] = 0
         return self._replace(vessels=vessels, has_lanes=True, named_cranes=False, has_crane_limits=False)
 
     def ends(self, placement: Ints) -> Ints:
-        """When each vessel leaves."""
+        """Return the time at which each vessel leaves."""
         ends: Ints = placement[START] + self.hours[np.arange(placement.shape[1]), placement[CRANES]]
         return ends
 
@@ -173,7 +176,7 @@ def _shortages(terminal: Terminal) -> list[tuple[float, float, int]]:
 
 
 def _landmarks(terminal: Terminal, earliest: Ints) -> Ints:
-    """Each vessel's earliest start; and the end of each outage, as the departure of a vessel that is none."""
+    """Return the events of every layout: each vessel's earliest start, and each outage's end as a dummy departure."""
     marks = [(event_of(vessel, ARRIVES), moment_of(time, ARRIVES)) for vessel, time in enumerate(earliest.tolist())]
     ends = sorted({int(each.end) for each in terminal.outages if math.isfinite(each.end)})
     marks += [(event_of(len(earliest) + 1 + at, LEAVES), moment_of(end, LEAVES)) for at, end in enumerate(ends)]
@@ -181,7 +184,7 @@ def _landmarks(terminal: Terminal, earliest: Ints) -> Ints:
 
 
 class Layout(NamedTuple):
-    """The vessels that are placed, with their events as a linked list in order of time.
+    """A partial plan: the vessels that are placed, with their events as a linked list in order of time.
 
     Arrivals are always in the list, as the places where a search sets out. Hence the work for a vessel
     depends on its neighbours alone, not on the horizon or the quay's units. `layout.py` has an example.

@@ -1,4 +1,4 @@
-"""The gaps between the vessels that are at the quay during some stay, compiled."""
+"""Finding gaps between the vessels that are at the quay during a stay, compiled."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,10 @@ from evoquay.representations import helper
 
 
 class Visit(NamedTuple):
-    """A vessel that has its time and cranes, and looks for a position. `layout.found` begins with the `others` then."""
+    """A vessel that has its time and cranes but no position.
+
+    `layout.found` begins with the `others` at the quay then.
+    """
 
     vessel: int
     start: int
@@ -20,7 +23,7 @@ class Visit(NamedTuple):
 
 @helper
 def sort_found(layout: Layout, count: int) -> None:
-    """From the lowest position up."""
+    """Sort the first `count` vessels of `layout.found` by position, lowest first."""
     found = layout.found
     for slot in range(1, count):
         other, place = found[slot], slot
@@ -31,7 +34,7 @@ def sort_found(layout: Layout, count: int) -> None:
 
 @helper
 def nearest_gap(terminal: TerminalArrays, layout: Layout, visit: Visit, wish: int, furthest: int) -> int:
-    """The free position nearest `wish`, and at most `furthest` from it, among the sorted others; or -1."""
+    """Return the free position nearest `wish`, and at most `furthest` from it, among the sorted others; or -1."""
     own = terminal.vessels[visit.vessel]
     found, length, highest = layout.found, own.length, own.highest
     best, floor = -1, own.lowest
@@ -65,7 +68,7 @@ def has_cranes(terminal: TerminalArrays, layout: Layout, visit: Visit, divide: i
 
 @helper
 def nearest_in_own_gap(terminal: TerminalArrays, layout: Layout, vessel: int) -> int:
-    """How near its desired position a placed vessel can slide."""
+    """Return the position nearest its desired one to which a placed vessel can slide."""
     own, stay = terminal.vessels[vessel], layout.stays[vessel]
     floor, ceiling, wish = (own.lowest, own.highest, own.desired)
     for other in layout.found[: gather_around(layout, vessel, layout.found)]:

@@ -32,7 +32,7 @@ NEVER = 2**60
 
 @helper
 def clear(terminal: TerminalArrays, layout: Layout) -> None:
-    """An empty quay: only the landmarks, between a first and a last event that belong to nobody."""
+    """Empty the quay. Only the landmarks remain, between a first and a last event that belong to no vessel."""
     nobody = len(terminal.vessels)
     event, last = event_of(nobody, ARRIVES), event_of(nobody, LEAVES)
     layout.events[event].moment, layout.events[last].moment = -NEVER, NEVER
@@ -106,7 +106,7 @@ def load(terminal: TerminalArrays, layout: Layout, placement: Ints) -> None:
 
 @helper
 def drop_anchors(terminal: TerminalArrays, layout: Layout) -> None:
-    """A quay with only the vessels that have a fixed start, so that no other can take their last place."""
+    """Empty the quay and moor the vessels that have a fixed start, so that no other can take their last place."""
     clear(terminal, layout)
     anchors = terminal.anchors
     for row in range(len(anchors)):
@@ -122,7 +122,7 @@ def drop_anchors(terminal: TerminalArrays, layout: Layout) -> None:
 
 @helper
 def save(layout: Layout, placement: Ints) -> None:
-    """The reverse of `load`."""
+    """Write the layout into a placement, which is the reverse of `load`."""
     for vessel in range(len(layout.stays)):
         save_vessel(layout, placement, vessel)
 
@@ -149,7 +149,7 @@ def restore(terminal: TerminalArrays, layout: Layout, placement: Ints, vessels: 
 
 @helper
 def save_vessel(layout: Layout, placement: Ints, vessel: int) -> None:
-    """Write where it lies."""
+    """Write one vessel's start, position and cranes into a placement."""
     stay = layout.stays[vessel]
     placement[START, vessel], placement[POSITION, vessel] = stay.start, stay.position
     placement[CRANES, vessel] = stay.cranes
@@ -157,7 +157,7 @@ def save_vessel(layout: Layout, placement: Ints, vessel: int) -> None:
 
 @helper
 def event_before(layout: Layout, vessel: int, time: int) -> int:
-    """The last event before a mooring at `time`, which is not before the vessel's earliest start."""
+    """Return the last event before a mooring at `time`, which must not be before the vessel's earliest start."""
     event = event_of(vessel, ARRIVES)
     while layout.events[layout.events[event].later].moment < moment_of(time, MOORS):
         event = layout.events[event].later
@@ -183,14 +183,14 @@ def gather(layout: Layout, event: int, start: int, end: int, found: Ints) -> int
 
 @helper
 def gather_around(layout: Layout, vessel: int, found: Ints) -> int:
-    """`gather` for the stay of a placed vessel, which is itself among those found."""
+    """Run `gather` for the stay of a placed vessel, which is itself among those found."""
     stay = layout.stays[vessel]
     return gather(layout, layout.events[event_of(vessel, MOORS)].earlier, stay.start, stay.end, found)
 
 
 @helper
 def cranes_through(terminal: TerminalArrays, layout: Layout, vessel: int, side: int) -> int:
-    """The cranes of the heaviest sequence of concurrent vessels from this one to an end of the quay.
+    """Return the cranes of the heaviest sequence of concurrent vessels from this one to an end of the quay.
 
     Cranes can be named exactly if no sequence needs more than there are (Türkoğulları and others, 2014).
     """
@@ -221,7 +221,7 @@ def cranes_through(terminal: TerminalArrays, layout: Layout, vessel: int, side: 
 
 @helper
 def time_cost(terminal: TerminalArrays, vessel: int, start: int, end: int) -> int:
-    """Waiting, delay and mooring after the horizon."""
+    """Return a vessel's cost of waiting, delay and mooring after the horizon."""
     own = terminal.vessels[vessel]
     cost = own.wait_cost * (start - own.arrival)
     cost += own.delay_cost * max(0, end - own.due - 1)
@@ -230,7 +230,7 @@ def time_cost(terminal: TerminalArrays, vessel: int, start: int, end: int) -> in
 
 @helper
 def cost_of_change(terminal: TerminalArrays, vessel: int, start: int, position: int, cranes: int) -> int:
-    """Nothing for a vessel that keeps its place in the plan in force, or has none."""
+    """Return the cost of moving a vessel from its place in the plan in force: 0 if it keeps that, or has none."""
     if not terminal.change_cost:
         return 0
     old = terminal.in_force
@@ -240,7 +240,7 @@ def cost_of_change(terminal: TerminalArrays, vessel: int, start: int, position: 
 
 @helper
 def cost_at(terminal: TerminalArrays, vessel: int, start: int, position: int, cranes: int) -> int:
-    """All that a vessel would cost there."""
+    """Return a vessel's whole cost at this start and position, with this many cranes."""
     cost = terminal.vessels[vessel].position_cost * abs(position - terminal.vessels[vessel].desired)
     cost += cost_of_change(terminal, vessel, start, position, cranes)
     return int(cost + time_cost(terminal, vessel, start, start + terminal.hours[vessel, cranes]))
@@ -248,14 +248,14 @@ def cost_at(terminal: TerminalArrays, vessel: int, start: int, position: int, cr
 
 @helper
 def vessel_cost(terminal: TerminalArrays, layout: Layout, vessel: int) -> int:
-    """All that a placed vessel costs."""
+    """Return the whole cost of a placed vessel."""
     stay = layout.stays[vessel]
     return cost_at(terminal, vessel, stay.start, stay.position, stay.cranes)
 
 
 @helper
 def total_cost(terminal: TerminalArrays, layout: Layout) -> int:
-    """The cost of a full layout."""
+    """Return the cost of a full layout."""
     total = 0
     for vessel in range(len(terminal.vessels)):
         total += vessel_cost(terminal, layout, vessel)

@@ -21,7 +21,10 @@ from evoquay.representations import helper
 
 
 class Aim(NamedTuple):
-    """What a vessel tries for. A unit from `position` costs `shift_cost`, and leaving its old place `change_cost`."""
+    """The place that a vessel aims for.
+
+    A unit from `position` costs `shift_cost`, and leaving its old place `change_cost`.
+    """
 
     earliest: int
     position: int
@@ -42,7 +45,10 @@ class Leeway(NamedTuple):
 
 
 class Opening(NamedTuple):
-    """Where a vessel can moor, once so many rows of `layout.pushes` are carried out. The start is -1 if nowhere."""
+    """A way for a vessel to moor, once so many rows of `layout.pushes` are carried out.
+
+    The start is -1 if there is none.
+    """
 
     cost: int
     start: int
@@ -53,7 +59,7 @@ class Opening(NamedTuple):
 
 @helper
 def own_aim(terminal: TerminalArrays, vessel: int) -> Aim:
-    """With its true costs."""
+    """Return the aim that has the vessel's true desired position and costs."""
     return Aim(
         terminal.vessels[vessel].earliest,
         terminal.vessels[vessel].desired,
@@ -64,7 +70,7 @@ def own_aim(terminal: TerminalArrays, vessel: int) -> Aim:
 
 @helper
 def exactly(cranes: int) -> Leeway:
-    """So many cranes, and no pushing."""
+    """Return a leeway of exactly this many cranes, without pushing."""
     return Leeway(cranes, cranes, is_hasty=False, may_push=False)
 
 
@@ -72,7 +78,7 @@ def exactly(cranes: int) -> Leeway:
 def cheapest_place(
     terminal: TerminalArrays, layout: Layout, vessel: int, leeway: Leeway, aim: Aim, limit: int
 ) -> Opening:
-    """The best place that costs less than `limit`."""
+    """Find a vessel's best opening that costs less than `limit`."""
     old, best = terminal.in_force, Opening(limit, -1, -1, 0, 0)
     surcharge = aim.change_cost if aim.change_cost and old[CRANES, vessel] else 0
     may_stay = surcharge and leeway.fewest <= old[CRANES, vessel] <= leeway.most and old[START, vessel] >= aim.earliest
@@ -147,7 +153,10 @@ def hand_out_idle_cranes(terminal: TerminalArrays, layout: Layout, vessels: Ints
 def _search(
     terminal: TerminalArrays, layout: Layout, vessel: int, leeway: Leeway, aim: Aim, latest: int, limit: int
 ) -> Opening:
-    """Waiting never gets cheaper, so the only starts to try are the earliest and the departures after it."""
+    """Find the cheapest opening.
+
+    Waiting never gets cheaper, so only the earliest start and later departures are tried.
+    """
     best, own = Opening(limit, -1, -1, 0, 0), terminal.vessels[vessel]
     shortest = terminal.hours[vessel, leeway.most] if leeway.fewest == leeway.most else own.shortest
     event, start = event_before(layout, vessel, aim.earliest), aim.earliest
@@ -195,7 +204,7 @@ def _room_beside(terminal: TerminalArrays, vessel: int) -> int:
 
 @helper
 def _first_full(layout: Layout, event: int, end: int, spare: int, room: int) -> int:
-    """The first event from this one on with more load or width than that; or else the first from `end` on."""
+    """Return the first event from this one on whose load or width is too great; or else the first from `end` on."""
     departure = moment_of(end, LEAVES)
     while (
         (layout.events[event].moment < departure)
@@ -210,7 +219,7 @@ def _first_full(layout: Layout, event: int, end: int, spare: int, room: int) -> 
 def _cheapest_position(
     terminal: TerminalArrays, layout: Layout, visit: Visit, aim: Aim, may_push: bool, to_spend: int
 ) -> Squeeze:
-    """It pushes only if no gap will do."""
+    """Find the cheapest position for a visit. It pushes other vessels only if no gap will do."""
     sort_found(layout, visit.others)
     furthest = to_spend // aim.shift_cost if aim.shift_cost else NEVER
     position = nearest_gap(terminal, layout, visit, aim.position, furthest)

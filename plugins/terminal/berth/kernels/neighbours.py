@@ -1,4 +1,4 @@
-"""Which vessels a move takes from the quay, and in what order they come back, compiled."""
+"""Choosing the vessels that a move takes from the quay, and the order in which they come back, compiled."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ _NOISE, _CENTRE_NOISE = 0.6, 2.0  # in stays, either way
 
 @helper
 def choose_neighbours(terminal: TerminalArrays, layout: Layout, taken: Ints, most: int, stream: Stream) -> int:
-    """The dearer of two vessels as the *centre*, and then some that moor about when it arrives or moors."""
+    """Choose the costlier of two random vessels as the *centre*, and some that moor about when it arrives or moors."""
     centre = terminal.movable[below(stream, len(terminal.movable))]
     rival = terminal.movable[below(stream, len(terminal.movable))]
     centre = rival if vessel_cost(terminal, layout, rival) > vessel_cost(terminal, layout, centre) else centre
@@ -49,7 +49,7 @@ def choose_neighbours(terminal: TerminalArrays, layout: Layout, taken: Ints, mos
 
 @helper
 def order_with_noise(terminal: TerminalArrays, layout: Layout, taken: Ints, sort_keys: Floats, stream: Stream) -> None:
-    """Mostly in about the order of time, in which the centre jumps the queue or falls back."""
+    """Sort the taken vessels, mostly by time with noise, and with the centre jumping the queue or falling back."""
     way = uniform(stream)
     for slot in range(len(taken)):
         vessel, key = taken[slot], 2 * uniform(stream) - 1

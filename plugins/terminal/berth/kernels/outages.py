@@ -11,7 +11,7 @@ BELOW, ABOVE = range(2)
 def cranes_passed_over(
     terminal: TerminalArrays, vessel: int, start: int, end: int, cranes: int, taken: int, side: int
 ) -> int:
-    """How many cranes lie between one end of the quay and the vessel's, if others have `taken` so many from there.
+    """Return how many cranes lie between one end of the quay and the vessel's, if others have `taken` so many there.
 
     With 8 cranes, of which the fourth is out and one is taken, 2 cranes pass over 1 and 3 cranes over 4. If the vessel
     cannot have its cranes, it passes over all.
@@ -30,7 +30,7 @@ def cranes_passed_over(
 
 @helper
 def most_cranes_missing(terminal: TerminalArrays, layout: Layout, event: int, start: int, end: int) -> int:
-    """The most counted cranes that are at work or out of service during any outage in that time, or else 0.
+    """Return the most counted cranes that are at work or out of service during any outage in that time, or else 0.
 
     `event` is the last one before the start.
     """
@@ -51,7 +51,7 @@ def most_cranes_missing(terminal: TerminalArrays, layout: Layout, event: int, st
 
 @helper
 def nearest_open(terminal: TerminalArrays, vessel: int, start: int, end: int, low: int, high: int, wish: int) -> int:
-    """The position from `low` to `high` nearest `wish` at which the hull meets no closed quay; or -1."""
+    """Return the position from `low` to `high` nearest `wish` at which the hull meets no closed quay; or -1."""
     closures, hull = terminal.closures, terminal.vessels[vessel].length - terminal.hull_gap
     up = down = min(max(wish, low), high)
     has_moved = True

@@ -1,4 +1,4 @@
-"""Positions for vessels whose times are given, by a depth-first search from the bottom of the quay up. Compiled.
+"""Finding positions for vessels whose times are given, by a compiled depth-first search from the bottom of the quay.
 
 Only the moments at which somebody moors matter; each is a *column*, and its *floor* is how far it has been filled. Take
 a quay of 5, and A (2 long, in columns 0 and 1), B (3, in column 0) and C (2, in column 1):
@@ -25,7 +25,7 @@ _SEARCHES, _STEPS_FOR_A_VESSEL = 8, 8  # a search that has gone wrong early seld
 
 
 def with_positions(terminal: TerminalArrays, timetable: Ints, stream: Stream) -> Ints | None:
-    """The placement with these starts and cranes, if a few short searches find one. Their only limit is the quay."""
+    """Return a placement with these starts and cranes, if a few short searches find one. Only the quay limits them."""
     packing = Packing.of(timetable[START], terminal.ends(timetable), terminal.length, terminal.quay + terminal.hull_gap)
     for _ in range(_SEARCHES):
         if pack(packing, _STEPS_FOR_A_VESSEL * len(packing.order), stream):
@@ -34,7 +34,7 @@ def with_positions(terminal: TerminalArrays, timetable: Ints, stream: Stream) ->
 
 
 class Packing(NamedTuple):
-    """By vessel: `length`, `first` column, `end` beyond its last, and `position` from 0. The rest is room."""
+    """A packing search's state. By vessel: `length`, `first` column, `end` beyond its last, and `position` from 0."""
 
     quay: int
     length: Ints
@@ -62,7 +62,7 @@ class Packing(NamedTuple):
 
 @kernel
 def pack(packing: Packing, most_steps: int, stream: Stream) -> bool:
-    """One search with its own random order. Whether it has placed all."""
+    """Run one search with its own random order, and return whether it has placed all vessels."""
     count = len(packing.order)
     _start(packing, stream)
     depth, slot, placed = 0, 0, 0
@@ -98,13 +98,13 @@ def _start(packing: Packing, stream: Stream) -> None:
 
 @helper
 def _height(packing: Packing, column: int) -> int:
-    """A column that is done, or none at all, is a wall."""
+    """Return a column's floor. A column that is finished, or out of range, counts as a wall."""
     return packing.floor[column] if 0 <= column < len(packing.floor) and packing.to_come[column] else _HIGH
 
 
 @helper
 def _stretch_around(packing: Packing, column: int) -> tuple[int, int]:
-    """The first column of those with its floor, and the one beyond the last."""
+    """Return the run of columns with this one's floor: its first column, and the one beyond its last."""
     first, end = column, column + 1
     while _height(packing, first - 1) == packing.floor[column]:
         first -= 1
@@ -130,7 +130,7 @@ def _tightest_in_a_valley(packing: Packing) -> int:
 
 @helper
 def _next_choice(packing: Packing, column: int, slot: int) -> int:
-    """From that slot of the order on, the first vessel of the column that lies wholly in its valley."""
+    """Find, from that slot of the order on, the first vessel of the column that lies wholly in its valley."""
     first, end = _stretch_around(packing, column)
     while slot < len(packing.order):
         vessel = packing.order[slot]

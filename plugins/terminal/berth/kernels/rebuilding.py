@@ -21,7 +21,7 @@ _UNTOUCHED = -1
 
 
 class Walk(NamedTuple):
-    """A plan that moves change: their settings, its placement, and room for one of them."""
+    """The state of an annealing: the settings of its moves, its current placement, and working space for one move."""
 
     most_vessels: int
     noise: float
@@ -42,7 +42,7 @@ class Walk(NamedTuple):
 
 @helper
 def try_move(terminal: TerminalArrays, layout: Layout, walk: Walk, allowance: int, stream: Stream) -> int:
-    """The change in cost. A move that would add more than the allowance is undone."""
+    """Make one move and return the change in cost. A move that would add more than the allowance is undone."""
     taken = walk.touched[: choose_neighbours(terminal, layout, walk.touched, walk.most_vessels, stream)]
     order_with_noise(terminal, layout, taken, walk.sort_keys, stream)
     before = change = 0
@@ -69,7 +69,7 @@ def try_move(terminal: TerminalArrays, layout: Layout, walk: Walk, allowance: in
 def _put_back(
     terminal: TerminalArrays, layout: Layout, walk: Walk, taken: int, before: int, allowance: int, stream: Stream
 ) -> tuple[bool, int]:
-    """Whether all the taken vessels found a place that can be afforded, and how many are touched.
+    """Moor the taken vessels again. Returns whether all found an affordable place, and how many vessels are touched.
 
     A *displaced* vessel aims beside its place, to leave room for the others, and has a second turn when they are in.
     """
@@ -104,7 +104,7 @@ def _put_back(
 
 @helper
 def _usual_aim(terminal: TerminalArrays, walk: Walk, vessel: int, stream: Stream) -> Aim:
-    """A vessel to which all positions are alike keeps to its own, or to an end of the quay, so as to split no gap."""
+    """Return a vessel's aim. One with no preferred position keeps its own, or an end of the quay, to split no gap."""
     aim = own_aim(terminal, vessel)
     if aim.shift_cost:
         return aim
@@ -116,7 +116,7 @@ def _usual_aim(terminal: TerminalArrays, walk: Walk, vessel: int, stream: Stream
 
 @helper
 def _aim_aside(terminal: TerminalArrays, walk: Walk, vessel: int, is_bold: bool, stream: Stream) -> Aim:
-    """Later than it could moor, as before, or beside its desired position; boldly, as far aside as it may."""
+    """Return a perturbed aim: later than possible, as before, or beside its desired position (if bold, far beside)."""
     own = terminal.vessels[vessel]
     earliest, position = own.earliest, own.desired
     way = below(stream, 4)
@@ -138,7 +138,7 @@ def _either_end(terminal: TerminalArrays, vessel: int, stream: Stream) -> int:
 
 @helper
 def _carry_out_pushes(terminal: TerminalArrays, layout: Layout, walk: Walk, pushes: int, touched: int) -> int:
-    """Returns how many vessels are touched then."""
+    """Push vessels along the quay as planned, and return how many vessels are touched by then."""
     for row in range(pushes):
         vessel = layout.pushes[row].vessel
         if walk.old_cost[vessel] == _UNTOUCHED:
@@ -150,7 +150,7 @@ def _carry_out_pushes(terminal: TerminalArrays, layout: Layout, walk: Walk, push
 
 @helper
 def _cost_after_sliding_back(terminal: TerminalArrays, layout: Layout, walk: Walk, vessel: int) -> int:
-    """Whoever pushed it, or was in its way, may have been pushed off since."""
+    """Slide a pushed vessel back towards its desired position if there is room now, and return its cost."""
     own, stay = terminal.vessels[vessel], layout.stays[vessel]
     cost, position = vessel_cost(terminal, layout, vessel), stay.position
     if own.position_cost and position != own.desired and position != walk.placement[POSITION, vessel]:

@@ -22,7 +22,9 @@ _TRIES_IN_A_GAP = 2
 
 
 class Squeeze(NamedTuple):
-    """A position, or -1; what it and the pushes cost; and how many rows of `layout.pushes` it takes."""
+    """The result of a squeeze: a position or -1, its cost with the pushes, and how many rows of `layout.pushes` it
+    takes.
+    """
 
     position: int
     cost: int
@@ -30,7 +32,9 @@ class Squeeze(NamedTuple):
 
 
 class _Trial(NamedTuple):
-    """How many were pushed, and at what cost; or how far the newcomer must give way, as one ran out of quay."""
+    """The result of a trial push: how many moved and at what cost; or, if quay ran out, how far the newcomer must
+    yield.
+    """
 
     pushed: int
     cost: int
@@ -41,7 +45,7 @@ class _Trial(NamedTuple):
 def squeeze_in(
     terminal: TerminalArrays, layout: Layout, visit: Visit, wish: int, shift_cost: int, to_spend: int
 ) -> Squeeze:
-    """Into the gap among the sorted others that is cheapest to widen, if that costs at most `to_spend`."""
+    """Fit a visit into the gap among the sorted others that is cheapest to widen, if that costs at most `to_spend`."""
     own = terminal.vessels[visit.vessel]
     length, lowest, highest = (own.length, own.lowest, own.highest)
     best, floor, below = Squeeze(-1, 0, 0), lowest, -NEVER
@@ -100,7 +104,7 @@ def _push(terminal: TerminalArrays, layout: Layout, visit: Visit, position: int,
 
 @helper
 def _bring_forward_innermost(layout: Layout, first: int, end: int) -> int:
-    """Of those slots of `layout.pushed`, the vessel that none of the rest can push further."""
+    """Bring to the front of those slots of `layout.pushed` the vessel that none of the rest can push further."""
     innermost, least = first, NEVER
     for slot in range(first, end):
         other = layout.pushed[slot]

@@ -38,7 +38,10 @@ _MOST_MOVED = 50
 def transplant(
     terminal: TerminalArrays, layout: Layout, host: Ints, donor: Ints, moved: Ints, most_trials: int, stream: Stream
 ) -> tuple[int, int]:
-    """Change `host`. Returns the change in its cost, and how many plans were tried. `moved` is room for the vessels."""
+    """Copy cheaper parts of `donor` into `host`, and return the change in cost and the number of plans tried.
+
+    `moved` is working space for the vessels.
+    """
     load(terminal, layout, host)
     count, total, trials = len(terminal.vessels), 0, 0
     first = below(stream, count)
@@ -72,7 +75,10 @@ def _extra_cost(terminal: TerminalArrays, host: Ints, donor: Ints, vessel: int) 
 def _moor_as_in_donor(
     terminal: TerminalArrays, layout: Layout, donor: Ints, vessel: int, moved: Ints, waiting: int
 ) -> tuple[bool, int]:
-    """Those in its way leave the quay, and join the `waiting` ones. With named cranes, even that may not make room."""
+    """Moor a vessel where the donor has it. Those in its way leave the quay, and join the `waiting` ones.
+
+    With named cranes, even that may not make room.
+    """
     start, position, cranes = donor[START, vessel], donor[POSITION, vessel], donor[CRANES, vessel]
     end = start + terminal.hours[vessel, cranes]
     while True:
@@ -106,7 +112,8 @@ def _one_in_its_place(terminal: TerminalArrays, layout: Layout, visit: Visit, po
 
 @helper
 def _one_with_its_cranes(terminal: TerminalArrays, layout: Layout, donor: Ints, visit: Visit, event: int) -> int:
-    """Of those that lie elsewhere in the donor, the one that frees most cranes at the busiest time; or -1."""
+    """Of the vessels that lie elsewhere in the donor, return the one that frees most cranes at the busiest time; or -1.
+    """
     busiest = event
     while layout.events[event].moment < moment_of(visit.end, LEAVES):
         busiest, event = (

@@ -63,7 +63,7 @@ class BerthAnnealing(Annealer):
 
 
 class _Annealing:
-    """The annealing of one member, which it changes."""
+    """One annealing of one member of a population, which it changes in place."""
 
     def __init__(
         self, settings: BerthAnnealing, evaluator: PlacementEvaluator, member: Population, context: Context
@@ -80,7 +80,10 @@ class _Annealing:
         self._cool(self._evaluator.arrays, placement, moves, lambda _, best, cost: best if cost < self._cost else None)
 
     def of_times(self, placement: Ints) -> None:
-        """Most of the cheapest timetables cannot be packed, so many are tried: the best, and where the walk is."""
+        """Anneal the times alone, and then look for positions.
+
+        Most of the cheapest timetables cannot be packed, so many are tried: the best, and the current one.
+        """
         relaxed, tried = self._evaluator.arrays.without_positions(), set[bytes]()
 
         def packed(current: Ints, best: Ints, best_cost: float) -> Ints | None:
@@ -106,7 +109,10 @@ class _Annealing:
         most_moves: int,
         harvest: Callable[[Ints, Ints, float], Ints | None],
     ) -> None:
-        """`harvest` makes a valid placement, or none, of where the walk stands, its best, and the cost of that."""
+        """Run one cooling from `start`.
+
+        `harvest` takes the current placement, the best one and its cost, and returns a valid placement or None.
+        """
         settings, member = self._settings, self._member
         walk, best = Walk.of(start, settings.most_vessels, settings.noise, settings.greed), start.copy()
         best_cost = member.costs[0].copy()
@@ -130,7 +136,7 @@ def _suits_timetabling(evaluator: PlacementEvaluator) -> bool:
 
 
 def _small_step(terminal: TerminalArrays) -> float:
-    """The cost of a small delay and shift."""
+    """Return the cost of a small delay and shift."""
     stays = terminal.hours[range(len(terminal.most)), terminal.most]
     whole = (terminal.wait_cost + terminal.delay_cost) * stays + terminal.position_cost * terminal.length
     return float(whole.mean() / 8 or terminal.horizon_cost)
@@ -147,7 +153,7 @@ def _anneal(
     evaluations: int,
     stream: Stream,
 ) -> None:
-    """Moves, transplants into the best plan, and moves for the evaluations that those have left."""
+    """Anneal at one temperature: make moves, transplant into the best plan, and spend what is left on more moves."""
     spare = evaluations // _MOVES_FOR_ONE_TRANSPLANT
     moves = evaluations - spare
     while moves:

@@ -15,7 +15,7 @@ ClusterKind = Literal["overlap", "adjacent", "connected"]
 
 
 class ClusterSearch(LocalSearch):
-    """Tries clusters from the costliest down, and starts over after each gain (section 4.4.1)."""
+    """A local search that tries clusters from the costliest down, and starts over after each gain (section 4.4.1)."""
 
     cluster: ClusterKind = "adjacent"
     """Which vessels form a cluster with a given one: those in its ideal place (`overlap`), those that touch it
@@ -27,7 +27,7 @@ class ClusterSearch(LocalSearch):
 
     @abstractmethod
     def replace(self, member: Population, placement: Ints, cluster: Ints, context: Context) -> Population | None:
-        """A better plan, if placing the cluster anew gives one. Its first vessel is the one that it is around."""
+        """Place a cluster anew, and return the plan if it is better. The cluster's first vessel is its centre."""
 
     def admits(self, size: int) -> bool:
         """Whether a cluster of this size is tried."""
@@ -66,12 +66,12 @@ class ClusterSearch(LocalSearch):
         return None
 
     def identity(self, centre: int, belongs: NDArray[np.bool_]) -> object:
-        """Equal for two tries that would do the same."""
+        """Return a key that is equal for two tries that would do the same."""
         return belongs.tobytes()
 
 
 def clusters(evaluator: PlacementEvaluator, placement: Ints, kind: ClusterKind) -> NDArray[np.bool_]:
-    """(vessels, vessels): row v marks v's cluster, with v."""
+    """Return a (vessels, vessels) mask in which row v marks v's cluster, including v."""
     arrays, start, position = evaluator.arrays, placement[START], placement[POSITION]
     end, top = evaluator.arrays.ends(placement), position + arrays.length
     own_start, own_position = start, position

@@ -29,7 +29,10 @@ class _Berth(NamedTuple):
 
 
 class BerthModel(ExactModel):
-    """Of two vessels, one leaves before the other moors or lies below it; named cranes follow that order."""
+    """The CP-SAT model of a plan. Of two vessels, one leaves before the other moors or lies below it.
+
+    Named cranes follow that order.
+    """
 
     def __init__(self, evaluator: BerthEvaluator, free: Ints | None = None) -> None:
         self._evaluator = evaluator
@@ -44,7 +47,7 @@ class BerthModel(ExactModel):
         return None
 
     def build(self, round_number: int, hint: Any) -> Any:
-        """The objective is the cost of the free vessels, which may not exceed the hint's."""
+        """Build the model. Its objective is the cost of the free vessels, which may not exceed the hint's."""
         from ortools.sat.python.cp_model import CpModel
 
         model, arrays = CpModel(), self._arrays
@@ -95,7 +98,7 @@ class BerthModel(ExactModel):
         return _Berth(vessel, True, arrival, latest + max(hours), start, end, stay, position, cranes, first_crane)
 
     def _latest_start(self, vessel: int, shortest_stay: int, ceiling: int) -> int:
-        """Any later, and one kind of cost alone would pass the ceiling."""
+        """Return the latest start worth trying: any later, and one kind of cost alone would pass the ceiling."""
         arrays = self._arrays
         rates = arrays.wait_cost[vessel], arrays.delay_cost[vessel], arrays.horizon_cost
         free_until = arrays.arrival[vessel], arrays.due[vessel] + 1 - shortest_stay, arrays.horizon
@@ -103,7 +106,8 @@ class BerthModel(ExactModel):
         return min([self._evaluator.instance.latest_start, int(arrays.latest[vessel]), *limits])
 
     def _fixed_berths(self, model: Any) -> list[_Berth]:
-        """Those that a free vessel could meet; with named cranes all, since sequences run through them."""
+        """Return the fixed vessels that a free one could meet; with named cranes all, since sequences run through them.
+        """
         opens, closes = min(each.opens for each in self._berths), max(each.closes for each in self._berths)
         ends = self._arrays.ends(self._known)
         matters = ((ends > opens) & (self._known[START] < closes)) | self._arrays.named_cranes

@@ -62,7 +62,7 @@ def _refine(
     row: int,
     allowed: int,
 ) -> tuple[int, int]:
-    """Goes on from `row`. Returns the first row that is not finished, and how many plans were built."""
+    """Refine the genomes from `row` on. Returns the first row that is not finished, and how many plans were built."""
     spent = 0
     while row < len(orders) and spent < allowed:
         construct(terminal, layout, orders[row], cranes[row])

@@ -19,7 +19,7 @@ _VESSELS_PER_CALL = 20_000
 
 
 class _Attempt(NamedTuple):
-    """The vessels to place again, in turn, and the start and position that the first one aims for."""
+    """One try at a cluster: the vessels to place again, in turn, and the start and position that the first aims for."""
 
     vessels: Ints
     earliest: int
@@ -34,7 +34,7 @@ class RuinAndRecreate(ClusterSearch):
     the fewest or the most that its vessels take, whichever costs less."""
 
     def attempts(self, evaluator: PlacementEvaluator, placement: Ints, cluster: Ints) -> list[_Attempt]:
-        """The costliest vessel goes first."""
+        """Return the ways to place the cluster again: a single one, from the costliest vessel down."""
         vessels = cluster[np.argsort(-evaluator.arrays.vessel_costs(placement)[cluster], kind="stable")]
         return [
             _Attempt(vessels, int(evaluator.arrays.earliest[vessels[0]]), int(evaluator.arrays.desired[vessels[0]]))
@@ -53,7 +53,10 @@ class RuinAndRecreate(ClusterSearch):
         return evaluator.as_member(best.placement) if best.cost[0] < member.costs[0, 0] else None
 
     def _relinking_steps(self, own: Ints, guide: Ints, rng: np.random.Generator) -> Ints:
-        """The distinct lists of cranes along the paths. The first path follows the order of the vessels."""
+        """Return the distinct lists of cranes along the relinking paths.
+
+        The first path follows the order of the vessels.
+        """
         differing = np.flatnonzero(own != guide)
         turns = np.tile(np.arange(len(differing)), (self.paths, 1))
         turns[1:] = rng.permuted(turns[1:], axis=1)
@@ -78,7 +81,8 @@ class Pushing(RuinAndRecreate):
     the fewest or the most that its vessels take, whichever costs less."""
 
     def attempts(self, evaluator: PlacementEvaluator, placement: Ints, cluster: Ints) -> list[_Attempt]:
-        """It moves by the least, the mean and the greatest deviation of the others, in time or either way."""
+        """Return the pushes to try: by the least, mean and greatest deviation of the others, in time or along the quay.
+        """
         start, position = placement[[START, POSITION], cluster[0]].tolist()
         waits = _least_mean_and_greatest((placement[START] - evaluator.arrays.earliest)[cluster[1:]])
         shifts = _least_mean_and_greatest(abs(placement[POSITION] - evaluator.arrays.desired)[cluster[1:]])
@@ -101,7 +105,7 @@ class _Best(NamedTuple):
 
 
 def _try_all(context: Context, placement: Ints, attempt: _Attempt, crane_lists: Ints, best: _Best) -> Ints:
-    """The plan's cost with each list of cranes."""
+    """Rebuild the plan with each list of cranes, and return the costs."""
     evaluator, costs, done = context.evaluator, np.empty(len(crane_lists), np.int64), 0
     assert isinstance(evaluator, PlacementEvaluator)
 

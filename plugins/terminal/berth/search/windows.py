@@ -8,7 +8,7 @@ from evoquay.plugins.terminal.berth.kernels.arrays import START
 
 
 class WindowCrossover(Crossover):
-    """Plans trade stretches of time. One child takes the cheaper side of each; the other, one random window.
+    """Swaps stretches of time between plans. One child takes the cheaper side of each; the other, one random window.
 
     Stretches in which the parents differ, and that no differing vessel bridges, can be chosen freely.
     """
@@ -32,7 +32,7 @@ class WindowCrossover(Crossover):
 
 
 def _stretches(mother: Ints, father: Ints, space: Placements) -> Ints:
-    """For each vessel the number of its stretch, from 1; or 0 where the parents agree."""
+    """Return the number of each vessel's stretch of time, from 1; or 0 where the parents agree."""
     opens, closes = (
         np.minimum(mother[START], father[START]),
         np.maximum(space.arrays.ends(mother), space.arrays.ends(father)),

@@ -1,1 +1,1 @@
-"""The ways from a genome to a crane plan."""
+"""The evaluators that decode genomes into crane plans."""

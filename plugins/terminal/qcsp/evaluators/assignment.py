@@ -41,7 +41,7 @@ class AssignmentEvaluator(CraneEvaluator):
         return np.column_stack([cranes, (directions < 0) & (self.direction == "either")])
 
     def priors(self) -> Mapping[str, Floats]:
-        """Section 4.2: the nearer a crane starts to a task, the likelier it is to take it."""
+        """Return the prior of section 4.2: the nearer a crane starts to a task, the likelier it is to take it."""
         bays, homes = self.arrays.bay, self.arrays.home
         exponents = -((bays[:, None] - homes) ** 2) / (2 * max(1, int(np.ptp(bays))))
         prior = np.zeros((len(bays) + 1, max(len(homes), self._direction_count)))
@@ -60,7 +60,7 @@ class AssignmentEvaluator(CraneEvaluator):
         return _Relaxed(type=self.type, direction=self.direction) if is_makespan else None
 
     def directions(self, genomes: Genomes) -> Ints:
-        """1 for each genome that sweeps right, and -1 for left."""
+        """Return 1 for each genome that sweeps right, and -1 for each that sweeps left."""
         directions: Ints = np.where(genomes[:, -1], -1, 1)
         return -directions if self.direction == "left" else directions
 
@@ -79,7 +79,7 @@ class AssignmentEvaluator(CraneEvaluator):
 
 
 class _Relaxed(AssignmentEvaluator):
-    """Section 4.6: the longest working time of a crane, as if none ever waited."""
+    """The relaxed evaluator of section 4.6. It scores the longest working time of a crane, as if none ever waited."""
 
     @cached_property
     def objectives(self) -> tuple[Objective, ...]:

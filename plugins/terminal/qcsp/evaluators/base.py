@@ -1,4 +1,4 @@
-"""What the crane evaluators share."""
+"""The base class of the crane evaluators."""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -33,11 +33,11 @@ class CraneEvaluator(Evaluator[Ship]):
         return None
 
     def from_schedules(self, orders: Ints, cranes: Ints, directions: Ints) -> Genomes:
-        """The genomes that come nearest to these schedules, whose cranes move in these directions."""
+        """Return the genomes that come nearest to these schedules, whose cranes move in these directions."""
         raise NotImplementedError
 
     def dispatch_policy(self, genome: Any) -> dict[str, Any]:
-        """For a decoder that `dispatches`: how the genome chooses tasks, as a plan file holds it."""
+        """Return how the genome chooses tasks, in the form of a plan file. Only for a decoder that `dispatches`."""
         raise NotImplementedError
 
     @property
@@ -52,7 +52,7 @@ class CraneEvaluator(Evaluator[Ship]):
     def outcomes(
         self, genomes: Genomes, scenarios: Scenarios | None = None, *, with_schedules: bool = False
     ) -> Outcomes:
-        """The results of `schedule_all`, by default at nominal times."""
+        """Run `schedule_all` and return its results, by default at nominal times."""
         scenarios = scenarios or self.nominal
         outcomes = Outcomes.blank(len(genomes), scenarios, with_schedules=with_schedules)
         self.schedule_all(np.ascontiguousarray(genomes), scenarios, outcomes)
@@ -87,7 +87,7 @@ class CraneEvaluator(Evaluator[Ship]):
         return target.from_schedules(found.order, found.crane, directions)
 
     def even_shares(self, direction: int, unevenness: float = 0.0) -> Ints:
-        """A crane for each task, so that each has a stretch of the ship with an equal share of the work.
+        """Assign a crane to each task, so that each has a stretch of the ship with an equal share of the work.
 
         A leading crane gets the top of a bay that is split. `unevenness` moves all the cuts by that part of a share.
         """
@@ -99,7 +99,7 @@ class CraneEvaluator(Evaluator[Ship]):
         return cranes
 
     def _heading(self, order: Ints, cranes: Ints) -> int:
-        """1 if all cranes move only right from their first task on, -1 if only left, and otherwise 0."""
+        """Return 1 if all cranes move only right from their first task on, -1 if only left, and otherwise 0."""
         by_crane = order[np.argsort(cranes[order], kind="stable")]
         moves = np.diff(self.arrays.bay[by_crane])[np.diff(cranes[by_crane]) == 0]
         return 1 if (moves >= 0).all() else -1 if (moves <= 0).all() else 0
@@ -118,13 +118,13 @@ class CraneEvaluator(Evaluator[Ship]):
 
 
 def as_plan(cranes: Ints, starts: Floats) -> Plan:
-    """A schedule at nominal times as a plan."""
+    """Turn a schedule at nominal times into a plan."""
     rows = enumerate(zip(cranes.tolist(), starts.tolist(), strict=True), start=1)
     return {"tasks": [{"task": task, "crane": crane + 1, "start": round(start)} for task, (crane, start) in rows]}
 
 
 def unless_makespan_with(evaluator: Evaluator[Any], wanted: type[CraneEvaluator], name: str) -> str | None:
-    """The objection of a compiled search that minimises the makespan among one evaluator's genomes."""
+    """Return why a compiled search cannot run, or None. It needs the `wanted` evaluator and the makespan alone."""
     if not isinstance(evaluator, wanted):
         return f"it works with the evaluator {name}; add `evaluator: {name}` to it"
     if [objective.name for objective in evaluator.case.objectives] != ["makespan"]:

@@ -1,4 +1,4 @@
-"""Schedules made of passes: all the cranes sweep the ship one way, then back, then again.
+"""The evaluator whose schedules are made of passes: all the cranes sweep the ship one way, then back, then again.
 
 A gene is a task's *layer*: one crane in one pass, numbered as in `kernels/passes.py`. Take two passes, and
 cranes at bays 1 and 3 that keep 2 bays apart and move one bay in a unit of time:
@@ -57,7 +57,10 @@ class PassesEvaluator(CraneEvaluator):
         return repaired
 
     def from_schedules(self, orders: Ints, cranes: Ints, directions: Ints) -> Genomes:
-        """Without loss, where the passes suffice. Spare passes lie before and after the ones in use."""
+        """Encode schedules, without loss where the passes suffice.
+
+        Spare passes lie before and after the ones in use.
+        """
         count, genomes = self.instance.cranes, []
         for order, crane in zip(orders, cranes, strict=True):
             options = np.zeros((2, len(order)), np.int64)
@@ -73,7 +76,10 @@ class PassesEvaluator(CraneEvaluator):
         return np.array(genomes, np.int64)
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        """Rightward and leftward in turn, in the middle pass. After the first two, the shares are a little uneven."""
+        """Return sweeps to the right and left in turn, in the middle pass.
+
+        After the first two, shares are a little uneven.
+        """
         count, middle, goes_left = self.instance.cranes, (self.passes - 1) // 2, np.arange(_SEEDS) % 2
         unevenness = rng.uniform(-0.1, 0.1, _SEEDS)
         unevenness[:2] = 0
@@ -87,7 +93,7 @@ class PassesEvaluator(CraneEvaluator):
 
     @cached_property
     def sweep(self) -> Ints:
-        """The tasks by bay, and within a bay each after its predecessors."""
+        """The tasks sorted by bay, and within a bay each after its predecessors."""
         return np.lexsort((self.arrays.sweep_rank, self.arrays.bay))
 
     @cached_property

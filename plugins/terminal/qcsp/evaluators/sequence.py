@@ -1,4 +1,4 @@
-"""The evaluator that can say any plan: an order of the tasks, and a crane for each."""
+"""The evaluator that can express any plan: an order of the tasks, and a crane for each."""
 
 from collections.abc import Mapping
 
@@ -32,7 +32,7 @@ class SequenceEvaluator(CraneEvaluator):
         return self.space.join(order=orders, crane=cranes)
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        """Each crane sweeps an equal share of the work, to the right or to the left."""
+        """Return genomes in which each crane sweeps an equal share of the work, to the right or to the left."""
         arrays, ways = self.arrays, np.array([1, -1])
         cranes = np.array([self.even_shares(way) for way in ways])
         advance = ways[:, None] * (arrays.bay - arrays.spacing * cranes)

@@ -1,4 +1,4 @@
-"""Expected makespan as an evaluator around any other crane evaluator."""
+"""An evaluator of the expected makespan, which wraps any other crane evaluator."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""The words and numbers of a ship's own bay list: bays, deck and hold, and the order of the work within a bay."""
+"""Reads the words and numbers of a ship's own bay list: bays, deck and hold, and the order of work within a bay."""
 
 import itertools
 import re
@@ -27,7 +27,7 @@ _BAYS = re.compile(r"(?:bay|b)?\s*(\d{1,4}(?:\s*[-–/+&(]\s*\d{1,4}){0,2})\)?",
 
 
 class Work(NamedTuple):
-    """What a task does in its bay. Either word is empty where the table does not say."""
+    """The kind of work that a task does in its bay. Either word is empty where the table does not say."""
 
     level: str = ""
     operation: str = ""
@@ -39,7 +39,7 @@ class Work(NamedTuple):
 
 
 def word_in(row: Row, column: str, words: dict[str, tuple[str, ...]]) -> str:
-    """Which of the words the cell spells."""
+    """Return which of the words the cell spells."""
     written = re.sub(r"[\W_]", "", row.text(column).casefold())
     for word, spellings in words.items():
         if written in spellings:
@@ -48,7 +48,7 @@ def word_in(row: Row, column: str, words: dict[str, tuple[str, ...]]) -> str:
 
 
 def bay_in(row: Row) -> int:
-    """The row's bay. A pair such as 01/03 is the 40-foot bay between them, 02."""
+    """Read the row's bay. A pair such as 01/03 is the 40-foot bay between them, 02."""
     match = _BAYS.fullmatch(row.text("bay"))
     if not match:
         return row.whole("bay")
@@ -60,7 +60,7 @@ def bay_in(row: Row) -> int:
 
 
 def numbering_of(table: Sheet, bays: Sequence[int]) -> BayNumbers:
-    """How a table without deck, hold or operation numbers its bays. Where that is in doubt, it warns."""
+    """Work out how a table without deck, hold or operation numbers its bays. Where that is in doubt, it warns."""
     cells, listed = [str(cell) for cell in table.column("bay")], set(bays)
     if any(re.search(r"\d\s*[-–/+&(]\s*\d", cell) for cell in cells):
         return "ship"
@@ -79,7 +79,7 @@ def numbering_of(table: Sheet, bays: Sequence[int]) -> BayNumbers:
 
 
 def slot_of(bay: int, listed: set[int]) -> int:
-    """The place along the ship of one of its own bay numbers. An odd bay is half of the even one beside it."""
+    """Convert a ship's own bay number to a place along the ship. An odd bay is half of the even one beside it."""
     if bay % 2:
         usual, other = (bay + 1, bay - 1) if bay % 4 == 1 else (bay - 1, bay + 1)
         bay = other if other in listed and usual not in listed else usual
@@ -87,7 +87,7 @@ def slot_of(bay: int, listed: set[int]) -> int:
 
 
 def order_within_bays(bays: list[int], turns: list[int]) -> list[Pair]:
-    """The precedences that make each task follow those of the turn before, in its bay."""
+    """Return the precedences that make each task follow those of the turn before, in its bay."""
     tasks: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for task, (bay, turn) in enumerate(zip(bays, turns, strict=True)):
         tasks[bay][turn].append(task)

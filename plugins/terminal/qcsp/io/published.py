@@ -1,4 +1,4 @@
-"""The other forms in which crane instances are published: brackets, one list a line, and JSON."""
+"""Reads the other formats in which crane instances are published: brackets, one list a line, and JSON."""
 
 import re
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ class _Item(NamedTuple):
 
 
 def read_brackets(source: Source) -> Ship:
-    """Bracketed lists after a bracketed header, or after five numbers on lines of their own."""
+    """Read bracketed lists after a bracketed header, or after five numbers on lines of their own."""
     items = _parse(source)
     if isinstance(items[0].value, list):
         if len(items) < 5 or len(header := _flat(source, items[0], "the header")) != 7:
@@ -67,7 +67,7 @@ def read_brackets(source: Source) -> Ship:
 
 
 def read_json(source: Source) -> Ship:
-    """The JSON of the generator qcspgen."""
+    """Read the JSON of the generator qcspgen."""
     data = source.json()
     lines = Lines()
 

@@ -56,7 +56,7 @@ def read_table(
     *,
     is_quiet: bool = False,
 ) -> tuple[Ship, Lines]:
-    """The ship without cranes, for the problem's parameters give those, and with a travel time and margin of 1."""
+    """Read a ship with a travel time and margin of 1, and without cranes, which the problem's parameters give."""
     amounts = ("time", "moves", *(name for name in _KINDS_OF_WORK if name != "deck"))
     with BadRows() as bad_rows:
         table = Sheet.find(source, _COLUMNS, sheet, one_of=amounts, bad_rows=bad_rows)
@@ -97,7 +97,7 @@ class _TaskReader:
         self.is_bay_list = bool(self.kinds or columns & {"deck", "operation"})
 
     def tasks_in(self, row: Row) -> list[_Task]:
-        """The row's one task, or one for each kind of work that it has moves of."""
+        """Return the row's one task, or one for each kind of work that it has moves of."""
         table, bay = self._table, bay_lists.bay_in(row)
         level = bay_lists.word_in(row, "deck", LEVELS) if self._says_level else ""
         operation = bay_lists.word_in(row, "operation", OPERATIONS) if "operation" in table.columns else ""
@@ -119,7 +119,7 @@ class _TaskReader:
         ]
 
     def readings(self) -> dict[str, str]:
-        """How each column that is used was understood."""
+        """Describe how each column that is used was understood."""
         rate = f"at {self._moves_per_hour:g} a crane hour; times are minutes"
         readings = {"operation": "operation"} | ({"deck": "deck or hold"} if self._says_level else {})
         if self.kinds:
@@ -147,7 +147,10 @@ class _TaskReader:
 
 
 def _without_subtotals(kinds: list[str]) -> list[str]:
-    """The columns of moves that count nothing twice. `Discharge` beside `Discharge deck` is a sum, and is left out."""
+    """Return the columns of moves that count nothing twice.
+
+    `Discharge` beside `Discharge deck` is a sum, and is dropped.
+    """
 
     def overlap(one: str, other: str) -> bool:
         words = zip(_KINDS_OF_WORK[one], _KINDS_OF_WORK[other], strict=True)
@@ -161,7 +164,7 @@ def _without_subtotals(kinds: list[str]) -> list[str]:
 
 
 def _pairs(table: Sheet, column: str, names: list[str], bad_rows: BadRows) -> list[Pair]:
-    """A pair of each task that the column names and the row's own task."""
+    """Return a precedence pair for each task that the column names, with the row's own task."""
     numbers = {name: task for task, name in enumerate(names)}
 
     def pairs_of(task: int) -> list[Pair]:
@@ -171,7 +174,7 @@ def _pairs(table: Sheet, column: str, names: list[str], bad_rows: BadRows) -> li
 
 
 def _named_tasks(row: Row, column: str, numbers: dict[str, int]) -> list[int]:
-    """The tasks that a cell names, parted by commas, semicolons, bars or spaces."""
+    """Return the tasks that a cell names, separated by commas, semicolons, bars or spaces."""
     cell = row.text(column)
     pieces = [cell] if cell in numbers else [piece.strip() for piece in re.split(r"[,;|\n]", cell)]
     names = [name for piece in pieces for name in ([piece] if piece in numbers else piece.split())]

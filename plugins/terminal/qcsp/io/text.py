@@ -12,7 +12,7 @@ _SECTIONS = ("phi", "psi", "end")
 
 
 def read_text(source: Source) -> Ship:
-    """Any of the text forms, told apart by their punctuation."""
+    """Read a ship in any of the text formats, which are told apart by their punctuation."""
     if source.text.lstrip().startswith("{"):
         return read_json(source)
     source.refuse_other_forms("a table with the columns bay and moves in a .csv or .xlsx file, or a published instance")

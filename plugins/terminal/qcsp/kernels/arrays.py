@@ -1,4 +1,4 @@
-"""A ship, and the room to schedule it in, as the arrays that kernels take."""
+"""The arrays that the crane kernels take: the ship's data, and working space for scheduling it."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,9 @@ from evoquay.plugins.terminal.qcsp.precedence import Precedence
 
 
 class ShipArrays(NamedTuple):
-    """Times are doubles, so that one kernel serves nominal and simulated ones; whole numbers stay exact.
+    """A ship as arrays for kernels.
+
+    Times are doubles, so that one kernel serves nominal and simulated ones; whole numbers stay exact.
 
     The tasks that wait for task i are `successors[successor_starts[i]:successor_starts[i + 1]]`, and those
     that must not overlap it stand in `disjuncts` in the same way.
@@ -55,7 +57,8 @@ class ShipArrays(NamedTuple):
 
 
 class Scenarios(NamedTuple):
-    """(scenarios, tasks): each task's handling time, and the time per bay of the moves that lead to it."""
+    """Sampled times, as (scenarios, tasks): each task's handling time, and the time per bay of the moves leading to it.
+    """
 
     handling: Floats
     pace: Floats
@@ -76,7 +79,7 @@ class Scenarios(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """A schedule as it grows. One is reused for all genomes."""
+    """A schedule under construction. One is reused for all genomes."""
 
     order: Ints
     crane: Ints
@@ -114,7 +117,7 @@ class Schedule(NamedTuple):
 
 
 class Outcomes(NamedTuple):
-    """What a batch gave: (genomes, scenarios) objectives and, if asked for, (genomes, tasks) schedules."""
+    """The results of a batch: (genomes, scenarios) objectives and, if asked for, (genomes, tasks) schedules."""
 
     makespan: Floats
     travel: Floats
@@ -138,5 +141,5 @@ class Outcomes(NamedTuple):
 
 
 def _flattened(lists: list[list[int]]) -> tuple[Ints, Ints]:
-    """Where each list starts, and all their items in a row."""
+    """Flatten lists into two arrays: where each list starts, and all their items in a row."""
     return np.cumsum([0, *map(len, lists)]), np.array([item for each in lists for item in each], np.int64)

@@ -141,13 +141,13 @@ def _branch(drafts: CraneByCrane, parent: int, children: Ints) -> tuple[int, int
 
 @helper
 def _shares_of(course: Course, tasks: int) -> int:
-    """In how many ways a crane can take from a stack."""
+    """Return in how many ways a crane can take its share of a stack."""
     return (tasks + 1) * (tasks + 2) // 2 if course.works_out and course.works_back else tasks + 1
 
 
 @helper
 def _shadow(course: Course, view: _View, side: int, crane: int, stack: int) -> int:
-    """How long after 0, or before the target, a crane can be at a stack, for all that the draft holds."""
+    """Return how long after 0, or before the target, a crane can be at a stack, given all that the draft holds."""
     track = course.track[crane, stack]
     shadow = view.shadows[side, track]
     if track > course.track[view.crane, view.stack]:
@@ -157,13 +157,13 @@ def _shadow(course: Course, view: _View, side: int, crane: int, stack: int) -> i
 
 @helper
 def _free_from(course: Course, view: _View, crane: int, stack: int) -> int:
-    """When a crane can be at a stack on its way out."""
+    """Return when a crane can be at a stack on its way out."""
     return int(max(_shadow(course, view, OUT, crane, stack), course.arrival[crane, stack]))
 
 
 @helper
 def _spare_time(course: Course, view: _View, left: Ints, unserved: Ints) -> int:
-    """What the last cranes would have to spare if tasks could be split and cranes never met; or -1.
+    """Return the time that the last cranes would have to spare if tasks could be split and cranes never met; or -1.
 
     Each in turn fills its time at the furthest stacks that still need it.
     """

@@ -21,7 +21,7 @@ _MOST_SLOTS = 2**16  # more than a ship has tasks
 def dispatch_by_priority(
     ship: ShipArrays, orders: Ints, scenarios: Scenarios, schedule: Schedule, outcomes: Outcomes
 ) -> None:
-    """Each order lists the tasks from the highest priority down, and is dispatched in `outcomes.direction`.
+    """Build a schedule for each order of the tasks, highest priority first, dispatching in `outcomes.direction`.
 
     Numbers in it that are no task are passed over.
     """
@@ -58,7 +58,7 @@ def _dispatch(ship: ShipArrays, schedule: Schedule, direction: int, handling: Fl
 
 @helper
 def _priority_key(rank: int, slot: int) -> int:
-    """A number that sorts by rank and remembers the slot, so that finding the best task needs no branch."""
+    """Return a number that sorts by rank and remembers the slot, so that finding the best task needs no branch."""
     return rank * _MOST_SLOTS + slot
 
 
@@ -69,7 +69,7 @@ def _slot_of(priority_key: int) -> int:
 
 @helper
 def next_crane(schedule: Schedule) -> int:
-    """The crane that looks for work first."""
+    """Return the crane that looks for work first."""
     first = 0
     for crane in range(1, len(schedule.clock)):
         is_tied = schedule.clock[crane] == schedule.clock[first]
@@ -82,7 +82,7 @@ def next_crane(schedule: Schedule) -> int:
 
 @helper
 def reach(ship: ShipArrays, schedule: Schedule, crane: int, direction: int, ready_count: int) -> tuple[int, int]:
-    """The bays open to a crane: busy cranes bar the way, and idle ones give way."""
+    """Return the range of bays open to a crane: busy cranes bar the way, and idle ones give way."""
     low, high = -_FAR, _FAR
     for other in range(len(ship.home)):
         is_busy = (schedule.free[other] > schedule.clock[crane]) & (schedule.last[other] >= 0)
@@ -112,7 +112,7 @@ def take(
     pace: Floats,
     ready_count: int,
 ) -> int:
-    """The crane takes the ready task in `slot`. Returns the new number of ready tasks."""
+    """Give the crane the ready task in `slot`, and return the new number of ready tasks."""
     task = schedule.ready_tasks[slot]
     schedule.ready_tasks[slot] = schedule.ready_tasks[ready_count - 1]
     ready_count = append(ship, schedule, step, task, crane, handling[task], pace[task], ready_count - 1)
@@ -127,7 +127,7 @@ def take(
 
 @helper
 def wait(schedule: Schedule, crane: int, step: int) -> bool:
-    """A crane without work waits until another is done. False if no crane can go on in this direction."""
+    """Make a crane without work wait until another is done. Returns False if no crane can go on in this direction."""
     now, soonest = schedule.clock[crane], np.inf
     anyone_looks = False
     for other in range(len(schedule.clock)):

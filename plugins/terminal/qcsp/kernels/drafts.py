@@ -1,4 +1,4 @@
-"""What the two ways of building a beam of schedules share. A *draft* is a schedule in the making."""
+"""The types and helpers that both beam builders share. A *draft* is a partial schedule."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, Self
@@ -35,7 +35,7 @@ class Course(NamedTuple):
 
     @staticmethod
     def of(ship: ShipArrays, stack_order: Floats, heading: int, ways: tuple[int, ...], target: int) -> "Course":
-        """Within a bay, tasks are handled in the order of their keys in `stack_order`."""
+        """Build a ship's course. Within a bay, tasks are handled in the order of their keys in `stack_order`."""
         pace, offsets = int(ship.travel), ship.spacing * np.arange(len(ship.home))
         task = np.lexsort((stack_order, heading * ship.bay))
         bay, stack_start = np.unique(heading * ship.bay[task], return_index=True)
@@ -61,37 +61,38 @@ class Course(NamedTuple):
 
 
 class Drafts(Protocol):
-    """Those of one step."""
+    """The partial schedules in the beam at one step."""
 
     @property
     def size(self) -> int:
-        """How many there are."""
+        """The number of drafts."""
 
     @property
     def steps(self) -> int:
-        """In a whole schedule."""
+        """The number of steps in a whole schedule."""
 
     @property
     def most_children(self) -> int:
-        """Of one draft."""
+        """The most children that one draft can have."""
 
     def branch(self, parent: int, rows: Ints) -> tuple[int, int, int]:
-        """From that parent on, fill a row for each child that may still meet the target. It tries as many as there are
-        rows.
+        """Fill a row for each child that may still meet the target, from that parent on.
+
+        It tries as many as there are rows.
 
         Returns the next parent, the rows filled and the children tried.
         """
 
     def children(self, rows: Ints) -> Self:
-        """Those of the next step."""
+        """Return the drafts of the next step that these rows describe."""
 
     def schedule(self, choices: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
-        """The order of the tasks and the crane of each, from the two numbers that were chosen in each step."""
+        """Return the order of the tasks and the crane of each, from the two numbers that were chosen in each step."""
 
 
 @helper
 def hash_of(left: Ints) -> int:
-    """Of the work that is left in each stack."""
+    """Return a hash of the work that is left in each stack."""
     value = 0
     for work in left:
         value = value * _HASH_BASE + work
@@ -100,7 +101,7 @@ def hash_of(left: Ints) -> int:
 
 @helper
 def furthest_unserved(unserved: Ints, stack: int) -> int:
-    """The last stack up to this one that still has work; or -1."""
+    """Return the last stack up to this one that still has work; or -1."""
     while stack >= 0 and not unserved[stack]:
         stack -= 1
     return stack

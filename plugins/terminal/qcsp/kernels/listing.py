@@ -12,7 +12,7 @@ from evoquay.representations import helper, kernel
 def schedule_lists(
     ship: ShipArrays, orders: Ints, cranes: Ints, scenarios: Scenarios, schedule: Schedule, outcomes: Outcomes
 ) -> None:
-    """Each order with its row of cranes, in each scenario."""
+    """Schedule each order with its row of cranes, in each scenario."""
     for genome in range(len(orders)):
         for scenario in range(len(scenarios.handling)):
             handling, pace = scenarios.handling[scenario], scenarios.pace[scenario]
@@ -24,7 +24,10 @@ def schedule_lists(
 def schedule_list(
     ship: ShipArrays, order: Ints, cranes: Ints, handling: Floats, pace: Floats, schedule: Schedule, cutoff: float
 ) -> float:
-    """The makespan, or infinity once it reaches `cutoff`. A task listed too early follows its last predecessor."""
+    """Schedule one list, and return its makespan, or infinity once that reaches `cutoff`.
+
+    A task that is listed too early follows its last predecessor.
+    """
     clear(ship, schedule)
     for position in range(len(order)):
         schedule.rank[order[position]] = position
@@ -45,7 +48,7 @@ def schedule_list(
 
 @helper
 def sort_by_start(schedule: Schedule, order: Ints) -> None:
-    """The finished schedule's tasks in order of time. This list gives the same schedule."""
+    """Write the finished schedule's tasks into `order` by start time. This list gives the same schedule."""
     for step in range(len(order)):
         task, place = schedule.order[step], step
         while place and schedule.start[order[place - 1]] > schedule.start[task]:

@@ -1,4 +1,4 @@
-"""Between a genome of passes and a list of tasks with their cranes, compiled.
+"""Converting between a genome of passes and a list of tasks with their cranes, compiled.
 
 A *layer* is one crane in one pass. Layers are numbered in the order in which they reach a bay: pass by
 pass, and within a pass from the leading crane to the last. So a task's layer is no lower than that of
@@ -21,20 +21,23 @@ _KEY_BASE = 2**20  # more than a ship has tasks, and than twice its bays
 
 @helper
 def heading_of(layer: int, cranes: int, first_goes_left: int) -> int:
-    """1 if the layer moves right, and -1 if left."""
+    """Return 1 if the layer moves right, and -1 if left."""
     goes_left = (layer // cranes + first_goes_left) % 2
     return 1 - 2 * goes_left
 
 
 @helper
 def crane_of(layer: int, cranes: int, first_goes_left: int) -> int:
-    """Whose layer it is."""
+    """Return the crane that a layer belongs to."""
     return cranes - 1 - layer % cranes if heading_of(layer, cranes, first_goes_left) > 0 else layer % cranes
 
 
 @helper
 def list_passes(ship: ShipArrays, sweep: Ints, genome: Ints, keys: Ints, order: Ints, cranes: Ints) -> None:
-    """The list that gives a genome's schedule: layer by layer, each along its way. `keys` is room for sorting."""
+    """Write the list that gives a genome's schedule: layer by layer, each along its way.
+
+    `keys` is space for sorting.
+    """
     count, tasks = len(ship.home), len(sweep)
     first_goes_left = genome[tasks]
     for place, task in enumerate(sweep):
@@ -48,7 +51,7 @@ def list_passes(ship: ShipArrays, sweep: Ints, genome: Ints, keys: Ints, order: 
 
 @helper
 def _sort_key(layer: int, along: int, place: int) -> int:
-    """One number that sorts as the tuple of these three would: they are its digits."""
+    """Return one number that sorts as the tuple of these three would: they are its digits."""
     return (layer * _KEY_BASE + along) * _KEY_BASE + place
 
 
@@ -59,7 +62,7 @@ def _place_of(sort_key: int) -> int:
 
 @helper
 def _heapsort(keys: Ints) -> None:
-    """numba's own sort takes seconds to compile."""
+    """Sort the keys in place. numba's own sort takes seconds to compile."""
     size, root = len(keys), len(keys) // 2
     while size > 1:
         if root:
@@ -78,7 +81,7 @@ def _heapsort(keys: Ints) -> None:
 
 @kernel
 def list_all(ship: ShipArrays, sweep: Ints, genomes: Ints, orders: Ints, cranes: Ints) -> None:
-    """For each genome, the list that gives its schedule."""
+    """Write, for each genome, the list that gives its schedule."""
     keys = np.empty(len(sweep), np.int64)
     for row in range(len(genomes)):
         list_passes(ship, sweep, genomes[row], keys, orders[row], cranes[row])
@@ -86,7 +89,7 @@ def list_all(ship: ShipArrays, sweep: Ints, genomes: Ints, orders: Ints, cranes:
 
 @kernel
 def earliest_layers(ship: ShipArrays, order: Ints, cranes: Ints, first_goes_left: int, layers: Ints) -> None:
-    """For each task of a schedule, the first layer of its crane that comes after all that were in its way."""
+    """Find for each task of a schedule the first layer of its crane that comes after all that were in its way."""
     count = len(ship.home)
     for step, task in enumerate(order):
         crane, this_pass = cranes[task], 0

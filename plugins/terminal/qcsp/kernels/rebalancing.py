@@ -31,13 +31,13 @@ _HUGE = 2**60
 
 
 def blank_log() -> Ints:
-    """Room to note the shifts of one move."""
+    """Return an empty log for the shifts of one move."""
     return np.zeros((MOST_SHIFTS, len(_LOG_COLUMNS)), np.int64)
 
 
 @helper
 def random_move(ship: ShipArrays, stacks: Stacks, log: Ints, turning: float, stream: Stream) -> int:
-    """A random task goes to another layer, with those in its way. Returns 1, or 0 if none seems able to."""
+    """Move a random task to another layer, with those in its way. Returns 1, or 0 if none seems able to move."""
     for _ in range(_MOST_DRAWS):
         if _try_move(ship, stacks, log, turning, stream):
             return 1
@@ -72,7 +72,7 @@ def _try_move(ship: ShipArrays, stacks: Stacks, log: Ints, turning: float, strea
 
 @helper
 def rebalance(stacks: Stacks, idle: Ints, log: Ints, logged: int, stream: Stream) -> int:
-    """The crane that would end last hands about half the difference towards the one that would end first.
+    """Hand about half the difference in work from the crane that would end last towards the one that would end first.
 
     Returns how many rows the log then has.
     """

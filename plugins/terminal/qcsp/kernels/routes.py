@@ -14,7 +14,7 @@ _FAR = 2**40
 
 
 class Routes(NamedTuple):
-    """Crane k handles `tasks[k, :length[k]]` in turn."""
+    """Each crane's tasks in order: crane k handles `tasks[k, :length[k]]` in turn."""
 
     tasks: Ints
     length: Ints
@@ -29,7 +29,7 @@ class Routes(NamedTuple):
 
 @helper
 def load_routes(routes: Routes, order: Ints, cranes: Ints) -> None:
-    """The routes of a list of tasks with their cranes."""
+    """Fill the routes from a list of tasks with their cranes."""
     for crane in range(len(routes.length)):
         routes.length[crane] = 0
     for task in order:
@@ -38,7 +38,7 @@ def load_routes(routes: Routes, order: Ints, cranes: Ints) -> None:
 
 @helper
 def place_of(routes: Routes, task: int) -> int:
-    """The task's position on its route."""
+    """Return the task's position on its route."""
     place = 0
     while routes.tasks[routes.crane[task], place] != task:
         place += 1
@@ -66,7 +66,7 @@ def put(routes: Routes, task: int, crane: int, place: int) -> None:
 
 @helper
 def nearest_place(ship: ShipArrays, routes: Routes, task: int, crane: int) -> int:
-    """The position on a route that adds the least travel; of equal ones, that which keeps a bay's order."""
+    """Return the position on a route that adds the least travel; of equal ones, that which keeps a bay's order."""
     bay, here = ship.bay[task], ship.home[crane]
     best, least = 0, _FAR
     for place in range(routes.length[crane] + 1):
@@ -84,7 +84,7 @@ def nearest_place(ship: ShipArrays, routes: Routes, task: int, crane: int) -> in
 
 @helper
 def working_time(ship: ShipArrays, routes: Routes, crane: int) -> float:
-    """When the crane would be done if it never waited."""
+    """Return when the crane would be done if it never waited."""
     total, here = ship.ready[crane] if routes.length[crane] else 0.0, ship.home[crane]
     for task in routes.tasks[crane, : routes.length[crane]]:
         total += ship.time[task] + ship.travel * abs(ship.bay[task] - here)

@@ -17,7 +17,7 @@ _P, _T, _S, _Q, _B, _D, _C, _HWL, _LWL, _LQC, _DNQ, _CNQ = range(len(TERMINALS))
 
 
 class RuleInputs(NamedTuple):
-    """What a rule sees, and the room to work it out for all the open tasks at once."""
+    """The inputs of a priority rule, with working space to compute it for all the open tasks at once."""
 
     held_work: Floats  # by task: the work that waits for it
     work_left: Floats  # by bay
@@ -46,7 +46,7 @@ def dispatch_by_rule(
     stack: Floats,
     outcomes: Outcomes,
 ) -> None:
-    """Each rule is tried in each of its row of `directions`, and the shortest schedule counts."""
+    """Build a schedule with each rule in each of its row of `directions`, and keep the shortest."""
     for rule in range(len(directions)):
         for scenario in range(len(scenarios.handling)):
             shortest = np.inf
@@ -127,7 +127,7 @@ def _fill_terminals(ship: ShipArrays, schedule: Schedule, inputs: RuleInputs, ca
 
 @helper
 def _highest_priority(schedule: Schedule, inputs: RuleInputs, priorities: Floats, count: int) -> int:
-    """Ties go to the lowest task number, and a priority that is no number comes last."""
+    """Find the open task of highest priority. Ties go to the lowest task number, and NaN comes last."""
     best = 0
     for candidate in range(1, count):
         is_earlier = schedule.ready_tasks[inputs.open_slots[candidate]] < schedule.ready_tasks[inputs.open_slots[best]]

@@ -31,7 +31,10 @@ _ON_LOWER, _ON_HIGHER = range(2)  # the two sides of a shadow: the cranes that i
 
 
 class Stacks(NamedTuple):
-    """Stacks are numbered along the ship, and their places run on from one to the next."""
+    """A schedule of passes, held by stack.
+
+    Stacks are numbered along the ship, and places run on from one to the next.
+    """
 
     bay: Ints  # by stack
     stack_start: Ints  # by stack: its first place
@@ -78,7 +81,7 @@ class Stacks(NamedTuple):
 
 
 class Timing(NamedTuple):
-    """Room for `time_cells`, and its results by crane."""
+    """Working space for `time_cells`, and its results by crane."""
 
     finish: Ints  # -1 for a crane without tasks
     travel: Ints  # the time that it spends moving or not yet ready
@@ -136,7 +139,7 @@ def can_swap(ship: ShipArrays, stacks: Stacks, place: int) -> bool:
 
 @helper
 def swap(stacks: Stacks, place: int) -> None:
-    """The task at this place and the next trade places, and so layers."""
+    """Swap the task at this place with the next, which also swaps their layers."""
     own_time = stacks.work_before[place + 1] - stacks.work_before[place]
     next_time = stacks.work_before[place + 2] - stacks.work_before[place + 1]
     gain = next_time - own_time
@@ -148,7 +151,10 @@ def swap(stacks: Stacks, place: int) -> None:
 
 @helper
 def time_cells(ship: ShipArrays, stacks: Stacks, timing: Timing, latest: int) -> bool:
-    """Each crane's finish, exact but for pairs apart and precedence across bays. False once one passes `latest`."""
+    """Compute each crane's finish, and return False once one passes `latest`.
+
+    It is exact but for pairs apart and precedence across bays.
+    """
     cranes, pace, tracks = len(ship.home), int(ship.travel), timing.ends.shape[1]
     for crane in range(cranes):
         timing.finish[crane] = timing.travel[crane] = -1
@@ -196,7 +202,9 @@ def time_cells(ship: ShipArrays, stacks: Stacks, timing: Timing, latest: int) ->
 
 @helper
 def _cast_shadow(timing: Timing, side: int, crane: int, tracks: int, is_first_layer: bool) -> None:
-    """A cell holds up lower cranes on every track above its own, and higher cranes on every track below."""
+    """Record how cells hold up other cranes: lower ones on every track above theirs, and higher ones on every track
+    below.
+    """
     ends, shadow, latest = timing.ends[side], timing.shadows[side, crane], _LONG_AGO
     for step in range(tracks):
         track = np.uint64(tracks - 1 - step if side == _ON_HIGHER else step)

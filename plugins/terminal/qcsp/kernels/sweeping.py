@@ -1,4 +1,4 @@
-"""Unidirectional schedules from an assignment of tasks to cranes, compiled."""
+"""Building unidirectional schedules from an assignment of tasks to cranes, compiled."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ _RIGHTWARD, _LEFTWARD = range(2)  # the rows of `Sweeps.orders`
 
 
 class Sweeps(NamedTuple):
-    """The tasks in the order of a sweep to the right and of one to the left, and room to share them out."""
+    """The tasks in the order of a sweep to the right and of one to the left, with working space to share them out."""
 
     orders: Ints
     queue_head: Ints  # by crane: its next task, or -1
@@ -42,14 +42,14 @@ def repair_all(ship: ShipArrays, sweeps: Sweeps, assignments: Ints, directions: 
 
 @kernel
 def list_all(ship: ShipArrays, sweeps: Sweeps, assignments: Ints, directions: Ints, orders: Ints) -> None:
-    """For each assignment, the list that gives its unidirectional schedule."""
+    """Write, for each assignment, the list that gives its unidirectional schedule."""
     for genome in range(len(assignments)):
         sweep_list(ship, sweeps, assignments[genome], directions[genome], orders[genome])
 
 
 @kernel
 def relax_all(ship: ShipArrays, sweeps: Sweeps, assignments: Ints, directions: Ints, makespans: Floats) -> None:
-    """For each assignment, the makespan if cranes never waited."""
+    """Compute, for each assignment, the makespan if cranes never waited."""
     for genome in range(len(assignments)):
         makespans[genome] = relaxed_makespan(ship, sweeps, assignments[genome], directions[genome])
 
@@ -86,7 +86,7 @@ def sweep_list(ship: ShipArrays, sweeps: Sweeps, cranes: Ints, direction: int, o
 
 @helper
 def relaxed_makespan(ship: ShipArrays, sweeps: Sweeps, cranes: Ints, direction: int) -> float:
-    """The longest working time of any crane, which stays in `sweeps.work`."""
+    """Return the longest working time of any crane. The working times stay in `sweeps.work`."""
     for crane in range(len(ship.home)):
         sweeps.work[crane], sweeps.position[crane] = ship.ready[crane], ship.home[crane]
     longest = 0.0

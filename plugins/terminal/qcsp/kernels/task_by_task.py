@@ -120,7 +120,7 @@ def _branch(drafts: TaskByTask, parent: int, children: Ints) -> tuple[int, int, 
 
 @helper
 def _find_starts(drafts: TaskByTask, parent: int, starts: Ints, departures: Ints) -> int:
-    """For each crane and stack: the start, and when cranes must set off for it, if it is in order and in time.
+    """Find for each crane and stack the start, and when cranes must set off for it, if it is in order and in time.
 
     Returns the soonest that a crane can have done one of those and be back where it is. Nobody need set off later.
     """
@@ -147,7 +147,8 @@ def _find_starts(drafts: TaskByTask, parent: int, starts: Ints, departures: Ints
 
 @helper
 def _spare_time(course: Course, pace: int, cranes: Ints, now: int, left: Ints, unserved: Ints) -> int:
-    """What the lowest cranes would have to spare if tasks could be split and cranes never met; or -1."""
+    """Return the time that the lowest cranes would have to spare if tasks could be split and cranes never met; or -1.
+    """
     furthest, spare = len(left) - 1, 0
     for stack in range(len(left)):
         unserved[stack] = left[stack]

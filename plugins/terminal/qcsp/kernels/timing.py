@@ -35,7 +35,7 @@ def clear(ship: ShipArrays, schedule: Schedule) -> int:
 
 @helper
 def earliest_start(ship: ShipArrays, schedule: Schedule, task: int, crane: int, pace: float) -> float:
-    """When the crane can start the task, after everything scheduled so far that is in its way."""
+    """Return when the crane can start the task, after everything scheduled so far that is in its way."""
     bay = ship.bay[task]
     start: float = max(schedule.released[task], schedule.free[crane] + pace * abs(schedule.position[crane] - bay))
     for other in range(len(ship.home)):
@@ -87,7 +87,7 @@ def append(
 
 @helper
 def makespan(schedule: Schedule) -> float:
-    """The end of the last task."""
+    """Return the end of the last task."""
     latest = 0.0
     for task in schedule.last:
         if task >= 0:

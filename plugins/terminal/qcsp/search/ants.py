@@ -1,4 +1,4 @@
-"""How ants build crane schedules (Rouky and others, 2019, algorithm 1), with the exact interference rule."""
+"""The ants' construction of crane schedules (Rouky and others, 2019, algorithm 1), with exact interference."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ _WORKLOAD_RADIUS = 2
 
 
 class CraneWalks(Construction):
-    """An ant picks a crane, preferring the one that is free first, and then a task for it."""
+    """The construction in which an ant picks a crane, preferring the one that is free first, and then a task for it."""
 
     def __init__(self, evaluator: CraneEvaluator, *, by_workload: bool) -> None:
         self._evaluator = evaluator
@@ -82,7 +82,7 @@ def _first_free(schedule: Schedule) -> int:
 
 @helper
 def _workload_appeal(ship: ShipArrays, schedule: Schedule, work_left: Floats, task: int, crane: int) -> float:
-    """Equation 7."""
+    """Return the workload heuristic of equation 7, for giving this task to this crane."""
     bay, nearby = ship.bay[task], 0.0
     for near in range(max(0, bay - _WORKLOAD_RADIUS), min(len(work_left), bay + _WORKLOAD_RADIUS + 1)):
         nearby += work_left[near]

@@ -77,7 +77,7 @@ class Balancing(Annealer):
 
 
 class _Annealing(NamedTuple):
-    """One annealing: its settings, where it stands, and the best that it has seen."""
+    """The state of one annealing: its settings, its current solution, and the best that it has seen."""
 
     turning: float
     thrift: float
@@ -113,7 +113,7 @@ class _Annealing(NamedTuple):
         )
 
     def cells_per_move(self, stacks: Stacks) -> int:
-        """About the work of one move."""
+        """Estimate the work of one move, in cells."""
         return stacks.track.size + (_CELLS_PER_DECODED_TASK * len(self.sweep) if self.needs_full_decoder else 0)
 
 
@@ -155,7 +155,7 @@ def _anneal(
 
 @helper
 def _least_total_time(stacks: Stacks, state: _Annealing) -> float:
-    """A hopeful sum of the cranes' ends: no waiting, and half the present travel."""
+    """Return an optimistic sum of the cranes' ends: no waiting, and half the present travel."""
     total = 0.0
     for crane in range(len(stacks.load)):
         total += stacks.load[crane] + state.travel[crane] / 2
@@ -191,7 +191,7 @@ def _energy(finish: Ints, target: int, thrift: float) -> float:
 
 @helper
 def _predicted_energy(stacks: Stacks, extra: Ints, target: int, thrift: float) -> float:
-    """The energy if each crane took `extra` beyond its load."""
+    """Return the energy if each crane took `extra` time beyond its load."""
     energy = 0.0
     for crane in range(len(extra)):
         end = stacks.load[crane] + extra[crane]

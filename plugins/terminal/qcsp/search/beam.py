@@ -80,7 +80,7 @@ class _Search(Search[Beam]):
                 trial.kind.spent += trial.attempt.go_on(context)
 
     def adopt(self, solutions: Sequence[Solution]) -> None:
-        """Only their makespans matter."""
+        """Take note of outside solutions. Only their makespans matter."""
         self._known = min([self._known, *(each.costs[0] for each in solutions)])
 
     @property
@@ -116,8 +116,10 @@ class _Search(Search[Beam]):
         self._under_way = None  # only now, as the budget may cut in at the decoder
 
     def _decoded(self, division: Division) -> float:
-        """The decoder has the last word: drafts know nothing of pairs apart, of precedence across bays, or of other
-        sections."""
+        """Score a division's schedules with the decoder, and return the best makespan.
+
+        Drafts know nothing of pairs apart, of precedence across bays, or of other sections.
+        """
         orders, cranes = division.schedules()
         genomes = self._evaluator.from_schedules(orders, cranes, np.zeros(len(orders), np.int64))
         return float(self.context.evaluate(genomes).costs.min())

@@ -1,4 +1,4 @@
-"""One beam, from an empty schedule to whole ones."""
+"""One run of a beam search, from an empty schedule to whole ones."""
 
 from collections.abc import Iterator
 
@@ -13,10 +13,10 @@ _PRICE_OF_A_REPEAT = 5  # times the noise
 
 
 class Attempt:
-    """It can be left between any two calls of the kernel."""
+    """One run of a beam search, which can be paused between any two calls of the kernel."""
 
     def __init__(self, drafts: Drafts, width: float, noise: float) -> None:
-        """Up to `noise` is added to each draft's spare time, so that attempts differ."""
+        """Start a beam. Up to `noise` is added to each draft's spare time, so that attempts differ."""
         self.width = min(width, 1 + _MOST_DRAFTS_KEPT / drafts.steps)
         self.has_kept_all = True
         self._noise = noise
@@ -34,7 +34,7 @@ class Attempt:
         return len(self._steps) == self._drafts.steps
 
     def go_on(self, context: Context) -> int:
-        """Returns the evaluations that it has spent."""
+        """Advance the beam, and return the evaluations spent."""
         drafts, needed = self._drafts, self._drafts.most_children
         room = np.empty((context.allow(max(_EVALUATIONS_PER_CALL, needed)), CHILD_COLUMNS), np.int64)
         self._parent, count, tried = drafts.branch(self._parent, room)
@@ -47,7 +47,7 @@ class Attempt:
         return max(1, tried)
 
     def schedules(self, most: int) -> Iterator[tuple[Ints, Ints]]:
-        """Some of a complete attempt: the order of the tasks, and the crane of each."""
+        """Yield up to `most` schedules of a complete attempt: the order of the tasks, and the crane of each."""
         for last in range(0, self._drafts.size, 1 + self._drafts.size // most):
             draft, choices = last, []
             for step in reversed(self._steps):
@@ -56,7 +56,10 @@ class Attempt:
             yield self._drafts.schedule(choices[::-1])
 
     def _most_promising(self, children: Ints, rng: np.random.Generator) -> Ints:
-        """Many drafts leave the very same work, and each further one of those counts for less."""
+        """Select the children to keep in the beam.
+
+        Of drafts that leave the same work, each further one counts for less.
+        """
         if len(children) <= (width := int(self.width)):
             return children
         self.has_kept_all = False

@@ -37,7 +37,7 @@ class BeamSettings(NamedTuple):
 
 @dataclass
 class _Kind:
-    """A kind of schedule, and how the search for it stands. No target below `floor` is worth trying.
+    """A kind of schedule, and the state of the search for it. No target below `floor` is worth trying.
 
     Without `ways`, cranes turn freely. A sweep to the right is the way out of one kind, and the way back of another,
     which builds it from the other end.
@@ -62,7 +62,7 @@ class _Kind:
 
 
 class Trial(NamedTuple):
-    """An attempt, and what it is for."""
+    """An attempt, with the kind of schedule and the course that it builds."""
 
     kind: _Kind
     course: Course
@@ -90,7 +90,10 @@ class ScheduleKinds:
         return any(each.floor < known for each in self._kinds)
 
     def next_trial(self, known: int, rng: np.random.Generator) -> Trial:
-        """For the kind that is furthest behind its effort. A tight target drops hopeless drafts soonest."""
+        """Start a trial of the kind that is furthest behind its effort.
+
+        A tight target drops hopeless drafts soonest.
+        """
         ship = self._ship
         kind = min((each for each in self._kinds if each.floor < known), key=lambda each: each.spent / each.effort)
         kind.stride = min(kind.stride, (known - kind.floor + 1) // 2)
@@ -115,7 +118,7 @@ class ScheduleKinds:
 
 
 def _random_stack_order(ship: ShipArrays, rng: np.random.Generator) -> Floats:
-    """Keys by which each task comes after its predecessors."""
+    """Draw sort keys by which each task comes after its predecessors."""
     keys = rng.random(len(ship.bay))
     for task in np.argsort(ship.sweep_rank).tolist():
         later = ship.successors[ship.successor_starts[task] : ship.successor_starts[task + 1]]

@@ -53,11 +53,11 @@ class Division:
         return all(each.target_met < known or each.kinds.may_beat(known) for each in self._sections)
 
     def next_section(self, known: int) -> Section:
-        """Of the sections that have yet to beat the makespan, that which has had least effort."""
+        """Return the section that has had least effort, of those that have yet to beat the makespan."""
         return min((each for each in self._sections if each.target_met >= known), key=lambda each: each.kinds.spent)
 
     def schedules(self) -> tuple[Ints, Ints]:
-        """Two arrays of (schedules, tasks): the order of the tasks, and the crane of each."""
+        """Return two arrays of (schedules, tasks): the order of the tasks, and the crane of each."""
         count = max(len(each.schedules) for each in self._sections)
         orders, cranes = np.empty((2, count, sum(len(each.tasks) for each in self._sections)), np.int64)
         for row in range(count):
@@ -74,12 +74,15 @@ class Division:
 
 
 def whole(ship: Ship, settings: BeamSettings) -> Division:
-    """The ship as one section."""
+    """Return the division that has the whole ship as one section."""
     return Division(Section(ship, np.arange(ship.tasks), range(ship.cranes), settings))
 
 
 def halves(ship: Ship, settings: BeamSettings, known: int) -> Iterator[Division]:
-    """Between bays that are more than the margin apart, if no pair joins the sides and each may have cranes enough."""
+    """Yield the ways to divide the ship in two.
+
+    It is cut between bays more than the margin apart, if no pair joins the sides and each may have cranes enough.
+    """
     bays, times = np.array(ship.bays), np.array(ship.times)
     pairs = np.array([*ship.before, *ship.apart], np.int64).reshape(-1, 2)
     for last, first in pairwise(sorted(set(ship.bays))):

@@ -30,7 +30,7 @@ _TASKS_PER_CALL = 200_000
 
 
 class NeighbourhoodDescent(LocalSearch):
-    """Swaps on one crane, swaps between two, and relocations: each while it helps, in random order.
+    """A descent by swaps on one crane, swaps between two, and relocations: each while it helps, in random order.
 
     Of two schedules with one makespan, the one whose other cranes end sooner is the better.
     """
@@ -72,7 +72,7 @@ class NeighbourhoodDescent(LocalSearch):
 
 
 class _Descent(NamedTuple):
-    """One genome's search, which a kernel can leave and take up again."""
+    """The state of one genome's descent, which a kernel can pause and resume."""
 
     order: Ints
     cranes: Ints
@@ -85,7 +85,7 @@ class _Descent(NamedTuple):
 def _descend(
     ship: ShipArrays, schedule: Schedule, routes: Routes, descent: _Descent, across: bool, allowed: int
 ) -> int:
-    """First improvement, round and round all pairs of a task and a partner. Returns the evaluations."""
+    """Descend by first improvement, cycling through all pairs of a task and a partner. Returns the evaluations."""
     tasks, cursor, spent = len(ship.bay), descent.cursor, 0
     load_routes(routes, descent.order, descent.cranes)
     while spent < allowed and cursor[_STAGES_IN_VAIN] < len(descent.neighbourhoods):
@@ -122,7 +122,7 @@ def _try_move(
     partner: int,
     across: bool,
 ) -> bool:
-    """The task takes the partner's place and, unless it relocates, the partner the task's. Undone if no gain."""
+    """Swap the task with its partner, or with `relocate` only move it there. The move is undone unless it gains."""
     origin, target = routes.crane[task], routes.crane[partner]
     task_place, partner_place = place_of(routes, task), place_of(routes, partner)
     finds_own_place = across and origin != target

@@ -19,7 +19,8 @@ _MOST_TASKS = 200
 
 
 class CraneModel(ExactModel):
-    """Any plan that the rules allow, with redundant constraints on workload that tighten the bound."""
+    """The CP-SAT model of any plan that the rules allow, with redundant constraints on workload that tighten the bound.
+    """
 
     def __init__(self, evaluator: CraneEvaluator) -> None:
         self._evaluator = evaluator
@@ -89,7 +90,7 @@ class CraneModel(ExactModel):
                 model.add(starts[low] >= starts[high] + ship.times[high]).only_enforce_if(~low_first)
 
     def _forbid_otherwise(self, model: Any, cranes_between: Any, most: int, side_by_side: Any) -> None:
-        """Cranes with room between them are side by side, so no plan has two encodings."""
+        """Require cranes with room between them to count as side by side, so that no plan has two encodings."""
         from ortools.sat.python.cp_model import Domain
 
         model.add_linear_expression_in_domain(cranes_between, Domain(1, most).complement()).only_enforce_if(
@@ -107,7 +108,8 @@ class CraneModel(ExactModel):
             )
 
     def _add_workload(self, model: Any, crane: int, serves: list[Any], makespan: Any) -> None:
-        """A crane goes to its furthest task on each side of its home, and passes one side twice."""
+        """Bound the makespan by a crane's work and travel: to its furthest task on each side of home, one side twice.
+        """
         ship, home = self._ship, self._ship.starting_bays[crane]
         furthest = max(abs(bay - home) for bay in ship.bays)
         left, right, twice = (model.new_int_var(0, furthest, "") for _ in range(3))

@@ -52,7 +52,7 @@ class Reassign(LocalSearch):
 
 
 class _Descent(NamedTuple):
-    """One genome's search, which a kernel can leave and take up again."""
+    """The state of one genome's descent, which a kernel can pause and resume."""
 
     cranes: Ints
     direction: int
@@ -65,7 +65,8 @@ class _Descent(NamedTuple):
 
 @kernel
 def _descend(ship: ShipArrays, sweeps: Sweeps, schedule: Schedule, descent: _Descent, allowed: int) -> int:
-    """First improvement, round and round each task's moves: with each other task, to the left, to the right."""
+    """Descend by first improvement, cycling through each task's moves: with each other task, to the left, to the right.
+    """
     tasks, cranes, cursor, spent = len(ship.bay), descent.cranes, descent.cursor, 0
     to_the_left, moves_per_task = tasks, tasks + 2  # two partners beyond the tasks stand for left and right
     task, partner = divmod(cursor[_MOVE], moves_per_task)

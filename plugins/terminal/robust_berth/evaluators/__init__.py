@@ -1,1 +1,1 @@
-"""The ways from a genome to a robust berth plan."""
+"""The evaluators that decode genomes into robust berth plans."""

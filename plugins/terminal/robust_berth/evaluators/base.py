@@ -1,4 +1,4 @@
-"""What the robust berth evaluators share."""
+"""The base class of the robust berth evaluators."""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -24,7 +24,7 @@ _SERVICE_TIME, _ROBUSTNESS, _SPREAD, _NORMALISED_SERVICE_TIME = range(len(_OBJEC
 
 
 class Outcomes(NamedTuple):
-    """For each genome, its four objectives, its placement and each vessel's robustness."""
+    """The results of a batch: each genome's four objectives, its placement and each vessel's robustness."""
 
     values: Floats
     placements: Floats
@@ -46,10 +46,10 @@ class RobustEvaluator(Evaluator[Queue]):
 
     @abstractmethod
     def from_placement(self, placement: Floats) -> Any:
-        """The genome that comes nearest to a valid placement."""
+        """Return the genome that comes nearest to a valid placement."""
 
     def outcomes(self, genomes: Genomes) -> Outcomes:
-        """The results of `lay_out`."""
+        """Run `lay_out` and return its results."""
         count, vessels = len(genomes), len(self.instance.vessels)
         outcomes = Outcomes(
             np.empty((count, len(_OBJECTIVES))), np.empty((count, 4, vessels)), np.empty((count, vessels))
@@ -121,7 +121,7 @@ def write_outcome(queue: QueueArrays, layout: Layout, outcomes: Outcomes, row: i
 
 @helper
 def _buffer(queue: QueueArrays, layout: Layout, place: int) -> float:
-    """Of the vessel that moors as number `place`, as far as it counts."""
+    """Return the buffer of the vessel that moors as number `place`, as far as it counts."""
     vessel = layout.placed[place]
     bottom, first = layout.position[vessel], layout.first_crane[vessel]
     for other in layout.placed[place + 1 :]:

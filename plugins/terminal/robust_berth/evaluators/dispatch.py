@@ -59,7 +59,10 @@ class DispatchEvaluator(RobustEvaluator):
         return genomes
 
     def _by_rules(self, rng: np.random.Generator) -> Genomes:
-        """Each seed draws how many cranes a vessel gets, how much arrival counts, and who gets what buffer."""
+        """Build seeds by rules.
+
+        Each draws how many cranes a vessel gets, how much arrival counts, and who gets what buffer.
+        """
         arrays, shape = self.arrays, (self.seed_count, len(self.arrays.most))
 
         def per_seed(low: float, high: float) -> Floats:

@@ -1,4 +1,4 @@
-"""The evaluator that can say any plan: a start, a position and cranes for each vessel."""
+"""The evaluator that can express any plan: a start, a position and cranes for each vessel."""
 
 from typing import Any
 
@@ -50,7 +50,8 @@ class PlacementEvaluator(RobustEvaluator):
         )[0]
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        """Every vessel asks for its arrival and its most cranes, which gives first come, first served."""
+        """Return the first come, first served genome, in which every vessel asks for its arrival and its most cranes.
+        """
         nowhere = np.zeros(len(self.arrays.most))
         return np.stack([self.from_placement(np.array([self.arrays.arrival, nowhere, nowhere, self.arrays.most]))])
 

@@ -16,7 +16,7 @@ _Cranes = Annotated[int, Field(ge=1, le=MOST_CRANES)]
 
 
 class TerminalSettings(TableSettings):
-    """The terminal. The defaults are the paper's."""
+    """The parameters that describe the terminal. The defaults are the paper's."""
 
     quay: _Amount = 700
     """The length of the quay, in the same unit as the vessels' lengths."""
@@ -36,7 +36,7 @@ class TerminalSettings(TableSettings):
 
 
 def read_queue(source: Source, terminal: TerminalSettings) -> Queue:
-    """The queue of the table's vessels. A vessel that has no valid place is refused."""
+    """Read the queue of a table's vessels. A vessel that has no valid place is refused."""
     with BadRows() as bad_rows:
         calls = CallList(source, terminal, terminal.period_minutes, bad_rows, in_sections=False)
         given = terminal.model_fields_set

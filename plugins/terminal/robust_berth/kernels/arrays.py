@@ -1,4 +1,4 @@
-"""A queue, and the room to lay vessels out in, as the arrays that kernels take."""
+"""The arrays that the robust berth kernels take: the queue's data, and working space for laying out vessels."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ FROM, UNTIL, BOTTOM, TOP = range(4)  # the columns of an outage
 
 
 class QueueArrays(NamedTuple):
-    """By vessel. `stay` is (vessels, cranes), and `fewest` and `most` are cut to what the vessel may have."""
+    """A queue as arrays by vessel. `stay` is (vessels, cranes), and `fewest` and `most` are cut to what it may have."""
 
     quay: float
     cranes: int

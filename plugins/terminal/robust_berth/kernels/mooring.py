@@ -40,7 +40,7 @@ _SLACK = 1e-7  # well inside the rules' tolerance
 
 @helper
 def clear(queue: QueueArrays, layout: Layout) -> None:
-    """An empty quay. Cranes that are out of service count as taken, and the end of each outage is a moment to try."""
+    """Empty the quay. Cranes that are out of service count as taken, and the end of each outage is a moment to try."""
     layout.moment[0], layout.moment[1], layout.taken[0] = -np.inf, np.inf, 0
     layout.counts[_PLACED], layout.counts[_MOMENTS] = 0, 2
     for row in range(len(queue.closures)):
@@ -52,7 +52,7 @@ def clear(queue: QueueArrays, layout: Layout) -> None:
 
 @helper
 def moor_pinned(queue: QueueArrays, layout: Layout, wishes: Floats) -> None:
-    """A quay with only the vessels that have a fixed start: all as they wish, or else all at their anchors."""
+    """Empty the quay and moor the vessels that have a fixed start: all as they wish, or else all at their anchors."""
     for attempt in range(2):
         clear(queue, layout)
         placement = queue.anchors if attempt else wishes
@@ -73,7 +73,7 @@ def is_pinned(queue: QueueArrays, vessel: int) -> bool:
 
 @helper
 def moor_earliest(queue: QueueArrays, layout: Layout, vessel: int, cranes: int, buffer: float, earliest: float) -> None:
-    """At the first time from `earliest` when quay and cranes are free for the stay and its buffer.
+    """Moor a vessel at the first time from `earliest` when quay and cranes are free for its stay and buffer.
 
     If so many cranes are never to be had, it takes its fewest.
     """
@@ -151,7 +151,7 @@ def _take(layout: Layout, start: float, end: float, cranes: int) -> None:
 
 @helper
 def _clear_of(outages: Floats, start: float, end: float, place: float, size: float, goes_up: bool) -> float:
-    """The first place from this one, up or down, at which something of that size meets none of the outages."""
+    """Return the first place from this one, up or down, at which something of that size meets none of the outages."""
     has_moved = True
     while has_moved:
         has_moved = False
@@ -181,7 +181,7 @@ def _gather(layout: Layout, start: float, end: float) -> int:
 def _outermost_place(
     queue: QueueArrays, layout: Layout, count: int, vessel: int, cranes: int, firsts: int, start: float, end: float
 ) -> tuple[float, int]:
-    """The position nearest an end of the quay, with the cranes nearest that end; or -1 for the crane."""
+    """Return the position nearest an end of the quay, with the cranes nearest that end; or -1 for the crane."""
     best_position, best_crane, nearest, floor = 0.0, -1, np.inf, queue.lowest[vessel]
     for gap in range(count + 1):
         highest = queue.highest[vessel]
@@ -211,7 +211,7 @@ def _outermost_place(
 
 @helper
 def _slot_at(layout: Layout, time: float) -> int:
-    """The last moment that is not after `time`."""
+    """Return the slot of the last moment that is not after `time`."""
     low, high = 0, layout.counts[_MOMENTS] - 1
     while high - low > 1:
         middle = (low + high) // 2
@@ -221,7 +221,7 @@ def _slot_at(layout: Layout, time: float) -> int:
 
 @helper
 def _add_moment(layout: Layout, time: float) -> int:
-    """The slot of the moment `time`, which is added if need be."""
+    """Return the slot of the moment `time`, which is added if need be."""
     slot = _slot_at(layout, time) + (time == np.inf)
     if layout.moment[slot] == time:
         return slot
