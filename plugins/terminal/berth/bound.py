@@ -16,7 +16,7 @@ import numpy as np
 from evoquay.core import Floats, Ints
 from evoquay.plugins.terminal.berth.instance import Terminal
 from evoquay.plugins.terminal.berth.kernels.arrays import TerminalArrays
-from evoquay.plugins.terminal.berth.kernels.layout import time_cost
+from evoquay.plugins.terminal.berth.kernels.costs import time_cost
 from evoquay.representations import kernel
 
 _MOST_POINTS, _MOMENTS_IN_A_STAY, _MOST_MOMENTS = 100, 12, 2500

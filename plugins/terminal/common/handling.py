@@ -73,8 +73,9 @@ class HandlingReader:
         return [way for way in ways if way in self._table.columns or (way == "moves" and self._parts)]
 
     def read(self, call: Call, ways: Collection[str], usual_most: int) -> Handling:
-        """Read a call's stays by the first of the `ways` that its row fills; or until the due time, if the table has
-        none.
+        """Read a call's stays by the first of the `ways` that its row fills.
+
+        If the table has none of them, the vessel stays until its due time.
         """
         row, name, fixed_cranes = call.row, call.name, call.limits.cranes
         offered = self.offered(ways)

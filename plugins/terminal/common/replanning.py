@@ -147,9 +147,7 @@ def _moored(week: Week[Any], old: Mapping[int, Berthing], now: float) -> Iterato
 def _overstayed(
     week: Week[Any], moored: Mapping[int, Berthing], slowed: Mapping[int, Berthing], ends: Mapping[int, float]
 ) -> dict[int, Berthing]:
-    """Find vessels whose work would now outlast their stay, though another has taken their place, and mark them as
-    left.
-    """
+    """Mark as left the vessels whose work would now outlast their stay, although another has taken their place."""
     stays, left = [Stay.at(week, vessel, place) for vessel, place in slowed.items()], {}
     for stay in (each for each in stays if each.start < ends.get(each.vessel, math.inf) < each.end):
         end = ends[stay.vessel]

@@ -30,8 +30,7 @@ class Limits(NamedTuple):
 
 
 class Outage(NamedTuple):
-    """A `crane` that is out of service from `start` until `end`; or if that is 0, the quay between `bottom` and `top`.
-    """
+    """A `crane` out of service from `start` until `end`; or if that is 0, the quay between `bottom` and `top`."""
 
     start: float
     end: float
@@ -203,8 +202,7 @@ class Week(Generic[Vessel]):
 
     @property
     def terminal_in_words(self) -> str:
-        """A summary of the settings that the user gives to each command, so that `replan` can tell if one is forgotten.
-        """
+        """A summary of the settings that each command needs, so that `replan` can tell if one is forgotten."""
         return f"quay {self.quay:g}, cranes {self.cranes}, hull_gap {self.hull_gap:g}, outages {len(self.outages)}"
 
     @cached_property

@@ -55,8 +55,6 @@ class Queue(Week[Vessel]):
 
     @cached_property
     def latest_start(self) -> int:
-        """The latest time at which a vessel may need to moor: by then all could be served one by one, with full
-        buffers.
-        """
+        """The latest time that a vessel may need to moor: by then all could be served in turn, with full buffers."""
         work = sum(each.stays[0] + math.ceil(each.full_buffer) for each in self.vessels)
         return self.quiet_from + work

@@ -10,13 +10,13 @@ from evoquay.core import Evaluator, Floats, Genomes, Ints, Plan
 from evoquay.plugins.terminal.berth.checker import COST_KINDS
 from evoquay.plugins.terminal.berth.instance import Terminal
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, FIRST_CRANE, POSITION, START, Layout, TerminalArrays
-from evoquay.plugins.terminal.berth.kernels.layout import cost_of_change, cranes_through, load
+from evoquay.plugins.terminal.berth.kernels.costs import add_plan_costs
+from evoquay.plugins.terminal.berth.kernels.layout import cranes_through, load
 from evoquay.plugins.terminal.berth.kernels.outages import ABOVE, BELOW, cranes_passed_over
 from evoquay.plugins.terminal.common.plan_reading import stays_of
 from evoquay.representations import Product, kernel
 
-_OBJECTIVES = ("cost", *COST_KINDS)
-_TOTAL, _WAIT_COST, _DELAY_COST, _POSITION_COST, _HORIZON_COST = range(len(_OBJECTIVES))
+_OBJECTIVES = ("cost", *COST_KINDS)  # the columns of `add_plan_costs`
 
 
 class BerthEvaluator(Evaluator[Terminal]):
@@ -38,7 +38,7 @@ class BerthEvaluator(Evaluator[Terminal]):
 
     def evaluate(self, genomes: Genomes) -> Floats:
         costs = np.zeros((len(genomes), len(_OBJECTIVES)))
-        _sum_costs(self.arrays, self.placements(genomes), costs)
+        add_plan_costs(self.arrays, self.placements(genomes), costs)
         return self.chosen_columns(_OBJECTIVES, costs)
 
     def decode(self, genome: Any) -> Plan:
@@ -94,26 +94,6 @@ def unless_cost_with(evaluator: Evaluator[Any], wanted: type[BerthEvaluator], na
     if not isinstance(evaluator, wanted):
         return f"it works with the evaluator {name}; add `evaluator: {name}` to it"
     return None if [each.name for each in evaluator.objectives] == ["cost"] else "it minimises the whole cost alone"
-
-
-@kernel
-def _sum_costs(terminal: TerminalArrays, placements: Ints, costs: Floats) -> None:
-    for row in range(len(placements)):
-        for vessel in range(len(terminal.vessels)):
-            start, position = placements[row, START, vessel], placements[row, POSITION, vessel]
-            end = start + terminal.hours[vessel, placements[row, CRANES, vessel]]
-            costs[row, _WAIT_COST] += terminal.vessels[vessel].wait_cost * (start - terminal.vessels[vessel].arrival)
-            costs[row, _DELAY_COST] += terminal.vessels[vessel].delay_cost * max(
-                0, end - terminal.vessels[vessel].due - 1
-            )
-            costs[row, _POSITION_COST] += terminal.vessels[vessel].position_cost * abs(
-                position - terminal.vessels[vessel].desired
-            )
-            costs[row, _HORIZON_COST] += terminal.horizon_cost * max(0, start - terminal.horizon)
-            costs[row, _TOTAL] += cost_of_change(terminal, vessel, start, position, placements[row, CRANES, vessel])
-        costs[row, _TOTAL] += (
-            costs[row, _WAIT_COST] + costs[row, _DELAY_COST] + costs[row, _POSITION_COST] + costs[row, _HORIZON_COST]
-        )
 
 
 @kernel

@@ -36,9 +36,7 @@ class KeysEvaluator(BerthEvaluator):
         )
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        """Return the first genomes of section 4.1: the vessels sorted by nine measures, up and down, with random
-        cranes.
-        """
+        """Return the seeds of section 4.1: the vessels sorted by nine measures, up and down, with random cranes."""
         arrays, vessels = self.arrays, np.arange(len(self.instance.vessels))
         stays = arrays.hours[vessels, arrays.most], arrays.hours[vessels, arrays.fewest]
         areas, slacks = (

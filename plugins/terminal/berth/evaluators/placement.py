@@ -9,6 +9,7 @@ from evoquay.plugins.terminal.berth.evaluators.base import BerthEvaluator
 from evoquay.plugins.terminal.berth.evaluators.keys import KeysEvaluator
 from evoquay.plugins.terminal.berth.instance import Terminal
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, FIRST_CRANE, POSITION, START, Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.costs import vessel_costs
 from evoquay.plugins.terminal.berth.kernels.layout import NEVER, clear, drop_anchors, moor, save
 from evoquay.plugins.terminal.berth.kernels.mooring import Aim, cheapest_place, exactly, moor_cheapest
 from evoquay.plugins.terminal.berth.search.exact import BerthModel
@@ -72,7 +73,7 @@ class PlacementEvaluator(BerthEvaluator):
     def as_member(self, placement: Ints) -> Population:
         """Turn a local search's placement into a population of one genome, with its cost."""
         placements = self._in_time(placement[None])
-        cost = self.arrays.vessel_costs(placements[0]).sum()
+        cost = vessel_costs(self.arrays, placements[0]).sum()
         return Population(self._encoded(placements), np.array([[cost]], np.float64), np.zeros(1))
 
     def _in_time(self, placements: Ints) -> Ints:

@@ -138,15 +138,6 @@ class TerminalArrays(NamedTuple):
         ends: Ints = placement[START] + self.hours[np.arange(placement.shape[1]), placement[CRANES]]
         return ends
 
-    def vessel_costs(self, placement: Ints) -> Ints:
-        """What each vessel costs."""
-        costs: Ints = self.wait_cost * (placement[START] - self.arrival)
-        costs += self.delay_cost * np.maximum(0, self.ends(placement) - self.due - 1)
-        costs += self.position_cost * abs(placement[POSITION] - self.desired)
-        costs += self.horizon_cost * np.maximum(0, placement[START] - self.horizon)
-        has_moved = (self.in_force[CRANES] > 0) & (placement != self.in_force[:FIRST_CRANE]).any(axis=0)
-        return costs + self.change_cost * has_moved
-
 
 def _record_of(terminal: Terminal, vessel: int) -> tuple[int, ...]:
     own, counts, earliest = terminal.vessels[vessel], terminal.crane_counts(vessel), terminal.earliest(vessel)

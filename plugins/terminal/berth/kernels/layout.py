@@ -220,49 +220,6 @@ def cranes_through(terminal: TerminalArrays, layout: Layout, vessel: int, side: 
 
 
 @helper
-def time_cost(terminal: TerminalArrays, vessel: int, start: int, end: int) -> int:
-    """Return a vessel's cost of waiting, delay and mooring after the horizon."""
-    own = terminal.vessels[vessel]
-    cost = own.wait_cost * (start - own.arrival)
-    cost += own.delay_cost * max(0, end - own.due - 1)
-    return int(cost + terminal.horizon_cost * max(0, start - terminal.horizon))
-
-
-@helper
-def cost_of_change(terminal: TerminalArrays, vessel: int, start: int, position: int, cranes: int) -> int:
-    """Return the cost of moving a vessel from its place in the plan in force: 0 if it keeps that, or has none."""
-    if not terminal.change_cost:
-        return 0
-    old = terminal.in_force
-    is_kept = start == old[START, vessel] and position == old[POSITION, vessel] and cranes == old[CRANES, vessel]
-    return 0 if is_kept or not old[CRANES, vessel] else terminal.change_cost
-
-
-@helper
-def cost_at(terminal: TerminalArrays, vessel: int, start: int, position: int, cranes: int) -> int:
-    """Return a vessel's whole cost at this start and position, with this many cranes."""
-    cost = terminal.vessels[vessel].position_cost * abs(position - terminal.vessels[vessel].desired)
-    cost += cost_of_change(terminal, vessel, start, position, cranes)
-    return int(cost + time_cost(terminal, vessel, start, start + terminal.hours[vessel, cranes]))
-
-
-@helper
-def vessel_cost(terminal: TerminalArrays, layout: Layout, vessel: int) -> int:
-    """Return the whole cost of a placed vessel."""
-    stay = layout.stays[vessel]
-    return cost_at(terminal, vessel, stay.start, stay.position, stay.cranes)
-
-
-@helper
-def total_cost(terminal: TerminalArrays, layout: Layout) -> int:
-    """Return the cost of a full layout."""
-    total = 0
-    for vessel in range(len(terminal.vessels)):
-        total += vessel_cost(terminal, layout, vessel)
-    return total
-
-
-@helper
 def _link(layout: Layout, before: int, event: int, moment: int, more_cranes: int, more_width: int) -> None:
     after = layout.events[before].later
     layout.events[event].moment = moment

@@ -4,17 +4,10 @@ from typing import NamedTuple
 
 from evoquay.core import Ints
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.costs import time_cost
 from evoquay.plugins.terminal.berth.kernels.events import LEAVES, MOORS, event_of, kind_of, moment_of, time_of
 from evoquay.plugins.terminal.berth.kernels.gaps import Visit, nearest_gap, sort_found
-from evoquay.plugins.terminal.berth.kernels.layout import (
-    NEVER,
-    cranes_through,
-    event_before,
-    gather,
-    moor,
-    time_cost,
-    unmoor,
-)
+from evoquay.plugins.terminal.berth.kernels.layout import NEVER, cranes_through, event_before, gather, moor, unmoor
 from evoquay.plugins.terminal.berth.kernels.outages import ABOVE, BELOW, cranes_passed_over, most_cranes_missing
 from evoquay.plugins.terminal.berth.kernels.squeezing import Squeeze, squeeze_in
 from evoquay.representations import helper

@@ -4,8 +4,9 @@ import numpy as np
 
 from evoquay.core import Floats, Ints
 from evoquay.plugins.terminal.berth.kernels.arrays import Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.costs import vessel_cost
 from evoquay.plugins.terminal.berth.kernels.events import ARRIVES, MOORS, event_of, kind_of, vessel_of
-from evoquay.plugins.terminal.berth.kernels.layout import NEVER, vessel_cost
+from evoquay.plugins.terminal.berth.kernels.layout import NEVER
 from evoquay.representations import Stream, below, helper, uniform
 
 _MOST_EVENTS_WALKED = 200

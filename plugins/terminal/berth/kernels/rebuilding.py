@@ -6,8 +6,9 @@ import numpy as np
 
 from evoquay.core import Floats, Ints
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.costs import cost_at, vessel_cost
 from evoquay.plugins.terminal.berth.kernels.gaps import nearest_in_own_gap
-from evoquay.plugins.terminal.berth.kernels.layout import cost_at, moor, restore, save_vessel, unmoor, vessel_cost
+from evoquay.plugins.terminal.berth.kernels.layout import moor, restore, save_vessel, unmoor
 from evoquay.plugins.terminal.berth.kernels.mooring import Aim, Leeway, cheapest_place, own_aim
 from evoquay.plugins.terminal.berth.kernels.neighbours import choose_neighbours, order_with_noise
 from evoquay.representations import Stream, below, helper, uniform

@@ -13,8 +13,9 @@ passes another, so times and cranes stay as they are.
 from typing import NamedTuple
 
 from evoquay.plugins.terminal.berth.kernels.arrays import Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.costs import cost_at, vessel_cost
 from evoquay.plugins.terminal.berth.kernels.gaps import Visit, has_cranes
-from evoquay.plugins.terminal.berth.kernels.layout import NEVER, cost_at, gather_around, vessel_cost
+from evoquay.plugins.terminal.berth.kernels.layout import NEVER, gather_around
 from evoquay.plugins.terminal.berth.kernels.outages import nearest_open
 from evoquay.representations import helper
 
@@ -22,9 +23,7 @@ _TRIES_IN_A_GAP = 2
 
 
 class Squeeze(NamedTuple):
-    """The result of a squeeze: a position or -1, its cost with the pushes, and how many rows of `layout.pushes` it
-    takes.
-    """
+    """A squeeze's result: a position or -1, its cost with the pushes, and how many rows of `layout.pushes` it takes."""
 
     position: int
     cost: int
@@ -32,9 +31,7 @@ class Squeeze(NamedTuple):
 
 
 class _Trial(NamedTuple):
-    """The result of a trial push: how many moved and at what cost; or, if quay ran out, how far the newcomer must
-    yield.
-    """
+    """A trial push's result: how many moved and at what cost; or, if quay ran out, how far the newcomer must yield."""
 
     pushed: int
     cost: int

@@ -14,11 +14,11 @@ than either did.
 
 from evoquay.core import Ints
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
+from evoquay.plugins.terminal.berth.kernels.costs import cost_at
 from evoquay.plugins.terminal.berth.kernels.events import LEAVES, moment_of, time_of
 from evoquay.plugins.terminal.berth.kernels.gaps import Visit, has_cranes
 from evoquay.plugins.terminal.berth.kernels.layout import (
     NEVER,
-    cost_at,
     event_before,
     gather,
     is_as_in,
@@ -112,8 +112,7 @@ def _one_in_its_place(terminal: TerminalArrays, layout: Layout, visit: Visit, po
 
 @helper
 def _one_with_its_cranes(terminal: TerminalArrays, layout: Layout, donor: Ints, visit: Visit, event: int) -> int:
-    """Of the vessels that lie elsewhere in the donor, return the one that frees most cranes at the busiest time; or -1.
-    """
+    """Return the vessel that frees most cranes at the busiest time, of those that lie elsewhere in the donor; or -1."""
     busiest = event
     while layout.events[event].moment < moment_of(visit.end, LEAVES):
         busiest, event = (

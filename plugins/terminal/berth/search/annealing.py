@@ -12,7 +12,8 @@ from evoquay.operators import Annealer
 from evoquay.plugins.terminal.berth.evaluators.base import unless_cost_with
 from evoquay.plugins.terminal.berth.evaluators.placement import PlacementEvaluator
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, START, Layout, TerminalArrays
-from evoquay.plugins.terminal.berth.kernels.layout import load, save, total_cost
+from evoquay.plugins.terminal.berth.kernels.costs import total_cost, vessel_costs
+from evoquay.plugins.terminal.berth.kernels.layout import load, save
 from evoquay.plugins.terminal.berth.kernels.packing import with_positions
 from evoquay.plugins.terminal.berth.kernels.rebuilding import Walk, try_move
 from evoquay.plugins.terminal.berth.kernels.transplants import transplant
@@ -88,7 +89,7 @@ class _Annealing:
 
         def packed(current: Ints, best: Ints, best_cost: float) -> Ints | None:
             for timetable in (best, current) if best_cost < self._cost else ():
-                if timetable.tobytes() not in tried and relaxed.vessel_costs(timetable).sum() < self._cost:
+                if timetable.tobytes() not in tried and vessel_costs(relaxed, timetable).sum() < self._cost:
                     tried.add(timetable.tobytes())
                     if (wishes := with_positions(relaxed, timetable, self._stream)) is not None:
                         return self._evaluator.settled(wishes[None]).reshape(wishes.shape)

@@ -10,6 +10,7 @@ from evoquay.core import Context, Count, Evaluator, Ints, LocalSearch, Populatio
 from evoquay.plugins.terminal.berth.evaluators.base import unless_cost_with
 from evoquay.plugins.terminal.berth.evaluators.placement import PlacementEvaluator
 from evoquay.plugins.terminal.berth.kernels.arrays import POSITION, START
+from evoquay.plugins.terminal.berth.kernels.costs import vessel_costs
 
 ClusterKind = Literal["overlap", "adjacent", "connected"]
 
@@ -47,7 +48,7 @@ class ClusterSearch(LocalSearch):
         evaluator = context.evaluator
         assert isinstance(evaluator, PlacementEvaluator)
         [placement] = evaluator.placements(member.genomes)
-        belongs, costs = (clusters(evaluator, placement, self.cluster), evaluator.arrays.vessel_costs(placement))
+        belongs, costs = (clusters(evaluator, placement, self.cluster), vessel_costs(evaluator.arrays, placement))
         may_wait = evaluator.arrays.latest > evaluator.arrays.earliest  # or else it might find no place again
         belongs &= may_wait & may_wait[:, None]
         scores = belongs @ costs

@@ -8,6 +8,7 @@ import numpy as np
 from evoquay.core import ExactModel, Ints
 from evoquay.plugins.terminal.berth.evaluators.base import BerthEvaluator
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START
+from evoquay.plugins.terminal.berth.kernels.costs import vessel_costs
 from evoquay.plugins.terminal.common.cp_models import add_one_of
 
 _MOST_VESSELS = 250
@@ -52,7 +53,7 @@ class BerthModel(ExactModel):
 
         model, arrays = CpModel(), self._arrays
         [self._known] = self._evaluator.placements(np.stack([hint]))
-        ceiling = int(self._arrays.vessel_costs(self._known)[self._free].sum())
+        ceiling = int(vessel_costs(self._arrays, self._known)[self._free].sum())
         self._berths = [self._free_berth(model, vessel, ceiling) for vessel in self._free.tolist()]
         berths = self._berths + self._fixed_berths(model)
         for one, other in combinations(berths, 2):
@@ -106,7 +107,9 @@ class BerthModel(ExactModel):
         return min([self._evaluator.instance.latest_start, int(arrays.latest[vessel]), *limits])
 
     def _fixed_berths(self, model: Any) -> list[_Berth]:
-        """Return the fixed vessels that a free one could meet; with named cranes all, since sequences run through them.
+        """Return the fixed vessels that a free one could meet.
+
+        With named cranes that is all of them, since sequences run through them.
         """
         opens, closes = min(each.opens for each in self._berths), max(each.closes for each in self._berths)
         ends = self._arrays.ends(self._known)

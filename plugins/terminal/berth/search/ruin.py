@@ -10,7 +10,8 @@ from evoquay.core import Context, Ints, Population, Probability
 from evoquay.operators import Slice, run_in_slices
 from evoquay.plugins.terminal.berth.evaluators.placement import PlacementEvaluator
 from evoquay.plugins.terminal.berth.kernels.arrays import CRANES, POSITION, START, Layout, TerminalArrays
-from evoquay.plugins.terminal.berth.kernels.layout import load, save, total_cost, unmoor
+from evoquay.plugins.terminal.berth.kernels.costs import total_cost, vessel_costs
+from evoquay.plugins.terminal.berth.kernels.layout import load, save, unmoor
 from evoquay.plugins.terminal.berth.kernels.mooring import Aim, hand_out_idle_cranes, moor_cheapest, own_aim
 from evoquay.plugins.terminal.berth.search.clusters import ClusterKind, ClusterSearch
 from evoquay.representations import kernel
@@ -35,7 +36,7 @@ class RuinAndRecreate(ClusterSearch):
 
     def attempts(self, evaluator: PlacementEvaluator, placement: Ints, cluster: Ints) -> list[_Attempt]:
         """Return the ways to place the cluster again: a single one, from the costliest vessel down."""
-        vessels = cluster[np.argsort(-evaluator.arrays.vessel_costs(placement)[cluster], kind="stable")]
+        vessels = cluster[np.argsort(-vessel_costs(evaluator.arrays, placement)[cluster], kind="stable")]
         return [
             _Attempt(vessels, int(evaluator.arrays.earliest[vessels[0]]), int(evaluator.arrays.desired[vessels[0]]))
         ]
@@ -81,8 +82,7 @@ class Pushing(RuinAndRecreate):
     the fewest or the most that its vessels take, whichever costs less."""
 
     def attempts(self, evaluator: PlacementEvaluator, placement: Ints, cluster: Ints) -> list[_Attempt]:
-        """Return the pushes to try: by the least, mean and greatest deviation of the others, in time or along the quay.
-        """
+        """Return the pushes to try: by the others' least, mean and greatest deviation, in time or along the quay."""
         start, position = placement[[START, POSITION], cluster[0]].tolist()
         waits = _least_mean_and_greatest((placement[START] - evaluator.arrays.earliest)[cluster[1:]])
         shifts = _least_mean_and_greatest(abs(placement[POSITION] - evaluator.arrays.desired)[cluster[1:]])

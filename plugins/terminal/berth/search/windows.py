@@ -5,6 +5,7 @@ import numpy as np
 from evoquay.core import Crossover, Genomes, Ints
 from evoquay.plugins.terminal.berth.evaluators.placement import Placements
 from evoquay.plugins.terminal.berth.kernels.arrays import START
+from evoquay.plugins.terminal.berth.kernels.costs import vessel_costs
 
 
 class WindowCrossover(Crossover):
@@ -21,7 +22,7 @@ class WindowCrossover(Crossover):
         children = mothers.copy(), fathers.copy()
         for row, (mother, father) in enumerate(zip(space.wishes(mothers), space.wishes(fathers), strict=True)):
             stretch = _stretches(mother, father, space)
-            saving = space.arrays.vessel_costs(mother) - space.arrays.vessel_costs(father)
+            saving = vessel_costs(space.arrays, mother) - vessel_costs(space.arrays, father)
             from_father = np.bincount(stretch, saving)[stretch] > 0
             opens, closes = np.sort(rng.choice(mother[START], 2))
             from_mother = (mother[START] >= opens) & (mother[START] <= closes)

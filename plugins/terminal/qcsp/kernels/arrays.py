@@ -57,8 +57,7 @@ class ShipArrays(NamedTuple):
 
 
 class Scenarios(NamedTuple):
-    """Sampled times, as (scenarios, tasks): each task's handling time, and the time per bay of the moves leading to it.
-    """
+    """Sampled times, as (scenarios, tasks): each task's handling time, and the time per bay of the moves to it."""
 
     handling: Floats
     pace: Floats

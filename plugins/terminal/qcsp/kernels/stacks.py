@@ -202,9 +202,7 @@ def time_cells(ship: ShipArrays, stacks: Stacks, timing: Timing, latest: int) ->
 
 @helper
 def _cast_shadow(timing: Timing, side: int, crane: int, tracks: int, is_first_layer: bool) -> None:
-    """Record how cells hold up other cranes: lower ones on every track above theirs, and higher ones on every track
-    below.
-    """
+    """Record how cells hold up other cranes: lower ones on every track above, and higher ones on every track below."""
     ends, shadow, latest = timing.ends[side], timing.shadows[side, crane], _LONG_AGO
     for step in range(tracks):
         track = np.uint64(tracks - 1 - step if side == _ON_HIGHER else step)

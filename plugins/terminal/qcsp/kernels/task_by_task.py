@@ -147,8 +147,7 @@ def _find_starts(drafts: TaskByTask, parent: int, starts: Ints, departures: Ints
 
 @helper
 def _spare_time(course: Course, pace: int, cranes: Ints, now: int, left: Ints, unserved: Ints) -> int:
-    """Return the time that the lowest cranes would have to spare if tasks could be split and cranes never met; or -1.
-    """
+    """Return the lowest cranes' time to spare if tasks could be split and cranes never met; or -1."""
     furthest, spare = len(left) - 1, 0
     for stack in range(len(left)):
         unserved[stack] = left[stack]

@@ -19,8 +19,7 @@ _MOST_TASKS = 200
 
 
 class CraneModel(ExactModel):
-    """The CP-SAT model of any plan that the rules allow, with redundant constraints on workload that tighten the bound.
-    """
+    """The CP-SAT model of any valid plan, with redundant constraints on workload that tighten the bound."""
 
     def __init__(self, evaluator: CraneEvaluator) -> None:
         self._evaluator = evaluator
@@ -108,8 +107,7 @@ class CraneModel(ExactModel):
             )
 
     def _add_workload(self, model: Any, crane: int, serves: list[Any], makespan: Any) -> None:
-        """Bound the makespan by a crane's work and travel: to its furthest task on each side of home, one side twice.
-        """
+        """Bound the makespan by a crane's work and travel: to its furthest task on each side, and one side twice."""
         ship, home = self._ship, self._ship.starting_bays[crane]
         furthest = max(abs(bay - home) for bay in ship.bays)
         left, right, twice = (model.new_int_var(0, furthest, "") for _ in range(3))

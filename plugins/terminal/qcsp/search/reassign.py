@@ -65,8 +65,7 @@ class _Descent(NamedTuple):
 
 @kernel
 def _descend(ship: ShipArrays, sweeps: Sweeps, schedule: Schedule, descent: _Descent, allowed: int) -> int:
-    """Descend by first improvement, cycling through each task's moves: with each other task, to the left, to the right.
-    """
+    """Descend by first improvement, cycling through each task's moves: with each other task, left, and right."""
     tasks, cranes, cursor, spent = len(ship.bay), descent.cranes, descent.cursor, 0
     to_the_left, moves_per_task = tasks, tasks + 2  # two partners beyond the tasks stand for left and right
     task, partner = divmod(cursor[_MOVE], moves_per_task)

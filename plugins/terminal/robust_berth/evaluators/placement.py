@@ -50,8 +50,7 @@ class PlacementEvaluator(RobustEvaluator):
         )[0]
 
     def seeds(self, rng: np.random.Generator) -> Genomes:
-        """Return the first come, first served genome, in which every vessel asks for its arrival and its most cranes.
-        """
+        """Return the first come, first served genome: every vessel asks for its arrival and its most cranes."""
         nowhere = np.zeros(len(self.arrays.most))
         return np.stack([self.from_placement(np.array([self.arrays.arrival, nowhere, nowhere, self.arrays.most]))])
 

@@ -121,9 +121,7 @@ class WeightedModel(ExactModel):
         return model.new_int_var(0, 2 * self._evaluator.instance.latest_start, "")
 
     def _service(self) -> Any:
-        """Return the service term: equations 12 to 14 without their constants, or the plain service time on a like
-        scale.
-        """
+        """Return the service term: equations 12 to 14 without constants, or plain service time on a like scale."""
         arrays, berths = self._arrays, self._berths
         if not self._is_normalised:
             return sum(each.end for each in berths) * float(1 / (arrays.queue_wait + arrays.fastest.sum()))
@@ -134,8 +132,9 @@ class WeightedModel(ExactModel):
 
 
 def _keep_apart(model: Any, one: _Berth, other: _Berth, hull_gap: int) -> None:
-    """Keep two vessels apart: one's buffer ends before the other moors, or they share no quay or crane and do not
-    cross.
+    """Keep two vessels apart, in time or in space.
+
+    One's buffer ends before the other moors; or they share neither quay nor cranes, and do not cross.
     """
     buffered, in_turn, on_quay, on_cranes = ([model.new_bool_var(""), model.new_bool_var("")] for _ in range(4))
     for side, (first, second) in enumerate(((one, other), (other, one))):

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import evoquay
+from evoquay.plugins.terminal.berth.kernels.costs import vessel_costs
 from evoquay.plugins.terminal.berth.kernels.layout import clear, moor
 from evoquay.plugins.terminal.berth.kernels.mooring import Aim, Leeway, cheapest_place
 from evoquay.plugins.terminal.berth.kernels.packing import Packing, pack
@@ -47,7 +48,7 @@ def test_transplants_keep_a_plan_valid_and_never_make_it_dearer(problem, text, t
     """The checker judges the placement as it stands, with no decoder to mend it."""
     evaluator, rng = evaluator_of(text, tmp_path, problem), np.random.default_rng(1)
     host, donor = evaluator.placements(evaluator.seeds(rng)[[0, 1]])
-    before, room = evaluator.arrays.vessel_costs(host).sum(), np.zeros(host.shape[1], np.int64)
+    before, room = vessel_costs(evaluator.arrays, host).sum(), np.zeros(host.shape[1], np.int64)
     change, _ = transplant(evaluator.arrays, evaluator.layout, host, donor, room, 99, random_stream(rng))
     columns = np.vstack([np.arange(1, host.shape[1] + 1), host, evaluator.first_cranes(host)]).T.tolist()
     rows = [dict(zip(("vessel", "start", "position", "cranes", "first_crane"), row, strict=True)) for row in columns]
