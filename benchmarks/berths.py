@@ -7,7 +7,7 @@ import pandas as pd
 import evoquay
 from benchmarks.spread import with_error
 from benchmarks.studies import best_values, data_file, over_seeds, runs
-from evoquay.core.results.gaps import percent_gaps
+from evoquay.core.results.gaps import GapScale
 
 PROBLEMS = "bacap", "bacasp"
 PAPER_AT_3_SECONDS = {"bacap": (13200, 41716, 55104, 154760, 299488), "bacasp": (13972, 43300, 58272, 174568, 355704)}
@@ -52,7 +52,7 @@ def two_workers() -> pd.DataFrame:
         best = _best_known_at_60(problem)
         for file, seed, (way, (workers, stretch)) in product(best.index, range(1, 10, 2), ways.items()):
             found = evoquay.solve(problem, data_file(problem, file), seconds=stretch, seed=seed, workers=workers)
-            gap = float(percent_gaps(found.objectives["cost"], best[file], best[file]))
+            gap = float(GapScale(best[file], best[file]).gaps(found.objectives["cost"]))
             rows.append({"way": way, "problem": problem, "file": file, "gap": gap})
     return pd.DataFrame(
         {"Search": way, "Mean gap": with_error(own, "gap", ["problem", "file"], "{:.2f}%")}

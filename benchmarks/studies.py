@@ -14,7 +14,7 @@ import evoquay
 from benchmarks import best_known
 from benchmarks.spread import with_error
 from evoquay.core.analysis.comparison import comparisons
-from evoquay.core.results.gaps import gap_unit, percent_gaps
+from evoquay.core.results.gaps import GapScale
 from evoquay.core.results.records import read_study
 
 FOLDER = Path("results/benchmarks")
@@ -43,7 +43,7 @@ def runs(name: str) -> pd.DataFrame:
         rows["is_at_published"] = rows.gap_percent <= 0
         rows["reference"] = rows.instance.map(_best_values(name))
         pairs = zip(rows["makespan" if problem == "qcsp" else "cost"], rows.reference, strict=True)
-        rows["gap_percent"] = [float(percent_gaps(value, best, gap_unit(best, value))) for value, best in pairs]
+        rows["gap_percent"] = [float(GapScale.of(best, value).gaps(value)) for value, best in pairs]
     return rows
 
 

@@ -20,7 +20,7 @@ from evoquay.core.analysis.statistics import (
     without_noise,
 )
 from evoquay.core.contracts.population import Floats
-from evoquay.core.results.gaps import ROUNDING, gap_unit, percent_gaps
+from evoquay.core.results.gaps import ROUNDING, GapScale
 from evoquay.core.results.records import Record, Study
 
 _REFERENCE_PRECISION = 1e-9  # references are written with fewer digits than a float has
@@ -64,14 +64,14 @@ class Comparison:
         self.algorithms = [name for name in study.algorithms if name in present]
         self.has_references = all(record.reference is not None and record.front is None for record in self.records)
         self.baselines: dict[str, float] = {}
-        self._units: dict[str, float] = {}
+        self._scales: dict[str, GapScale] = {}
         self._stand_ins: dict[str, float] = {}
         for instance, costs in by_instance.items():
             best, worst = min(costs), max(costs)
             baseline = study.instances[instance]["reference"] if self.has_references else self.sign * best
             self.baselines[instance] = baseline
-            self._units[instance] = gap_unit(baseline, costs)
-            self._stand_ins[instance] = worst + (max(abs(worst), 2 * (worst - best)) or self._units[instance])
+            self._scales[instance] = scale = GapScale.of(baseline, costs, self.sign)
+            self._stand_ins[instance] = worst + (max(abs(worst), 2 * (worst - best)) or scale.unit)
 
     @property
     def gap_name(self) -> str:
@@ -104,7 +104,7 @@ class Comparison:
 
     def gaps(self, instance: str, values: Floats) -> Floats:
         """Convert values of the measure to gaps."""
-        return percent_gaps(values, self.baselines[instance], self._units[instance], self.sign)
+        return self._scales[instance].gaps(values)
 
     def run_gaps(self, instance: str, algorithm: str) -> Floats:
         """Return the gap of each run, lost ones included."""
@@ -239,7 +239,7 @@ class Comparison:
     @cached_property
     def _shared_costs(self) -> Floats:
         """The shared instances' gaps without the baseline taken off, so that their size still shows their rounding."""
-        units = np.array([[self._units[name]] for name in self.instances])
+        units = np.array([[self._scales[name].unit] for name in self.instances])
         return (100 * (self._mean_costs / units))[self.shared_rows]
 
     def _means(self, numbers: Callable[[str, str], Floats]) -> Floats:

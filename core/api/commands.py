@@ -76,7 +76,7 @@ def validate(spec: PathLike | dict[str, Any], *, overrides: dict[str, Any] | Non
         >>> validate({"problem": problem, "algorithms": {"a": "de", "b": "ga"}, "budget": {"seconds": 1}, "seeds": 5})
         10
     """
-    bench = Workbench(given_document(spec, overrides))
+    bench = Workbench(spec, overrides)
     bench.check_sections()
     return len(bench.experiment)
 

@@ -38,6 +38,11 @@ from evoquay.core.wording import printable
 class Workbench:
     """A checked spec, with the means to build other algorithms for its instances, run them, and write presets.
 
+    Args:
+        spec: A YAML file, the name of a shipped config, or a dict with a spec's keys.
+        overrides: Changes to it: a dict by dotted keys or, for a file, a command's list of `--set` texts.
+        section: A plugin's section that gets its default settings if the spec leaves it out.
+
     Attributes:
         document: The spec as it is written, which knows the line of each key.
         experiment: Its instances, algorithms and seeds. Use `dataclasses.replace` to derive other experiments.
@@ -46,16 +51,20 @@ class Workbench:
     MOST_RUNS = limits.RUNS
     """The most runs that a study may have."""
 
-    def __init__(self, document: Mapping) -> None:
-        self.document = document
-        self.experiment = assemble(document)
-
-    @staticmethod
-    def read(spec: PathLike[str] | str | dict[str, Any], overrides: dict[str, Any] | list[str] | None) -> Mapping:
-        """Read a spec with a program's dict of `overrides`, or a command's file with its list of `--set` texts."""
+    def __init__(
+        self,
+        spec: PathLike[str] | str | dict[str, Any],
+        overrides: dict[str, Any] | list[str] | None = None,
+        *,
+        section: str | None = None,
+    ) -> None:
         if isinstance(overrides, list):
-            return read_document(str(spec), parse_overrides(overrides))
-        return given_document(spec, overrides)
+            self.document = read_document(str(spec), parse_overrides(overrides))
+        else:
+            self.document = Mapping(given_document(spec, overrides))
+        if section and self.document.get(section) is None:
+            self.document[section] = Mapping()
+        self.experiment = assemble(self.document)
 
     @property
     def cases(self) -> list[Case]:

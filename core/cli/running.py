@@ -47,7 +47,7 @@ def validate(spec: options.SpecName, overrides: options.Overrides = None) -> Non
     """Check a spec and its files without running it."""
     from evoquay.core.api.workbench import Workbench
 
-    bench = Workbench(read_document(spec, parse_overrides(overrides or [])))
+    bench = Workbench(spec, overrides or [])
     for plan in bench.check_sections():
         say(f"{spec} is valid: {plan}")
     experiment = bench.experiment

@@ -51,7 +51,7 @@ _MIGRATIONS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 
 def connect(path: Path, *, create: bool) -> sqlite3.Connection:
     """Open a store, and refuse one of an unknown format. With `create`, it is made or migrated as needed."""
-    with guarded(path):
+    with explaining_errors(path):
         address = f"{sqlite_uri(path.absolute())}?mode={'rwc' if create else 'rw'}"
         connection = sqlite3.connect(address, timeout=30, uri=True)
         try:
@@ -68,16 +68,39 @@ def connect(path: Path, *, create: bool) -> sqlite3.Connection:
         return connection
 
 
-def own_database(wanted: Path, is_ours: Callable[[sqlite3.Connection], bool]) -> Path:
-    """Return the path for a plugin's SQLite file: `wanted`, or a name like it if a file there is not the plugin's."""
+class PluginDatabase:
+    """An SQLite file that a plugin keeps in a study's folder. It never takes the place of a file of the user's.
 
-    def holds_ours(path: Path) -> bool:
-        address = f"{sqlite_uri(path.absolute())}?mode=rw"
-        with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
-            return is_ours(database)
-        return False
+    Args:
+        wanted: The path that it should have.
+        is_ours: Tells whether an existing database is the plugin's own.
 
-    return own_path(wanted, holds_ours)
+    Attributes:
+        path: `wanted`, or a numbered name like it if another file is there.
+    """
+
+    def __init__(self, wanted: Path, is_ours: Callable[[sqlite3.Connection], bool]) -> None:
+        def holds_ours(path: Path) -> bool:
+            address = f"{sqlite_uri(path.absolute())}?mode=rw"
+            with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
+                return is_ours(database)
+            return False
+
+        self.path = own_path(wanted, holds_ours)
+        self._connection: sqlite3.Connection | None = None
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """Give a `with` block the connection, and commit afterwards. SQLite's errors become an `InputError`."""
+        with explaining_errors(self.path):
+            self._connection = self._connection or sqlite3.connect(self.path)
+            with self._connection:
+                yield self._connection
+
+    def close(self) -> None:
+        """Close the connection, if a transaction has opened it."""
+        if self._connection:
+            self._connection.close()
 
 
 def sqlite_uri(path: PurePath) -> str:
@@ -99,7 +122,7 @@ def provenance_number(connection: sqlite3.Connection, versions: str, files: dict
 
 
 @contextmanager
-def guarded(path: Path) -> Iterator[None]:
+def explaining_errors(path: Path) -> Iterator[None]:
     """Turn errors from SQLite or from damaged content into an `InputError` that says what to do."""
     try:
         yield

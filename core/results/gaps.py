@@ -1,5 +1,7 @@
 """The gap between a result and a baseline, in per cent. Reports, exports and plugins all compute it here."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,13 +11,28 @@ ROUNDING = 1e-13  # numbers that differ by less than this share of their size ar
 _SMALLEST_UNIT = 1e-100  # of the largest value, so that no gap overflows
 
 
-def gap_unit(baseline: float, values: ArrayLike) -> float:
-    """Return the amount that counts as 100%: the baseline's size or, if that is 0, the size of the largest value."""
-    largest = float(np.abs(values).max())
-    return max(abs(baseline), _SMALLEST_UNIT * largest) if baseline else largest or 1.0
+class GapScale(NamedTuple):
+    """The scale on which results are turned into gaps.
 
+    Attributes:
+        baseline: The value whose gap is 0.
+        unit: The amount that counts as 100%.
+        sign: 1 if less is better, and −1 if more is.
+    """
 
-def percent_gaps(values: ArrayLike, baseline: float, unit: float, sign: int = 1) -> Floats:
-    """Return by how many per cent of `unit` each value is worse than the baseline. `sign` is −1 if more is better."""
-    excess = np.asarray(values, float) - baseline
-    return 100 * sign * (np.where(abs(excess) <= 2 * ROUNDING * abs(baseline), 0, excess) / unit) + 0.0
+    baseline: float
+    unit: float
+    sign: int = 1
+
+    @staticmethod
+    def of(baseline: float, values: ArrayLike, sign: int = 1) -> "GapScale":
+        """Make the scale whose unit is the baseline's size or, if that is 0, the size of the largest value."""
+        largest = float(np.abs(values).max())
+        unit = max(abs(baseline), _SMALLEST_UNIT * largest) if baseline else largest or 1.0
+        return GapScale(baseline, unit, sign)
+
+    def gaps(self, values: ArrayLike) -> Floats:
+        """Return by how many per cent of the unit each value is worse than the baseline."""
+        excess = np.asarray(values, float) - self.baseline
+        is_tied = abs(excess) <= 2 * ROUNDING * abs(self.baseline)
+        return 100 * self.sign * (np.where(is_tied, 0, excess) / self.unit) + 0.0

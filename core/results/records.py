@@ -15,8 +15,8 @@ import numpy as np
 from evoquay.core.contracts.population import Floats
 from evoquay.core.errors import InputError
 from evoquay.core.results.account import Account, account_from
-from evoquay.core.results.database import FILE_NAME, connect, format_of, guarded, unpack
-from evoquay.core.results.gaps import percent_gaps
+from evoquay.core.results.database import FILE_NAME, connect, explaining_errors, format_of, unpack
+from evoquay.core.results.gaps import GapScale
 from evoquay.core.results.indicators import FrontScale
 
 
@@ -74,7 +74,7 @@ class Record:
             return None
         if not self.reference:
             return None if self.value else 0.0
-        return float(percent_gaps(self.value, self.reference, abs(self.reference), -1 if self.maximise else 1))
+        return float(GapScale(self.reference, abs(self.reference), -1 if self.maximise else 1).gaps(self.value))
 
 
 @dataclass
@@ -192,6 +192,6 @@ def _reading(folder: Path) -> Iterator[sqlite3.Connection]:
     path = folder / FILE_NAME
     if not path.is_file():
         raise InputError(f"{folder} holds no results: there is no {FILE_NAME} in it")
-    with closing(connect(path, create=False)) as connection, guarded(path):
+    with closing(connect(path, create=False)) as connection, explaining_errors(path):
         connection.execute("BEGIN")  # or a study that is running could add a run between two queries
         yield connection

@@ -19,7 +19,7 @@ from evoquay.core.files.writing import require_writable
 from evoquay.core.results import reuse
 from evoquay.core.results.account import Account
 from evoquay.core.results.checkpoint_folder import CheckpointFolder
-from evoquay.core.results.database import FILE_NAME, connect, guarded, pack, provenance_number
+from evoquay.core.results.database import FILE_NAME, connect, explaining_errors, pack, provenance_number
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.user_code.versions import versions
 from evoquay.core.wording import listed
@@ -39,13 +39,13 @@ class Store:
 
     def as_begun(self, experiment: Experiment) -> Experiment:
         """Return the experiment with the editions of its presets that its stored runs used."""
-        with guarded(self._path), self._connection as database:
+        with explaining_errors(self._path), self._connection as database:
             return reuse.as_begun(database, experiment)
 
     def begin(self, experiment: Experiment, jobs: Sequence[Job], *, fresh: bool = False) -> list[Job]:
         """Record this experiment as the folder's current revision, and return the jobs that have no result yet."""
         described = _described(experiment)
-        with guarded(self._path), self._connection as database:
+        with explaining_errors(self._path), self._connection as database:
             reuse.take_over_old_runs(database, experiment, jobs)
             if fresh:
                 reuse.retire(database, jobs)
@@ -70,7 +70,7 @@ class Store:
         )
         small = map(to_json, (result.ranked_by, result.objectives, result.credit))
         large = map(pack, (result.front, result.trace, result.front_trace, result.chart, result.plan))
-        with guarded(self._path), self._connection as database:
+        with explaining_errors(self._path), self._connection as database:
             origin = job.key, provenance_number(database, json.dumps(result.versions), result.files)
             row = (
                 self._slots[job.key].run,
@@ -87,7 +87,7 @@ class Store:
 
     def add_account(self, account: Account) -> None:
         """Attach a plugin's account to the newest revision."""
-        with guarded(self._path), self._connection as database:
+        with explaining_errors(self._path), self._connection as database:
             database.execute(
                 "INSERT OR REPLACE INTO designs SELECT max(number), ? FROM revisions", [account.model_dump_json()]
             )

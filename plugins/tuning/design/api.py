@@ -36,7 +36,7 @@ def design(
         >>> design({"problem": problem, "budget": {"evaluations": 60}, "design": limits}, "race").recipe["type"]
         'de'
     """
-    session = DesignSession.of(Workbench.read(spec, overrides), None if output is None else Path(output))
+    session = DesignSession(Workbench(spec, overrides, section="design"), None if output is None else Path(output))
     with dispatcher(workers, scheduler, never_here=True) as where:
         found, _ = session.run(where)
     found.results.report()

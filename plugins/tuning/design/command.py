@@ -20,7 +20,7 @@ def design(
     overrides: options.Overrides = None,
 ) -> None:
     """Compose a method for a spec's problem from all the parts that fit, and write it as a preset."""
-    session = DesignSession.of(Workbench.read(spec, overrides or []), output)
+    session = DesignSession(Workbench(spec, overrides or [], section="design"), output)
     with watched_runs(session.folder, "The runs so far", workers, scheduler, never_here=True) as where:
         found, study = session.run(where)
     account = study.account

@@ -15,7 +15,6 @@ from evoquay.core import (
     Dispatcher,
     Experiment,
     InputError,
-    Mapping,
     Objective,
     Results,
     RunError,
@@ -85,19 +84,11 @@ class DesignSession:
         self._caveats: list[str] = []
         self._training, held_out = split(experiment, self._settings.held_out, self._settings.seed)
         with experiment.imports, located(document.place_of("design")):
-            self._space = Space(bench, Rules(self._settings, Mapping(document["design"]), bench), spec.budget)
+            self._space = Space(bench, Rules(self._settings, bench), spec.budget)
             self._space.require_that_the_only_parts_fit()
             self._rivals = Rivals(bench, held_out, spec.budget)
             self._starts = self._starting_points()
             self._require_something_to_do()
-
-    @staticmethod
-    def of(document: Mapping, folder: Path | None) -> "DesignSession":
-        """Make the session for a spec. One without a `design` section gets the default settings."""
-        document = Mapping(document)
-        if document.get("design") is None:
-            document["design"] = Mapping({})
-        return DesignSession(Workbench(document), folder)
 
     def plan_in_words(self) -> str:
         """Describe the design's effort, its training instances and its verdict in one phrase."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evoquay.core import Floats, FrontScale, gap_unit, percent_gaps
+from evoquay.core import Floats, FrontScale, GapScale
 
 _ROUNDING = 1e-12
 _INFEASIBLE = 100.0  # per cent
@@ -34,8 +34,8 @@ def _gaps_among(values: Sequence[Any], directions: dict[str, str]) -> Floats:
         return np.zeros(len(values))
     costs, gaps = _costs([value for value in values if value is not None], directions), np.full(len(values), np.nan)
     # Beside a best of 0 the nearest cost is the unit, since a wild run would make all other gaps look like 0.
-    unit = gap_unit(min(abs(costs[costs != 0]), default=0) if costs.min() == 0 else costs.min(), costs)
-    gaps[is_feasible] = 100 * np.arcsinh(percent_gaps(costs, costs.min(), unit) / 100)
+    unit = GapScale.of(min(abs(costs[costs != 0]), default=0) if costs.min() == 0 else costs.min(), costs).unit
+    gaps[is_feasible] = 100 * np.arcsinh(GapScale(costs.min(), unit).gaps(costs) / 100)
     return gaps
 
 

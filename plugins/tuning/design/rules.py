@@ -1,9 +1,10 @@
 """The limits that a spec's `design` section sets: which parts are left out, and which parameters are fixed."""
 
 from collections.abc import Iterable, Iterator
+from copy import copy
 from typing import Any
 
-from evoquay.core import Entry, InputError, Mapping, Workbench, located, unknown, usual_names
+from evoquay.core import Entry, InputError, Workbench, located, unknown, usual_names
 from evoquay.plugins.tuning.design.settings import Designing
 
 KINDS = ("algorithm", "evaluator", "selection", "crossover", "mutation", "replacement", "improver")
@@ -12,21 +13,22 @@ KINDS = ("algorithm", "evaluator", "selection", "crossover", "mutation", "replac
 class Rules:
     """The `without`, `only` and `fixed` settings of a design. An unknown name in them is an error, with its line."""
 
-    def __init__(self, settings: Designing, written: Mapping, bench: Workbench) -> None:
+    def __init__(self, settings: Designing, bench: Workbench) -> None:
+        self._written = written = bench.document["design"]
         self.depth = settings.depth
         self.narrowed = set(settings.only)
         [self._builder] = bench.builders.values()
         self._registry = bench.registry
         self._barred: set[tuple[str, str]] = set()
-        self._fixed: dict[tuple[str, str], Mapping] = {}
+        self._fixed: dict[tuple[str, str], dict[str, Any]] = {}
         with located(written.place_of("without")):
             self._barred |= {(each.kind, each.name) for name in settings.without for each in self._named(name)}
         for kind, names in settings.only.items():
-            with located(Mapping(written["only"]).place_of(kind)):
+            with located(written["only"].place_of(kind)):
                 self._allow_only(kind, [names] if isinstance(names, str) else names)
-        for name, parameters in written.get("fixed", {}).items():
-            with located(Mapping(written["fixed"]).place_of(name)):
-                self._fix(name, Mapping(parameters))
+        for name in written.get("fixed", {}):
+            with located(written["fixed"].place_of(name)):
+                self._fix(name)
 
     def allowed(self, kind: str) -> Iterator[Entry]:
         """Yield the parts of one kind that the design may use."""
@@ -54,14 +56,14 @@ class Rules:
         wanted = {self._registry.part(kind, name).name for name in names}
         self._barred |= {(kind, each.name) for each in self._registry.parts(kind) if each.name not in wanted}
 
-    def _fix(self, name: str, parameters: Mapping) -> None:
-        entries = self._named(name)
+    def _fix(self, name: str) -> None:
+        parameters, entries = self._written["fixed"][name], self._named(name)
         keys = [{*each.load().model_fields, *usual_names(each.load()).values()} - {"type"} for each in entries]
         for key in parameters:
             if not any(key in own for own in keys):
                 raise InputError(unknown(f"parameter of {name}", key, set().union(*keys)), parameters.place_of(key))
         for entry, own in zip(entries, keys, strict=True):
-            taken = Mapping(parameters)
+            taken = copy(parameters)
             for key in parameters.keys() - own:
                 del taken[key]
             self._fixed[entry.kind, entry.name] = self._builder.partial_parameters(entry, taken)

@@ -5,7 +5,7 @@ import sqlite3
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from evoquay.core import Job, Result, guarded, own_database, to_json
+from evoquay.core import Job, PluginDatabase, Result, to_json
 from evoquay.plugins.tuning.scores import compared_by
 
 _APPLICATION_ID = int.from_bytes(b"evqr")
@@ -29,22 +29,21 @@ class LoggedRun(NamedTuple):
         return LoggedRun(value, result.ranked_by, failure, result.seconds, wall)
 
 
-class RunLog:
+class RunLog(PluginDatabase):
     """The file that caches the outcomes of runs. If it is deleted, the race starts again."""
 
     def __init__(self, wanted: Path) -> None:
-        self._path = own_database(wanted, _is_a_log)
-        with guarded(self._path):
-            self._database = sqlite3.connect(self._path)
-            self._database.executescript(
+        super().__init__(wanted, _is_a_log)
+        with self.transaction() as database:
+            database.executescript(
                 f"PRAGMA synchronous = OFF; BEGIN; PRAGMA application_id = {_APPLICATION_ID};"
                 "CREATE TABLE IF NOT EXISTS runs (job TEXT PRIMARY KEY, files TEXT, outcome TEXT); COMMIT;"
             )
 
     def recall(self, job: Job, timeout: float | None) -> LoggedRun | None:
         """Return a job's cached outcome, or None if there is none or one of the user's files has changed since."""
-        with guarded(self._path):
-            row = self._database.execute(
+        with self.transaction() as database:
+            row = database.execute(
                 "SELECT files, outcome FROM runs WHERE job IN (?, ?)", [job.key, _key_of_a_failure(job, timeout)]
             ).fetchone()
             if row is None or job.code.changed_since(json.loads(row[0])):
@@ -55,12 +54,8 @@ class RunLog:
         """Store one run's outcome, and commit it."""
         key = _key_of_a_failure(job, timeout) if outcome.failure else job.key
         row = key, json.dumps(job.code.files | files), to_json(outcome)
-        with guarded(self._path), self._database as database:
+        with self.transaction() as database:
             database.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", row)
-
-    def close(self) -> None:
-        """Close the file."""
-        self._database.close()
 
 
 def _key_of_a_failure(job: Job, timeout: float | None) -> str:

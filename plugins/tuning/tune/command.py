@@ -21,7 +21,7 @@ def tune(
     from evoquay.plugins.tuning.tune.tuning import TuningSession
 
     changes = [*(overrides or []), *([f"tuning.trials={trials}"] if trials else [])]
-    session = TuningSession(Workbench.read(spec, changes), output)
+    session = TuningSession(Workbench(spec, changes), output)
     with watched_runs(session.folder, "The trials so far", workers, scheduler) as where:
         outcome = session.run(where)
     say(outcome.summary)

@@ -18,16 +18,15 @@ from evoquay.core import (
     Dispatcher,
     Experiment,
     FrontScale,
+    GapScale,
     InputError,
     Place,
+    PluginDatabase,
     Result,
     RunError,
     UserCode,
     counted,
-    gap_unit,
     listed,
-    own_database,
-    percent_gaps,
 )
 from evoquay.plugins.tuning.scores import compared_by
 from evoquay.plugins.tuning.tune.ranges import Range, filled
@@ -43,7 +42,7 @@ class Trials:
 
     def __init__(self, wanted: Path, names: Sequence[str], start: UserCode, ranges: Any, seed: int) -> None:
         """Open the trials. Earlier ones under one of the `names` go on, unless a file of the user's has changed."""
-        path = own_database(wanted, _holds_trials)
+        path = PluginDatabase(wanted, _holds_trials).path
         self._ranges = ranges
         self._seed = seed
         try:
@@ -170,5 +169,4 @@ def _gap(outcomes: list[Any], baseline: list[Any], directions: dict[str, str]) -
         )
     start = statistics.fmean(baseline)
     # A start of 0 gives no scale, and a fixed one would weigh the instance by its objective's unit.
-    unit = gap_unit(start, baseline if any(baseline) else outcomes)
-    return float(percent_gaps(statistics.fmean(outcomes), start, unit, sign))
+    return float(GapScale.of(start, baseline if any(baseline) else outcomes, sign).gaps(statistics.fmean(outcomes)))

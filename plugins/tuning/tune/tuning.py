@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,6 @@ from evoquay.core import (
     Dispatcher,
     Experiment,
     InputError,
-    Mapping,
     Study,
     StudyAlgorithm,
     Workbench,
@@ -37,8 +37,8 @@ class TuningResult:
 class TuningSession:
     """Tunes the one algorithm of a spec that has ranges. Any others join the final comparison."""
 
-    def __init__(self, document: Mapping, folder: Path | None) -> None:
-        self._bench = bench = Workbench(document)
+    def __init__(self, bench: Workbench, folder: Path | None) -> None:
+        self._bench, document = bench, bench.document
         self._settings: Tuning = bench.section("tuning") or Tuning()
         self.folder = folder or Path(f"{bench.default_folder}-tuning")
         ranged = [name for name, each in document.get("algorithms", {}).items() if has_ranges(each)]
@@ -50,7 +50,7 @@ class TuningSession:
             )
             raise InputError(f"{cause}; this spec has {len(starts)}", document.place_of("algorithms"))
         [self._start] = starts
-        self._ranges = Mapping(document["algorithms"][self._start.family])
+        self._ranges = copy(document["algorithms"][self._start.family])
         self._ranges.pop("budget", None)
 
     def run(self, dispatcher: Dispatcher) -> TuningResult:

@@ -38,7 +38,7 @@ PLUGIN = """
         return f"it keeps {keep}"
 
     def screen(spec: str, folder: Path):
-        bench = Workbench(Workbench.read(spec, []))
+        bench = Workbench(spec)
         account = Screened(keep=bench.section("screening").keep, label="b", caveats=["It is a first look."])
         with dispatcher() as where:
             bench.run(bench.experiment, folder, where, account)

@@ -12,10 +12,9 @@ import pytest
 import yaml
 
 import evoquay
+from evoquay.core import Workbench
 from evoquay.core.execution.dispatch import Dispatcher, Watcher
 from evoquay.core.results.records import read_study
-from evoquay.core.spec.document import read_document
-from evoquay.core.spec.overrides import from_python, parse_overrides
 from evoquay.plugins.tuning.design.allowance import Allowance
 from evoquay.plugins.tuning.design.designing import DesignSession
 from evoquay.plugins.tuning.design.settings import Designing
@@ -120,7 +119,7 @@ def spec_in(folder):
 
 def designed_here(folder, *overrides):
     """In this process, which spares the start of a worker."""
-    session = DesignSession.of(read_document(spec_in(folder), parse_overrides(overrides)), folder / "out")
+    session = DesignSession(Workbench(spec_in(folder), list(overrides), section="design"), folder / "out")
     return session.run(Dispatcher(Watcher()))[0].recipe, read_study(session.folder)
 
 
@@ -278,8 +277,6 @@ def test_no_gain_is_claimed_for_a_winner_that_fails_on_some_unseen_instance(stra
 def test_on_instances_too_easy_to_tell_methods_apart_the_default_stands(tmp_path):
     problem = {"type": "flowshop", "instances": [{"generate": {"jobs": 3, "machines": 2}, "count": 4}]}
     limits = {"runs": 100, "only": {"algorithm": ["iterated-greedy", "random-search"], "improver": []}}
-    session = DesignSession.of(
-        from_python({"problem": problem, "budget": {"evaluations": 50}, "design": limits}), tmp_path
-    )
+    session = DesignSession(Workbench({"problem": problem, "budget": {"evaluations": 50}, "design": limits}), tmp_path)
     verdict = session.run(Dispatcher(Watcher()))[0].verdict
     assert "very same method as default" in verdict and "too easy" in verdict

@@ -8,9 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import Field
 
-from evoquay.core import Count, Probability, Settings
+from evoquay.core import Count, Probability, Settings, Workbench
 from evoquay.core.contracts.part import Part, nested
-from evoquay.core.spec.overrides import from_python
 from evoquay.plugins.tuning.design.designing import DesignSession
 from evoquay.plugins.tuning.design.gaps import Lead, gaps_by_block
 from evoquay.plugins.tuning.design.recipes import depth_of, removable, with_usual_names, without
@@ -30,7 +29,7 @@ PROBLEMS = {
 
 def space_of(problem, **design):
     spec = {"problem": PROBLEMS[problem], "budget": {"evaluations": 1000}, "design": design}
-    return DesignSession.of(from_python(spec), None)._space
+    return DesignSession(Workbench(spec), None)._space
 
 
 def parts_of(candidates):

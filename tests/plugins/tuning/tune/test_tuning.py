@@ -5,9 +5,8 @@ from types import SimpleNamespace
 import pytest
 
 import evoquay
+from evoquay.core import Workbench
 from evoquay.core.execution.dispatch import Dispatcher, Watcher
-from evoquay.core.spec.document import read_document
-from evoquay.core.spec.overrides import parse_overrides
 from evoquay.core.user_code.provenance import UserCode
 from evoquay.plugins.tuning.tune import trials
 from evoquay.plugins.tuning.tune.tuning import TuningSession
@@ -41,7 +40,7 @@ class Counter(Watcher):
 
 def tune(spec, folder, *overrides, interrupt_at=None):
     watcher = Counter(interrupt_at)
-    return TuningSession(read_document(spec, parse_overrides(overrides)), folder).run(Dispatcher(watcher)), watcher.jobs
+    return TuningSession(Workbench(spec, list(overrides)), folder).run(Dispatcher(watcher)), watcher.jobs
 
 
 @pytest.mark.slow
