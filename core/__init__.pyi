@@ -1,11 +1,8 @@
 """What built-in plugins are written against. Plugin authors get these names by subject, from `evoquay`."""
 
-from .analysis.figures.style import COLOURS as COLOURS
-from .analysis.figures.style import label as label
-from .analysis.figures.style import new_figure as new_figure
+from .analysis.items import Picture as Picture
+from .analysis.items import Remark as Remark
 from .analysis.report_table import ReportTable as ReportTable
-from .analysis.sections import Picture as Picture
-from .analysis.sections import Remark as Remark
 from .api.results import Results as Results
 from .api.workbench import Workbench as Workbench
 from .catalogue.aliases import usual_names as usual_names
@@ -169,9 +166,9 @@ from .user_code.provenance import UserCode as UserCode
 from .user_code.watching import unwatched as unwatched
 from .wording import cell_in_words as cell_in_words
 from .wording import counted as counted
+from .wording import format_number as format_number
+from .wording import format_percent as format_percent
 from .wording import listed as listed
-from .wording import number as number
-from .wording import percent as percent
 from .workers.callers import Caller as Caller
 from .workers.executors import open_caller as open_caller
 from .workers.pool import Failure as Failure

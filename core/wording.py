@@ -16,7 +16,7 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
-def number(value: float | None, digits: int = 5) -> str:
+def format_number(value: float | None, digits: int = 5) -> str:
     """Format a number: a whole one in full, any other to a few significant digits."""
     if value is None or math.isnan(value):
         return "–"
@@ -25,7 +25,7 @@ def number(value: float | None, digits: int = 5) -> str:
     return f"{value:.{digits}g}"
 
 
-def percent(value: float | None) -> str:
+def format_percent(value: float | None) -> str:
     """Format a percentage with two decimals, or three if it is small. Extreme ones get an exponent."""
     if value is None or math.isnan(value):
         return "–"
@@ -56,7 +56,7 @@ def cell_in_words(value: object) -> str:
     if isinstance(value, datetime):
         return value.strftime("%a %d %H:%M")
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
-        return number(float(value))
+        return format_number(float(value))
     return "" if value is None else str(value)
 
 

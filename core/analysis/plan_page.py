@@ -7,7 +7,7 @@ from evoquay.core.analysis.figures.plans import plan_figure
 from evoquay.core.analysis.pages import inline_svg, template
 from evoquay.core.contracts.chart import Chart
 from evoquay.core.contracts.listings import Listing
-from evoquay.core.wording import cell_in_words, number
+from evoquay.core.wording import cell_in_words, format_number
 
 _CHART_SIZE = 11.0, 4.7  # inches
 _COLUMNS = 3
@@ -26,7 +26,7 @@ def page_of(name: str, objectives: dict[str, float], chart: Chart | None, listin
     columns = math.floor(_COLUMNS * math.sqrt(shrunk))
     return template((files("evoquay.core.analysis") / "plan.html.jinja").read_text("utf-8"), cell=cell_in_words).render(
         name=name,
-        objectives=", ".join(f"{key.replace('_', ' ')} {number(value)}" for key, value in objectives.items()),
+        objectives=", ".join(f"{key.replace('_', ' ')} {format_number(value)}" for key, value in objectives.items()),
         chart=inline_svg(lambda: plan_figure(chart, "", {}, _CHART_SIZE)) if chart else "",
         listings=listings,
         columns=columns,

@@ -13,9 +13,10 @@ from matplotlib.figure import Figure
 from evoquay.core.analysis import tables
 from evoquay.core.analysis.comparison import Comparison, comparisons, lone_fronts
 from evoquay.core.analysis.figures.style import rendered
+from evoquay.core.analysis.items import Item, Picture
 from evoquay.core.analysis.pages import inline_svg, template
 from evoquay.core.analysis.report_table import ReportTable
-from evoquay.core.analysis.sections import Item, Picture, pictures_of, sections
+from evoquay.core.analysis.sections import pictures_of, sections
 from evoquay.core.analysis.verdict import budget_in_words, caveats, on_lone_fronts, verdicts
 from evoquay.core.errors import explain
 from evoquay.core.files.own_files import marked, own_path

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from evoquay.core.files.writing import as_csv
-from evoquay.core.wording import number, printable
+from evoquay.core.wording import format_number, printable
 
 Format = Callable[[Any], str]
 _LATEX = {
@@ -77,7 +77,7 @@ class ReportTable:
 
 def decimals(value: float) -> str:
     """Format a number with two decimals, as for ranks, effects and seconds."""
-    return f"{value:.2f}" if abs(value) < 1000 else number(value)
+    return f"{value:.2f}" if abs(value) < 1000 else format_number(value)
 
 
 def _is_missing(value: Any) -> bool:

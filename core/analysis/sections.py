@@ -1,7 +1,6 @@
 """The sections of a report: which tables, figures and remarks each holds, and in which order."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import cache, partial
 from typing import Any
 
@@ -13,36 +12,15 @@ from evoquay.core.analysis.figures import progress, standings
 from evoquay.core.analysis.figures.fronts import fronts
 from evoquay.core.analysis.figures.plans import plan_figure
 from evoquay.core.analysis.figures.style import COLOURS
+from evoquay.core.analysis.items import Item, Picture, Remark
 from evoquay.core.analysis.report_table import ReportTable
 from evoquay.core.analysis.statistics import MOST_FOR_ALL_PAIRS
 from evoquay.core.contracts.chart import chart_from_data
 from evoquay.core.engine.picking import pick
 from evoquay.core.results.indicators import REFERENCE_POINT
-from evoquay.core.wording import listed, number
+from evoquay.core.wording import format_number, listed
 
 _MOST_OF_A_KIND = 6
-
-
-@dataclass
-class Picture:
-    """A figure of the report with its caption. It is drawn only when `draw` is called."""
-
-    name: str
-    caption: str
-    draw: Callable[[], Figure]
-    is_chart: bool = False
-    """Whether its data comes from a problem's `chart`, and so may be at fault."""
-
-
-@dataclass
-class Remark:
-    """A paragraph of the report, optionally with preformatted text below it."""
-
-    text: str
-    code: str = ""
-
-
-Item = ReportTable | Picture | Remark
 
 
 def sections(comparison: Comparison) -> dict[str, list[Item]]:
@@ -109,7 +87,7 @@ def _progress(comparison: Comparison) -> Iterator[Item]:
         f"A run counts as the worst while it has no feasible plan, so a line begins once half of them have one.{which}"
     )
     yield Picture("convergence", caption, lambda: progress.convergence(comparison, sampled()))
-    gaps = listed(list(map(number, progress.TARGET_GAPS)), 9)
+    gaps = listed(list(map(format_number, progress.TARGET_GAPS)), 9)
     caption = f"The share of targets reached. The targets are a {comparison.gap_name} of {gaps}%."
     yield Picture("targets", caption, lambda: progress.targets_reached(sampled()))
 
@@ -141,7 +119,7 @@ def _fronts(comparison: Comparison) -> Iterator[Item]:
         if scale := comparison.study.scales.get(instance):
             source = "the reference front" if scale.has_reference else "any front here"
             ends = zip(scale.best, scale.worst, strict=True)
-            ranges = listed([f"{number(best)} to {number(worst)}" for best, worst in ends])
+            ranges = listed([f"{format_number(best)} to {format_number(worst)}" for best, worst in ends])
             caption = (
                 f"The median run of each algorithm on {instance}. For hypervolume and IGD+, the objectives are scaled "
                 f"from {ranges}, the best and worst on {source}, and the reference point is {REFERENCE_POINT} in each."

@@ -10,7 +10,7 @@ from evoquay.core.analysis.report_table import Format, ReportTable, decimals
 from evoquay.core.analysis.statistics import MOST_FOR_ALL_PAIRS, deviation, mean_interval, without_noise
 from evoquay.core.contracts.population import Floats
 from evoquay.core.results.records import Record, Study
-from evoquay.core.wording import counted, listed, number, p_value, percent
+from evoquay.core.wording import counted, format_number, format_percent, listed, p_value
 
 STAND_IN = "In gaps and tests, a run without a feasible plan counts as worse than any with one on its instance."
 
@@ -28,7 +28,7 @@ def summary_table(comparison: Comparison) -> ReportTable:
             _single_facts(comparison, position) if comparison.is_single else _overall_facts(comparison, position, runs)
         )
         if comparison.records[0].front is not None:
-            facts["IGD+", number] = _mean_of_known(np.array([record.igd_plus for record in runs], float))
+            facts["IGD+", format_number] = _mean_of_known(np.array([record.igd_plus for record in runs], float))
         facts["evaluations", _count] = np.mean([record.evaluations for record in runs])
         facts["seconds", decimals] = np.mean([record.seconds for record in runs])
         rows.append([name, len(runs), *map(float, facts.values())])
@@ -49,7 +49,7 @@ def summary_table(comparison: Comparison) -> ReportTable:
 def instance_table(comparison: Comparison) -> ReportTable:
     """Return the table of mean values by instance, with their spread and the test among each instance's runs."""
     baseline = "reference" if comparison.has_references else "best found"
-    formats, rows, bold = _by_instance(comparison, [("instance", str), (baseline, number)], as_gaps=False)
+    formats, rows, bold = _by_instance(comparison, [("instance", str), (baseline, format_number)], as_gaps=False)
     note = f"The mean {comparison.measure} {_over_seeds(comparison)}; the best of a row is bold."
     if comparison.lost:
         note += " The means are of the feasible runs, and the best is among those that are feasible most often."
@@ -77,7 +77,7 @@ def group_gap_table(comparison: Comparison) -> ReportTable:
         for values in (comparison.mean_gaps, comparison.feasible_shares)
     )
     formats: list[tuple[str, Format]] = [("group", str), ("instances", _count)]
-    formats += [(name, percent) for name in comparison.algorithms]
+    formats += [(name, format_percent) for name in comparison.algorithms]
     rows = [[name, len(members), *row] for (name, members), row in zip(groups.items(), gaps.tolist(), strict=True)]
     note = f"The mean {comparison.gap_name}, in per cent.{on_lost_runs(comparison)}"
     return ReportTable("gaps-by-group", "Gaps by group", note, formats, rows, _best_cells(gaps, feasible, 2, 1))
@@ -89,7 +89,7 @@ def pair_table(comparison: Comparison, *, within: bool) -> ReportTable:
         findings = comparison.findings_within if comparison.has_pairs_within else {}
     else:
         findings = {"": comparison.finding} if comparison.finding else {}
-    names, render = comparison.algorithms, number if within else percent
+    names, render = comparison.algorithms, format_number if within else format_percent
     formats: list[tuple[str, Format]] = [
         *[("instance", str)] * within,
         ("better ranked", str),
@@ -164,7 +164,7 @@ def trouble_table(study: Study) -> ReportTable:
     formats: list[tuple[str, Format]] = [
         ("instance", str),
         ("algorithm", str),
-        ("seed", number),
+        ("seed", format_number),
         ("status", str),
         ("reason", str),
     ]
@@ -198,15 +198,17 @@ def member_name(study: Study, algorithm: str, member: str) -> str:
 def _single_facts(comparison: Comparison, position: int) -> dict[tuple[str, Format], Any]:
     values = comparison.values(comparison.instances[0], comparison.algorithms[position])
     low, high = mean_interval(values)
-    facts: dict[tuple[str, Format], Any] = {(f"mean {comparison.measure}", number): comparison.mean_values[0, position]}
+    facts: dict[tuple[str, Format], Any] = {
+        (f"mean {comparison.measure}", format_number): comparison.mean_values[0, position]
+    }
     if _has_repeats(comparison):
         facts["sd", _spread] = deviation(values)
     facts |= {
-        ("95% from", number): low,
-        ("to", number): high,
-        ("best", number): comparison.sign * (comparison.sign * values).min() if len(values) else np.nan,
+        ("95% from", format_number): low,
+        ("to", format_number): high,
+        ("best", format_number): comparison.sign * (comparison.sign * values).min() if len(values) else np.nan,
     }
-    return facts | ({("gap", percent): comparison.mean_gaps[0, position]} if comparison.has_references else {})
+    return facts | ({("gap", format_percent): comparison.mean_gaps[0, position]} if comparison.has_references else {})
 
 
 def _overall_facts(comparison: Comparison, position: int, runs: list[Record]) -> dict[tuple[str, Format], Any]:
@@ -214,10 +216,12 @@ def _overall_facts(comparison: Comparison, position: int, runs: list[Record]) ->
     values = comparison.mean_values[comparison.ranked_rows, position]  # a mean without one of them would not compare
     low, high = mean_interval(gaps[np.isfinite(gaps[:, position]), position])
     facts: dict[tuple[str, Format], Any] = {
-        (f"mean {comparison.measure}", number): values.mean() if comparison.shared_rows else _mean_of_known(values),
-        ("mean gap", percent): comparison.overall_gaps[position],
-        ("95% from", percent): low,
-        ("to", percent): high,
+        (f"mean {comparison.measure}", format_number): values.mean()
+        if comparison.shared_rows
+        else _mean_of_known(values),
+        ("mean gap", format_percent): comparison.overall_gaps[position],
+        ("95% from", format_percent): low,
+        ("to", format_percent): high,
         ("at reference" if comparison.has_references else "at best", _count): sum(map(comparison.is_at_baseline, runs)),
     }
     return facts | ({("mean rank", decimals): comparison.mean_ranks[position]} if comparison.finding else {})
@@ -229,8 +233,8 @@ def _by_instance(
     """Return the formats, rows and bold cells of a table with a row for each instance and columns by algorithm."""
     has_spread, formats, rows = _has_repeats(comparison), list(leading), []
     for name in comparison.algorithms:
-        formats.append((name, percent if as_gaps else number))
-        formats += [(f"{name} sd", percent if as_gaps else _spread)] * has_spread
+        formats.append((name, format_percent if as_gaps else format_number))
+        formats += [(f"{name} sd", format_percent if as_gaps else _spread)] * has_spread
         formats += [(f"{name} feasible", _share)] * bool(comparison.lost)
     all_means = comparison.mean_gaps if as_gaps else comparison.mean_values
     shares = comparison.feasible_shares
@@ -275,7 +279,7 @@ def _best_cells(costs: Floats, feasible_shares: Floats, first_column: int, step:
 
 
 def _spread(value: float) -> str:
-    return number(value, 3)
+    return format_number(value, 3)
 
 
 def _count(value: float) -> str:

@@ -9,7 +9,7 @@ from evoquay.core.analysis.comparison import Comparison
 from evoquay.core.analysis.permutation import LEVEL
 from evoquay.core.analysis.statistics import Finding
 from evoquay.core.results.records import Record, Study
-from evoquay.core.wording import counted, listed, number, p_value, percent
+from evoquay.core.wording import counted, format_number, format_percent, listed, p_value
 
 _SAMPLING_SLACK = 0.02  # a reference front is a sample, which may miss the very ends
 
@@ -122,7 +122,7 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
 def budget_in_words(budget: dict[str, object]) -> str:
     """Describe a budget, as in `evaluations 200000, seconds 5`."""
     limits = [
-        f"{key} {number(value) if isinstance(value, float) else value}"
+        f"{key} {format_number(value) if isinstance(value, float) else value}"
         for key, value in budget.items()
         if key != "per_item"
     ]
@@ -163,9 +163,9 @@ def _score(comparison: Comparison, position: int) -> str:
     if not comparison.overall_feasible[position]:
         return "no feasible plan in any run"
     if comparison.is_single:
-        mean = number(comparison.mean_values[0, position])
+        mean = format_number(comparison.mean_values[0, position])
         return f"{feasible}a mean {comparison.measure} of {mean} on {comparison.instances[0]}"
-    gap, over = percent(comparison.overall_gaps[position]), counted(len(comparison.ranked_rows), "instance")
+    gap, over = format_percent(comparison.overall_gaps[position]), counted(len(comparison.ranked_rows), "instance")
     return f"{feasible}a mean {comparison.gap_name} of {gap} in {comparison.measure} over {over}"
 
 
@@ -216,7 +216,7 @@ def _on_the_control(comparison: Comparison, winner: int) -> str:
         sentences.append(f"It is not significantly better than {listed(close, 20)}.")
         trailed = [pair for pair in finding.pairs if pair.second == winner and pair.difference > 0 and not pair.differs]
         if pair := max(trailed, key=lambda each: each.difference, default=None):
-            lead = (number if comparison.is_single else percent)(pair.difference)
+            lead = (format_number if comparison.is_single else format_percent)(pair.difference)
             sentences.append(f"On average it trails {names[pair.first]} by {lead}.")
     if lost:
         sentences.append(f"It is significantly worse than {listed(lost, 20)}.")

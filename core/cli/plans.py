@@ -21,7 +21,7 @@ from evoquay.core.files.writing import write_file
 from evoquay.core.spec.overrides import parse_overrides
 from evoquay.core.spec.plan_reading import read_plan
 from evoquay.core.spec.single import single_case
-from evoquay.core.wording import cell_in_words, counted, number, percent
+from evoquay.core.wording import cell_in_words, counted, format_number, format_percent
 
 _MOST_FAULTS_SHOWN = 20
 _MOST_ROWS_SHOWN = 100
@@ -113,7 +113,7 @@ def chosen_plan(document: Plan, choice: str | None) -> Plan:
 def show_result(case: Case, result: Result, document: Plan, *, in_full: bool) -> None:
     """Print what `solve` found. With `in_full`, the plan's rows are printed too."""
     if "front" in document:
-        rows = [[place, *map(number, values)] for place, values in enumerate(result.front, start=1)]
+        rows = [[place, *map(format_number, values)] for place, values in enumerate(result.front, start=1)]
         columns = ["plan", *result.ranked_by]
         if all(isinstance(plan.get("summary"), str) for plan in document["front"]):
             columns.append("summary")
@@ -134,7 +134,9 @@ def show_result(case: Case, result: Result, document: Plan, *, in_full: bool) ->
             show_table(columns, ([cell_in_words(row.get(column)) for column in columns] for row in table))
         _say_summary(document)
         has_bound = "gap" in document and result.bound  # that no cost is below 0 is not worth saying
-        proof = f" (bound {number(result.bound)}, gap {percent(100 * document['gap'])})" if has_bound else ""
+        proof = (
+            f" (bound {format_number(result.bound)}, gap {format_percent(100 * document['gap'])})" if has_bound else ""
+        )
         say(_values(document["objectives"]) + proof + (", infeasible" if result.status == "infeasible" else ""))
     ending = _ENDINGS.get(result.reason, f"ended by the limit on {result.reason}")
     ending = "then the search failed" if result.status == "failed" else ending
@@ -176,4 +178,4 @@ def _valid_objectives(case: Case, document: Plan, path: Path) -> list[dict[str, 
 
 
 def _values(objectives: dict[str, float]) -> str:
-    return ", ".join(f"{name} {number(value, 7)}" for name, value in objectives.items())
+    return ", ".join(f"{name} {format_number(value, 7)}" for name, value in objectives.items())

@@ -11,7 +11,7 @@ from evoquay.core.cli.console import errors
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger
 from evoquay.core.execution.dispatch import Watcher
-from evoquay.core.wording import number
+from evoquay.core.wording import format_number
 
 _log = logging.getLogger("evoquay")
 _SECONDS_BETWEEN_UPDATES = 0.1
@@ -34,7 +34,7 @@ class _Bar(Watcher):
     def generation(self, ledger: Ledger) -> None:
         if (now := time.monotonic()) - self._updated > _SECONDS_BETWEEN_UPDATES:
             self._updated = now
-            best = f", best {number(ledger.trace[-1].value)}" if ledger.trace else ""
+            best = f", best {format_number(ledger.trace[-1].value)}" if ledger.trace else ""
             completed = self._done + min(1.0, ledger.progress())
             self._progress.update(self._task, completed=completed, description=self._count() + best)
 

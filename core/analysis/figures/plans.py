@@ -13,7 +13,7 @@ from evoquay.core.analysis.figures.box_labels import write_labels
 from evoquay.core.analysis.figures.days import mark_days
 from evoquay.core.analysis.figures.style import COLOURS, label, legend, new_figure
 from evoquay.core.contracts.chart import Box, Chart
-from evoquay.core.wording import number
+from evoquay.core.wording import format_number
 
 _HEIGHT = 5.0
 _CHART_TO_STRIP = 7
@@ -69,7 +69,7 @@ def plan_figure(
     if chart.clock:
         mark_days(figure.axes, *chart.clock)
     if name:
-        scores = ", ".join(f"{key} {number(value)}" for key, value in objectives.items())
+        scores = ", ".join(f"{key} {format_number(value)}" for key, value in objectives.items())
         axes.set_title(f"{label(name)}: {scores}", loc="left")
     handles = {group: handle for group, handle in handles.items() if not group.startswith("_")}
     if len(handles) > 1:

@@ -12,7 +12,7 @@ from evoquay.core.analysis.comparison import Comparison
 from evoquay.core.analysis.figures.style import COLOURS, label, new_figure
 from evoquay.core.analysis.statistics import Finding, mean_interval
 from evoquay.core.contracts.population import Floats
-from evoquay.core.wording import percent
+from evoquay.core.wording import format_percent
 
 _MOST_ROWS = 30
 _MOST_POINTS = 300
@@ -33,7 +33,7 @@ def critical_differences(comparison: Comparison, finding: Finding) -> Figure:
         depth, edge = first_label + (place if on_left else len(order) - 1 - place), 1 if on_left else worst
         axes.plot([rank, rank, edge], [0, depth, depth], color="#555555", linewidth=0.9, clip_on=False)
         name = _labelled(comparison, comparison.algorithms[position], [position])
-        text = f"{name} ({percent(comparison.overall_gaps[position])})"
+        text = f"{name} ({format_percent(comparison.overall_gaps[position])})"
         side: dict[str, Any] = {"xytext": (-4, 0), "ha": "right"} if on_left else {"xytext": (4, 0), "ha": "left"}
         axes.annotate(text, (edge, depth), textcoords="offset points", va="center", annotation_clip=False, **side)
     for row, (first, last) in enumerate(cliques):

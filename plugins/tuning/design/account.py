@@ -9,17 +9,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from evoquay.core import (
-    COLOURS,
     Account,
     Picture,
     Remark,
     ReportTable,
     counted,
-    label,
+    format_number,
+    format_percent,
     listed,
-    new_figure,
-    number,
-    percent,
 )
 from evoquay.plugins.tuning.design.records import Dropout, Leader, Worth
 
@@ -73,9 +70,9 @@ class DesignAccount(Account):
         """Return the table of what each part of the winner is worth: first those that were kept, then those dropped."""
         formats: _Formats = [
             ("part or setting", str),
-            ("loss without it", percent),
-            ("standard error", percent),
-            ("runs", number),
+            ("loss without it", format_percent),
+            ("standard error", format_percent),
+            ("runs", format_number),
             ("decision", str),
         ]
         worths = sorted(self.worths, key=lambda each: (not each.is_kept, each.loss is None, -(each.loss or 0)))
@@ -97,7 +94,7 @@ class DesignAccount(Account):
         return ReportTable("ablation", "Ablation", note, formats, rows)
 
     def _leader_table(self) -> ReportTable:
-        formats: _Formats = [("runs", number), ("from", str), ("lead", percent), ("leader", str)]
+        formats: _Formats = [("runs", format_number), ("from", str), ("lead", format_percent), ("leader", str)]
         note = (
             "Each candidate that took the lead, and its lead over the one before. It was picked for that lead, which "
             "flatters it; or for being shorter, and about as good. The final then chose among the last elites, "
@@ -107,7 +104,7 @@ class DesignAccount(Account):
         return ReportTable("leaders", "Leaders", note, formats, rows)
 
     def _dropout_table(self) -> ReportTable:
-        formats: _Formats = [("reason", str), ("how many", number), ("instance", str), ("the first", str)]
+        formats: _Formats = [("reason", str), ("how many", format_number), ("instance", str), ("the first", str)]
         counts, firsts = (
             Counter(each.reason for each in self.dropouts),
             {each.reason: each for each in self.dropouts[::-1]},
@@ -121,11 +118,11 @@ class DesignAccount(Account):
 
 def _worths_figure(worths: list[Worth]) -> Figure:
     worths = sorted(worths, key=lambda each: each.loss or 0)
-    figure = new_figure(0.9 + 0.28 * len(worths))
+    figure = Picture.new_figure(0.9 + 0.28 * len(worths))
     axes, rows = figure.subplots(), np.arange(len(worths))
     losses, errors = ([getattr(each, name) or 0 for each in worths] for name in ("loss", "error"))
-    axes.barh(rows, losses, 0.6, xerr=errors, color=COLOURS[0], error_kw={"elinewidth": 1, "capsize": 2})
-    axes.set_yticks(rows, [label(each.name) for each in worths])
+    axes.barh(rows, losses, 0.6, xerr=errors, color=Picture.COLOURS[0], error_kw={"elinewidth": 1, "capsize": 2})
+    axes.set_yticks(rows, [Picture.label(each.name) for each in worths])
     axes.set_xlabel("loss without it (%)")
     axes.grid(axis="x")
     return figure

@@ -23,9 +23,9 @@ from evoquay.core import (
     Workbench,
     as_written,
     counted,
+    format_number,
     listed,
     located,
-    number,
 )
 from evoquay.plugins.tuning.design.ablation import ablate
 from evoquay.plugins.tuning.design.account import DesignAccount
@@ -93,7 +93,9 @@ class DesignSession:
     def plan_in_words(self) -> str:
         """Describe the design's effort, its training instances and its verdict in one phrase."""
         limits = self._settings.runs or (None if self._settings.seconds else USUAL_RUNS), self._settings.seconds
-        effort = " or ".join(f"{number(each)} {unit}" for each, unit in zip(limits, ("runs", "s"), strict=True) if each)
+        effort = " or ".join(
+            f"{format_number(each)} {unit}" for each, unit in zip(limits, ("runs", "s"), strict=True) if each
+        )
         trained = counted(len(self._training.instances), "training instance")
         return f"a design of up to {effort} on {trained}, with a verdict {self._rivals.in_words(self._training)}"
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from evoquay.core import Budget, Dispatcher, Experiment, Floats, Job, StudyAlgorithm, counted, number
+from evoquay.core import Budget, Dispatcher, Experiment, Floats, Job, StudyAlgorithm, counted, format_number
 from evoquay.plugins.tuning.design.allowance import Allowance
 from evoquay.plugins.tuning.design.gaps import Lead, gaps_by_block
 from evoquay.plugins.tuning.design.records import Dropout
@@ -140,7 +140,8 @@ class RunTable:
         limit, overran = job.budget.seconds or math.inf, self._overran[candidate.key]
         overran.append(outcome.seconds > _OVERRUN_FACTOR * limit + _OVERRUN_SECONDS)
         if overran[-1] and sum(overran) > max(2, len(overran) / 2):
-            return f"it keeps overrunning its budget of {number(limit)} s, here with {number(outcome.seconds, 2)} s"
+            taken = format_number(outcome.seconds, 2)
+            return f"it keeps overrunning its budget of {format_number(limit)} s, here with {taken} s"
         return ""
 
     def _other_measure(self, outcome: LoggedRun) -> str:

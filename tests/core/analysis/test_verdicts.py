@@ -16,7 +16,7 @@ from evoquay.core.analysis.figures.standings import box_plots, critical_differen
 from evoquay.core.analysis.figures.style import new_figure, rendered
 from evoquay.core.analysis.verdict import caveats, verdict
 from evoquay.core.results.records import read_study
-from evoquay.core.wording import number, p_value, percent
+from evoquay.core.wording import format_number, format_percent, p_value
 from support import SHIP, cli, made_up_studies, write
 
 made_up = made_up_studies().made_up
@@ -119,7 +119,7 @@ def test_the_verdict_the_order_and_every_table_agree(results, direction):
     """Each is read as a user would read it, and held against the others."""
     comparison = made_up(results, direction=direction)
     text, summary, names = verdict(comparison), named(tables.summary_table(comparison)), order(comparison)
-    column, render = ("mean cost", number) if comparison.is_single else ("mean gap", percent)
+    column, render = ("mean cost", format_number) if comparison.is_single else ("mean gap", format_percent)
     figures = np.array([row[column] for row in summary]) * (comparison.sign if comparison.is_single else 1)
     assert (np.diff(figures) > -1e-9).all()
     if "cannot tell them apart" not in text:
@@ -168,7 +168,7 @@ def test_the_unit_changes_no_order_hit_tie_gap_or_test(results, unit, reference)
 
 def test_extreme_numbers_stay_short_and_on_their_side_of_the_level():
     """A gap that is not 0 must not read as 0, nor a significant p as 0.050."""
-    assert [percent(2e-7), percent(3e22), p_value(0.0498)] == ["2.00e-07%", "3.00e+22%", "0.049"]
+    assert [format_percent(2e-7), format_percent(3e22), p_value(0.0498)] == ["2.00e-07%", "3.00e+22%", "0.049"]
 
 
 def test_tables_by_instance_give_the_spread():

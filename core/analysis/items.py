@@ -1,0 +1,40 @@
+"""What a section of a report is made of: tables, pictures and remarks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+from matplotlib.figure import Figure
+
+from evoquay.core.analysis.figures import style
+from evoquay.core.analysis.report_table import ReportTable
+
+
+@dataclass
+class Picture:
+    """A figure of the report with its caption. It is drawn only when `draw` is called.
+
+    `COLOURS`, `new_figure` and `label` let a plugin draw in the style of the other figures.
+    """
+
+    name: str
+    caption: str
+    draw: Callable[[], Figure]
+    is_chart: bool = False
+    """Whether its data comes from a problem's `chart`, and so may be at fault."""
+
+    COLOURS: ClassVar[tuple[str, ...]] = style.COLOURS
+    """Eight colours that colour-blind readers can tell apart. The last is grey."""
+    new_figure = staticmethod(style.new_figure)
+    label = staticmethod(style.label)
+
+
+@dataclass
+class Remark:
+    """A paragraph of the report, optionally with preformatted text below it."""
+
+    text: str
+    code: str = ""
+
+
+Item = ReportTable | Picture | Remark
