@@ -11,7 +11,7 @@ from .catalogue.hooks import Lazy as Lazy
 from .catalogue.hooks import Section as Section
 from .catalogue.hooks import hookimpl as hookimpl
 from .catalogue.hooks import shipped_presets as shipped_presets
-from .catalogue.registry import Entry as Entry
+from .catalogue.registry import PartEntry as PartEntry
 from .cli import options as options
 from .cli.console import EXIT_FAILED as EXIT_FAILED
 from .cli.console import say as say

@@ -11,7 +11,7 @@ from pydantic import create_model
 
 from evoquay.core.catalogue.aliases import with_own_names
 from evoquay.core.catalogue.plugins import Standing
-from evoquay.core.catalogue.registry import Entry, Preset, Registry
+from evoquay.core.catalogue.registry import PartEntry, Preset, Registry
 from evoquay.core.catalogue.validation import validate
 from evoquay.core.contracts.algorithm import Algorithm, Solver
 from evoquay.core.contracts.part import Misfit, Part, Settings, resolved
@@ -46,7 +46,7 @@ class Builder:
         self._problem = problem
         self._depth = 0
 
-    def partial_parameters(self, entry: Entry, parameters: Mapping) -> Mapping:
+    def partial_parameters(self, entry: PartEntry, parameters: Mapping) -> Mapping:
         """Validate some parameters of a part without its others, and return them under their own names."""
         given = with_own_names(parameters, entry.load())[0]
         fields: dict[str, Any] = {
@@ -146,7 +146,7 @@ class Builder:
     def _preset(self, name: str) -> Preset | None:
         return next((each for each in self._presets(_up_to(name)) if each.name == name), None)
 
-    def _algorithm(self, name: str) -> Entry | None:
+    def _algorithm(self, name: str) -> PartEntry | None:
         return next((each for each in self._registry.parts("algorithm", _up_to(name)) if each.name == name), None)
 
     def _expanded(self, settings: Mapping) -> Mapping:

@@ -28,7 +28,7 @@ KINDS = (
 
 
 @dataclass(frozen=True)
-class Entry:
+class PartEntry:
     """A registered part. `origin` is the package with its version, or the local file."""
 
     kind: str
@@ -90,8 +90,8 @@ def first_comment(path: Path) -> str:
     return first.lstrip("# ") if first.startswith("#") else ""
 
 
-Claim = TypeVar("Claim", Entry, Preset)
-_offered_by_built_ins: dict[Plugin, tuple[list[Entry], list[Preset]]] = {}
+Claim = TypeVar("Claim", PartEntry, Preset)
+_offered_by_built_ins: dict[Plugin, tuple[list[PartEntry], list[Preset]]] = {}
 
 
 class Registry:
@@ -101,7 +101,7 @@ class Registry:
     """
 
     def __init__(self, local: Sequence[LocalModule] = ()) -> None:
-        self._parts: dict[str, dict[str, list[Entry]]] = {kind: {} for kind in KINDS}
+        self._parts: dict[str, dict[str, list[PartEntry]]] = {kind: {} for kind in KINDS}
         self._presets: dict[str, dict[str, list[Preset]]] = {}
         self.plugins = plugins = Plugins()
         files = {module.file: module for module in local}.values()
@@ -113,7 +113,7 @@ class Registry:
                 _claim(self._presets.setdefault(preset.problem, {}), preset, f"{preset.problem} preset")
         self.local: list[LocalModule] = [each for each, plugin in added.items() if plugin in plugins.loaded]
 
-    def parts(self, kind: str | None = None, up_to: Standing = Standing.LOCAL) -> Iterator[Entry]:
+    def parts(self, kind: str | None = None, up_to: Standing = Standing.LOCAL) -> Iterator[PartEntry]:
         """The parts of one kind or of all, in order of kind and name."""
         for each in [kind] if kind else KINDS:
             yield from _holders(self._parts[each], up_to)
@@ -123,7 +123,7 @@ class Registry:
         for each in [problem] if problem else sorted(self._presets):
             yield from _holders(self._presets.get(each, {}), up_to)
 
-    def part(self, kind: str, name: str, up_to: Standing = Standing.LOCAL) -> Entry:
+    def part(self, kind: str, name: str, up_to: Standing = Standing.LOCAL) -> PartEntry:
         """The part of this kind and name, or an error with the nearest name."""
         if name in self._parts[kind]:
             return next(_holders({name: self._parts[kind][name]}, up_to), self._parts[kind][name][0])
@@ -134,7 +134,7 @@ class Registry:
         kind = next((each for each in KINDS if name in self._parts[each]), None)
         return f" ({name} is of the kind {kind})" if kind else ""
 
-    def _offered_by(self, plugin: Plugin) -> tuple[list[Entry], list[Preset]]:
+    def _offered_by(self, plugin: Plugin) -> tuple[list[PartEntry], list[Preset]]:
         if plugin in _offered_by_built_ins:
             return _offered_by_built_ins[plugin]
         parts = [entry for each in self.plugins.answers(plugin, "evoquay_parts") for entry in _entries(each, plugin)]
@@ -155,7 +155,7 @@ def _holders(claims: Mapping[str, list[Claim]], up_to: Standing) -> Iterator[Cla
         yield from [each for each in rivals if each.standing <= up_to][-1:]
 
 
-def _entries(answer: object, plugin: Plugin) -> Iterator[Entry]:
+def _entries(answer: object, plugin: Plugin) -> Iterator[PartEntry]:
     if not isinstance(answer, Mapping):
         raise InputError("`evoquay_parts` must return a dict from names to classes")
     for name, target in answer.items():
@@ -163,7 +163,7 @@ def _entries(answer: object, plugin: Plugin) -> Iterator[Entry]:
         kind = getattr(base, "kind", None) if isinstance(base, type) else isinstance(target, Lazy) and base
         if kind not in KINDS:
             raise InputError(f"{name!r} must be a subclass of Problem, Evaluator, Mutation or another kind")
-        yield Entry(str(kind), name, plugin.origin, plugin.standing, target)
+        yield PartEntry(str(kind), name, plugin.origin, plugin.standing, target)
 
 
 def _claim(names: dict[str, list[Claim]], newcomer: Claim, what: str) -> None:

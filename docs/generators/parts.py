@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 
 from evoquay.core.catalogue.describing import Parameter, docstring, parameters
-from evoquay.core.catalogue.registry import KINDS, Entry, Registry, first_comment
+from evoquay.core.catalogue.registry import KINDS, PartEntry, Registry, first_comment
 from evoquay.core.spec.document import shipped_configs
 from generators.markdown import default_cell, table
 
@@ -41,7 +41,7 @@ def page() -> Iterator[str]:
     )
 
 
-def _part(entry: Entry) -> Iterator[str]:
+def _part(entry: PartEntry) -> Iterator[str]:
     described = entry.load()
     yield f"### {entry.kind} `{entry.name}`"
     yield docstring(described)
