@@ -2,7 +2,7 @@
 
 import lazy_loader
 
-from evoquay.core.compat import RENAMED, register_old_modules
+from evoquay.core.compat import MOVED, RENAMED, moved, register_old_modules
 
 _load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 __all__ += RENAMED
@@ -11,4 +11,6 @@ register_old_modules()
 
 def __getattr__(name: str) -> object:
     """Load a name on first use. An old name gives the class that it now stands for."""
+    if name in MOVED[__name__]:
+        return moved(__name__, name)
     return _load(RENAMED.get(name, name))

@@ -9,6 +9,10 @@ from typing import Any
 
 _FUNCTION = "evoquay.plugins.function"
 MOVED: dict[str, dict[str, str]] = {
+    "evoquay.core": {
+        "Column": "evoquay.plugins.terminal.sheets.headings",
+        "Sheet": "evoquay.plugins.terminal.sheets.sheet",
+    },
     "evoquay.core.contracts.problem": {"Verdict": "evoquay.core.contracts.problem:CheckResult"},
     "evoquay.core.api": {
         "Found": f"{_FUNCTION}.api.found",
