@@ -158,9 +158,9 @@ from .spec.standalone import job_of as job_of
 from .spec.sweeps import value_in_words as value_in_words
 from .user_code.command import Command as Command
 from .user_code.data_files import DataFiles as DataFiles
-from .user_code.fingerprint import Fingerprint as Fingerprint
-from .user_code.fingerprint import fingerprint as fingerprint
+from .user_code.installed import source_digests as source_digests
 from .user_code.local_function import LocalFunction as LocalFunction
+from .user_code.places import is_users_code as is_users_code
 from .user_code.process_state import may_seed as may_seed
 from .user_code.provenance import UserCode as UserCode
 from .user_code.watching import unwatched as unwatched

@@ -16,6 +16,7 @@ from evoquay.core.errors import InputError, RunError, quoted
 from evoquay.core.files.source import place_of
 from evoquay.core.user_code.opened_files import files_named_in
 from evoquay.core.user_code.places import absolute
+from evoquay.core.user_code.watching import file_digest
 from evoquay.core.wording import exit_status
 
 _LINES_QUOTED = 3
@@ -49,6 +50,11 @@ class Command:
     def files(self) -> frozenset[Path]:
         """The files that the command's words name. Results are stale once these change."""
         return frozenset(map(absolute, files_named_in(self.words, self.folder)))
+
+    @property
+    def digests(self) -> list[str]:
+        """The hashes of its `files`, sorted."""
+        return sorted(map(file_digest, self.files))
 
     def __call__(self, candidate: Any) -> Any:
         done = subprocess.run(

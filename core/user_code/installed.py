@@ -79,11 +79,17 @@ def package_loaded_from(path: Path) -> str | None:
 def files_as_loaded(package: str) -> tuple[dict[str, str], dict[Path, str]]:
     """The digests of a package's files and of the user's modules that it imports; and of the data that it read."""
     loaded_at = _loaded_at.get(package, _STARTED)
-    files = {name: _digest_as_loaded(path, loaded_at) for name, path in sources_of(package)}
+    files = {name: _digest_as_loaded(path, loaded_at) for name, path in _sources_of(package)}
     return files, _read_on_import.get(package, {})
 
 
-def sources_of(package: str) -> Iterator[tuple[str, Path]]:
+def source_digests(module: str) -> list[str]:
+    """Return the hashes of the files of a user's module, and of all their modules that it imports."""
+    top = module.partition(".")[0]
+    return [file_digest(path) for _, path in _sources_of(top)] if top and is_users_module(top) else []
+
+
+def _sources_of(package: str) -> Iterator[tuple[str, Path]]:
     """A package's files, and those of the user's modules that it imports."""
     own, waiting, seen = plugin_packages().get(package, set()), [package], {package}
     while waiting:

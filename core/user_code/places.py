@@ -38,8 +38,8 @@ def is_library_module(name: str, origin: Path) -> bool:
     return any(folder.glob(f"{name}-*.dist-info/WHEEL"))
 
 
-def is_users(module: str | None) -> bool:
-    """Whether a loaded module is neither Python's, a library's nor evoquay's."""
+def is_users_code(module: str | None) -> bool:
+    """Whether the loaded module of this name is the user's: neither Python's, a library's nor evoquay's."""
     top = (module or "").partition(".")[0]
     files = (getattr(sys.modules.get(name), "__dict__", {}).get("__file__") for name in (top, module or ""))
     file = next(filter(None, files), None)  # a package without `__init__.py` has none

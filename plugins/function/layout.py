@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from evoquay import representations
-from evoquay.core import Genomes, InputError, Representation, fingerprint, quoted, unknown
+from evoquay.core import Genomes, InputError, Representation, quoted, unknown
+from evoquay.plugins.function.fingerprint import fingerprint
 from evoquay.representations import Categorical, Choices, Integer, Real, Reals
 
 _SLIGHTLY_OFF, _FARTHEST_ROUNDING = 0.05, 0.25  # as shares of a variable's range

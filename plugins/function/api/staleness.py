@@ -15,10 +15,11 @@ from functools import partial
 
 import numpy as np
 
-from evoquay.core import DataFiles, Fingerprint, Genomes, Stopwatch, counted, listed
+from evoquay.core import DataFiles, Genomes, Stopwatch, counted, listed
 from evoquay.plugins.function.api.request import Request
 from evoquay.plugins.function.calls.calls import FunctionCalls
 from evoquay.plugins.function.calls.history import Outcome
+from evoquay.plugins.function.fingerprint import Fingerprint
 
 _log = logging.getLogger("evoquay")
 _VARIES = "the function varies from call to call, so a change in it may not be seen; declare it `noisy`"

@@ -17,8 +17,8 @@ import numpy as np
 import pytest
 
 import evoquay as eq
-from evoquay.core.user_code.fingerprint import Fingerprint, fingerprint
 from evoquay.plugins.function.api import staleness
+from evoquay.plugins.function.fingerprint import Fingerprint, fingerprint
 from support import refusal, write
 from support.clusters import cluster
 

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import evoquay as eq
-from evoquay.core.user_code.fingerprint import fingerprint
+from evoquay.plugins.function.fingerprint import fingerprint
 from support import COMMAND, everything, refusal, write
 
 BOX = [(0, 1)] * 2

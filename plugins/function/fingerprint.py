@@ -21,10 +21,7 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core.user_code.command import Command
-from evoquay.core.user_code.installed import is_users_module, sources_of
-from evoquay.core.user_code.places import is_users
-from evoquay.core.user_code.watching import file_digest, unwatched
+from evoquay.core import Command, is_users_code, source_digests, unwatched
 
 _WITHOUT_VALUES = (type(threading.Lock()), type(threading.RLock()))
 _GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
@@ -114,23 +111,23 @@ class Fingerprint:
         if isinstance(value, list | tuple | dict | set | frozenset):
             self.spend(len(value) / 10)
             items = list(value.items() if isinstance(value, dict) else value)
-            is_own_kind = hasattr(value, "__dict__") and is_users(type(value).__module__)
+            is_own_kind = hasattr(value, "__dict__") and is_users_code(type(value).__module__)
             own = [type(value), vars(value)] if is_own_kind else []
             return [*(sorted(items, key=repr) if isinstance(value, set | frozenset) else items), *own]
         if isinstance(value, _GENERATORS):
             self.is_random = True
             return []
         if isinstance(value, CodeType):
-            return [value.co_code, value.co_names, value.co_consts, list(map(_digests_of, _imported_by(value)))]
+            return [value.co_code, value.co_names, value.co_consts, list(map(source_digests, _imported_by(value)))]
         if isinstance(value, Command):
             self.reaches_outside = True
-            return [value.words, sorted(map(file_digest, value.files))]
+            return [value.words, value.digests]
         if isinstance(value, functools.partial):
             return [value.func, value.args, value.keywords]
         if isinstance(value, MethodType):
             return [value.__func__, value.__self__]
         if isinstance(value, ModuleType):
-            return [value.__name__, _digests_of(value.__name__)]
+            return [value.__name__, source_digests(value.__name__)]
         if isinstance(value, property):
             return [value.fget]
         if isinstance(value, classmethod | staticmethod | functools.cached_property):
@@ -140,29 +137,29 @@ class Fingerprint:
         if isinstance(value, type):
             items = list(vars(value).items())
             members = [each for name, each in items if callable(each) or not name.startswith(("__", "_abc"))]
-            return [value.__name__, *([members, value.__bases__] if is_users(value.__module__) else [])]
+            return [value.__name__, *([members, value.__bases__] if is_users_code(value.__module__) else [])]
         if callable(wrapped := getattr(value, "__dict__", {}).get("__wrapped__")):  # compiled or cached
-            if hasattr(value, "cache_info") and is_users(getattr(wrapped, "__module__", None)):
+            if hasattr(value, "cache_info") and is_users_code(getattr(wrapped, "__module__", None)):
                 self.has_cached |= bool(getattr(value.cache_info(), "currsize", 0))
             return [wrapped]
-        is_opened = is_users(type(value).__module__) or type(value).__module__.startswith("evoquay.")
+        is_opened = is_users_code(type(value).__module__) or type(value).__module__.startswith("evoquay.")
         if is_opened and hasattr(value, "__dict__"):
             slots = [getattr(value, name, None) for name in copyreg._slotnames(type(value))]  # type: ignore[attr-defined]
-            return [type(value), vars(value), *(slots if is_users(type(value).__module__) else [])]
+            return [type(value), vars(value), *(slots if is_users_code(type(value).__module__) else [])]
         return None
 
     def _note_module(self, name: str | None) -> None:
         if name and name not in self._modules:
             self._modules.add(name)
             is_known = (top := name.partition(".")[0]) in sys.stdlib_module_names or top in _SELF_CONTAINED
-            self.reaches_outside |= top in _OUTSIDE_MODULES or not (is_known or is_users(name))
+            self.reaches_outside |= top in _OUTSIDE_MODULES or not (is_known or is_users_code(name))
 
     def _function_parts(self, function: FunctionType) -> list[Any]:
         cells = []
         for cell in function.__closure__ or ():
             with suppress(ValueError):  # not assigned yet
                 cells.append(cell.cell_contents)
-        if not is_users(function.__globals__.get("__name__")) and function.__globals__.get("__package__"):
+        if not is_users_code(function.__globals__.get("__name__")) and function.__globals__.get("__package__"):
             return [function.__qualname__, cells]
         codes = list(_with_inner(function.__code__))
         names = [name for code in codes for name in code.co_names]
@@ -197,7 +194,7 @@ class _Pickler(pickle.Pickler):
         owner.spend(1 + (value.nbytes / _BYTES_LIKE_A_PART if isinstance(value, np.ndarray) else 0))
         if isinstance(value, type | FunctionType | ModuleType):
             is_importable = not isinstance(value, ModuleType) and "<" not in value.__qualname__
-            if is_importable and not is_users(value.__module__):
+            if is_importable and not is_users_code(value.__module__):
                 return NotImplemented
             return str, (owner.digest_of(value),)
         if isinstance(value, _GENERATORS):
@@ -214,17 +211,11 @@ class _Pickler(pickle.Pickler):
 def _attributes_named(names: dict[str, None], values: list[Any], seen: set[str]) -> Iterator[Any]:
     """Yield the attributes with these names, such as `settings.price`, of the user's modules among the values."""
     for module in values:
-        if isinstance(module, ModuleType) and module.__name__ not in seen and is_users(module.__name__):
+        if isinstance(module, ModuleType) and module.__name__ not in seen and is_users_code(module.__name__):
             seen.add(module.__name__)
             attributes = [vars(module)[name] for name in names if name in vars(module) and not name.startswith("__")]
             yield from attributes
             yield from _attributes_named(names, attributes, seen)
-
-
-def _digests_of(module: str) -> list[str]:
-    """The hashes of the files of a module of the user's, and of all that it imports of theirs."""
-    top = module.partition(".")[0]
-    return [file_digest(path) for _, path in sources_of(top)] if top and is_users_module(top) else []
 
 
 def _imported_by(code: CodeType) -> list[str]:
