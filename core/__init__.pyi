@@ -96,9 +96,6 @@ from .engine.picking import pick as pick
 from .engine.run import Run as Run
 from .engine.snapshots import Snapshot as Snapshot
 from .engine.snapshots import Snapshots as Snapshots
-from .engine.suspended import Ended as Ended
-from .engine.suspended import Pause as Pause
-from .engine.suspended import Suspended as Suspended
 from .errors import InputError as InputError
 from .errors import Place as Place
 from .errors import RunError as RunError
@@ -161,7 +158,7 @@ from .user_code.data_files import DataFiles as DataFiles
 from .user_code.installed import source_digests as source_digests
 from .user_code.local_function import LocalFunction as LocalFunction
 from .user_code.places import is_users_code as is_users_code
-from .user_code.process_state import may_seed as may_seed
+from .user_code.process_state import GlobalGenerators as GlobalGenerators
 from .user_code.provenance import UserCode as UserCode
 from .user_code.watching import unwatched as unwatched
 from .wording import cell_in_words as cell_in_words

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import may_seed
+from evoquay.core import GlobalGenerators
 
 
 class _PrivateDraws:
@@ -55,7 +55,7 @@ def seeded_deap(rng: np.random.Generator) -> Iterator[None]:
         [0, 1, 2, 3]
     """
     seed = int(rng.integers(2**63))
-    if may_seed():
+    if GlobalGenerators.may_seed():
         state = random.getstate()
         random.seed(seed)
         try:

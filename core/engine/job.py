@@ -10,7 +10,7 @@ from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.ledger import TracePoint
 from evoquay.core.user_code.imports import Imports
-from evoquay.core.user_code.process_state import borrowed_generators
+from evoquay.core.user_code.process_state import GlobalGenerators
 from evoquay.core.user_code.provenance import UserCode
 
 
@@ -37,7 +37,7 @@ class Job:
     @contextmanager
     def running(self, *, warn: bool = False) -> Iterator[None]:
         """Put the user's modules in place, and borrow the global generators, for a `Run` to work inside."""
-        with self.imports or nullcontext(), borrowed_generators(warn=warn):
+        with self.imports or nullcontext(), GlobalGenerators.borrowed(warn=warn):
             yield
 
     def __str__(self) -> str:

@@ -23,7 +23,7 @@ from evoquay.core.engine.outcome import cut_short, failed, finished, warnings_on
 from evoquay.core.engine.snapshots import Snapshots
 from evoquay.core.errors import RunError, explain
 from evoquay.core.interrupts import announce_plan, interruptible, is_interrupted
-from evoquay.core.user_code.process_state import borrowed_generators, generators, seed_generators, set_generators
+from evoquay.core.user_code.process_state import GlobalGenerators
 
 _log = logging.getLogger("evoquay")
 _MOST_IDLE_GENERATIONS = 200
@@ -41,7 +41,7 @@ class Run:
         archive = Archive(len(objectives), job.front_size) if len(objectives) > 1 else None
         self.ledger = Ledger(job.budget, objectives, archive, calls)
         # DEAP and careless plugins draw from the global generators, so those belong to the run too.
-        seed_generators(job.seed)
+        GlobalGenerators.seed(job.seed)
         context = RunContext(job.case, np.random.default_rng(job.seed), job.seed, self.ledger)
         self.search = job.algorithm.start(context)
         self.search.adopt([self._supplied(job, plan) for plan in job.known_plans])
@@ -118,11 +118,11 @@ class Run:
         return solution
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return vars(self), generators()
+        return vars(self), GlobalGenerators()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         vars(self).update(state[0])
-        set_generators(state[1])
+        state[1].restore()
 
 
 def execute(
@@ -130,7 +130,7 @@ def execute(
 ) -> Result:
     """Run a job to its end, from its checkpoint if it has one. A failure is a result too."""
     run, reason = None, None
-    with borrowed_generators(warn=job.code.is_watched):
+    with GlobalGenerators.borrowed(warn=job.code.is_watched):
         try:
             run = (checkpoint and checkpoint.load()) or Run(job)
             if checkpoint and run.ledger.calls:

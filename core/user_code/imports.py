@@ -21,7 +21,7 @@ from evoquay.core.errors import explain
 from evoquay.core.files.source import Source
 from evoquay.core.user_code import installed
 from evoquay.core.user_code.places import absolute, is_library, is_library_module
-from evoquay.core.user_code.process_state import borrowed_generators, seed_generators
+from evoquay.core.user_code.process_state import GlobalGenerators
 from evoquay.core.user_code.watching import SCRATCH, Watch, file_digest, unwatched
 
 _ALIAS = "evoquay_local_"
@@ -132,9 +132,9 @@ class Imports:
             path = self.location(file)
             self._open_folders(list(dict.fromkeys([_plain_name(path)[1], path.parent])))
             self.packages_on_the_way |= {folder / "__init__.py" for folder in path.parents} - {path}
-            with borrowed_generators(), self.watch.collecting(), self.running():
+            with GlobalGenerators.borrowed(), self.watch.collecting(), self.running():
                 started_in = Path.cwd()
-                seed_generators(0)  # random data that a file draws as it loads is then the same for all runs
+                GlobalGenerators.seed(0)  # random data that a file draws as it loads is then the same for all runs
                 if name.startswith(_ALIAS):
                     self._run_as(name, path)
                 self._loaded[file] = importlib.import_module(name)

@@ -11,12 +11,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
 
 import numpy as np
-
-Generators = tuple[Any, Any]
-"""The states of Python's and NumPy's global generators."""
 
 # The threads of these packages serve a notebook, a debugger or a progress bar, or wait for evoquay. They never draw.
 _QUIET_PACKAGES = {"evoquay", "ipykernel", "IPython", "zmq", "debugpy", "pydevd", "_pydevd_bundle", "rich", "tqdm"}
@@ -35,59 +31,60 @@ def is_own_process() -> bool:
     return _is_own
 
 
-def may_seed() -> bool:
-    """Whether the global generators are ours to seed. Inside `borrowed_generators`, the answer stays as it began."""
-    if (decided := _may_seed.get()) is not None:
-        return decided
-    return _is_own or all(each.ident == threading.get_ident() or _is_quiet(each) for each in threading.enumerate())
+class GlobalGenerators:
+    """The states of Python's and NumPy's global random generators, as they were when this object was made."""
 
+    def __init__(self) -> None:
+        self._states = random.getstate(), np.random.get_state(legacy=False)
 
-def share_permission(is_allowed: bool) -> None:
-    """Set what `may_seed` returns in this thread, to match another thread that is waiting for it."""
-    _may_seed.set(is_allowed)
+    def restore(self) -> None:
+        """Put the generators back into these states, if `may_seed` allows it."""
+        if self.may_seed():
+            random.setstate(self._states[0])
+            np.random.set_state(self._states[1])
 
+    def have_drawn(self) -> bool:
+        """Whether either generator has moved on from these states."""
+        return pickle.dumps(GlobalGenerators()._states) != pickle.dumps(self._states)
 
-@contextmanager
-def borrowed_generators(*, warn: bool = False) -> Iterator[None]:
-    """Let the code inside seed the global generators, and put them back afterwards; unless other threads are running.
+    @staticmethod
+    def may_seed() -> bool:
+        """Whether the generators are ours to seed. Inside `borrowed`, the answer stays as it began."""
+        if (decided := _may_seed.get()) is not None:
+            return decided
+        return _is_own or all(each.ident == threading.get_ident() or _is_quiet(each) for each in threading.enumerate())
 
-    With `warn`, say so if they could not be seeded and something has drawn from them.
-    """
-    token, before = _may_seed.set(may_seed()), generators()
-    try:
-        yield
-    finally:
-        if warn and not may_seed() and have_drawn_since(before):
-            logging.getLogger("evoquay").warning(
-                "other threads are running, so the global random generators were not seeded. If your function or "
-                "plugin draws from them, this search will not repeat; give it a generator of its own, or use `workers`"
-            )
-        set_generators(before)
-        _may_seed.reset(token)
+    @staticmethod
+    def share_permission(is_allowed: bool) -> None:
+        """Set what `may_seed` returns in this thread, to match another thread that is waiting for it."""
+        _may_seed.set(is_allowed)
 
+    @classmethod
+    def seed(cls, seed: int) -> None:
+        """Seed both generators, if `may_seed` allows it."""
+        if cls.may_seed():
+            random.seed(seed)
+            np.random.seed(np.random.SeedSequence(seed).generate_state(4))
 
-def generators() -> Generators:
-    """Return the states of Python's and NumPy's global random generators."""
-    return random.getstate(), np.random.get_state(legacy=False)
+    @classmethod
+    @contextmanager
+    def borrowed(cls, *, warn: bool = False) -> Iterator[None]:
+        """Let a `with` block seed the generators, and put them back afterwards; unless other threads are running.
 
-
-def set_generators(states: Generators) -> None:
-    """Restore the global random generators to earlier states, if `may_seed` allows it."""
-    if may_seed():
-        random.setstate(states[0])
-        np.random.set_state(states[1])
-
-
-def seed_generators(seed: int) -> None:
-    """Seed both global generators, if `may_seed`."""
-    if may_seed():
-        random.seed(seed)
-        np.random.seed(np.random.SeedSequence(seed).generate_state(4))
-
-
-def have_drawn_since(states: Generators) -> bool:
-    """Whether either generator has moved on from these states."""
-    return pickle.dumps(generators()) != pickle.dumps(states)
+        With `warn`, say so if they could not be seeded and something has drawn from them.
+        """
+        token, before = _may_seed.set(cls.may_seed()), cls()
+        try:
+            yield
+        finally:
+            if warn and not cls.may_seed() and before.have_drawn():
+                logging.getLogger("evoquay").warning(
+                    "other threads are running, so the global random generators were not seeded. If your function "
+                    "or plugin draws from them, this search will not repeat; give it a generator of its own, or use "
+                    "`workers`"
+                )
+            before.restore()
+            _may_seed.reset(token)
 
 
 def _is_quiet(thread: threading.Thread) -> bool:

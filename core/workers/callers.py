@@ -12,7 +12,7 @@ import numpy as np
 
 from evoquay.core.errors import explain
 from evoquay.core.user_code.opened_files import EVENTS, files_in
-from evoquay.core.user_code.process_state import borrowed_generators, generators, have_drawn_since, may_seed
+from evoquay.core.user_code.process_state import GlobalGenerators
 from evoquay.core.workers import child
 from evoquay.core.workers.pool import Failure, Task
 
@@ -42,8 +42,8 @@ class InProcess:
     def __init__(self, function: Callable[[Any], Any], seed: int, *, is_noisy: bool) -> None:
         self._function = function
         self._seed = seed
-        self._draws = is_noisy and may_seed()
-        self._calls_to_watch = _CALLS_TO_WATCH if may_seed() else 0
+        self._draws = is_noisy and GlobalGenerators.may_seed()
+        self._calls_to_watch = _CALLS_TO_WATCH if GlobalGenerators.may_seed() else 0
 
     def answers(self, tasks: Iterator[Task]) -> Generator[tuple[Any, Any], None, None]:
         for tag, (candidate, number) in tasks:
@@ -60,15 +60,15 @@ class InProcess:
         pass
 
     def _seeded_call(self, candidate: Any, number: int) -> Any:
-        with borrowed_generators():
+        with GlobalGenerators.borrowed():
             _seed_for_call(self._seed, number)
             if self._draws:
                 return self._function(candidate)
-            before = generators()
+            before = GlobalGenerators()
             try:
                 return self._function(candidate)
             finally:
-                self._draws = have_drawn_since(before)
+                self._draws = before.have_drawn()
                 self._calls_to_watch -= 1
 
 

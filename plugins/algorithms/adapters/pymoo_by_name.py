@@ -12,9 +12,9 @@ from evoquay.core import (
     Context,
     Evaluator,
     Floats,
+    GlobalGenerators,
     HasBlackBox,
     clocks_paused,
-    may_seed,
     unknown,
     warnings_ignored,
 )
@@ -183,7 +183,7 @@ class _Run:
         """
         if not self._origin.settings.runs_on_cma:
             return warnings_ignored()
-        if may_seed():
+        if GlobalGenerators.may_seed():
             np.random.seed((self._origin.seed + len(self._told)) % 2**32)
         return quiet_cma()
 

@@ -4,13 +4,14 @@ import enum
 from collections.abc import Generator, Iterator
 from typing import Any
 
-from evoquay.core import Ended, Genomes, Pause, Suspended
+from evoquay.core import Genomes
 from evoquay.plugins.function.api.found import Found
 from evoquay.plugins.function.api.minimizing import is_true
 from evoquay.plugins.function.api.output_folder import journal_for, lock_for
 from evoquay.plugins.function.api.request import Request
 from evoquay.plugins.function.api.resumable import Resumable, Saved
 from evoquay.plugins.function.api.staleness import Staleness
+from evoquay.plugins.function.api.suspended import Ended, Pause, Suspended
 
 
 class _Awaits(enum.Enum):

@@ -6,7 +6,7 @@ import weakref
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from evoquay.core.user_code.process_state import generators, may_seed, set_generators, share_permission
+from evoquay.core import GlobalGenerators
 
 
 class Ended(NamedTuple):
@@ -42,7 +42,7 @@ class Pause:
 
     def _reply(self) -> Any:
         reply, is_seeding_allowed = self.replies.get()
-        share_permission(is_seeding_allowed)
+        GlobalGenerators.share_permission(is_seeding_allowed)
         if reply is _Dropped:
             raise _Dropped
         return reply
@@ -55,23 +55,23 @@ class Suspended:
     """
 
     def __init__(self, work: Callable[[], Any], pause: Pause) -> None:
-        self._pause, self._generators = pause, generators()
+        self._pause, self._generators = pause, GlobalGenerators()
         self._thread = threading.Thread(target=pause._serve, args=(work,), daemon=True)
         self._thread.start()
         weakref.finalize(self, pause.replies.put, (_Dropped, False)).atexit = False
 
     def resume(self, reply: Any, postponed: list[BaseException]) -> Any:
         """Let the work go on, and return its next news or `Ended`. A Ctrl-C meanwhile is added to `postponed`."""
-        set_generators(self._generators)
-        self._pause.replies.put((reply, may_seed()))
+        self._generators.restore()
+        self._pause.replies.put((reply, GlobalGenerators.may_seed()))
         while True:
             try:
                 news = self._pause.news.get()
                 break
             except KeyboardInterrupt as interrupt:
                 postponed.append(interrupt)
-        if may_seed():
-            self._generators = generators()
+        if GlobalGenerators.may_seed():
+            self._generators = GlobalGenerators()
         if isinstance(news, Ended):
             self._thread.join()
         return news
