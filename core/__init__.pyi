@@ -166,6 +166,5 @@ from .wording import counted as counted
 from .wording import format_number as format_number
 from .wording import format_percent as format_percent
 from .wording import listed as listed
-from .workers.callers import Caller as Caller
-from .workers.executors import open_caller as open_caller
+from .workers.executors import open_pool as open_pool
 from .workers.pool import Failure as Failure

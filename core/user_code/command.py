@@ -16,6 +16,7 @@ from evoquay.core.errors import InputError, RunError, quoted
 from evoquay.core.files.source import place_of
 from evoquay.core.user_code.opened_files import files_named_in
 from evoquay.core.user_code.places import absolute
+from evoquay.core.user_code.process_state import is_own_process
 from evoquay.core.user_code.watching import file_digest
 from evoquay.core.wording import exit_status
 
@@ -55,6 +56,11 @@ class Command:
     def digests(self) -> list[str]:
         """The hashes of its `files`, sorted."""
         return sorted(map(file_digest, self.files))
+
+    @property
+    def needs_a_worker(self) -> bool:
+        """Whether a worker must start the program, so that it is killed however the user's process ends."""
+        return not is_own_process()
 
     def __call__(self, candidate: Any) -> Any:
         done = subprocess.run(

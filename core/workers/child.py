@@ -13,21 +13,25 @@ import signal
 import sys
 import threading
 import traceback
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 import cloudpickle
 
 from evoquay.core.errors import explain
 from evoquay.core.interrupts import on_ctrl_c
+from evoquay.core.user_code.opened_files import EVENTS, files_in
 from evoquay.core.user_code.process_state import own_process
 from evoquay.core.workers.family import MARK_VARIABLE, children_since, kill_family
 from evoquay.core.workers.pool import Message
 
 INTERRUPT = "interrupt"
 """The message that acts on the running task as Ctrl-C would. A task that waits in `receive` gets None."""
+_USES_TO_REPORT = 5  # enough to tell a file that keeps changing from an input
 
 _received: queue.SimpleQueue[Any] = queue.SimpleQueue()
 _sending = threading.Lock()
@@ -58,6 +62,29 @@ class Opened(NamedTuple):
     def count_here(self) -> None:
         """Let whatever watches this process's files see it."""
         sys.audit("open", self.name, None, os.O_RDONLY if self.is_read else os.O_WRONLY)
+
+
+class ReportingFiles:
+    """Wraps a pool's function, and tells the parent which files its calls open."""
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self._function = function
+        self._folder: Path | None = None
+        self._uses: Counter[Opened] = Counter()
+
+    def __call__(self, argument: Any) -> Any:
+        if self._folder is None:
+            self._folder = Path.cwd()
+            sys.addaudithook(self._report)
+        return self._function(argument)
+
+    def _report(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event in EVENTS:
+            for name, is_read in files_in(event, arguments):
+                use = Opened(name if Path.cwd() == self._folder else str(Path(name).absolute()), is_read)
+                self._uses[use] += 1
+                if self._uses[use] <= _USES_TO_REPORT:
+                    send(use)
 
 
 def serve() -> None:

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evoquay.core import Budget, Caller, DataFiles, Job, Run, RunError, Snapshot, Snapshots
+from evoquay.core import Budget, DataFiles, Job, Run, RunError, Snapshot, Snapshots
+from evoquay.plugins.function.calls.callers import Caller
 from evoquay.plugins.function.calls.calls import Diverged, FunctionCalls
 from evoquay.plugins.function.calls.history import History, Outcome
 from evoquay.plugins.function.calls.journal import Journal

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Caller, Failure, RunError, shown
+from evoquay.core import Failure, RunError, shown
 from evoquay.plugins.function.answers import BadAnswer
 from evoquay.plugins.function.calls.batch import Batch
+from evoquay.plugins.function.calls.callers import Caller
 from evoquay.plugins.function.functions import Function
 
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from evoquay.core import (
     Answered,
-    Caller,
     CheckResult,
     Clock,
     DataFiles,
@@ -23,10 +22,10 @@ from evoquay.core import (
     Ints,
     InvalidPlan,
     RunError,
-    open_caller,
 )
 from evoquay.plugins.function.calls.batch import Batch
 from evoquay.plugins.function.calls.batch_calls import BatchCalls
+from evoquay.plugins.function.calls.callers import Caller, open_caller
 from evoquay.plugins.function.calls.history import History, Outcome
 from evoquay.plugins.function.calls.journal import Journal
 from evoquay.plugins.function.calls.large_arrays import in_pieces
@@ -286,11 +285,8 @@ class FunctionCalls:
 
     def _caller(self) -> Caller:
         if self.caller is None:
-            source, policy = self.box.source, self.box.policy
-            assert source is not None
-            self.caller = open_caller(
-                source, self._seed, policy.workers, policy.scheduler, policy.timeout, draws=policy.is_noisy
-            )
+            assert self.box.source is not None
+            self.caller = open_caller(self.box.source, self._seed, self.box.policy)
         return self.caller
 
 

@@ -1,0 +1,21 @@
+"""Seeding the global generators for each call. Workers load this module, so it imports little."""
+
+import random
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+
+def seed_for_call(run_seed: int, number: int) -> None:
+    """Seed the global generators for one call, so that its answer does not depend on where it is made."""
+    random.seed(seed := zlib.crc32(f"{run_seed} {number}".encode()))
+    np.random.seed(seed)
+
+
+def seeded_call(function: Callable[[Any], Any], run_seed: int, argument: tuple[Any, int]) -> Any:
+    """Call the function in a worker. The `argument` is a candidate with the number of its evaluation."""
+    candidate, number = argument
+    seed_for_call(run_seed, number)
+    return function(candidate)
