@@ -67,12 +67,10 @@ from .contracts.part import Settings as Settings
 from .contracts.part import named as named
 from .contracts.part import nested as nested
 from .contracts.part import require_fit as require_fit
-from .contracts.population import Flags as Flags
 from .contracts.population import Floats as Floats
 from .contracts.population import Genomes as Genomes
 from .contracts.population import Ints as Ints
 from .contracts.population import Population as Population
-from .contracts.problem import MOST_OBJECTIVES as MOST_OBJECTIVES
 from .contracts.problem import Case as Case
 from .contracts.problem import CheckResult as CheckResult
 from .contracts.problem import InstanceGenerator as InstanceGenerator
@@ -148,7 +146,6 @@ from .spec.instances import instance_files as instance_files
 from .spec.keys import chosen_settings as chosen_settings
 from .spec.keys import digest_of as digest_of
 from .spec.markers import Marker as Marker
-from .spec.recipes import ChosenRecipe as ChosenRecipe
 from .spec.recipes import as_written as as_written
 from .spec.standalone import budget_of as budget_of
 from .spec.standalone import job_of as job_of

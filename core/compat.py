@@ -32,7 +32,7 @@ _NAMED_BY_PICKLES: dict[str, dict[str, str]] = {
     "evoquay.core.api.found": dict.fromkeys(["Found", "Point"], f"{_FUNCTION}.api.found"),
     "evoquay.core.api.minimizing": dict.fromkeys(["_search", "maximize", "minimize"], f"{_FUNCTION}.api.minimizing"),
     "evoquay.core.api.optimizer": {"Optimizer": f"{_FUNCTION}.api.optimizer"},
-    "evoquay.core.api.recipes": {"ChosenRecipe": "evoquay.core.spec.recipes"},
+    "evoquay.core.api.recipes": {"ChosenRecipe": f"{_FUNCTION}.api.chosen_recipe"},
     "evoquay.core.api.request": {"Request": f"{_FUNCTION}.api.request"},
     "evoquay.core.calling": {},
     "evoquay.core.calling.history": dict.fromkeys(["History", "Outcome"], f"{_FUNCTION}.calls.history"),

@@ -13,6 +13,7 @@ from evoquay.core.catalogue.hooks import loaded
 from evoquay.core.catalogue.registry import Registry
 from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.contracts.problem import Case
+from evoquay.core.engine.job import chosen_by
 from evoquay.core.execution.dispatch import Dispatcher
 from evoquay.core.execution.studies import default_folder, run_experiment
 from evoquay.core.files import limits
@@ -28,7 +29,6 @@ from evoquay.core.spec.assembly import assemble, builders_for, built_by_each
 from evoquay.core.spec.document import given_document, read_document
 from evoquay.core.spec.experiment import Experiment
 from evoquay.core.spec.overrides import parse_overrides
-from evoquay.core.spec.recipes import chosen_by
 from evoquay.core.spec.sweeps import rebuilt
 from evoquay.core.user_code.places import path_from
 from evoquay.core.user_code.provenance import UserCode

@@ -40,6 +40,10 @@ class Job:
         with self.imports or nullcontext(), GlobalGenerators.borrowed(warn=warn):
             yield
 
+    def chosen_algorithm(self) -> tuple[str, Algorithm]:
+        """Return the name and the algorithm that does the search, which its own may choose among others."""
+        return chosen_by(self.algorithm, self.case, self.budget)
+
     def __str__(self) -> str:
         return f"{self.label} on {self.case.name}, seed {self.seed}"
 
@@ -93,3 +97,11 @@ class Result:
     """The versions of Python, the libraries and the plugins where the run was made."""
     files: dict[str, str] = field(default_factory=dict, repr=False)
     """The SHA-256 of each of the user's files that the run imported or read."""
+
+
+def chosen_by(algorithm: Algorithm, case: Case, budget: Budget) -> tuple[str, Algorithm]:
+    """Return the name and the algorithm that a selecting algorithm would run; for any other, that algorithm itself."""
+    name = algorithm.type
+    while hasattr(algorithm, "recipe_for"):
+        name, algorithm = algorithm.recipe_for(case, budget)
+    return str(name), algorithm

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evoquay.core import ChosenRecipe, InputError, Solution, compromise
+from evoquay.core import InputError, Solution, compromise
+from evoquay.plugins.function.api.chosen_recipe import ChosenRecipe
 from evoquay.plugins.function.api.request import Request
 from evoquay.plugins.function.api.resumable import Resumable, Saved
 from evoquay.plugins.function.api.staleness import Basis

@@ -3,8 +3,9 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from evoquay.core import Flags, Floats, Picture
+from evoquay.core import Floats, Picture
 
 _BLUE, _ORANGE, _GREY = Picture.COLOURS[0], Picture.COLOURS[4], Picture.COLOURS[-1]
 _MOST_DOTS = 5000
@@ -12,7 +13,7 @@ _DOTS: dict[str, Any] = {"s": 8, "linewidths": 0, "alpha": 0.45}
 _RANGE_FOR_A_LOG_SCALE = 100
 
 
-def draw_progress(ax: Any, name: str, sign: int, values: Floats, is_feasible: Flags) -> Any:
+def draw_progress(ax: Any, name: str, sign: int, values: Floats, is_feasible: NDArray[np.bool_]) -> Any:
     """Plot each evaluation as a dot, and the best value so far as a line. Returns the axes."""
     ax, numbers, is_finite = ax or _new_axes(), np.arange(1, len(values) + 1), np.isfinite(values)
     for rows, text, colour in ((is_feasible, "evaluation", _GREY), (~is_feasible, "infeasible", _ORANGE)):

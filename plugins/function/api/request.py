@@ -12,10 +12,8 @@ from typing import Any
 import numpy as np
 
 from evoquay.core import (
-    MOST_OBJECTIVES,
     Budget,
     Case,
-    ChosenRecipe,
     InputError,
     Job,
     UnknownAlgorithm,
@@ -25,8 +23,10 @@ from evoquay.core import (
     quoted,
     unknown,
 )
+from evoquay.plugins.function.api.chosen_recipe import ChosenRecipe
 
 _EVALUATIONS_PER_VARIABLE = 1000
+_MOST_NAMES = 1000  # more objectives than a search takes, so a larger number is still refused
 _LIMITS = ("evaluations", "seconds", "target", "generations", "stall")
 _OF_THE_PROBLEM = (
     *("objectives", "maximise", "constraints", "equalities", "tolerance", "batch", "noisy", "cache", "start"),
@@ -143,7 +143,7 @@ class Request:
         """Those of the problem `function`. Starting points may hold any objects, so they go past the spec's reader."""
         settings = {"type": "function"} | {name: value for name, value in self.problem.items() if name != "start"}
         if isinstance(count := settings.get("objectives"), int):
-            count = min(count, MOST_OBJECTIVES + 1)  # enough names to be refused
+            count = min(count, _MOST_NAMES)
             settings["objectives"] = [f"f{number + 1}" for number in range(count)] if count != 1 else ["value"]
         for name in ("objectives", "maximise"):
             if isinstance(settings.get(name), str):
