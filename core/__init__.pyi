@@ -25,7 +25,6 @@ from .contracts.algorithm import Search as Search
 from .contracts.algorithm import Solver as Solver
 from .contracts.algorithm import check_improver as check_improver
 from .contracts.black_box import Answered as Answered
-from .contracts.black_box import Clock as Clock
 from .contracts.black_box import HasBlackBox as HasBlackBox
 from .contracts.black_box import InputFiles as InputFiles
 from .contracts.budget import Budget as Budget
@@ -42,6 +41,10 @@ from .contracts.capabilities import HasVariants as HasVariants
 from .contracts.chart import Box as Box
 from .contracts.chart import Chart as Chart
 from .contracts.chart import Line as Line
+from .contracts.clock import Stopwatch as Stopwatch
+from .contracts.clock import clocks_paused as clocks_paused
+from .contracts.clock import pause_clocks as pause_clocks
+from .contracts.clock import resume_clocks as resume_clocks
 from .contracts.context import Context as Context
 from .contracts.context import LocalSearch as LocalSearch
 from .contracts.evaluator import ConstrainedScores as ConstrainedScores
@@ -83,10 +86,6 @@ from .contracts.representation import KeyKinds as KeyKinds
 from .contracts.representation import Representation as Representation
 from .contracts.solution import Solution as Solution
 from .engine.archive import thinned as thinned
-from .engine.clock import Stopwatch as Stopwatch
-from .engine.clock import clocks_paused as clocks_paused
-from .engine.clock import pause_clocks as pause_clocks
-from .engine.clock import resume_clocks as resume_clocks
 from .engine.job import Job as Job
 from .engine.job import Result as Result
 from .engine.picking import compromise as compromise

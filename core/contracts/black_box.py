@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
+from evoquay.core.contracts.clock import Stopwatch
 from evoquay.core.contracts.evaluator import Scores
 from evoquay.core.contracts.population import Floats, Genomes
 from evoquay.core.contracts.problem import CheckResult
@@ -23,16 +24,6 @@ class BlackBox(Protocol):
     @property
     def is_noisy(self) -> bool:
         """Whether two calls for one candidate may differ."""
-
-
-class Clock(Protocol):
-    """A run's search time in seconds. Evaluations that are replayed set it to the time that they had."""
-
-    def __call__(self) -> float: ...
-
-    def hold_at(self, seconds: float) -> None: ...
-
-    def release(self) -> None: ...
 
 
 class InputFiles(Protocol):
@@ -82,7 +73,7 @@ class Calls(Protocol):
         self,
         genomes: Genomes,
         choose: Callable[[list[str], Floats], Floats],
-        clock: Clock,
+        clock: Stopwatch,
         seconds_left: Callable[[], float],
     ) -> Answered:
         """Score as much of a batch as time allows, and at least one genome.
@@ -93,7 +84,7 @@ class Calls(Protocol):
     def booked(self) -> None:
         """Called by the engine after it has counted and recorded new evaluations."""
 
-    def check(self, genomes: Genomes, clock: Clock) -> list[CheckResult | BaseException]:
+    def check(self, genomes: Genomes, clock: Stopwatch) -> list[CheckResult | BaseException]:
         """Evaluate the final genomes once more, outside the budget. Returns a result or an error for each."""
 
     def keep_journal(self, path: Path, files: InputFiles) -> None:

@@ -8,11 +8,11 @@ import numpy as np
 
 from evoquay.core.contracts.black_box import Calls
 from evoquay.core.contracts.budget import Budget
+from evoquay.core.contracts.clock import Stopwatch
 from evoquay.core.contracts.population import Floats
 from evoquay.core.contracts.problem import Objective
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.archive import Archive
-from evoquay.core.engine.clock import Stopwatch
 from evoquay.core.engine.scoring import Scorer
 
 # Time counts in steps, so that a generous time limit cannot disturb a run that evaluations will end.

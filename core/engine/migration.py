@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from evoquay.core.contracts.clock import clocks_paused
 from evoquay.core.contracts.solution import Solution
-from evoquay.core.engine.clock import clocks_paused
 from evoquay.core.engine.run import Run
 
 _SLICES_OF_THE_BUDGET = 25

@@ -11,11 +11,11 @@ import numpy as np
 
 from evoquay.core.contracts.black_box import Calls, HasBlackBox
 from evoquay.core.contracts.budget import Stop
+from evoquay.core.contracts.clock import Stopwatch
 from evoquay.core.contracts.solution import Solution
 from evoquay.core.engine.archive import Archive
 from evoquay.core.engine.checking import judge
 from evoquay.core.engine.checkpoint import Checkpoint
-from evoquay.core.engine.clock import Stopwatch
 from evoquay.core.engine.context import RunContext
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.ledger import Ledger

@@ -9,9 +9,9 @@ import numpy as np
 
 from evoquay.core.contracts.black_box import Calls
 from evoquay.core.contracts.budget import Budget
+from evoquay.core.contracts.clock import Stopwatch
 from evoquay.core.contracts.evaluator import Evaluator, Scores
 from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
-from evoquay.core.engine.clock import Stopwatch
 from evoquay.core.errors import RunError, explain, shown
 
 _PIECE_SECONDS = 0.01

@@ -4,7 +4,7 @@ import logging
 import math
 from itertools import islice
 
-from evoquay.core.engine.clock import Stopwatch
+from evoquay.core.contracts.clock import Stopwatch
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.outcome import add_bound
 from evoquay.core.errors import explain

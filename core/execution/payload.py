@@ -6,8 +6,8 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from evoquay.core.contracts.clock import clocks_paused
 from evoquay.core.engine.checkpoint import Checkpoint
-from evoquay.core.engine.clock import clocks_paused
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.engine.outcome import failed
 from evoquay.core.engine.run import Run, execute

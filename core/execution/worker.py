@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import partial
 
-from evoquay.core.engine.clock import Stopwatch, are_clocks_paused
+from evoquay.core.contracts.clock import Stopwatch, are_clocks_paused
 from evoquay.core.engine.job import Result
 from evoquay.core.engine.migration import Migrants, Migration
 from evoquay.core.execution.payload import Payload

@@ -13,7 +13,6 @@ import numpy as np
 from evoquay.core import (
     Answered,
     CheckResult,
-    Clock,
     DataFiles,
     Floats,
     Genomes,
@@ -22,6 +21,7 @@ from evoquay.core import (
     Ints,
     InvalidPlan,
     RunError,
+    Stopwatch,
 )
 from evoquay.plugins.function.calls.batch import Batch
 from evoquay.plugins.function.calls.batch_calls import BatchCalls
@@ -148,7 +148,7 @@ class FunctionCalls:
         self,
         genomes: Genomes,
         choose: Callable[[list[str], Floats], Floats],
-        clock: Clock,
+        clock: Stopwatch,
         seconds_left: Callable[[], float],
     ) -> Answered:
         """Score these genomes. At least one is answered, however short the time."""
@@ -173,7 +173,7 @@ class FunctionCalls:
         if self.on_booked:
             self.on_booked()
 
-    def check(self, genomes: Genomes, clock: Clock) -> list[CheckResult | BaseException]:
+    def check(self, genomes: Genomes, clock: Stopwatch) -> list[CheckResult | BaseException]:
         """Call again for a study's final plans, as in its search: on its workers, in its timeout or from its cache."""
         _, outputs, _, failure = self.again(genomes, clock)
         names, violations = self.box.objectives, self.box.violation(outputs).tolist()
@@ -184,7 +184,7 @@ class FunctionCalls:
             for row, violation in zip(outputs.tolist(), violations, strict=True)
         ]
 
-    def again(self, genomes: Genomes, clock: Clock) -> Outputs:
+    def again(self, genomes: Genomes, clock: Stopwatch) -> Outputs:
         """Outputs that are fresh unless they are cached. They are no evaluations."""
         batch = Batch(genomes, len(self.box.outputs), self.count)
         if self.box.policy.is_cached:
@@ -214,7 +214,7 @@ class FunctionCalls:
                 batch.twins[row] = first_of[key]
         batch.paid = list(first_of.values())
 
-    def _replay(self, batch: Batch, keys: list[bytes], clock: Clock) -> list[int]:
+    def _replay(self, batch: Batch, keys: list[bytes], clock: Stopwatch) -> list[int]:
         """Returns the places among the paid that are still open."""
         places = []
         for place, row in enumerate(batch.paid):
@@ -231,7 +231,7 @@ class FunctionCalls:
                 del self._told[key]
         return places
 
-    def _call(self, batch: Batch, places: list[int], clock: Clock, seconds_left: Callable[[], float]) -> None:
+    def _call(self, batch: Batch, places: list[int], clock: Stopwatch, seconds_left: Callable[[], float]) -> None:
         """A failure is kept in the batch, so that what was answered before it is booked first."""
         began = clock()
 
