@@ -17,7 +17,7 @@ from evoquay.core.engine.scoring import Scorer
 
 # Time counts in steps, so that a generous time limit cannot disturb a run that evaluations will end.
 _TIME_STEPS = 500
-_SNAPSHOT_GROWTH = 1.5
+_FRONT_TRACE_GROWTH = 1.5
 
 
 class TracePoint(NamedTuple):
@@ -29,7 +29,7 @@ class TracePoint(NamedTuple):
     member: str
 
 
-class Snapshot(NamedTuple):
+class FrontTracePoint(NamedTuple):
     """The costs of the front at some moment."""
 
     evaluations: int
@@ -74,7 +74,7 @@ class Ledger:
     bound: float = -math.inf
     last_improved: int = 0
     trace: list[TracePoint] = field(default_factory=list)
-    snapshots: list[Snapshot] = field(default_factory=list)
+    front_trace: list[FrontTracePoint] = field(default_factory=list)
     credit: dict[str, Credit] = field(default_factory=dict)
     scorers: dict[str, Scorer] = field(default_factory=dict)
     turn: Turn = field(default_factory=Turn)
@@ -114,8 +114,8 @@ class Ledger:
         assert self.archive is not None
         self.archive.add(solutions)
         self._credit_improvements(member, len(solutions))
-        if not self.snapshots or self.evaluations >= _SNAPSHOT_GROWTH * self.snapshots[-1].evaluations:
-            self.snapshots.append(Snapshot(self.evaluations, self.clock(), self.archive.costs))
+        if not self.front_trace or self.evaluations >= _FRONT_TRACE_GROWTH * self.front_trace[-1].evaluations:
+            self.front_trace.append(FrontTracePoint(self.evaluations, self.clock(), self.archive.costs))
 
     def progress(self) -> float:
         """The share of the budget that is spent."""

@@ -126,7 +126,7 @@ def _fill_in_front(result: Result, case: Case, ledger: Ledger) -> Plan:
     result.front = values.tolist()
     result.plan = {"directions": result.ranked_by, "front": plans}
     result.front_trace = [
-        (moment.evaluations, moment.seconds, (moment.costs * signs).tolist()) for moment in ledger.snapshots
+        (moment.evaluations, moment.seconds, (moment.costs * signs).tolist()) for moment in ledger.front_trace
     ]
     return plans[compromise(values * signs)]
 
