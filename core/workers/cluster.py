@@ -25,7 +25,7 @@ _SECONDS_BETWEEN_COUNTS = 2
 
 
 class ClusterPool(Pool):
-    """As many tasks at once as the cluster has threads. Dask gives a lost worker's tasks to another."""
+    """A pool on a Dask cluster, with a task for each of its threads. Dask gives a lost worker's tasks to another."""
 
     def __init__(self, function: bytes, address: str, timeout: float | None = None) -> None:
         self._under_way: dict[Any, tuple[Any, str | None]] = {}  # by future: the tag and the worker
@@ -96,7 +96,7 @@ class ClusterPool(Pool):
         self._ended.put((future, reply))
 
     def _threads(self) -> dict[str, int]:
-        """How many each worker has. Asking takes a round trip, so the answer is kept for a while."""
+        """Return each worker's number of threads. Asking takes a round trip, so the answer is kept for a while."""
         if time.monotonic() > self._count_due:
             with suppress(Exception):  # a lost connection shows in the tasks' answers
                 self._known_threads = self._client.nthreads()

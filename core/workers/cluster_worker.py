@@ -28,7 +28,7 @@ class Setting(NamedTuple):
 
 
 class _Children:
-    """One pool's processes on this worker, one for each thread. They stop when its client closes or is lost."""
+    """The child processes of one pool on this worker, one for each thread. They stop when its client is gone."""
 
     def __init__(self, setting: Setting) -> None:
         self.has_ended = threading.Event()

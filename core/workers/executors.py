@@ -18,7 +18,7 @@ def open_pool(
     *,
     reports_files: bool = False,
 ) -> Pool:
-    """A pool that applies `function`: on the scheduler's cluster if there is one, or else in `workers` processes.
+    """Open a pool that applies `function`: on the scheduler's cluster if there is one, or in `workers` processes.
 
     With `reports_files`, the files that the function opens there count as if this process had opened them.
     """

@@ -48,12 +48,12 @@ class Guard:
 
 
 def new_mark(within: str | None = None) -> str:
-    """A mark for a new family within another; by default, within that of this process."""
+    """Return a mark that identifies a new family of processes within another; by default, this process's."""
     return f"{within or os.environ.get(MARK_VARIABLE, '')}{uuid.uuid4().hex[:12]}/"
 
 
 def python_path() -> dict[str, str]:
-    """The environment in which a new interpreter can import all that this one can."""
+    """Return the environment variable with which a new interpreter can import all that this one can."""
     return {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
 
 

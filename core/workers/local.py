@@ -38,7 +38,7 @@ class _Assignment:
 
 
 class LocalPool(Pool):
-    """Up to `width` processes, started when there is work for them. A task that outlasts `timeout` is stopped."""
+    """A pool of up to `width` processes, started when there is work. A task that outlasts `timeout` is stopped."""
 
     def __init__(self, function: bytes, width: int, timeout: float | None = None) -> None:
         self._function, self._width, self._timeout = function, width, timeout or math.inf
@@ -142,7 +142,7 @@ class LocalPool(Pool):
         return None
 
     def _death(self, process: WorkerProcess) -> tuple[Any, Failure] | None:
-        """The failure of a dead worker's task. One that had not begun is not to blame, and gets another worker."""
+        """Return the failure of a dead worker's task. A task that had not begun gets another worker instead."""
         assignment, status = self._busy.pop(process), process.stop()
         if assignment.has_begun:
             return assignment.tag, Failure(f"the function's process died with {exit_status(status)}", None, status)

@@ -1,4 +1,4 @@
-"""A function on its way to another process."""
+"""Pickling a function for another process."""
 
 import sys
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from evoquay.core.user_code.places import is_library_module
 
 
 def packed(function: Callable[[Any], Any], *, with_modules: bool = False) -> bytes:
-    """Lambdas and the code of scripts and notebooks travel whole; and so do modules that no new process could import.
+    """Pickle a function, with the code of lambdas, scripts, notebooks and modules that no new process could import.
 
     `with_modules` sends all the user's.
     """
@@ -48,5 +48,5 @@ def _users_modules() -> set[str]:
 
 
 def _can_be_found(name: str) -> bool:
-    """One that was loaded by its path cannot."""
+    """Whether a module can be imported by its name. One that was loaded by its path cannot."""
     return any(finder.find_spec(name.partition(".")[0], None) for finder in sys.meta_path)

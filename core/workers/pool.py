@@ -46,7 +46,7 @@ class Pool(ABC):
 
     @abstractmethod
     def wait(self, seconds: float = 1.0) -> tuple[Any, Any] | None:
-        """The next tag with its answer, `Failure` or `Message`; or None if there is none yet."""
+        """Wait for the next answer, `Failure` or `Message`, and return it with its tag; or None if none comes."""
 
     def send(self, tag: Any, message: object) -> None:  # noqa: B027
         """Pass a message to a running task, if this kind of pool can reach it."""
@@ -60,7 +60,7 @@ class Pool(ABC):
         """Stop the workers, with all the programs that they have started."""
 
     def answers(self, tasks: Iterator[Task]) -> Generator[tuple[Any, Any], None, None]:
-        """Each tag with its answer, in the order in which they end. A task is taken when a worker comes free."""
+        """Run the tasks, and yield each tag with its answer as it ends. A task is taken when a worker comes free."""
         try:
             while True:
                 while self.has_room and (task := next(tasks, None)):

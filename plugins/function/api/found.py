@@ -1,4 +1,4 @@
-"""What a search of a function has found."""
+"""`Found`, the result of a search of a function."""
 
 import copy
 import math
@@ -172,7 +172,7 @@ class Found:
         return self._rows[0]
 
     def _take_fresh(self, outputs: Any) -> None:
-        """New outputs for the points of the front, where they are finite."""
+        """Replace the outputs of the front's points with these, where they are finite."""
         import moocore
 
         (genomes, costs, violations), box = self._rows, self._request.job.case.instance

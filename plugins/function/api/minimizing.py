@@ -1,4 +1,4 @@
-"""A function's best input, in one call."""
+"""`minimize` and `maximize`, which search for a function's best input in one call."""
 
 import logging
 import os
@@ -157,7 +157,10 @@ def _finished(request: Request, search: Resumable, staleness: Staleness) -> Foun
 
 
 def _after_each_batch(request: Request, search: Resumable) -> Callable[[], bool]:
-    """It says whether the search is to end. A typo under "skip" would spend the whole budget in silence."""
+    """Return the hook that says after each batch whether the callback has ended the search.
+
+    It also warns if every call fails, since a typo under "skip" would spend the whole budget in silence.
+    """
     has_warned = False
 
     def is_called_off() -> bool:
@@ -173,12 +176,12 @@ def _after_each_batch(request: Request, search: Resumable) -> Callable[[], bool]
 
 
 def is_true(answer: Any) -> bool:
-    """A callback that happens to return something else, such as a count, ends nothing."""
+    """Whether a callback's answer is exactly True. Anything else, such as a count, does not end the search."""
     return answer is True or answer is np.True_
 
 
 def concluded(found: Found, search: Resumable) -> Found:
-    """The result of a search that has ended, with what the user should know of it."""
+    """Log the warnings of a search that has ended, and return its result. Raises `RunError` if it found nothing."""
     try:
         warnings = search.run.warnings()
     except RunError as error:
@@ -192,7 +195,7 @@ def concluded(found: Found, search: Resumable) -> Found:
 
 
 def _score_again(found: Found, search: Resumable) -> None:
-    """So that a lucky draw does not stand as the result."""
+    """Call a noisy function once more for the result, so that a lucky draw is not reported."""
     cause = "it was interrupted"
     with closing(search.calls), keeping_results(), interruptible():
         _, outputs, _, failure = search.calls.again(found._genomes, search.run.ledger.clock)

@@ -155,13 +155,13 @@ class Optimizer:
         return self._request.job.case.instance
 
     def _genes(self) -> dict[int, bytes]:
-        """Of the candidates that wait, by their tags. Unlike those, they are the same after a replay."""
+        """Return the genes of the waiting candidates by their tags. Unlike tags, genes stay the same after a replay."""
         tags = list(self._search.waiting)
         genomes: Any = self._search.run.calls.genomes_under_way(tags) if tags else []
         return {tag: genome.tobytes() for tag, genome in zip(tags, genomes, strict=True)}
 
     def _tags_of(self, candidates: list[Any]) -> list[int]:
-        """By the very objects that were handed out, which the caller may have written into; or else by value."""
+        """Find the candidates' tags: by identity, since the caller may have written into them, or else by value."""
         waiting, tags = dict(self._search.waiting), []
         by_value: dict[tuple[Any, ...], list[int]] = {}
         for candidate in candidates:
@@ -178,7 +178,7 @@ class Optimizer:
         return tags
 
     def _measured_instead(self, candidates: dict[int, Any]) -> dict[int, Genomes]:
-        """By tag, the genomes of the candidates that were adjusted in place after they were handed out.
+        """Return the genomes of the candidates that were adjusted in place after they were handed out, by tag.
 
         Any other change is a function's work on its argument. Once that is seen, no change counts any more.
         """
@@ -243,7 +243,10 @@ class Optimizer:
 
 
 def _paired_rows(candidates: Any, values: Any) -> tuple[list[Any], list[Any]]:
-    """Both as lists. A table's rows keep their columns' names. Values that were reordered are joined by their index."""
+    """Return the candidates and their values as two lists in the same order.
+
+    A table's rows keep their columns' names. Values that were reordered are joined by their index.
+    """
     if hasattr(candidates, "iloc") and hasattr(values, "iloc"):
         labels, others = candidates.index, values.index
         is_fresh = list(others) == list(range(len(others)))  # such an index says nothing of the candidates

@@ -40,7 +40,7 @@ def lock_for(request: Request) -> Lock | None:
 
 @contextmanager
 def journal_for(request: Request, staleness: Staleness, *, anew: bool = False) -> Iterator[Journaled | None]:
-    """The search's journal with the evaluations in it that stand; or None without `output`."""
+    """Open the search's journal, with its evaluations that are still valid. Yields None without `output`."""
     if request.output is None:
         yield None
         return
@@ -88,7 +88,7 @@ def _existing(request: Request, algorithm: Algorithm) -> Iterator[Path]:
 
 
 def _journal_to_use(request: Request, earlier: list[Journal], staleness: Staleness) -> Journal | None:
-    """The latest journal of this very function; or else the latest of all, if its evaluations pass the checks."""
+    """Choose the latest journal of this very function; or else the latest of all, if it passes the checks."""
     latest = None
     for journal in reversed(earlier):
         notes, outcomes = journal.read(request.job.case.instance)

@@ -1,4 +1,4 @@
-"""A bar for a search that takes long, in a terminal or a notebook."""
+"""A progress bar for a long search, in a terminal or a notebook."""
 
 import html
 import sys
@@ -12,7 +12,7 @@ _QUIET_SECONDS, _SECONDS_BETWEEN = 2.0, 0.25
 
 
 class ProgressBar:
-    """Unless it is asked for, it appears after two seconds, and only where someone can see it."""
+    """A search's progress bar. Unless asked for, it appears after two seconds, and only where someone can see it."""
 
     def __init__(self, search: Resumable, is_wanted: bool | None) -> None:
         self._search = search
@@ -35,7 +35,7 @@ class ProgressBar:
 
     @property
     def update(self) -> Any:
-        """To be called after each evaluation; None if there is nothing to draw."""
+        """The function to call after each evaluation; or None if there is nothing to draw."""
         return self._draw_if_due if self._is_shown else None
 
     def _draw_if_due(self) -> None:
@@ -58,7 +58,7 @@ class ProgressBar:
         (self._draw_in_notebook if self._is_in_notebook else self._draw_in_terminal)(share, ", ".join(words))
 
     def _draw_in_notebook(self, share: float, text: str) -> None:
-        """Plain HTML needs no widgets."""
+        """Draw the bar as plain HTML, which needs no widgets."""
         display = sys.modules["IPython.display"].display
         bar = f'<progress value="{share:.4f}" style="width: 20em"></progress> {html.escape(text)}'
         forms = {"text/html": bar, "text/plain": text}

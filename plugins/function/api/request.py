@@ -60,7 +60,7 @@ _ELSEWHERE_CALLED = {
 
 @dataclass(frozen=True)
 class Request:
-    """Without a `function`, the values will be told."""
+    """The arguments of `minimize` or `Optimizer`. Without a `function`, the user will tell the values."""
 
     function: Any
     space: Any
@@ -75,7 +75,7 @@ class Request:
 
     @staticmethod
     def of(function: Any, space: Any, keywords: dict[str, Any]) -> "Request":
-        """A keyword that is None has its default."""
+        """Check the keywords, and sort them into a request. A keyword that is None has its default."""
         for name in keywords.keys() - {*_OF_THE_SEARCH, *_LIMITS, *_OF_THE_PROBLEM}:
             if name in _INSTEAD:
                 raise InputError(f"unknown keyword {name!r}; {_INSTEAD[name]}")
@@ -97,7 +97,7 @@ class Request:
         return Request(function, space, {"cache": not problem.get("noisy")} | problem, limits, **rest)
 
     def called_otherwise(self, changes: dict[str, Any]) -> "Request":
-        """The same search, with other keywords on how its function is called."""
+        """Return the same request with other keywords for how its function is called, such as `workers`."""
         for name in changes.keys() - set(_OF_THE_CALLS):
             raise InputError(f"a search resumes with other limits, or other {listed(_OF_THE_CALLS)}; not with {name}")
         batch_size = {"batch_size": self.job.case.instance.batch_size}
@@ -105,7 +105,7 @@ class Request:
 
     @property
     def is_told(self) -> bool:
-        """Whether there is nothing to call."""
+        """Whether the user tells the values, so that there is no function or command to call."""
         return self.function is None and "command" not in self.problem
 
     @cached_property
@@ -115,32 +115,22 @@ class Request:
             return job_of(
                 self._settings(),
                 lambda problem: problem.read_python(self.function, self.space, self.problem.get("start")),
-                lambda case: self.budget(self.limits, case),
+                lambda case: _budget(self.limits, case),
                 *(self.algorithm, self.seed, self.plugins),
                 names_a_file=isinstance(self.function, str),
             )
         except UnknownAlgorithm as error:
             raise InputError(f"{error}{_OTHER_ALGORITHMS}") from None
 
-    @staticmethod
-    def budget(limits: dict[str, Any], case: Case) -> Budget:
-        """Without a limit that is sure to be reached, it has a number of evaluations."""
-        limits = {name: _plain(value) for name, value in limits.items() if value is not None}
-        if "target" in limits and len(case.objectives) > 1:
-            raise InputError("a `target` needs a single objective")
-        if not limits.keys() - {"target"}:
-            limits["evaluations"] = _EVALUATIONS_PER_VARIABLE * case.problem.size(case.instance)
-        return budget_of(limits)
-
     def more_budget(self, limits: dict[str, Any]) -> Budget:
-        """It must be asked for: the usual number of evaluations could take days of a slow function."""
+        """Return the budget to add on resuming. It has no default, which could take days with a slow function."""
         if all(limit is None for name, limit in limits.items() if name != "target"):
             advice = "as in resume(evaluations=100) or resume(seconds=60); a target alone may never be reached"
             raise InputError(f"say how much more to spend, {advice}")
-        return self.budget(limits, self.job.case)
+        return _budget(limits, self.job.case)
 
     def _settings(self) -> dict[str, Any]:
-        """Those of the problem `function`. Starting points may hold any objects, so they go past the spec's reader."""
+        """Return the settings of the problem `function`, without `start`, which may hold any objects."""
         settings = {"type": "function"} | {name: value for name, value in self.problem.items() if name != "start"}
         if isinstance(count := settings.get("objectives"), int):
             count = min(count, _MOST_NAMES)
@@ -156,7 +146,7 @@ class Request:
         return settings
 
     def __getstate__(self) -> bytes:
-        """A lambda or a closure travels too."""
+        """Pickle with cloudpickle, so that a lambda or a closure is kept too."""
         import cloudpickle
 
         data: bytes = cloudpickle.dumps({each.name: getattr(self, each.name) for each in fields(self)})
@@ -166,6 +156,16 @@ class Request:
         import cloudpickle
 
         vars(self).update(cloudpickle.loads(state))
+
+
+def _budget(limits: dict[str, Any], case: Case) -> Budget:
+    """Return the budget for these limits. If none of them is sure to be reached, add one of evaluations."""
+    limits = {name: _plain(value) for name, value in limits.items() if value is not None}
+    if "target" in limits and len(case.objectives) > 1:
+        raise InputError("a `target` needs a single objective")
+    if not limits.keys() - {"target"}:
+        limits["evaluations"] = _EVALUATIONS_PER_VARIABLE * case.problem.size(case.instance)
+    return budget_of(limits)
 
 
 def _takes_one_argument(function: Any) -> bool:

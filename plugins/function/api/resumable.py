@@ -22,14 +22,14 @@ _log = logging.getLogger("evoquay")
 
 
 class Leg(NamedTuple):
-    """The run's limits from so many evaluations on."""
+    """A budget, with the number of evaluations from which it applies. Each `resume` adds one."""
 
     evaluations: int
     budget: Budget
 
 
 class Journaled(NamedTuple):
-    """A journal with what it holds: the evaluations that stand, and the failures that are to be tried again."""
+    """An open journal, with its valid evaluations and its failures that are to be tried again."""
 
     journal: Journal
     outcomes: list[Outcome]
@@ -38,7 +38,7 @@ class Journaled(NamedTuple):
 
 @dataclass(frozen=True)
 class Saved:
-    """All that a run needs to go on, beside its job."""
+    """The saved state of a run: all that it needs to go on, apart from its job."""
 
     legs: tuple[Leg, ...]
     history: History
@@ -50,7 +50,7 @@ class Saved:
 
     @staticmethod
     def beginning(job: Job) -> "Saved":
-        """Before the first evaluation."""
+        """Return the state of a run before its first evaluation."""
         box = job.case.instance
         return Saved((Leg(0, job.budget),), History(box.start[:0], len(box.outputs)))
 
@@ -59,7 +59,7 @@ class Saved:
         return [*self.history.since(0), *self.uncounted]
 
     def anew(self) -> "Saved":
-        """The beginning of another search, with what is left of the budget."""
+        """Return the state of a new search, with what is left of this one's budget."""
         budget = self.legs[-1].budget
         left = {
             name: max(limit - spent, 1) for name, spent in self._spent().items() if (limit := getattr(budget, name))
@@ -67,7 +67,7 @@ class Saved:
         return Saved((Leg(0, budget.model_copy(update=left)),), self.history.first(0))
 
     def with_more(self, more: Budget) -> "Saved":
-        """With so much more from here on."""
+        """Return this state with `more` added to what has been spent, as its new budget."""
         totals = {name: spent + limit for name, spent in self._spent().items() if (limit := getattr(more, name))}
         leg = Leg(len(self.history), more.model_copy(update=totals))
         return replace(self, legs=(*self.legs, leg), was_called_off=False)
@@ -116,7 +116,7 @@ class Resumable:
             self.calls.close()
 
     def saved(self) -> Saved:
-        """The run as it stands, in the middle of a batch too."""
+        """Return the run's present state. This works in the middle of a batch too."""
         history = self.calls.history
         assert history is not None
         return replace(
@@ -130,7 +130,7 @@ class Resumable:
         )
 
     def settled(self) -> "Resumable":
-        """A copy in which all that has been answered is counted, wherever this one was interrupted."""
+        """Return a copy of the run in which every answered call is counted, wherever this one was interrupted."""
         copy = Resumable(self._job, self.saved(), caller=_NoCaller())
         with suppress(_ReplayEnds):
             copy.finish()
@@ -143,7 +143,7 @@ class Resumable:
             self.calls.reason = "callback"
 
     def _take_up_budgets(self) -> None:
-        """At once, so that a search goes on in the middle of a generation as if it had never been stopped."""
+        """Switch to the budget of the present leg, even within a generation, as if the search had never stopped."""
         self.run.ledger.budget = [leg for leg in self._start.legs if leg.evaluations <= self.run.ledger.evaluations][
             -1
         ].budget
@@ -209,4 +209,4 @@ class _NoCaller:
 
 
 class _ReplayEnds(RunError):
-    """As a failure of the function would, it lets the answers before it be counted."""
+    """Raised at the end of a replay. It is a `RunError`, so that the answers before it are counted."""

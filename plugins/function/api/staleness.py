@@ -30,7 +30,7 @@ _MOST_PARTS_WITHOUT_OUTPUT = 20_000  # a search that may never be resumed spends
 
 @dataclass(frozen=True)
 class Basis:
-    """What some evaluations rest on. The defaults are for those of which nothing was noted."""
+    """The code, data and environment that some evaluations were made with. The defaults mean that none was noted."""
 
     functions: frozenset[str] = frozenset()
     """Fingerprints of the one function. It has several if it counts or logs its calls."""
@@ -58,7 +58,7 @@ class Staleness:
         self.forget()
 
     def fingerprint(self) -> Fingerprint:
-        """That of the function as it is now, with the space, whose categories may be any objects."""
+        """Hash the function as it is now, together with the space, whose categories may be any objects."""
         function = None if self._request.is_told else self._box.function()
         limit = math.inf if self._request.output else _MOST_PARTS_WITHOUT_OUTPUT
         return Fingerprint([function, self._request.space], limit)
@@ -71,11 +71,11 @@ class Staleness:
 
     @property
     def has_earlier_evaluations(self) -> bool:
-        """Whether it has accepted any, and still does."""
+        """Whether any earlier evaluations have been accepted, and not refused since."""
         return bool(self._earlier)
 
     def basis(self, function: Fingerprint | None = None) -> Basis:
-        """The basis of the search so far, by default with a new fingerprint."""
+        """Return the `Basis` of the search so far, by default with a new fingerprint of the function."""
         function, files = function or self.fingerprint(), self.files.so_far() if self.files else {}
         return Basis(frozenset({function.digest}), files, function.environment, self._doubt, self._unwatched_since)
 

@@ -1,4 +1,4 @@
-"""A search that waits where it would call a function."""
+"""The search behind `Optimizer`, which waits for values where it would call a function."""
 
 import enum
 from collections.abc import Generator, Iterator
@@ -69,7 +69,7 @@ class WaitingSearch:
 
 
 class _Asker:
-    """The caller of a run whose values are told."""
+    """A `Caller` that pauses the run until the user tells the values."""
 
     width = 1
 

@@ -9,7 +9,7 @@ from evoquay.plugins.function.calls.history import Outcome
 
 
 class Batch:
-    """Rows get their outputs in any order.
+    """A batch of genomes with their outputs, which are filled in any order.
 
     `paid` lists the rows that cost an evaluation; the rest are repeats. A `place` is a position in that list.
     """
@@ -26,7 +26,7 @@ class Batch:
         self.failure: BaseException | None = None
 
     def rows(self, places: list[int]) -> list[int]:
-        """The rows at these places."""
+        """Return the row of each of these places in `paid`."""
         return [self.paid[place] for place in places]
 
     def move(self, row: int, genome: Genomes) -> None:

@@ -1,4 +1,4 @@
-"""The calls for the open rows of one batch, with their answers read and their failures dealt with."""
+"""Calling the function for the unanswered rows of one batch, reading its answers and handling its failures."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -18,7 +18,7 @@ from evoquay.plugins.function.functions import Function
 
 @dataclass
 class BatchCalls:
-    """`announce` hears of the places that have just been answered."""
+    """Makes the calls for one batch. `announce` is called with the places that have just been answered."""
 
     batch: Batch
     box: Function
@@ -27,7 +27,10 @@ class BatchCalls:
     announce: Callable[[list[int]], None] | None = None
 
     def make(self, places: list[int], seconds_left: Callable[[], float] = lambda: math.inf) -> None:
-        """Raises a `RunError` at the first failure that is not skipped. The answers before it stay in the batch."""
+        """Call the function for these places, and put the answers in the batch.
+
+        Raises a `RunError` at the first failure that is not skipped. The answers before it stay in the batch.
+        """
         if self.box.policy.takes_batches:
             self._in_groups(self._groups(places), seconds_left)
         else:
@@ -52,7 +55,10 @@ class BatchCalls:
                     self.announce([place])
 
     def _groups(self, places: list[int]) -> list[list[int]]:
-        """One for each worker. None has as many rows as there are outputs: that answer could be read either way."""
+        """Split the places into a group for each worker.
+
+        No group has as many rows as there are outputs, since its answer could be read either way.
+        """
         groups = [each.tolist() for each in np.array_split(places, min(len(places), self.caller.width))]
         square = len(self.box.outputs)
         return [part for each in groups for part in ([each[:-1], each[-1:]] if len(each) == square > 1 else [each])]

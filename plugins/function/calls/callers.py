@@ -19,14 +19,17 @@ class Caller(Protocol):
         """How many calls it can make at once."""
 
     def answers(self, tasks: Iterator[tuple[Any, Any]]) -> Generator[tuple[Any, Any], None, None]:
-        """Each tag with its answer or `Failure`, as they come. A task is taken only when its call can start."""
+        """Yield each tag with its answer or `Failure`, as they come. A task is taken only when its call can start."""
 
     def close(self) -> None:
         """Stop whatever it has started."""
 
 
 class InProcess:
-    """Makes one call after another. Seeding is slower than a cheap call, so it ends if the first calls never draw."""
+    """A `Caller` that makes one call after another in this process.
+
+    Seeding is slower than a cheap call, so it ends if the first calls draw no random numbers.
+    """
 
     width = 1
 

@@ -1,4 +1,4 @@
-"""All of one run's calls of its function. No algorithm knows of what happens here."""
+"""Evaluating genomes for one run of a function, with its cache, history and journal."""
 
 import hashlib
 import math
@@ -46,11 +46,11 @@ class Outputs(NamedTuple):
 
 
 class Diverged(BaseException):
-    """A search that was to repeat its earlier evaluations has asked for others."""
+    """Raised when a search that was to repeat its earlier evaluations asks for others."""
 
 
 class FunctionCalls:
-    """A genome is answered from the cache, else from what was `told` beforehand, else by the function."""
+    """Makes a run's evaluations: from the cache, else from what was `told` beforehand, else by calling the function."""
 
     def __init__(self, box: Function, seed: int, history: History | None = None) -> None:
         self.box = box
@@ -100,13 +100,13 @@ class FunctionCalls:
         self._reset_what_does_not_pickle()
 
     def tell(self, outcomes: Iterable[Outcome]) -> None:
-        """Evaluations that are paid for already. Each counts when the search asks for it."""
+        """Add evaluations that were made earlier. Each is replayed, and counted, when the search asks for it."""
         for outcome in outcomes:
             self._told[_keys(outcome.requested)[0]].append(outcome)
 
     @property
     def is_replaying(self) -> bool:
-        """Whether some that were told have not been asked for yet."""
+        """Whether some evaluations that were told have not been asked for yet."""
         return bool(self._told)
 
     @property
@@ -135,12 +135,12 @@ class FunctionCalls:
         return sorted([*under_way, *(each for told in self._told.values() for each in told)], key=lambda each: each[0])
 
     def genomes_under_way(self, tags: list[int]) -> Genomes:
-        """Those of the tasks that the caller has now."""
+        """Return the genomes of these tasks, which the caller is working on."""
         assert self._batch is not None
         return self._batch.genomes[self._batch.rows(tags)]
 
     def move(self, tag: int, genome: Genomes) -> None:
-        """File the answer to a task that is under way under this genome, which was measured in its place."""
+        """Replace the genome of a task that is under way with the one that was measured in its place."""
         assert self._batch is not None
         self._batch.move(self._batch.paid[tag], genome)
 
@@ -169,7 +169,7 @@ class FunctionCalls:
         return Answered(answered, self.box.scores(choose(self.box.objectives, outputs), outputs, evaluations), failure)
 
     def booked(self) -> None:
-        """Hear that the engine has counted some new evaluations."""
+        """Called by the engine after it has counted new evaluations."""
         if self.on_booked:
             self.on_booked()
 
@@ -185,7 +185,7 @@ class FunctionCalls:
         ]
 
     def again(self, genomes: Genomes, clock: Stopwatch) -> Outputs:
-        """Outputs that are fresh unless they are cached. They are no evaluations."""
+        """Call the function for these genomes outside the budget, unless their outputs are cached."""
         batch = Batch(genomes, len(self.box.outputs), self.count)
         if self.box.policy.is_cached:
             self._look_up(batch, _keys(genomes))
@@ -215,7 +215,7 @@ class FunctionCalls:
         batch.paid = list(first_of.values())
 
     def _replay(self, batch: Batch, keys: list[bytes], clock: Stopwatch) -> list[int]:
-        """Returns the places among the paid that are still open."""
+        """Fill in the rows whose evaluations were told, and return the places that are still open."""
         places = []
         for place, row in enumerate(batch.paid):
             if (key := keys[row]) not in self._told:
@@ -232,7 +232,7 @@ class FunctionCalls:
         return places
 
     def _call(self, batch: Batch, places: list[int], clock: Stopwatch, seconds_left: Callable[[], float]) -> None:
-        """A failure is kept in the batch, so that what was answered before it is booked first."""
+        """Call the function for these places. A failure is kept in the batch, so earlier answers are booked first."""
         began = clock()
 
         def announce(answered: list[int]) -> None:
@@ -278,7 +278,7 @@ class FunctionCalls:
         return Outputs(batch.genomes[kept], batch.outputs[kept], is_paid[kept].astype(np.int64), batch.failure)
 
     def _note_repeats(self, in_a_row: int) -> None:
-        """Repeats are free, so a search that has nothing new to try would never reach its budget."""
+        """End the run after very many repeats in a row. They are free, so it would never reach its budget."""
         self._repeats_in_a_row = in_a_row
         if in_a_row >= _MOST_REPEATS_IN_A_ROW:
             self.reason = "finished"
@@ -291,7 +291,10 @@ class FunctionCalls:
 
 
 def _keys(genomes: Genomes) -> list[bytes]:
-    """Long genomes stand as their hashes, so that the cache does not double the history's size."""
+    """Return a cache key for each genome.
+
+    Long ones are hashed, so that the cache does not double the history's size.
+    """
     data, size = genomes.tobytes(), genomes[:1].nbytes or 1
     rows = (data[start : start + size] for start in range(0, len(data), size))
     return (

@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
 
 
 class History:
-    """It only grows, so its first rows are all that is needed to return to an earlier moment."""
+    """A run's evaluations in order. It only grows, so its first rows are the history of an earlier moment."""
 
     def __init__(self, no_genomes: Genomes, width: int) -> None:
         self.errors: dict[int, str] = {}
@@ -41,17 +41,17 @@ class History:
 
     @property
     def genomes(self) -> Genomes:
-        """One for each evaluation."""
+        """The genome of each evaluation."""
         return self._genomes[: self._count]
 
     @property
     def outputs(self) -> Floats:
-        """(evaluations, outputs)."""
+        """The function's outputs, of shape (evaluations, outputs)."""
         return self._numbers[: self._count, :-1]
 
     @property
     def seconds(self) -> Floats:
-        """The run's time at the end of each."""
+        """The run's time at the end of each evaluation."""
         return self._numbers[: self._count, -1]
 
     def extend(self, genomes: Genomes, outputs: Floats, seconds: Floats, errors: dict[int, str]) -> None:
@@ -69,7 +69,7 @@ class History:
         let_go(self._genomes)
 
     def first(self, count: int) -> "History":
-        """The history as it was then. It shares the rows until it grows."""
+        """Return the history of the first `count` evaluations. It shares their rows until it grows."""
         earlier = History(self._genomes[:0], 0)
         earlier._count, earlier._genomes, earlier._numbers = count, self._genomes[:count], self._numbers[:count]
         earlier.errors = {row: error for row, error in self.errors.items() if row < count}
@@ -77,7 +77,7 @@ class History:
         return earlier
 
     def since(self, start: int) -> Iterator[Outcome]:
-        """The rows from this one on."""
+        """Yield the evaluations from row `start` on."""
         for row in range(start, self._count):
             *outputs, seconds = self._numbers[row].tolist()
             yield Outcome(

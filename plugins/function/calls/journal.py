@@ -19,7 +19,7 @@ from evoquay.plugins.function.functions import Function
 
 
 class Journal:
-    """The journal in one file, which is made at the first line. If it cannot be written, the search goes on without.
+    """A journal of evaluations in one file, made at the first line. If writing fails, the search goes on without.
 
     Any news of the `files` is noted before each evaluation. Calls quicker than `shortest_call` are left out.
     """
@@ -30,7 +30,7 @@ class Journal:
         self._has_failed = False
 
     def read(self, box: Function) -> tuple[list[dict[str, Any]], list[Outcome]]:
-        """The notes and the evaluations."""
+        """Return the notes and the evaluations in the file."""
         outcomes: list[Outcome] = []
         notes = []
         with suppress(FileNotFoundError), unwatched(), self.path.open("rb") as file:
@@ -71,7 +71,7 @@ class Journal:
             logging.getLogger("evoquay").warning("the search goes on without saving its evaluations: %s", error)
 
     def close(self) -> None:
-        """Another line opens it again."""
+        """Close the file. Writing another line opens it again."""
         if self._file is not None:
             self._file.close()
             self._file = None

@@ -25,7 +25,7 @@ def with_room(rows: Genomes, size: int) -> Genomes:
 
 
 def in_pieces(rows: Genomes) -> Iterator[Genomes]:
-    """So that no more than a piece is in memory at once."""
+    """Yield the rows in pieces, so that no more than one piece is in memory at once."""
     length = max(1, _BYTES_IN_A_PIECE // max(1, rows[:1].nbytes))
     for start in range(0, len(rows), length):
         yield rows[start : start + length]
