@@ -5,6 +5,7 @@ import inspect
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from pydantic import create_model
@@ -154,7 +155,7 @@ class Builder:
         with located(settings.place_of("preset")), unwatched():  # the settings count for a run, and not their file
             if isinstance(name, str) and (preset := self._preset(name)):
                 # Without its places, a fault in a shipped preset points at the user's own line.
-                recipe = _owned(plain(load_yaml(Source.read(preset.file(self._edition)))), preset.standing)
+                recipe = _owned(_parsed(Source.read(preset.file(self._edition))), preset.standing)
             elif isinstance(name, str) and name.endswith((".yaml", ".yml")):
                 recipe = load_yaml(Source.read(resolve_path(name)))
             elif isinstance(name, str) and self._algorithm(name):
@@ -178,6 +179,12 @@ class Builder:
 
 def _up_to(name: str) -> Standing:
     return name.up_to if isinstance(name, _Name) else Standing.LOCAL
+
+
+@lru_cache
+def _parsed(preset: Source) -> Any:
+    """Parse a preset's file. The result is cached, as a study asks for it many times, so it must not be changed."""
+    return plain(load_yaml(preset))
 
 
 def _owned(value: Any, standing: Standing) -> Any:
