@@ -23,10 +23,17 @@ FOR_FRONTS = [
     "random-search",
     {"type": "nsga2", "front_search": "archive-annealing", "front_search_interval": 1},
 ]
-every_algorithm = pytest.mark.parametrize(
+_BY_NAME = {each if isinstance(each, str) else each["type"]: each for each in PLAIN + WITHOUT_A_POPULATION + HYBRIDS}
+_ONE_OF_EACH_FAMILY = {"ga", "eda", "de", "annealing", "nsga2", "cma-es", "gomea", "pymoo", "relay"}
+
+every_algorithm = pytest.mark.parametrize("algorithm", list(_BY_NAME.values()), ids=list(_BY_NAME))
+# Every algorithm too, but most are left to `make test-slow`. For a test that another already makes for all of them.
+quickly_one_of_each_family = pytest.mark.parametrize(
     "algorithm",
-    PLAIN + WITHOUT_A_POPULATION + HYBRIDS,
-    ids=lambda each: each if isinstance(each, str) else each["type"],
+    [
+        pytest.param(each, id=name, marks=() if name in _ONE_OF_EACH_FAMILY else pytest.mark.slow)
+        for name, each in _BY_NAME.items()
+    ],
 )
 
 CARELESS = """

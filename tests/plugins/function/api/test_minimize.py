@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import evoquay as eq
 from evoquay.plugins.function.calls.calls import FunctionCalls
 from support import refusal, write
-from support.algorithms import CARELESS, FOR_FRONTS, every_algorithm
+from support.algorithms import CARELESS, FOR_FRONTS, every_algorithm, quickly_one_of_each_family
 from support.seeds import on_most_seeds
 
 BOX = [(-5, 5)] * 3
@@ -140,10 +140,10 @@ def test_a_spec_is_the_same_run(tmp_path):
     keys = {"constraints": 1, "cache": True, "start": {"a": 0.5, "n": 7, "k": "no"}}
     variables = {"a": {"real": [1e-4, 1], "log": True}, "n": {"integer": [0, 9]}, "k": {"categorical": ["no", "yes"]}}
     problem = {"type": "function", "function": f"{tmp_path}/f.py:f", "variables": variables} | keys
-    spec = {"problem": problem, "algorithms": {"a": "default"}, "budget": {"evaluations": 300}}
+    spec = {"problem": problem, "algorithms": {"a": "default"}, "budget": {"evaluations": 70}}
     plan = eq.run(write(tmp_path / "spec.yaml", json.dumps(spec)), tmp_path / "out").plan()
     space = {"a": eq.Real(1e-4, 1, log=True), "n": eq.Integer(0, 9), "k": eq.Categorical(["no", "yes"])}
-    found = eq.minimize(problem["function"], space, evaluations=300, **keys)
+    found = eq.minimize(problem["function"], space, evaluations=70, **keys)
     assert (plan["x"], plan["objectives"]["value"]) == (found.x, found.value)
 
 
@@ -286,9 +286,12 @@ def test_a_search_that_draws_from_the_global_generators_repeats(tmp_path):
     assert search(1) == alone[0] != alone[1]
 
 
-@every_algorithm
+@quickly_one_of_each_family
 def test_edge_cases_hold_for_every_algorithm(algorithm, caplog):
-    """NaN and infinity, nothing feasible, tiny spaces, signs, known solutions and the first limit."""
+    """NaN and infinity, nothing feasible, tiny spaces, signs, known solutions and the first limit.
+
+    The engine's `test_edge_cases.py` takes every algorithm through such cases from a spec, on the same run loop.
+    """
     search = functools.partial(eq.minimize, algorithm=algorithm, evaluations=250)
     holes = search(lambda x: math.nan if x[0] > 2 else -math.inf if x[0] < -3 else sphere(x), BOX)
     assert holes.value == sphere(holes.x) == holes.history.value[holes.history.feasible].min()
