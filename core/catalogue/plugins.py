@@ -37,11 +37,21 @@ class Plugin(NamedTuple):
     module: object
 
 
+class _Manager(pluggy.PluginManager):
+    """pluggy's manager, which finds the built-in plugins' hooks by name, as inspecting every attribute is slow."""
+
+    def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
+        is_built_in = getattr(plugin, "__name__", "").startswith("evoquay.")
+        if is_built_in and not name.startswith("evoquay_"):
+            return None
+        return super().parse_hookimpl_opts(plugin, name)
+
+
 class Plugins:
     """The installed plugins, and any that are added. One that fails is named in a warning and left out."""
 
     def __init__(self, up_to: Standing = Standing.INSTALLED) -> None:
-        self._manager = pluggy.PluginManager("evoquay")
+        self._manager = _Manager("evoquay")
         self._manager.add_hookspecs(hooks)
         self.loaded: list[Plugin] = []
         """The plugins that are loaded, from the lowest standing up."""
@@ -108,7 +118,9 @@ def _state_of_the_path() -> tuple[tuple[str, tuple[str, ...]], ...]:
     state = []
     for folder in map(os.path.abspath, sys.path):
         with suppress(OSError):
-            state.append((folder, tuple(name for name in os.listdir(folder) if name.endswith("-info"))))  # noqa: PTH208
+            names = tuple(name for name in os.listdir(folder) if name.endswith(("-info", "-INFO")))  # noqa: PTH208
+            if names:  # a user's folder comes and goes with each run, and would empty the cache
+                state.append((folder, names))
     return tuple(state)
 
 
