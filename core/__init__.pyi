@@ -110,17 +110,8 @@ from .files.bad_rows import BadRows as BadRows
 from .files.bad_rows import read_each as read_each
 from .files.cache import cache_folder as cache_folder
 from .files.calendar import Calendar as Calendar
-from .files.dates import SERIAL_DATES as SERIAL_DATES
-from .files.dates import looks_like_date as looks_like_date
-from .files.dates import proven_order as proven_order
-from .files.dates import read_moment as read_moment
 from .files.grid import Cell as Cell
-from .files.grid import sheet_names as sheet_names
 from .files.header import Header as Header
-from .files.header import NoHeader as NoHeader
-from .files.header import find_header as find_header
-from .files.header import heading_key as heading_key
-from .files.header import refuse_misspellings as refuse_misspellings
 from .files.json_text import to_json as to_json
 from .files.locks import Lock as Lock
 from .files.numbers import int_if_whole as int_if_whole

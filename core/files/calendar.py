@@ -5,8 +5,10 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from evoquay.core.files.bad_rows import read_each
-from evoquay.core.files.dates import SERIAL_DATES, DateOrder
+from evoquay.core.files.dates import DateOrder, looks_like_date, proven_order, read_moment
 from evoquay.core.files.table import Row, Table
+
+_SERIAL_DATES = 36_526, 54_789  # the years 2000 to 2050
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,19 @@ class Calendar:
     origin: datetime
     period: timedelta
 
+    looks_like_date = staticmethod(looks_like_date)
+    proven_order = staticmethod(proven_order)
+
+    @staticmethod
+    def parse(text: str, order: DateOrder | None) -> datetime:
+        """Parse a date with or without a time, or raise a `ValueError`. `order` settles one such as 03/04/2027."""
+        return read_moment(text, order)
+
+    @staticmethod
+    def is_serial_date(days: float) -> bool:
+        """Whether a number could be a date from 2000 to 2050, as spreadsheets count days."""
+        return _SERIAL_DATES[0] <= days <= _SERIAL_DATES[1]
+
     @staticmethod
     def read(
         table: Table, columns: list[str], period_minutes: float, order: DateOrder | None
@@ -36,7 +51,7 @@ class Calendar:
         moments = [table.moments(column, order) for column in columns]
         if moments[0] is None:
             numbers = [read_each(partial(Row.number, column=column), table.rows) for column in columns]
-            if all(SERIAL_DATES[0] <= each <= SERIAL_DATES[1] for each in numbers[0]):
+            if all(map(Calendar.is_serial_date, numbers[0])):
                 cause = f"{columns[0]} is read as periods; if these are a spreadsheet's dates, save them as dates"
                 table.source.warn(cause, table.rows[0].line)
             return None, numbers

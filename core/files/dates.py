@@ -11,7 +11,6 @@ from evoquay.core.files.date_names import MONTHS, in_english, is_month
 
 DateOrder = Literal["day-first", "month-first"]
 
-SERIAL_DATES = 36_526, 54_789  # the years 2000 to 2050, as spreadsheets count days
 _NUMERIC_DAY = re.compile(r"(?:[^\W\d][^\d]{0,15})?(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})(?!\d)", re.ASCII)
 _HAS_A_CLOCK = re.compile(r"(?<![\d:])\d\d?(:\d\d(?!\d)|\s*[ap]\.?m\b)", re.IGNORECASE | re.ASCII)
 # dateutil finds a date in almost any numbers, such as 5 May 2004 at 20:27 in `4-5 May 2027`. It gets only these shapes.

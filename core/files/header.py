@@ -6,9 +6,8 @@ import re
 import statistics
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain
-from typing import NamedTuple
 
 from evoquay.core.errors import InputError
 from evoquay.core.files.grid import ROWS_SEARCHED_FOR_HEADER, Cell, Grid, Line, grids, refuse_if_too_wide, sheet_names
@@ -18,12 +17,78 @@ _MOST_HEADINGS_LISTED = 20
 _LIKE_A_MISSPELLING = 0.85
 
 
-class Header(NamedTuple):
+@dataclass(frozen=True)
+class Header:
     """A row of a file that may be the header of its table."""
 
     grid: Grid
     line: int
     cells: list[Cell]
+
+    class NotFound(InputError):
+        """The error when no row has all the needed columns. `headings` are those of the row that came nearest."""
+
+        headings: Sequence[str] = ()
+
+    @staticmethod
+    def find(
+        source: Source,
+        needed: Sequence[Sequence[str]],
+        columns_in: Callable[[list[Cell]], Collection[str]],
+        sheet: str | None = None,
+    ) -> "Header":
+        """The first row that has a column of each group in `needed`. `columns_in` says which columns a row names."""
+
+        def missing(cells: list[Cell]) -> list[Sequence[str]]:
+            found = set(columns_in(cells))
+            return [group for group in needed if found.isdisjoint(group)]
+
+        def fit(header: Header) -> float:
+            if not missing(header.cells):
+                return math.inf
+            return len(columns_in(header.cells)) + len(header.cells) / 1000  # of equals, the widest is likeliest
+
+        header = _best_header(source, fit, sheet)
+        if header is None:
+            raise source.error(f"the file is empty; the table needs a header with {_in_words(needed)}", 1)
+        if not (lacking := missing(header.cells)):
+            return header
+        source = header.within(source)
+        refuse_if_too_wide(source, header.line, header.cells)  # the missing column may lie beyond the limit
+        headings = [str(cell) for cell in header.cells if cell != ""]
+        cause = f"no column {_in_words(lacking)}; the table needs a header with {_in_words(needed)}"
+        if columns_in(header.cells):
+            cause += f". This one has {', '.join(headings[:_MOST_HEADINGS_LISTED])}"
+        else:
+            cause += f", within its first {ROWS_SEARCHED_FOR_HEADER} rows"
+        error = Header.NotFound(cause, source.error(cause, header.line).place)
+        error.headings = headings
+        raise error
+
+    @staticmethod
+    def find_any(source: Source) -> "Header":
+        """The header of a table whose columns are not known: the first row that is as wide as most rows."""
+
+        def fit(header: Header) -> float:
+            top = [cells for _, cells in header.grid.top]
+            if not _width(header.cells) >= statistics.median_low(map(_width, top)) > 1:
+                return -1
+            if header.grid.sheet:
+                return math.inf
+            # The delimiter on whose width most rows agree wins: decimal commas split the rows, but not the header.
+            return max(Counter(len(cells) for cells in top if len(cells) > 1).values())
+
+        header = _best_header(source, fit)
+        if header is None or fit(header) < 0:
+            raise source.error("the table needs a header and two columns or more")
+        if all(re.fullmatch(r"([-+.,\d]+(e[-+]?\d+)?)?", str(cell), re.IGNORECASE) for cell in header.cells):
+            raise source.error("the first row holds only numbers; put the columns' names above it", header.line)
+        return header
+
+    @staticmethod
+    def key(heading: Cell) -> str:
+        """A heading without its case, spacing and brackets, so that `Length (m)` and `LENGTH` are equal."""
+        return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading)[:200].casefold())
 
     def lines_below(self) -> Iterator[Line]:
         """Iterate over the rows below this header. They can be read only once."""
@@ -35,79 +100,13 @@ class Header(NamedTuple):
             return replace(source, name=f"{source.name}, sheet {self.grid.sheet!r}")
         return source
 
-
-class NoHeader(InputError):
-    """The error when no row has all the columns that are needed. `headings` are those of the row that came nearest."""
-
-    headings: Sequence[str] = ()
-
-
-def find_header(
-    source: Source,
-    needed: Sequence[Sequence[str]],
-    columns_in: Callable[[list[Cell]], Collection[str]],
-    sheet: str | None = None,
-) -> Header:
-    """The first row that has a column of each group in `needed`. `columns_in` says which columns a row names."""
-
-    def missing(cells: list[Cell]) -> list[Sequence[str]]:
-        found = set(columns_in(cells))
-        return [group for group in needed if found.isdisjoint(group)]
-
-    def fit(header: Header) -> float:
-        if not missing(header.cells):
-            return math.inf
-        return len(columns_in(header.cells)) + len(header.cells) / 1000  # of equals, the widest is likeliest
-
-    header = _best_header(source, fit, sheet)
-    if header is None:
-        raise source.error(f"the file is empty; the table needs a header with {_in_words(needed)}", 1)
-    if not (lacking := missing(header.cells)):
-        return header
-    source = header.within(source)
-    refuse_if_too_wide(source, header.line, header.cells)  # the missing column may lie beyond the limit
-    headings = [str(cell) for cell in header.cells if cell != ""]
-    cause = f"no column {_in_words(lacking)}; the table needs a header with {_in_words(needed)}"
-    if columns_in(header.cells):
-        cause += f". This one has {', '.join(headings[:_MOST_HEADINGS_LISTED])}"
-    else:
-        cause += f", within its first {ROWS_SEARCHED_FOR_HEADER} rows"
-    error = NoHeader(cause, source.error(cause, header.line).place)
-    error.headings = headings
-    raise error
-
-
-def find_any_header(source: Source) -> Header:
-    """The header of a table whose columns are not known: the first row that is as wide as most rows."""
-
-    def fit(header: Header) -> float:
-        top = [cells for _, cells in header.grid.top]
-        if not _width(header.cells) >= statistics.median_low(map(_width, top)) > 1:
-            return -1
-        if header.grid.sheet:
-            return math.inf
-        # The delimiter on whose width most rows agree wins: decimal commas split the rows, but not the header.
-        return max(Counter(len(cells) for cells in top if len(cells) > 1).values())
-
-    header = _best_header(source, fit)
-    if header is None or fit(header) < 0:
-        raise source.error("the table needs a header and two columns or more")
-    if all(re.fullmatch(r"([-+.,\d]+(e[-+]?\d+)?)?", str(cell), re.IGNORECASE) for cell in header.cells):
-        raise source.error("the first row holds only numbers; put the columns' names above it", header.line)
-    return header
-
-
-def heading_key(heading: Cell) -> str:
-    """A heading without its case, spacing and brackets, so that `Length (m)` and `LENGTH` are equal."""
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(heading)[:200].casefold())
-
-
-def refuse_misspellings(source: Source, line: int, unused: Iterable[str], absent: Iterable[str]) -> None:
-    """Refuse an unused heading that resembles an absent column, whose default would otherwise be used in silence."""
-    names = {heading_key(name): name for name in absent}
-    for heading in unused:
-        if near := difflib.get_close_matches(heading_key(heading), names, 1, cutoff=_LIKE_A_MISSPELLING):
-            raise source.error(f"unknown column {heading!r}; did you mean {names[near[0]]}? If not, rename it", line)
+    def refuse_misspellings(self, source: Source, unused: Iterable[str], absent: Iterable[str]) -> None:
+        """Refuse an unused heading that resembles an absent column, whose default would be used in silence."""
+        names = {self.key(name): name for name in absent}
+        for heading in unused:
+            if near := difflib.get_close_matches(self.key(heading), names, 1, cutoff=_LIKE_A_MISSPELLING):
+                cause = f"unknown column {heading!r}; did you mean {names[near[0]]}? If not, rename it"
+                raise source.error(cause, self.line)
 
 
 def _best_header(source: Source, fit: Callable[[Header], float], sheet: str | None = None) -> Header | None:

@@ -12,8 +12,8 @@ from evoquay.core.errors import InputError, quoted
 from evoquay.core.files import limits
 from evoquay.core.files.bad_rows import BadRows, read_each
 from evoquay.core.files.dates import DateOrder, looks_like_date, proven_order, read_moment
-from evoquay.core.files.grid import Cell, Line, refuse_if_too_wide
-from evoquay.core.files.header import find_any_header, find_header, heading_key, refuse_misspellings
+from evoquay.core.files.grid import Cell, Line, refuse_if_too_wide, sheet_names
+from evoquay.core.files.header import Header
 from evoquay.core.files.numbers import decimal_mark, int_if_whole, read_number
 from evoquay.core.files.source import Source
 from evoquay.core.files.sums import is_label_of_sums, rows_of_sums
@@ -172,20 +172,25 @@ class Table:
         return is_workbook(source) or source.name.lower().endswith((".csv", ".tsv", ".xlsx"))
 
     @staticmethod
+    def sheet_names(source: Source) -> list[str]:
+        """The titles of a workbook's visible sheets. A text has none."""
+        return sheet_names(source)
+
+    @staticmethod
     def read(source: Source, required: Columns, optional: Columns | None = None) -> "Table":
         """The first table with the required columns. Each column comes with other names that it may have."""
         known = {**required, **(optional or {})}
-        meanings = {heading_key(other): name for name, others in known.items() for other in (name, *others)}
+        meanings = {Header.key(other): name for name, others in known.items() for other in (name, *others)}
 
         def columns_in(cells: list[Cell]) -> set[str]:
-            return {meanings[key] for key in map(heading_key, cells) if key in meanings}
+            return {meanings[key] for key in map(Header.key, cells) if key in meanings}
 
-        header = find_header(source, [[name] for name in required], columns_in)
-        names = [meanings.get(key, key) for key in map(heading_key, header.cells)]
+        header = Header.find(source, [[name] for name in required], columns_in)
+        names = [meanings.get(key, key) for key in map(Header.key, header.cells)]
         table = Table(source, header.grid.delimiter, names, header.lines_below(), header.line)
         table.headings = dict(zip(names, map(str, header.cells), strict=True))
         unused = [table.headings[name] for name in table.columns if name not in known]
-        refuse_misspellings(source, header.line, unused, [name for name in known if name not in names])
+        header.refuse_misspellings(source, unused, [name for name in known if name not in names])
         return table
 
     @staticmethod
@@ -194,7 +199,7 @@ class Table:
 
         Its header is the first row that is as wide as most. A column without a heading is left out.
         """
-        header = find_any_header(source)
+        header = Header.find_any(source)
         names = [" ".join(str(cell).split()) for cell in header.cells]
         return Table(source, header.grid.delimiter, names, header.lines_below(), header.line)
 

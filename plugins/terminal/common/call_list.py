@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection
 from datetime import timedelta
 from typing import TypeVar
 
-from evoquay.core import BadRows, Calendar, InputError, NoHeader, Row, Source, quoted
+from evoquay.core import BadRows, Calendar, Header, InputError, Row, Source, quoted
 from evoquay.plugins.terminal.common.clock import Clock
 from evoquay.plugins.terminal.common.columns import CALL_LIST, LENGTHS
 from evoquay.plugins.terminal.common.handling import WAYS, Call, Handling, HandlingReader
@@ -52,7 +52,7 @@ class CallList:
         sheet = None if settings.sheet is None else str(settings.sheet)
         try:
             self.table = table = Sheet.find(source, CALL_LIST, sheet, settings.own_headings, bad_rows=bad_rows)
-        except NoHeader as error:
+        except Header.NotFound as error:
             advice = "For headings of your own, set problem.columns, as in {length: Longueur, arrival: [Date, Heure]}"
             raise InputError(f"{error.cause}. {advice}", error.place) from None
         if len(table.rows) > MOST_VESSELS:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from evoquay.core import Calendar, read_moment, read_number
+from evoquay.core import Calendar, read_number
 from evoquay.plugins.terminal.sheets.moments import DateOrder
 
 _FARTHEST = 10**9  # periods
@@ -30,7 +30,7 @@ class Clock:
     def read(self, text: str) -> float:
         """Parse a time that is written like those of the call list, or raise `ValueError`."""
         if self.calendar:
-            return self.periods(read_moment(text, self.order))
+            return self.periods(Calendar.parse(text, self.order))
         try:
             periods = read_number(text.strip(), ".")
         except ValueError:

@@ -22,7 +22,7 @@ _Entry = tuple[dict[str, str], Callable[[str], InputError]]
 def with_outages(week: W, source: Source, settings: TableSettings, error: Callable[[str], InputError]) -> W:
     """Return the week with its outages, each rounded out to whole periods. `error` points at the parameter."""
     given = (
-        next((each for each in Sheet.titles(source) if "outage" in each.casefold()), None)
+        next((each for each in Sheet.sheet_names(source) if "outage" in each.casefold()), None)
         if settings.outages is None
         else settings.outages
     )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from evoquay.core import Cell, heading_key
+from evoquay.core import Cell, Header
 from evoquay.plugins.terminal.sheets.units import unit_of, words_of
 
 _OF_A_MOMENT = re.compile(r"^(date|time|day|hour)(of)?|(date|time|day|hour|local|lt|utc)+$")
@@ -51,8 +51,8 @@ class Meanings:
         self._known: dict[str, tuple[str, int]] = {}
         for name, column in columns.items():
             if name not in chosen:
-                self._known |= {heading_key(each): (name, LIKELY + 1 + at) for at, each in enumerate(column.fallbacks)}
-                self._known |= {heading_key(each): (name, SURE) for each in (name, *column.headings)}
+                self._known |= {Header.key(each): (name, LIKELY + 1 + at) for at, each in enumerate(column.fallbacks)}
+                self._known |= {Header.key(each): (name, SURE) for each in (name, *column.headings)}
 
     def of(self, header: Sequence[Cell]) -> dict[str, list[Match]]:
         """Return, for each column that the header may have, its matches from the likeliest down."""
@@ -73,20 +73,20 @@ class Meanings:
 
     def _meaning(self, heading: str) -> tuple[str, int] | None:
         words = words_of(heading)
-        for key in ("".join(words), heading_key(heading)):
+        for key in ("".join(words), Header.key(heading)):
             if key in self._known:
                 return self._known[key]
         if len(words) > 1 and unit_of(words[-1]):
             name, rank = self._known.get("".join(words[: -2 if words[-2] == "in" else -1]), ("", 0))
             if name and (self._columns[name].units or self._columns[name].is_moment):
                 return name, rank
-        name, rank = self._known.get(_OF_A_MOMENT.sub("", heading_key(heading)), ("", 0))
+        name, rank = self._known.get(_OF_A_MOMENT.sub("", Header.key(heading)), ("", 0))
         return (name, max(LIKELY, rank)) if name and self._columns[name].is_moment else None
 
 
 def position_of(heading: str, header: Sequence[Cell]) -> int | None:
     """Return a heading's position in the header: as it is written, or else without regard to its unit."""
-    for key in (lambda text: "".join(words_of(text)), heading_key):
+    for key in (lambda text: "".join(words_of(text)), Header.key):
         if found := [position for position, cell in enumerate(header) if key(str(cell)) == key(heading) != ""]:
             return found[0]
     return None

@@ -9,16 +9,11 @@ from evoquay.core import (
     BadRows,
     Header,
     InputError,
-    NoHeader,
     Row,
     Source,
     Table,
-    find_header,
-    heading_key,
     quoted,
     read_each,
-    refuse_misspellings,
-    sheet_names,
     unknown,
 )
 from evoquay.plugins.terminal.sheets import moments
@@ -101,7 +96,7 @@ class Sheet(Table):
         `chosen` has the user's headings for some columns; none leaves one out. If it `is_strict`, a heading that looks
         like a misspelling is refused. Rows that do not fit the header go to `bad_rows`, or else are refused at once.
         """
-        chosen, titles = chosen or {}, sheet_names(source)
+        chosen, titles = chosen or {}, Table.sheet_names(source)
         title = Sheet.title_of(source, sheet) if sheet else None
         if sheet and not title:
             raise source.error(
@@ -109,8 +104,8 @@ class Sheet(Table):
             )
         needed: list[Sequence[str]] = [[name] for name, each in columns.items() if chosen.get(name) or each.is_required]
         try:
-            header = find_header(source, [*needed, one_of] if one_of else needed, Meanings(columns, chosen).of, title)
-        except NoHeader as error:
+            header = Header.find(source, [*needed, one_of] if one_of else needed, Meanings(columns, chosen).of, title)
+        except Header.NotFound as error:
             for heading in (each for own in chosen.values() for each in own if len(error.headings) > 1):
                 if position_of(heading, error.headings) is None:
                     cause = f"under `columns`: {unknown('heading', heading, error.headings)}"
@@ -121,7 +116,7 @@ class Sheet(Table):
             absent = [
                 name for name, each in columns.items() if not (each.is_spare or name in (*table.columns, *chosen))
             ]
-            refuse_misspellings(table.source, header.line, table._unused, absent)
+            header.refuse_misspellings(table.source, table._unused, absent)
         return table
 
     @staticmethod
@@ -133,14 +128,10 @@ class Sheet(Table):
         return start[:1].isalpha() and bool(_ROW_OF_HEADINGS.search(start))
 
     @staticmethod
-    def titles(source: Source) -> list[str]:
-        """Return the titles of a workbook's sheets."""
-        return sheet_names(source)
-
-    @staticmethod
     def title_of(source: Source, name: str) -> str | None:
         """Return the title of the workbook's sheet with this name, in any case."""
-        return next((each for each in sheet_names(source) if each.casefold().strip() == name.casefold().strip()), None)
+        wanted = name.casefold().strip()
+        return next((each for each in Table.sheet_names(source) if each.casefold().strip() == wanted), None)
 
     @property
     def unused_dates(self) -> list[str]:
@@ -153,7 +144,7 @@ class Sheet(Table):
         Of a table that `is_plain`, columns that bear their own names go without saying.
         """
         used = {name: heading for name, heading in self.headings.items() if name in readings}
-        is_plain = is_plain and all(heading_key(name) == heading_key(heading) for name, heading in used.items())
+        is_plain = is_plain and all(Header.key(name) == Header.key(heading) for name, heading in used.items())
         if not (is_plain or names_only_the_unused):
             lines = "".join(f"\n  {heading!r}: {readings[name]}" for name, heading in used.items())
             _log.info("%s is read as:%s", self.source.name, lines)
