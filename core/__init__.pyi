@@ -13,9 +13,7 @@ from .catalogue.hooks import hookimpl as hookimpl
 from .catalogue.hooks import shipped_presets as shipped_presets
 from .catalogue.registry import PartEntry as PartEntry
 from .cli import options as options
-from .cli.console import EXIT_FAILED as EXIT_FAILED
 from .cli.console import say as say
-from .cli.console import show_table as show_table
 from .cli.results import show_study as show_study
 from .cli.running import watched_runs as watched_runs
 from .cli.solving import search_and_save as search_and_save
@@ -112,7 +110,6 @@ from .files.cache import cache_folder as cache_folder
 from .files.calendar import Calendar as Calendar
 from .files.grid import Cell as Cell
 from .files.header import Header as Header
-from .files.json_text import to_json as to_json
 from .files.locks import Lock as Lock
 from .files.numbers import int_if_whole as int_if_whole
 from .files.numbers import read_number as read_number

@@ -6,13 +6,16 @@ import logging
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.text import Text
 
 from evoquay.core.errors import InputError
 from evoquay.core.wording import printable
+
+if TYPE_CHECKING:
+    from evoquay.core.analysis.report_table import ReportTable
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -69,9 +72,12 @@ def show_error(message: str) -> None:
     errors.print(Text.assemble(("error: ", "bold red"), printable(message)), soft_wrap=True)
 
 
-def say(message: str) -> None:
-    """A line of a command's answer."""
-    output.print(printable(message), soft_wrap=True)
+def say(message: "str | ReportTable") -> None:
+    """Print a line or a table of a command's answer on standard output."""
+    if isinstance(message, str):
+        output.print(printable(message), soft_wrap=True)
+    else:
+        show_table(message.columns, message.cells())
 
 
 def write_data(text: str) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from evoquay.core.cli import options
-from evoquay.core.cli.console import EXIT_BAD_INPUT, errors, say, show_error, show_table, write_data
+from evoquay.core.cli.console import EXIT_BAD_INPUT, errors, say, show_error, write_data
 from evoquay.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -72,8 +72,7 @@ def show_study(study: "Study") -> None:
 
     compared = comparisons(study)
     for comparison, verdict in zip(compared, verdicts(compared), strict=True):
-        summary = summary_table(comparison)
-        show_table(summary.columns, summary.cells())
+        say(summary_table(comparison))
         say(f"\n{verdict}")
     if lone := lone_fronts(study):
         say(on_lone_fronts(lone))

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from evoquay.core import EXIT_FAILED, Workbench, options, say, show_study, show_table, watched_runs
+from evoquay.core import Workbench, options, say, show_study, watched_runs
 from evoquay.plugins.tuning.design.account import DesignAccount
 from evoquay.plugins.tuning.design.designing import DesignSession
 
@@ -27,9 +27,9 @@ def design(
     assert isinstance(account, DesignAccount)
     say(f"{account.summary()}\n\n{account.recipe}")
     if (table := account.ablation_table()).rows:
-        show_table(table.columns, table.cells())
+        say(table)
         say("")
     show_study(study)
     say(f"Preset: {found.preset}")
     if any(record.status == "failed" and record.algorithm == account.label for record in study.records):
-        raise Exit(EXIT_FAILED)
+        raise Exit(1)  # as `run` does after a failed run

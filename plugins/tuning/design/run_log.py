@@ -5,7 +5,7 @@ import sqlite3
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from evoquay.core import Job, PluginDatabase, Result, to_json
+from evoquay.core import Job, PluginDatabase, Result
 from evoquay.plugins.tuning.scores import compared_by
 
 _APPLICATION_ID = int.from_bytes(b"evqr")
@@ -53,7 +53,7 @@ class RunLog(PluginDatabase):
     def keep(self, job: Job, timeout: float | None, files: dict[str, str], outcome: LoggedRun) -> None:
         """Store one run's outcome, and commit it."""
         key = _key_of_a_failure(job, timeout) if outcome.failure else job.key
-        row = key, json.dumps(job.code.files | files), to_json(outcome)
+        row = key, json.dumps(job.code.files | files), json.dumps(outcome, default=float)
         with self.transaction() as database:
             database.execute("INSERT OR REPLACE INTO runs VALUES (?, ?, ?)", row)
 
