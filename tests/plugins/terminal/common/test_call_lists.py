@@ -15,7 +15,7 @@ HEADER = "vessel,loa,eta,moves\n"
 
 def read(tmp_path, text, problem="bacap", **parameters):
     case = case_of(problem, write(tmp_path / "calls.csv", text), **TERMINAL | parameters)
-    case.problem.require_a_fresh_start(case.instance)
+    case.problem.require_solvable(case.instance)
     return case.instance
 
 

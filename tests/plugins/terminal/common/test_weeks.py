@@ -26,7 +26,7 @@ def weeks(folder, problem, count, vessels=12, days=3):
         overrides = invented.write(data, path := folder / f"week-{seed}.csv", (60, 30, 15)[seed % 3])
         try:
             case = case_of(problem, path, **{key.partition(".")[2]: value for key, value in overrides.items()})
-            case.problem.require_a_fresh_start(case.instance)
+            case.problem.require_solvable(case.instance)
         except evoquay.InputError as error:
             assert "decided" in str(error) or "decisions" in str(error) or "no end" in str(error)
             continue
