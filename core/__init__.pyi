@@ -66,7 +66,7 @@ from .contracts.part import PopulationSize as PopulationSize
 from .contracts.part import Probability as Probability
 from .contracts.part import Settings as Settings
 from .contracts.part import named as named
-from .contracts.part import nested as nested
+from .contracts.part import nested_values as nested_values
 from .contracts.part import require_fit as require_fit
 from .contracts.population import Floats as Floats
 from .contracts.population import Genomes as Genomes

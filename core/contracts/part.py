@@ -163,7 +163,7 @@ def resolved(value: Any) -> Any:
     return str(value) if isinstance(value, str | LocalFunction) else value
 
 
-def nested(value: Any) -> Iterator[Any]:
+def nested_values(value: Any) -> Iterator[Any]:
     """Yield the value and everything that its parameters hold, at any depth."""
     yield value
     if isinstance(value, BaseModel):
@@ -172,4 +172,4 @@ def nested(value: Any) -> Iterator[Any]:
         value = list(value.values())
     if isinstance(value, list | tuple):
         for item in value:
-            yield from nested(item)
+            yield from nested_values(item)

@@ -16,7 +16,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from evoquay.core.contracts.part import nested, resolved
+from evoquay.core.contracts.part import nested_values, resolved
 from evoquay.core.files.source import Source
 from evoquay.core.results.database import FILE_NAME, connect
 from evoquay.core.spec.experiment import Experiment
@@ -40,7 +40,7 @@ def old_keys(experiment: Experiment, parameters: Parameters) -> list[str]:
     """Return the key that release 1.0.0 would have given each of the experiment's jobs."""
 
     def identity(part: object) -> object:
-        modules = {base.__module__ for each in nested(part) for base in users_classes(each)}
+        modules = {base.__module__ for each in nested_values(part) for base in users_classes(each)}
         return _settings(part, "", parameters), sorted(map(version_of, modules))
 
     def version_of(module: str) -> str:

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from evoquay.core.contracts.part import nested, resolved
+from evoquay.core.contracts.part import nested_values, resolved
 from evoquay.core.engine.job import Job, Result
 from evoquay.core.files.json_text import as_json_data, to_json
 from evoquay.core.files.locks import Lock
@@ -104,7 +104,7 @@ class Store:
         cases = [(each.case.source, each.case.problem) for each in experiment.instances]
         sources = [
             each
-            for each in nested([cases, [each.by_problem for each in experiment.algorithms]])
+            for each in nested_values([cases, [each.by_problem for each in experiment.algorithms]])
             if isinstance(each, Source)
         ]
         codes = {id(job.code): job.code for job in jobs}.values()

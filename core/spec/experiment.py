@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from evoquay.core.contracts.algorithm import Algorithm
 from evoquay.core.contracts.budget import Budget
-from evoquay.core.contracts.part import nested
+from evoquay.core.contracts.part import nested_values
 from evoquay.core.contracts.problem import Case, Plan
 from evoquay.core.engine.job import Job
 from evoquay.core.spec.document import Spec
@@ -131,7 +131,7 @@ class _Needs(NamedTuple):
 
     @staticmethod
     def of(part: object, read: frozenset[Path]) -> "_Needs":
-        values = list(nested(part))
+        values = list(nested_values(part))
         functions = dict.fromkeys(each.module for each in values if isinstance(each, LocalFunction))
         classes = frozenset(base for each in values for base in users_classes(each))
         programs = frozenset(path for each in values if isinstance(each, Command) for path in each.files)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from evoquay.core import Algorithm, Evaluator, Part, Solver, as_written, nested, usual_names
+from evoquay.core import Algorithm, Evaluator, Part, Solver, as_written, nested_values, usual_names
 from evoquay.plugins.tuning.design.slots import Members, OnePart, Weights, holds_algorithms, slots_of
 
 Recipe = dict[str, Any]
@@ -26,7 +26,7 @@ def sites(settings: BaseModel, route: Route = (), host: Evaluator[Any] | None = 
     """Yield the site of these settings and of each part within them, outer ones first."""
     own = getattr(settings, "evaluator", None)
     host = own or (None if isinstance(settings, Algorithm) else host)
-    host = host or next(each for each in nested(settings) if isinstance(each, Evaluator))
+    host = host or next(each for each in nested_values(settings) if isinstance(each, Evaluator))
     yield Site(route, settings, host)
     for name, slot in slots_of(type(settings)).items():
         value = getattr(settings, name)
@@ -44,7 +44,7 @@ def members_in(value: Any) -> list[tuple[str | int, Any]]:
 
 def depth_of(algorithm: Algorithm) -> int:
     """Return how deeply hybrids are nested in an algorithm, which is 0 for a plain one."""
-    inner = [each for each in nested(algorithm) if isinstance(each, Algorithm) and each is not algorithm]
+    inner = [each for each in nested_values(algorithm) if isinstance(each, Algorithm) and each is not algorithm]
     return max((1 + depth_of(each) for each in inner), default=0)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from evoquay.core import Algorithm, Evaluator, LocalSearch, Part, Solver, as_written, nested
+from evoquay.core import Algorithm, Evaluator, LocalSearch, Part, Solver, as_written, nested_values
 from evoquay.plugins.tuning.design.recipes import Recipe
 from evoquay.plugins.tuning.design.slots import Members, Number, OnePart, Options, places_for_algorithms, slots_of
 from evoquay.plugins.tuning.design.space import Candidate, Space
@@ -185,7 +185,7 @@ class Sampler:
 
 def _parts_of(candidate: Candidate) -> set[_Use]:
     """Return the uses of parts in a candidate. An algorithm or local search also counts with its evaluator."""
-    parts = [each for each in nested(candidate.algorithm) if isinstance(each, Part)]
+    parts = [each for each in nested_values(candidate.algorithm) if isinstance(each, Part)]
     pairs = {
         _Use(each.kind, each.type, solver.evaluator.type)
         for solver in parts

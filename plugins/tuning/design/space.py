@@ -26,7 +26,7 @@ from evoquay.core import (
     digest_of,
     explain,
     listed,
-    nested,
+    nested_values,
 )
 from evoquay.plugins.tuning.design.recipes import (
     Recipe,
@@ -59,7 +59,7 @@ class Candidate:
     @cached_property
     def size(self) -> int:
         """The number of names and values that the recipe spells out."""
-        return sum(not isinstance(each, dict | list) for each in nested(self.recipe))
+        return sum(not isinstance(each, dict | list) for each in nested_values(self.recipe))
 
     @property
     def in_one_line(self) -> str:
@@ -157,7 +157,7 @@ class Space:
 
     def _parts_used(self, algorithm: Algorithm) -> Iterator[tuple[str, str]]:
         """Yield the kind and name of each part in an algorithm. `auto` counts as the operator that it stands for."""
-        for each in nested(algorithm):
+        for each in nested_values(algorithm):
             if isinstance(each, Part) and not (isinstance(each, Variation) and each.type == "auto"):
                 yield each.kind, each.type
         for _, part, host in sites(algorithm):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pydantic import Field
 
 from evoquay.core import Count, Probability, Settings, Workbench
-from evoquay.core.contracts.part import Part, nested
+from evoquay.core.contracts.part import Part, nested_values
 from evoquay.plugins.tuning.design.designing import DesignSession
 from evoquay.plugins.tuning.design.gaps import Lead, gaps_by_block
 from evoquay.plugins.tuning.design.recipes import depth_of, removable, with_usual_names, without
@@ -33,7 +33,9 @@ def space_of(problem, **design):
 
 
 def parts_of(candidates):
-    return {(each.kind, each.type) for one in candidates for each in nested(one.algorithm) if isinstance(each, Part)}
+    return {
+        (each.kind, each.type) for one in candidates for each in nested_values(one.algorithm) if isinstance(each, Part)
+    }
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
