@@ -21,7 +21,7 @@ STARTS = {
 }
 # Each presses Ctrl-C at one exact moment.
 MOMENTS = {
-    "importing": "sys.addaudithook(lambda event, args: event == 'import' and args[0] == 'numpy' and press())",
+    "importing": "sys.addaudithook(lambda event, args: event == 'import' and args[0] == 'typer' and press())",
     "building the commands": "import typer; typer.Typer.__call__ = lambda *_, **__: press()",
     "in a destructor": """
 import time, typer
