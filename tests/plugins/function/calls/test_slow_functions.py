@@ -93,9 +93,10 @@ def test_a_cluster_finds_exactly_what_one_process_finds():
     """As with workers."""
     distributed = pytest.importorskip("distributed")
     settings = {"evaluations": 45, "on_error": "skip", "batch_size": 3}
+    alone = eq.minimize(fragile(), BOX, **settings)  # first, since the threads that Dask leaves prevent seeding
     with distributed.LocalCluster(n_workers=1, threads_per_worker=2, dashboard_address=None) as cluster:
         far = eq.minimize(fragile(), BOX, scheduler=cluster.scheduler_address, **settings)
-    assert evaluated(far) == evaluated(eq.minimize(fragile(), BOX, **settings))
+    assert evaluated(far) == evaluated(alone)
 
 
 def test_a_call_that_hangs_or_kills_its_process_ranks_last():
