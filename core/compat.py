@@ -44,6 +44,9 @@ _NAMED_BY_PICKLES: dict[str, dict[str, str]] = {
 UNNAMED_ACCOUNT = "design"
 """The kind of an account that a store of release 1.1.0 holds, since those name none."""
 
+REPLACEMENT_TEST_PROBLEM = {"type": "function", "function": "sphere"}
+"""The problem of a `ReplacementContract` that names none."""
+
 
 def moved(module: str, name: str) -> Any:
     """The object that an old name of a module stands for. This serves as that module's `__getattr__`."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from evoquay.core.catalogue.builder import Builder
+from evoquay.core.compat import REPLACEMENT_TEST_PROBLEM
 from evoquay.core.contracts.evaluator import Evaluator
 from evoquay.core.contracts.genomes import copy_genomes
 from evoquay.core.contracts.operators import Crossover, Mutation, Replacement, Selection, Variation
@@ -45,7 +46,7 @@ class ReplacementContract(Contract):
     """
 
     def test_in_a_run_the_size_stays_and_members_keep_their_scores(self) -> None:
-        self.problem = self.problem or {"type": "function", "function": "sphere"}
+        self.problem = self.problem or REPLACEMENT_TEST_PROBLEM
         case, replacement = self._cases[0], self._built(Replacement)
         name = Builder(self._registry, case.problem.type)._default_evaluator().get("evaluator")
         assert name, "the problem has several evaluators, so it needs a `default_evaluator`"

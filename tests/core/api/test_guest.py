@@ -41,7 +41,7 @@ def process_state():
         "hooks": (sys.excepthook, sys.unraisablehook, sys.getrecursionlimit()),
         "place": (Path.cwd(), dict(os.environ)),
         "threads": set(threading.enumerate()),
-        "children": psutil.Process().children(recursive=True),
+        "children": set(psutil.Process().children(recursive=True)),
         "numpy": (np.geterr(), np.get_printoptions()),
         "warnings": warnings.filters[:],
     }
@@ -59,6 +59,8 @@ def leaving_no_trace():
     objects, before = shared_objects(), process_state()
     yield
     after = process_state()
+    for name in ("threads", "children"):  # those of earlier tests may end meanwhile
+        after[name] |= before[name]
     assert {name: after[name] for name in before if after[name] != before[name]} == {}
     assert not changed_since(objects)
 
