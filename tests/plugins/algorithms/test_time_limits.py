@@ -7,7 +7,7 @@ import pytest
 import scipy.optimize
 
 import evoquay as eq
-from evoquay.core.engine import clock
+from evoquay.core.contracts import clock
 from evoquay.plugins.algorithms.model_based import gomea
 from evoquay.plugins.classic.flowshop import evaluator as flowshop
 from evoquay.representations import Reals
