@@ -15,7 +15,7 @@ import pandas as pd
 
 import evoquay
 from evoquay.core.catalogue.registry import Registry
-from evoquay.core.engine import clock
+from evoquay.core.contracts import clock
 from evoquay.core.spec.instances import Generated, generate_instances
 
 LIMITS = 0.2, 1.5  # seconds; the first falls in the set-up, and the second among the steps
