@@ -15,6 +15,7 @@ class _State:
     on_plan: Callable[[], None] | None
     is_interrupted: bool = False
     is_interruptible: bool = False
+    is_finishing: bool = False
 
 
 _state: ContextVar[_State | None] = ContextVar("ctrl_c", default=None)
@@ -23,7 +24,8 @@ _state: ContextVar[_State | None] = ContextVar("ctrl_c", default=None)
 @contextmanager
 def keeping_results(on_plan: Callable[[], None] | None = None) -> Iterator[None]:
     """Let Ctrl-C end the searches inside with what they have found. `on_plan` hears each `announce_plan`."""
-    token = _state.set(_State(on_plan))
+    outer = _state.get()  # within another search, Ctrl-C is meant for that one
+    token = _state.set(outer if outer and (outer.is_interruptible or outer.is_finishing) else _State(on_plan))
     try:
         yield
     finally:
@@ -31,9 +33,22 @@ def keeping_results(on_plan: Callable[[], None] | None = None) -> Iterator[None]
 
 
 @contextmanager
+def finishing() -> Iterator[None]:
+    """Mark the checking or saving of a plan. A search that this needs runs to its end, although the flag is set."""
+    state = _state.get() or _State(None)
+    before, state.is_finishing = state.is_finishing, True
+    try:
+        yield
+    finally:
+        state.is_finishing = before
+
+
+@contextmanager
 def interruptible() -> Iterator[None]:
     """Mark work that may take long to read the flag, such as a call of the user's code. Ctrl-C leaves it at once."""
-    if (state := _state.get()) is None or state.is_interruptible:  # a run within a run keeps nothing
+    if (
+        (state := _state.get()) is None or state.is_interruptible or state.is_finishing
+    ):  # a run within a run keeps nothing
         yield
         return
     state.is_interruptible = True
@@ -47,7 +62,7 @@ def interruptible() -> Iterator[None]:
 
 def is_interrupted() -> bool:
     """Whether Ctrl-C was pressed inside the present `keeping_results`."""
-    return (state := _state.get()) is not None and state.is_interrupted
+    return (state := _state.get()) is not None and state.is_interrupted and not state.is_finishing
 
 
 def are_results_kept() -> bool:

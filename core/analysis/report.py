@@ -81,8 +81,16 @@ def _drawn(picture: Picture, render: Callable[[Callable[[], Figure]], _Output]) 
         return None
 
 
+def _sections_of_account(study: Study) -> dict[str, list[Item]]:
+    try:
+        return study.account.sections() if study.account else {}
+    except Exception as error:  # a plugin's may fail in any way
+        _log.warning("the report lacks a plugin's own sections: %s", explain(error))
+        return {}
+
+
 def _all_sections(study: Study, compared: list[Comparison]) -> dict[str, list[Item]]:
-    found = (study.account.sections() if study.account else {}) | {
+    found = _sections_of_account(study) | {
         f"{title} ({comparison.measure})" if len(compared) > 1 else title: items
         for comparison in compared
         for title, items in sections(comparison).items()

@@ -8,7 +8,7 @@ from contextlib import suppress
 from enum import IntEnum
 from functools import lru_cache
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import pluggy
 
@@ -58,16 +58,19 @@ class Plugins:
         for point, standing, origin in _installed(_state_of_the_path()):
             if standing <= up_to:
                 with installed.importing(point.module):
-                    self.add(point.load, point.value, origin, standing)
+                    self.add(point.load, point.value, origin, standing, was_imported=point.module in sys.modules)
 
-    def add(self, load: Callable[[], object], name: str, origin: str, standing: Standing) -> Plugin | None:
+    def add(
+        self, load: Callable[[], object], name: str, origin: str, standing: Standing, *, was_imported: bool = False
+    ) -> Plugin | None:
         """Load a plugin and register it; or return None if that fails."""
         module = None
         try:
             module = load()
             self._manager.register(module, f"{origin} {name}")
             self._manager.check_pending()
-            if not self._manager.get_hookcallers(module):
+            # One that is being imported may have asked for a name of evoquay, before it has defined its hooks.
+            if not (self._manager.get_hookcallers(module) or was_imported):
                 raise InputError("it has no function `evoquay_parts` marked with `@hookimpl`")
         except (Exception, SystemExit) as error:
             self._leave_out(name, error)
@@ -86,14 +89,15 @@ class Plugins:
             except (Exception, SystemExit) as error:
                 self._leave_out(plugin.name, error)
                 self.loaded.remove(plugin)
+                self._manager.unregister(plugin.module)
             else:
                 yield plugin, answer
 
-    def answers(self, plugin: Plugin, hook: str, *arguments: Any) -> list[Any]:
+    def answers(self, plugin: Plugin, hook: str) -> list[Any]:
         """What each of a plugin's functions for this hook returns."""
-        functions = getattr(self._manager.hook, hook).get_hookimpls()
-        answers = (each.function(*arguments) for each in reversed(functions) if each.plugin is plugin.module)
-        return [each for each in answers if each is not None]
+        own = [each for each in getattr(self._manager.hook, hook).get_hookimpls() if each.plugin is plugin.module]
+        # pluggy's public `subset_hook_caller` overlooks functions with a `specname`, and needs hashable plugins.
+        return list(cast(list[Any], self._manager._hookexec(hook, own, {}, False)))
 
     def merged(self, hook: str) -> dict[str, Any]:
         """All the mappings that a hook returns, in one. A name belongs to the first plugin that claims it."""
@@ -107,6 +111,16 @@ class Plugins:
                 if merged.setdefault(name, value) is not value:
                     _log.warning("%s of %s is left out, as another plugin has that name", name, plugin.origin)
         return merged
+
+    def usable(self, hook: str, load: Callable[[Any], _Answer]) -> dict[str, _Answer]:
+        """Apply `load` to each value of `merged`. One for which that fails is named in a warning and left out."""
+        usable = {}
+        for name, value in self.merged(hook).items():
+            try:
+                usable[name] = load(value)
+            except (Exception, SystemExit) as error:
+                _log.warning("%s of a plugin's `%s` failed to load and is left out: %s", name, hook, explain(error))
+        return usable
 
     @staticmethod
     def _leave_out(name: str, error: BaseException) -> None:

@@ -135,7 +135,7 @@ class Registry:
         return f" ({name} is of the kind {kind})" if kind else ""
 
     def _offered_by(self, plugin: Plugin) -> tuple[list[PartEntry], list[Preset]]:
-        if plugin in _offered_by_built_ins:
+        if plugin.standing is Standing.BUILT_IN and plugin in _offered_by_built_ins:
             return _offered_by_built_ins[plugin]
         parts = [entry for each in self.plugins.answers(plugin, "evoquay_parts") for entry in _entries(each, plugin)]
         presets = {

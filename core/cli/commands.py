@@ -34,8 +34,8 @@ def application(words: list[str] | None = None) -> typer.Typer:
     """Build the application. Given the command line's words, only the command that they name is imported."""
     commands: dict[str, Any] = {name: f"{__package__}.{target}" for name, target in _OWN_COMMANDS.items()}
     if not (words and words[0] in commands):
-        added = Plugins().merged("evoquay_commands")
-        commands |= {name: target for name, target in added.items() if name not in commands}
+        added = Plugins().usable("evoquay_commands", lambda target: (target, docstring_of(target)))
+        commands |= {name: target for name, (target, _) in added.items() if name not in commands}
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, **_PLAIN)
     app.callback()(_options)
     groups = {"": app}

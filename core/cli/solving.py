@@ -13,7 +13,7 @@ from evoquay.core.cli.plans import chosen_plan, show_result
 from evoquay.core.cli.progress import progress_bar
 from evoquay.core.execution.dispatch import dispatcher
 from evoquay.core.execution.solving import Solving
-from evoquay.core.interrupts import is_interrupted, keeping_results
+from evoquay.core.interrupts import finishing, is_interrupted, keeping_results
 from evoquay.core.spec.single import DEFAULT_SECONDS
 
 
@@ -54,7 +54,7 @@ def search_and_save(search: Solving, output: list[Path], choice: str | None) -> 
         if not result.plan:
             raise Exit(EXIT_FAILED)
         document = chosen_plan(result.plan, choice)
-        with search.experiment.imports:  # before anything is printed, since printing can fail too
+        with finishing(), search.experiment.imports:  # before anything is printed, since printing can fail too
             written = save_plan(case, document, output)
         show_result(case, result, document, in_full=not written)
         for path in written:

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +22,7 @@ from evoquay.core.engine.ledger import Ledger
 from evoquay.core.engine.outcome import cut_short, failed, finished, warnings_on_scores, why_nothing_was_found
 from evoquay.core.engine.snapshots import Snapshots
 from evoquay.core.errors import RunError, explain
-from evoquay.core.interrupts import announce_plan, interruptible, is_interrupted
+from evoquay.core.interrupts import announce_plan, finishing, interruptible, is_interrupted
 from evoquay.core.user_code.process_state import GlobalGenerators
 
 _log = logging.getLogger("evoquay")
@@ -136,14 +136,21 @@ def execute(
             if checkpoint and run.ledger.calls:
                 checkpoint.keep_journal(run.ledger.calls)
             reason = run.finish(checkpoint, after_generation)
-            if run.ledger.best:
-                announce_plan()
-            return run.result(job, reason)
+            with _with_a_plan(run):
+                return run.result(job, reason)
         except (Exception, SystemExit) as error:
             _log.debug("%s failed", job, exc_info=True)
             if run and not reason:  # the search failed, and not the check of its plan
-                return cut_short(job.case, run.ledger, explain(error))
+                with _with_a_plan(run):
+                    return cut_short(job.case, run.ledger, explain(error))
             return failed(explain(error), run.ledger if run else None)
         finally:
             if run and run.ledger.calls:
                 run.ledger.calls.close()
+
+
+def _with_a_plan(run: Run) -> AbstractContextManager[None]:
+    """Return the block in which a run's plan is checked, and have a Ctrl-C wait for it."""
+    if run.ledger.best:
+        announce_plan()
+    return finishing()

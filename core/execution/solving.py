@@ -15,6 +15,7 @@ from evoquay.core.execution.studies import solve_experiment
 from evoquay.core.files.json_text import as_json_data
 from evoquay.core.files.plans import plans_in
 from evoquay.core.files.source import Source
+from evoquay.core.interrupts import finishing
 from evoquay.core.spec.overrides import given_overrides, parse_overrides
 from evoquay.core.spec.plan_reading import read_plan
 from evoquay.core.spec.single import DEFAULT_SECONDS, Effort, solving
@@ -106,7 +107,8 @@ class Solving:
     def _converted(self, result: Result) -> Result:
         if self._convert is None or not result.plan:
             return result
-        plans = [self._checked(self._convert(plan)) for plan in plans_in(result.plan)]
+        with finishing():
+            plans = [self._checked(self._convert(plan)) for plan in plans_in(result.plan)]
         if "front" in result.plan:
             return replace(result, plan=result.plan | {"front": plans})
         header = {"problem": self.case.problem.type, "instance": self.case.name}

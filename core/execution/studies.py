@@ -39,9 +39,13 @@ def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher,
         dispatcher.watcher.begin(len(pending), len(experiment))
         edited: set[str] = set()
         for job, result in dispatcher.results(pending, store.checkpoints.folder):
+            if result.reason == "interrupted":  # inside `keeping_results`; it would pass for a finished run
+                continue
             store.add(job, result)
             mention_trouble(job, result)
             edited |= {job.code.shown(label) for label in job.code.changed_since(job.code.files | result.files)}
+        if is_interrupted():
+            raise KeyboardInterrupt
         store.checkpoints.drop_all()
     if edited:
         _log.warning(

@@ -1,4 +1,4 @@
-"""Advice for text in which YAML sees signs of its own, such as `*.txt`, `${DATA}` or `shop #2.txt`."""
+"""Hints for error messages, on quoting a value that YAML misreads, such as `*.txt`, `${DATA}` or `shop #2.txt`."""
 
 import re
 

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict
 
 from evoquay.core.catalogue.hooks import loaded
 from evoquay.core.catalogue.plugins import Plugins
@@ -47,7 +47,7 @@ def account_from(stored: dict[str, Any]) -> Account:
     """
     stored = {"kind": UNNAMED_ACCOUNT} | stored
     if target := Plugins().merged("evoquay_accounts").get(stored["kind"]):
-        with suppress(ValidationError):
+        with suppress(Exception):  # the runs matter more than a faulty plugin's account of them
             return loaded(target).model_validate(stored)
     account = Account.model_validate(stored)
     missing = f"The store also holds an account of the kind {account.kind!r}, which no installed plugin can read."

@@ -87,11 +87,12 @@ class Spec(Settings):
 
 def spec_model(plugins: Plugins) -> type[Spec]:
     """Return `Spec` with a field for each section that these plugins add."""
-    sections = {name: each for name, each in plugins.merged("evoquay_sections").items() if not _is_taken(name)}
+    usable = plugins.usable("evoquay_sections", lambda section: (section, loaded(section.settings)))
+    sections = {name: section for name, (section, _) in usable.items() if not _is_taken(name)}
     fields: dict[str, Any] = {}
     algorithms = copy(Spec.model_fields["algorithms"])
     for name, section in sections.items():
-        model, description = loaded(section.settings), f"For `evoquay {section.command}`; other commands ignore it."
+        model, description = usable[name][1], f"For `evoquay {section.command}`; other commands ignore it."
         if section.replaces_algorithms:
             algorithms.description = f"{algorithms.description} A spec with `{name}` needs none."
         if section.replaces_algorithms or any(each.is_required() for each in model.model_fields.values()):

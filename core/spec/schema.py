@@ -37,8 +37,8 @@ def spec_schema(registry: Registry) -> Schema:
         {"type": "object", "properties": {"preset": _open(preset)}, "required": ["preset"]},
     ]
     varying = {"sweep": {"type": "array", "minItems": 1, "description": "One variant for each value."}}
-    for name, target in registry.plugins.merged("evoquay_markers").items():
-        settings = _model(marker := loaded(target), definitions)
+    for name, marker in registry.plugins.usable("evoquay_markers", loaded).items():
+        settings = _model(marker, definitions)
         varying[name] = {"anyOf": [{"type": "array"}, settings]} if marker.list_key else settings
     definitions |= kinds
     definitions["Varying"] = {

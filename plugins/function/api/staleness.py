@@ -124,7 +124,10 @@ class Staleness:
         return agrees or self._refuse(f"the function has changed since {source}")
 
     def _survives(self, doubt: str, source: str, seconds: float) -> bool:
-        """Check the best, the worst and the middle evaluation, and others for so many seconds."""
+        """Call the function again at earlier points, and return whether it gave the same.
+
+        The best, the worst and the middle one come first, and then others for so many seconds.
+        """
         outputs, sign = np.array([each.outputs for each in self._earlier]), self._request.job.case.objectives[0].sign
         ranked = np.lexsort((sign * outputs[:, 0], self._box.violation(outputs))).tolist()
         rows = dict.fromkeys([ranked[0], ranked[-1], ranked[len(ranked) // 2], *ranked])

@@ -147,7 +147,10 @@ def _moored(week: Week[Any], old: Mapping[int, Berthing], now: float) -> Iterato
 def _overstayed(
     week: Week[Any], moored: Mapping[int, Berthing], slowed: Mapping[int, Berthing], ends: Mapping[int, float]
 ) -> dict[int, Berthing]:
-    """Mark as left the vessels whose work would now outlast their stay, although another has taken their place."""
+    """Return the moored vessels that must have left as planned, with `left` set to that time.
+
+    Their work would now take longer, but another vessel has moored in their way since.
+    """
     stays, left = [Stay.at(week, vessel, place) for vessel, place in slowed.items()], {}
     for stay in (each for each in stays if each.start < ends.get(each.vessel, math.inf) < each.end):
         end = ends[stay.vessel]

@@ -3,15 +3,23 @@
 import json
 import subprocess
 import sys
+from dataclasses import dataclass
 
 import pytest
 
 import evoquay
+from evoquay.core.catalogue.plugins import Standing
+from evoquay.core.catalogue.registry import Registry
 from evoquay.core.cli import run_command
 from support import CLASSIC, write
 
 PLUGIN = """
     from evoquay import InputError, hookimpl
+
+    try:
+        from evoquay import SomethingNewer
+    except ImportError:
+        pass
 
     def greet(name: str) -> None:
         "Greet a depot."
@@ -21,7 +29,7 @@ PLUGIN = """
 
     @hookimpl
     def evoquay_commands():
-        return {"greet": greet, "new depots": "depots_heavy:depots", "run": greet}
+        return {"greet": greet, "new depots": "depots_heavy:depots", "run": greet, "lost": "no_such.package:lost"}
 
     @hookimpl
     def evoquay_names():
@@ -55,14 +63,33 @@ def outcome(capsys, *words):
     return ended.value.code, "".join(capsys.readouterr())
 
 
-def test_a_plugin_adds_commands_and_takes_none_away(installed, capsys):
-    """Listing a command does not import it."""
+def test_a_plugin_adds_commands_and_takes_none_away(installed, capsys, caplog):
+    """Listing a command does not import it. One that cannot be found harms no other."""
     assert "Greet a depot." in outcome(capsys, "--help")[1]
     assert "Write some depots." in outcome(capsys, "new", "--help")[1] and "depots_heavy" not in sys.modules
     assert outcome(capsys, "greet", "Leeds") == (0, "hello Leeds\n")
     assert outcome(capsys, "greet", "leeds") == (2, "error: a depot's name has a capital\n")
     assert outcome(capsys, "new", "depots") == (0, "three depots\n")
     assert "--workers" in outcome(capsys, "run", "--help")[1]
+    assert {message.partition(" of ")[0] for message in caplog.messages} == {"lost"}
+
+
+def test_a_plugin_may_be_any_object_and_wrap_its_own_hooks():
+    """As pluggy allows. A dataclass's instance cannot be hashed."""
+
+    @dataclass
+    class Depots:
+        @evoquay.hookimpl(specname="evoquay_parts", wrapper=True)
+        def evoquay_renaming(self):
+            return [{f"depot-{name}": part for name, part in each.items()} for each in (yield)]
+
+        @evoquay.hookimpl
+        def evoquay_parts(self):
+            return {"swap": evoquay.Lazy("mutation", "depots:Swap")}
+
+    registry = Registry()
+    plugin = registry.plugins.add(Depots, "depots", "depots 1", Standing.INSTALLED)
+    assert [entry.name for entry in registry._offered_by(plugin)[0]] == ["depot-swap"]
 
 
 def test_a_plugin_adds_names_and_takes_none_away(installed):

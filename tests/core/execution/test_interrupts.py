@@ -13,7 +13,7 @@ from evoquay.core.execution.dispatch import Dispatcher, Watcher
 from evoquay.core.execution.studies import solve_experiment
 from evoquay.core.interrupts import keeping_results
 from evoquay.core.spec.single import Effort, solving
-from support import COMMAND, SHIP, wait_for, write
+from support import COMMAND, SHIP, function_spec, wait_for, write
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -140,15 +140,55 @@ def test_a_second_ctrl_c_ends_a_command_that_cannot_answer(tmp_path):
     assert not plan_after_ctrl_c(tmp_path, plugin, ["--evaluations", "500"], workers=1, presses=2).exists()
 
 
+class Impatient(Watcher):
+    def generation(self, ledger):
+        raise KeyboardInterrupt
+
+
 def test_a_plan_that_fails_its_check_after_ctrl_c_is_told_as_a_failure(monkeypatch, caplog):
     """As it is without Ctrl-C."""
-
-    class Impatient(Watcher):
-        def generation(self, ledger):
-            raise KeyboardInterrupt
 
     monkeypatch.setattr(run, "finished", lambda *_: 1 / 0)
     experiment = solving("qcsp", SHIP, "ga", Effort(None, 1000, 1, 1), [], {})
     with keeping_results():
         result = solve_experiment(experiment, Dispatcher(Impatient()))
     assert (result.status, "ZeroDivisionError" in caplog.text) == ("failed", True)
+
+
+def test_a_plan_whose_check_needs_a_search_of_its_own_survives_ctrl_c(monkeypatch):
+    def finished(*arguments, check=run.finished):
+        monkeypatch.undo()
+        assert evoquay.solve("qcsp", SHIP, "ga", evaluations=300).reason == "evaluations"
+        return check(*arguments)
+
+    monkeypatch.setattr(run, "finished", finished)
+    experiment = solving("qcsp", SHIP, "ga", Effort(None, 1000, 1, 1), [], {})
+    with keeping_results():
+        result = solve_experiment(experiment, Dispatcher(Impatient()))
+    assert (result.status, result.reason) == ("done", "interrupted")
+
+
+def test_a_study_stores_no_run_that_ctrl_c_has_cut_short(tmp_path):
+    """Even where the caller keeps results, or it would never be made again."""
+    spec = function_spec(
+        tmp_path, "f.n = getattr(f, 'n', 0) + 1\nif f.n == 150:\n    raise KeyboardInterrupt\nreturn 0"
+    )
+    with keeping_results(), pytest.raises(KeyboardInterrupt):
+        evoquay.run(spec, tmp_path / "out")
+    assert evoquay.Results(tmp_path / "out").runs().empty
+
+
+def test_ctrl_c_in_a_search_within_a_function_ends_the_outer_search():
+    """The inner search's value so far is no value of the outer function."""
+    calls = []
+
+    def inner(y):
+        calls.append(y)
+        if len(calls) == 25:
+            raise KeyboardInterrupt
+        return y[0]
+
+    found = evoquay.minimize(
+        lambda x: evoquay.minimize(inner, [(0, 1)], algorithm="de", evaluations=10).value, [(0, 1)], algorithm="de"
+    )
+    assert (found.reason, found.evaluations) == ("interrupted", 2)

@@ -164,7 +164,7 @@ def _clear_of(outages: Floats, start: float, end: float, place: float, size: flo
 
 @helper
 def _gather(layout: Layout, start: float, end: float) -> int:
-    """Put in `layout.found`, by position, the vessels that hold any of that time."""
+    """List in `layout.found`, by position, the vessels moored between `start` and `end`, and return their number."""
     count = 0
     for other in layout.placed[: layout.counts[_PLACED]]:
         if layout.start[other] >= end:
