@@ -14,7 +14,7 @@ import evoquay
 from benchmarks.spread import with_error
 from benchmarks.studies import FOLDER, shipped_runs
 from evoquay.core.analysis.comparison import Comparison, comparisons
-from evoquay.core.execution.dispatch import dispatcher
+from evoquay.core.execution.dispatch import open_dispatcher
 from evoquay.core.results.records import read_study
 from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.overrides import from_python
@@ -140,7 +140,7 @@ def _best_of_random(spec: dict[str, Any], folder: Path) -> dict[str, Any]:
     """All the runs go to choosing, and none to an ablation or a verdict."""
     session = DesignSession.of(from_python(spec), folder)
     folder.mkdir(parents=True, exist_ok=True)
-    with closing(RunLog(folder / "race.sqlite")) as log, dispatcher(never_here=True) as where:
+    with closing(RunLog(folder / "race.sqlite")) as log, open_dispatcher(never_here=True) as where:
         table = RunTable(session._training, session._budget, session._settings, log, where)
         session._settle_the_measure(table)
         sampler = Sampler(session._space, np.random.default_rng(session._settings.seed))

@@ -11,7 +11,6 @@ from .catalogue.hooks import Lazy as Lazy
 from .catalogue.hooks import Section as Section
 from .catalogue.hooks import hookimpl as hookimpl
 from .catalogue.hooks import shipped_presets as shipped_presets
-from .catalogue.registry import PartEntry as PartEntry
 from .cli import options as options
 from .cli.console import say as say
 from .cli.results import show_study as show_study
@@ -24,7 +23,6 @@ from .contracts.algorithm import Solver as Solver
 from .contracts.algorithm import check_improver as check_improver
 from .contracts.black_box import Answered as Answered
 from .contracts.black_box import HasBlackBox as HasBlackBox
-from .contracts.black_box import InputFiles as InputFiles
 from .contracts.budget import Budget as Budget
 from .contracts.budget import Stop as Stop
 from .contracts.capabilities import HasConstructions as HasConstructions
@@ -95,13 +93,13 @@ from .errors import InputError as InputError
 from .errors import Place as Place
 from .errors import RunError as RunError
 from .errors import explain as explain
+from .errors import input_in_words as input_in_words
 from .errors import located as located
 from .errors import quoted as quoted
 from .errors import require_extra as require_extra
-from .errors import shown as shown
 from .errors import unknown as unknown
 from .execution.dispatch import Dispatcher as Dispatcher
-from .execution.dispatch import dispatcher as dispatcher
+from .execution.dispatch import open_dispatcher as open_dispatcher
 from .execution.nested import default_plan as default_plan
 from .execution.solving import Solving as Solving
 from .files.bad_rows import BadRows as BadRows
@@ -117,7 +115,6 @@ from .files.source import Source as Source
 from .files.table import Row as Row
 from .files.table import Table as Table
 from .files.writing import write_file as write_file
-from .garbage import loading as loading
 from .interrupts import interruptible as interruptible
 from .interrupts import keeping_results as keeping_results
 from .quiet import logger_level as logger_level
@@ -126,7 +123,6 @@ from .results.account import Account as Account
 from .results.database import PluginDatabase as PluginDatabase
 from .results.gaps import GapScale as GapScale
 from .results.indicators import FrontScale as FrontScale
-from .results.records import Study as Study
 from .spec.experiment import Experiment as Experiment
 from .spec.experiment import StudyAlgorithm as StudyAlgorithm
 from .spec.instances import instance_files as instance_files
@@ -143,7 +139,6 @@ from .user_code.installed import source_digests as source_digests
 from .user_code.local_function import LocalFunction as LocalFunction
 from .user_code.places import is_users_code as is_users_code
 from .user_code.process_state import GlobalGenerators as GlobalGenerators
-from .user_code.provenance import UserCode as UserCode
 from .user_code.watching import unwatched as unwatched
 from .wording import cell_in_words as cell_in_words
 from .wording import counted as counted

@@ -17,7 +17,16 @@ _MOST_NAMES_LISTED = 24
 
 
 class Place(NamedTuple):
-    """A location in a file: its name and, if known, the line."""
+    """A location in a file: its name and, if known, the line.
+
+    Attributes:
+        file: The file's name.
+        line: The line, counted from 1.
+
+    Example:
+        >>> print(InputError("no such crane", Place("ships.csv", 4)))
+        ships.csv, line 4: no such crane
+    """
 
     file: str
     line: int | None = None
@@ -74,7 +83,20 @@ class RunError(Exception):
 
 @contextmanager
 def located(place: Place | None) -> Iterator[None]:
-    """Give `place` to any input error that does not know its own."""
+    """Give `place` to any input error that does not know its own.
+
+    Args:
+        place: Where the input of the `with` block comes from.
+
+    Returns:
+        A context manager.
+
+    Example:
+        >>> with located(Place("ships.csv", 4)):
+        ...     raise InputError("no such crane")
+        Traceback (most recent call last):
+        evoquay.core.errors.InputError: ships.csv, line 4: no such crane
+    """
     try:
         yield
     except InputError as error:
@@ -83,13 +105,35 @@ def located(place: Place | None) -> Iterator[None]:
 
 
 def quoted(value: object) -> str:
-    """Return the `repr` of a user's value, shortened for a message."""
+    """Return the `repr` of a user's value, shortened for a message.
+
+    Args:
+        value: Anything that a user gave.
+
+    Returns:
+        The text, which ends in `...` if it was cut.
+
+    Example:
+        >>> print(quoted("Aurora"))
+        'Aurora'
+    """
     text = repr(value)
     return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."
 
 
-def shown(plan: dict[str, Any]) -> str:
-    """Format a function's input for a message, with every digit, so that the user can try it again."""
+def input_in_words(plan: dict[str, Any]) -> str:
+    """Format a function's input for a message, with every digit, so that the user can try it again.
+
+    Args:
+        plan: The values by name.
+
+    Returns:
+        The text, cut if it is very long.
+
+    Example:
+        >>> input_in_words({"x": np.array([0.1, 2])})
+        'x = [0.1, 2.0]'
+    """
     text = ", ".join(
         f"{key} = {json.dumps(value, default=_as_plain, ensure_ascii=False)}" for key, value in plan.items()
     )
@@ -154,7 +198,18 @@ def require_extra(module: str, extra: str) -> None:
 
 
 def explain(error: BaseException) -> str:
-    """Describe an exception in one line, pointing at the user's own code if that was involved."""
+    """Describe an exception in one line, pointing at the user's own code if that was involved.
+
+    Args:
+        error: Any exception.
+
+    Returns:
+        The line, without a traceback.
+
+    Example:
+        >>> explain(ValueError("no berth"))
+        'ValueError: no berth'
+    """
     if isinstance(error, InputError | RunError):
         return str(error)
     if isinstance(error, SyntaxError) and error.filename:

@@ -23,7 +23,18 @@ _state: ContextVar[_State | None] = ContextVar("ctrl_c", default=None)
 
 @contextmanager
 def keeping_results(on_plan: Callable[[], None] | None = None) -> Iterator[None]:
-    """Let Ctrl-C end the searches inside with what they have found. `on_plan` hears each `announce_plan`."""
+    """Let Ctrl-C end the searches inside a `with` block with what they have found.
+
+    Args:
+        on_plan: Called when a search announces that it has a plan to keep.
+
+    Returns:
+        A context manager.
+
+    Example:
+        >>> with keeping_results(), interruptible():
+        ...     raise KeyboardInterrupt
+    """
     outer = _state.get()  # within another search, Ctrl-C is meant for that one
     token = _state.set(outer if outer and (outer.is_interruptible or outer.is_finishing) else _State(on_plan))
     try:
@@ -45,7 +56,15 @@ def finishing() -> Iterator[None]:
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """Mark work that may take long to read the flag, such as a call of the user's code. Ctrl-C leaves it at once."""
+    """Let Ctrl-C leave a `with` block at once, for slow work such as a call of the user's code.
+
+    Returns:
+        A context manager. Inside `keeping_results`, the program goes on after the block.
+
+    Example:
+        >>> with keeping_results(), interruptible():
+        ...     raise KeyboardInterrupt
+    """
     if (
         (state := _state.get()) is None or state.is_interruptible or state.is_finishing
     ):  # a run within a run keeps nothing

@@ -22,10 +22,21 @@ _FILTER = "ignore", _InQuietThread(), Warning, None, 0
 
 @contextmanager
 def warnings_ignored(is_quiet: bool = True) -> Iterator[None]:
-    """Ignore this thread's warnings inside; or, with False, let them through again, as for the user's own code.
+    """Ignore this thread's warnings during a `with` block.
 
     Filters that a library adds while they are ignored are removed again. Unlike `warnings.catch_warnings`, it hides
     no other thread's warnings.
+
+    Args:
+        is_quiet: With False, let them through again, as for the user's own code.
+
+    Returns:
+        A context manager.
+
+    Example:
+        >>> with warnings_ignored():
+        ...     np.log([0.0])
+        array([-inf])
     """
     was_quiet = _FILTER[1].match()
     _set_quiet(is_quiet)
@@ -47,7 +58,21 @@ def _set_quiet(is_quiet: bool) -> None:
 
 @contextmanager
 def logger_level(name: str, level: int) -> Iterator[None]:
-    """Give a logger this level inside, and its own again afterwards."""
+    """Set a logger's level during a `with` block.
+
+    Args:
+        name: The logger's name.
+        level: A level of `logging`.
+
+    Returns:
+        A context manager.
+
+    Example:
+        >>> import logging
+        >>> with logger_level("optuna", logging.ERROR):
+        ...     logging.getLogger("optuna").isEnabledFor(logging.WARNING)
+        False
+    """
     logger = logging.getLogger(name)
     before = logger.level
     logger.setLevel(level)

@@ -1,4 +1,6 @@
 from .deap_random import seeded_deap as seeded_deap
+from .deap_random import seeded_function as seeded_function
+from .kernels.arrays import copy_into as copy_into
 from .kernels.jit import helper as helper
 from .kernels.jit import kernel as kernel
 from .kernels.streams import Stream as Stream
@@ -8,10 +10,12 @@ from .kernels.streams import random_stream as random_stream
 from .kernels.streams import uniform as uniform
 from .permutation import Permutation as Permutation
 from .product import Product as Product
+from .programs import ARITIES as ARITIES
 from .programs import Program as Program
 from .programs import Programs as Programs
 from .programs import run_program as run_program
 from .tree import Tree as Tree
+from .variables import MOST_VARIABLES as MOST_VARIABLES
 from .variables import Categorical as Categorical
 from .variables import Integer as Integer
 from .variables import Real as Real

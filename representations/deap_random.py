@@ -70,8 +70,21 @@ def seeded_deap(rng: np.random.Generator) -> Iterator[None]:
             _private.reset(token)
 
 
-def seeded(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Return a version of a DEAP function that draws from the enclosing `seeded_deap`, even beside other threads."""
+def seeded_function(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return a version of a DEAP function that draws from the enclosing `seeded_deap`, even beside other threads.
+
+    Args:
+        function: One of DEAP's operators.
+
+    Returns:
+        A function with the same arguments.
+
+    Example:
+        >>> from deap import tools
+        >>> with seeded_deap(np.random.default_rng(1)):
+        ...     seeded_function(tools.mutFlipBit)([0, 1], indpb=1)
+        ([1, 0],)
+    """
     private = _private.get()
     return function if private is None else private.copy_of(function)
 

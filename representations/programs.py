@@ -24,6 +24,7 @@ UNARY_FUNCTIONS = (
 ARITIES: dict[str | float, int] = {
     name: 1 if name in UNARY_FUNCTIONS else 2 for name in (*FUNCTIONS, "**", *UNARY_FUNCTIONS)
 }
+"""The number of arguments of each function in a `Program`, by its name."""
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _MIN, _MAX, _CONSTANT, _FIRST_TERMINAL = range(8)
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "**": 4}
 _BINDING_OF_A_SIGN, _BINDING_OF_A_WORD = 3, 5

@@ -7,7 +7,7 @@ import numpy as np
 from deap import gp
 
 from evoquay.core import Genomes, Representation
-from evoquay.representations.deap_random import seeded, seeded_deap, seeded_fraction
+from evoquay.representations.deap_random import seeded_deap, seeded_fraction, seeded_function
 from evoquay.representations.programs import ARITIES, FUNCTIONS, Program, Programs, flatten
 
 _CONSTANT = "#"
@@ -84,7 +84,7 @@ class Tree(Representation):
 
     def grow(self, low: int, high: int) -> Any:
         """A random DEAP tree with a depth from `low` to `high`. Call it inside `seeded_deap`."""
-        return seeded(gp.genHalfAndHalf)(self._primitives, low, high)
+        return seeded_function(gp.genHalfAndHalf)(self._primitives, low, high)
 
     def to_deap(self, program: Program) -> Any:
         """The program as a `PrimitiveTree`, for DEAP's operators."""

@@ -9,6 +9,7 @@ from typing import Any
 from evoquay.core import InputError, quoted
 
 MOST_VARIABLES = 100_000
+"""The most variables that a function may have."""
 _LARGEST_REAL, _LARGEST_INTEGER = 1e150, 2**51
 
 

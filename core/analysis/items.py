@@ -14,7 +14,17 @@ from evoquay.core.analysis.report_table import ReportTable
 class Picture:
     """A figure of the report with its caption. It is drawn only when `draw` is called.
 
-    `COLOURS`, `new_figure` and `label` let a plugin draw in the style of the other figures.
+    `COLOURS`, `new_figure(height)` and `label(text)` let a plugin draw in the style of the other figures.
+
+    Args:
+        name: The stem of its exported files.
+        caption: The text below it.
+        draw: Returns the matplotlib figure.
+
+    Example:
+        >>> picture = Picture("costs", "The costs by week.", lambda: Picture.new_figure(2.5))
+        >>> float(picture.draw().get_figheight())
+        2.5
     """
 
     name: str
@@ -31,7 +41,16 @@ class Picture:
 
 @dataclass
 class Remark:
-    """A paragraph of the report, optionally with preformatted text below it."""
+    """A paragraph of the report, optionally with preformatted text below it.
+
+    Args:
+        text: The paragraph.
+        code: The preformatted text.
+
+    Example:
+        >>> Remark("The winner:", code="type: de").code
+        'type: de'
+    """
 
     text: str
     code: str = ""

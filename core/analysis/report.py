@@ -67,7 +67,7 @@ def table_files(study: Study) -> Iterator[tuple[Path, str]]:
     for name, item in _named_items(study):
         if isinstance(item, ReportTable):
             yield Path(f"{name}.csv"), item.csv()
-            yield Path(f"{name}.tex"), item.latex()
+            yield Path(f"{name}.tex"), item._latex()
 
 
 def _drawn(picture: Picture, render: Callable[[Callable[[], Figure]], _Output]) -> _Output | None:

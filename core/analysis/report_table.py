@@ -31,7 +31,17 @@ _LATEX = {
 class ReportTable:
     """A table of plain values, with a heading and a formatting function for each column.
 
-    `name` is the stem of its exported files. `bold` holds the (row, column) of the best cells of each row.
+    Args:
+        name: The stem of its exported files.
+        title: Its heading.
+        note: The text that explains it.
+        formats: Each column's heading, with the function that turns its values into text.
+        rows: The values.
+        bold: The (row, column) of each cell to highlight.
+
+    Example:
+        >>> ReportTable("gaps", "Gaps", "", [("method", str), ("gap", format_percent)], [["de", 1.5]]).cells()
+        [['de', '1.50%']]
     """
 
     name: str
@@ -47,7 +57,7 @@ class ReportTable:
         return [heading for heading, _ in self.formats]
 
     @property
-    def is_text(self) -> list[bool]:
+    def _is_text(self) -> list[bool]:
         """For each column, whether it holds text instead of numbers."""
         return [render is str for _, render in self.formats]
 
@@ -62,9 +72,9 @@ class ReportTable:
         """Return the table as CSV, with numbers at full precision."""
         return as_csv(self.columns, ([None if _is_missing(value) else value for value in row] for row in self.rows))
 
-    def latex(self) -> str:
+    def _latex(self) -> str:
         """Return the table as a LaTeX `tabular` that needs the package booktabs."""
-        lines = [r"\begin{tabular}{" + "".join("l" if text else "r" for text in self.is_text) + "}", r"\toprule"]
+        lines = [r"\begin{tabular}{" + "".join("l" if text else "r" for text in self._is_text) + "}", r"\toprule"]
         lines += [" & ".join(map(_escaped, self.columns)) + r" \\", r"\midrule"]
         for row, cells in enumerate(self.cells()):
             marked = (

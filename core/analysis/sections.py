@@ -117,7 +117,7 @@ def _fronts(comparison: Comparison) -> Iterator[Item]:
     for instance in _sample(comparison.instances) if comparison.records[0].front is not None else []:
         caption = f"The front on {instance}."
         if scale := comparison.study.scales.get(instance):
-            source = "the reference front" if scale.has_reference else "any front here"
+            source = "the reference front" if scale._has_reference else "any front here"
             ends = zip(scale.best, scale.worst, strict=True)
             ranges = listed([f"{format_number(best)} to {format_number(worst)}" for best, worst in ends])
             caption = (

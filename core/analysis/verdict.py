@@ -90,7 +90,7 @@ def caveats(study: Study, compared: list[Comparison]) -> list[str]:
         for each in compared
         if 0 < len(each.shared_rows) < len(each.instances)
     ]
-    if any(scale.is_estimated for scale in study.scales.values()):
+    if any(scale._is_estimated for scale in study.scales.values()):
         notes.append(
             "Hypervolumes are estimates, to about 1%: with so many objectives, exact ones would take too long."
         )
@@ -132,12 +132,12 @@ def budget_in_words(budget: dict[str, object]) -> str:
 def _passes_reference(record: Record, study: Study) -> bool:
     if record.front is None or record.hypervolume is None:
         return False
-    return bool(study.scales[record.instance].scaled(record.front).min() < -_SAMPLING_SLACK)
+    return bool(study.scales[record.instance]._scaled(record.front).min() < -_SAMPLING_SLACK)
 
 
 def _has_only_own_scale(comparison: Comparison) -> bool:
     scales = comparison.study.scales
-    return any(name in scales and not scales[name].has_reference for name in comparison.instances)
+    return any(name in scales and not scales[name]._has_reference for name in comparison.instances)
 
 
 def _versions_apart(used: list[tuple[dict[str, str], int]]) -> str:

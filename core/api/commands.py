@@ -10,7 +10,7 @@ from evoquay.core.api.workbench import Workbench
 from evoquay.core.contracts.problem import CheckResult, Plan
 from evoquay.core.engine.checking import judge
 from evoquay.core.engine.job import Result
-from evoquay.core.execution.dispatch import dispatcher
+from evoquay.core.execution.dispatch import open_dispatcher
 from evoquay.core.execution.solving import Solving
 from evoquay.core.execution.studies import default_folder, run_experiment
 from evoquay.core.files.json_text import as_json_data
@@ -56,7 +56,7 @@ def run(
     """
     experiment = assemble(given_document(spec, overrides))
     folder = default_folder(experiment) if output is None else Path(output)
-    with dispatcher(workers, scheduler) as where:
+    with open_dispatcher(workers, scheduler) as where:
         run_experiment(experiment, folder, where, fresh=fresh)
     return Results(folder)
 
@@ -77,7 +77,7 @@ def validate(spec: PathLike | dict[str, Any], *, overrides: dict[str, Any] | Non
         10
     """
     bench = Workbench(spec, overrides)
-    bench.check_sections()
+    bench._check_sections()
     return len(bench.experiment)
 
 

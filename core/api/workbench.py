@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from evoquay.core.api.results import Results
 from evoquay.core.catalogue.builder import Builder
 from evoquay.core.catalogue.hooks import loaded
 from evoquay.core.catalogue.registry import Registry
@@ -23,7 +24,6 @@ from evoquay.core.files.writing import rescue_file
 from evoquay.core.files.yaml_reader import Mapping, plain
 from evoquay.core.results.account import Account
 from evoquay.core.results.format_1 import old_identity
-from evoquay.core.results.records import Study, read_study
 from evoquay.core.results.store import locked, opened_store
 from evoquay.core.spec.assembly import assemble, builders_for, built_by_each
 from evoquay.core.spec.document import given_document, read_document
@@ -46,6 +46,11 @@ class Workbench:
     Attributes:
         document: The spec as it is written, which knows the line of each key.
         experiment: Its instances, algorithms and seeds. Use `dataclasses.replace` to derive other experiments.
+
+    Example:
+        >>> bench = Workbench("quickstart", {"seeds": 1})
+        >>> len(bench.cases), len(bench.experiment)
+        (8, 24)
     """
 
     MOST_RUNS = limits.RUNS
@@ -92,7 +97,7 @@ class Workbench:
         spec = self.experiment.spec
         return getattr(spec, name) if name in spec.given_sections else None
 
-    def check_sections(self) -> list[str]:
+    def _check_sections(self) -> list[str]:
         """Run the checks of the plugins' sections that the spec has, and return what each says that it would do."""
         return [loaded(each.check)(self) for each in self.experiment.spec.given_sections.values() if each.check]
 
@@ -119,19 +124,20 @@ class Workbench:
     old_identity = staticmethod(old_identity)
     locked = staticmethod(locked)
 
-    def run(self, experiment: Experiment, folder: Path, where: Dispatcher, account: Account | None = None) -> Study:
+    def run(self, experiment: Experiment, folder: Path, where: Dispatcher, account: Account | None = None) -> Results:
         """Make the runs that the folder lacks, store the `account` with them, and return the stored study."""
         run_experiment(experiment, folder, where)
         if account is not None:
             with opened_store(folder) as store:
                 store.add_account(account)
-        return read_study(folder)
+        return Results(folder)
 
-    def verdict(self, study: Study) -> str:
+    def verdict(self, results: Results) -> str:
         """Return the study's verdict and caveats, as its report words them."""
         from evoquay.core.analysis.comparison import comparisons
         from evoquay.core.analysis.verdict import caveats, verdicts
 
+        study = results._study
         compared = comparisons(study)
         return " ".join([*verdicts(compared), *caveats(study, compared)])
 

@@ -7,7 +7,20 @@ from evoquay.core.files.yaml_reader import Mapping
 
 
 def usual_names(model: type[Any]) -> dict[str, str]:
-    """Return the alias of each parameter that has one, from the class and its bases."""
+    """Return the alias of each parameter that has one, from the class and its bases.
+
+    Args:
+        model: A part's class.
+
+    Returns:
+        The usual names, by the parameters' own names.
+
+    Example:
+        >>> class Heated(Settings):
+        ...     usual_names: ClassVar = {"heat": "temperature"}
+        >>> usual_names(Heated)
+        {'heat': 'temperature'}
+    """
     declared = {own: usual for base in model.__mro__[::-1] for own, usual in vars(base).get("usual_names", {}).items()}
     return {own: usual for own, usual in declared.items() if usual not in model.model_fields}
 

@@ -28,7 +28,16 @@ _log = logging.getLogger("evoquay")
 
 
 class UnknownAlgorithm(InputError):
-    """The error for a name that is neither a preset's nor an algorithm's."""
+    """The error for a name that is neither a preset's nor an algorithm's.
+
+    Args:
+        cause: What is wrong.
+        place: Where the name stands, if that is known.
+
+    Example:
+        >>> isinstance(UnknownAlgorithm("unknown algorithm 'dee'"), InputError)
+        True
+    """
 
 
 class _Name(str):

@@ -101,7 +101,18 @@ def _docstrings(module: str) -> dict[str, str]:
 
 
 def shipped_presets(name: str) -> Path:
-    """Return the path of a folder of evoquay's own presets."""
+    """Return the path of a folder of evoquay's own presets.
+
+    Args:
+        name: The problem whose presets it holds.
+
+    Returns:
+        The folder, which `evoquay_presets` can offer for a problem of your own.
+
+    Example:
+        >>> shipped_presets("flowshop").is_dir()
+        True
+    """
     return Path(str(files("evoquay.configs"))) / "presets" / name
 
 

@@ -73,7 +73,15 @@ def show_error(message: str) -> None:
 
 
 def say(message: "str | ReportTable") -> None:
-    """Print a line or a table of a command's answer on standard output."""
+    """Print a line or a table of a command's answer on standard output.
+
+    Args:
+        message: A line, or a `ReportTable`. Control characters are made harmless.
+
+    Example:
+        >>> say("Wrote plan.json")
+        Wrote plan.json
+    """
     if isinstance(message, str):
         output.print(printable(message), soft_wrap=True)
     else:

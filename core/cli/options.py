@@ -1,9 +1,27 @@
-"""Arguments and options that several commands share."""
+"""Annotations for the arguments and options that commands share, as in `def screen(seed: options.Seed = 1)`.
+
+`SpecName`, `Overrides`, `Plugins`, `Workers` and `Scheduler` serve commands on studies. `Algorithm`, `Evaluations`,
+`Seed`, `Searches`, `PlanOutputs` and `Choice` serve those that search for a plan.
+"""
 
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+__all__ = [
+    "Algorithm",
+    "Choice",
+    "Evaluations",
+    "Overrides",
+    "PlanOutputs",
+    "Plugins",
+    "Scheduler",
+    "Searches",
+    "Seed",
+    "SpecName",
+    "Workers",
+]
 
 ENDINGS = ".json, .csv, .xlsx, .html, .svg, .png or .pdf"
 

@@ -11,6 +11,7 @@ from evoquay.core.cli.console import EXIT_BAD_INPUT, errors, say, show_error, wr
 from evoquay.core.errors import InputError
 
 if TYPE_CHECKING:
+    from evoquay.core.api.results import Results
     from evoquay.core.results.records import Study
 
 _Files = Callable[["Study"], Iterable[tuple[Path, str | bytes]]]
@@ -18,9 +19,9 @@ _Files = Callable[["Study"], Iterable[tuple[Path, str | bytes]]]
 
 def report(folder: options.Folder) -> None:
     """Write DIR/report.html from the stored runs."""
-    from evoquay.core.results.records import read_study
+    from evoquay.core.api.results import Results
 
-    show_study(read_study(folder))
+    show_study(Results(folder))
 
 
 def export(
@@ -63,13 +64,23 @@ def export(
         write_data(exports.runs_as_csv(folder, superseded=superseded))
 
 
-def show_study(study: "Study") -> None:
-    """Print the summary and the verdict, and write the report."""
+def show_study(results: "Results") -> None:
+    """Print a study's summary and verdict, and write its report.
+
+    Args:
+        results: The stored study.
+
+    Example:
+        >>> spec = {"problem": {"type": "function", "function": "sphere"}, "algorithms": {"de": "de"}}
+        >>> show_study(run(spec | {"budget": {"evaluations": 100}}, "study"))  # doctest: +ELLIPSIS
+        algorithm...Report: ...
+    """
     from evoquay.core.analysis.comparison import comparisons, lone_fronts
     from evoquay.core.analysis.report import write_report
     from evoquay.core.analysis.tables import summary_table
     from evoquay.core.analysis.verdict import caveats, on_lone_fronts, verdicts
 
+    study = results._study
     compared = comparisons(study)
     for comparison, verdict in zip(compared, verdicts(compared), strict=True):
         say(summary_table(comparison))

@@ -10,7 +10,7 @@ from typer import Exit, Option
 from evoquay.core.cli import options
 from evoquay.core.cli.console import EXIT_FAILED, say
 from evoquay.core.cli.interrupts import resumable_in
-from evoquay.core.execution.dispatch import Dispatcher, dispatcher
+from evoquay.core.execution.dispatch import Dispatcher, open_dispatcher
 from evoquay.core.execution.studies import default_folder, run_experiment
 from evoquay.core.spec.assembly import assemble
 from evoquay.core.spec.document import read_document
@@ -29,17 +29,17 @@ def run(
     fresh: Annotated[bool, Option("--fresh", help="Make every run again. The stored ones are kept apart.")] = False,
 ) -> None:
     """Run an experiment, or resume it, and write its report."""
+    from evoquay.core.api.results import Results
     from evoquay.core.cli.results import show_study
-    from evoquay.core.results.records import read_study
 
     experiment = assemble(read_document(spec, parse_overrides(overrides or [])))
     folder = output or default_folder(experiment)
     command = f"the same command{' without --fresh' if fresh else ''}"
     with watched_runs(folder, "The finished runs", workers, scheduler, command=command) as where:
         run_experiment(experiment, folder, where, fresh=fresh)
-    study = read_study(folder)
-    show_study(study)
-    if any(record.status == "failed" for record in study.records):
+    results = Results(folder)
+    show_study(results)
+    if any(record.status == "failed" for record in results._study.records):
         raise Exit(EXIT_FAILED)
 
 
@@ -48,7 +48,7 @@ def validate(spec: options.SpecName, overrides: options.Overrides = None) -> Non
     from evoquay.core.api.workbench import Workbench
 
     bench = Workbench(spec, overrides or [])
-    for plan in bench.check_sections():
+    for plan in bench._check_sections():
         say(f"{spec} is valid: {plan}")
     experiment = bench.experiment
     if not experiment.algorithms:
@@ -68,12 +68,30 @@ def watched_runs(
     command: str = "the same command",
     never_here: bool = False,
 ) -> Iterator[Dispatcher]:
-    """Give a command a dispatcher with a progress bar. After Ctrl-C, say that `what` is kept in the folder."""
+    """Give a command a dispatcher with a progress bar. After Ctrl-C, say that `what` is kept in the folder.
+
+    Args:
+        folder: Where the command keeps its runs.
+        what: What is kept there, such as `The runs so far`.
+        workers: How many runs to make at once.
+        scheduler: The address of a Dask scheduler, or None.
+        command: What the user should run to go on.
+        never_here: As for `open_dispatcher`.
+
+    Returns:
+        A context manager that gives the `Dispatcher`.
+
+    Example:
+        >>> with watched_runs(Path("study"), "The runs so far", 1, None) as where:
+        ...     width = where.width
+        >>> width
+        1
+    """
     from evoquay.core.cli.progress import progress_bar
 
     with (
         resumable_in(folder, what, command),
         progress_bar() as watcher,
-        dispatcher(workers, scheduler, watcher, never_here=never_here) as where,
+        open_dispatcher(workers, scheduler, watcher, never_here=never_here) as where,
     ):
         yield where

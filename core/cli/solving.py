@@ -11,7 +11,7 @@ from evoquay.core.cli.console import EXIT_BAD_INPUT, EXIT_FAILED, EXIT_INTERRUPT
 from evoquay.core.cli.interrupts import let_command_finish
 from evoquay.core.cli.plans import chosen_plan, show_result
 from evoquay.core.cli.progress import progress_bar
-from evoquay.core.execution.dispatch import dispatcher
+from evoquay.core.execution.dispatch import open_dispatcher
 from evoquay.core.execution.solving import Solving
 from evoquay.core.interrupts import finishing, is_interrupted, keeping_results
 from evoquay.core.spec.single import DEFAULT_SECONDS
@@ -39,9 +39,20 @@ def solve(
 
 
 def search_and_save(search: Solving, output: list[Path], choice: str | None) -> None:
-    """Run a search as a command does: with a progress bar, then writing the plan to each path and printing it.
+    r"""Run a search as a command does: with a progress bar, then writing the plan to each path and printing it.
 
     Paths and a `choice` from the front that would fail are refused first. A failure sets the exit status.
+
+    Args:
+        search: The search, not yet run.
+        output: The files to write the plan to.
+        choice: Which plan of a front to take, as for `--pick`.
+
+    Example:
+        >>> _ = Path("shop.csv").write_text("job,saw,drill\nshelf,3,1\ndoor,1,4")
+        >>> search = Solving("flowshop", "shop.csv", evaluations=100)
+        >>> search_and_save(search, [Path("a.json")], None)  # doctest: +ELLIPSIS
+        makespan 6...Wrote a.json
     """
     case = search.case
     for path in output:
@@ -49,8 +60,8 @@ def search_and_save(search: Solving, output: list[Path], choice: str | None) -> 
     blank = {"objectives": {objective.name: 0 for objective in case.objectives}}
     chosen_plan({"directions": blank["objectives"], "front": [blank]}, choice)
     with keeping_results(let_command_finish):
-        with progress_bar() as watcher, dispatcher(search.workers, watcher=watcher) as where:
-            result = search.result_on(where)
+        with progress_bar() as watcher, open_dispatcher(search.workers, watcher=watcher) as where:
+            result = search._result_on(where)
         if not result.plan:
             raise Exit(EXIT_FAILED)
         document = chosen_plan(result.plan, choice)

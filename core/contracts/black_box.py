@@ -39,7 +39,14 @@ class InputFiles(Protocol):
 class Answered(NamedTuple):
     """The genomes of a batch that were scored, with their scores.
 
-    If some are missing, time ran out or there is a `failure`.
+    Attributes:
+        genomes: Those that were scored. If some are missing, time ran out or there is a `failure`.
+        scores: Their scores, as `Evaluator.evaluate` returns them.
+        failure: The error that ends the run, or None.
+
+    Example:
+        >>> Answered(np.zeros((1, 3)), np.array([4.0]), None).scores
+        array([4.])
     """
 
     genomes: Genomes
@@ -95,7 +102,13 @@ class Calls(Protocol):
 
 
 class HasBlackBox(Protocol):
-    """An evaluator of a black-box function. In a run, its `Calls` take the place of `evaluate`."""
+    """An evaluator of a black-box function. In a run, its `Calls` take the place of `evaluate`.
+
+    Example:
+        >>> job = next(Workbench("quickstart").experiment.jobs())
+        >>> job.algorithm.check(job.case)[0].offering(HasBlackBox) is None
+        True
+    """
 
     def black_box(self) -> BlackBox:
         """Describe the function: its outputs, batch size and noise."""

@@ -42,7 +42,15 @@ def resume_clocks() -> None:
 
 @contextmanager
 def clocks_paused() -> Iterator[None]:
-    """Pause every run's clock during a `with` block, so that the block does not count as search time."""
+    """Pause every run's clock during a `with` block, so that the block does not count as search time.
+
+    Returns:
+        A context manager.
+
+    Example:
+        >>> with clocks_paused():
+        ...     import scipy.optimize
+    """
     pause_clocks()
     try:
         yield
@@ -56,7 +64,17 @@ def are_clocks_paused() -> bool:
 
 
 class Stopwatch:
-    """Measures search time in seconds, without pauses. A pickled one goes on from where it stood."""
+    """Measures search time in seconds, without pauses. A pickled one goes on from where it stood.
+
+    Args:
+        seconds: The time to start from.
+
+    Example:
+        >>> clock = Stopwatch()
+        >>> clock.hold_at(90.0)
+        >>> clock()
+        90.0
+    """
 
     def __init__(self, seconds: float = 0.0) -> None:
         self._origin = time.perf_counter() - _Pauses.total - seconds

@@ -24,7 +24,18 @@ def copy_genomes(genomes: NDArray[Any]) -> NDArray[Any]:
 
 
 def genome_identities(genomes: NDArray[Any]) -> list[Hashable]:
-    """One hashable value for each genome, equal for genomes that have the same content."""
+    """Return one hashable value for each genome, equal for genomes that have the same content.
+
+    Args:
+        genomes: A batch of any representation.
+
+    Returns:
+        The values, in the batch's order.
+
+    Example:
+        >>> len(set(genome_identities(np.array([[0, 1], [1, 0], [0, 1]]))))
+        2
+    """
     if not genomes.dtype.hasobject:
         return [genome.tobytes() for genome in genomes]
     return list(map(_Freezer().frozen, genomes))

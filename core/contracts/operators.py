@@ -69,7 +69,12 @@ class Replacement(Part):
 
 
 class Variation(Part):
-    """The base class of crossovers and mutations."""
+    """The base class of crossovers and mutations.
+
+    Example:
+        >>> issubclass(Crossover, Variation), issubclass(Selection, Variation)
+        (True, False)
+    """
 
     fits: ClassVar[tuple[type[Representation], ...]] = (Representation,)
     """The representations that this operator works on. A spec that pairs it with another is refused."""

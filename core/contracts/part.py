@@ -51,9 +51,15 @@ class Part(Settings):
     """The base class of the components that a spec can name, such as algorithms and operators.
 
     Its fields are its parameters, and may hold other parts.
+
+    Example:
+        >>> job = next(Workbench("quickstart").experiment.jobs())
+        >>> isinstance(job.algorithm, Part), job.algorithm.kind, job.algorithm.type
+        (True, 'algorithm', 'random-search')
     """
 
     kind: ClassVar[str]
+    """The kind of part, such as `mutation`."""
     usual_names: ClassVar[dict[str, str]] = {}
     """Aliases of parameters: each own name with its usual name in the literature.
 
@@ -164,7 +170,18 @@ def resolved(value: Any) -> Any:
 
 
 def nested_values(value: Any) -> Iterator[Any]:
-    """Yield the value and everything that its parameters hold, at any depth."""
+    """Yield the value and everything that its parameters hold, at any depth.
+
+    Args:
+        value: A part, or a list or dict that may hold parts.
+
+    Returns:
+        An iterator that gives each holder before its contents.
+
+    Example:
+        >>> list(nested_values({"rates": [0.1]}))
+        [{'rates': [0.1]}, [0.1], 0.1]
+    """
     yield value
     if isinstance(value, BaseModel):
         value = [getattr(value, name) for name in type(value).model_fields]

@@ -58,6 +58,17 @@ def thinned(costs: Floats, size: int) -> Ints:
     """Choose `size` rows of a front, by dropping the points that add least to it.
 
     Each objective's best point stays. Of equal points, all but one go before any other point does.
+
+    Args:
+        costs: The front, shape (points, objectives). Less is better.
+        size: How many points to keep.
+
+    Returns:
+        The rows to keep.
+
+    Example:
+        >>> sorted(thinned(np.array([[0.0, 2], [1, 1], [2, 0]]), 2).tolist())
+        [0, 2]
     """
     if len(costs) <= size:
         return np.arange(len(costs))

@@ -16,7 +16,26 @@ from evoquay.core.user_code.provenance import UserCode
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    """One seed of one algorithm on one instance, with all that another machine needs to run it."""
+    """One seed of one algorithm on one instance, with all that another machine needs to run it.
+
+    `Experiment.jobs` and `job_of` make jobs.
+
+    Attributes:
+        key: A hash of all that decides its result, except the user's code and data.
+        label: The algorithm's name in the study.
+        case: The instance with its problem.
+        algorithm: The built algorithm.
+        budget: Its limits.
+        seed: Its seed.
+        known_plans: Plans to start from.
+        front_size: The most plans that its front keeps.
+        code: The user's files that it depends on: their hashes are in `files`, and `changed_since` compares those.
+
+    Example:
+        >>> job = next(Workbench("quickstart").experiment.jobs())
+        >>> job.label, job.seed, job.budget.evaluations
+        ('random', 1, 30000)
+    """
 
     key: str
     label: str
@@ -29,7 +48,7 @@ class Job:
     code: UserCode = field(default_factory=lambda: UserCode(""))
     imports: Imports | None = None
     """The modules that its parts were built from."""
-    shares_plans: bool = False
+    _shares_plans: bool = False
     """Whether it trades plans with the other jobs on this machine's workers."""
     editions: tuple[Algorithm, ...] = ()
     """The algorithm as each earlier edition of the presets built it. Only a job outside a study has these."""

@@ -12,7 +12,18 @@ from evoquay.core.files.plans import plans_in
 
 
 def compromise(costs: Floats) -> int:
-    """Return the row of the point nearest the ideal one, with each objective scaled to the front's range."""
+    """Return the row of the point nearest the ideal one, with each objective scaled to the front's range.
+
+    Args:
+        costs: The front, shape (points, objectives). Less is better.
+
+    Returns:
+        The row's number.
+
+    Example:
+        >>> compromise(np.array([[0.0, 9], [1, 1], [9, 0]]))
+        1
+    """
     return int(np.linalg.norm(_scaled(costs), axis=1).argmin())
 
 

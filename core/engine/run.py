@@ -31,7 +31,22 @@ _MOST_HANDED_OVER = 1000
 
 
 class Run:
-    """A run in progress: its search and its ledger. It can be pickled between two generations."""
+    """A run in progress: its search and its ledger. It can be pickled between two generations.
+
+    Args:
+        job: What to run. Make and advance the run inside `job.running()`.
+        calls: What makes a black box's evaluations; by default its evaluator's.
+
+    Attributes:
+        search: The algorithm's `Search`.
+        ledger: The run's accounts: `budget`, `clock`, `evaluations`, `generations` and the `best` solution.
+
+    Example:
+        >>> job = next(Workbench("quickstart", {"budget.evaluations": 100}).experiment.jobs())
+        >>> with job.running():
+        ...     Run(job).finish()
+        'evaluations'
+    """
 
     def __init__(self, job: Job, calls: Calls | None = None) -> None:
         evaluator = job.algorithm.check(job.case)[0]
@@ -60,7 +75,7 @@ class Run:
             while not is_interrupted():
                 if reason := self.reason_to_stop():
                     return reason
-                if snapshots and snapshots.is_due() and not (calls and calls.is_replaying):
+                if snapshots and snapshots._is_due() and not (calls and calls.is_replaying):
                     snapshots.take(self, self.ledger.evaluations)
                 self.step()
                 if after_generation:

@@ -12,7 +12,7 @@ from evoquay.core.contracts.budget import Budget
 from evoquay.core.contracts.clock import Stopwatch
 from evoquay.core.contracts.evaluator import Evaluator, Scores
 from evoquay.core.contracts.population import Floats, Genomes, Ints, Population
-from evoquay.core.errors import RunError, explain, shown
+from evoquay.core.errors import RunError, explain, input_in_words
 
 _PIECE_SECONDS = 0.01
 _GROWTH = 16
@@ -100,8 +100,8 @@ class Scorer:
 
     def _shown(self, genome: Any) -> str:
         with suppress(Exception):  # decoding may fail as scoring did
-            return shown(self.evaluator.decode(genome))
-        return shown({"the genome": genome})
+            return input_in_words(self.evaluator.decode(genome))
+        return input_in_words({"the genome": genome})
 
 
 class CallScorer(Scorer):

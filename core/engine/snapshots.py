@@ -14,7 +14,17 @@ _TIME_SHARE = 0.02
 
 
 class Snapshot(NamedTuple):
-    """A pickled run, with the number of its evaluations and the versions of what made it."""
+    """A pickled run, with the number of its evaluations and the versions of what made it.
+
+    Attributes:
+        evaluations: How many the run had made.
+        run: The pickle.
+        versions: The versions of evoquay and its libraries.
+
+    Example:
+        >>> Snapshot(100, b"", {"evoquay": "0.1"}).restored([]) is None
+        True
+    """
 
     evaluations: int
     run: bytes
@@ -31,7 +41,16 @@ class Snapshot(NamedTuple):
 class Snapshots:
     """Keeps the `latest` snapshot of a run, and spends at most a fiftieth of the run's time on that.
 
-    The `shared` objects, such as the instance, are left out of the pickle.
+    Args:
+        shared: Objects to leave out of the pickle, such as the instance.
+        latest: An earlier snapshot to start with.
+        seconds_between: The least time between two snapshots that `Run.finish` takes.
+
+    Example:
+        >>> snapshots = Snapshots(shared=[])
+        >>> snapshots.take({"generation": 3}, evaluations=60)
+        >>> snapshots.latest.restored([])
+        {'generation': 3}
     """
 
     def __init__(self, shared: Sequence[Any], latest: Snapshot | None = None, seconds_between: float = 0) -> None:
@@ -39,7 +58,7 @@ class Snapshots:
         self._shared, self._seconds_between = shared, seconds_between
         self._due = time.monotonic() + seconds_between
 
-    def is_due(self) -> bool:
+    def _is_due(self) -> bool:
         """Whether it is time to take another snapshot."""
         return time.monotonic() >= self._due
 

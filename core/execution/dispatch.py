@@ -35,11 +35,24 @@ class Watcher:
 
 @dataclass(frozen=True)
 class Dispatcher:
-    """Runs jobs in this process, or `elsewhere`: on local workers or a cluster, `width` at a time."""
+    """Runs jobs in this process, or on local workers or a cluster, `width` at a time.
+
+    `open_dispatcher` and `watched_runs` make one.
+
+    Attributes:
+        watcher: Receives progress. Call its `stands_at(words, share)` to report your own.
+        width: How many jobs run at once.
+
+    Example:
+        >>> job = next(Workbench("quickstart", {"budget.evaluations": 100}).experiment.jobs())
+        >>> with open_dispatcher() as where:
+        ...     [result.status for _, result in where.results([job])]
+        ['done']
+    """
 
     watcher: Watcher
     width: int = 1
-    elsewhere: _Runner | None = None
+    _elsewhere: _Runner | None = None
     timeout: Timeout | None = None
     """Gives the seconds after which a job is stopped. It applies only to jobs in other processes."""
 
@@ -50,7 +63,7 @@ class Dispatcher:
     def results(self, jobs: Sequence[Job], checkpoints: Path | None = None) -> Iterator[tuple[Job, Result]]:
         """Run the jobs, and yield each with its result as it ends."""
         here = ((job, run_here(job, checkpoints, lambda run: self.watcher.generation(run.ledger))) for job in jobs)
-        ended = self.elsewhere(jobs, checkpoints, self.timeout) if self.elsewhere else here
+        ended = self._elsewhere(jobs, checkpoints, self.timeout) if self._elsewhere else here
         for job, result in ended:
             yield job, result
             self.watcher.ended(job, result)
@@ -63,12 +76,24 @@ def require_workers(workers: int) -> None:
 
 
 @contextmanager
-def dispatcher(
+def open_dispatcher(
     workers: int = 1, scheduler: str | None = None, watcher: Watcher | None = None, *, never_here: bool = False
 ) -> Iterator[Dispatcher]:
     """Open a `Dispatcher` for a `with` block, and stop its workers or close its connection afterwards.
 
-    With `never_here`, even one worker is a process of its own, so that a run may crash or be stopped.
+    Args:
+        workers: How many jobs to run at once.
+        scheduler: The address of a Dask scheduler, to run them on its cluster.
+        watcher: Receives progress; by default nothing does.
+        never_here: Whether even one worker is a process of its own, so that a run may crash or be stopped.
+
+    Returns:
+        A context manager that gives the `Dispatcher`.
+
+    Example:
+        >>> with open_dispatcher() as where:
+        ...     where.width
+        1
     """
     require_workers(workers)
     watcher = watcher or Watcher()

@@ -11,7 +11,20 @@ from evoquay.core.errors import RunError
 
 
 def default_plan(case: Case, evaluations: int) -> Plan:
-    """Run the problem's `default` preset with seed 1, and return its checked plan, the same on every machine."""
+    r"""Run the problem's `default` preset with seed 1, and return its checked plan, the same on every machine.
+
+    Args:
+        case: The instance with its problem.
+        evaluations: The budget.
+
+    Returns:
+        The best plan found.
+
+    Example:
+        >>> _ = Path("shop.csv").write_text("job,saw,drill\nshelf,3,1\ndoor,1,4")
+        >>> default_plan(Solving("flowshop", "shop.csv").case, 100)["order"]
+        [2, 1]
+    """
     algorithm = Builder(Registry(), case.problem.type).build(Algorithm, "default")
     result = execute(Job("", "default", case, algorithm, Budget(evaluations=evaluations), 1))
     if result.status != "done":

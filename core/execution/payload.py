@@ -48,7 +48,7 @@ class Payload:
         except Exception as error:
             return failed(f"the run cannot be sent to a worker, for a part or the instance does not pickle: {error}")
         seconds = timeout(job) if timeout else None
-        return Payload(job.code.modules, packed, checkpoints, bundle, seconds, job.shares_plans, are_results_kept())
+        return Payload(job.code.modules, packed, checkpoints, bundle, seconds, job._shares_plans, are_results_kept())
 
     def run(self, after_generation: _AfterGeneration = None) -> Result:
         """Run the job here, from its files as they are now."""

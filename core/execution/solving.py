@@ -10,7 +10,7 @@ from evoquay.core.contracts.problem import Plan
 from evoquay.core.engine.checking import judge
 from evoquay.core.engine.job import Result
 from evoquay.core.errors import RunError
-from evoquay.core.execution.dispatch import Dispatcher, dispatcher, require_workers
+from evoquay.core.execution.dispatch import Dispatcher, open_dispatcher, require_workers
 from evoquay.core.execution.studies import solve_experiment
 from evoquay.core.files.json_text import as_json_data
 from evoquay.core.files.plans import plans_in
@@ -94,13 +94,13 @@ class Solving:
 
     def run(self) -> Result:
         """Search, and return the result. If the run fails, raise `RunError` with the result so far as `found`."""
-        with dispatcher(self.workers) as where:
+        with open_dispatcher(self.workers) as where:
             result = solve_experiment(self.experiment, where)
         if result.status == "failed":
             raise RunError(result.reason, found=result)
         return self._converted(result)
 
-    def result_on(self, where: Dispatcher) -> Result:
+    def _result_on(self, where: Dispatcher) -> Result:
         """Search on the dispatcher's workers, and return the result even if the run failed."""
         return self._converted(solve_experiment(self.experiment, where))
 

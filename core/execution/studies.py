@@ -57,7 +57,7 @@ def run_experiment(experiment: Experiment, folder: Path, dispatcher: Dispatcher,
 
 def solve_experiment(experiment: Experiment, dispatcher: Dispatcher) -> Result:
     """Run every seed and return the best result, without a store. Seeds that run at once share their plans."""
-    jobs = [replace(job, shares_plans=dispatcher.width > 1) for job in experiment.jobs()]
+    jobs = [replace(job, _shares_plans=dispatcher.width > 1) for job in experiment.jobs()]
     dispatcher.watcher.begin(len(jobs), len(jobs))
     ended: list[tuple[Job, Result]] = []
     for job, result in dispatcher.results(jobs):

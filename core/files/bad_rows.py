@@ -14,6 +14,12 @@ class BadRows:
     """A context manager that raises the errors of all bad rows as one `InputError`, when its block ends.
 
     A reader may pass over its rows several times in one block. Each pass goes on with the rows that are good so far.
+
+    Example:
+        >>> with BadRows() as bad_rows:
+        ...     bad_rows.add(InputError("no length", Place("ships.csv", 2)))
+        Traceback (most recent call last):
+        evoquay.core.errors.InputError: ships.csv, line 2: no length
     """
 
     def __init__(self) -> None:
@@ -61,7 +67,20 @@ class BadRows:
 
 
 def read_each(read: Callable[[Item], Result], items: Iterable[Item], bad_rows: BadRows | None = None) -> list[Result]:
-    """Apply `read` to each item, and return the results. Errors go to `bad_rows`, or are raised together at the end."""
+    r"""Apply `read` to each item, and report all the bad items instead of only the first.
+
+    Args:
+        read: Reads one item, or raises `InputError`.
+        items: Usually a table's rows.
+        bad_rows: Collects the errors. Without it, they are raised together at the end.
+
+    Returns:
+        The results of the good items.
+
+    Example:
+        >>> read_each(lambda row: row.number("job"), Table.read(Source("a.csv", b"job\n2\n1"), {"job": []}).rows)
+        [2.0, 1.0]
+    """
     if bad_rows is not None:
         return bad_rows.map(read, items)
     with BadRows() as own:

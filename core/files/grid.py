@@ -13,6 +13,7 @@ from evoquay.core.files.source import Source
 from evoquay.core.files.workbook import EPOCH, Uncomputed, epoch_of, is_workbook, visible_sheets
 
 Cell = str | int | float | date | time
+"""The value of a cell of a table. An empty cell is an empty text."""
 Line = tuple[int, list[Cell]]
 ROWS_SEARCHED_FOR_HEADER = 30
 _DELIMITERS = ",;\t|"

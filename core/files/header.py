@@ -19,7 +19,20 @@ _LIKE_A_MISSPELLING = 0.85
 
 @dataclass(frozen=True)
 class Header:
-    """A row of a file that may be the header of its table."""
+    r"""A row of a file that may be the header of its table.
+
+    `find` makes one. It raises `Header.NotFound`, an `InputError` with the nearest row's `headings`, if no row fits.
+
+    Attributes:
+        grid: The sheet or text that the row is in.
+        line: The row's line in the file.
+        cells: Its headings.
+
+    Example:
+        >>> source = Source("a.csv", b"Week 12\nShip,Length (m)\nAurora,200")
+        >>> Header.find(source, [["length"]], lambda cells: [Header.key(cell) for cell in cells]).line
+        2
+    """
 
     grid: Grid
     line: int
@@ -66,7 +79,7 @@ class Header:
         raise error
 
     @staticmethod
-    def find_any(source: Source) -> "Header":
+    def _find_any(source: Source) -> "Header":
         """The header of a table whose columns are not known: the first row that is as wide as most rows."""
 
         def fit(header: Header) -> float:

@@ -13,6 +13,14 @@ class Lock:
     """A file lock that is taken at once, or else raises the `refusal`.
 
     It is released at the end of a `with` block, when the object is dropped, or when the process is killed.
+
+    Args:
+        path: The lock's file.
+        refusal: The message of the `InputError` if another holds the lock.
+
+    Example:
+        >>> with Lock(Path("study/lock"), "the study is running"):
+        ...     write_file(Path("study/notes.txt"), "one writer at a time")
     """
 
     def __init__(self, path: Path, refusal: str) -> None:

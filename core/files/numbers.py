@@ -26,7 +26,19 @@ def decimal_mark(columns: Iterable[list[str]]) -> str | None:
 
 
 def read_number(word: str, mark: str | None) -> float:
-    """Parse a number, or raise a `ValueError` that says what is wrong. `mark` settles words such as 1,250."""
+    """Parse a number as people write it, or raise a `ValueError` that says what is wrong.
+
+    Args:
+        word: The text.
+        mark: The decimal mark, which settles words such as 1,250. With None, those are refused.
+
+    Returns:
+        The number.
+
+    Example:
+        >>> read_number("1,250", ","), read_number("1,250", ".")
+        (1.25, 1250.0)
+    """
     if _EITHER.fullmatch(word):
         if mark is None:
             digits = re.sub("[.,]", "", word)
@@ -41,7 +53,18 @@ def read_number(word: str, mark: str | None) -> float:
 
 
 def int_if_whole(number: float) -> float:
-    """The number as an `int` if it is whole, so that it is written as 3 and not as 3.0."""
+    """Return the number as an `int` if it is whole, so that it is written as 3 and not as 3.0.
+
+    Args:
+        number: Any number.
+
+    Returns:
+        The same value.
+
+    Example:
+        >>> int_if_whole(3.0), int_if_whole(2.5)
+        (3, 2.5)
+    """
     return int(number) if float(number).is_integer() else number
 
 

@@ -199,7 +199,7 @@ class Table:
 
         Its header is the first row that is as wide as most. A column without a heading is left out.
         """
-        header = Header.find_any(source)
+        header = Header._find_any(source)
         names = [" ".join(str(cell).split()) for cell in header.cells]
         return Table(source, header.grid.delimiter, names, header.lines_below(), header.line)
 

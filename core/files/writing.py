@@ -64,7 +64,17 @@ def require_writable(path: Path) -> None:
 
 
 def write_file(path: Path, content: str | bytes) -> None:
-    """Replace the file in one step, so that it is never half written."""
+    """Replace the file in one step, so that it is never half written.
+
+    Args:
+        path: The file. Its folder is made if need be.
+        content: Bytes, or text to write as UTF-8.
+
+    Example:
+        >>> write_file(Path("plans/note.txt"), "Berth 3")
+        >>> Path("plans/note.txt").read_text()
+        'Berth 3'
+    """
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     _refuse_inputs(path)
     with writing(path):

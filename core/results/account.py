@@ -15,6 +15,15 @@ class Account(BaseModel):
 
     A subclass adds fields of plain data, and is registered under its `kind` with `evoquay_accounts`. A field that
     is added later needs a default, so that older stores still open.
+
+    Example:
+        >>> class Screened(Account):
+        ...     dropped: int = 0
+        ...
+        ...     def sections(self):
+        ...         return {"Screening": [Remark(f"It dropped {counted(self.dropped, 'method')}.")]}
+        >>> Screened(kind="screening", dropped=2).sections()["Screening"][0].text
+        'It dropped 2 methods.'
     """
 
     model_config = ConfigDict(frozen=True, defer_build=True, ser_json_inf_nan="constants")

@@ -77,6 +77,12 @@ class PluginDatabase:
 
     Attributes:
         path: `wanted`, or a numbered name like it if another file is there.
+
+    Example:
+        >>> notes = PluginDatabase(Path("notes.sqlite"), lambda database: bool(database.execute("SELECT * FROM notes")))
+        >>> with notes.transaction() as database:
+        ...     _ = database.execute("CREATE TABLE IF NOT EXISTS notes (text)")
+        >>> notes.close()
     """
 
     def __init__(self, wanted: Path, is_ours: Callable[[sqlite3.Connection], bool]) -> None:

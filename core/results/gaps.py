@@ -18,6 +18,10 @@ class GapScale(NamedTuple):
         baseline: The value whose gap is 0.
         unit: The amount that counts as 100%.
         sign: 1 if less is better, and −1 if more is.
+
+    Example:
+        >>> GapScale.of(200, [200, 210]).gaps([200, 210])
+        array([0., 5.])
     """
 
     baseline: float

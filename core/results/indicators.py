@@ -19,14 +19,23 @@ class FrontScale:
 
     Those values come from the reference front. Without one they come from the runs' own fronts, and scores then
     say only how the runs compare.
+
+    Attributes:
+        best: Each objective's best value.
+        worst: Each objective's worst value.
+
+    Example:
+        >>> front = np.array([[0.0, 4], [1, 1], [4, 0]])
+        >>> FrontScale.of([front], {"cost": "min", "time": "min"}).igd_plus(front)
+        0.0
     """
 
     best: Floats
     worst: Floats
-    signs: Floats
-    target: Floats
-    has_reference: bool
-    is_estimated: bool
+    _signs: Floats
+    _target: Floats
+    _has_reference: bool
+    _is_estimated: bool
 
     @staticmethod
     def of(fronts: Sequence[Floats], directions: dict[str, str], reference: ArrayLike | None = None) -> "FrontScale":
@@ -43,16 +52,16 @@ class FrontScale:
         target = costs[moocore.is_nondominated(costs)] * signs
         return FrontScale(best * signs, worst * signs, signs, target, reference is not None, is_estimated)
 
-    def scaled(self, front: Floats) -> Floats:
+    def _scaled(self, front: Floats) -> Floats:
         """Return a front's values on this scale."""
-        return (front - self.best) / np.where(self.worst == self.best, self.signs, self.worst - self.best)
+        return (front - self.best) / np.where(self.worst == self.best, self._signs, self.worst - self.best)
 
     def hypervolume(self, front: Floats) -> float:
         """Return the share that a front dominates of the box from the best values to the reference point."""
         import moocore
 
-        points, reference = self.scaled(front), np.full(len(self.best), REFERENCE_POINT)
-        if not self.is_estimated:
+        points, reference = self._scaled(front), np.full(len(self.best), REFERENCE_POINT)
+        if not self._is_estimated:
             return float(moocore.hypervolume(points, ref=reference) / reference.prod())
         points = points[(points < reference).all(axis=1)]
         volume = moocore.hv_approx(points, ref=reference, nsamples=_SAMPLES) if len(points) else 0.0
@@ -62,4 +71,4 @@ class FrontScale:
         """Return IGD+: the mean distance by which a front falls short of the reference front, or its stand-in."""
         import moocore
 
-        return float(moocore.igd_plus(self.scaled(front), ref=self.scaled(self.target)))
+        return float(moocore.igd_plus(self._scaled(front), ref=self._scaled(self._target)))

@@ -47,7 +47,7 @@ def as_begun(database: sqlite3.Connection, experiment: Experiment) -> Experiment
     if not database.execute("SELECT 1 FROM runs").fetchone():
         return experiment
     entries, begun = {each.label: each for each in experiment.algorithms}, _labels_with_runs(database, experiment)
-    for earlier in experiment.earlier_algorithms() if begun != entries.keys() else ():
+    for earlier in experiment._earlier_algorithms() if begun != entries.keys() else ():
         waiting = tuple(each for each in earlier if each.label in entries.keys() - begun)
         if found := _labels_with_runs(database, replace(experiment, algorithms=waiting)):
             entries, begun = entries | {each.label: each for each in waiting if each.label in found}, begun | found

@@ -91,7 +91,7 @@ def _assembled(document: Mapping, imports: Imports) -> Experiment:
         front_size=spec.front_size,
         imports=imports,
         folder=absolute(document.place.file).parent if document.place else Path.cwd(),
-        earlier_algorithms=earlier_algorithms,
+        _earlier_algorithms=earlier_algorithms,
     )
 
 

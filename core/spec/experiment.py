@@ -35,9 +35,21 @@ class StudyInstance:
 
 @dataclass(frozen=True)
 class StudyAlgorithm:
-    """An algorithm in an experiment. `family` is the spec's name for it, before sweeps.
+    """An algorithm in an experiment, with its label and its budget.
 
     It is built for each type of problem, since presets and the usual evaluator depend on that.
+
+    Args:
+        label: Its name in the results.
+        family: The spec's name for it, before sweeps.
+        swept: The swept values in words, by parameter.
+        by_problem: The built algorithm, by type of problem.
+        budget: Its limits.
+        read: The user's files that were read to build it.
+
+    Example:
+        >>> [each.algorithm.type for each in Workbench("quickstart").experiment.algorithms][:2]
+        ['random-search', 'ga']
     """
 
     label: str
@@ -55,7 +67,28 @@ class StudyAlgorithm:
 
 @dataclass(frozen=True)
 class Experiment:
-    """A built and checked study, which runs every algorithm on every instance with every seed."""
+    """A built and checked study, which runs every algorithm on every instance with every seed.
+
+    A `Workbench` makes one. Its length is its number of runs.
+
+    Attributes:
+        name: The study's name.
+        description: The spec's text about it.
+        document: The spec as plain data.
+        spec: The validated spec, with its keys as attributes.
+        plugins: Its local plugins.
+        instances: Each has a `case`, a `size` and a `reference`.
+        algorithms: Each is a `StudyAlgorithm`.
+        seeds: The seeds.
+        front_size: The most plans that a front keeps.
+        imports: A context manager that puts the user's modules in place.
+        folder: The spec's folder.
+
+    Example:
+        >>> from dataclasses import replace
+        >>> len(replace(Workbench("quickstart").experiment, seeds=(7,)))
+        24
+    """
 
     name: str
     description: str
@@ -68,7 +101,7 @@ class Experiment:
     front_size: int
     imports: Imports
     folder: Path
-    earlier_algorithms: Callable[[], Iterable[tuple[StudyAlgorithm, ...]]] = tuple
+    _earlier_algorithms: Callable[[], Iterable[tuple[StudyAlgorithm, ...]]] = tuple
     """Returns the algorithms as each earlier edition of the presets built them."""
 
     def __len__(self) -> int:

@@ -11,12 +11,34 @@ from evoquay.core.contracts.part import Part, Settings, resolved
 
 
 def digest_of(*facts: object) -> str:
-    """Return a short hash of plain data, for use as a key."""
+    """Return a short hash of plain data, for use as a key.
+
+    Args:
+        facts: Anything that JSON can hold. Other values count as their text.
+
+    Returns:
+        32 hexadecimal digits.
+
+    Example:
+        >>> digest_of({"a": 1, "b": 2}) == digest_of({"b": 2, "a": 1})
+        True
+    """
     return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()[:32]
 
 
 def chosen_settings(value: Any) -> Any:
-    """Convert settings to plain data without those at their default, so that a new parameter changes no key."""
+    """Convert settings to plain data without those at their default, so that a new parameter changes no key.
+
+    Args:
+        value: A part or other `Settings`, or a list or dict of them.
+
+    Returns:
+        Data for `digest_of`.
+
+    Example:
+        >>> chosen_settings(Budget(evaluations=100))
+        {'evaluations': 100}
+    """
     if isinstance(value, BaseModel):
         unkeyed = getattr(value, "_changes_no_result", ())
         names = [name for name in type(value).model_fields if not (is_default(value, name) or name in unkeyed)]

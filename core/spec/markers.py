@@ -12,7 +12,17 @@ from evoquay.core.spec.sweeps import marked, rebuilt
 
 
 class Marker(Settings):
-    """The settings inside `{NAME: ...}`. A plugin registers a subclass under that name with `evoquay_markers`."""
+    """The settings inside `{NAME: ...}`. A plugin registers a subclass under that name with `evoquay_markers`.
+
+    Example:
+        >>> class Percent(Marker):
+        ...     value: float
+        ...
+        ...     def plain_value(self):
+        ...         return self.value / 100
+        >>> Percent.replace_in({"rate": {"percent": {"value": 5}}}, "percent", lambda _, each: each.plain_value())
+        {'rate': 0.05}
+    """
 
     list_key: ClassVar[str | None] = None
     """The parameter that `{NAME: [...]}` sets, if that short form is allowed."""

@@ -15,6 +15,17 @@ def as_written(value: Any, usual_evaluator: str | None = None) -> Any:
     """Return a part's settings as a spec would write them, without presets and defaults.
 
     A part that has only defaults becomes its name, unless it is an algorithm.
+
+    Args:
+        value: A part, or a list or dict of parts.
+        usual_evaluator: The name of an evaluator that need not be written.
+
+    Returns:
+        Plain data.
+
+    Example:
+        >>> as_written(Workbench("quickstart").experiment.algorithms[1].algorithm)["crossover"]
+        'pmx'
     """
     if isinstance(value, dict):
         return {str(key): as_written(item, usual_evaluator) for key, item in value.items()}

@@ -21,7 +21,18 @@ from evoquay.core.user_code.imports import Imports
 
 
 def budget_of(limits: dict[str, Any]) -> Budget:
-    """Validate a dict of limits, and return it as a `Budget`. Raises `InputError` as for a spec."""
+    """Validate a dict of limits, and return it as a `Budget`. Raises `InputError` as for a spec.
+
+    Args:
+        limits: The keys of a spec's `budget`.
+
+    Returns:
+        The budget.
+
+    Example:
+        >>> budget_of({"evaluations": 1e3}).evaluations
+        1000
+    """
     return validate(Budget, from_python(limits))
 
 
@@ -35,7 +46,25 @@ def job_of(
     *,
     names_a_file: bool = False,
 ) -> Job:
-    """Build and check a job. `read` makes the instance from the built problem, and may load a file of the user's."""
+    r"""Build and check a job without a spec, for an instance that a program holds.
+
+    Args:
+        problem: The problem's settings, with its `type`.
+        read: Makes the instance from the built problem.
+        budget: Gives the budget for the case.
+        algorithm: A preset's name, a preset file, or a dict as in a spec.
+        seed: The seed.
+        plugins: Python files with parts of the user's.
+        names_a_file: Whether `read` loads a Python file of the user's.
+
+    Returns:
+        The job, for a `Run`.
+
+    Example:
+        >>> read = lambda problem: problem.read(Source("shop.csv", b"job,saw,drill\nshelf,3,1\ndoor,1,4"))
+        >>> job_of({"type": "flowshop"}, read, lambda case: Budget(evaluations=100), "default", 1).case.instance.jobs
+        ['shelf', 'door']
+    """
     if not (isinstance(seed, int) and 0 <= seed < 2**32):
         raise InputError(f"seed is a whole number from 0 to {2**32 - 1}, not {quoted(seed)}")
     if not isinstance(algorithm, str | dict):

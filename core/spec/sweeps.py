@@ -56,7 +56,18 @@ def rebuilt(node: Any, change: Callable[[Any, Any], Any]) -> Any:
 
 
 def value_in_words(value: Any) -> str:
-    """Format a value briefly, for a label."""
+    """Format a value briefly, for a label.
+
+    Args:
+        value: A setting as a spec writes it.
+
+    Returns:
+        The text, as in the labels of a sweep.
+
+    Example:
+        >>> value_in_words({"type": "tournament", "size": 3})
+        'tournament(size=3)'
+    """
     if isinstance(value, dict):
         name = value.get("type") or value.get("preset") or ""
         rest = " ".join(f"{k}={value_in_words(v)}" for k, v in value.items() if k not in ("type", "preset"))

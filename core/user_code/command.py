@@ -28,6 +28,13 @@ class Command:
     """An external program that is called like a function, without a shell.
 
     It gets a candidate as JSON on standard input, and prints its numbers on its last line.
+
+    Attributes:
+        words: The program and its arguments.
+
+    Example:
+        >>> Command.written(["python", "-c", "print(sum(eval(input())))"])([1, 2])
+        [3.0]
     """
 
     words: tuple[str, ...]

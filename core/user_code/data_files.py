@@ -12,7 +12,13 @@ _CLOCK_TICK = 0.01  # a file's time may lag so far behind the clock
 
 
 class DataFiles:
-    """Collects the files that are read inside `collecting`, by their absolute or relative names as they were opened."""
+    """Tracks the files that the user's code reads inside `collecting`, to tell later whether results are stale.
+
+    Example:
+        >>> files = DataFiles()
+        >>> files.resume({"prices.csv": "an earlier hash"})  # the file is gone
+        False
+    """
 
     def __init__(self) -> None:
         self._watch = Watch()

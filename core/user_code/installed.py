@@ -84,7 +84,18 @@ def files_as_loaded(package: str) -> tuple[dict[str, str], dict[Path, str]]:
 
 
 def source_digests(module: str) -> list[str]:
-    """Return the hashes of the files of a user's module, and of all their modules that it imports."""
+    """Return the hashes of the files of a user's module, and of all their modules that it imports.
+
+    Args:
+        module: The module's name.
+
+    Returns:
+        The hashes; none for a library.
+
+    Example:
+        >>> source_digests("numpy")
+        []
+    """
     top = module.partition(".")[0]
     return [file_digest(path) for _, path in _sources_of(top)] if top and is_users_module(top) else []
 

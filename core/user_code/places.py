@@ -39,7 +39,18 @@ def is_library_module(name: str, origin: Path) -> bool:
 
 
 def is_users_code(module: str | None) -> bool:
-    """Whether the loaded module of this name is the user's: neither Python's, a library's nor evoquay's."""
+    """Tell whether a loaded module is the user's: neither Python's, a library's nor evoquay's.
+
+    Args:
+        module: The module's name.
+
+    Returns:
+        True if it is the user's.
+
+    Example:
+        >>> is_users_code("__main__"), is_users_code("numpy")
+        (True, False)
+    """
     top = (module or "").partition(".")[0]
     files = (getattr(sys.modules.get(name), "__dict__", {}).get("__file__") for name in (top, module or ""))
     file = next(filter(None, files), None)  # a package without `__init__.py` has none

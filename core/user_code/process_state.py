@@ -32,7 +32,14 @@ def is_own_process() -> bool:
 
 
 class GlobalGenerators:
-    """The states of Python's and NumPy's global random generators, as they were when this object was made."""
+    """The states of Python's and NumPy's global random generators, as they were when this object was made.
+
+    Example:
+        >>> before = GlobalGenerators()
+        >>> _ = np.random.random()
+        >>> before.have_drawn()
+        True
+    """
 
     def __init__(self) -> None:
         self._states = random.getstate(), np.random.get_state(legacy=False)

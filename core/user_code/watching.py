@@ -76,7 +76,15 @@ def changed_at(path: Path) -> float:
 
 @contextmanager
 def unwatched() -> Iterator[None]:
-    """Do not record the files that this thread opens during a `with` block."""
+    """Do not record the files that this thread opens during a `with` block.
+
+    Returns:
+        A context manager. Use it around a plugin's own files, so that they make no result stale.
+
+    Example:
+        >>> with unwatched():
+        ...     write_file(Path("journal.txt"), "")
+    """
     before, _this_thread.is_unwatched = getattr(_this_thread, "is_unwatched", False), True
     try:
         yield

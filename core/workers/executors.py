@@ -18,9 +18,26 @@ def open_pool(
     *,
     reports_files: bool = False,
 ) -> Pool:
-    """Open a pool that applies `function`: on the scheduler's cluster if there is one, or in `workers` processes.
+    """Open a pool of workers that apply one function to many arguments.
 
     With `reports_files`, the files that the function opens there count as if this process had opened them.
+
+    Args:
+        function: Takes one argument.
+        workers: How many local processes to use.
+        scheduler: The address of a Dask scheduler to use instead, or None.
+        timeout: The seconds after which a task is stopped.
+        reports_files: Whether the files that the function opens count as if this process had opened them.
+
+    Returns:
+        The pool. Its `answers` takes (tag, argument) pairs, and yields each tag with its answer or `Failure`. `close`
+            it.
+
+    Example:
+        >>> pool = open_pool(abs, 1, None)
+        >>> dict(pool.answers(iter([("a", -2)])))
+        {'a': 2}
+        >>> pool.close()
     """
     if reports_files:
         function = ReportingFiles(function)

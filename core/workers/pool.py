@@ -9,7 +9,17 @@ Task = tuple[Any, Any]
 
 
 class Failure(NamedTuple):
-    """The answer to a task that raised an error, ran out of time or killed its process."""
+    """The answer to a task that raised an error, ran out of time or killed its process.
+
+    Attributes:
+        message: What went wrong.
+        error: The exception, if there was one.
+        exit_status: The process's exit status, if it died.
+
+    Example:
+        >>> Failure(explain(error := ValueError("no mesh")), error).message
+        'ValueError: no mesh'
+    """
 
     message: str
     error: BaseException | None = None

@@ -17,10 +17,21 @@ import griffe
 import evoquay
 from generators.markdown import default_cell, table
 
-SUBJECTS = "parts", "problems", "search", "genomes", "kernels", "files", "testing"
-PREAMBLE = "from pathlib import Path\n\nimport numpy as np\n\nfrom evoquay import *\nfrom evoquay.testing import *"
+SUBJECTS = "parts", "problems", "search", "genomes", "kernels", "files", "runs", "studies", "commands", "testing"
+PREAMBLE = """\
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from evoquay import *
+from evoquay.commands import *
+from evoquay.runs import *
+from evoquay.studies import *
+from evoquay.testing import *"""
 _MEMBERS = {"parameters": "Argument", "attributes": "Attribute"}
-_MADE_BY_EVOQUAY = evoquay.Found, evoquay.Table, evoquay.LocalFunction
+WITH_PRIVATE_CONSTRUCTOR = evoquay.Dispatcher, evoquay.Experiment, evoquay.FrontScale, evoquay.Job
+_MADE_BY_EVOQUAY = evoquay.Found, evoquay.Table, evoquay.LocalFunction, *WITH_PRIVATE_CONSTRUCTOR
 _FIRST = "minimize", "maximize", "Optimizer", "Found", "Real", "Integer", "Categorical", "Permutation", "run", "Results"
 
 
@@ -92,7 +103,7 @@ def _page(module: str, names: dict[str, Any]) -> Iterator[str]:
     for name, thing in names.items():
         yield f"## `{name}`"
         if not is_callable(thing):
-            yield _note_on_global(name)
+            yield thing.__doc__.strip() if inspect.ismodule(thing) else _note_on_global(name)
             continue
         yield from _described(name, thing)
         if inspect.isclass(thing):

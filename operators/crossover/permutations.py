@@ -8,7 +8,7 @@ from deap import tools
 from evoquay.core import Crossover, Genomes
 from evoquay.operators.shared import stretches
 from evoquay.representations import Permutation, RandomKeys, seeded_deap
-from evoquay.representations.deap_random import seeded
+from evoquay.representations.deap_random import seeded_function
 
 
 class PartiallyMapped(Crossover):
@@ -77,7 +77,7 @@ def _crossed_by_deap(
     daughters, sons = mothers.tolist(), fathers.tolist()
     with seeded_deap(rng):
         for pair in zip(daughters, sons, strict=True):
-            seeded(crossover)(*pair)
+            seeded_function(crossover)(*pair)
     return np.array(daughters), np.array(sons)
 
 

@@ -36,5 +36,18 @@ class Cooling:
 
 
 def run_progress(context: Context, without_a_budget: float) -> float:
-    """The share of the budget that is spent; or the given estimate, under a budget of `stall` or `target` alone."""
+    """Return the share of a run that is over, for a cooling schedule.
+
+    Args:
+        context: The run's context.
+        without_a_budget: The estimate to use under a budget of `stall` or `target` alone.
+
+    Returns:
+        A number that grows from 0 to 1.
+
+    Example:
+        >>> class Quench(MoveSearch):
+        ...     def go(self, walker, context):
+        ...         anneal(walker, context, 100, Cooling(5, 0.01).at(run_progress(context, 0.5)))
+    """
     return context.progress if context.budget.has_length else without_a_budget

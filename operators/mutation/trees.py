@@ -9,7 +9,7 @@ from pydantic import Field
 from evoquay.core import Genomes, Mutation
 from evoquay.operators.shared import unless_too_deep
 from evoquay.representations import Tree, seeded_deap
-from evoquay.representations.deap_random import seeded
+from evoquay.representations.deap_random import seeded_function
 
 
 class SubtreeMutation(Mutation):
@@ -23,6 +23,8 @@ class SubtreeMutation(Mutation):
     def mutate(self, genomes: Genomes, space: Tree, rng: np.random.Generator) -> Genomes:
         with seeded_deap(rng):
             for row, parent in enumerate(genomes):
-                [child] = seeded(gp.mutUniform)(space.to_deap(parent), lambda **_: space.grow(0, self.depth), None)
+                [child] = seeded_function(gp.mutUniform)(
+                    space.to_deap(parent), lambda **_: space.grow(0, self.depth), None
+                )
                 genomes[row] = unless_too_deep(child, parent, space)
         return genomes

@@ -17,8 +17,7 @@ from evoquay.plugins.function.layout import (
     RealVariable,
     Variable,
 )
-from evoquay.representations import Categorical, Integer, Real
-from evoquay.representations.variables import MOST_VARIABLES
+from evoquay.representations import MOST_VARIABLES, Categorical, Integer, Real
 
 _FORMS = 'write a list of bounds such as [(-5, 5)] * 3, or a dict such as {"depth": evoquay.Integer(1, 8)}'
 _KINDS = "Real(low, high), Integer(low, high), Categorical([...]) or Permutation(length)"

@@ -5,7 +5,7 @@ from typing import Any
 
 from evoquay.core import InputError, require_extra, unknown
 from evoquay.plugins.function.pymoo_problems import PymooProblem
-from evoquay.representations.variables import MOST_VARIABLES
+from evoquay.representations import MOST_VARIABLES
 
 _BBOB_FUNCTIONS = 24
 _BBOB_OPTIONS = {"n_var": 10, "instance": 1}

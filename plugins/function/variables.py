@@ -9,8 +9,7 @@ from pydantic import Field, model_validator
 from evoquay.core import InputError, Settings
 from evoquay.plugins.function.layout import IntegerVariable, Layout, OrderVariable, RealVariable, Variable
 from evoquay.plugins.function.spaces import require_few_variables, variable_of
-from evoquay.representations import Categorical, Integer, Real
-from evoquay.representations.variables import MOST_VARIABLES
+from evoquay.representations import MOST_VARIABLES, Categorical, Integer, Real
 
 _Length = Annotated[int, Field(ge=1, le=MOST_VARIABLES)]
 _Options = Annotated[int, Field(ge=1, le=10**9)]

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from evoquay.core import Representation
-from evoquay.representations import Tree
-from evoquay.representations.programs import ARITIES
+from evoquay.representations import ARITIES, Tree
 
 _DEPTH = 40
 

@@ -6,6 +6,16 @@ from evoquay.representations.kernels.jit import helper
 
 @helper
 def copy_into(target: Genomes, source: Genomes) -> None:
-    """Copy `source` into `target` element by element, since a helper cannot assign to a slice."""
+    """Copy `source` into `target` element by element, since a helper cannot assign to a slice.
+
+    Args:
+        target: The array to fill.
+        source: An array at least as long.
+
+    Example:
+        >>> copy_into(target := np.zeros(2), np.ones(2))
+        >>> target
+        array([1., 1.])
+    """
     for place in range(len(target)):
         target[place] = source[place]

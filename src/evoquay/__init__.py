@@ -5,8 +5,8 @@
     array([2.])
 
 `dir(evoquay)` shows what a user needs. Plugin authors find their names by subject, in `evoquay.parts`, `problems`,
-`search`, `genomes`, `kernels`, `files` and `testing`. All but the last can also be imported from here.
-Everything else is private.
+`search`, `genomes`, `kernels`, `files`, `runs`, `studies`, `commands` and `testing`. All but the last can also be
+imported from here. Everything else is private.
 """
 
 import importlib
@@ -32,7 +32,8 @@ else:
     _FOR_FUNCTIONS = "Categorical", "Found", "Integer", "Optimizer", "Permutation", "Real", "maximize", "minimize"
     _FOR_STUDIES = "InputError", "Results", "RunError", "design", "run", "validate"
     _FOR_PLANS = "check", "pick", "replan", "solve"
-    _SUBJECTS = ("files", "genomes", "kernels", "parts", "problems", "search", "testing")
+    _FOR_PARTS = "files", "genomes", "kernels", "parts", "problems", "search"
+    _SUBJECTS = *_FOR_PARTS, "commands", "runs", "studies", "testing"
     _HOMES = "evoquay.core", "evoquay.representations", "evoquay.operators", "evoquay.core.api"
 
     def __getattr__(name: str) -> Any:
@@ -42,7 +43,7 @@ else:
         if name in _SUBJECTS:
             return importlib.import_module(f"evoquay.{name}")
         if name == "__all__":  # `from evoquay import *` has always given the authors' names too
-            subjects = (importlib.import_module(f"evoquay.{each}") for each in _SUBJECTS if each != "testing")
+            subjects = (importlib.import_module(f"evoquay.{each}") for each in _FOR_PARTS)
             for_authors = {public for subject in subjects for public in subject.__all__}
             old_names = importlib.import_module("evoquay.core.compat").RENAMED
             return sorted({*_FOR_FUNCTIONS, *_FOR_STUDIES, *_FOR_PLANS, *for_authors, *old_names})

@@ -1,10 +1,35 @@
 """For plugin authors: reading users' text files and tables, with errors that name the place."""
 
-from evoquay.core import Calendar, Row, Source, Table
+from evoquay.core import (
+    BadRows,
+    Calendar,
+    Cell,
+    Header,
+    Lock,
+    Place,
+    Row,
+    Source,
+    Table,
+    int_if_whole,
+    located,
+    read_each,
+    read_number,
+    write_file,
+)
 
 __all__ = [
+    "BadRows",
     "Calendar",
+    "Cell",
+    "Header",
+    "Lock",
+    "Place",
     "Row",
     "Source",
     "Table",
+    "int_if_whole",
+    "located",
+    "read_each",
+    "read_number",
+    "write_file",
 ]

@@ -1,11 +1,12 @@
 """For plugin authors: compiling with numba, and random numbers in compiled code."""
 
-from evoquay.core import cache_folder, pause_clocks, resume_clocks
+from evoquay.core import cache_folder, clocks_paused, pause_clocks, resume_clocks
 from evoquay.representations import (
     Programs,
     Stream,
     below,
     choose_step,
+    copy_into,
     helper,
     kernel,
     random_stream,
@@ -19,6 +20,8 @@ __all__ = [
     "below",
     "cache_folder",
     "choose_step",
+    "clocks_paused",
+    "copy_into",
     "helper",
     "kernel",
     "pause_clocks",

@@ -5,6 +5,7 @@ from evoquay.core import (
     InputError,
     Lazy,
     LocalFunction,
+    Part,
     PopulationSize,
     Probability,
     RunError,
@@ -12,9 +13,12 @@ from evoquay.core import (
     hookimpl,
     instance_files,
     named,
+    nested_values,
     require_extra,
     require_fit,
+    shipped_presets,
     unknown,
+    usual_names,
 )
 
 __all__ = [
@@ -22,6 +26,7 @@ __all__ = [
     "InputError",
     "Lazy",
     "LocalFunction",
+    "Part",
     "PopulationSize",
     "Probability",
     "RunError",
@@ -29,7 +34,10 @@ __all__ = [
     "hookimpl",
     "instance_files",
     "named",
+    "nested_values",
     "require_extra",
     "require_fit",
+    "shipped_presets",
     "unknown",
+    "usual_names",
 ]

@@ -21,8 +21,8 @@ def fronts(comparison: Comparison, instance: str) -> Figure:
     figure = new_figure(0.7 + 3.1 * rows)
     panels = [figure.add_subplot(rows, columns, place) for place in range(1, len(pairs) + 1)]
     handles = {}
-    if (scale := comparison.study.scales.get(instance)) and scale.has_reference:
-        points = scale.target[:: 1 + len(scale.target) // _MOST_POINTS]
+    if (scale := comparison.study.scales.get(instance)) and scale._has_reference:
+        points = scale._target[:: 1 + len(scale._target) // _MOST_POINTS]
         for axes, pair in zip(panels, pairs, strict=True):
             [handles["reference front"]] = axes.plot(
                 *points[:, pair].T, ".", color="#777777", markersize=3 if len(points) > 30 else 8

@@ -39,7 +39,23 @@ class MoveAnnealing(MoveSearch):
 
 
 def anneal(walker: Walker, context: Context, moves: int, temperature: float) -> float:
-    """Try so many random moves at one temperature, and return the mean rise in cost of the uphill ones."""
+    """Try random moves at one temperature, by the Metropolis rule.
+
+    Args:
+        walker: The walk to advance.
+        context: The run's context.
+        moves: How many moves to try, at most `Walker.SLICE`.
+        temperature: In units of cost.
+
+    Returns:
+        The mean rise in cost of the uphill moves.
+
+    Example:
+        >>> class Shake(MoveSearch):
+        ...     def go(self, walker, context):
+        ...         rise = anneal(walker, context, 100, 0)
+        ...         anneal(walker, context, 100, rise / 3)
+    """
     return walker.run(context, _compiled, moves, float(temperature))
 
 

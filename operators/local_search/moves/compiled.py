@@ -3,11 +3,11 @@
 import inspect
 import time
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
-from evoquay.core import Context, Evaluator, HasMoves, Moves, RunError
+from evoquay.core import Context, HasMoves, Moves, RunError
 from evoquay.operators.local_search.moves.steps import Steps, Walk, steps_for
 from evoquay.representations.kernels.jit import is_compiled
 
@@ -48,13 +48,6 @@ def compiled_moves_of(context: Context) -> CompiledMoves:
             raise RunError(f"in the compiled moves of {context.evaluator}, {fault}")
         cached["_compiled_moves"] = CompiledMoves(moves, steps_for(moves))
     return cached["_compiled_moves"]
-
-
-def unless_it_has_moves(evaluator: Evaluator[Any]) -> str | None:
-    """Return why a search over compiled moves cannot use this evaluator, or None if it can."""
-    if evaluator.offering(HasMoves) is None:
-        return f"needs compiled moves, and {evaluator} offers none"
-    return "takes one objective" if len(evaluator.objectives) > 1 else None
 
 
 def _fault(moves: object) -> str | None:

@@ -13,7 +13,12 @@ from evoquay.representations import kernel
 
 
 class Descending(Walking):
-    """Descent to a local optimum, shared by the local search and the algorithm. It has no settings."""
+    """Descent to a local optimum, shared by the local search and the algorithm. It has no settings.
+
+    Example:
+        >>> class Polish(Descending, MoveSearch):
+        ...     pass
+    """
 
     def go(self, walker: Walker, context: Context) -> None:
         while not walker.run(context, _compiled):

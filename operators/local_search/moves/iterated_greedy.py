@@ -19,6 +19,10 @@ class GreedySettings(Walking):
     """The settings and loop of iterated greedy.
 
     Each round takes some items out, puts each back in its best place, and descends.
+
+    Example:
+        >>> class BriefGreedy(GreedySettings, MoveSearch):
+        ...     rounds: Count = 2
     """
 
     rounds: Count = 50

@@ -27,7 +27,12 @@ class _Memory(NamedTuple):
 
 
 class TabuSettings(Walking):
-    """The settings of tabu search, in which each step makes the best move that is not tabu, even uphill."""
+    """The settings of tabu search, in which each step makes the best move that is not tabu, even uphill.
+
+    Example:
+        >>> class BriefTabu(TabuSettings, MoveSearch):
+        ...     steps: Count = 2
+    """
 
     steps: Count = 20
     """The number of steps for each item, in one local search or one generation."""

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numba.core.errors import TypingError
 
-from evoquay.core import Context, Evaluator, LocalSearch, Population, RunError, Settings
-from evoquay.operators.local_search.moves.compiled import compiled_moves_of, unless_it_has_moves
+from evoquay.core import Context, Evaluator, HasMoves, LocalSearch, Population, RunError, Settings
+from evoquay.operators.local_search.moves.compiled import compiled_moves_of
 from evoquay.operators.local_search.moves.steps import NEGLIGIBLE, Steps, Walk
 from evoquay.representations import random_stream
 
@@ -19,7 +19,20 @@ _FEWEST_ITEMS_PRICED = 8  # however little time is left
 
 
 class Walker:
-    """Runs a compiled search from one genome, in slices. It holds neither the moves nor their data, so it pickles."""
+    """Runs a compiled search from one genome, in slices. It holds neither the moves nor their data, so it pickles.
+
+    Args:
+        member: A population whose first member is the start. It must be feasible.
+        context: The run's context, whose evaluator has moves.
+
+    Example:
+        >>> class Brief(MoveSearch):
+        ...     def go(self, walker, context):
+        ...         anneal(walker, context, min(100, walker.evaluations_in(context.left()[1], context)), 0)
+    """
+
+    SLICE = EVALUATIONS_IN_A_SLICE
+    """The most evaluations that one slice should make."""
 
     def __init__(self, member: Population, context: Context) -> None:
         genome, cost, moves = member.genomes[0], member.costs[0], compiled_moves_of(context).moves
@@ -38,6 +51,13 @@ class Walker:
         """State that the search keeps between slices, such as a tabu list."""
         self._is_new = True
         self._reported = cost[0]
+
+    @staticmethod
+    def objection(evaluator: Evaluator[Any]) -> str | None:
+        """Return why a search over compiled moves cannot use this evaluator, or None if it can."""
+        if evaluator.offering(HasMoves) is None:
+            return f"needs compiled moves, and {evaluator} offers none"
+        return "takes one objective" if len(evaluator.objectives) > 1 else None
 
     @property
     def best(self) -> Population:
@@ -88,7 +108,15 @@ def _compiling(context: Context) -> Iterator[None]:
 
 
 class Walking(Settings):
-    """The settings of a search over moves. It is a local search or an algorithm, by what else a class inherits."""
+    """The settings of a search over moves. It is a local search or an algorithm, by what else a class inherits.
+
+    Example:
+        >>> class Cold(Walking):
+        ...     def go(self, walker, context):
+        ...         anneal(walker, context, 100, temperature=0)
+        >>> class ColdSearch(Cold, MoveSearch):
+        ...     pass
+    """
 
     @abstractmethod
     def go(self, walker: Walker, context: Context) -> None:
@@ -96,10 +124,16 @@ class Walking(Settings):
 
 
 class MoveSearch(Walking, LocalSearch):
-    """The base class of local searches over compiled moves. It searches from each feasible member in turn."""
+    """The base class of local searches over compiled moves. It searches from each feasible member in turn.
+
+    Example:
+        >>> class Greedy(MoveSearch):
+        ...     def go(self, walker, context):
+        ...         anneal(walker, context, 100, temperature=0)
+    """
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
-        reason = unless_it_has_moves(evaluator)
+        reason = Walker.objection(evaluator)
         return reason and f"it {reason}"
 
     def improve(self, population: Population, context: Context) -> Population:

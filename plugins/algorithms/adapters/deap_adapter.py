@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from evoquay.core import Context, Crossover, Genomes, Ints, Mutation, Population, Selection
 from evoquay.plugins.algorithms.adapters.pieces import in_pieces
-from evoquay.representations import seeded_deap
-from evoquay.representations.deap_random import seeded
+from evoquay.representations import seeded_deap, seeded_function
 
 
 class Breeding(Protocol):
@@ -89,9 +88,9 @@ def breed(population: Population, settings: Breeding, context: Context) -> Offsp
     mating_pool = [_Individual(parent, -1) for parent in chosen.tolist()]
     with seeded_deap(rng):
         if settings.variation == "and":
-            offspring = seeded(algorithms.varAnd)(mating_pool, toolbox, *rates)
+            offspring = seeded_function(algorithms.varAnd)(mating_pool, toolbox, *rates)
         else:
-            offspring = seeded(algorithms.varOr)(mating_pool, toolbox, size, *rates)
+            offspring = seeded_function(algorithms.varOr)(mating_pool, toolbox, size, *rates)
     offspring = [child if child.row >= 0 else requests.clone(child) for child in offspring]
 
     pool = population.genomes[requests.sources]

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from evoquay.core import Budget, Context, Count, Evaluator, Floats, Population, clocks_paused, loading, warnings_ignored
+from evoquay.core import Budget, Context, Count, Evaluator, Floats, Population, clocks_paused, warnings_ignored
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver, unless_small
 from evoquay.plugins.algorithms.continuous.folding import folded, unfolded
 from evoquay.plugins.algorithms.continuous.sloped import Sloped, Stalled
@@ -78,7 +78,7 @@ class _Search(KeySearch[ScipyLocal]):
             self._descend_by("l-bfgs-b", Sloped(self, function.best, is_penalised=True))
 
     def _descend_by(self, method: str, function: Sloped) -> None:
-        with clocks_paused(), loading():
+        with clocks_paused():
             from scipy.optimize import minimize
         for is_second in (False, True):
             with suppress(Stalled), warnings_ignored():

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from evoquay.core import Context, Floats, Population
-from evoquay.operators.local_search.cooling import Cooling
+from evoquay.operators import Cooling
 from evoquay.plugins.algorithms.adapters.key_search import KeySearch, KeySolver
 from evoquay.plugins.algorithms.local.moves import moves_for
 

@@ -20,7 +20,7 @@ from evoquay.core import (
     Solver,
     named,
 )
-from evoquay.operators.local_search.cooling import Cooling, run_progress
+from evoquay.operators import Cooling, run_progress
 
 _log = logging.getLogger("evoquay")
 _GENERATIONS_WITHOUT_A_BUDGET = 200

@@ -1,9 +1,7 @@
 """Simulated annealing over compiled moves, as an algorithm."""
 
 from evoquay.core import Context, Solver
-from evoquay.operators.local_search.cooling import Cooling, run_progress
-from evoquay.operators.local_search.moves.annealing import anneal
-from evoquay.operators.local_search.moves.walker import EVALUATIONS_IN_A_SLICE, Walker
+from evoquay.operators import Cooling, Walker, anneal, run_progress
 from evoquay.plugins.algorithms.local.walks import WalkingSearch
 
 _FEWEST_LEVELS = 50
@@ -21,7 +19,7 @@ class AnnealingWalk(WalkingSearch[Solver]):
     def __init__(self, settings: Solver, context: Context, cooling: Cooling, *, seeded: bool) -> None:
         super().__init__(settings, context, seeded=seeded)
         self._cooling, self._level = cooling, 0
-        self._moves = int(min(EVALUATIONS_IN_A_SLICE, 1 + min(context.left()[0], 1e15) // _FEWEST_LEVELS))
+        self._moves = int(min(Walker.SLICE, 1 + min(context.left()[0], 1e15) // _FEWEST_LEVELS))
 
     def walk(self, walker: Walker) -> None:
         budget, moves = self.context.budget, self._moves

@@ -5,11 +5,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from evoquay.core import Context, Evaluator, Population, Search, Solution, Solver
-from evoquay.operators.local_search.moves.compiled import unless_it_has_moves
-from evoquay.operators.local_search.moves.descent import Descending
-from evoquay.operators.local_search.moves.iterated_greedy import GreedySettings
-from evoquay.operators.local_search.moves.tabu import TabuSettings
-from evoquay.operators.local_search.moves.walker import Walker, Walking
+from evoquay.operators import Descending, GreedySettings, TabuSettings, Walker, Walking
 
 S = TypeVar("S", bound=Solver)
 
@@ -19,7 +15,7 @@ class _OnMoves(Walking, Solver):
     """Whether it starts from the best of the evaluator's rule-based genomes, where it has any."""
 
     def objection(self, evaluator: Evaluator[Any]) -> str | None:
-        return unless_it_has_moves(evaluator)
+        return Walker.objection(evaluator)
 
     def start(self, context: Context) -> "WalkingSearch[Any]":
         return _Search(self, context, seeded=self.seeded)

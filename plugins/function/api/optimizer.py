@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
-from evoquay.core import Failure, Genomes, InputError, quoted, shown
+from evoquay.core import Failure, Genomes, InputError, input_in_words, quoted
 from evoquay.plugins.function.answers import BadAnswer
 from evoquay.plugins.function.api.found import Found
 from evoquay.plugins.function.api.minimizing import concluded
@@ -172,7 +172,9 @@ class Optimizer:
                 tag = next((each for each in by_value.get(self._values_of(candidate), ()) if each in waiting), None)
             if tag is None:
                 advice = "The search has ended; `resume` goes on" if self.done else _AS_ASKED
-                raise InputError(f"{shown({'x': candidate})} was not asked for, or has been told already. {advice}")
+                raise InputError(
+                    f"{input_in_words({'x': candidate})} was not asked for, or has been told already. {advice}"
+                )
             del waiting[tag]
             tags.append(tag)
         return tags
@@ -193,7 +195,7 @@ class Optimizer:
             logging.getLogger("evoquay").warning(
                 "a candidate was changed after `ask`, from %s. %s. If your function writes into its argument, give it "
                 "a copy",
-                shown({"x": asked[next(iter(overwritten or changed))]}),
+                input_in_words({"x": asked[next(iter(overwritten or changed))]}),
                 "That is no rounding, so changed candidates are recorded as they were asked for"
                 if overwritten
                 else "It is recorded as it is now",

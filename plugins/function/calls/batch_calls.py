@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from evoquay.core import Failure, RunError, shown
+from evoquay.core import Failure, RunError, input_in_words
 from evoquay.plugins.function.answers import BadAnswer
 from evoquay.plugins.function.calls.batch import Batch
 from evoquay.plugins.function.calls.callers import Caller
@@ -107,7 +107,7 @@ class BatchCalls:
         first = self.box.arguments(suspects)[0]
         which = "the input was" if len(places) == 1 else f"the input was a batch of {len(places)}, beginning with"
         x = first if len(places) == 1 else self.box.batch_argument(suspects)
-        error = kind(f"{failure.message}; {which} {shown({'x': first})}", x=x)
+        error = kind(f"{failure.message}; {which} {input_in_words({'x': first})}", x=x)
         error.__cause__ = failure.error
         return error
 

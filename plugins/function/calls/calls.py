@@ -17,7 +17,6 @@ from evoquay.core import (
     Floats,
     Genomes,
     InputError,
-    InputFiles,
     Ints,
     InvalidPlan,
     RunError,
@@ -119,7 +118,7 @@ class FunctionCalls:
         """Whether a batch is one call."""
         return self.box.policy.takes_batches and not self.is_replaying
 
-    def keep_journal(self, path: Path, files: InputFiles) -> None:
+    def keep_journal(self, path: Path, files: Any) -> None:
         """Write a study's slow calls to this file, and replay those that an earlier attempt wrote."""
         self.journal = Journal(path, files, shortest_call=_SHORTEST_CALL_IN_A_STUDY)
         notes, outcomes = self.journal.read(self.box)

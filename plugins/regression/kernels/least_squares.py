@@ -17,8 +17,7 @@ from evoquay.plugins.regression.kernels.tape import (
     run_backwards,
     run_forwards,
 )
-from evoquay.representations import helper, kernel
-from evoquay.representations.kernels.arrays import copy_into
+from evoquay.representations import copy_into, helper, kernel
 
 _ROUGH_GAIN, _FINE_GAIN = 3e-3, 1e-5  # shares of the error
 _FIRST_DAMPING, _DAMPING_GROWTH = 1e-3, 20

@@ -14,8 +14,7 @@ from evoquay.core import Floats, Ints
 from evoquay.plugins.regression.instance import LARGEST_VALUE
 from evoquay.plugins.regression.normal_form import Node
 from evoquay.plugins.regression.writing import WEIGHT, Fixed
-from evoquay.representations import helper, kernel
-from evoquay.representations.kernels.arrays import copy_into
+from evoquay.representations import copy_into, helper, kernel
 
 _FUNCTIONS = "+", "-", "*", "/", "**", "sqrt()", "exp()", "log()", "sin()", "cos()", "tanh()", "abs()", WEIGHT
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _SQRT, _EXP, _LOG, _SIN, _COS, _TANH, _ABS, TERM = range(len(_FUNCTIONS))

@@ -8,8 +8,7 @@ import numpy as np
 from evoquay.core import Genomes, Mutation
 from evoquay.plugins.regression.formulas import Formulas, subtree_end
 from evoquay.plugins.regression.normal_form import Node
-from evoquay.representations import Program
-from evoquay.representations.programs import ARITIES
+from evoquay.representations import ARITIES, Program
 
 Nodes = tuple[Node, ...]
 _EXPONENTS = 2.0, 2.0, -1.0, 0.5, 3.0, -2.0, 1.1, 1.1

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from evoquay.core import Workbench, dispatcher
+from evoquay.core import Workbench, open_dispatcher
 from evoquay.plugins.tuning.design.designing import Designed, DesignSession
 
 PathLike = str | os.PathLike[str]
@@ -37,7 +37,7 @@ def design(
         'de'
     """
     session = DesignSession(Workbench(spec, overrides, section="design"), None if output is None else Path(output))
-    with dispatcher(workers, scheduler, never_here=True) as where:
+    with open_dispatcher(workers, scheduler, never_here=True) as where:
         found, _ = session.run(where)
     found.results.report()
     return found

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Exit, Option
 
 from evoquay.core import Workbench, options, say, show_study, watched_runs
-from evoquay.plugins.tuning.design.account import DesignAccount
 from evoquay.plugins.tuning.design.designing import DesignSession
 
 
@@ -22,14 +21,13 @@ def design(
     """Compose a method for a spec's problem from all the parts that fit, and write it as a preset."""
     session = DesignSession(Workbench(spec, overrides or [], section="design"), output)
     with watched_runs(session.folder, "The runs so far", workers, scheduler, never_here=True) as where:
-        found, study = session.run(where)
-    account = study.account
-    assert isinstance(account, DesignAccount)
+        found, account = session.run(where)
     say(f"{account.summary()}\n\n{account.recipe}")
     if (table := account.ablation_table()).rows:
         say(table)
         say("")
-    show_study(study)
+    show_study(found.results)
     say(f"Preset: {found.preset}")
-    if any(record.status == "failed" and record.algorithm == account.label for record in study.records):
+    runs = found.results.runs()
+    if (runs.status[runs.algorithm == account.label] == "failed").any():
         raise Exit(1)  # as `run` does after a failed run

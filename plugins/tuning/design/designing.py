@@ -18,7 +18,6 @@ from evoquay.core import (
     Objective,
     Results,
     RunError,
-    Study,
     StudyAlgorithm,
     Workbench,
     as_written,
@@ -99,8 +98,8 @@ class DesignSession:
         trained = counted(len(self._training.instances), "training instance")
         return f"a design of up to {effort} on {trained}, with a verdict {self._rivals.in_words(self._training)}"
 
-    def run(self, dispatcher: Dispatcher) -> tuple[Designed, Study]:
-        """Make the missing runs, store the verdict and write the preset. Return the result and the study."""
+    def run(self, dispatcher: Dispatcher) -> tuple[Designed, DesignAccount]:
+        """Make the missing runs, store the verdict and write the preset. Return the result and its account."""
         _log.info("%s", self.plan_in_words())
         with self._bench.locked(self.folder), closing(RunLog(self.folder / "race.sqlite")) as log:
             table = RunTable(self._training, self._budget, self._settings, log, dispatcher)
@@ -122,11 +121,11 @@ class DesignSession:
             worths=worths,
             dropouts=list(table.dropouts.values()),
         )
-        study = self._bench.run(verdict, self.folder, replace(dispatcher, timeout=table.timeout), account)
-        words = self._bench.verdict(study)
+        results = self._bench.run(verdict, self.folder, replace(dispatcher, timeout=table.timeout), account)
+        words = self._bench.verdict(results)
         note = f"For the budget: {self._bench.budget_in_words()}. {words}"
-        preset = self._bench.write_preset(self.folder / "designed.yaml", study.name, recipe, note)
-        return Designed(recipe, preset, words, Results(self.folder)), study
+        preset = self._bench.write_preset(self.folder / "designed.yaml", verdict.name, recipe, note)
+        return Designed(recipe, preset, words, results), account
 
     def _search(self, table: RunTable) -> tuple[Race, Candidate, list[Worth]]:
         allowance = table.allowance

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from copy import copy
 from typing import Any
 
-from evoquay.core import InputError, PartEntry, Workbench, located, unknown, usual_names
+from evoquay.core import InputError, Workbench, located, unknown, usual_names
 from evoquay.plugins.tuning.design.settings import Designing
 
 KINDS = ("algorithm", "evaluator", "selection", "crossover", "mutation", "replacement", "improver")
@@ -30,8 +30,8 @@ class Rules:
             with located(written["fixed"].place_of(name)):
                 self._fix(name)
 
-    def allowed(self, kind: str) -> Iterator[PartEntry]:
-        """Yield the parts of one kind that the design may use."""
+    def allowed(self, kind: str) -> Iterator[Any]:
+        """Yield the registry's entries of one kind that the design may use."""
         return (each for each in self._registry.parts(kind) if (kind, each.name) not in self._barred)
 
     def barred_among(self, parts: Iterable[tuple[str, str]]) -> list[str]:
@@ -42,7 +42,7 @@ class Rules:
         """Return the parameters that are fixed for a part."""
         return self._fixed.get((kind, name), {})
 
-    def _named(self, name: str) -> list[PartEntry]:
+    def _named(self, name: str) -> list[Any]:
         entries = [each for kind in KINDS for each in self._registry.parts(kind)]
         if found := [each for each in entries if name in (each.name, f"{each.kind} {each.name}")]:
             return found

@@ -24,7 +24,6 @@ from evoquay.core import (
     PluginDatabase,
     Result,
     RunError,
-    UserCode,
     counted,
     listed,
 )
@@ -40,8 +39,11 @@ _ENDED = (TrialState.COMPLETE, TrialState.PRUNED)
 class Trials:
     """An Optuna study in which TPE proposes settings. A trial that trails the earlier ones' median is pruned."""
 
-    def __init__(self, wanted: Path, names: Sequence[str], start: UserCode, ranges: Any, seed: int) -> None:
-        """Open the trials. Earlier ones under one of the `names` go on, unless a file of the user's has changed."""
+    def __init__(self, wanted: Path, names: Sequence[str], start: Any, ranges: Any, seed: int) -> None:
+        """Open the trials. Earlier ones under one of the `names` go on, unless a file of the user's has changed.
+
+        `start` is the `code` of a job with the starting settings.
+        """
         path = PluginDatabase(wanted, _holds_trials).path
         self._ranges = ranges
         self._seed = seed

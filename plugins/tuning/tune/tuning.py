@@ -12,7 +12,7 @@ from evoquay.core import (
     Dispatcher,
     Experiment,
     InputError,
-    Study,
+    Results,
     StudyAlgorithm,
     Workbench,
     counted,
@@ -31,7 +31,7 @@ class TuningResult:
 
     summary: str
     preset: Path
-    comparison: Study
+    comparison: Results
 
 
 class TuningSession:

@@ -3,6 +3,8 @@
 import ast
 import graphlib
 import inspect
+import subprocess
+import sys
 from pathlib import Path
 
 import typer
@@ -10,14 +12,18 @@ from pydantic import BaseModel
 
 import evoquay
 import evoquay.testing
+from evoquay import core, operators, representations
 from evoquay.core.catalogue.aliases import usual_names
 from evoquay.core.cli import application
+from evoquay.core.compat import RENAMED
 from evoquay.core.spec.document import shipped_configs, spec_model
 from evoquay.core.spec.instances import Generated
 from evoquay.plugins.tuning.tune.ranges import Range
+from generators.api import WITH_PRIVATE_CONSTRUCTOR
 from support import ROOT, registry
 
 SUBJECTS = evoquay.parts, evoquay.problems, evoquay.search, evoquay.genomes, evoquay.kernels, evoquay.files
+NOT_STARRED = evoquay.runs, evoquay.studies, evoquay.commands, evoquay.testing
 PROMISED = Path(__file__).with_name("public_api.txt")
 
 
@@ -32,11 +38,14 @@ def python_names(name, thing):
             position = f"{place}: " * (argument.kind is argument.POSITIONAL_OR_KEYWORD)
             if argument.name not in ("self", "cls"):
                 yield f"python {name}({position}{argument.name})"
+    elif inspect.ismodule(thing):
+        yield from (f"python {name}.{member}" for member in thing.__all__)
     elif inspect.isclass(thing) and is_ours(thing):
         fields = getattr(thing, "__dataclass_fields__", {})
         members = dict.fromkeys([*fields, *inspect.get_annotations(thing)]) | dict(vars(thing))
         for member, value in members.items():
-            if not member.startswith(("_", "model_")) or (member == "__init__" and is_ours(value)):
+            is_constructor = member == "__init__" and is_ours(value) and thing not in WITH_PRIVATE_CONSTRUCTOR
+            if is_constructor or not member.startswith(("_", "model_")):
                 yield from python_names(f"{name}.{member}", getattr(value, "__func__", value))
 
 
@@ -59,7 +68,7 @@ def keys(name, model):
 
 
 def public_api():
-    for module in (evoquay, evoquay.testing):
+    for module in (evoquay, *NOT_STARRED):
         for name in module.__all__:
             is_alias = name in ("CheckResult", "InstanceGenerator", "LocalSearch")
             yield from python_names(f"{module.__name__}.{name}", None if is_alias else getattr(module, name))
@@ -84,10 +93,25 @@ def test_the_public_api_is_the_promised_one():
 
 def test_the_front_door_is_short_and_every_other_name_has_one_subject():
     """A user should see about twenty names, and an author find each of the rest in one place."""
-    by_subject = [name for subject in SUBJECTS for name in subject.__all__]
-    assert len(dir(evoquay)) <= 25
+    by_subject = [name for subject in (*SUBJECTS, *NOT_STARRED) for name in subject.__all__]
+    assert len(dir(evoquay)) <= 28
     assert len(by_subject) == len(set(by_subject))
     assert set(evoquay.__all__) - {*dir(evoquay), *by_subject} == {"Improver", "Recipe", "Verdict"}  # by usual names
+
+
+def test_what_built_ins_may_import_is_public():
+    """The import linter holds plugins to these three lists, so a third party can do all that they do."""
+    subjects = [name for subject in (*SUBJECTS, *NOT_STARRED) for name in subject.__all__]
+    offered = {*core.__all__, *operators.__all__, *representations.__all__}
+    assert offered - {*dir(evoquay), *subjects} == set(RENAMED)
+
+
+def test_no_subject_loads_matplotlib():
+    """It takes long to import, and only a plugin that draws needs it."""
+    subjects = ", ".join(each.__name__ for each in (*SUBJECTS, *NOT_STARRED) if each is not evoquay.testing)
+    subprocess.run(
+        [sys.executable, "-c", f"import sys, {subjects}; assert 'matplotlib' not in sys.modules"], check=True
+    )
 
 
 def sources():

@@ -14,7 +14,7 @@ from support import write
 
 PLUGIN = """
     from pathlib import Path
-    from evoquay import Account, InputError, Marker, Remark, Section, Settings, Workbench, dispatcher, hookimpl
+    from evoquay import Account, InputError, Marker, Remark, Section, Settings, Workbench, open_dispatcher, hookimpl
 
     class Screening(Settings):
         keep: int
@@ -40,7 +40,7 @@ PLUGIN = """
     def screen(spec: str, folder: Path):
         bench = Workbench(spec)
         account = Screened(keep=bench.section("screening").keep, label="b", caveats=["It is a first look."])
-        with dispatcher() as where:
+        with open_dispatcher() as where:
             bench.run(bench.experiment, folder, where, account)
 
     @hookimpl

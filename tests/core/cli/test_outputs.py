@@ -30,7 +30,7 @@ def users_files(folder, names):
 
 def test_a_study_in_a_folder_of_the_users_leaves_their_files_alone(tmp_path, monkeypatch):
     are_intact = users_files(tmp_path, OWN)
-    monkeypatch.setattr(checkpoint.Checkpoint, "is_due", lambda _: True)
+    monkeypatch.setattr(checkpoint.Checkpoint, "_is_due", lambda _: True)
     for fresh in (False, True):
         assert evoquay.run(SPEC, tmp_path, fresh=fresh).report() == tmp_path / "report-2.html"
     assert are_intact()
@@ -38,7 +38,7 @@ def test_a_study_in_a_folder_of_the_users_leaves_their_files_alone(tmp_path, mon
 
 
 def test_a_checkpoint_folder_goes_only_if_evoquay_made_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoint.Checkpoint, "is_due", lambda _: True)
+    monkeypatch.setattr(checkpoint.Checkpoint, "_is_due", lambda _: True)
     (tmp_path / "theirs" / "checkpoints").mkdir(parents=True)
     for name in ("theirs", "ours"):
         evoquay.run(SPEC, tmp_path / name)

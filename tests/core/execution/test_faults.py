@@ -27,7 +27,7 @@ def test_a_damaged_checkpoint_costs_only_time(tmp_path, monkeypatch, caplog):
         step(run)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(checkpoint.Checkpoint, "is_due", lambda _: True)
+        patch.setattr(checkpoint.Checkpoint, "_is_due", lambda _: True)
         patch.setattr(Run, "step", interrupted_step)
         evoquay.run(spec, tmp_path / "out")
     [file] = (tmp_path / "out" / "checkpoints").iterdir()

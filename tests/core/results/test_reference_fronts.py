@@ -89,7 +89,7 @@ def test_with_many_objectives_the_hypervolume_is_a_close_estimate_and_says_so(tm
     """One point at 0.1 in each objective dominates a unit cube of the box with sides of 1.1."""
     corners = 1 - np.eye(12)
     scale = FrontScale.of([corners], dict.fromkeys("abcdefghijkl", "min"))
-    assert scale.is_estimated
+    assert scale._is_estimated
     middle = np.full((1, 12), 0.1)
     assert scale.hypervolume(middle) == pytest.approx(1 / 1.1**12, rel=0.05)
     problem = {"type": "function", "function": "dtlz2", "options": {"n_var": 13, "n_obj": 12}}

@@ -304,7 +304,7 @@ def test_a_checkpoint_is_not_resumed_once_its_data_has_changed(tmp_path, monkeyp
         step(run)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(checkpoint.Checkpoint, "is_due", lambda _: True)
+        patch.setattr(checkpoint.Checkpoint, "_is_due", lambda _: True)
         patch.setattr(Run, "step", interrupted_step)
         value(spec)
     edit(tmp_path / "n.txt")
