@@ -79,7 +79,8 @@ STUDIES = {
     },
 }
 # The real command, but with a checkpoint every few generations, so that short runs have some too.
-EAGER = "from evoquay.core.engine import checkpoint as c; c._SECONDS_BETWEEN, c._TIME_SHARE = 0.01, 0.3\n"
+EAGER = "from evoquay.core.engine import checkpoint, snapshots\n"
+EAGER += "checkpoint._SECONDS_BETWEEN, snapshots._TIME_SHARE = 0.01, 0.3\n"
 EAGER += "from evoquay.__main__ import main; main()"
 
 
