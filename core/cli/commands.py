@@ -1,5 +1,6 @@
 """The typer application: the core's commands, and those that plugins add."""
 
+import logging
 from collections.abc import Callable
 from importlib.metadata import version
 from typing import Annotated, Any
@@ -35,7 +36,11 @@ def application(words: list[str] | None = None) -> typer.Typer:
     commands: dict[str, Any] = {name: f"{__package__}.{target}" for name, target in _OWN_COMMANDS.items()}
     if not (words and words[0] in commands):
         added = Plugins().usable("evoquay_commands", lambda target: (target, docstring_of(target)))
-        commands |= {name: target for name, (target, _) in added.items() if name not in commands}
+        for name, (target, _) in added.items():
+            if name in commands or name.rpartition(" ")[0] in commands:
+                logging.getLogger("evoquay").warning("a plugin's command %r is left out, as that name is taken", name)
+            else:
+                commands[name] = target
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, **_PLAIN)
     app.callback()(_options)
     groups = {"": app}

@@ -38,7 +38,7 @@ Overrides = Annotated[
     Option(
         "--set",
         metavar="KEY=VALUE",
-        help="A setting by its dotted key, or a YAML file of them. May be repeated.",
+        help="A setting, such as budget.seconds=60, or a YAML file of them. May be repeated.",
     ),
 ]
 Plugins = Annotated[

@@ -71,7 +71,8 @@ def test_a_plugin_adds_commands_and_takes_none_away(installed, capsys, caplog):
     assert outcome(capsys, "greet", "leeds") == (2, "error: a depot's name has a capital\n")
     assert outcome(capsys, "new", "depots") == (0, "three depots\n")
     assert "--workers" in outcome(capsys, "run", "--help")[1]
-    assert {message.partition(" of ")[0] for message in caplog.messages} == {"lost"}
+    assert "lost of a plugin's" in caplog.text and "command 'run' is left out" in caplog.text
+    assert "the plugin depots_plugin failed" not in caplog.text
 
 
 def test_a_plugin_may_be_any_object_and_wrap_its_own_hooks():
