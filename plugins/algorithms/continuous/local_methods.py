@@ -1,5 +1,6 @@
 """SciPy's local optimisers as an algorithm, typically the last stage of a relay."""
 
+import importlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -64,6 +65,8 @@ class _Search(KeySearch[ScipyLocal]):
     _descents = 0
 
     def advance(self) -> None:
+        with clocks_paused():  # before the first call, so that loading does not hold up the calls that follow
+            importlib.import_module("scipy.optimize")
         start = self.arrivals(1) or self.evaluate(self.context.rng.random((self.batch_size, self.width))).best()
         if np.isfinite(start.violation[0]):
             self._descents += 1
@@ -78,8 +81,8 @@ class _Search(KeySearch[ScipyLocal]):
             self._descend_by("l-bfgs-b", Sloped(self, function.best, is_penalised=True))
 
     def _descend_by(self, method: str, function: Sloped) -> None:
-        with clocks_paused():
-            from scipy.optimize import minimize
+        from scipy.optimize import minimize
+
         for is_second in (False, True):
             with suppress(Stalled), warnings_ignored():
                 run = partial(minimize, method=method, options=_UNTIL_IT_STALLS[method])
