@@ -123,6 +123,10 @@ class Registry:
         for each in [problem] if problem else sorted(self._presets):
             yield from _holders(self._presets.get(each, {}), up_to)
 
+    def editions(self, *problems: str) -> list[int]:
+        """The numbers of the earlier editions of these problems' presets, from the oldest on."""
+        return sorted({each for problem in problems for preset in self.presets(problem) for each in preset.editions})
+
     def part(self, kind: str, name: str, up_to: Standing = Standing.LOCAL) -> PartEntry:
         """The part of this kind and name, or an error with the nearest name."""
         if name in self._parts[kind]:

@@ -69,8 +69,7 @@ def _assembled(document: Mapping, imports: Imports) -> Experiment:
     _mention_identical(cases)
 
     def earlier_algorithms() -> Iterator[tuple[StudyAlgorithm, ...]]:
-        editions = {each for problem in builders for preset in registry.presets(problem) for each in preset.editions}
-        for edition in sorted(editions, reverse=True):
+        for edition in reversed(registry.editions(*builders)):
             with suppress(InputError):  # the spec may set what only today's preset has
                 with imports:
                     then = {problem: Builder(registry, problem, edition) for problem in builders}

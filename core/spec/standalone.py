@@ -77,7 +77,7 @@ def job_of(
         entry = StudyAlgorithm("the algorithm", "", {}, {name: builder.build(Algorithm, written)}, budget(case))
         check_fit(entry, [case], {name: builder})
         earlier = []
-        for edition in sorted({each for preset in registry.presets(name) for each in preset.editions}):
+        for edition in registry.editions(name):
             with suppress(InputError):  # it may lack a parameter that is set now
                 earlier.append(Builder(registry, name, edition).build(Algorithm, written))
     return Job("", "the search", case, entry.algorithm, entry.budget, seed, imports=imports, editions=tuple(earlier))
