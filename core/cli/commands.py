@@ -44,12 +44,12 @@ def application(words: list[str] | None = None) -> typer.Typer:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, **_PLAIN)
     app.callback()(_options)
     groups = {"": app}
-    for name, target in commands.items():
+    named = {name: target for name, target in commands.items() if words and words[: len(name.split())] == name.split()}
+    for name, target in (named or commands).items():
         group, _, last = name.rpartition(" ")
         if group not in groups:
             app.add_typer(groups.setdefault(group, typer.Typer(help=_GROUPS.get(group), **_PLAIN)), name=group)
-        is_wanted = words is None or words[: len(name.split())] == name.split()
-        function = loaded(target) if is_wanted else _placeholder(docstring_of(target))
+        function = loaded(target) if named or words is None else _placeholder(docstring_of(target))
         groups[group].command(last, context_settings=getattr(function, "context_settings", None))(function)
     return app
 
