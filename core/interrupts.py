@@ -65,9 +65,8 @@ def interruptible() -> Iterator[None]:
         >>> with keeping_results(), interruptible():
         ...     raise KeyboardInterrupt
     """
-    if (
-        (state := _state.get()) is None or state.is_interruptible or state.is_finishing
-    ):  # a run within a run keeps nothing
+    state = _state.get()
+    if state is None or state.is_interruptible or state.is_finishing:  # a run within a run keeps nothing
         yield
         return
     state.is_interruptible = True

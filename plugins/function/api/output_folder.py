@@ -94,10 +94,11 @@ def _journal_to_use(request: Request, earlier: list[Journal], staleness: Stalene
         notes, outcomes = journal.read(request.job.case.instance)
         if any(note.get("format", _FORMAT) != _FORMAT for note in notes):
             raise InputError(f"{journal.path} comes from a later release of evoquay; upgrade, or use another folder")
-        latest = latest or (journal, _basis_in(notes), outcomes)
-        if staleness.seems_unchanged(_basis_in(notes)):
-            latest = journal, _basis_in(notes), outcomes
+        basis = _basis_in(notes)
+        if staleness.seems_unchanged(basis):
+            latest = journal, basis, outcomes
             break
+        latest = latest or (journal, basis, outcomes)
     return latest[0] if latest and staleness.accepts(*latest[1:], f"{latest[0].path} was written") else None
 
 

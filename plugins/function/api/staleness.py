@@ -93,7 +93,7 @@ class Staleness:
             return self._refuse(f"{listed(edited)} changed since {source}")
         # Release 1.1.0 counted the state of a generator as part of the function.
         is_comparable = earlier.functions and not (self.now.is_random and earlier.doubt == Basis.doubt)
-        self._has_changed = has_changed = bool(changed or (is_comparable and not self.seems_unchanged(earlier)))
+        self._has_changed = has_changed = bool(changed or (is_comparable and self.now.digest not in earlier.functions))
         if self.files:
             self.files.resume(earlier.files)
         self._unwatched_since = earlier.unwatched_since
